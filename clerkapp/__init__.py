@@ -1,0 +1,1 @@
+"""Billing for a small electric cooperative. These modules are internal: see docs/architecture.md."""

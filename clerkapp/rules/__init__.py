@@ -1,0 +1,1 @@
+"""The billing rules, as records and functions: no SQL, Qt, files or clock."""

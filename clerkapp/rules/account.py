@@ -1,0 +1,97 @@
+"""A member has accounts; an account serves a location, on dated terms."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple, get_args
+
+# The classes of RUS Form 7, Part O.
+RevenueClass = Literal[
+    "residential",
+    "seasonal",
+    "irrigation",
+    "commercial",
+    "large commercial",
+    "street lighting",
+    "public authorities",
+    "resale",
+]
+REVENUE_CLASSES: tuple[RevenueClass, ...] = get_args(RevenueClass)
+LARGE_COMMERCIAL_ABOVE_KVA = 1000
+PHASES = {1: "single-phase", 3: "three-phase"}
+
+
+class Contact(NamedTuple):
+    name: str
+    address: str
+    city: str
+    state: str
+    zip: str
+    email: str = ""
+    phone: str = ""
+
+    @property
+    def mailing_lines(self) -> tuple[str, ...]:
+        return (self.name, *self.address.splitlines(), f"{self.city} {self.state}  {self.zip}")
+
+
+class Location(NamedTuple):
+    service_address: str
+    municipality: str = ""
+    route: str = ""
+    stop: int = 0
+
+
+class Profile(NamedTuple):
+    """What the office records about an account, beyond its dated terms."""
+
+    cycle: str = "1"
+    revenue_class: RevenueClass = "commercial"
+    late_fee_exempt: bool = False
+    pf_notice_date: date | None = None
+    pf_facilities_date: date | None = None
+    motor_amps: int | None = None
+    motor_approval: str = ""
+    own_generation: bool = False
+    generation_approval: str = ""
+
+
+class Terms(NamedTuple):
+    effective: date
+    rate: str
+    kva: Decimal
+    phase: int
+    contract_kw: Decimal | None = None
+    contract_minimum_cents: int | None = None
+    primary_voltage: bool = False
+    tax_exempt: bool = False
+    override_reason: str = ""
+
+
+class Account(NamedTuple):
+    id: int
+    number: str
+    member_id: int
+    member: str
+    location_id: int
+    start_date: date
+    end_date: date | None
+    has_own_contact: bool
+    contact: Contact
+    location: Location
+    profile: Profile
+    terms: tuple[Terms, ...]
+
+    def terms_on(self, day: date) -> Terms:
+        return terms_on(self.terms, day)
+
+    def is_open_on(self, day: date) -> bool:
+        return self.start_date <= day and (self.end_date is None or day < self.end_date)
+
+
+def terms_on(terms: Sequence[Terms], day: date) -> Terms:
+    """The terms in force on a day; the first ones, before the account starts."""
+    for candidate in reversed(terms):
+        if candidate.effective <= day:
+            return candidate
+    return terms[0]

@@ -1,0 +1,51 @@
+"""Months, business days, and dates in words."""
+
+from calendar import monthrange
+from collections.abc import Container
+from datetime import date, timedelta
+from functools import lru_cache
+
+DAY = timedelta(days=1)
+# Not strftime: its month names follow the PC's language.
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+
+
+@lru_cache(maxsize=4096)
+def add_months(day: date, months: int) -> date:
+    """The same day of another month, or that month's last day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def is_business_day(day: date, holidays: Container[date]) -> bool:
+    return day.weekday() < 5 and day not in holidays
+
+
+def business_day_from(day: date, holidays: Container[date]) -> date:
+    while not is_business_day(day, holidays):
+        day += DAY
+    return day
+
+
+def month_and_day(day: date) -> str:
+    return f"{MONTHS[day.month - 1][:3]} {day.day}"
+
+
+@lru_cache(maxsize=4096)
+def spoken(day: date) -> str:
+    """Feb 3, 2026."""
+    return f"{month_and_day(day)}, {day.year}"
+
+
+@lru_cache(maxsize=4096)
+def slashed(day: date) -> str:
+    """02/03/2026."""
+    return f"{day.month:02}/{day.day:02}/{day.year}"
+
+
+def month_of_use(start: date, end: date) -> date:
+    """The first day of the month in which the middle of a period falls."""
+    return (start + (end - DAY - start) / 2).replace(day=1)

@@ -1,0 +1,49 @@
+"""The office's settings: who it is, and its choices where the rate sheets are silent."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+from clerkapp.rules.calendar import business_day_from
+
+
+@dataclass(frozen=True, slots=True)
+class Letterhead:
+    name: str = "Electric Cooperative"
+    address: str = ""
+    phone: str = ""
+    website: str = ""
+    remit_address: str = ""
+    message: str = ""
+    logo_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Policy:
+    due_days: int = 20
+    cutoff_days: int = 10
+    move_to_business_day: bool = True
+    federal_holidays: bool = True
+    office_holidays: tuple[date, ...] = ()
+    overlook_cents: int = 0
+    shortest_month_days: int = 25
+    longest_month_days: int = 35
+    standard_month_days: int = 30
+    rider_day: Literal["bill_date", "last_day_of_use"] = "bill_date"
+    high_use_percent: int = 200
+    low_use_percent: int = 40
+    hold_unusual_use: bool = False
+
+    def is_whole_month(self, days: int) -> bool:
+        return self.shortest_month_days <= days <= self.longest_month_days
+
+    def due_date(self, bill_date: date, holidays: Container[date]) -> date:
+        return self._days_after(bill_date, self.due_days, holidays)
+
+    def cutoff_date(self, due_date: date, holidays: Container[date]) -> date:
+        return self._days_after(due_date, self.cutoff_days, holidays)
+
+    def _days_after(self, start: date, days: int, holidays: Container[date]) -> date:
+        day = start + timedelta(days=days)
+        return business_day_from(day, holidays) if self.move_to_business_day else day

@@ -1,0 +1,27 @@
+"""The ways in which work stops short without being a fault in the program."""
+
+
+class Refusal(Exception):
+    """The work cannot be done as asked, and nothing was changed.
+
+    The message is for the clerk. It is a sentence, or a clause that follows the name of its `field`.
+    """
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+    def sentence(self, label: str = "") -> str:
+        message = str(self)
+        if message.endswith("."):
+            return message
+        message = f"{label}: {message}" if label else message
+        return f"{message[0].upper()}{message[1:]}."
+
+
+class Held(Exception):
+    """One account cannot be billed yet. The rest of the run goes on."""
+
+
+class Cancelled(Exception):
+    """The clerk stopped the work, and nothing was changed."""

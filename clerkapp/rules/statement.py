@@ -1,0 +1,83 @@
+"""A posted bill holds all that its statement prints, so that a reprint years later is the same."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import add_months, month_of_use
+from clerkapp.rules.late_fees import PaymentTerms
+from clerkapp.rules.lines import Line
+from clerkapp.rules.unusual import PastUse
+from clerkapp.rules.usage import MeterUse
+
+CHART_MONTHS = 13
+_STUB_SEPARATOR = "$"
+
+
+@dataclass(frozen=True, slots=True)
+class Activity:
+    date: date
+    label: str
+    amount_cents: int
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """What is printed around a bill's lines."""
+
+    account: str
+    mail_to: tuple[str, ...]
+    zip: str
+    service_address: str
+    rate_name: str
+    previous_cents: int
+    activity: tuple[Activity, ...]
+    late_fee_cents: int
+    meters: tuple[MeterUse, ...]
+    history: tuple[tuple[date, Decimal], ...]  # kWh by month of use
+
+
+class Bill(NamedTuple):
+    account_id: int
+    bill_date: date
+    cutoff_date: date
+    terms: PaymentTerms
+    start: date
+    end: date
+    rate: str
+    revenue_class: str
+    kwh: Decimal
+    billed_kw: Decimal | None
+    total_cents: int
+    amount_due_cents: int
+    statement: Statement
+    lines: Sequence[Line]
+    id: int = 0
+    run_id: int = 0
+
+
+def use_by_month(uses: Sequence[PastUse]) -> tuple[tuple[date, Decimal], ...]:
+    """The chart's bars, oldest first. A run of monthly bills gets a bar each, even if read in mid-month."""
+    bars: dict[date, Decimal] = {}
+    later = None
+    for start, end, kwh in reversed(uses):
+        is_month = 25 <= (end - start).days <= 35
+        month = add_months(later, -1) if later and is_month else month_of_use(start, end)
+        bars[month] = bars[month] + kwh if month in bars else kwh
+        later = month if is_month else None
+    first = add_months(max(bars), 1 - CHART_MONTHS) if bars else date.min
+    return tuple(sorted(bar for bar in bars.items() if bar[0] >= first))
+
+
+def stub_code(account: str, amount_due_cents: int) -> str:
+    """What the stub's barcode holds, and so what a scanner types: 000101$253.50."""
+    whole, cents = divmod(max(0, amount_due_cents), 100)
+    return f"{account}{_STUB_SEPARATOR}{whole}.{cents:02}"
+
+
+def read_stub_code(typed: str) -> tuple[str, str]:
+    """The account number, and the amount if a stub was scanned."""
+    account, _, amount = typed.strip().partition(_STUB_SEPARATOR)
+    return account, amount

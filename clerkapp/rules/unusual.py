@@ -1,0 +1,66 @@
+"""What a reviewer should look at twice: odd use, and odd rider values."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import ZERO, figure, unit_price
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.tariff import RateBook, Rider, RiderValue
+
+# A swing this small is noise on a small account, whatever its percent.
+_SMALL_SWING_KWH = 100
+_LARGE_PER_KWH = Decimal("0.05")
+_LARGE_PERCENT = 10
+_LARGE_JUMP = 5
+
+
+class PastUse(NamedTuple):
+    start: date
+    end: date
+    kwh: Decimal
+
+
+def usual_daily_kwh(history: Sequence[PastUse], end: date) -> list[Decimal]:
+    """The yardsticks for a period: the last three bills, then the same time last year if it is known."""
+    year_ago = [use for use in history if abs((end - use.end).days - 365) <= 15]
+    return [
+        sum((use.kwh for use in uses), ZERO) / sum((use.end - use.start).days for use in uses)
+        for uses in (history[-3:], year_ago)
+        if uses
+    ]
+
+
+def unusual_use(use: PastUse, history: Sequence[PastUse], policy: Policy) -> str | None:
+    """Use is odd only against every yardstick, so a grain dryer's October is not flagged each year."""
+    days = (use.end - use.start).days
+    usual = [daily * days for daily in usual_daily_kwh(history, use.end)]
+    if not usual:
+        return None if use.kwh else "Zero use."
+    low, high = min(usual), max(usual)
+    if not use.kwh:
+        return f"Zero use; about {low:,.0f} kWh is usual." if low else None
+    if use.kwh * 100 > high * policy.high_use_percent and use.kwh - high > _SMALL_SWING_KWH:
+        return f"High use: {figure(use.kwh)} kWh, where about {high:,.0f} is usual."
+    if use.kwh * 100 < low * policy.low_use_percent and low - use.kwh > _SMALL_SWING_KWH:
+        return f"Low use: {figure(use.kwh)} kWh, where about {low:,.0f} is usual."
+    return None
+
+
+def rider_value_in_words(rider: Rider, value: Decimal) -> str:
+    return f"{unit_price(value)} per kWh" if rider.form == "per_kwh" else f"{figure(value)}%"
+
+
+def unusual_rider_value(rider: Rider, value: RiderValue, book: RateBook) -> str | None:
+    """A slipped decimal point in a rider reaches every bill of a run."""
+    said = f"{rider.code} is {rider_value_in_words(rider, value.value)} from {spoken(value.effective)}"
+    earlier = [v.value for v in book.rider_values.get(rider.code, ()) if v.effective < value.effective]
+    # Against the year's largest, because a rider that passes through zero makes any value a large multiple.
+    largest = max(map(abs, earlier[-12:]), default=ZERO)
+    if largest and abs(value.value) >= largest * _LARGE_JUMP:
+        return f"{said}; before that it was {rider_value_in_words(rider, earlier[-1])}. Check the decimal point."
+    if abs(value.value) >= (_LARGE_PER_KWH if rider.form == "per_kwh" else _LARGE_PERCENT):
+        return f"{said}, which is very large for a rider. Check the decimal point."
+    return None

@@ -1,0 +1,166 @@
+"""From meter reads to kWh and kW. A read dated D is taken at the start of day D."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import ZERO, trimmed
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Held
+
+
+class Read(NamedTuple):
+    date: date
+    reading: Decimal
+    kw: Decimal | None = None
+    power_factor: Decimal | None = None
+    leading: bool = False
+    estimated: bool = False
+    checked: bool = False
+
+
+class Meter(NamedTuple):
+    number: str
+    multiplier: Decimal = Decimal(1)
+    dials: int = 5
+    ct: bool = False
+    demand: bool = False
+
+
+class Installation(NamedTuple):
+    """One meter at one location with one multiplier, and those of its reads that were asked for."""
+
+    id: int
+    meter_id: int
+    start: date
+    end: date | None
+    meter: Meter
+    reads: Sequence[Read] = ()
+
+    def covers(self, day: date) -> bool:
+        return self.start <= day and (self.end is None or day <= self.end)
+
+
+@dataclass(frozen=True, slots=True)
+class MeterUse:
+    meter: str
+    start: date
+    end: date
+    previous: str
+    present: str
+    multiplier: Decimal
+    kwh: Decimal
+    estimated: bool = False
+    kw: Decimal | None = None
+    power_factor: Decimal | None = None
+    leading: bool = False
+
+
+class Usage(NamedTuple):
+    start: date
+    end: date
+    kwh: Decimal
+    kw: Decimal | None = None
+    power_factor: Decimal | None = None
+    leading: bool = False
+    meters: tuple[MeterUse, ...] = ()
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days
+
+
+def on_dials(reading: Decimal, dials: int) -> str:
+    """A read as the register shows it: 00120."""
+    whole, point, fraction = f"{trimmed(reading):f}".partition(".")
+    return whole.zfill(dials) + point + fraction
+
+
+def advance(previous: Decimal, present: Decimal, dials: int) -> Decimal | None:
+    """How far the register turned, or None if the read fell and no rollover explains it."""
+    if present >= previous:
+        return present - previous
+    register = Decimal(10) ** dials
+    if previous * 10 >= register * 9 and present * 10 < register:
+        return register - previous + present
+    return None
+
+
+def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
+    meter = installation.meter
+    reads = [read for read in installation.reads if start <= read.date <= end]
+    for day, place in ((start, 0), (end, -1)):
+        if not reads or reads[place].date != day:
+            raise Held(f"Meter {meter.number} has no read dated {spoken(day)}.")
+    first, last = reads[0], reads[-1]
+    turned = ZERO
+    # An estimate between the two ends says nothing that the ends do not.
+    for before, after in pairwise([first, *(r for r in reads[1:-1] if not r.estimated), last]):
+        step = advance(before.reading, after.reading, meter.dials)
+        if step is None:
+            raise Held(
+                f"The read fell: meter {meter.number} went from {on_dials(before.reading, meter.dials)} on "
+                f"{spoken(before.date)} down to {on_dials(after.reading, meter.dials)} on "
+                f"{spoken(after.date)}, which is not a rollover."
+            )
+        turned += step
+    # The opening read's demand belongs to the period before. max() keeps the earliest in a tie.
+    peak = max((r for r in reads[1:] if r.kw is not None), key=lambda r: r.kw or ZERO, default=None)
+    return MeterUse(
+        meter.number,
+        start,
+        end,
+        on_dials(first.reading, meter.dials),
+        on_dials(last.reading, meter.dials),
+        meter.multiplier,
+        trimmed(turned * meter.multiplier),
+        last.estimated,
+        peak.kw * meter.multiplier if peak and peak.kw is not None else None,
+        peak.power_factor if peak else None,
+        peak.leading if peak else False,
+    )
+
+
+def measure(installations: Sequence[Installation], start: date, end: date) -> Usage:
+    """The use from one read date to another, each meter with its own multiplier."""
+    meters = []
+    for installation in installations:
+        first, last = max(start, installation.start), min(end, installation.end or end)
+        if first < last:
+            meters.append(_meter_use(installation, first, last))
+    kwh = sum((meter.kwh for meter in meters), ZERO)
+    peak = max((m for m in meters if m.kw is not None), key=lambda m: m.kw or ZERO, default=None)
+    if peak is None:
+        return Usage(start, end, kwh, meters=tuple(meters))
+    return Usage(start, end, kwh, peak.kw, peak.power_factor, peak.leading, tuple(meters))
+
+
+def read_dates(installations: Sequence[Installation], after: date, through: date) -> list[date]:
+    return sorted({r.date for i in installations for r in i.reads if after < r.date <= through})
+
+
+def months_marked_off(dates: Sequence[date], policy: Policy) -> list[tuple[date, date]]:
+    """Cut the span of these read dates into whole months if they mark off several; else leave it whole."""
+    whole_span = [(dates[0], dates[-1])]
+    if (dates[-1] - dates[0]).days < 2 * policy.shortest_month_days:
+        return whole_span
+    # For each read, the best cuts up to it: fewest days outside whole months, then the evenest months.
+    best: list[tuple[tuple[int, int], list[tuple[date, date]]]] = [((0, 0), [])]
+    for end in dates[1:]:
+        choices = []
+        for start, ((odd_days, unevenness), periods) in zip(dates, best, strict=False):
+            days = (end - start).days
+            if policy.is_whole_month(days):
+                cost = (odd_days, unevenness + (days - policy.standard_month_days) ** 2)
+            else:
+                cost = (odd_days + days, unevenness + 1)
+            choices.append((cost, periods, start))
+        cost, periods, start = min(choices, key=lambda choice: choice[0])
+        best.append((cost, [*periods, (start, end)]))
+    periods = best[-1][1]
+    months = sum(policy.is_whole_month((end - start).days) for start, end in periods)
+    return periods if months > 1 else whole_span

@@ -1,0 +1,25 @@
+"""Small pieces of plain English that messages share."""
+
+import unicodedata
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """1 bill, 2,000 bills."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(words: Sequence[str], joiner: str = "and") -> str:
+    """a, b and c."""
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
+
+
+_NO_BASE_LETTER = str.maketrans("łøđħı’", "lodhi'")
+
+
+def folded(text: str) -> str:
+    """Lower case with no accents, so that a name can be found from a US keyboard."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_NO_BASE_LETTER))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
