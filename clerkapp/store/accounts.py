@@ -1,0 +1,159 @@
+"""Members, accounts, locations and dated terms."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, func, select, update
+
+from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
+from clerkapp.store.books import Books, Ids
+from clerkapp.store.schema import account, location, member, terms
+
+NAME = func.coalesce(account.c.name, member.c.name)
+
+
+class Member(NamedTuple):
+    id: int
+    number: str
+    contact: Contact
+
+
+class AccountRow(NamedTuple):
+    number: str
+    member_id: int
+    location_id: int
+    start_date: date
+    own_contact: Contact | None
+    profile: Profile
+
+
+def _contact_columns(contact: Contact | None) -> Sequence[str | None]:
+    return contact or (None,) * len(Contact._fields)
+
+
+def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
+    dated: dict[int, dict[date, Terms]] = defaultdict(dict)
+    terms_query = select(terms.c.account_id, *(terms.c[name] for name in Terms._fields)).join(account).where(which)
+    for row in books.rows(terms_query.order_by(terms.c.account_id, terms.c.effective, terms.c.id)):
+        dated[row[0]][row[1]] = Terms._make(row[1:])
+    c = account.c
+    query = (
+        select(
+            *(c.id, c.number, c.member_id, member.c.number, c.location_id, c.start_date, c.end_date),
+            c.name.is_not(None),
+            *(func.coalesce(c[name], member.c[name]) for name in Contact._fields),
+            *(location.c[name] for name in Location._fields),
+            *(c[name] for name in Profile._fields),
+        )
+        .select_from(account.join(member).join(location))
+        .where(which)
+        .order_by(c.number)
+    )
+    return [
+        Account._make(
+            (
+                *row[:8],
+                Contact._make(row[8:15]),
+                Location._make(row[15:19]),
+                Profile._make(row[19:]),
+                tuple(dated[row[0]].values()),
+            )
+        )
+        for row in books.rows(query)
+    ]
+
+
+def load(books: Books, ids: Ids = None) -> list[Account]:
+    """In account order."""
+    return _load(books, books.among(account.c.id, ids))
+
+
+def one(books: Books, account_id: int) -> Account:
+    return load(books, [account_id])[0]
+
+
+def in_cycle(books: Books, cycle: str | None) -> list[Account]:
+    return load(books) if cycle is None else _load(books, account.c.cycle == cycle)
+
+
+def numbered(books: Books, numbers: Collection[str]) -> list[Account]:
+    return _load(books, books.among(account.c.number, numbers))
+
+
+def of_members(books: Books, member_ids: Collection[int]) -> list[Account]:
+    return _load(books, books.among(account.c.member_id, member_ids))
+
+
+def at_locations(books: Books, location_ids: Collection[int]) -> list[Account]:
+    return _load(books, books.among(account.c.location_id, location_ids))
+
+
+def ids_by_number(books: Books) -> dict[str, int]:
+    return dict(books.rows(select(account.c.number, account.c.id)))
+
+
+def numbers_like(books: Books, ending: str) -> dict[str, int]:
+    """Accounts whose number ends this way, in any case: the candidates for a number typed without its zeros."""
+    query = select(account.c.number, account.c.id).where(account.c.number.iendswith(ending, autoescape=True))
+    return dict(books.rows(query))
+
+
+def names(books: Books, ids: Ids = None) -> dict[int, tuple[str, str]]:
+    """Each account's number and name, in account order."""
+    query = select(account.c.id, account.c.number, NAME).join(member).where(books.among(account.c.id, ids))
+    return {key: (number, name) for key, number, name in books.rows(query.order_by(account.c.number))}
+
+
+def cycles(books: Books) -> list[str]:
+    found = [cycle for (cycle,) in books.rows(select(account.c.cycle).distinct())]
+    return sorted(found, key=lambda cycle: (len(cycle), cycle))
+
+
+def highest_number(books: Books) -> str | None:
+    query = select(account.c.number).order_by(func.length(account.c.number).desc(), account.c.number.desc())
+    number: str | None = books.value(query.limit(1))
+    return number
+
+
+def members(books: Books, numbers: Collection[str]) -> dict[str, Member]:
+    rows = books.rows(select(member).where(books.among(member.c.number, numbers)))
+    return {row.number: Member(row.id, row.number, Contact._make(row[2:])) for row in rows}
+
+
+def add_members(books: Books, new: Sequence[tuple[str, Contact]]) -> list[Member]:
+    ids = books.add(member, [(number, *contact) for number, contact in new])
+    return [Member(key, *row) for key, row in zip(ids, new, strict=True)]
+
+
+def add_locations(books: Books, locations: Sequence[Location]) -> range:
+    return books.add(location, locations)
+
+
+def add_accounts(books: Books, rows: Sequence[AccountRow]) -> range:
+    return books.add(account, [(*row[:4], None, *_contact_columns(row.own_contact), *row.profile) for row in rows])
+
+
+def add_terms(books: Books, rows: Sequence[tuple[int, Terms]]) -> None:
+    books.add(terms, [(account_id, *dated) for account_id, dated in rows])
+
+
+def _update_account(books: Books, account_id: int, values: dict[str, Any]) -> None:
+    books.run(update(account).where(account.c.id == account_id).values(values))
+
+
+def set_member_contact(books: Books, member_id: int, contact: Contact) -> None:
+    books.run(update(member).where(member.c.id == member_id).values(contact._asdict()))
+
+
+def set_own_contact(books: Books, account_id: int, contact: Contact | None) -> None:
+    _update_account(books, account_id, dict(zip(Contact._fields, _contact_columns(contact), strict=True)))
+
+
+def set_profile(books: Books, account_id: int, profile: Profile) -> None:
+    _update_account(books, account_id, profile._asdict())
+
+
+def set_location(books: Books, location_id: int, place: Location) -> None:
+    books.run(update(location).where(location.c.id == location_id).values(place._asdict()))

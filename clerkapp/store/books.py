@@ -1,0 +1,74 @@
+"""An open transaction, with who is at the desk, and the bulk moves that every query module uses."""
+
+import json
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Date, DateTime, Executable, Table, func, select, true
+
+from clerkapp.store.schema import Exact
+
+# None means every account.
+Ids = Collection[int] | None
+
+_AS_TEXT: dict[type, Callable[[Any], str]] = {
+    Exact: str,
+    Date: date.isoformat,
+    DateTime: lambda at: at.isoformat(" ", "microseconds"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Books:
+    connection: Connection
+    user: str
+    now: datetime
+
+    def rows(self, query: Executable) -> Sequence[Any]:
+        return self.connection.execute(query).all()
+
+    def value(self, query: Executable) -> Any:
+        return self.connection.scalar(query)
+
+    def run(self, statement: Executable) -> None:
+        self.connection.execute(statement)
+
+    def among(
+        self, column: ColumnElement[Any], values: Collection[int] | Collection[str] | None
+    ) -> ColumnElement[bool]:
+        """`column IN values`, as one parameter however many there are."""
+        if values is None:
+            return true()
+        if len(values) <= 100:
+            return column.in_(list(values))
+        return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value").c.value))
+
+    def new_ids(self, table: Table, count: int) -> range:
+        """The next keys, with no gaps. Safe because writers take turns."""
+        last = self.value(select(func.max(next(iter(table.primary_key))))) or 0
+        return range(last + 1, last + 1 + count)
+
+    def insert(self, table: Table, rows: Iterable[Sequence[Any]]) -> None:
+        """Insert rows given in the table's column order, less `entered_by` and `entered_at`.
+
+        This goes straight to the driver: SQLAlchemy's work on each parameter would double a bill run.
+        """
+        columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+        if not columns:
+            return
+        if "entered_by" in table.c:
+            columns += [[self.user] * len(columns[0]), [self.now] * len(columns[0])]
+        for place, (column, values) in enumerate(zip(table.c, columns, strict=True)):
+            if as_text := _AS_TEXT.get(type(column.type)):
+                columns[place] = [None if value is None else as_text(value) for value in values]
+        names = ", ".join(f'"{column.name}"' for column in table.c)
+        sql = f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(columns))})'
+        self.connection.exec_driver_sql(sql, list(zip(*columns, strict=True)))
+
+    def add(self, table: Table, rows: Sequence[Sequence[Any]]) -> range:
+        """Insert rows that lack their leading key, and return the keys that they got."""
+        ids = self.new_ids(table, len(rows)) if rows else range(0)
+        self.insert(table, [(key, *row) for key, row in zip(ids, rows, strict=True)])
+        return ids

@@ -1,0 +1,182 @@
+"""Meters, where each has been installed, and their reads."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Select, and_, case, func, or_, select, update
+
+from clerkapp.rules.usage import Installation, Meter, Read
+from clerkapp.store.books import Books, Ids
+from clerkapp.store.schema import account, bill, installation, meter, read
+
+_READ = (
+    read.c.date,
+    read.c.reading,
+    read.c.kw,
+    read.c.power_factor,
+    read.c.is_leading,
+    read.c.estimated,
+    read.c.checked,
+)
+_INSTALLATION = (
+    *(installation.c.id, installation.c.meter_id, installation.c.start_date, installation.c.end_date),
+    *(
+        meter.c.number,
+        installation.c.multiplier,
+        installation.c.dials,
+        installation.c.ct,
+        installation.c.demand,
+    ),
+)
+_SERVES = and_(
+    installation.c.location_id == account.c.location_id,
+    or_(installation.c.end_date.is_(None), installation.c.end_date > account.c.start_date),
+    or_(account.c.end_date.is_(None), installation.c.start_date <= account.c.end_date),
+)
+BILLED_THROUGH = func.coalesce(
+    select(bill.c.end_date)
+    .where(bill.c.account_id == account.c.id)
+    .order_by(bill.c.start_date.desc())
+    .limit(1)
+    .correlate(account)
+    .scalar_subquery(),
+    account.c.start_date,
+)
+
+
+class Placed(NamedTuple):
+    location_id: int
+    installation: Installation
+
+
+class ReadRecord(NamedTuple):
+    """A read as it was entered, whether or not it still stands."""
+
+    meter_id: int
+    read: Read
+    stands: bool
+    reason: str
+    entered_by: str
+    entered_at: datetime
+
+
+def _installation(row: Sequence[Any], reads: Sequence[Read] = ()) -> Installation:
+    return Installation(row[0], row[1], row[2], row[3], Meter._make(row[4:9]), reads)
+
+
+def _reads_of_accounts(books: Books, ids: Ids, since: ColumnElement[date], *columns: Any) -> Select[Any]:
+    # One lower bound, so that the index is entered at the later of the two dates.
+    first = case((since > installation.c.start_date, since), else_=installation.c.start_date)
+    return (
+        select(*columns)
+        .select_from(account.join(installation, _SERVES).join(read, read.c.meter_id == installation.c.meter_id))
+        .where(
+            books.among(account.c.id, ids),
+            read.c.date >= first,
+            read.c.date <= func.coalesce(installation.c.end_date, date.max),
+            read.c.date <= func.coalesce(account.c.end_date, date.max),
+        )
+    )
+
+
+def serving(books: Books, ids: Ids = None, *, all_reads: bool = False) -> dict[int, list[Installation]]:
+    """Each account's meters in date order, with their reads from the last billed one on, or with all."""
+    reads = defaultdict(list)
+    since = account.c.start_date if all_reads else BILLED_THROUGH
+    query = _reads_of_accounts(books, ids, since, account.c.id, installation.c.id, *_READ).where(read.c.stands)
+    for row in books.rows(query):
+        reads[row[0], row[1]].append(Read._make(row[2:]))
+    query = (
+        select(*_INSTALLATION, account.c.id)
+        .select_from(account.join(installation, _SERVES).join(meter))
+        .where(books.among(account.c.id, ids))
+        .order_by(installation.c.start_date, installation.c.id)
+    )
+    found = defaultdict(list)
+    for row in books.rows(query):
+        found[row[9]].append(_installation(row, sorted(reads[row[9], row[0]], key=lambda r: r.date)))
+    return found
+
+
+def read_records(books: Books, account_id: int) -> list[ReadRecord]:
+    columns = (
+        read.c.id,
+        read.c.meter_id,
+        *_READ,
+        read.c.stands,
+        read.c.reason,
+        read.c.entered_by,
+        read.c.entered_at,
+    )
+    query = _reads_of_accounts(books, [account_id], account.c.start_date, *columns).distinct()
+    rows = books.rows(query.order_by(read.c.date, read.c.id))
+    return [ReadRecord(row[1], Read._make(row[2:9]), *row[9:]) for row in rows]
+
+
+def ids_by_number(books: Books, numbers: Collection[str] | None = None) -> dict[str, int]:
+    return dict(books.rows(select(meter.c.number, meter.c.id).where(books.among(meter.c.number, numbers))))
+
+
+def placements(books: Books, meter_ids: Collection[int]) -> dict[int, list[Placed]]:
+    """Where each meter has been, in date order, without its reads."""
+    query = select(*_INSTALLATION, installation.c.location_id).join(meter).where(books.among(meter.c.id, meter_ids))
+    found = defaultdict(list)
+    for row in books.rows(query.order_by(installation.c.start_date, installation.c.id)):
+        found[row[1]].append(Placed(row[9], _installation(row)))
+    return found
+
+
+def reads_since(books: Books, meter_ids: Collection[int], day: date) -> dict[tuple[int, date], Read]:
+    which = (books.among(read.c.meter_id, meter_ids), read.c.date >= day, read.c.stands)
+    return {(row[0], row[1]): Read._make(row[1:]) for row in books.rows(select(read.c.meter_id, *_READ).where(*which))}
+
+
+def add_meters(books: Books, numbers: Sequence[str]) -> dict[str, int]:
+    return dict(zip(numbers, books.add(meter, [(number,) for number in numbers]), strict=True))
+
+
+def install(books: Books, rows: Sequence[tuple[int, int, date, Meter]]) -> None:
+    """Each row is a location, a meter, the day, and how the meter is set up there."""
+    books.add(installation, [(place, key, day, None, *setup[1:]) for place, key, day, setup in rows])
+
+
+def set_meter(books: Books, installed: Installation, setup: Meter) -> None:
+    books.run(update(meter).where(meter.c.id == installed.meter_id).values(number=setup.number))
+    values = {name: getattr(setup, name) for name in Meter._fields[1:]}
+    books.run(update(installation).where(installation.c.id == installed.id).values(values))
+
+
+def add_reads(books: Books, reads: Sequence[tuple[int, Read]], reason: str = "") -> None:
+    books.add(read, [(meter_id, *taken, True, reason) for meter_id, taken in reads])
+
+
+def withdraw_reads(books: Books, reads: Collection[tuple[int, date]]) -> None:
+    """The reads stay on record, but no longer stand."""
+    by_day = defaultdict(list)
+    for meter_id, day in reads:
+        by_day[day].append(meter_id)
+    for day, meter_ids in by_day.items():
+        which = (books.among(read.c.meter_id, meter_ids), read.c.date == day, read.c.stands)
+        books.run(update(read).where(*which).values(stands=False))
+
+
+def mark_checked(books: Books, meter_id: int, day: date) -> None:
+    books.run(update(read).where(read.c.meter_id == meter_id, read.c.date == day, read.c.stands).values(checked=True))
+
+
+def all_reads(books: Books) -> list[tuple[str, Read]]:
+    """Each standing read with its meter's number, in account order."""
+    first_account = (
+        select(func.min(account.c.number))
+        .select_from(account.join(installation, _SERVES))
+        .where(installation.c.meter_id == meter.c.id)
+        .scalar_subquery()
+    )
+    order = {
+        key: place
+        for place, (key,) in enumerate(books.rows(select(meter.c.number).order_by(first_account, meter.c.id)))
+    }
+    rows = books.rows(select(meter.c.number, *_READ).join(meter).where(read.c.stands))
+    return sorted(((row[0], Read._make(row[1:])) for row in rows), key=lambda found: (order[found[0]], found[1].date))

@@ -1,0 +1,424 @@
+"""The first format."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def _create_tables() -> None:
+    op.create_table(
+        "bill_run",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("cycle", sa.Text()),
+        sa.Column("letterhead", sa.Text(), nullable=False),
+        sa.Column("bills", sa.Integer(), nullable=False),
+        sa.Column("total_cents", sa.BigInteger(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_bill_run"),
+    )
+    op.create_table(
+        "change",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("field", sa.Text(), nullable=False),
+        sa.Column("old", sa.Text(), nullable=False),
+        sa.Column("new", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_change"),
+    )
+    op.create_index("ix_change_subject", "change", ["subject"])
+    op.create_table(
+        "file_import",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_file_import"),
+    )
+    op.create_table(
+        "location",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("service_address", sa.Text(), nullable=False),
+        sa.Column("municipality", sa.Text(), nullable=False),
+        sa.Column("route", sa.Text(), nullable=False),
+        sa.Column("stop", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_location"),
+    )
+    op.create_table(
+        "logo",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("image", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_logo"),
+    )
+    op.create_table(
+        "member",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=False),
+        sa.Column("city", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("zip", sa.Text(), nullable=False),
+        sa.Column("email", sa.Text(), nullable=False),
+        sa.Column("phone", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_member"),
+        sa.UniqueConstraint("number", name="uq_member_number"),
+    )
+    op.create_table(
+        "meter",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_meter"),
+        sa.UniqueConstraint("number", name="uq_meter_number"),
+    )
+    op.create_table(
+        "municipal_tax",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("municipality", sa.Text(), nullable=False),
+        sa.Column("effective", sa.Date(), nullable=False),
+        sa.Column("percent", sa.Text()),
+        sa.Column("blocks", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_municipal_tax"),
+    )
+    op.create_table(
+        "rider_value",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("rider", sa.Text(), nullable=False),
+        sa.Column("effective", sa.Date(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_rider_value"),
+    )
+    op.create_table(
+        "setting",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name="pk_setting"),
+    )
+    op.create_table(
+        "tariff",
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("retired", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("code", name="pk_tariff"),
+    )
+    op.create_table(
+        "account",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("member_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("location_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date()),
+        sa.Column("name", sa.Text()),
+        sa.Column("address", sa.Text()),
+        sa.Column("city", sa.Text()),
+        sa.Column("state", sa.Text()),
+        sa.Column("zip", sa.Text()),
+        sa.Column("email", sa.Text()),
+        sa.Column("phone", sa.Text()),
+        sa.Column("cycle", sa.Text(), nullable=False),
+        sa.Column("revenue_class", sa.Text(), nullable=False),
+        sa.Column("late_fee_exempt", sa.Boolean(), nullable=False),
+        sa.Column("pf_notice_date", sa.Date()),
+        sa.Column("pf_facilities_date", sa.Date()),
+        sa.Column("motor_amps", sa.Integer()),
+        sa.Column("motor_approval", sa.Text(), nullable=False),
+        sa.Column("own_generation", sa.Boolean(), nullable=False),
+        sa.Column("generation_approval", sa.Text(), nullable=False),
+        sa.CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ck_account_ends_after_start"),
+        sa.ForeignKeyConstraint(["location_id"], ["location.id"], name="fk_account_location_id"),
+        sa.ForeignKeyConstraint(["member_id"], ["member.id"], name="fk_account_member_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_account"),
+        sa.UniqueConstraint("number", name="uq_account_number"),
+    )
+    op.create_index("ix_account_location_id", "account", ["location_id"])
+    op.create_index("ix_account_member_id", "account", ["member_id"])
+    op.create_index(
+        "ix_account_one_open_per_location",
+        "account",
+        ["location_id"],
+        unique=True,
+        sqlite_where=sa.text("end_date IS NULL"),
+        postgresql_where=sa.text("end_date IS NULL"),
+    )
+    op.create_table(
+        "installation",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("location_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("meter_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date()),
+        sa.Column("multiplier", sa.Text(), nullable=False),
+        sa.Column("dials", sa.Integer(), nullable=False),
+        sa.Column("ct", sa.Boolean(), nullable=False),
+        sa.Column("demand", sa.Boolean(), nullable=False),
+        sa.CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ck_installation_ends_after_start"),
+        sa.ForeignKeyConstraint(["location_id"], ["location.id"], name="fk_installation_location_id"),
+        sa.ForeignKeyConstraint(["meter_id"], ["meter.id"], name="fk_installation_meter_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_installation"),
+    )
+    op.create_index("ix_installation_location_id", "installation", ["location_id", "start_date"])
+    op.create_index("ix_installation_meter_id", "installation", ["meter_id"])
+    op.create_table(
+        "printed",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["run_id"], ["bill_run.id"], name="fk_printed_run_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_printed"),
+    )
+    op.create_table(
+        "read",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("meter_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("reading", sa.Text(), nullable=False),
+        sa.Column("kw", sa.Text()),
+        sa.Column("power_factor", sa.Text()),
+        sa.Column("is_leading", sa.Boolean(), nullable=False),
+        sa.Column("estimated", sa.Boolean(), nullable=False),
+        sa.Column("checked", sa.Boolean(), nullable=False),
+        sa.Column("stands", sa.Boolean(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["meter_id"], ["meter.id"], name="fk_read_meter_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_read"),
+    )
+    op.create_index("ix_read_meter_id", "read", ["meter_id", "date"])
+    op.create_index(
+        "ix_read_one_stands_per_day",
+        "read",
+        ["meter_id", "date"],
+        unique=True,
+        sqlite_where=sa.text("stands"),
+        postgresql_where=sa.text("stands"),
+    )
+    op.create_table(
+        "receipt",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("import_id", sa.Integer(), autoincrement=False),
+        sa.Column("once", sa.Text()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.CheckConstraint("amount_cents > 0", name="ck_receipt_amount"),
+        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_receipt_import_id"),
+        sa.PrimaryKeyConstraint("number", name="pk_receipt"),
+        sa.UniqueConstraint("once", name="uq_receipt_once"),
+    )
+    op.create_index("ix_receipt_date", "receipt", ["date"])
+    op.create_index("ix_receipt_entered_at", "receipt", ["entered_at"])
+    op.create_table(
+        "tariff_version",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("code", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("effective", sa.Date(), nullable=False),
+        sa.Column("toml", sa.Text(), nullable=False),
+        sa.Column("has_billed", sa.Boolean(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["code"], ["tariff.code"], name="fk_tariff_version_code"),
+        sa.PrimaryKeyConstraint("id", name="pk_tariff_version"),
+    )
+    op.create_table(
+        "account_search",
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("words", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_account_search_account_id"),
+        sa.PrimaryKeyConstraint("account_id", name="pk_account_search"),
+    )
+    op.create_table(
+        "bill",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("bill_date", sa.Date(), nullable=False),
+        sa.Column("due_date", sa.Date(), nullable=False),
+        sa.Column("cutoff_date", sa.Date(), nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date(), nullable=False),
+        sa.Column("rate", sa.Text(), nullable=False),
+        sa.Column("revenue_class", sa.Text(), nullable=False),
+        sa.Column("kwh", sa.Text(), nullable=False),
+        sa.Column("billed_kw", sa.Text()),
+        sa.Column("total_cents", sa.BigInteger(), nullable=False),
+        sa.Column("amount_due_cents", sa.BigInteger(), nullable=False),
+        sa.Column("overlook_cents", sa.BigInteger(), nullable=False),
+        sa.Column("late_fee_percent", sa.Text(), nullable=False),
+        sa.Column("late_fee_base", sa.Text(), nullable=False),
+        sa.Column("last_entry_id", sa.Integer(), nullable=False),
+        sa.CheckConstraint("due_date >= bill_date", name="ck_bill_due_after_bill"),
+        sa.CheckConstraint("end_date > start_date", name="ck_bill_ends_after_start"),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_bill_account_id"),
+        sa.ForeignKeyConstraint(["run_id"], ["bill_run.id"], name="fk_bill_run_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_bill"),
+        sa.UniqueConstraint("account_id", "start_date", name="uq_bill_account_id_start_date"),
+    )
+    op.create_index("ix_bill_run_id", "bill", ["run_id"])
+    op.create_table(
+        "held",
+        sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_held_account_id"),
+        sa.ForeignKeyConstraint(["run_id"], ["bill_run.id"], name="fk_held_run_id"),
+        sa.PrimaryKeyConstraint("run_id", "account_id", name="pk_held"),
+    )
+    op.create_table(
+        "note",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("text", sa.Text(), nullable=False),
+        sa.Column("is_alert", sa.Boolean(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_note_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_note"),
+    )
+    op.create_index("ix_note_account_id", "note", ["account_id"])
+    op.create_table(
+        "terms",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("effective", sa.Date(), nullable=False),
+        sa.Column("rate", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("kva", sa.Text(), nullable=False),
+        sa.Column("phase", sa.Integer(), nullable=False),
+        sa.Column("contract_kw", sa.Text()),
+        sa.Column("contract_minimum_cents", sa.BigInteger()),
+        sa.Column("primary_voltage", sa.Boolean(), nullable=False),
+        sa.Column("tax_exempt", sa.Boolean(), nullable=False),
+        sa.Column("override_reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.CheckConstraint("phase IN (1, 3)", name="ck_terms_phase"),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_terms_account_id"),
+        sa.ForeignKeyConstraint(["rate"], ["tariff.code"], name="fk_terms_rate"),
+        sa.PrimaryKeyConstraint("id", name="pk_terms"),
+    )
+    op.create_index("ix_terms_account_id", "terms", ["account_id", "effective"])
+    op.create_table(
+        "bill_line",
+        sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("place", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.Column("quantity", sa.Text(), nullable=False),
+        sa.Column("unit", sa.Text(), nullable=False),
+        sa.Column("price", sa.Text()),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("working", sa.Text(), nullable=False),
+        sa.Column("version", sa.Text(), nullable=False),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("heading", sa.Text(), nullable=False),
+        sa.Column("share", sa.Text(), nullable=False),
+        sa.Column("period", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_bill_line_bill_id"),
+        sa.PrimaryKeyConstraint("bill_id", "place", name="pk_bill_line"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "entry",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("bill_id", sa.Integer(), autoincrement=False),
+        sa.Column("link_id", sa.Integer(), autoincrement=False),
+        sa.Column("receipt_number", sa.Integer(), autoincrement=False),
+        sa.Column("once", sa.Text()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_entry_account_id"),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_entry_bill_id"),
+        sa.ForeignKeyConstraint(["link_id"], ["entry.id"], name="fk_entry_link_id"),
+        sa.ForeignKeyConstraint(["receipt_number"], ["receipt.number"], name="fk_entry_receipt_number"),
+        sa.PrimaryKeyConstraint("id", name="pk_entry"),
+        sa.UniqueConstraint("once", name="uq_entry_once"),
+    )
+    op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents"])
+    op.create_index("ix_entry_receipt_number", "entry", ["receipt_number"])
+    op.create_table(
+        "statement",
+        sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("zip", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_statement_bill_id"),
+        sa.PrimaryKeyConstraint("bill_id", name="pk_statement"),
+    )
+    op.create_table(
+        "unassessed",
+        sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_unassessed_bill_id"),
+        sa.PrimaryKeyConstraint("bill_id", name="pk_unassessed"),
+    )
+    op.create_table(
+        "posting",
+        sa.Column("entry_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("book", sa.Text(), nullable=False),
+        sa.Column("cents", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["entry_id"], ["entry.id"], name="fk_posting_entry_id"),
+        sa.PrimaryKeyConstraint("entry_id", "book", name="pk_posting"),
+        sqlite_with_rowid=False,
+    )
+
+
+APPEND_ONLY = (
+    "bill",
+    "bill_line",
+    "bill_run",
+    "change",
+    "entry",
+    "file_import",
+    "held",
+    "logo",
+    "municipal_tax",
+    "posting",
+    "printed",
+    "receipt",
+    "rider_value",
+    "statement",
+    "terms",
+)
+
+
+def _refuse(table: str, action: str, columns: str = "", when: str = "") -> None:
+    event = f"{action} OF {columns}" if columns else action
+    op.execute(
+        f'CREATE TRIGGER "{table}_no_{action.lower()}" BEFORE {event} ON "{table}" {when} '
+        f"BEGIN SELECT RAISE(ABORT, 'a row of {table} stays on record as it is'); END"
+    )
+
+
+def _guard_the_record() -> None:
+    for table in APPEND_ONLY:
+        _refuse(table, "UPDATE")
+        _refuse(table, "DELETE")
+    # A read may be marked as checked, or as no longer standing, and nothing else.
+    _refuse("read", "UPDATE", "id, meter_id, date, reading, kw, power_factor, is_leading, estimated")
+    _refuse("read", "DELETE")
+    _refuse("tariff_version", "UPDATE", when="WHEN (OLD.has_billed)")
+    _refuse("tariff_version", "DELETE", when="WHEN (OLD.has_billed)")
+
+
+def upgrade() -> None:
+    _create_tables()
+    _guard_the_record()

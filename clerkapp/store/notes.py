@@ -1,0 +1,33 @@
+"""Notes on an account. An alert is a note that comes up whenever the account does."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlalchemy import select, update
+
+from clerkapp.store.books import Books
+from clerkapp.store.schema import note
+
+
+class Note(NamedTuple):
+    id: int
+    account_id: int
+    text: str
+    is_alert: bool
+    entered_by: str
+    entered_at: datetime
+
+
+def add(books: Books, account_id: int, text: str, is_alert: bool = False) -> None:
+    books.add(note, [(account_id, text, is_alert)])
+
+
+def end_alert(books: Books, note_id: int) -> None:
+    books.run(update(note).where(note.c.id == note_id).values(is_alert=False))
+
+
+def of_account(books: Books, account_id: int) -> list[Note]:
+    """Newest first."""
+    return [
+        Note(*row) for row in books.rows(select(note).where(note.c.account_id == account_id).order_by(note.c.id.desc()))
+    ]

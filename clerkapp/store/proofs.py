@@ -1,0 +1,111 @@
+"""The proofs behind `check`. Each yields the faults that it finds, in plain words."""
+
+from collections.abc import Callable, Iterator
+
+from sqlalchemy import case, func, select, text
+
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger import RECEIVABLE
+from clerkapp.rules.money import dollars
+from clerkapp.store.books import Books
+from clerkapp.store.schema import account, bill, bill_line, entry, posting, receipt, statement
+
+_GUARDED = ("bill", "bill_line", "entry", "posting", "read", "receipt", "statement")
+
+
+def file_is_sound(books: Books) -> Iterator[str]:
+    for (finding,) in books.rows(text("PRAGMA integrity_check(10)")):
+        if finding != "ok":
+            yield f"The database file is damaged: {finding}."
+    for table, _, parent, _ in books.rows(text("PRAGMA foreign_key_check")):
+        yield f"A row of {table} points to a missing row of {parent}."
+
+
+def guards_are_in_place(books: Books) -> Iterator[str]:
+    triggers = {name for (name,) in books.rows(text("SELECT name FROM sqlite_master WHERE type = 'trigger'"))}
+    for table in _GUARDED:
+        for action in ("update", "delete"):
+            if f"{table}_no_{action}" not in triggers:
+                yield f"The guard against any {action} of the {table} table has been removed."
+
+
+def entries_balance(books: Books) -> Iterator[str]:
+    total = func.coalesce(func.sum(posting.c.cents), 0)
+    receivable = func.coalesce(func.sum(case((posting.c.book == RECEIVABLE, posting.c.cents))), 0)
+    query = (
+        select(entry.c.id, entry.c.amount_cents, total, receivable)
+        .outerjoin(posting)
+        .group_by(entry.c.id)
+        .having((total != 0) | (receivable != entry.c.amount_cents))
+    )
+    for key, cents, off, posted in books.rows(query):
+        if off:
+            yield f"Entry {key}: its debits and credits differ by {dollars(abs(int(off)))}."
+        if posted != cents:
+            yield f"Entry {key} is for {dollars(cents)}, but posts {dollars(int(posted))} to receivables."
+
+
+def none_is_missing(books: Books) -> Iterator[str]:
+    for noun, key in (("Entries", entry.c.id), ("Receipts", receipt.c.number), ("Bills", bill.c.id)):
+        count, last = books.rows(select(func.count(), func.coalesce(func.max(key), 0)))[0]
+        if count != last:
+            yield f"{noun} are numbered up to {last:,}, but {last - count:,} of them cannot be found."
+
+
+def bills_add_up(books: Books) -> Iterator[str]:
+    lines = select(func.sum(bill_line.c.amount_cents)).where(bill_line.c.bill_id == bill.c.id).scalar_subquery()
+    charged = select(func.sum(entry.c.amount_cents)).where(
+        entry.c.account_id == bill.c.account_id, entry.c.bill_id == bill.c.id, entry.c.kind == "bill"
+    )
+    for what, cents in (("its lines add up to", lines), ("the ledger has", charged.scalar_subquery())):
+        found = func.coalesce(cents, 0)
+        query = select(account.c.number, bill.c.bill_date, bill.c.total_cents, found).join(account)
+        for number, day, total, other in books.rows(query.where(found != bill.c.total_cents)):
+            named = f"Account {number}: the bill of {spoken(day)}"
+            yield f"{named} is for {dollars(total)}, but {what} {dollars(int(other))}."
+
+
+def statements_agree_with_the_ledger(books: Books) -> Iterator[str]:
+    seen = (
+        entry.c.account_id == bill.c.account_id,
+        entry.c.date <= bill.c.bill_date,
+        entry.c.id <= bill.c.last_entry_id,
+    )
+    owed = select(func.coalesce(func.sum(entry.c.amount_cents), 0)).where(*seen).scalar_subquery()
+    query = select(account.c.number, bill.c.bill_date, bill.c.amount_due_cents, owed).join(account)
+    for number, day, due, cents in books.rows(query.where(owed != bill.c.amount_due_cents)):
+        named = f"Account {number}: the statement of {spoken(day)}"
+        yield f"{named} asks {dollars(due)}, but the ledger gives {dollars(int(cents))}."
+    query = select(account.c.number, bill.c.bill_date).select_from(bill.join(account).outerjoin(statement))
+    for number, day in books.rows(query.where(statement.c.bill_id.is_(None))):
+        yield f"Account {number}: the bill of {spoken(day)} has no statement."
+
+
+def each_day_is_billed_once(books: Books) -> Iterator[str]:
+    before = func.lag(bill.c.end_date, type_=bill.c.end_date.type).over(
+        partition_by=bill.c.account_id, order_by=bill.c.start_date
+    )
+    follows = func.coalesce(before, account.c.start_date)
+    periods = select(account.c.number, bill.c.start_date, follows.label("follows")).join(account).subquery()
+    for number, start, expected in books.rows(select(periods).where(periods.c.start_date != periods.c.follows)):
+        yield f"Account {number}: a bill starts on {spoken(start)}, where billing had reached {spoken(expected)}."
+
+
+def receipts_are_posted(books: Books) -> Iterator[str]:
+    own = (entry.c.receipt_number == receipt.c.number, entry.c.kind == "payment")
+    posted = select(func.coalesce(-func.sum(entry.c.amount_cents), 0)).where(*own).scalar_subquery()
+    query = select(receipt.c.number, receipt.c.amount_cents, posted).where(posted != receipt.c.amount_cents)
+    for number, cents, found in books.rows(query):
+        yield f"Receipt {number} is for {dollars(cents)}, but the ledger has {dollars(int(found))} of it."
+
+
+PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
+    file_is_sound,
+    guards_are_in_place,
+    entries_balance,
+    none_is_missing,
+    bills_add_up,
+    statements_agree_with_the_ledger,
+    each_day_is_billed_once,
+    receipts_are_posted,
+)

@@ -1,0 +1,337 @@
+"""The tables. Money is whole cents, and decimals are text, because SQLite passes NUMERIC through float."""
+
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    DateTime,
+    Dialect,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+    text,
+)
+
+# Alembic's batch mode drops a constraint that has no name.
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+    }
+)
+
+
+class Exact(TypeDecorator[Decimal]):
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Decimal | None, dialect: Dialect) -> str | None:
+        return None if value is None else str(value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Decimal | None:
+        return None if value is None else Decimal(value)
+
+
+def _id() -> Column[int]:
+    return Column("id", Integer, primary_key=True, autoincrement=False)
+
+
+def _required(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names]
+
+
+def _optional(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind) for name in names]
+
+
+def _to(name: str, target: str, *, nullable: bool = False, primary_key: bool = False) -> Column[Any]:
+    return Column(name, ForeignKey(target), nullable=nullable, primary_key=primary_key, autoincrement=False)
+
+
+def _signed() -> list[Column[Any]]:
+    return [*_required(Text, "entered_by"), *_required(DateTime, "entered_at")]
+
+
+_CONTACT = ("name", "address", "city", "state", "zip", "email", "phone")
+
+setting = Table("setting", metadata, Column("name", Text, primary_key=True), *_required(Text, "value"))
+
+logo = Table("logo", metadata, _id(), *_required(LargeBinary, "image"))
+
+change = Table(
+    "change",
+    metadata,
+    _id(),
+    *_required(Text, "subject", "field", "old", "new", "reason"),
+    *_signed(),
+    Index(None, "subject"),
+)
+
+member = Table("member", metadata, _id(), *_required(Text, "number", *_CONTACT), UniqueConstraint("number"))
+
+location = Table(
+    "location",
+    metadata,
+    _id(),
+    *_required(Text, "service_address", "municipality", "route"),
+    *_required(Integer, "stop"),
+)
+
+account = Table(
+    "account",
+    metadata,
+    _id(),
+    *_required(Text, "number"),
+    _to("member_id", "member.id"),
+    _to("location_id", "location.id"),
+    *_required(Date, "start_date"),
+    *_optional(Date, "end_date"),
+    *_optional(Text, *_CONTACT),  # null where the account goes by its member's
+    *_required(Text, "cycle", "revenue_class"),
+    *_required(Boolean, "late_fee_exempt"),
+    *_optional(Date, "pf_notice_date", "pf_facilities_date"),
+    *_optional(Integer, "motor_amps"),
+    *_required(Text, "motor_approval"),
+    *_required(Boolean, "own_generation"),
+    *_required(Text, "generation_approval"),
+    UniqueConstraint("number"),
+    CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ends_after_start"),
+    Index(None, "member_id"),
+    Index(None, "location_id"),
+    Index(
+        "ix_account_one_open_per_location",
+        "location_id",
+        unique=True,
+        sqlite_where=text("end_date IS NULL"),
+        postgresql_where=text("end_date IS NULL"),
+    ),
+)
+
+account_search = Table(
+    "account_search", metadata, _to("account_id", "account.id", primary_key=True), *_required(Text, "words")
+)
+
+note = Table(
+    "note",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "text"),
+    *_required(Boolean, "is_alert"),
+    *_signed(),
+    Index(None, "account_id"),
+)
+
+# Here and in the other dated tables, the latest row for a date stands; earlier ones stay on record.
+terms = Table(
+    "terms",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Date, "effective"),
+    _to("rate", "tariff.code"),
+    *_required(Exact, "kva"),
+    *_required(Integer, "phase"),
+    *_optional(Exact, "contract_kw"),
+    *_optional(BigInteger, "contract_minimum_cents"),
+    *_required(Boolean, "primary_voltage", "tax_exempt"),
+    *_required(Text, "override_reason"),
+    *_signed(),
+    CheckConstraint("phase IN (1, 3)", name="phase"),
+    Index(None, "account_id", "effective"),
+)
+
+meter = Table("meter", metadata, _id(), *_required(Text, "number"), UniqueConstraint("number"))
+
+installation = Table(
+    "installation",
+    metadata,
+    _id(),
+    _to("location_id", "location.id"),
+    _to("meter_id", "meter.id"),
+    *_required(Date, "start_date"),
+    *_optional(Date, "end_date"),
+    *_required(Exact, "multiplier"),
+    *_required(Integer, "dials"),
+    *_required(Boolean, "ct", "demand"),
+    CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ends_after_start"),
+    Index(None, "location_id", "start_date"),
+    Index(None, "meter_id"),
+)
+
+read = Table(
+    "read",
+    metadata,
+    _id(),
+    _to("meter_id", "meter.id"),
+    *_required(Date, "date"),
+    *_required(Exact, "reading"),
+    *_optional(Exact, "kw", "power_factor"),
+    *_required(Boolean, "is_leading", "estimated", "checked", "stands"),
+    *_required(Text, "reason"),
+    *_signed(),
+    Index(None, "meter_id", "date"),
+    Index(
+        "ix_read_one_stands_per_day",
+        "meter_id",
+        "date",
+        unique=True,
+        sqlite_where=text("stands"),
+        postgresql_where=text("stands"),
+    ),
+)
+
+tariff = Table("tariff", metadata, Column("code", Text, primary_key=True), *_required(Boolean, "retired"))
+
+tariff_version = Table(
+    "tariff_version",
+    metadata,
+    _id(),
+    _to("code", "tariff.code"),
+    *_required(Date, "effective"),
+    *_required(Text, "toml"),
+    *_required(Boolean, "has_billed"),
+    *_signed(),
+)
+
+rider_value = Table(
+    "rider_value",
+    metadata,
+    _id(),
+    *_required(Text, "rider"),
+    *_required(Date, "effective"),
+    *_required(Exact, "value"),
+    *_signed(),
+)
+
+municipal_tax = Table(
+    "municipal_tax",
+    metadata,
+    _id(),
+    *_required(Text, "municipality"),
+    *_required(Date, "effective"),
+    *_optional(Exact, "percent"),
+    *_required(Text, "blocks"),
+    *_signed(),
+)
+
+bill_run = Table(
+    "bill_run",
+    metadata,
+    _id(),
+    *_required(Date, "date"),
+    *_optional(Text, "cycle"),
+    *_required(Text, "letterhead"),
+    *_required(Integer, "bills"),
+    *_required(BigInteger, "total_cents"),
+    *_signed(),
+)
+
+held = Table(
+    "held",
+    metadata,
+    _to("run_id", "bill_run.id", primary_key=True),
+    _to("account_id", "account.id", primary_key=True),
+    *_required(Text, "reason"),
+)
+
+printed = Table("printed", metadata, _id(), _to("run_id", "bill_run.id"), *_signed())
+
+bill = Table(
+    "bill",
+    metadata,
+    _id(),
+    _to("run_id", "bill_run.id"),
+    _to("account_id", "account.id"),
+    *_required(Date, "bill_date", "due_date", "cutoff_date", "start_date", "end_date"),
+    *_required(Text, "rate", "revenue_class"),
+    *_required(Exact, "kwh"),
+    *_optional(Exact, "billed_kw"),
+    *_required(BigInteger, "total_cents", "amount_due_cents", "overlook_cents"),
+    *_required(Exact, "late_fee_percent"),
+    *_required(Text, "late_fee_base"),
+    *_required(Integer, "last_entry_id"),  # the ledger as far as this bill's statement saw it
+    UniqueConstraint("account_id", "start_date"),
+    CheckConstraint("end_date > start_date", name="ends_after_start"),
+    CheckConstraint("due_date >= bill_date", name="due_after_bill"),
+    Index(None, "run_id"),
+)
+
+statement = Table("statement", metadata, _to("bill_id", "bill.id", primary_key=True), *_required(Text, "zip", "body"))
+
+bill_line = Table(
+    "bill_line",
+    metadata,
+    _to("bill_id", "bill.id", primary_key=True),
+    Column("place", Integer, primary_key=True, autoincrement=False),
+    *_required(Text, "kind", "label"),
+    *_required(Exact, "quantity"),
+    *_required(Text, "unit"),
+    *_optional(Exact, "price"),
+    *_required(BigInteger, "amount_cents"),
+    *_required(Text, "working", "version", "code", "heading", "share", "period"),
+    sqlite_with_rowid=False,
+)
+
+# Bills whose due date no late-fee run has passed yet.
+unassessed = Table("unassessed", metadata, _to("bill_id", "bill.id", primary_key=True))
+
+file_import = Table("file_import", metadata, _id(), *_required(Text, "kind", "name"), *_signed())
+
+receipt = Table(
+    "receipt",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    *_required(Date, "date"),
+    *_required(Text, "method", "reference"),
+    *_required(BigInteger, "amount_cents"),
+    _to("import_id", "file_import.id", nullable=True),
+    *_optional(Text, "once"),
+    *_signed(),
+    UniqueConstraint("once"),
+    CheckConstraint("amount_cents > 0", name="amount"),
+    Index(None, "date"),
+    Index(None, "entered_at"),
+)
+
+entry = Table(
+    "entry",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Date, "date"),
+    *_required(Text, "kind"),
+    *_required(BigInteger, "amount_cents"),
+    *_required(Text, "reference", "reason"),
+    _to("bill_id", "bill.id", nullable=True),
+    _to("link_id", "entry.id", nullable=True),
+    _to("receipt_number", "receipt.number", nullable=True),
+    *_optional(Text, "once"),
+    *_signed(),
+    UniqueConstraint("once"),
+    Index(None, "account_id", "date", "amount_cents"),
+    Index(None, "receipt_number"),
+)
+
+posting = Table(
+    "posting",
+    metadata,
+    _to("entry_id", "entry.id", primary_key=True),
+    Column("book", Text, primary_key=True),
+    *_required(BigInteger, "cents"),
+    sqlite_with_rowid=False,
+)
