@@ -1,0 +1,54 @@
+"""Reading the command line, and turning a command's end into an exit code."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from clerkapp.cli import billing, data, setup
+from clerkapp.cli.console import REFUSED, clear_progress, tell
+from clerkapp.rules.refusal import Refusal
+
+
+def _version() -> str:
+    try:
+        return version("clerkapp")
+    except PackageNotFoundError:
+        return "from source"
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "clerkapp", description="Billing for an electric cooperative. With no command, the window opens."
+    )
+    parser.add_argument(
+        "--db", type=Path, metavar="FILE", help="the database (default: CLERKAPP_DB, or clerkapp.db here)"
+    )
+    parser.add_argument("--version", action="version", version=f"clerkapp {_version()}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for group in (setup, data, billing):
+        group.add_commands(commands)
+    return parser.parse_args(argv)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # Piped on Windows, these would be in a code page that lacks some members' names.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        code: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except Refusal as refusal:
+        clear_progress()
+        tell(refusal.sentence(refusal.field.replace("_", " ")))
+        return REFUSED
+    except KeyboardInterrupt:
+        tell("Stopped. Work that had not finished was not saved.")
+        return REFUSED
+    except BrokenPipeError:
+        sys.stdout = io.StringIO()  # the reader has gone, as `head` does; nothing more can be flushed
+        return REFUSED
+    return code

@@ -1,0 +1,58 @@
+"""init, demo and check."""
+
+import getpass
+from argparse import Namespace
+from datetime import datetime
+
+from clerkapp.cli.arguments import Commands, command, count_from, database_path, desk_for
+from clerkapp.cli.console import DONE, REFUSED, clear_progress, show_progress, tell
+from clerkapp.office import cooperative
+from clerkapp.office.check import check as prove
+from clerkapp.office.demo.history import make_demo
+from clerkapp.rules.wording import counted
+
+
+def init(arguments: Namespace) -> int:
+    """Make a database that holds the shipped tariffs."""
+    path = database_path(arguments)
+    cooperative.create(path, arguments.name, getpass.getuser(), datetime.now)
+    print(f"Made {path} for {arguments.name}.")
+    return DONE
+
+
+def demo(arguments: Namespace) -> int:
+    """Make a database of an invented cooperative, with this month's reads waiting."""
+    path = database_path(arguments)
+    make_demo(
+        path,
+        datetime.now,
+        show_progress,
+        arguments.accounts,
+        arguments.months,
+        arguments.seed,
+    )
+    clear_progress()
+    print(
+        f"Made {path}: {counted(arguments.accounts, 'invented account')} "
+        f"with {counted(arguments.months, 'month')} of history."
+    )
+    return DONE
+
+
+def check(arguments: Namespace) -> int:
+    """Prove the books."""
+    with desk_for(arguments) as desk:
+        faults = prove(desk)
+    print("\n".join(faults) or "The books are sound.")
+    if faults:
+        tell(f"The check found {counted(len(faults), 'fault')}.")
+    return REFUSED if faults else DONE
+
+
+def add_commands(commands: Commands) -> None:
+    command(commands, "init", init).add_argument("--name", default=cooperative.DEFAULT_NAME, metavar="TEXT")
+    parser = command(commands, "demo", demo)
+    parser.add_argument("--accounts", type=count_from(1, 500_000), default=300, metavar="N")
+    parser.add_argument("--months", type=count_from(0, 120), default=13, metavar="N")
+    parser.add_argument("--seed", type=int, default=1, metavar="N")
+    command(commands, "check", check)

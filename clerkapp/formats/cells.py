@@ -1,0 +1,180 @@
+"""Typed values from what a clerk keyed or a file held. Forms and imports share this, and so its messages."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import TypeVar
+
+from clerkapp.rules.calendar import MONTHS
+from clerkapp.rules.money import figure, round_to, to_cents
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
+
+Value = TypeVar("Value")
+Word = TypeVar("Word", bound=str)
+
+LARGEST_DOLLARS = Decimal("99999999.99")
+_NUMBER = re.compile(r"(\d{1,3}(,\d{3})+|\d+)(\.\d*)?|\.\d+", re.ASCII)
+_EXCEL_EXPONENT = re.compile(r"\d(\.\d+)?E\+\d+", re.IGNORECASE)
+_TIME = re.compile(r"[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$", re.IGNORECASE)
+_MONTH_NUMBERS = {name: n for n, month in enumerate(MONTHS, 1) for name in (month.lower(), month[:3].lower())}
+_DATE_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
+        r"(?P<m>\d\d?)[-/](?P<d>\d\d?)[-/](?P<y>\d{4}|\d\d)",
+        r"(?P<y>(19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)",
+        r"(?P<m>[01]\d)(?P<d>\d\d)(?P<y>\d{4})",
+        r"(?P<d>\d\d?)[- ](?P<m>[a-z]{3,9})\.?[- ,]+(?P<y>\d{4}|\d\d)",
+        r"([a-z]+day, )?(?P<m>[a-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
+    )
+]
+_YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+
+
+def parse_date(text: str) -> date:
+    """ISO, or as a US office writes it: the month first."""
+    bare = _TIME.sub("", text).lower()
+    for form in _DATE_FORMS:
+        if found := form.fullmatch(bare):
+            year, month = int(found["y"]), found["m"]
+            if len(found["y"]) == 2:
+                year += 2000 if year < 70 else 1900
+            try:
+                day = date(year, int(month) if month.isdigit() else _MONTH_NUMBERS[month], int(found["d"]))
+            except (KeyError, ValueError):
+                raise Refusal(f'"{text}" is not a real date (the month comes first)') from None
+            if not 1900 <= day.year <= 2199:
+                raise Refusal(f'"{text}" has a year that cannot be right')
+            return day
+    raise Refusal(f'"{text}" is not a date; write it as 2/3/2026 or 2026-02-03')
+
+
+def _refuse_lost_digits(text: str) -> None:
+    if _EXCEL_EXPONENT.fullmatch(text):
+        raise Refusal(f'"{text}" has lost its digits in Excel; format the column as text and save it again')
+
+
+def parse_number(text: str, *, money: bool = False) -> Decimal:
+    _refuse_lost_digits(text)
+    bare = text.replace("−", "-")
+    if money:
+        bare = re.sub(r"^([-(]?)\s*\$\s*", r"\1", bare)
+    negative = True
+    if bare.startswith("(") and bare.endswith(")"):
+        bare = bare[1:-1]
+    elif bare.startswith("-") != bare.endswith("-"):
+        bare = bare.removeprefix("-").removesuffix("-")
+    else:
+        negative, bare = False, bare.removeprefix("+")
+    # "0,012" is a decimal comma, not twelve.
+    if not _NUMBER.fullmatch(bare) or re.match(r"0\d*,", bare):
+        raise Refusal(f'"{text}" is not {"an amount" if money else "a number"}')
+    number = Decimal(bare.replace(",", ""))
+    return -number if negative else number
+
+
+def number(
+    low: Decimal | int | None = 0,
+    high: Decimal | int = 10**12,
+    places: int = 4,
+    *,
+    above: bool = False,
+    money: bool = False,
+) -> Callable[[str], Decimal]:
+    """A parser for a number from `low` (or above it) to `high`. With no `low`, down to minus `high`."""
+
+    def parse(text: str) -> Decimal:
+        value, floor = parse_number(text, money=money), Decimal(-high if low is None else low)
+        if value < floor or (above and value == floor):
+            raise Refusal(f'"{text}" must be {"above" if above else "at least"} {figure(floor)}')
+        if value > high:
+            raise Refusal(f'"{text}" must be at most {figure(Decimal(high))}')
+        if value != round_to(value, places):
+            raise Refusal(
+                f'"{text}" has more than {places} decimal places' if places else f'"{text}" is not a whole number'
+            )
+        return value
+
+    return parse
+
+
+def whole(low: int, high: int) -> Callable[[str], int]:
+    parse = number(low, high, 0)
+    return lambda text: int(parse(text))
+
+
+def cents(low: int | None = 0, *, above: bool = False) -> Callable[[str], int]:
+    parse = number(low, LARGEST_DOLLARS, 2, above=above, money=True)
+    return lambda text: to_cents(parse(text))
+
+
+def yes_or_no(text: str) -> bool:
+    if text.lower() not in _YES_OR_NO:
+        raise Refusal(f'"{text}" is not yes or no')
+    return _YES_OR_NO[text.lower()]
+
+
+def one_of(words: tuple[Word, ...], also: Mapping[str, Word] | None = None) -> Callable[[str], Word]:
+    known = {word.lower(): word for word in words} | dict(also or {})
+
+    def parse(text: str) -> Word:
+        if text.lower() not in known:
+            raise Refusal(f'"{text}" is not one of {listed(words, "or")}')
+        return known[text.lower()]
+
+    return parse
+
+
+def words(longest: int = 100, lines: int = 1) -> Callable[[str], str]:
+    def parse(text: str) -> str:
+        found = [" ".join(line.split()) for line in text.splitlines() if line.strip()]
+        found = found if lines > 1 else [" ".join(found)]
+        if len(found) > lines:
+            raise Refusal(f"it has {len(found)} lines, and at most {lines} fit")
+        if any(len(line) > longest for line in found):
+            raise Refusal(f"it is too long: at most {longest} characters fit{' on a line' if lines > 1 else ''}")
+        if re.search(r"[\x00-\x1f\x7f\ufffd]", "".join(found)):
+            raise Refusal("it holds a character that cannot be printed")
+        return "\n".join(found)
+
+    return parse
+
+
+def identifier(text: str) -> str:
+    """An account, member or meter number, or a code. It must fit a barcode."""
+    _refuse_lost_digits(text)
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9 ./_-]{0,23}", text):
+        raise Refusal(f'"{text}" must be at most 24 plain letters, digits and dashes')
+    return text
+
+
+class Cells:
+    """One row of a file, or one form: text by field name."""
+
+    def __init__(self, texts: Mapping[str, str]) -> None:
+        self._texts = texts
+
+    def optional(self, field: str, parse: Callable[[str], Value]) -> Value | None:
+        text = self._texts.get(field, "").strip()
+        try:
+            return parse(text) if text else None
+        except Refusal as refusal:
+            raise Refusal(str(refusal), field) from None
+
+    def get(self, field: str, parse: Callable[[str], Value], default: Value) -> Value:
+        value = self.optional(field, parse)
+        return default if value is None else value
+
+    def need(self, field: str, parse: Callable[[str], Value]) -> Value:
+        value = self.optional(field, parse)
+        if value is None:
+            raise Refusal("it must be filled in", field)
+        return value
+
+    def flag(self, field: str) -> bool:
+        return self.get(field, yes_or_no, False)
+
+    def text(self, field: str, longest: int = 100) -> str:
+        return self.get(field, words(longest), "")

@@ -1,0 +1,91 @@
+"""Rows going out, as CSV, JSON or xlsx. A member's text never becomes a formula."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, Literal, NamedTuple
+
+Format = Literal["csv", "json", "xlsx"]
+FORMATS: tuple[Format, ...] = ("csv", "json", "xlsx")
+
+
+class Sheet(NamedTuple):
+    name: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+def as_text(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds")
+    if isinstance(value, list):
+        return json.dumps(value, default=as_text, ensure_ascii=False)
+    return str(value)
+
+
+def _guarded(value: Any) -> str:
+    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if is_formula else as_text(value)
+
+
+def delimited(rows: Iterable[Sequence[Any]], separator: str = ",", line_end: str = "\r\n") -> str:
+    out = io.StringIO()
+    csv.writer(out, delimiter=separator, lineterminator=line_end).writerows(map(_guarded, row) for row in rows)
+    return out.getvalue()
+
+
+def _xlsx(sheet: Sheet) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c == " ")[:31])
+    page.freeze_panes = "A2"
+    for place, name in enumerate(sheet.columns):
+        widest = max([len(name), *(len(as_text(row[place])) for row in sheet.rows[:200])])
+        page.column_dimensions[get_column_letter(place + 1)].width = min(60, widest + 3)
+
+    def cell(value: Any, bold: bool = False) -> Any:
+        if value is None:
+            return None
+        if isinstance(value, Decimal | date | int) and not isinstance(value, bool):
+            made = WriteOnlyCell(page)
+            made.value = value
+            if isinstance(value, Decimal) and "." in f"{value:f}":
+                made.number_format = "#,##0." + "0" * len(f"{value:f}".partition(".")[2])
+            return made
+        made = WriteOnlyCell(page, as_text(value))
+        made.data_type, made.number_format = "s", "@"
+        if bold:
+            made.font = Font(bold=True)
+        return made
+
+    page.append([cell(name, bold=True) for name in sheet.columns])
+    for row in sheet.rows:
+        page.append([cell(value) for value in row])
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()
+
+
+def write(sheet: Sheet, form: Format, *, for_excel: bool = True) -> bytes:
+    """`for_excel` marks CSV as UTF-8, without which Excel garbles accents."""
+    if form == "xlsx":
+        return _xlsx(sheet)
+    if form == "json":
+        objects = [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
+        return (json.dumps(objects, default=as_text, ensure_ascii=False, indent=1) + "\n").encode()
+    if for_excel:
+        return delimited([sheet.columns, *sheet.rows]).encode("utf-8-sig")
+    return delimited([sheet.columns, *sheet.rows], line_end="\n").encode()

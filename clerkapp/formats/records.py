@@ -1,0 +1,329 @@
+"""The columns of the accounts, reads, payments and riders files, and the records that they hold."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from clerkapp.formats.cells import (
+    Cells,
+    cents,
+    identifier,
+    number,
+    one_of,
+    parse_date,
+    whole,
+    words,
+    yes_or_no,
+)
+from clerkapp.formats.tables import Layout
+from clerkapp.rules.account import (
+    LARGE_COMMERCIAL_ABOVE_KVA,
+    REVENUE_CLASSES,
+    Contact,
+    Location,
+    Profile,
+    Terms,
+)
+from clerkapp.rules.money import ONE, figure, from_cents, trimmed
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariff import RateBook, RiderValue
+from clerkapp.rules.usage import Meter, Read
+from clerkapp.rules.wording import listed
+
+METHODS = ("cash", "check", "card", "ach", "other")
+ADDRESS_LINES = 5
+
+ACCOUNTS = Layout(
+    (
+        "account",
+        "name",
+        "address",
+        "city",
+        "state",
+        "zip",
+        "rate",
+        "kva",
+        "phase",
+        "meter",
+        "start_date",
+        "start_read",
+    ),
+    (
+        *(
+            "member",
+            "multiplier",
+            "dials",
+            "cycle",
+            "service_address",
+            "email",
+            "phone",
+            "class",
+            "municipality",
+        ),
+        *(
+            "contract_kw",
+            "contract_minimum",
+            "primary_voltage",
+            "pf_notice_date",
+            "tax_exempt",
+            "late_fee_exempt",
+        ),
+        *(
+            "balance",
+            "route",
+            "stop",
+            "ct",
+            "demand_meter",
+            "pf_facilities_date",
+            "motor_amps",
+            "motor_approval",
+        ),
+        *("own_generation", "generation_approval", "override_reason"),
+    ),
+    {
+        "acct": "account",
+        "zip code": "zip",
+        "rate code": "rate",
+        "mailing address": "address",
+        "mult": "multiplier",
+    },
+)
+READS = Layout(
+    ("meter", "date", "read"),
+    ("kw", "power_factor", "type"),
+    {"read date": "date", "reading": "read", "demand": "kw", "pf": "power_factor"},
+)
+PAYMENTS = Layout(
+    ("account", "date", "amount"),
+    ("method", "reference"),
+    {"acct": "account", "payment date": "date", "amt": "amount", "ref": "reference", "check": "reference"},
+)
+RIDERS = Layout(("rider", "effective", "value"), (), {"effective date": "effective"})
+
+parse_kva = number(0, 1_000_000, 2, above=True)
+parse_multiplier = number(0, 1_000_000, 4, above=True)
+parse_reading = number(0, 10**10, 4)
+parse_kw = number(0, 1_000_000, 4)
+
+
+class NewAccount(NamedTuple):
+    number: str
+    member: str
+    contact: Contact
+    location: Location
+    profile: Profile
+    terms: Terms
+    meter: Meter
+    start_read: Decimal
+    balance_cents: int = 0
+
+
+class Payment(NamedTuple):
+    date: date
+    amount_cents: int
+    method: str = "other"
+    reference: str = ""
+
+
+def _state(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z]{2}", text):
+        raise Refusal(f'"{text}" is not a two-letter state, such as IL')
+    return text.upper()
+
+
+def _zip(text: str) -> str:
+    found = re.fullmatch(r"(\d{5})(?:[- ]?(\d{4}))?", text, re.ASCII)
+    if not found:
+        raise Refusal(f'"{text}" is not a ZIP code of five or nine digits')
+    return f"{found[1]}-{found[2]}" if found[2] else found[1]
+
+
+def _phase(text: str) -> int:
+    return int(one_of(("1", "3"), {"single": "1", "three": "3", "1.0": "1", "3.0": "3"})(text))
+
+
+def parse_power_factor(text: str) -> tuple[Decimal, bool]:
+    """88.5, 88.5% or 0.885, lagging unless it says "leading"."""
+    bare, leading = re.subn(r"\s*lead(ing)?$", "", text, flags=re.IGNORECASE)
+    bare = re.sub(r"\s*lag(ging)?$", "", bare, flags=re.IGNORECASE)
+    value = number(0, 100, 6, above=True)(bare.removesuffix("%").strip())
+    percent = value * 100 if value <= 1 and "%" not in bare else value
+    if percent < 10:
+        raise Refusal(f'"{text}" is too low to be a power factor; write it as 88.5 or 0.885')
+    return trimmed(percent), bool(leading)
+
+
+def power_factor_text(read: Read) -> str:
+    return "" if read.power_factor is None else figure(read.power_factor) + (" leading" if read.leading else "")
+
+
+def contact_from(cells: Cells) -> Contact:
+    return Contact(
+        cells.need("name", words(70)),
+        cells.need("address", words(70, ADDRESS_LINES)),
+        cells.need("city", words(40)),
+        cells.need("state", _state),
+        cells.need("zip", _zip),
+        cells.text("email"),
+        cells.text("phone", 40),
+    )
+
+
+def location_from(cells: Cells, default_address: str = "") -> Location:
+    address = cells.text("service_address", 400) or default_address or cells.need("service_address", words())
+    return Location(
+        address,
+        cells.text("municipality", 40),
+        cells.text("route", 24),
+        cells.get("stop", whole(0, 10**8), 0),
+    )
+
+
+def profile_from(cells: Cells, default: Profile) -> Profile:
+    cycle = cells.get("cycle", identifier, default.cycle)
+    return Profile(
+        str(int(cycle)) if cycle.isdigit() else cycle,
+        cells.get(
+            "class",
+            one_of(
+                REVENUE_CLASSES,
+                {
+                    "industrial": "large commercial",
+                    "small commercial": "commercial",
+                    "public authority": "public authorities",
+                },
+            ),
+            default.revenue_class,
+        ),
+        cells.flag("late_fee_exempt"),
+        cells.optional("pf_notice_date", parse_date),
+        cells.optional("pf_facilities_date", parse_date),
+        cells.optional("motor_amps", whole(0, 100_000)),
+        cells.text("motor_approval", 200),
+        cells.flag("own_generation"),
+        cells.text("generation_approval", 200),
+    )
+
+
+def terms_from(cells: Cells, effective: date, book: RateBook) -> Terms:
+    def rate(text: str) -> str:
+        for code in book.versions:
+            if code.lower() == text.lower():
+                return code
+        raise Refusal(f'there is no rate "{text}"; the rates are {listed(sorted(book.versions))}')
+
+    return Terms(
+        effective,
+        cells.need("rate", rate),
+        cells.need("kva", parse_kva),
+        cells.need("phase", _phase),
+        cells.optional("contract_kw", parse_kw),
+        cells.optional("contract_minimum", cents()),
+        cells.flag("primary_voltage"),
+        cells.flag("tax_exempt"),
+        cells.text("override_reason", 200),
+    )
+
+
+def meter_from(cells: Cells, *, demand: bool = False, dials: int = 5) -> Meter:
+    return Meter(
+        cells.need("meter", identifier),
+        cells.get("multiplier", parse_multiplier, ONE),
+        cells.get("dials", whole(3, 10), dials),
+        cells.flag("ct"),
+        cells.get("demand_meter", yes_or_no, demand),
+    )
+
+
+def must_fit_dials(reading: Decimal, meter: Meter, field: str) -> Decimal:
+    if reading >= 10**meter.dials:
+        raise Refusal(f"{reading} does not fit the {meter.dials} dials of meter {meter.number}", field)
+    return reading
+
+
+def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
+    account, contact = cells.need("account", identifier), contact_from(cells)
+    terms = terms_from(cells, cells.need("start_date", parse_date), book)
+    version = book.terms_of_rate(terms.rate, terms.effective)
+    is_large = version.usual_class == "commercial" and terms.kva > LARGE_COMMERCIAL_ABOVE_KVA
+    meter = meter_from(cells, demand=version.bills_demand)
+    return NewAccount(
+        account,
+        cells.get("member", identifier, account),
+        contact,
+        location_from(cells, ", ".join([*contact.address.splitlines(), contact.city])),
+        profile_from(cells, Profile(revenue_class="large commercial" if is_large else version.usual_class)),
+        terms,
+        meter,
+        must_fit_dials(cells.need("start_read", parse_reading), meter, "start_read"),
+        cells.get("balance", cents(None), 0),
+    )
+
+
+def read_from(cells: Cells, day: date | None = None) -> Read:
+    day = day or cells.need("date", parse_date)
+    reading, kw = cells.need("read", parse_reading), cells.optional("kw", parse_kw)
+    factor, leading = cells.optional("power_factor", parse_power_factor) or (None, False)
+    kind = cells.get("type", one_of(("actual", "estimated"), {"a": "actual", "e": "estimated"}), "actual")
+    return Read(day, reading, kw, factor, leading, kind == "estimated")
+
+
+def payment_from(cells: Cells) -> Payment:
+    return Payment(
+        cells.need("date", parse_date),
+        cells.need("amount", cents(above=True)),
+        cells.get(
+            "method",
+            one_of(METHODS, {"cheque": "check", "credit card": "card", "debit card": "card"}),
+            "other",
+        ),
+        cells.text("reference", 60),
+    )
+
+
+def rider_value_from(cells: Cells, book: RateBook) -> RiderValue:
+    if not book.riders:
+        raise Refusal("no tariff has a rider", "rider")
+    rider = book.riders[cells.need("rider", one_of(tuple(sorted(book.riders))))]
+
+    def value(text: str) -> Decimal:
+        if rider.form == "percent":
+            return number(None, 100, 7)(text.removesuffix("%").strip())
+        return number(None, 1000, 7, money=True)(text)
+
+    return RiderValue(rider.code, cells.need("effective", parse_date), cells.need("value", value))
+
+
+def profile_columns(profile: Profile) -> dict[str, Any]:
+    return {("class" if name == "revenue_class" else name): value for name, value in profile._asdict().items()}
+
+
+def terms_columns(terms: Terms) -> dict[str, Any]:
+    columns = terms._asdict()
+    minimum = columns.pop("contract_minimum_cents")
+    return columns | {"contract_minimum": None if minimum is None else from_cents(minimum)}
+
+
+def meter_columns(meter: Meter) -> dict[str, Any]:
+    return dict(zip(("meter", "multiplier", "dials", "ct", "demand_meter"), meter, strict=True))
+
+
+def account_columns(new: NewAccount) -> dict[str, Any]:
+    """The values that `new_account_from` would read back."""
+    columns = new.contact._asdict() | new.location._asdict() | profile_columns(new.profile)
+    columns |= terms_columns(new.terms) | meter_columns(new.meter)
+    columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
+    columns |= {"start_read": new.start_read, "balance": from_cents(new.balance_cents)}
+    return {name: columns[name] for name in ACCOUNTS.required + ACCOUNTS.optional}
+
+
+def read_columns(meter: str, read: Read) -> dict[str, Any]:
+    return {
+        "meter": meter,
+        "date": read.date,
+        "read": read.reading,
+        "kw": read.kw,
+        "power_factor": power_factor_text(read) if read.leading else read.power_factor,
+        "type": "estimated" if read.estimated else "actual",
+    }

@@ -1,0 +1,114 @@
+"""Changing a member, an account, its terms, its location or its meter. Each change is put on record."""
+
+from collections.abc import Mapping
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.members import must_qualify, open_kva
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.account import Account, Terms
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.eligibility import Service
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.usage import Meter
+from clerkapp.store import accounts, bills, meters, search
+from clerkapp.store.books import Books
+
+
+def subject(account: Account) -> str:
+    return f"account {account.number}"
+
+
+def _must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:
+    others = [a for a in accounts.of_members(books, [account.member_id]) if a.id != account.id]
+    meter = meter or meters.serving(books, [account.id])[account.id][-1].meter
+    service = Service(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
+    must_qualify(load_rate_book(books), service, is_joining=terms.rate != account.terms_on(terms.effective).rate)
+
+
+def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """The member's name and address; or, with `only_this_account`, this account's own."""
+    cells = Cells(form)
+    contact, own = records.contact_from(cells), cells.flag("only_this_account")
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        accounts.set_own_contact(books, account_id, contact if own else None)
+        if own or account.has_own_contact:
+            trail.record(books, subject(account), account.contact._asdict(), contact._asdict())
+        if not own:
+            before = accounts.members(books, [account.member])[account.member].contact
+            accounts.set_member_contact(books, account.member_id, contact)
+            trail.record(books, f"member {account.member}", before._asdict(), contact._asdict())
+        search.reindex(books, [a.id for a in accounts.of_members(books, [account.member_id])])
+
+
+def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        profile = records.profile_from(Cells(form), account.profile)
+        bearing = ("revenue_class", "motor_amps", "motor_approval", "own_generation", "generation_approval")
+        if any(getattr(profile, name) != getattr(account.profile, name) for name in bearing):
+            _must_still_qualify(books, account._replace(profile=profile), account.terms[-1])
+        accounts.set_profile(books, account_id, profile)
+        trail.record(
+            books,
+            subject(account),
+            records.profile_columns(account.profile),
+            records.profile_columns(profile),
+        )
+
+
+def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    place = records.location_from(Cells(form))
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        accounts.set_location(books, account.location_id, place)
+        trail.record(books, subject(account), account.location._asdict(), place._asdict())
+        search.reindex(books, [a.id for a in accounts.at_locations(books, [account.location_id])])
+
+
+def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """A new rate, kVA or contract from the date `effective`."""
+    cells = Cells(form)
+    with desk.transaction() as books:
+        account, book = accounts.one(books, account_id), load_rate_book(books)
+        terms = records.terms_from(cells, cells.need("effective", parse_date), book)
+        last_bill = bills.last_bills(books, [account_id]).get(account_id)
+        earliest = last_bill.end if last_bill else account.start_date
+        if terms.effective < earliest:
+            why = "the account is billed up to" if last_bill else "the account starts on"
+            raise Refusal(f"{why} {spoken(earliest)}, so a change can start no earlier", "effective")
+        before = account.terms_on(terms.effective)
+        if before[1:] == terms[1:]:
+            return
+        was_prepaid, prepaid = (book.terms_of_rate(t.rate, t.effective).prepaid for t in (before, terms))
+        if was_prepaid != prepaid and terms.effective != account.start_date:
+            raise Refusal("an account can be switched to or from a prepaid rate only from its start date", "rate")
+        _must_still_qualify(books, account, terms)
+        accounts.add_terms(books, [(account_id, terms)])
+        trail.record(books, subject(account), records.terms_columns(before), records.terms_columns(terms))
+
+
+def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """Mend how the account's present meter was recorded."""
+    setup = records.meter_from(Cells(form))
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        installed = meters.serving(books, [account_id], all_reads=True)[account_id][-1]
+        if meters.ids_by_number(books, [setup.number]).get(setup.number, installed.meter_id) != installed.meter_id:
+            raise Refusal(f"there is already a meter {setup.number}", "meter")
+        records.must_fit_dials(max(read.reading for read in installed.reads), setup, "dials")
+        last_bill = bills.last_bills(books, [account_id]).get(account_id)
+        if last_bill and last_bill.end > installed.start and setup.multiplier != installed.meter.multiplier:
+            raise Refusal("bills have been priced with this multiplier, so it cannot be edited", "multiplier")
+        if (setup.multiplier, setup.ct, setup.demand) != (
+            installed.meter.multiplier,
+            installed.meter.ct,
+            installed.meter.demand,
+        ):
+            _must_still_qualify(books, account, account.terms[-1], setup)
+        meters.set_meter(books, installed, setup)
+        trail.record(books, subject(account), records.meter_columns(installed.meter), records.meter_columns(setup))
+        search.reindex(books, [a.id for a in accounts.at_locations(books, [account.location_id])])

@@ -1,0 +1,143 @@
+"""The bill run: review, then post."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import late_fees, review
+from clerkapp.office.desk import Desk
+from clerkapp.office.drafting import Draft, Drafter, RunPlan
+from clerkapp.office.review import Notice
+from clerkapp.office.settings import holidays_of
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.account import Account
+from clerkapp.rules.bill import is_due_a_bill
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger import Entry, bill_postings
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.refusal import Held, Refusal
+from clerkapp.rules.wording import counted, listed
+from clerkapp.store import accounts, bills, ledger, schema, settings, tariffs
+from clerkapp.store.bills import Run as Run
+from clerkapp.store.books import Books
+
+
+class RunResult(NamedTuple):
+    plan: RunPlan
+    drafts: Sequence[Draft]
+    held: Sequence[tuple[Account, str]]
+    warnings: Sequence[Notice]
+    late_fees: Sequence[Entry]
+    passed_over: int
+    run_id: int | None = None
+
+    @property
+    def total_cents(self) -> int:
+        return sum(draft.bill.total_cents for draft in self.drafts)
+
+    @property
+    def what_it_bills(self) -> str:
+        return f"{counted(len(self.drafts), 'bill')} totaling {dollars(self.total_cents)}"
+
+    @property
+    def charges(self) -> dict[int, int]:
+        return {draft.account.id: draft.bill.total_cents for draft in self.drafts}
+
+
+def plan_run(desk: Desk, form: Mapping[str, str]) -> RunPlan:
+    """From `date`, and `due`, `cutoff` and `cycle` if they are given. Dates given are used as typed."""
+    cells = Cells(form)
+    with desk.reading() as books:
+        policy, cycles = settings.load(books, Policy), accounts.cycles(books)
+    day, holidays = cells.need("date", parse_date), holidays_of(policy)
+    due = cells.optional("due", parse_date) or policy.due_date(day, holidays)
+    cutoff = cells.optional("cutoff", parse_date) or policy.cutoff_date(due, holidays)
+    if due < day:
+        raise Refusal(f"The due date, {spoken(due)}, is before the bill date, {spoken(day)}.", "due")
+    if cutoff < due:
+        raise Refusal(f"The cut-off date, {spoken(cutoff)}, is before the due date, {spoken(due)}.", "cutoff")
+    cycle = cells.text("cycle") or None
+    if cycle is not None and cycle not in cycles:
+        cycle = cycle.lstrip("0")
+        if cycle not in cycles:
+            known = f" The cycles are {listed(cycles)}." if cycles else ""
+            raise Refusal(f"No account is in cycle {cells.text('cycle')}.{known}", "cycle")
+    return RunPlan(day, due, cutoff, cycle)
+
+
+def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
+    desk.step("Gathering accounts and reads")
+    day, book, policy = plan.bill_date, load_rate_book(books), settings.load(books, Policy)
+    last_bills, due, passed_over = bills.last_bills(books), [], 0
+    for account in accounts.in_cycle(books, plan.cycle):
+        last = last_bills.get(account.id)
+        if book.terms_of_rate(account.terms_on(day).rate, day).prepaid:
+            continue
+        if is_due_a_bill(account, last.bill_date if last else None, last.end if last else account.start_date, day):
+            due.append(account)
+        elif last and account.is_open_on(day):
+            passed_over += 1
+    ids = [account.id for account in due]
+    fees = late_fees.assess(books, ids, day)
+    drafter, drafts, held = Drafter(books, ids, plan, book, policy, last_bills), [], []
+    for account in desk.each("Pricing bills", due):
+        try:
+            drafts.append(drafter.draft(account))
+        except Held as reason:
+            held.append((account, str(reason)))
+    warnings = review.warnings(drafts, plan, book, policy, settings.load(books, Letterhead))
+    return RunResult(plan, drafts, held, warnings, fees, passed_over)
+
+
+def _store(books: Books, result: RunResult) -> int | None:
+    reasons = {account.id: reason for account, reason in result.held}
+    if not result.drafts and (not reasons or reasons == bills.held_by_latest_run(books)):
+        return None
+    drafted = [draft.bill for draft in result.drafts]
+    run_id = bills.add_run(books, result.plan.bill_date, result.plan.cycle, settings.load(books, Letterhead), drafted)
+    bills.add_held(books, run_id, reasons)
+    ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, len(drafted)).stop - 1)
+    entries = [
+        Entry(
+            *(
+                b.account_id,
+                b.bill_date,
+                "bill",
+                b.total_cents,
+                f"{spoken(b.start)} to {spoken(b.end)}",
+            ),
+            bill_id=key,
+            postings=bill_postings(b.lines, account.profile.revenue_class),
+        )
+        for key, (account, b, *_) in zip(ids, result.drafts, strict=True)
+    ]
+    ledger.post(books, entries)
+    tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})
+    return run_id
+
+
+def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
+    with desk.transaction(rehearse=True) as books:
+        return _draft_run(desk, books, plan)
+
+
+def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
+    """Given the review, this posts only if the bills still come to what was reviewed."""
+    with desk.transaction() as books:
+        result = _draft_run(desk, books, plan)
+        if reviewed is not None and result.drafts and result.charges != reviewed.charges:
+            raise Refusal(
+                "A read, a rate or an account has changed since the review. Nothing was posted. Review again."
+            )
+        desk.step("Posting bills")
+        run_id = _store(books, result)
+        desk.step("Saving")
+    return result._replace(run_id=run_id)
+
+
+def list_runs(desk: Desk, day: date | None = None) -> list[Run]:
+    """Newest first, leaving out those that billed nobody."""
+    with desk.reading() as books:
+        return [run for run in bills.runs(books) if run.bills and day in (None, run.date)]

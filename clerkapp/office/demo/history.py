@@ -1,0 +1,151 @@
+"""Living the demo's months through the real use cases, up to this month's reads."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
+from pathlib import Path
+from random import Random
+
+from clerkapp.formats.exports import as_text
+from clerkapp.formats.tables import Row, Table
+from clerkapp.office import billing, settings, statements, tariffs
+from clerkapp.office.cooperative import founding
+from clerkapp.office.demo.people import TOWNS, Member, invent
+from clerkapp.office.desk import Clock, Desk, Progress
+from clerkapp.office.importing import import_table
+from clerkapp.rules.calendar import DAY, add_months
+from clerkapp.rules.money import from_cents
+from clerkapp.shipped import RESOURCES
+
+NAME = "Prairie Lark Electric Cooperative"
+_DETAILS = {
+    "address": "100 Meridian Street\nFairmead, IL 61999",
+    "remit_address": "PO Box 40\nFairmead, IL 61999",
+    "phone": "(217) 555-0100",
+    "website": "prairielark.example",
+    "message": "This is a sample. The cooperative and its members are invented, "
+    "and the rider and municipal tax values are examples.",
+}
+_READ_BEFORE_BILL = timedelta(days=2)
+_BLOCK_CENTS = ("0.61", "0.40", "0.36", "0.35", "0.34", "0.32", "0.315", "0.31", "0.305", "0.30")
+
+
+def _on(desk: Desk, day: date) -> Desk:
+    return replace(desk, clock=lambda: datetime.combine(day, time(9)))
+
+
+def _import(desk: Desk, kind: str, rows: Iterable[dict[str, str]]) -> None:
+    import_table(desk, kind, Table([Row(line, row) for line, row in enumerate(rows, 2)], []), f"demo {kind}")
+
+
+def _set_up(desk: Desk, first_day: date) -> None:
+    settings.save(desk, {name: as_text(value) for name, value in settings.form_values(desk).items()} | _DETAILS)
+    settings.set_logo(desk, RESOURCES / "icons" / "demo-logo.png")
+    since = {"effective": first_day.isoformat()}
+    blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
+    tariffs.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
+    tariffs.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
+
+
+def _riders(day: date, chance: Random) -> list[dict[str, str]]:
+    values = {
+        "PCA": f"{chance.uniform(0.004, 0.012):.4f}",
+        "DCA": "-0.0015",
+        "RIDER2": f"{chance.uniform(0.002, 0.004):.4f}",
+        "RIDER3": "1.5",
+    }
+    return [
+        {"rider": rider, "effective": day.replace(day=1).isoformat(), "value": value} for rider, value in values.items()
+    ]
+
+
+def _read(member: Member, start: date, end: date, chance: Random, swing: float = 1) -> dict[str, str]:
+    kwh = member.use(start, end, chance) * swing
+    member.reading = (member.reading + round(kwh / member.trade.multiplier)) % 100_000
+    row = {"meter": member.row["meter"], "date": end.isoformat(), "read": str(member.reading)}
+    if member.trade.rate == "24":
+        kw = kwh / (end - start).days / 24 / chance.uniform(0.38, 0.46)
+        row |= {
+            "kw": f"{kw / member.trade.multiplier:.2f}",
+            "power_factor": f"{member.power_factor + chance.uniform(-1, 1):.1f}",
+        }
+    return row
+
+
+def _payments(
+    result: billing.RunResult, members: dict[str, Member], before: date, chance: Random
+) -> Iterable[dict[str, str]]:
+    plan = result.plan
+    for draft in result.drafts:
+        cents, is_late = draft.bill.amount_due_cents, chance.random() < members[draft.account.number].lateness
+        day = plan.bill_date + DAY * chance.randint(3, (plan.due_date - plan.bill_date).days)
+        if is_late:
+            day = plan.due_date + DAY * chance.randint(1, 14)
+            cents += draft.bill.statement.late_fee_cents
+        elif chance.random() < 0.03:
+            cents += -cents % 1000
+        if cents > 0 and day < before:
+            method = chance.choices(("check", "card", "ach", "cash"), (55, 20, 15, 10))[0]
+            reference = str(chance.randrange(1000, 9999)) if method == "check" else ""
+            yield {
+                "account": draft.account.number,
+                "date": day.isoformat(),
+                "amount": str(from_cents(cents)),
+                "method": method,
+                "reference": reference,
+            }
+
+
+def _first_month(rate: str, bill_dates: Sequence[date], desk: Desk) -> int:
+    """An account starts once its rate has a version: Rate 24's is recent."""
+    book = tariffs.rate_book(desk)
+    priced = (book.version_for(rate, start - _READ_BEFORE_BILL, billed) for start, billed in pairwise(bill_dates))
+    return next((month for month, version in enumerate(priced) if version), len(bill_dates) - 2)
+
+
+def make_demo(
+    path: Path,
+    clock: Clock,
+    progress: Progress,
+    accounts: int = 300,
+    months: int = 13,
+    seed: int = 1,
+) -> None:
+    chance, today = Random(seed), clock().date()
+    members = invent(accounts, chance)
+    by_number = {member.row["account"]: member for member in members}
+    bill_dates = [add_months(today, back) for back in range(-months - 1, 1)]
+    read_dates = [day - _READ_BEFORE_BILL for day in bill_dates]
+    with founding(path, NAME, "demo", clock) as desk:
+        _set_up(_on(desk, read_dates[0]), read_dates[0])
+        first = {rate: _first_month(rate, bill_dates, desk) for rate in {member.trade.rate for member in members}}
+        _import(
+            _on(desk, read_dates[0]),
+            "accounts",
+            (m.row | {"start_date": read_dates[first[m.trade.rate]].isoformat()} for m in members),
+        )
+        for month in range(months + 1):
+            progress("Inventing a cooperative's history", month, months + 1)
+            start, end, day = read_dates[month], read_dates[month + 1], bill_dates[month + 1]
+            served, then = [m for m in members if first[m.trade.rate] <= month], _on(desk, day)
+            _import(then, "riders", _riders(day, chance))
+            if month == months:
+                # Leave the clerk something to find: a few meters unread, and a few odd reads.
+                swings = {17: 3.4, 48: 0.0, 71: 0.2}
+                _import(
+                    then,
+                    "reads",
+                    (
+                        _read(m, start, end, chance, swings.get(n % 150, 1))
+                        for n, m in enumerate(served)
+                        if n % 60 != 29
+                    ),
+                )
+                break
+            _import(then, "reads", (_read(member, start, end, chance) for member in served))
+            result = billing.post_bills(then, billing.plan_run(then, {"date": day.isoformat()}))
+            if result.run_id:
+                statements.mark_printed(then, [result.run_id])
+            next_day = bill_dates[month + 2]
+            _import(_on(desk, next_day - DAY), "payments", _payments(result, by_number, next_day, chance))

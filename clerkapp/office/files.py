@@ -1,0 +1,55 @@
+"""Reading and saving the clerk's files, with plain words when it cannot be done."""
+
+import errno
+from contextlib import suppress
+from pathlib import Path
+from uuid import uuid4
+
+from clerkapp.rules.refusal import Refusal
+
+_SQLITE_MARK = b"SQLite format 3\0"
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        cause = "there is no such file"
+    except OSError as error:
+        cause = (
+            "it is a folder" if path.is_dir() else f"{error.strerror}. If it is open in another program, close it there"
+        )
+    raise Refusal(f"{path} cannot be read: {cause}. Nothing was changed.")
+
+
+def _is_database(path: Path) -> bool:
+    # By name where it may be our own: on POSIX, closing any handle on a file drops SQLite's locks on it.
+    if path.name.endswith((".db", "-wal", "-shm")) or path.with_name(f"{path.name}-wal").exists():
+        return path.exists()
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+    return False
+
+
+def save_file(path: Path, data: bytes) -> None:
+    """Write beside the target and swap, so that a failure leaves the old file whole."""
+    if path.is_dir():
+        raise Refusal(f"{path} is a folder. Give the name of a file to save.")
+    if _is_database(path):
+        raise Refusal(f"{path} is a database, and was left as it is. Choose another name.")
+    scratch = path.with_name(f".{uuid4().hex}.part")
+    cause = "you may not save in that folder. Choose another"
+    try:
+        scratch.write_bytes(data)
+        cause = "it is open in another program, or is read-only. Close it there, or choose another name"
+        scratch.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            scratch.unlink()
+        if not path.parent.is_dir():
+            cause = f"there is no folder {path.parent}"
+        elif error.errno == errno.ENOSPC:
+            cause = "the disk is full"
+        elif not isinstance(error, PermissionError):
+            cause = str(error.strerror)
+        raise Refusal(f"{path.name} could not be saved: {cause}. Nothing was changed.") from error

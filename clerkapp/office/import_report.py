@@ -1,0 +1,69 @@
+"""What an import took, skipped and refused, row by row."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple, TypeVar
+
+from clerkapp.formats.cells import Cells
+from clerkapp.formats.tables import Row
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
+
+Parsed = TypeVar("Parsed")
+_FURTHEST_AHEAD_DAYS = 5 * 365
+
+
+class Remark(NamedTuple):
+    line: int
+    column: str
+    cause: str
+
+    def in_file(self, name: str) -> str:
+        column = f', column "{self.column}"' if self.column else ""
+        return f"{name}, line {self.line}{column}: {self.cause.rstrip('.')}."
+
+
+@dataclass
+class ImportReport:
+    noun: str
+    file_name: str
+    today: date
+    allow_repeats: bool = False
+    taken: int = 0
+    total_cents: int | None = None
+    bad: list[Remark] = field(default_factory=list)
+    skipped: list[Remark] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def what_was_taken(self) -> str:
+        total = "" if self.total_cents is None else f" totaling {dollars(self.total_cents)}"
+        return counted(self.taken, self.noun) + total
+
+    def refuse(self, line: int, refusal: Refusal) -> None:
+        self.bad.append(Remark(line, refusal.field, str(refusal)))
+
+    def skip(self, line: int, cause: str) -> None:
+        self.skipped.append(Remark(line, "", cause))
+
+    def parse(self, rows: Iterable[Row], parse: Callable[[Cells], Parsed]) -> list[tuple[Row, Parsed]]:
+        good = []
+        for row in rows:
+            try:
+                if row.fault:
+                    raise Refusal(row.fault)
+                good.append((row, parse(Cells(row.cells))))
+            except Refusal as refusal:
+                self.refuse(row.line, refusal)
+        return good
+
+    def must_be_near(self, day: date, column: str) -> None:
+        if (day - self.today).days > _FURTHEST_AHEAD_DAYS:
+            raise Refusal(f"{spoken(day)} is years from now", column)
+
+    def note_future(self, days: Sequence[date]) -> None:
+        if ahead := sum(day > self.today for day in days):
+            self.notes.append(f"Dated after today: {counted(ahead, self.noun)}, the last on {spoken(max(days))}.")

@@ -1,0 +1,193 @@
+"""Importing accounts, reads, payments and rider values: all rows or none, and twice changes nothing."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells
+from clerkapp.formats.records import NewAccount, Payment
+from clerkapp.formats.tables import Layout, Row, Table, read_table
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import read_file
+from clerkapp.office.import_report import ImportReport
+from clerkapp.office.members import Intake
+from clerkapp.office.numbers import Numbers
+from clerkapp.office.payments import post_payments
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariff import RiderValue
+from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.rules.usage import Read
+from clerkapp.rules.wording import counted, listed
+from clerkapp.store import accounts, bills, meters, receipts, settings, tariffs
+from clerkapp.store.books import Books
+
+
+def _accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    book = load_rate_book(books)
+
+    def parse(cells: Cells) -> NewAccount:
+        new = records.new_account_from(cells, book)
+        report.must_be_near(new.terms.effective, "start_date")
+        return new
+
+    parsed = report.parse(rows, parse)
+    intake, opening_cents = Intake(books, book, [new for _, new in parsed]), 0
+    for row, new in parsed:
+        try:
+            if there := intake.already_there(new.number):
+                given = {name: value for name, value in records.account_columns(new).items() if row.cells.get(name)}
+                for column, old, _ in trail.differences(records.account_columns(there), given):
+                    raise Refusal(f'account {new.number} is already there, with "{old}"', column)
+                report.skip(row.line, f"account {new.number} is already there")
+            else:
+                intake.accept(new)
+                opening_cents += new.balance_cents
+        except Refusal as refusal:
+            report.refuse(row.line, refusal)
+    report.taken = len(intake.store())
+    if opening_cents:
+        report.notes.append(f"Their opening balances total {dollars(opening_cents)}.")
+
+
+def _filled_in(old: Read, new: Read) -> Read:
+    """The old read with any kW or power factor that it lacked. Any other difference is refused."""
+    for column, was, now in (
+        ("read", old.reading, new.reading),
+        ("kw", old.kw, new.kw),
+        ("power_factor", old.power_factor, new.power_factor),
+    ):
+        if was is not None and now is not None and was != now:
+            raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
+    if old.power_factor is None:
+        old = old._replace(power_factor=new.power_factor, leading=new.leading)
+    return old._replace(kw=new.kw) if old.kw is None else old
+
+
+def _reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    known = Numbers("meter", meters.ids_by_number(books))
+    parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), records.read_from(cells)))
+    meter_ids = {meter_id for _, (meter_id, _) in parsed}
+    placements, billed_through = meters.placements(books, meter_ids), bills.billed_through_by_location(books)
+    stored = meters.reads_since(books, meter_ids, min((read.date for _, (_, read) in parsed), default=date.max))
+    taken: dict[tuple[int, date], Read] = {}
+    for row, (meter_id, read) in parsed:
+        key = (meter_id, read.date)
+        try:
+            report.must_be_near(read.date, "date")
+            place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
+            if place is None:
+                raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
+            records.must_fit_dials(read.reading, place.installation.meter, "read")
+            if old := taken.get(key) or stored.get(key):
+                read = _filled_in(old, read)
+            elif read.date < billed_through.get(place.location_id, date.min):
+                raise Refusal(f"this meter is already billed up to {spoken(billed_through[place.location_id])}", "date")
+            if read == old:
+                report.skip(row.line, "this read is already there")
+            else:
+                taken[key] = read
+        except Refusal as refusal:
+            report.refuse(row.line, refusal)
+    meters.withdraw_reads(books, [key for key in taken if key in stored])
+    meters.add_reads(books, [(meter_id, read) for (meter_id, _), read in taken.items()])
+    report.taken = len(taken)
+    report.note_future([day for _, day in taken])
+
+
+def _payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    known = Numbers("account", accounts.ids_by_number(books))
+
+    def parse(cells: Cells) -> tuple[int, Payment]:
+        account_id, payment = cells.need("account", known.find), records.payment_from(cells)
+        report.must_be_near(payment.date, "date")
+        return account_id, payment
+
+    parsed = report.parse(rows, parse)
+    days = [payment.date for _, (_, payment) in parsed] or [report.today]
+    brought = receipts.imported_between(books, min(days), max(days))
+    taken, first_lines = [], dict[tuple[int, date, int, str], int]()
+    for row, (account_id, payment) in parsed:
+        key = (account_id, payment.date, payment.amount_cents, payment.reference)
+        first_line = first_lines.setdefault(key, row.line)
+        what = f"{dollars(payment.amount_cents)} for account {row.cells['account']} on {spoken(payment.date)}"
+        if brought[key] and not report.allow_repeats:
+            brought[key] -= 1
+            report.skip(row.line, f"an earlier import brought {what}")
+        elif payment.reference and first_line != row.line and not report.allow_repeats:
+            report.skip(row.line, f"{what} repeats line {first_line}, reference and all")
+        else:
+            taken.append((account_id, payment))
+    report.taken, report.total_cents = len(taken), sum(payment.amount_cents for _, payment in taken)
+    report.note_future([payment.date for _, payment in taken])
+    if taken:
+        _, taken_back = post_payments(books, taken, import_id=settings.add_import(books, "payments", report.file_name))
+        if taken_back:
+            report.notes.append(f"Paid on time after all: {counted(len(taken_back), 'late fee')} taken back.")
+
+
+def _riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    book = load_rate_book(books)
+    in_file: dict[tuple[str, date], RiderValue] = {}
+    taken = []
+    for row, value in report.parse(rows, lambda cells: records.rider_value_from(cells, book)):
+        earlier = in_file.setdefault((value.rider, value.effective), value)
+        if earlier != value:
+            report.refuse(row.line, Refusal(f"this file also gives {earlier.value} for that rider and date", "value"))
+        elif earlier is not value or book.rider_value(value.rider, value.effective) == value:
+            report.skip(row.line, "this value is already there")
+        else:
+            taken.append(value)
+    tariffs.add_rider_values(books, taken)
+    report.taken, book = len(taken), load_rate_book(books)
+    report.notes += filter(None, (unusual_rider_value(book.riders[value.rider], value, book) for value in taken))
+
+
+class Importer(NamedTuple):
+    noun: str
+    layout: Layout
+    take: Callable[[Books, Iterable[Row], ImportReport], None]
+
+
+IMPORTERS: Mapping[str, Importer] = {
+    "accounts": Importer("account", records.ACCOUNTS, _accounts),
+    "reads": Importer("read", records.READS, _reads),
+    "payments": Importer("payment", records.PAYMENTS, _payments),
+    "riders": Importer("rider value", records.RIDERS, _riders),
+}
+
+
+def load_table(kind: str, path: Path) -> Table:
+    data = read_file(path)
+    try:
+        return read_table(data, IMPORTERS[kind].layout)
+    except Refusal as refusal:
+        raise Refusal(f"{path.name}: {refusal}. Nothing was imported.") from None
+
+
+def import_table(
+    desk: Desk,
+    kind: str,
+    table: Table,
+    name: str,
+    *,
+    skip_bad: bool = False,
+    allow_repeats: bool = False,
+    rehearse: bool = False,
+) -> ImportReport:
+    importer = IMPORTERS[kind]
+    report = ImportReport(importer.noun, name, desk.today, allow_repeats)
+    if table.ignored_columns:
+        report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
+    with desk.transaction(rehearse=rehearse) as books:
+        importer.take(books, desk.each(f"Reading {name}", table.rows), report)
+        report.bad.sort()
+        if report.bad and not (skip_bad or rehearse):
+            raise Refusal("\n".join(remark.in_file(name) for remark in report.bad) + " Nothing was imported.")
+        desk.step("Saving")
+    return report

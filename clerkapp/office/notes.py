@@ -1,0 +1,19 @@
+"""Notes and alerts on an account."""
+
+from collections.abc import Mapping
+
+from clerkapp.formats.cells import Cells, words
+from clerkapp.office.desk import Desk
+from clerkapp.store import notes
+
+
+def add_note(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    cells = Cells(form)
+    with desk.transaction() as books:
+        notes.add(books, account_id, cells.need("text", words(2000, 40)), cells.flag("is_alert"))
+
+
+def end_alert(desk: Desk, note_id: int) -> None:
+    """The note stays, but no longer comes up."""
+    with desk.transaction() as books:
+        notes.end_alert(books, note_id)

@@ -1,0 +1,41 @@
+"""Matching a typed account or meter number, which may have lost its leading zeros."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+
+from clerkapp.formats.cells import identifier
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
+from clerkapp.store import accounts
+from clerkapp.store.books import Books
+
+
+def bare(number: str) -> str:
+    return number.lstrip("0").lower()
+
+
+class Numbers:
+    def __init__(self, noun: str, ids: Mapping[str, int]) -> None:
+        self._noun, self._ids = noun, ids
+
+    @cached_property
+    def _by_bare(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for number in self._ids:
+            found[bare(number)].append(number)
+        return found
+
+    def find(self, typed: str) -> int:
+        if typed in self._ids:
+            return self._ids[typed]
+        fits = self._by_bare.get(bare(identifier(typed)), [])
+        if len(fits) > 1:
+            raise Refusal(f'"{typed}" could be {self._noun} {listed(sorted(fits), "or")}')
+        if not fits:
+            raise Refusal(f'there is no {self._noun} "{typed}"')
+        return self._ids[fits[0]]
+
+
+def account_id(books: Books, typed: str) -> int:
+    return Numbers("account", accounts.numbers_like(books, bare(typed))).find(typed)

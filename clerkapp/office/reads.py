@@ -1,0 +1,146 @@
+"""The reading sheet, and keying reads into it."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells
+from clerkapp.office.desk import Desk
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.account import Account
+from clerkapp.rules.bill import is_due_a_bill
+from clerkapp.rules.calendar import add_months, spoken
+from clerkapp.rules.money import trimmed
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.statement import CHART_MONTHS
+from clerkapp.rules.unusual import PastUse, unusual_use
+from clerkapp.rules.usage import Installation, Meter, Read, advance
+from clerkapp.store import accounts, bills, meters, settings
+from clerkapp.store.books import Books
+
+# An unbilled read this near the sheet's date is that round's read: keying another replaces it.
+SAME_ROUND_DAYS = 10
+
+
+class Verdict(NamedTuple):
+    kwh: Decimal | None = None
+    note: str = ""
+    is_odd: bool = False
+
+
+class Stop(NamedTuple):
+    """One line of the reading sheet."""
+
+    account: Account
+    meter: Meter
+    needs_kw: bool
+    is_due: bool
+    previous: Read
+    present: Read | None
+    is_read: bool
+    history: Sequence[PastUse]
+    policy: Policy
+
+    def verdict(self, read: Read | None) -> Verdict:
+        if read is None:
+            return Verdict(note=f"Read on {spoken(self.previous.date)}, and not yet billed." if self.is_read else "")
+        turned = advance(self.previous.reading, read.reading, self.meter.dials)
+        if turned is None and self.previous.estimated and not read.estimated:
+            return Verdict(note="Below the last estimate, which the bill run will true up.")
+        if turned is None:
+            return Verdict(note="Lower than the last read. The account will be held.", is_odd=True)
+        kwh = trimmed(turned * self.meter.multiplier)
+        if self.needs_kw and read.kw is None:
+            return Verdict(kwh, "Needs a kW read, or the account will be held.", True)
+        use = PastUse(self.previous.date, read.date, kwh)
+        if read.date > self.previous.date and (odd := unusual_use(use, self.history, self.policy)):
+            return Verdict(kwh, f"Checked. {odd}" if read.checked else odd, not read.checked)
+        return Verdict(
+            kwh,
+            "Estimated." if read.estimated else "Rolled over." if read.reading < self.previous.reading else "",
+        )
+
+
+def history_since(day: date) -> date:
+    return add_months(day, -CHART_MONTHS - 2)
+
+
+def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
+    found = [account for account in found if account.start_date < day and account.end_date is None]
+    ids = [account.id for account in found]
+    book, policy = load_rate_book(books), settings.load(books, Policy)
+    serving, last_bills = meters.serving(books, ids), bills.last_bills(books, ids)
+    history, stops = bills.past_use(books, ids, history_since(day)), []
+    for account in found:
+        installed, last = serving[account.id][-1], last_bills.get(account.id)
+        version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
+        age = (day - reads[-1].date).days if len(reads) > 1 else None
+        this_round = age is not None and age <= SAME_ROUND_DAYS
+        due = is_due_a_bill(account, last.bill_date if last else None, last.end if last else account.start_date, day)
+        previous, present = (reads[-2], reads[-1]) if this_round else (reads[-1], None)
+        stops.append(
+            Stop(
+                *(account, installed.meter, version.bills_demand, due and not version.prepaid, previous, present),
+                *(age is not None and age < policy.shortest_month_days, history[account.id], policy),
+            )
+        )
+    return sorted(stops, key=lambda s: (len(s.account.location.route), *s.account.location[2:]))
+
+
+def reading_sheet(desk: Desk, day: date, cycle: str | None = None) -> list[Stop]:
+    """The meters in service, in route order."""
+    with desk.reading() as books:
+        return load_stops(books, day, accounts.in_cycle(books, cycle))
+
+
+def read_as_keyed(stop: Stop, day: date, form: Mapping[str, str]) -> Read:
+    read = records.read_from(Cells(form), stop.present.date if stop.present else day)
+    records.must_fit_dials(read.reading, stop.meter, "read")
+    return read
+
+
+def _unbilled(books: Books, account_id: int, day: date) -> tuple[Installation, Read | None]:
+    """The meter that may take a read of this date, and the read that it has for that date."""
+    installed = meters.serving(books, [account_id])[account_id][-1]
+    if day <= installed.reads[0].date:
+        last = bills.last_bills(books, [account_id]).get(account_id)
+        why = "is billed up to" if last and last.end == installed.reads[0].date else "starts on"
+        raise Refusal(
+            f"meter {installed.meter.number} {why} {spoken(installed.reads[0].date)}, so a new read must be later",
+            "date",
+        )
+    return installed, next((read for read in installed.reads if read.date == day), None)
+
+
+def _stop(books: Books, account_id: int, day: date) -> Stop:
+    found = load_stops(books, day, accounts.load(books, [account_id]))
+    if not found:
+        raise Refusal("This account has been closed since the sheet was opened. Nothing was changed.")
+    return found[0]
+
+
+def enter_read(desk: Desk, account_id: int, day: date, read: Read) -> Stop:
+    """Store a read. An unbilled one of the same date is replaced, and stays on record."""
+    with desk.transaction() as books:
+        installed, old = _unbilled(books, account_id, read.date)
+        if old is None or old._replace(checked=False) != read:
+            meters.withdraw_reads(books, [(installed.meter_id, read.date)])
+            meters.add_reads(books, [(installed.meter_id, read)])
+        return _stop(books, account_id, day)
+
+
+def withdraw_read(desk: Desk, account_id: int, day: date, read_date: date) -> Stop:
+    with desk.transaction() as books:
+        installed, _ = _unbilled(books, account_id, read_date)
+        meters.withdraw_reads(books, [(installed.meter_id, read_date)])
+        return _stop(books, account_id, day)
+
+
+def mark_checked(desk: Desk, account_id: int, day: date, read_date: date) -> Stop:
+    """The read is odd but right, so it neither warns nor holds."""
+    with desk.transaction() as books:
+        meters.mark_checked(books, _unbilled(books, account_id, read_date)[0].meter_id, read_date)
+        return _stop(books, account_id, day)

@@ -1,0 +1,99 @@
+"""What a clerk looks over before posting: totals by rate against last month, and the exceptions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from clerkapp.office.drafting import Draft, RunPlan
+from clerkapp.printing.pen import unprintable
+from clerkapp.rules.account import Account
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.money import ZERO, dollars
+from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.tariff import RateBook
+from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.rules.wording import counted
+
+
+class Notice(NamedTuple):
+    """With no account, it concerns the whole run."""
+
+    account: Account | None
+    text: str
+
+
+class RateTotal(NamedTuple):
+    """`last_kwh` and `last_cents` are from the same accounts' previous bills."""
+
+    rate: str
+    bills: int
+    kwh: Decimal
+    total_cents: int
+    last_bills: int
+    last_kwh: Decimal
+    last_cents: int
+
+
+def rate_total(rate: str, drafts: Sequence[Draft]) -> RateTotal:
+    lasts = [draft.last for draft in drafts if draft.last]
+    return RateTotal(
+        *(
+            rate,
+            len(drafts),
+            sum((d.bill.kwh for d in drafts), ZERO),
+            sum(d.bill.total_cents for d in drafts),
+        ),
+        *(len(lasts), sum((last.kwh for last in lasts), ZERO), sum(last.total_cents for last in lasts)),
+    )
+
+
+def totals_by_rate(drafts: Sequence[Draft]) -> list[RateTotal]:
+    by_rate = defaultdict(list)
+    for draft in drafts:
+        by_rate[draft.bill.rate].append(draft)
+    return [rate_total(rate, by_rate[rate]) for rate in sorted(by_rate)]
+
+
+def _rider_warnings(drafts: Sequence[Draft], plan: RunPlan, book: RateBook, policy: Policy) -> Iterator[str]:
+    days = defaultdict(set)
+    for draft in drafts:
+        for rider in draft.versions[-1].riders:
+            days[rider].add(plan.bill_date if policy.rider_day == "bill_date" else draft.bill.end - DAY)
+    for rider, used in days.items():
+        for day in sorted(used):
+            value = book.rider_value(rider.code, day)
+            if value is None:
+                yield f"{rider.code} has no value in force on {spoken(day)}, so those bills have no line for it."
+            elif warning := unusual_rider_value(rider, value, book):
+                yield warning
+
+
+def _tax_warnings(drafts: Sequence[Draft], plan: RunPlan, book: RateBook) -> Iterator[str]:
+    for town, count in Counter(draft.account.location.municipality for draft in drafts).items():
+        if town and book.municipal_tax(town, plan.bill_date) is None:
+            yield f"No tax is entered for {town}, so {counted(count, 'bill')} there will carry none."
+
+
+def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[str]:
+    bill, days = draft.bill, (draft.bill.end - draft.bill.start).days
+    if draft.warning:
+        yield draft.warning
+    if draft.last and not policy.is_whole_month(days) and bill.end != draft.account.end_date:
+        yield f"The period is {counted(days, 'day')}, from {spoken(bill.start)} to {spoken(bill.end)}."
+    if (plan.bill_date - bill.end).days >= policy.shortest_month_days:
+        yield f"The latest read is from {spoken(bill.end)}."
+    if bill.total_cents < 0:
+        yield f"The charges come to {dollars(bill.total_cents)}."
+    if letters := unprintable("".join(bill.statement.mail_to) + bill.statement.service_address):
+        yield f"The statement's font cannot print {letters} in the name or address."
+
+
+def warnings(
+    drafts: Sequence[Draft], plan: RunPlan, book: RateBook, policy: Policy, letterhead: Letterhead
+) -> list[Notice]:
+    of_run = [*_rider_warnings(drafts, plan, book, policy), *_tax_warnings(drafts, plan, book)]
+    if drafts and not (letterhead.address or letterhead.remit_address):
+        of_run.append("The cooperative's address is not in Settings, so the stubs will not say where to pay.")
+    found = [Notice(None, text) for text in dict.fromkeys(of_run)]
+    return found + [Notice(d.account, text) for d in drafts for text in _account_warnings(d, plan, policy)]

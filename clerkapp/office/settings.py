@@ -1,0 +1,115 @@
+"""The cooperative's details, and the rules' defaults."""
+
+import re
+from collections.abc import Container, Mapping
+from dataclasses import asdict, replace
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from clerkapp.formats.cells import Cells, cents, one_of, parse_date, whole, words
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import read_file
+from clerkapp.printing.letterhead import as_logo
+from clerkapp.rules.calendar import slashed
+from clerkapp.rules.money import from_cents
+from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import settings
+from clerkapp.store.books import Books
+
+_RIDER_DAYS: tuple[Literal["bill_date", "last_day_of_use"], ...] = ("bill_date", "last_day_of_use")
+
+
+def letterhead(desk: Desk) -> Letterhead:
+    with desk.reading() as books:
+        return settings.load(books, Letterhead)
+
+
+def policy(desk: Desk) -> Policy:
+    with desk.reading() as books:
+        return settings.load(books, Policy)
+
+
+def logo(desk: Desk) -> bytes | None:
+    with desk.reading() as books:
+        logo_id = settings.load(books, Letterhead).logo_id
+        return None if logo_id is None else settings.logo(books, logo_id)
+
+
+def holidays_of(rules: Policy) -> Container[date]:
+    import holidays  # slow to load, and most commands never need it
+
+    days = (
+        holidays.country_holidays("US", categories="government") if rules.federal_holidays else holidays.HolidayBase()
+    )
+    days.update(list(rules.office_holidays))
+    return days
+
+
+def _replace(books: Books, new: Letterhead | Policy) -> None:
+    old = settings.load(books, Letterhead) if isinstance(new, Letterhead) else settings.load(books, Policy)
+    trail.record(books, "settings", asdict(old), asdict(new))
+    settings.save(books, new)
+
+
+def _dates(text: str) -> tuple[date, ...]:
+    return tuple(sorted({parse_date(part.strip()) for part in re.split(r"[\n;]|, (?=\d+[/-])", text) if part.strip()}))
+
+
+def _policy_from(cells: Cells) -> Policy:
+    new = Policy(
+        cells.need("due_days", whole(1, 90)),
+        cells.need("cutoff_days", whole(0, 90)),
+        cells.flag("move_to_business_day"),
+        cells.flag("federal_holidays"),
+        cells.get("office_holidays", _dates, ()),
+        cells.get("overlook", cents(), 0),
+        cells.need("shortest_month_days", whole(20, 31)),
+        cells.need("longest_month_days", whole(28, 45)),
+        cells.need("standard_month_days", whole(28, 31)),
+        cells.need("rider_day", one_of(_RIDER_DAYS)),
+        cells.need("high_use_percent", whole(101, 10_000)),
+        cells.need("low_use_percent", whole(0, 99)),
+        cells.flag("hold_unusual_use"),
+    )
+    if not new.is_whole_month(new.standard_month_days):
+        raise Refusal("it must lie between the shortest and the longest month", "standard_month_days")
+    return new
+
+
+def form_values(desk: Desk) -> dict[str, Any]:
+    """What `save` would read back."""
+    rules = policy(desk)
+    as_typed = {
+        "office_holidays": "\n".join(map(slashed, rules.office_holidays)),
+        "overlook": from_cents(rules.overlook_cents),
+    }
+    return asdict(letterhead(desk)) | asdict(rules) | as_typed
+
+
+def save(desk: Desk, form: Mapping[str, str]) -> None:
+    cells = Cells(form)
+    with desk.transaction() as books:
+        details = Letterhead(
+            cells.need("name", words(70)),
+            cells.get("address", words(70, 3), ""),
+            cells.text("phone", 40),
+            cells.text("website", 60),
+            cells.get("remit_address", words(70, 3), ""),
+            cells.text("message", 300),
+            settings.load(books, Letterhead).logo_id,
+        )
+        _replace(books, details)
+        _replace(books, _policy_from(cells))
+
+
+def set_logo(desk: Desk, path: Path | None) -> None:
+    try:
+        image = None if path is None else as_logo(read_file(path))
+    except Refusal as refusal:
+        raise (Refusal(f"{path}: {refusal}. Nothing was changed.") if refusal.field else refusal) from None
+    with desk.transaction() as books:
+        logo_id = None if image is None else settings.add_logo(books, image)
+        _replace(books, replace(settings.load(books, Letterhead), logo_id=logo_id))

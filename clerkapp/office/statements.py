@@ -1,0 +1,105 @@
+"""Statements as PDF, in ZIP order, each as it was issued."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from clerkapp.office import numbers
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import save_file
+from clerkapp.printing.pen import Pen
+from clerkapp.printing.statement import draw_statement
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import bills, settings
+
+_BATCH = 500
+
+
+class Placed(NamedTuple):
+    """Where one statement lies in the PDF. Pages count from zero."""
+
+    account: str
+    name: str
+    zip: str
+    amount_due_cents: int
+    pages: range
+
+
+class Statements(NamedTuple):
+    title: str
+    pdf: bytes
+    placed: Sequence[Placed]
+    bill_ids: Sequence[int]
+    whole_runs: Collection[int] = ()
+
+
+def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Statements:
+    with desk.reading() as books:
+        letterheads = {run.id: run.letterhead for run in bills.runs(books)}
+        logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
+        logos = {key: settings.logo(books, key) for key in logo_ids if key is not None}
+        pen, index = None, list[Placed]()
+        for first in range(0, len(bill_ids), _BATCH):
+            batch = bill_ids[first : first + _BATCH]
+            loaded = {bill.id: bill for bill in bills.load(books, batch)}
+            for bill in map(loaded.__getitem__, batch):
+                if len(index) % 20 == 0:
+                    desk.progress("Laying out statements", len(index), len(bill_ids))
+                letterhead, body = letterheads[bill.run_id], bill.statement
+                pen = pen or Pen(title, letterhead.name)
+                start = pen.pages
+                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0))
+                index.append(
+                    Placed(
+                        body.account,
+                        body.mail_to[0],
+                        body.zip,
+                        bill.amount_due_cents,
+                        range(start, pen.pages),
+                    )
+                )
+    if pen is None:
+        raise Refusal("There are no statements to print.")
+    desk.step("Finishing the PDF")
+    return Statements(title, pen.finish(), index, bill_ids)
+
+
+def of_runs(desk: Desk, run_ids: Collection[int], day: date) -> Statements:
+    with desk.reading() as books:
+        order = bills.mailing_order(books, run_ids)
+    return render(desk, [found.bill_id for found in order], f"Statements {day.isoformat()}")._replace(
+        whole_runs=run_ids
+    )
+
+
+def of_date(desk: Desk, day: date, account: str | None = None) -> Statements:
+    with desk.reading() as books:
+        runs = [run for run in bills.runs(books) if run.bills]
+        run_ids = [run.id for run in runs if run.date == day]
+        if not run_ids:
+            latest = f" The latest are dated {spoken(runs[0].date)}." if runs else ""
+            raise Refusal(f"No bills are dated {spoken(day)}.{latest}")
+        if account is not None:
+            account_id = numbers.account_id(books, account)
+            own = [found.bill_id for found in bills.mailing_order(books, run_ids) if found.account_id == account_id]
+    if account is None:
+        return of_runs(desk, run_ids, day)
+    if not own:
+        raise Refusal(f"Account {account} has no bill dated {spoken(day)}.")
+    return render(desk, own, f"Statement {account} {day.isoformat()}")
+
+
+def mark_printed(desk: Desk, run_ids: Collection[int]) -> None:
+    if run_ids:
+        with desk.transaction() as books:
+            bills.mark_printed(books, run_ids)
+
+
+def save(desk: Desk, statements: Statements, path: Path, places: Sequence[int] | None = None) -> None:
+    """Save them all, or those at these places in the mailing order."""
+    if places is not None and len(places) != len(statements.placed):
+        statements = render(desk, [statements.bill_ids[place] for place in places], statements.title)
+    save_file(path, statements.pdf)
+    mark_printed(desk, statements.whole_runs)

@@ -1,0 +1,170 @@
+"""Tariff versions, rider values and municipal taxes."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from clerkapp.formats import records, tables
+from clerkapp.formats.cells import Cells, number, parse_date, words
+from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import read_file
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
+from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.store import tariffs
+from clerkapp.store.books import Books
+
+# The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
+MUNICIPAL_BLOCK_KWH = (
+    2_000,
+    48_000,
+    50_000,
+    400_000,
+    500_000,
+    2_000_000,
+    2_000_000,
+    5_000_000,
+    10_000_000,
+    None,
+)
+
+
+class Listed(NamedTuple):
+    version: Version
+    has_billed: bool
+    retired: bool
+
+
+class RiderListing(NamedTuple):
+    rider: Rider
+    value: RiderValue
+    stands: bool
+    entered_by: str
+
+
+def load_rate_book(books: Books) -> RateBook:
+    versions: dict[str, list[Version]] = defaultdict(list)
+    for stored in tariffs.versions(books):
+        versions[stored.code].append(read_version(stored.toml))
+    riders: dict[str, dict[date, RiderValue]] = defaultdict(dict)
+    for value, _, _ in tariffs.rider_records(books):
+        riders[value.rider][value.effective] = value
+    taxes = defaultdict(list)
+    for tax in tariffs.municipal_taxes(books):
+        taxes[tax.municipality.casefold()].append(tax)
+    rider_values = {code: list(dated.values()) for code, dated in riders.items()}
+    return RateBook(dict(versions), rider_values, dict(taxes), tariffs.retired(books))
+
+
+def rate_book(desk: Desk) -> RateBook:
+    with desk.reading() as books:
+        return load_rate_book(books)
+
+
+def list_versions(desk: Desk) -> list[Listed]:
+    with desk.reading() as books:
+        retired = tariffs.retired(books)
+        return [Listed(read_version(v.toml), v.has_billed, v.code in retired) for v in tariffs.versions(books)]
+
+
+def _remove(books: Books, code: str, effective: date) -> None:
+    for stored in tariffs.versions(books):
+        if (stored.code, stored.effective) == (code, effective) and stored.has_billed:
+            raise Refusal(
+                f"The version of {code} from {spoken(effective)} has priced bills, so it stays as it is. "
+                "Add a version with a new date."
+            )
+    tariffs.remove_unbilled_version(books, code, effective)
+
+
+def save_version(desk: Desk, version: Version, replacing: date | None = None) -> bool:
+    """Add a dated version, or replace one that has priced no bill. False if it was already there."""
+    with desk.transaction() as books:
+        book = load_rate_book(books)
+        others = [v for v in book.versions.get(version.code, ()) if v.effective != replacing]
+        if version in others and replacing is None:
+            return False
+        if any(other.effective == version.effective for other in others):
+            raise Refusal(f"{version.code} already has a version from {spoken(version.effective)}", "effective")
+        if any(other.prepaid != version.prepaid for other in others):
+            raise Refusal(f"every version of {version.code} must be prepaid, or none", "prepaid")
+        if replacing is not None:
+            _remove(books, version.code, replacing)
+        toml = write_version(version)
+        tariffs.add_version(books, version.code, version.effective, toml)
+        old = next((write_version(v) for v in book.versions.get(version.code, ()) if v.effective == replacing), None)
+        trail.record(books, f"tariff {version.code}", {"version": old}, {"version": toml})
+    return True
+
+
+def remove_version(desk: Desk, version: Version) -> None:
+    with desk.transaction() as books:
+        if len(load_rate_book(books).versions[version.code]) == 1:
+            raise Refusal(f"This is the only version of {version.code}. Retire the rate instead.")
+        _remove(books, version.code, version.effective)
+        trail.record(books, f"tariff {version.code}", {"version": write_version(version)}, {"version": None})
+
+
+def import_tariff(desk: Desk, path: Path) -> tuple[Version, bool]:
+    data = read_file(path)
+    try:
+        version = read_version(tables.decode(data))
+        return version, save_version(desk, version)
+    except Refusal as refusal:
+        place = f", {refusal.field}" if refusal.field else ""
+        raise Refusal(f"{path.name}{place}: {str(refusal).rstrip('.')}. Nothing was imported.") from None
+
+
+def set_retired(desk: Desk, code: str, retired: bool) -> None:
+    """A retired rate takes no new accounts. Those already on it still bill."""
+    with desk.transaction() as books:
+        trail.record(books, f"tariff {code}", {"retired": code in tariffs.retired(books)}, {"retired": retired})
+        tariffs.set_retired(books, code, retired)
+
+
+def list_rider_values(desk: Desk) -> list[RiderListing]:
+    with desk.reading() as books:
+        found, riders = tariffs.rider_records(books), load_rate_book(books).riders
+    standing = {record.value[:2]: record for record in found}
+    listed = [
+        RiderListing(riders[r.value.rider], r.value, standing[r.value[:2]] is r, r.entered_by)
+        for r in reversed(found)
+        if r.value.rider in riders
+    ]
+    return sorted(listed, key=lambda row: row.value.effective, reverse=True)
+
+
+def set_rider_value(desk: Desk, form: Mapping[str, str]) -> str | None:
+    """Returns a warning if the value looks mistyped."""
+    with desk.transaction() as books:
+        book = load_rate_book(books)
+        value = records.rider_value_from(Cells(form), book)
+        if book.rider_value(value.rider, value.effective) != value:
+            tariffs.add_rider_values(books, [value])
+        return unusual_rider_value(book.riders[value.rider], value, book)
+
+
+def set_municipal_tax(desk: Desk, form: Mapping[str, str]) -> None:
+    """A percent, or `block0` to `block9` in cents per kWh."""
+    cells = Cells(form)
+    name, effective = cells.need("municipality", words(40)), cells.need("effective", parse_date)
+    percent = cells.optional("percent", lambda text: number(0, 25)(text.removesuffix("%")))
+    fields = [f"block{place}" for place in range(len(MUNICIPAL_BLOCK_KWH))]
+    blocks: tuple[tuple[Decimal | None, Decimal], ...] = ()
+    if any(cells.text(field) for field in fields):
+        if percent is not None:
+            raise Refusal("give a percent or the blocks, not both", "percent")
+        sizes = (None if size is None else Decimal(size) for size in MUNICIPAL_BLOCK_KWH)
+        blocks = tuple(
+            (size, cells.need(field, number(0, 5, 5)) / 100) for size, field in zip(sizes, fields, strict=True)
+        )
+    elif percent is None:
+        raise Refusal("give a percent or the blocks; a percent of 0 ends the tax", "percent")
+    with desk.transaction() as books:
+        tariffs.add_municipal_tax(books, MunicipalTax(name, effective, percent, blocks))

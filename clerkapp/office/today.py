@@ -1,0 +1,77 @@
+"""Where the month stands, and what to do next."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.late_fees import fees_fallen_due
+from clerkapp.office.reads import load_stops
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.bill import PASS_OVER_DAYS
+from clerkapp.store import accounts, bills, ledger, receipts
+from clerkapp.store.bills import Run
+
+
+class CycleStatus(NamedTuple):
+    cycle: str
+    to_bill: int
+    unread: int
+    unusual: int
+    held: int
+    riders_without_value: Sequence[str]
+    runs: Sequence[Run]  # those of the last few weeks, newest first
+
+
+class Tally(NamedTuple):
+    items: int
+    cents: int
+
+
+class Today(NamedTuple):
+    day: date
+    accounts: int
+    cycles: Sequence[CycleStatus]
+    payments: Tally
+    late_fees: Tally
+    owed: Tally
+
+
+def _tally(amounts: Sequence[int]) -> Tally:
+    return Tally(len(amounts), sum(amounts))
+
+
+def today(desk: Desk) -> Today:
+    day = desk.today
+    with desk.reading() as books:
+        everyone, book, held = accounts.load(books), load_rate_book(books), bills.still_held(books)
+        recent = [run for run in bills.runs(books) if run.bills and (day - run.date).days < PASS_OVER_DAYS]
+        due = defaultdict(list)
+        for stop in load_stops(books, day, everyone):
+            if stop.is_due:
+                due[stop.account.profile.cycle].append(stop)
+        cycles = []
+        for cycle in accounts.cycles(books):
+            stops, members = due[cycle], [account for account in everyone if account.profile.cycle == cycle]
+            versions = (book.terms_of_rate(rate, day) for rate in {a.terms_on(day).rate for a in members})
+            riders = {rider.code for version in versions for rider in version.riders}
+            cycles.append(
+                CycleStatus(
+                    cycle,
+                    len(stops),
+                    sum(not stop.is_read for stop in stops),
+                    sum(stop.verdict(stop.present).is_odd for stop in stops),
+                    sum(account.id in held for account in members),
+                    sorted(code for code in riders if book.rider_value(code, day) is None),
+                    [run for run in recent if run.cycle in (None, cycle)],
+                )
+            )
+        return Today(
+            day,
+            len(everyone),
+            cycles,
+            _tally([taken.amount_cents for taken in receipts.entered_on(books, day)]),
+            _tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
+            _tally([cents for cents in ledger.balances(books).values() if cents > 0]),
+        )

@@ -1,0 +1,126 @@
+"""Drawing on a US Letter page in points from its top left, with text that keeps to its space."""
+
+import io
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+from reportlab.lib.pagesizes import letter
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+PAGE_WIDTH, PAGE_HEIGHT = letter
+INCH = 72
+LEFT, RIGHT = 36.0, PAGE_WIDTH - 36
+REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
+SOFT = 0.3  # the lightest gray that small text survives in on an office laser printer
+
+
+@cache
+def _letters() -> frozenset[str]:
+    """Register the fonts, and say which letters they have."""
+    fonts = [TTFont(name, str(files("font_source_sans_pro") / "files" / f"{name}.ttf")) for name in (REGULAR, BOLD)]
+    for font in fonts:
+        pdfmetrics.registerFont(font)
+    return frozenset(map(chr, fonts[0].face.charToGlyph))
+
+
+def unprintable(text: str) -> str:
+    """The letters of this text that the font lacks."""
+    return "" if text.isascii() else "".join(dict.fromkeys(c for c in text if c not in _letters() and not c.isspace()))
+
+
+@lru_cache(maxsize=8192)
+def width_of(text: str, size: float, bold: bool = False) -> float:
+    _letters()
+    return pdfmetrics.stringWidth(text, BOLD if bold else REGULAR, size)
+
+
+def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
+    lines: list[str] = []
+    for paragraph in text.splitlines():
+        if width_of(paragraph, size, bold) <= width:
+            lines.append(paragraph)
+            continue
+        line = ""
+        for word in paragraph.split():
+            if line and width_of(f"{line} {word}", size, bold) > width:
+                lines.append(line)
+                line = ""
+            line = f"{line} {word}".lstrip()
+        lines.append(line)
+    return lines
+
+
+class Pen:
+    def __init__(self, title: str, author: str) -> None:
+        _letters()
+        self._out = io.BytesIO()
+        font: Any = REGULAR  # the stubs take this name for a number
+        self.canvas = Canvas(self._out, pagesize=letter, invariant=1, initialFontName=font, lang="en-US")
+        self.canvas.setTitle(title)
+        self.canvas.setAuthor(author)
+        self.canvas.setViewerPreference("PrintScaling", "None")
+        self.pages = 0
+        self._text = self.canvas.beginText()
+        self._style: tuple[bool, float, float] | None = None
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: float = 9,
+        *,
+        bold: bool = False,
+        right: bool = False,
+        gray: float = 0,
+        within: float = 0,
+    ) -> None:
+        """`y` is the baseline. Text wider than `within` is set smaller rather than cut."""
+        if not text:
+            return
+        if right or within:
+            width = width_of(text, size, bold)
+            if within and width > within:
+                size, width = size * within / width, within
+            x -= width if right else 0
+        if self._style != (bold, size, gray):
+            self._style = (bold, size, gray)
+            self._text.setFont(BOLD if bold else REGULAR, size)
+            self._text.setFillGray(gray)
+        self._text.setTextOrigin(x, PAGE_HEIGHT - y)
+        self._text.textLine(text)
+
+    def block(
+        self, x: float, top: float, text: str, size: float, width: float, height: float, *, bold: bool = False
+    ) -> float:
+        """Wrapped text, set as large as fits the box. Returns the height that it took."""
+        while len(lines := wrap(text, size, width, bold)) * size * 1.17 > height:
+            size *= 0.95
+        for place, line in enumerate(lines):
+            self.text(x, top + size * (0.87 + 1.17 * place), line, size, bold=bold, within=width)
+        return len(lines) * size * 1.17
+
+    def rule(self, left: float, right: float, y: float, weight: float = 0.5, *, dashed: bool = False) -> None:
+        y, dash = PAGE_HEIGHT - y, "[3 3] 0 d " if dashed else ""
+        self.canvas.addLiteral(f"q {weight} w {dash}{left:.2f} {y:.2f} m {right:.2f} {y:.2f} l S Q")
+
+    def box(
+        self, x: float, top: float, width: float, height: float, *, fill: float | None = None, edge: float = 0
+    ) -> None:
+        paint = "S" if fill is None else "B" if edge else "f"
+        shape = f"{x:.2f} {PAGE_HEIGHT - top - height:.2f} {width:.2f} {height:.2f} re"
+        self.canvas.addLiteral(f"q {edge} w {fill or 0} g {shape} {paint} Q")
+
+    def end_page(self) -> None:
+        # A page's text is gathered in one object and laid over its artwork: far quicker than a string at a time.
+        self.canvas.drawText(self._text)
+        self.canvas.showPage()
+        self.pages += 1
+        self._text, self._style = self.canvas.beginText(), None
+
+    def finish(self) -> bytes:
+        self.canvas.save()
+        return self._out.getvalue()

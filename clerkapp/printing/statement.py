@@ -1,0 +1,182 @@
+"""A member's statement: US Letter, folded in three for a #10 window envelope, with a tear-off stub."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from reportlab.graphics.barcode.code128 import Code128
+
+from clerkapp.printing.letterhead import (
+    WINDOW_SHOWS_TO_X,
+    WINDOW_SHOWS_TO_Y,
+    draw_letterhead,
+    draw_mailing_address,
+)
+from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
+from clerkapp.printing.statement_body import body_rows, paginate
+from clerkapp.rules.calendar import MONTHS, add_months, month_and_day, spoken
+from clerkapp.rules.money import ZERO, dollars, figure, round_to
+from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.statement import CHART_MONTHS, Activity, Bill, stub_code
+
+STUB_TOP = PAGE_HEIGHT - 3.5 * INCH
+_SIDE = WINDOW_SHOWS_TO_X + 5
+_SIDE_WIDTH = RIGHT - _SIDE
+_LATER_TOP = 84.0
+_LISTED_ENTRIES = 5
+_BAR_POINTS = 0.96  # four dots at 300 dpi, eight at 600
+
+
+def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None) -> None:
+    statement = bill.statement
+    draw_letterhead(pen, letterhead, logo)
+    pen.canvas.bookmarkPage(f"bill{bill.id}")
+    pen.canvas.addOutlineEntry(f"{statement.account}  {statement.mail_to[0]}", f"bill{bill.id}")
+    listed = len(statement.activity) <= _LISTED_ENTRIES
+    rows = body_rows(bill, () if listed else statement.activity)
+    pages = paginate(rows, STUB_TOP - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
+
+    _identity(pen, bill, len(pages))
+    draw_mailing_address(pen, statement.mail_to)
+    _amount_due(pen, bill)
+    y = _summary(pen, bill, statement.activity if listed else None)
+    y = _chart(pen, bill, y + 22)
+    if letterhead.message:
+        pen.rule(_SIDE, RIGHT, y + 9)
+        pen.block(_SIDE, y + 14, letterhead.message, 9, _SIDE_WIDTH, STUB_TOP - 8 - (y + 14))
+    _stub(pen, bill, letterhead)
+    for number, page in enumerate(pages, 1):
+        top = WINDOW_SHOWS_TO_Y
+        if number > 1:
+            top = _LATER_TOP
+            pen.text(LEFT, 50, letterhead.name, 12, bold=True, within=400)
+            pen.text(LEFT, 65, f"Account {statement.account}, statement of {spoken(bill.bill_date)}", gray=SOFT)
+            pen.text(RIGHT, 50, f"Page {number} of {len(pages)}", right=True)
+        for row in page:
+            row.draw(pen, top)
+            top += row.height
+        pen.end_page()
+
+
+def _pair(pen: Pen, y: float, label: str, value: str, size: float = 9, *, bold: bool = False, inset: float = 0) -> None:
+    pen.text(_SIDE + inset, y, label, size, bold=bold, within=_SIDE_WIDTH - 62 - 2 * inset)
+    pen.text(RIGHT - inset, y, value, size, bold=bold, right=True, within=60)
+
+
+def _identity(pen: Pen, bill: Bill, pages: int) -> None:
+    statement = bill.statement
+    pen.text(_SIDE, 50, "Electric statement", 13, bold=True)
+    if pages > 1:
+        pen.text(RIGHT, 50, f"Page 1 of {pages}", 8.5, right=True, gray=SOFT)
+    for y, label, value in ((66, "Account", statement.account), (78, "Bill date", spoken(bill.bill_date))):
+        pen.text(_SIDE, y, label, 9.5, gray=SOFT)
+        pen.text(RIGHT, y, value, 9.5, bold=True, right=True, within=_SIDE_WIDTH - 45)
+    pen.rule(LEFT, RIGHT, 95, 1)
+    for y, label, value in ((110, "Rate", f"{bill.rate}, {statement.rate_name}"), (122, "Service at", "")):
+        pen.text(LEFT, y, label, gray=SOFT)
+        pen.text(LEFT + 46, y, value, within=290)
+    pen.block(LEFT + 46, 122 - 9 * 0.87, statement.service_address, 9, 290, 22)
+
+
+def _what_to_pay(bill: Bill) -> tuple[str, str, str]:
+    due = bill.amount_due_cents
+    if due > 0:
+        return "Amount due", dollars(due), f"Due by {spoken(bill.terms.due_date)}"
+    return ("Credit balance", dollars(-due), "Do not pay") if due else ("Amount due", dollars(0), "Do not pay")
+
+
+def _amount_due(pen: Pen, bill: Bill) -> None:
+    heading, amount, when = _what_to_pay(bill)
+    owes = bill.amount_due_cents > 0
+    pen.box(_SIDE, 104, _SIDE_WIDTH, 68, fill=0.93)
+    pen.box(_SIDE, 104, _SIDE_WIDTH, 101 if owes else 68, edge=1.2)
+    pen.text(_SIDE + 9, 119, heading, 10.5, bold=True)
+    pen.text(_SIDE + 9, 146, amount, 27, bold=True, within=_SIDE_WIDTH - 18)
+    pen.text(_SIDE + 9, 164, when, 12, bold=True)
+    if owes:
+        after = dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
+        _pair(pen, 185, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
+        _pair(pen, 197, "Cut-off date if unpaid", spoken(bill.cutoff_date), inset=9)
+
+
+def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
+    statement = bill.statement
+    rows = [("Previous balance", statement.previous_cents)]
+    if listed:
+        rows += [(f"{item.label}, {month_and_day(item.date)}", item.amount_cents) for item in listed]
+    else:
+        rows.append(("Payments and other entries", sum(item.amount_cents for item in statement.activity)))
+    rows.append(("Current charges", bill.total_cents))
+    pen.text(_SIDE, 224, "Account summary", 10.5, bold=True)
+    pen.rule(_SIDE, RIGHT, 228.5)
+    y = 228.0
+    for label, cents in rows:
+        y += 12
+        _pair(pen, y, label, dollars(cents))
+    pen.rule(_SIDE, RIGHT, y + 4)
+    _pair(
+        pen,
+        y + 15,
+        "Amount due" if bill.amount_due_cents >= 0 else "Balance (credit)",
+        dollars(bill.amount_due_cents),
+        9.5,
+        bold=True,
+    )
+    return y + 15
+
+
+def _chart(pen: Pen, bill: Bill, y: float) -> float:
+    used: dict[date, Decimal] = dict(bill.statement.history)
+    latest, height = max(used), 52.0
+    months = [add_months(latest, back) for back in range(1 - CHART_MONTHS, 1)]
+    most = max(used.get(month, ZERO) for month in months)
+    pen.text(_SIDE, y, "Your use by month", 10.5, bold=True)
+    pen.text(RIGHT, y, f"highest {figure(most)} kWh", 8, right=True, gray=SOFT, within=90)
+    pen.rule(_SIDE, RIGHT, y + 4.5)
+    base, step = y + 11 + height, _SIDE_WIDTH / CHART_MONTHS
+    for place, month in enumerate(months):
+        x, bar = _SIDE + place * step, height * float(used.get(month, ZERO) / most) if most else 0
+        if bar:
+            pen.box(x + 2, base - bar, step - 4, bar, fill=0 if month == latest else 0.62)
+        pen.text(x + step / 2 - 2.2, base + 9, MONTHS[month.month - 1][0], 7.5, gray=SOFT)
+    pen.rule(_SIDE, RIGHT, base)
+    pen.text(_SIDE + 1, base + 17, str(months[0].year), 7.5, gray=SOFT)
+    pen.text(RIGHT - 1, base + 17, str(latest.year), 7.5, gray=SOFT, right=True)
+    daily = round_to(bill.kwh / (bill.end - bill.start).days, 1)
+    _pair(pen, base + 30, "Average daily use", f"{daily:,} kWh")
+    return base + 30
+
+
+def _stub(pen: Pen, bill: Bill, letterhead: Letterhead) -> None:
+    statement, top = bill.statement, STUB_TOP
+    heading, amount, when = _what_to_pay(bill)
+    owes = bill.amount_due_cents > 0
+    pen.rule(0, RIGHT + LEFT, top, dashed=True)
+    advice = (
+        "Please tear off this part and return it with your payment."
+        if owes
+        else "Nothing is due. Keep this for your records."
+    )
+    pen.text(LEFT, top + 16, advice, 8.5, gray=SOFT)
+    pen.text(LEFT, top + 40, f"Account {statement.account}", 12, bold=True, within=300)
+    pen.block(LEFT, top + 46, "\n".join(statement.mail_to), 9.5, 290, 58)
+
+    pen.box(_SIDE, top + 26, _SIDE_WIDTH, 26, fill=0.93)
+    pen.box(_SIDE, top + 26, _SIDE_WIDTH, 64 if owes else 47, edge=1.2)
+    pen.text(_SIDE + 9, top + 43, heading, 10.5, bold=True)
+    pen.text(RIGHT - 9, top + 44, amount, 14, bold=True, right=True, within=90)
+    pen.text(_SIDE + 9, top + 66, when, 10.5, bold=True)
+    if owes:
+        after = dollars(bill.amount_due_cents + statement.late_fee_cents)
+        _pair(pen, top + 81, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
+        pen.text(_SIDE, top + 115, "Amount enclosed")
+        pen.box(RIGHT - 100, top + 99, 100, 25, edge=0.6)
+        pen.text(RIGHT - 95, top + 115.5, "$", 11)
+
+    pen.text(INCH, top + 126, "Make checks payable and mail to", 8, gray=SOFT)
+    remit = f"{letterhead.name}\n{letterhead.remit_address or letterhead.address}"
+    pen.block(INCH, top + 131, remit, 10.5, 250, 54)
+    code = stub_code(statement.account, bill.amount_due_cents)
+    bars = Code128(code, barWidth=_BAR_POINTS, barHeight=26, quiet=False)
+    bars.drawOn(pen.canvas, RIGHT - bars.width, PAGE_HEIGHT - top - 214)
+    pen.text(RIGHT, top + 224, code, 7.5, right=True, gray=SOFT)

@@ -1,0 +1,152 @@
+"""The part of a statement that can run long: meters, charges and other entries, as rows that flow."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from clerkapp.printing.pen import LEFT, SOFT, Pen, wrap
+from clerkapp.rules.calendar import slashed, spoken
+from clerkapp.rules.lines import Line, total_cents
+from clerkapp.rules.money import dollars, figure
+from clerkapp.rules.statement import Activity, Bill
+from clerkapp.rules.usage import MeterUse
+
+BODY_RIGHT = 376.0
+_BASIS_RIGHT = 316.0
+
+
+class Cell(NamedTuple):
+    x: float
+    text: str
+    within: float
+    right: bool = False
+
+
+class Row(NamedTuple):
+    cells: Sequence[Cell]
+    size: float = 9
+    bold: bool = False
+    gray: float = 0
+    space_above: float = 0
+    rule_above: bool = False
+    is_heading: bool = False
+
+    @property
+    def height(self) -> float:
+        return self.space_above + self.size + 2.6
+
+    def draw(self, pen: Pen, top: float) -> None:
+        if self.rule_above:
+            pen.rule(LEFT, BODY_RIGHT, top + self.space_above - 1)
+        baseline = top + self.space_above + self.size
+        for x, text, within, right in self.cells:
+            pen.text(x, baseline, text, self.size, bold=self.bold, right=right, gray=self.gray, within=within)
+
+
+def _heading(text: str, space_above: float = 8) -> Row:
+    return Row([Cell(LEFT, text, BODY_RIGHT - LEFT)], 10.5, True, space_above=space_above, is_heading=True)
+
+
+def _money_cells(label: str, basis: str, cents: int, indent: float = 0) -> list[Cell]:
+    return [
+        Cell(LEFT + indent, label, (152 if basis else 276) - indent),
+        Cell(_BASIS_RIGHT, basis, 124, True),
+        Cell(BODY_RIGHT, dollars(cents), 56, True),
+    ]
+
+
+def _meter_cells(*texts: str) -> list[Cell]:
+    places = (
+        (LEFT, 52, False),
+        (92, 86, False),
+        (200, 20, True),
+        (244, 40, True),
+        (288, 40, True),
+        (330, 38, True),
+        (BODY_RIGHT, 42, True),
+    )
+    return [Cell(x, text, within, right) for (x, within, right), text in zip(places, texts, strict=True)]
+
+
+def _meter_rows(meters: Sequence[MeterUse]) -> Iterator[Row]:
+    headings = _meter_cells("Meter", "Read dates", "Days", "Previous", "Present", "Multiplier", "kWh")
+    yield Row(headings, 7.5, gray=SOFT, space_above=3, rule_above=True, is_heading=True)
+    for use in meters:
+        dates, days = f"{slashed(use.start)} – {slashed(use.end)}", str((use.end - use.start).days)
+        yield Row(
+            _meter_cells(use.meter, dates, days, use.previous, use.present, figure(use.multiplier), figure(use.kwh)),
+            8.5,
+        )
+        notes = ["ESTIMATED read: the next actual read will true it up" if use.estimated else "Actual read"]
+        if use.kw is not None:
+            notes.append(f"demand {figure(use.kw)} kW")
+        if use.power_factor is not None:
+            notes.append(f"power factor {figure(use.power_factor)}%{' leading' if use.leading else ''}")
+        yield Row([Cell(92, ", ".join(notes), BODY_RIGHT - 92)], 8, use.estimated, 0 if use.estimated else SOFT)
+
+
+def _charge_rows(lines: Sequence[Line]) -> Iterator[Row]:
+    for period, in_period in groupby(lines, key=lambda line: line.period):
+        if period:
+            yield Row([Cell(LEFT, period, 300)], 8.5, True, SOFT, space_above=2, is_heading=True)
+        for group, in_group in groupby(in_period, key=lambda line: line.group):
+            grouped = list(in_group)
+            if group:
+                yield Row([Cell(LEFT, group, 300)], bold=True, is_heading=True)
+            for line in grouped:
+                yield Row(_money_cells(line.label, line.basis, line.amount_cents, 8 if group else 0))
+            if group:
+                yield Row(_money_cells(f"{group} subtotal", "", total_cents(grouped), 8), bold=True)
+
+
+def _notes(text: str) -> Iterator[Row]:
+    for line in wrap(text, 8, BODY_RIGHT - LEFT):
+        yield Row([Cell(LEFT, line, BODY_RIGHT - LEFT)], 8, gray=SOFT)
+
+
+def body_rows(bill: Bill, itemized: Sequence[Activity]) -> list[Row]:
+    """`itemized` are the entries that the summary had no room to list."""
+    rows = [_heading("Your meter" if len(bill.statement.meters) == 1 else "Your meter reads", 0)]
+    rows += _meter_rows(bill.statement.meters)
+    first, *rest = _charge_rows(bill.lines)
+    rows += [_heading("Current charges", 6), first._replace(space_above=3, rule_above=True), *rest]
+    rows.append(
+        Row(
+            _money_cells("Total current charges", "", bill.total_cents),
+            9.5,
+            True,
+            space_above=3,
+            rule_above=True,
+        )
+    )
+    for line in bill.lines:
+        # The two figures that a member cannot work out from the page alone.
+        if line.kind == "minimum" or (
+            line.kind == "demand" and all(m.kw != line.quantity for m in bill.statement.meters)
+        ):
+            rows += _notes(line.working)
+    if itemized:
+        rows.append(_heading("Payments and other entries"))
+        for place, item in enumerate(itemized):
+            cells = _money_cells(f"{spoken(item.date)}   {item.label}", "", item.amount_cents)
+            rows.append(Row(cells, space_above=0 if place else 3, rule_above=not place))
+    return rows
+
+
+def paginate(rows: Sequence[Row], first_height: float, later_height: float) -> list[list[Row]]:
+    if sum(row.height for row in rows) <= first_height:
+        return [list(rows)]
+    pages: list[list[Row]] = [[]]
+    room_for_continued = 14
+    left = first_height - room_for_continued
+    for row in rows:
+        if row.height > left:
+            carried: list[Row] = []
+            while pages[-1][-1].is_heading:
+                carried.insert(0, pages[-1].pop())
+            pages[-1].append(Row([Cell(LEFT, f"Continued on page {len(pages) + 1}", 200)], 8.5, True, space_above=2))
+            pages.append(carried)
+            left = later_height - room_for_continued - sum(heading.height for heading in carried)
+        pages[-1].append(row)
+        left -= row.height
+    return pages
