@@ -1,0 +1,1 @@
+"""One module per screen, and the dialogs that belong to it."""

@@ -1,0 +1,176 @@
+"""The forms that add an account, and edit its member, terms, location and meter."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.formats import records
+from clerkapp.office import account_edits, members, notes, tariffs
+from clerkapp.office.desk import Desk
+from clerkapp.office.lookup import AccountPage
+from clerkapp.rules.account import REVENUE_CLASSES
+
+CONTACT = (
+    Field("name", "Name"),
+    Field("address", "Mailing address", "lines"),
+    Field("city", "City"),
+    Field("state", "State", "short"),
+    Field("zip", "ZIP", "short"),
+    Field("phone", "Phone"),
+    Field("email", "Email"),
+)
+_ROUTE = (
+    Field("municipality", "Municipality", hint="Only if it taxes electricity"),
+    Field("route", "Route", "short"),
+    Field("stop", "Stop", "short", "order on the route"),
+)
+METER = (
+    Field("meter", "Meter number", "short"),
+    Field("multiplier", "Multiplier", "short"),
+    Field("dials", "Dials", "short"),
+    Field("ct", "Has a current transformer (CT)", "flag"),
+    Field("demand_meter", "Records demand", "flag"),
+)
+_CONTRACT = (
+    Field("contract_kw", "Contract demand", "short", "kW"),
+    Field("contract_minimum", "Contract minimum", "short", "dollars a month"),
+    Field("primary_voltage", "Primary voltage, member's transformers", "flag"),
+    Field("tax_exempt", "Exempt from taxes", "flag"),
+    Field("override_reason", "Override reason", hint="A supervisor's, if it does not qualify"),
+)
+_APPROVALS = (
+    Field("motor_amps", "Largest motor", "short", "A, starting current"),
+    Field("motor_approval", "Motor approved by"),
+    Field("own_generation", "Generates own power", "flag"),
+    Field("generation_approval", "Generation approved by"),
+)
+_BILLING = (
+    Field("cycle", "Billing cycle", "short"),
+    Field("late_fee_exempt", "Exempt from late fees", "flag"),
+    Field("pf_notice_date", "Power-factor notice", "date", "when it was given"),
+    Field("pf_facilities_date", "Correction installed", "date", "by us, at the member's cost"),
+)
+_CLASSES: dict[str, str] = {name: name.capitalize() for name in REVENUE_CLASSES}
+
+
+def _rate_fields(screen: Screen, current: str = "") -> list[Field]:
+    book, day = tariffs.rate_book(screen.shell.desk), screen.shell.today()
+    offered = [code for code in book.versions if code not in book.retired or code == current]
+    rates = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
+    return [
+        Field("rate", "Rate", "choice", choices=rates),
+        Field("kva", "Transformer", "short", "kVA"),
+        Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
+    ]
+
+
+def new_account(screen: Screen, member: str = "") -> None:
+    shell, opened = screen.shell, list[int]()
+    numbers = (
+        Field("account", "Account number", "short"),
+        Field("member", "Member number", "short", "blank for a new member"),
+    )
+    place = (Field("service_address", "Service address", hint="If not the mailing address"), *_ROUTE)
+    start = (
+        Field("start_date", "Start date", "date"),
+        Field("start_read", "Start read", "short"),
+        Field("balance", "Opening balance", "short", "minus for a credit"),
+    )
+    usual_class = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
+    sections = [
+        Section("Who", [*numbers, *CONTACT], "Member"),
+        Section("Where", place, "Member"),
+        Section("Rate and start", [*_rate_fields(screen), usual_class, *start], "Service"),
+        Section("Meter", METER, "Service"),
+        Section("Contract", _CONTRACT, "Contract"),
+        Section("Billing", _BILLING, "Contract"),
+        Section("", _APPROVALS, "Approvals"),
+    ]
+    values: dict[str, Any] = {"account": members.next_account_number(shell.desk), "start_date": shell.today()}
+    values |= {"state": "IL", "multiplier": 1, "dials": 5, "cycle": 1}
+    dialog = screen.ask(
+        "New account", sections, values, lambda form: opened.append(members.open_account(shell.desk, form))
+    )
+    form, book = dialog.form, tariffs.rate_book(shell.desk)
+
+    def follow(field: str) -> None:
+        if field == "member":
+            contact = members.member_contact(shell.desk, form.value("member").strip())
+            form.hint("member", contact.name if contact else "a new member")
+            form.fill(contact._asdict() if contact else {})
+        elif field == "rate" and form.value("rate"):
+            form.fill({"demand_meter": book.terms_of_rate(form.value("rate"), shell.today()).bills_demand})
+
+    form.edited.connect(follow)
+    form.fill({"member": member})
+    dialog.accepted.connect(lambda: shell.open_account(opened[0]))
+
+
+def edit(
+    screen: Screen,
+    page: AccountPage,
+    title: str,
+    sections: Sequence[Section],
+    values: Mapping[str, Any],
+    save: Callable[[Desk, int, dict[str, str]], object],
+    intro: str = "",
+) -> None:
+    named = f"{title}: {page.account.number}"
+    screen.ask(
+        named, sections, values, lambda form: save(screen.shell.desk, page.account.id, form), "Saved.", intro=intro
+    )
+
+
+def edit_contact(screen: Screen, page: AccountPage) -> None:
+    account = page.account
+    fields = [*CONTACT, Field("only_this_account", "For this account only, not the member's others", "flag")]
+    values = account.contact._asdict() | {"only_this_account": account.has_own_contact}
+    edit(screen, page, "Name and address", [Section("", fields)], values, account_edits.edit_contact)
+
+
+def edit_profile(screen: Screen, page: AccountPage) -> None:
+    billing = [Field("class", "Revenue class", "choice", choices=_CLASSES), *_BILLING]
+    sections = [Section("Billing", billing), Section("Approvals", _APPROVALS)]
+    edit(
+        screen,
+        page,
+        "Account details",
+        sections,
+        records.profile_columns(page.account.profile),
+        account_edits.edit_profile,
+    )
+
+
+def edit_location(screen: Screen, page: AccountPage) -> None:
+    sections = [Section("", [Field("service_address", "Service address"), *_ROUTE])]
+    edit(screen, page, "Location", sections, page.account.location._asdict(), account_edits.edit_location)
+
+
+def change_terms(screen: Screen, page: AccountPage) -> None:
+    terms = page.account.terms[-1]
+    fields = [Field("effective", "Takes effect", "date"), *_rate_fields(screen, terms.rate), *_CONTRACT]
+    values = records.terms_columns(terms) | {"effective": max(page.billed_through, terms.effective)}
+    intro = "A bill whose period crosses this date is split by days."
+    edit(screen, page, "Rate and terms", [Section("", fields)], values, account_edits.change_terms, intro)
+
+
+def edit_meter(screen: Screen, page: AccountPage) -> None:
+    intro = "This mends how the meter was recorded, from the day that it was installed."
+    edit(
+        screen,
+        page,
+        "Meter",
+        [Section("", METER)],
+        records.meter_columns(page.installations[-1].meter),
+        account_edits.edit_meter,
+        intro,
+    )
+
+
+def add_note(screen: Screen, page: AccountPage) -> None:
+    fields = [
+        Field("text", "Note", "lines"),
+        Field("is_alert", "Bring this up whenever the account is opened or paid", "flag"),
+    ]
+    edit(screen, page, "Note", [Section("", fields)], {}, notes.add_note)

@@ -1,0 +1,123 @@
+"""The columns of the lists on an account's page."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.formats.records import power_factor_text
+from clerkapp.office.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
+from clerkapp.rules.account import Terms
+from clerkapp.rules.ledger import KIND_NAMES
+from clerkapp.rules.statement import Bill
+from clerkapp.rules.usage import Installation, Meter, on_dials
+
+Page = Callable[[], AccountPage]
+
+
+def _ticked(*facts: tuple[object, str]) -> str:
+    return ", ".join(words for holds, words in facts if holds)
+
+
+def _detail(row: LedgerRow) -> str:
+    entry = row.entry
+    if entry.kind == "payment":
+        return _ticked((True, f"Receipt {entry.receipt_number}"), (entry.reference, f"reference {entry.reference}"))
+    return entry.reason or entry.reference
+
+
+LEDGER: list[Column[LedgerRow]] = [
+    Column("Entry", lambda row: str(row.entry.id), "number"),
+    Column("Date", lambda row: row.entry.date),
+    Column("Kind", lambda row: KIND_NAMES[row.entry.kind]),
+    Column("Detail", _detail, "wide"),
+    Column("Amount", lambda row: row.entry.amount_cents, "money"),
+    Column("Balance", lambda row: row.balance_cents, "money"),
+    Column("By", lambda row: row.entered_by),
+]
+
+INSTALLATIONS: list[Column[Installation]] = [
+    Column("Meter", lambda installed: installed.meter.number),
+    Column("From", lambda installed: installed.start),
+    Column("To", lambda installed: installed.end),
+    Column("Multiplier", lambda installed: installed.meter.multiplier, "number"),
+    Column("Dials", lambda installed: installed.meter.dials, "number"),
+    Column("Kind", lambda installed: _ticked((installed.meter.ct, "CT"), (installed.meter.demand, "demand")), "wide"),
+]
+
+TERMS: list[Column[Terms]] = [
+    Column("From", lambda terms: terms.effective),
+    Column("Rate", lambda terms: terms.rate),
+    Column("kVA", lambda terms: terms.kva, "number"),
+    Column("Phase", lambda terms: terms.phase, "number"),
+    Column("Contract kW", lambda terms: terms.contract_kw, "number"),
+    Column("Contract minimum", lambda terms: terms.contract_minimum_cents, "money"),
+    Column(
+        "Also",
+        lambda t: _ticked(
+            (t.primary_voltage, "primary voltage"),
+            (t.tax_exempt, "tax exempt"),
+            (t.override_reason, f"override: {t.override_reason}"),
+        ),
+        "wide",
+    ),
+]
+
+NOTES: list[Column[Note]] = [
+    Column("When", lambda note: note.entered_at),
+    Column("By", lambda note: note.entered_by),
+    Column("Kind", lambda note: "Alert" if note.is_alert else "Note"),
+    Column("Text", lambda note: " ".join(note.text.splitlines()), "wide"),
+]
+
+CHANGES: list[Column[tuple[Change, str, datetime]]] = [
+    Column("When", lambda row: row[2]),
+    Column("By", lambda row: row[1]),
+    Column("What", lambda row: row[0].field.replace("_", " ").capitalize()),
+    Column("Was", lambda row: row[0].old.replace("\n", ", "), "wide"),
+    Column("Became", lambda row: row[0].new.replace("\n", ", "), "wide"),
+    Column("Reason", lambda row: row[0].reason, "wide"),
+]
+
+
+def bills(page: Page) -> list[Column[Bill]]:
+    return [
+        Column("Bill date", lambda bill: bill.bill_date),
+        Column("kWh", lambda bill: bill.kwh, "number"),
+        Column("Charges", lambda bill: bill.total_cents, "money"),
+        Column("Unpaid", lambda bill: page().unpaid_cents.get(bill.id) or None, "money"),
+        Column("Status", lambda bill: "Open" if page().unpaid_cents.get(bill.id) else "Paid", "wide"),
+    ]
+
+
+def reads(page: Page) -> list[Column[ReadRecord]]:
+    def meter(record: ReadRecord) -> Meter:
+        return next(i.meter for i in page().installations if i.meter_id == record.meter_id)
+
+    def status(record: ReadRecord) -> str:
+        billed = record.stands and record.read.date <= page().billed_through
+        state = (
+            "Replaced"
+            if not record.stands
+            else "Start"
+            if record.read.date == page().account.start_date
+            else "Billed"
+            if billed
+            else "Not yet billed"
+        )
+        return _ticked(
+            (True, state),
+            (record.read.estimated, "estimated"),
+            (record.read.checked, "checked"),
+            (record.reason, record.reason),
+        )
+
+    return [
+        Column("Date", lambda record: record.read.date),
+        Column("Meter", lambda record: meter(record).number),
+        Column("Read", lambda record: on_dials(record.read.reading, meter(record).dials), "number"),
+        Column("kW", lambda record: record.read.kw, "number"),
+        Column("Power factor", lambda record: power_factor_text(record.read), "number"),
+        Column("Status", status, "wide"),
+        Column("By", lambda record: record.entered_by),
+        Column("Entered", lambda record: record.entered_at),
+    ]

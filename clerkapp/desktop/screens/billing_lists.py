@@ -1,0 +1,72 @@
+"""The columns of the billing review."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.billing import Run
+from clerkapp.office.drafting import Draft
+from clerkapp.office.review import RateTotal
+from clerkapp.rules.account import Account
+from clerkapp.rules.money import round_to
+
+ALL_RATES = "All rates"
+
+
+class Flagged(NamedTuple):
+    is_held: bool
+    account: Account | None
+    text: str
+
+
+def _change(cents: int, last_cents: int) -> Decimal | None:
+    return round_to(Decimal(cents - last_cents) * 100 / abs(last_cents), 0) if last_cents else None
+
+
+FLAGGED: list[Column[Flagged]] = [
+    Column("Kind", lambda row: "Held" if row.is_held else "Warning"),
+    Column("Account", lambda row: row.account.number if row.account else ""),
+    Column("Name", lambda row: row.account.contact.name if row.account else "The whole run"),
+    Column("Why", lambda row: row.text, "wide"),
+]
+
+TOTALS: list[Column[RateTotal]] = [
+    Column("Rate", lambda total: total.rate, "wide"),
+    Column("Bills", lambda total: total.bills, "number"),
+    Column("Last month's bills", lambda total: total.last_bills or None, "number"),
+    Column("kWh", lambda total: total.kwh, "number"),
+    Column("Last month's kWh", lambda total: total.last_kwh if total.last_bills else None, "number"),
+    Column("Charges", lambda total: total.total_cents, "money"),
+    Column("Last month's charges", lambda total: total.last_cents if total.last_bills else None, "money"),
+    Column("Change, %", lambda total: _change(total.total_cents, total.last_cents), "number"),
+]
+
+DRAFTS: list[Column[Draft]] = [
+    Column("Account", lambda draft: draft.account.number),
+    Column("Name", lambda draft: draft.account.contact.name, "wide"),
+    Column("Rate", lambda draft: draft.bill.rate),
+    Column("From", lambda draft: draft.bill.start),
+    Column("To", lambda draft: draft.bill.end),
+    Column("kWh", lambda draft: draft.bill.kwh, "number"),
+    Column("Charges", lambda draft: draft.bill.total_cents, "money"),
+    Column("Last month", lambda draft: draft.last.total_cents if draft.last else None, "money"),
+    Column(
+        "Change, %",
+        lambda draft: _change(draft.bill.total_cents, draft.last.total_cents if draft.last else 0),
+        "number",
+    ),
+    Column("Amount due", lambda draft: draft.bill.amount_due_cents, "money"),
+]
+
+RUNS: list[Column[Run]] = [
+    Column("Date", lambda run: run.date),
+    Column("Cycle", lambda run: run.cycle or "All"),
+    Column("Bills", lambda run: run.bills, "number"),
+    Column("Charges", lambda run: run.total_cents, "money"),
+    Column("Posted by", lambda run: run.entered_by),
+    Column(
+        "Statements",
+        lambda run: "Printed or saved" if run.printed else "Not printed yet. Press Enter to see them.",
+        "wide",
+    ),
+]

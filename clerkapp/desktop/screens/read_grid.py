@@ -1,0 +1,206 @@
+"""The grid that reads are keyed into. Enter saves and moves on; an odd read is flagged as it is typed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.listing import ENTER_KEYS, Listing
+from clerkapp.desktop.widgets.rows_model import Column, Index
+from clerkapp.formats.exports import as_text
+from clerkapp.formats.records import power_factor_text
+from clerkapp.office import reads
+from clerkapp.office.reads import Stop, Verdict
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.usage import on_dials
+
+_READ, _KW, _POWER_FACTOR = 6, 7, 8
+_FIELDS = {_READ: "read", _KW: "kw", _POWER_FACTOR: "power_factor"}
+
+
+@dataclass(eq=False)
+class SheetLine:
+    stop: Stop
+    day: date
+    typed: dict[str, str] = field(default_factory=dict)  # not yet saved
+    refusal: str = ""
+
+    def cell(self, name: str) -> str:
+        present = self.stop.present
+        if name in self.typed or present is None:
+            return self.typed.get(name, "")
+        if name == "read":
+            return on_dials(present.reading, self.stop.meter.dials)
+        return as_text(present.kw) if name == "kw" else power_factor_text(present)
+
+    @property
+    def form(self) -> dict[str, str]:
+        is_estimate = self.stop.present and self.stop.present.estimated and "read" not in self.typed
+        return {name: self.cell(name) for name in _FIELDS.values()} | {"type": "estimated" if is_estimate else ""}
+
+    @property
+    def verdict(self) -> Verdict:
+        if not any(self.typed.values()):
+            return self.stop.verdict(self.stop.present)
+        try:
+            return self.stop.verdict(reads.read_as_keyed(self.stop, self.day, self.form))
+        except Refusal as refusal:
+            return Verdict(None, refusal.sentence(refusal.field.replace("_", " ")), True)
+
+    @property
+    def tone(self) -> look.Tone | None:
+        return "problem" if self.refusal else "warning" if self.verdict.is_odd else None
+
+    @property
+    def note(self) -> str:
+        return look.SIGNS[self.tone or "info"] + (f"Not saved. {self.refusal}" if self.refusal else self.verdict.note)
+
+
+_COLUMNS: list[Column[SheetLine]] = [
+    Column("Route", lambda line: line.stop.account.location.route),
+    Column("Account", lambda line: line.stop.account.number),
+    Column("Name", lambda line: line.stop.account.contact.name, "wide"),
+    Column("Meter", lambda line: line.stop.meter.number),
+    Column("Last read on", lambda line: line.stop.previous.date),
+    Column("Last read", lambda line: on_dials(line.stop.previous.reading, line.stop.meter.dials), "number"),
+    Column("New read", lambda line: line.cell("read"), "number", editable=True),
+    Column("kW read", lambda line: line.cell("kw"), "number", editable=True),
+    Column("PF %", lambda line: line.cell("power_factor"), "number", editable=True),
+    Column("Use, kWh", lambda line: line.verdict.kwh, "number"),
+    Column("Note", lambda line: line.note, "wide", least="⚠ High use: 10,000 kWh, where about 1,000 is usual."),
+]
+
+
+class _Keying(QStyledItemDelegate):
+    typed = Signal(str)
+    moved = Signal(int)  # 0 for Enter, or a row up or down
+    abandoned = Signal()
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QLineEdit(parent, frame=False, alignment=Qt.AlignmentFlag.AlignRight)
+        editor.setAccessibleName(_COLUMNS[index.column()].title)
+        editor.textEdited.connect(self.typed)
+        return editor
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        """Each key has already reached the line."""
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            steps = dict.fromkeys((*ENTER_KEYS, Qt.Key.Key_Tab), 0) | {Qt.Key.Key_Down: 1, Qt.Key.Key_Up: -1}
+            if event.key() in steps:
+                self.closeEditor.emit(editor)
+                self.moved.emit(steps[Qt.Key(event.key())])
+                return True
+            if event.key() == Qt.Key.Key_Escape:
+                self.closeEditor.emit(editor)
+                self.abandoned.emit()
+                return True
+        return super().eventFilter(editor, event)
+
+
+class ReadGrid(Listing[SheetLine]):
+    saved = Signal()
+
+    def __init__(self, shell: Shell, tools: Sequence[look.Placeable]) -> None:
+        super().__init__(shell, "Reads", _COLUMNS, "", tools=tools)
+        self.lines: list[SheetLine] = []
+        self._editing: SheetLine | None = None
+        self.model.tone = lambda line: line.tone
+        triggers, keying = QAbstractItemView.EditTrigger, _Keying(self)
+        self.table.setEditTriggers(triggers.AnyKeyPressed | triggers.EditKeyPressed | triggers.DoubleClicked)
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectItems)
+        self.table.setShowGrid(True)
+        for place in _FIELDS:
+            self.table.setItemDelegateForColumn(place, keying)
+        keying.typed.connect(self._type)
+        keying.moved.connect(self._move)
+        keying.abandoned.connect(self._abandon)
+        self.table.chosen.connect(lambda: self._move(0))
+        self.current_changed.connect(self.save_line_left)
+        self.current_changed.connect(self._look_ahead)
+
+    def set_stops(self, stops: Sequence[Stop], day: date) -> None:
+        """What was typed and never saved, before a refusal or a crash, comes back to its line."""
+        unsaved = self._shell.memory.recall("reads") or {}
+        self._editing, self.lines = None, [SheetLine(stop, day) for stop in stops]
+        self._unsaved: dict[str, dict[str, str]] = unsaved
+        for line in self.lines:
+            if typed := unsaved.get(line.stop.meter.number):
+                line.typed, line.refusal = typed, "Press Enter on it to save it."
+
+    def _look_ahead(self) -> None:
+        at = self.table.currentIndex()
+        self.table.scrollTo(at.siblingAtRow(min(at.row() + 4, len(self.model.shown) - 1)))
+
+    def _changed(self, line: SheetLine) -> None:
+        self._unsaved.pop(line.stop.meter.number, None)
+        if line.typed:
+            self._unsaved[line.stop.meter.number] = line.typed
+        self._shell.memory.keep("reads", self._unsaved)
+        self.table.viewport().update()
+
+    def _type(self, text: str) -> None:
+        if line := self.current():
+            line.typed[_FIELDS[self.table.currentIndex().column()]], line.refusal = text, ""
+            self._editing = line
+            self._changed(line)
+
+    def _abandon(self) -> None:
+        if line := self.current():
+            line.typed, line.refusal = {}, ""
+            self._changed(line)
+
+    def apply(self, line: SheetLine, change: Callable[[], Stop]) -> str | None:
+        """Make a change to a line's read. Returns the field that was refused, if one was."""
+        try:
+            line.stop, line.typed, line.refusal = change(), {}, ""
+        except Refusal as refusal:
+            line.refusal = refusal.sentence(refusal.field.replace("_", " "))
+            QApplication.beep()
+            return refusal.field
+        finally:
+            self._changed(line)
+        self.saved.emit()
+        return None
+
+    def _save(self, line: SheetLine) -> str | None:
+        self._editing = None
+        if not line.typed or not any(line.cell(name) for name in _FIELDS.values()):
+            return self.apply(line, lambda: line.stop) if line.typed else None
+        desk, stop = self._shell.desk, line.stop
+        refused = self.apply(
+            line,
+            lambda: reads.enter_read(desk, stop.account.id, line.day, reads.read_as_keyed(stop, line.day, line.form)),
+        )
+        if refused is None and line.verdict.is_odd:
+            QApplication.beep()  # the clerk's eyes are on the reading sheet
+        return refused
+
+    def save_line_left(self) -> None:
+        if self._editing:
+            self._save(self._editing)
+
+    def _move(self, step: int) -> None:
+        line, at = self.current(), self.table.currentIndex()
+        if line is None:
+            return
+        wants_demand = line.stop.needs_kw or line.stop.meter.demand
+        if not step and wants_demand and line.typed and at.column() in (_READ, _KW):
+            self.go_to(at.row(), at.column() + 1)
+        elif (refused := self._save(line)) is not None and not step:
+            self.go_to(at.row(), next((place for place, name in _FIELDS.items() if name == refused), _READ))
+        else:
+            self.go_to(min(at.row() + (step or 1), len(self.model.shown) - 1), _READ)

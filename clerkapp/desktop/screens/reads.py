@@ -1,0 +1,113 @@
+"""Reads: the sheet in route order, to key into or import to."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox
+
+from clerkapp.desktop.screens import importing
+from clerkapp.desktop.screens.read_grid import ReadGrid, SheetLine
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.cycle_box import CycleBox
+from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.office import reads
+from clerkapp.office.desk import Desk
+from clerkapp.office.reads import Stop
+from clerkapp.rules.calendar import spoken
+
+_VIEWS: dict[str, Callable[[SheetLine], bool]] = {
+    "all": lambda _: True,
+    "unread": lambda line: line.stop.is_due and not line.stop.is_read,
+    "unusual": lambda line: line.tone is not None,
+}
+
+
+class ReadsScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._date, self._cycle, self._view = DateBox(shell.today), CycleBox(), QComboBox()
+        self._date.set_day(shell.today())
+        self._view.addItems([view.capitalize() for view in _VIEWS])
+        self._tally, self._whereabouts = look.label(soft=True), look.label(soft=True)
+        tools = [look.naming("Read &date", self._date), self._date, look.naming("&Cycle", self._cycle), self._cycle]
+        self.grid = ReadGrid(shell, [*tools, look.naming("&Show", self._view), self._view])
+        self._date.settled.connect(self.refresh)
+        self._date.returnPressed.connect(self.grid.setFocus)
+        self._cycle.activated.connect(self.refresh)
+        self._view.currentIndexChanged.connect(self._apply_view)
+        self.grid.saved.connect(self._count)
+        self.grid.current_changed.connect(self._say_where)
+        self.grid.add_action("&Remove the read", "Del", lambda: self._change_read(reads.withdraw_read))
+        buttons = (
+            look.button("&Mark as checked", lambda: self._change_read(reads.mark_checked)),
+            look.button("&Open the account", self._open_account),
+            look.button("&Import…", lambda: importing.import_file(self, "reads")),
+        )
+        keys = look.label("Enter saves and moves on. Esc undoes typing. Del removes a read.", soft=True)
+        top = look.row(look.title("Reads"), self._tally, look.STRETCH, *buttons)
+        self.lay_out(top, self.grid, look.row(self._whereabouts, look.STRETCH, keys), grow=self.grid)
+        self.setFocusProxy(self.grid)
+
+    def arrive(self, subject: Any) -> None:
+        view, cycle = subject or ("all", self._cycle.cycle)
+        self._cycle.offer(self.shell.desk, cycle)
+        self._view.setCurrentIndex(list(_VIEWS).index(view))
+        self.refresh()
+
+    def may_leave(self) -> bool:
+        self.grid.save_line_left()
+        return True
+
+    def refresh(self) -> None:
+        self.grid.save_line_left()
+        day, cycle = self._date.day(), self._cycle.cycle
+        self.banner.dismiss()
+        # Until the new sheet is here, nothing can be keyed against the old date.
+        self.grid.set_records([])
+        if day is None or day > self.shell.today():
+            self.banner.say(
+                f"{spoken(day)} has not come yet." if day else "The read date is not a date. Type it as 2/3/2026.",
+                "problem",
+            )
+            return
+        self.load(lambda desk: reads.reading_sheet(desk, day, cycle), lambda stops: self._show(stops, day))
+
+    def _show(self, stops: Sequence[Stop], day: date) -> None:
+        self.grid.set_stops(stops, day)
+        self._apply_view()
+        self._count()
+
+    def _apply_view(self) -> None:
+        view, grid = list(_VIEWS)[self._view.currentIndex()], self.grid
+        grid.empty = (
+            f"No meter is {view}."
+            if grid.lines
+            else "No meter is in service before this date. Add accounts under Members."
+        )
+        grid.set_records([line for line in grid.lines if _VIEWS[view](line)])
+        waiting = (row for row, line in enumerate(grid.model.shown) if line.typed or _VIEWS["unread"](line))
+        grid.go_to(next(waiting, 0))
+
+    def _count(self) -> None:
+        due = [line.stop for line in self.grid.lines if line.stop.is_due]
+        self._tally.setText(f"   {sum(stop.is_read for stop in due):,} of {len(due):,} read" if due else "")
+
+    def _say_where(self) -> None:
+        line = self.grid.current()
+        read_on = f" Read on {spoken(line.stop.present.date)}." if line and line.stop.present else ""
+        self._whereabouts.setText(f"{line.stop.account.location.service_address}.{read_on}" if line else "")
+
+    def _change_read(self, change: Callable[[Desk, int, date, date], Stop]) -> None:
+        self.grid.save_line_left()
+        if (line := self.grid.current()) and (read := line.stop.present):
+            self.grid.apply(line, lambda: change(self.shell.desk, line.stop.account.id, line.day, read.date))
+        elif line:
+            self.grid.apply(line, lambda: line.stop)
+        self.grid.setFocus()
+
+    def _open_account(self) -> None:
+        if line := self.grid.current():
+            self.shell.open_account(line.stop.account.id)

@@ -1,0 +1,74 @@
+"""What the screens have in common."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtWidgets import QWidget
+
+from clerkapp.desktop.jobs import Result
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.dialogs import FormDialog
+from clerkapp.desktop.widgets.form import Section
+from clerkapp.office.desk import Desk
+from clerkapp.rules.refusal import Refusal
+
+
+class Screen(QWidget):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__()
+        self.shell = shell
+        self.banner = Banner()
+
+    def lay_out(self, top: look.Placeable, *body: look.Placeable, grow: look.Placeable = None) -> None:
+        layout = look.column(top, self.banner, *body, grow=grow, spacing=10)
+        layout.setContentsMargins(16, 6, 16, 8)
+        self.setLayout(layout)
+
+    def arrive(self, subject: Any) -> None:
+        """The clerk has come here, perhaps to see something in particular."""
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Show the books as they now stand."""
+
+    def may_leave(self) -> bool:
+        return True
+
+    def load(self, work: Callable[[Desk], Result], done: Callable[[Result], object], key: str = "") -> None:
+        self.shell.jobs.load(
+            (id(self), key), lambda progress: work(self.shell.desk.watched_by(progress)), done, self.banner.refuse
+        )
+
+    def run(self, work: Callable[[Desk], Result], done: Callable[[Result], object]) -> None:
+        self.shell.run(work, done, self.banner.refuse)
+
+    def report(self, message: str, tone: look.Tone = "done") -> None:
+        self.refresh()
+        self.banner.say(message, tone)
+
+    def attempt(self, act: Callable[[], object], message: str) -> None:
+        try:
+            act()
+        except Refusal as refusal:
+            self.banner.refuse(refusal)
+        else:
+            self.report(message)
+
+    def ask(
+        self,
+        title: str,
+        sections: Sequence[Section],
+        values: Mapping[str, Any],
+        submit: Callable[[dict[str, str]], object],
+        done: str = "",
+        *,
+        ok: str = "Save",
+        intro: str = "",
+    ) -> FormDialog:
+        """Open a form. `done` is what to report once it is accepted."""
+        dialog = FormDialog(self, title, sections, values, submit, self.shell.today, ok, intro)
+        if done:
+            dialog.accepted.connect(lambda: self.report(done))
+        return dialog

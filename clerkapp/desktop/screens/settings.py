@@ -1,0 +1,136 @@
+"""Settings: the cooperative's details, and the rules' defaults."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QPixmap, QShortcut
+
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.form import Field, Form, Section
+from clerkapp.office import settings
+from clerkapp.rules.refusal import Refusal
+
+_RIDER_DAYS = {"bill_date": "The bill date", "last_day_of_use": "The period's last day"}
+_SECTIONS = (
+    Section(
+        "The cooperative",
+        [
+            Field("name", "Name"),
+            Field("address", "Address", "lines"),
+            Field("phone", "Phone"),
+            Field("website", "Website"),
+        ],
+        "&Cooperative",
+    ),
+    Section(
+        "On statements",
+        [
+            Field("remit_address", "Mail payments to", "lines", "If not the address at left"),
+            Field("message", "Message", "lines", "Printed on each statement of the next bill run"),
+        ],
+        "&Cooperative",
+    ),
+    Section(
+        "Paying",
+        [
+            Field("due_days", "Bills fall due after", "short", "days"),
+            Field("cutoff_days", "Cut-off follows after", "short", "more days"),
+            Field("overlook", "Overlook a shortfall of", "short", "dollars, with no late fee"),
+        ],
+        "&Due dates",
+    ),
+    Section(
+        "Business days",
+        [
+            Field("move_to_business_day", "Move those dates past weekends and holidays", "flag"),
+            Field("federal_holidays", "Observed federal holidays count", "flag"),
+            Field("office_holidays", "Our own holidays", "lines", "One date to a line"),
+        ],
+        "&Due dates",
+    ),
+    Section(
+        "Periods and riders",
+        [
+            Field("shortest_month_days", "Shortest whole month", "short", "days"),
+            Field("longest_month_days", "Longest whole month", "short", "days"),
+            Field("standard_month_days", "Scale other periods by", "short", "days to a month"),
+            Field("rider_day", "Use rider values of", "choice", choices=_RIDER_DAYS),
+        ],
+        "&Billing",
+    ),
+    Section(
+        "Unusual use",
+        [
+            Field("high_use_percent", "High use is above", "short", "% of the usual"),
+            Field("low_use_percent", "Low use is below", "short", "% of the usual"),
+            Field("hold_unusual_use", "Hold the account until its read is checked", "flag"),
+        ],
+        "&Billing",
+    ),
+)
+
+
+class SettingsScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.form, self._logo = Form(_SECTIONS, shell.today), look.label(soft=True)
+        self._saved = self.form.values()
+        logo = look.row(
+            self._logo,
+            look.button(
+                "Choose a &logo…",
+                lambda: dialogs.choose_file(self, "Choose a logo", {"Picture": "png jpg jpeg"}, self._set_logo),
+            ),
+            look.button("No logo", lambda: self._set_logo(None)),
+            look.STRETCH,
+        )
+        note = look.label(
+            "Late fees, the state tax, minimums and rider forms belong to each rate: see Tariffs.", soft=True
+        )
+        top = look.row(
+            look.title("Settings"),
+            look.STRETCH,
+            look.button("&Save", self._save),
+            look.button("&Undo changes", self._undo),
+        )
+        self.lay_out(top, self.form, look.heading("Logo on statements"), logo, look.STRETCH, note)
+        QShortcut(QKeySequence.StandardKey.Save, self).activated.connect(self._save)
+        self.setFocusProxy(self.form.editors["name"])
+
+    def refresh(self) -> None:
+        if self.form.values() == self._saved:
+            self._undo()
+        picture = QPixmap()
+        picture.loadFromData(settings.logo(self.shell.desk) or b"")
+        if picture.isNull():
+            self._logo.setText("None")
+        else:
+            ratio = self.devicePixelRatioF()
+            picture = picture.scaledToHeight(round(56 * ratio), Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+            self._logo.setPixmap(picture)
+
+    def may_leave(self) -> bool:
+        if self.form.values() != self._saved:
+            self.banner.say("These changes are not saved. Choose Save, or Undo changes.", "warning")
+        return self.form.values() == self._saved
+
+    def _undo(self) -> None:
+        self.form.fill(settings.form_values(self.shell.desk))
+        self._saved = self.form.values()
+        self.banner.dismiss()
+
+    def _save(self) -> None:
+        try:
+            settings.save(self.shell.desk, self.form.values())
+        except Refusal as refusal:
+            self.banner.say(f"{self.form.point_at(refusal)} Nothing was saved.", "problem")
+            return
+        self._undo()
+        self.banner.say("Saved. Bills already posted keep the settings that they were made with.", "done")
+        self.shell.settings_changed.emit()
+
+    def _set_logo(self, path: Path | None) -> None:
+        self.attempt(lambda: settings.set_logo(self.shell.desk, path), "The logo is changed from the next bill run on.")

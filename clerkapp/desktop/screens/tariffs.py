@@ -1,0 +1,156 @@
+"""Tariffs: each version, the riders' values, and municipal taxes."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QTabWidget, QTextBrowser
+
+from clerkapp.desktop.screens import importing, tariff_forms
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office import tariffs
+from clerkapp.office.tariffs import Listed, RiderListing
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import figure
+from clerkapp.rules.rate_sheet import rate_sheet
+from clerkapp.rules.tariff import MunicipalTax
+from clerkapp.rules.unusual import rider_value_in_words
+
+
+def _tax_in_words(tax: MunicipalTax) -> str:
+    if tax.percent is not None:
+        return f"{figure(tax.percent)}% of charges" if tax.percent else "None"
+    return f"Cents per kWh, by block: {', '.join(figure(price * 100) for _, price in tax.blocks)}"
+
+
+_VERSIONS: list[Column[Listed]] = [
+    Column("Rate", lambda row: row.version.code),
+    Column("Name", lambda row: row.version.name, "wide"),
+    Column("From", lambda row: row.version.effective),
+    Column("Status", lambda row: "Retired" if row.retired else "Has billed" if row.has_billed else "Unused"),
+]
+_RIDERS: list[Column[RiderListing]] = [
+    Column("From", lambda row: row.value.effective),
+    Column("Rider", lambda row: row.value.rider),
+    Column("Name", lambda row: row.rider.label),
+    Column("Value", lambda row: rider_value_in_words(row.rider, row.value.value), "number"),
+    Column("By", lambda row: row.entered_by),
+    Column("Status", lambda row: "" if row.stands else "Replaced", "wide"),
+]
+_TAXES: list[Column[MunicipalTax]] = [
+    Column("Municipality", lambda tax: tax.municipality),
+    Column("From", lambda tax: tax.effective),
+    Column("Tax", _tax_in_words, "wide"),
+]
+
+
+class TariffsScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self.versions = Listing(shell, "Tariff versions", _VERSIONS, "", tools=None)
+        self.versions.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 62))
+        self.sheet = QTextBrowser()
+        self.sheet.setTabChangesFocus(True)
+        self.sheet.setAccessibleName("Rate sheet")
+        self.sheet.document().setDocumentMargin(12)
+        self.versions.current_changed.connect(self._show_sheet)
+        buttons = look.row(
+            look.button(
+                "&New version…",
+                self._with_version(lambda row: tariff_forms.edit_version(self, row.version, is_new=True)),
+            ),
+            look.button("&Edit…", self._with_version(self._edit)),
+            look.button("&Delete…", self._with_version(self._delete)),
+            look.button("Retire or restore", self._with_version(self._retire)),
+            look.STRETCH,
+            look.button(
+                "&Import…", lambda: dialogs.choose_file(self, "Import a tariff", {"Tariff": "toml"}, self._import)
+            ),
+        )
+        tools = [
+            look.button("&Enter a value…", lambda: tariff_forms.enter_rider_value(self)),
+            look.button("&Import…", lambda: importing.import_file(self, "riders")),
+        ]
+        self.riders = Listing(
+            shell,
+            "Rider values",
+            _RIDERS,
+            "No rider has a value yet, so bills carry no rider lines. Choose Enter a value.",
+            tools=tools,
+        )
+        tools = [look.button("&Enter a tax…", lambda: tariff_forms.enter_municipal_tax(self))]
+        self.taxes = Listing(
+            shell,
+            "Municipal taxes",
+            _TAXES,
+            "None. If a town taxes electricity, choose Enter a tax, and name the town in its accounts' locations.",
+            tools=tools,
+        )
+        self.tabs = QTabWidget()
+        self.tabs.addTab(look.panel(look.column(buttons, look.row(self.versions, self.sheet))), "R&ates")
+        self.tabs.addTab(look.panel(look.row(self.riders)), "&Riders")
+        self.tabs.addTab(look.panel(look.row(self.taxes)), "&Municipal taxes")
+        self.tabs.currentChanged.connect(self._focus_list)
+        self.lay_out(look.title("Tariffs"), self.tabs, grow=self.tabs)
+
+    def _focus_list(self) -> None:
+        self.setFocusProxy((self.versions, self.riders, self.taxes)[self.tabs.currentIndex()])
+        self.setFocus()
+
+    def _with_version(self, act: Callable[[Listed], object]) -> Callable[[], object]:
+        return lambda: act(row) if (row := self.versions.current()) else None
+
+    def arrive(self, subject: Any) -> None:
+        self.tabs.setCurrentIndex(1 if subject == "riders" else 0)
+        self.refresh()
+
+    def refresh(self) -> None:
+        desk = self.shell.desk
+        self.versions.set_records(tariffs.list_versions(desk), keep_place=True)
+        self.riders.set_records(tariffs.list_rider_values(desk))
+        self.taxes.set_records([tax for dated in tariffs.rate_book(desk).municipal_taxes.values() for tax in dated])
+        self._focus_list()
+
+    def _show_sheet(self) -> None:
+        if (row := self.versions.current()) is None:
+            self.sheet.clear()
+            return
+        parts = "".join(
+            '<tr><td style="font-weight: '
+            f'600"><nobr>{escape(name)}</nobr></td><td>{"<br>".join(map(escape, lines))}</td></tr>'
+            for name, lines in rate_sheet(row.version)
+        )
+        named = escape(f"Rate {row.version.code}: {row.version.name}")
+        self.sheet.setHtml(f'<h3>{named}</h3><table cellspacing="0" cellpadding="5">{parts}</table>')
+
+    def _edit(self, row: Listed) -> None:
+        if row.has_billed:
+            self.banner.say("This version has priced bills, so it stays as it is. Choose New version.", "problem")
+        else:
+            tariff_forms.edit_version(self, row.version, is_new=False)
+
+    def _delete(self, row: Listed) -> None:
+        named = f"the version of {row.version.code} from {spoken(row.version.effective)}"
+
+        def delete() -> None:
+            tariffs.remove_version(self.shell.desk, row.version)
+            self.report(f"Deleted {named}.")
+
+        dialogs.confirm(self, "Delete a version", f"Delete {named}?", "Delete", delete, is_risky=True)
+
+    def _retire(self, row: Listed) -> None:
+        code = row.version.code
+        done = (
+            f"{code} takes new accounts again."
+            if row.retired
+            else f"{code} is retired: it takes no new accounts, and those on it still bill."
+        )
+        self.attempt(lambda: tariffs.set_retired(self.shell.desk, code, not row.retired), done)
+
+    def _import(self, path: Path) -> None:
+        self.attempt(lambda: tariffs.import_tariff(self.shell.desk, path), f"Imported {path.name}.")

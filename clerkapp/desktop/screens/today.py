@@ -1,0 +1,145 @@
+"""Today: where the month stands and what to do next. Every figure opens its list."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
+
+from clerkapp.desktop.screens import account_forms, importing
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.tile import Tile
+from clerkapp.office.today import CycleStatus, Today, today
+from clerkapp.rules.calendar import MONTHS, month_and_day
+from clerkapp.rules.money import dollars
+from clerkapp.rules.wording import counted, listed
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
+
+
+def _section(title: str, *rows: list[Tile]) -> look.Placeable:
+    grid = QGridLayout()
+    grid.setSpacing(10)
+    for row, tiles in enumerate(rows):
+        for place, tile in enumerate(tiles):
+            grid.addWidget(tile, row, place)
+    for place in range(5):
+        grid.setColumnStretch(place, 1)
+        grid.setColumnMinimumWidth(place, 120)
+    return look.column(look.heading(title), grid)
+
+
+class TodayScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._title = look.title("Today")
+        self._page = QScrollArea(widgetResizable=True)
+        self._page.setFrameShape(QFrame.Shape.NoFrame)
+        self._page.setAccessibleName("Today")
+        self.lay_out(self._title, self._page, grow=self._page)
+
+    def refresh(self) -> None:
+        self.load(today, self._show)
+
+    def _show(self, status: Today) -> None:
+        day, go = status.day, self.shell.go
+        self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
+        if status.accounts:
+            sections = [self._cycle(status, cycle) for cycle in status.cycles]
+            payments, fees, owed = status.payments, status.late_fees, status.owed
+            money = [
+                Tile(
+                    "Payments today",
+                    f"{payments.items:,}, for {dollars(payments.cents)}" if payments.items else "None yet",
+                    partial(go, "payments"),
+                ),
+                Tile(
+                    "Late fees to assess",
+                    f"{fees.items:,}, for {dollars(fees.cents)}" if fees.items else "None",
+                    partial(go, "late fees"),
+                ),
+                Tile(
+                    "Owed by members",
+                    f"{dollars(owed.cents)} on {counted(owed.items, 'account')}",
+                    partial(go, "members", "owing"),
+                ),
+            ]
+            sections.append(_section("Money", money))
+        else:
+            first = [
+                Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
+                Tile("Your rates", "See them, and enter riders", partial(go, "tariffs")),
+                Tile("Import accounts", "From a CSV file", partial(importing.import_file, self, "accounts")),
+                Tile("Add an account", "One at a time", partial(account_forms.new_account, self)),
+            ]
+            sections = [_section("Getting started", first)]
+        had_focus = self.isVisible() and (self.hasFocus() or self.isAncestorOf(self.window().focusWidget() or self))
+        self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
+        tiles = body.findChildren(Tile)
+        self.setFocusProxy(next((tile for tile in tiles if tile.tone == "info"), tiles[0]))
+        if had_focus:
+            self.setFocus()
+
+    def _cycle(self, status: Today, cycle: CycleStatus) -> look.Placeable:
+        go, name, run = self.shell.go, cycle.cycle, cycle.runs[0] if cycle.runs else None
+        read = cycle.to_bill - cycle.unread
+        # Accounts left over from a run do not start the month again until one of them can be billed.
+        is_posted = run is not None and cycle.to_bill <= cycle.held
+        is_printed = is_posted and all(posted.printed for posted in cycle.runs)
+        bills = counted(sum(posted.bills for posted in cycle.runs), "bill")
+        missing = cycle.riders_without_value
+        steps: list[Step] = [
+            (
+                "Riders",
+                f"No value for {listed(missing)}" if missing else "All have values",
+                is_posted or not missing,
+                partial(go, "tariffs", "riders"),
+            ),
+            (
+                "Reads",
+                "Billed" if is_posted else f"{read:,} of {cycle.to_bill:,}",
+                is_posted or not cycle.unread,
+                partial(go, "reads", ("all", name)),
+            ),
+            (
+                "Review",
+                "Done" if is_posted else f"{counted(read, 'account')} ready",
+                is_posted,
+                partial(go, "billing", name),
+            ),
+            (
+                "Post",
+                f"{bills}, {month_and_day(run.date)}" if run and is_posted else "After the review",
+                is_posted,
+                partial(go, "billing", "runs" if is_posted else name),
+            ),
+            (
+                "Print",
+                "Done" if is_printed else "Ready" if is_posted else "After posting",
+                is_printed,
+                partial(go, "billing", "runs"),
+            ),
+        ]
+        now = next((step for step in steps if not step[2]), None)
+        tiles = [
+            Tile(
+                f"Now: {step[0]}" if step is now else step[0],
+                step[1],
+                step[3],
+                "done" if step[2] else "info" if step is now else None,
+            )
+            for step in steps
+        ]
+        exceptions = [
+            (cycle.unread, "meter", "unread", partial(go, "reads", ("unread", name))),
+            (cycle.unusual, "unusual read", "", partial(go, "reads", ("unusual", name))),
+            (cycle.held, "account", "held", partial(go, "members", "held")),
+        ]
+        flagged = [
+            Tile(f"{counted(count, noun)} {state}".strip(), "", act, "warning")
+            for count, noun, state, act in exceptions
+            if count
+        ]
+        return _section(f"{MONTHS[status.day.month - 1]}, cycle {name}", tiles, flagged)

@@ -1,0 +1,76 @@
+"""The top of an account's page: who, where, what is owed, and a year of use."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
+
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.usage_chart import UsageChart
+from clerkapp.office.lookup import AccountPage
+from clerkapp.rules.account import PHASES
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars, figure
+
+
+def _standing(page: AccountPage) -> list[str]:
+    account, lines = page.account, []
+    if page.past_due_cents:
+        lines.append(f"{look.SIGNS['warning']}{dollars(page.past_due_cents)} is past due")
+    if page.balance_cents > page.past_due_cents and page.bills:
+        lines.append(f"Due {spoken(page.bills[-1].terms.due_date)}")
+    lines.append(
+        f"Closed {spoken(account.end_date)}" if account.end_date else f"Open since {spoken(account.start_date)}"
+    )
+    return lines
+
+
+class AccountSummary(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setBackgroundRole(self.palette().ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self._balance_heading, self.balance = look.label(soft=True), look.label(scale=1.8, bold=True)
+        self._standing, self._mail, self._service = self._text(), self._text(), self._text()
+        self._chart = UsageChart()
+        grid = QGridLayout(self)
+        grid.setHorizontalSpacing(20)
+        grid.setVerticalSpacing(3)
+        grid.setContentsMargins(14, 10, 14, 10)
+        headings = (
+            self._balance_heading,
+            *(look.label(text, soft=True) for text in ("Mail to", "Service", "kWh by month")),
+        )
+        for place, heading in enumerate(headings):
+            grid.addWidget(heading, 0, place)
+            grid.setColumnStretch(place, (3, 4, 5, 6)[place])
+        grid.addLayout(look.column(self.balance, self._standing, grow=self._standing, spacing=2), 1, 0)
+        for place, widget in enumerate((self._mail, self._service, self._chart), 1):
+            grid.addWidget(widget, 1, place)
+
+    def _text(self) -> QLabel:
+        text = look.label(wrap=True)
+        text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        return text
+
+    def show_page(self, page: AccountPage) -> None:
+        account, terms, meter = page.account, page.terms, page.installations[-1].meter
+        self._balance_heading.setText("Credit" if page.balance_cents < 0 else "Balance")
+        self.balance.setText(dollars(abs(page.balance_cents)))
+        self._standing.setText("\n".join(_standing(page)))
+        self._mail.setText(
+            "\n".join(filter(None, (*account.contact.mailing_lines, account.contact.phone, account.contact.email)))
+        )
+        times = f" × {figure(meter.multiplier)}" if meter.multiplier != 1 else ""
+        service = [
+            account.location.service_address,
+            f"{terms.rate}, {page.version.name}",
+            f"{figure(terms.kva)} kVA, {PHASES[terms.phase]}, {account.profile.revenue_class}",
+            f"Meter {meter.number}{times}, cycle {account.profile.cycle}",
+            f"Member {account.member}",
+        ]
+        if page.others_of_member:
+            others = [other.number for other in page.others_of_member]
+            service[-1] += f", who also has {', '.join(others[:3])}{' and more' if others[3:] else ''}"
+        self._service.setText("\n".join(service))
+        self._chart.set_use(page.use_by_month)

@@ -1,0 +1,50 @@
+"""A bill's lines, each with the sentence that a clerk can read to the member."""
+
+from html import escape
+
+from PySide6.QtWidgets import QTextBrowser
+
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars, figure
+from clerkapp.rules.statement import Bill
+
+
+def _row(label: str, amount: str, working: str, *, bold: bool = False) -> str:
+    weight = ' style="font-weight: 600"' if bold else ""
+    return (
+        f'<tr><td{weight}>{escape(label)}</td><td align="right"{weight}><nobr>{amount}</nobr></td>'
+        f'<td style="padding-left: 12px">{escape(working)}</td></tr>'
+    )
+
+
+class BillWorking(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("The bill's working")
+        self.setTabChangesFocus(True)
+        self.document().setDocumentMargin(8)
+
+    def show_bill(self, bill: Bill | None) -> None:
+        if bill is None:
+            self.clear()
+            return
+        rows = []
+        for use in bill.statement.meters:
+            kind = "an estimated " if use.estimated else ""
+            times = f", times {figure(use.multiplier)}" if use.multiplier != 1 else ""
+            working = f"From {use.previous} on {spoken(use.start)} to {kind}{use.present} on {spoken(use.end)}{times}."
+            rows.append(_row(f"Meter {use.meter}", f"{figure(use.kwh)} kWh", working))
+        period = ""
+        for line in bill.lines:
+            if line.period != period:
+                period = line.period
+                rows.append(f'<tr><td colspan="3"><i>{escape(period)}</i></td></tr>')
+            rows.append(_row(line.label, dollars(line.amount_cents), line.working))
+        versions = ", ".join(dict.fromkeys(line.version for line in bill.lines if line.version))
+        rows.append(
+            _row("Current charges", dollars(bill.total_cents), f"Priced by rate and version: {versions}.", bold=True)
+        )
+        before = dollars(bill.amount_due_cents - bill.total_cents)
+        due = f"With {before} brought forward. Due {spoken(bill.terms.due_date)}."
+        rows.append(_row("Amount due", dollars(bill.amount_due_cents), due, bold=True))
+        self.setHtml(f'<table cellspacing="0" cellpadding="3">{"".join(rows)}</table>')

@@ -1,0 +1,69 @@
+"""A date field for a ten-key: 0203, 020326 or 2/3; T for today; plus and minus to step a day."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QLineEdit
+
+from clerkapp.formats.cells import parse_date
+from clerkapp.rules.calendar import DAY, slashed
+from clerkapp.rules.refusal import Refusal
+
+
+def spelled_out(typed: str, today: date) -> str:
+    """With no year, the date meant is the nearest one: 1231 keyed in January is last month's."""
+    if typed.lower() == "t":
+        return slashed(today)
+    if found := re.fullmatch(r"(\d\d)(\d\d)(\d\d)", typed):
+        return "/".join(found.groups())
+    if found := re.fullmatch(r"(\d\d?)[/-](\d\d?)", typed) or re.fullmatch(r"(\d\d)(\d\d)", typed):
+        days = []
+        for year in (today.year - 1, today.year, today.year + 1):
+            with suppress(ValueError):
+                days.append(date(year, int(found[1]), int(found[2])))
+        return slashed(min(days, key=lambda day: abs(day - today))) if days else typed
+    return typed
+
+
+class DateBox(QLineEdit):
+    settled = Signal()  # the clerk has finished changing it
+
+    def __init__(self, today: Callable[[], date]) -> None:
+        super().__init__()
+        self._today = today
+        self.setPlaceholderText("mm/dd/yyyy")
+        self.setToolTip("Type 0203, 020326 or 2/3/2026. T is today. Plus and minus step a day.")
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("mm/dd/yyyy") + 26)
+        self.returnPressed.connect(self._settle)  # first, so that others who hear Enter see the settled date
+        self.editingFinished.connect(self._settle)
+
+    def typed(self) -> str:
+        return spelled_out(self.text().strip(), self._today())
+
+    def day(self) -> date | None:
+        with suppress(Refusal):
+            return parse_date(self.typed())
+        return None
+
+    def set_day(self, day: date) -> None:
+        self.setText(slashed(day))
+
+    def _settle(self) -> None:
+        if self.isModified():
+            if day := self.day():
+                self.set_day(day)
+            self.setModified(False)
+            self.settled.emit()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        step, day = {Qt.Key.Key_Plus.value: DAY, Qt.Key.Key_Minus.value: -DAY}.get(event.key()), self.day()
+        if step and day and self.text() == slashed(day):
+            self.set_day(day + step)
+            self.selectAll()
+            self.settled.emit()
+        else:
+            super().keyPressEvent(event)

@@ -1,0 +1,128 @@
+"""Dialogs. Each opens without a loop of its own, and calls back when the clerk has answered."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QWidget
+
+from clerkapp.desktop.memory import Memory
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.access_keys import assign_access_keys
+from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.form import Form, Section
+from clerkapp.rules.refusal import Refusal
+
+
+class Dialog(QDialog):
+    """`act` does the work. If it refuses, the dialog stays open and says why."""
+
+    def __init__(self, parent: QWidget, title: str, ok: str, act: Callable[[], object], cancel: str = "Cancel") -> None:
+        super().__init__(parent.window())
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._act, self._has_acted = act, False
+        self.banner = Banner()
+        self.buttons = QDialogButtonBox()
+        self.ok = self.buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
+        self.cancel = self.buttons.addButton(cancel, QDialogButtonBox.ButtonRole.RejectRole) if cancel else None
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+
+    def present(self, *body: look.Placeable, grow: look.Placeable = None) -> None:
+        layout = look.column(*body, self.banner, self.buttons, grow=grow, spacing=12)
+        layout.setContentsMargins(16, 16, 16, 14)
+        self.setLayout(layout)
+        self.setMinimumWidth(max(440, layout.minimumSize().width()))
+        self.ok.setDefault(True)
+        assign_access_keys(self)
+        self.open()
+
+    def explain(self, refusal: Refusal) -> str:
+        return refusal.sentence()
+
+    def accept(self) -> None:
+        if self._has_acted:
+            return
+        try:
+            self._act()
+        except Refusal as refusal:
+            self.banner.say(self.explain(refusal), "problem")
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+        else:
+            self._has_acted = True
+            super().accept()
+
+
+class FormDialog(Dialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        sections: Sequence[Section],
+        values: Mapping[str, Any],
+        submit: Callable[[dict[str, str]], object],
+        today: Callable[[], date],
+        ok: str = "Save",
+        intro: str = "",
+    ) -> None:
+        super().__init__(parent, title, ok, lambda: submit(self.form.values()))
+        self.form = Form(sections, today)
+        self.form.fill(values)
+        self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
+        self.form.focus()
+
+    def explain(self, refusal: Refusal) -> str:
+        return self.form.point_at(refusal)
+
+
+def confirm(
+    parent: QWidget, title: str, text: str, ok: str, act: Callable[[], object], *, is_risky: bool = False
+) -> None:
+    """A risky one starts on Cancel, so that an Enter from habit does no harm."""
+    dialog = Dialog(parent, title, ok, act)
+    dialog.present(look.label(text, wrap=True))
+    (dialog.cancel if is_risky and dialog.cancel else dialog.ok).setFocus()
+
+
+def inform(parent: QWidget, title: str, text: str) -> None:
+    words = look.label(text, wrap=True)
+    words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    Dialog(parent, title, "OK", lambda: None, cancel="").present(words)
+
+
+def choose_file(
+    parent: QWidget,
+    title: str,
+    kinds: Mapping[str, str],
+    chosen: Callable[[Path], object],
+    *,
+    save_as: str = "",
+    may_replace: bool = True,
+) -> None:
+    """`kinds` maps a kind of file to its endings, as in {"PDF": "pdf"}. With `save_as`, the file is one to write."""
+    memory = Memory()
+    filters = {
+        f"{name} ({' '.join('*.' + e for e in endings.split())})": endings.split()[0] for name, endings in kinds.items()
+    }
+    dialog = QFileDialog(parent.window(), title, memory.recall("folder") or str(Path.home()))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setNameFilters([*filters] if save_as else [*filters, "All files (*)"])
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite, not may_replace)
+        dialog.setDefaultSuffix(next(iter(filters.values())))
+        dialog.filterSelected.connect(lambda selected: dialog.setDefaultSuffix(filters[selected]))
+        dialog.selectFile("".join("-" if letter in '\\/:*?"<>|' else letter for letter in save_as))
+    else:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+
+    def take() -> None:
+        path = Path(dialog.selectedFiles()[0])
+        memory.keep("folder", str(path.parent))
+        chosen(path)
+
+    dialog.accepted.connect(take)
+    dialog.open()

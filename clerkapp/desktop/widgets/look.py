@@ -1,0 +1,123 @@
+"""Type, color and spacing, taken from the platform's palette so that light and dark both work."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QPalette
+from PySide6.QtWidgets import (
+    QApplication,
+    QBoxLayout,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+Tone = Literal["info", "done", "warning", "problem"]
+SIGNS: dict[Tone, str] = {"info": "", "done": "✓ ", "warning": "⚠ ", "problem": "✕ "}
+_INKS: dict[Tone, tuple[str, str]] = {
+    "info": ("#17609c", "#7dbdf5"),
+    "done": ("#1b6e35", "#7fd49a"),
+    "warning": ("#8a5300", "#f0c060"),
+    "problem": ("#b3261e", "#ff9a92"),
+}
+STRETCH = None
+Placeable = QWidget | QLayout | None
+
+
+def ink(tone: Tone) -> QColor:
+    return QColor(_INKS[tone][QApplication.palette().window().color().lightness() < 128])
+
+
+def wash(tone: Tone) -> QColor:
+    color = ink(tone)
+    color.setAlpha(30)
+    return color
+
+
+def label(text: str = "", *, scale: float = 1, bold: bool = False, soft: bool = False, wrap: bool = False) -> QLabel:
+    """Always plain text: a member may be called `B&B Farms <North>`."""
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setWordWrap(wrap)
+    if bold or scale != 1:
+        font = made.font()
+        font.setPointSizeF(font.pointSizeF() * scale)
+        font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
+        made.setFont(font)
+    if soft:
+        faded, palette = made.palette().windowText().color(), made.palette()
+        faded.setAlpha(175)
+        palette.setColor(QPalette.ColorRole.WindowText, faded)
+        made.setPalette(palette)
+    return made
+
+
+def title(text: str = "") -> QLabel:
+    return label(text, scale=1.55, bold=True)
+
+
+def heading(text: str = "") -> QLabel:
+    return label(text, scale=1.1, bold=True)
+
+
+def naming(text: str, field: QWidget) -> QLabel:
+    """A field's label, which also gives it its access key and its accessible name."""
+    made = label(text)
+    made.setBuddy(field)
+    field.setAccessibleName(text.replace("&", ""))
+    return made
+
+
+def button(text: str, act: Callable[[], object]) -> QPushButton:
+    made = QPushButton(text)
+    made.setAutoDefault(True)  # so that Enter presses it when it has the focus
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def menu_button(text: str, *items: tuple[str, Callable[[], object]] | None) -> QPushButton:
+    """None is a separator."""
+    made = button(f"{text} ▾", lambda: menu.popup(made.mapToGlobal(made.rect().bottomLeft())))
+    made.setAccessibleName(text.replace("&", ""))
+    menu = QMenu(made)
+    for item in items:
+        if item is None:
+            menu.addSeparator()
+        else:
+            menu.addAction(item[0]).triggered.connect(lambda _=False, act=item[1]: act())
+    return made
+
+
+def _fill(layout: QBoxLayout, items: tuple[Placeable, ...], grow: Placeable) -> None:
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, int(item is grow))
+        else:
+            layout.addWidget(item, int(item is grow))
+
+
+def row(*items: Placeable, grow: Placeable = None) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, items, grow)
+    return layout
+
+
+def column(*items: Placeable, grow: Placeable = None, spacing: int = 8) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    layout.setSpacing(spacing)
+    _fill(layout, items, grow)
+    return layout
+
+
+def panel(layout: QLayout, margin: int = 8) -> QWidget:
+    made = QWidget()
+    layout.setContentsMargins(margin, margin, margin, margin)
+    made.setLayout(layout)
+    return made

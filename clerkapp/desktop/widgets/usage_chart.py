@@ -1,0 +1,51 @@
+"""Thirteen months of use, as bars. Drawn by hand because QtCharts is GPL-only."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from clerkapp.desktop.widgets.look import ink
+from clerkapp.rules.calendar import MONTHS, add_months
+from clerkapp.rules.money import figure
+from clerkapp.rules.statement import CHART_MONTHS
+
+
+class UsageChart(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._used: dict[date, Decimal] = {}
+        self.setMinimumSize(390, 112)
+        self.setAccessibleName("Use by month")
+
+    def set_use(self, use_by_month: Sequence[tuple[date, Decimal]]) -> None:
+        self._used = dict(use_by_month)
+        words = "\n".join(f"{MONTHS[month.month - 1]} {month.year}: {figure(kwh)} kWh" for month, kwh in use_by_month)
+        self.setAccessibleDescription(words)
+        self.setToolTip(words)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        center = Qt.AlignmentFlag.AlignCenter
+        with QPainter(self) as painter:
+            if not self._used:
+                painter.setOpacity(0.7)
+                painter.drawText(self.rect(), center, "Use appears here after the first bill.")
+                return
+            font = painter.font()
+            font.setPointSizeF(font.pointSizeF() * 0.82)
+            painter.setFont(font)
+            line, step = painter.fontMetrics().height(), self.width() / CHART_MONTHS
+            base, latest, most = self.height() - line - 2, max(self._used), max(self._used.values()) or 1
+            for place in range(CHART_MONTHS):
+                month, x = add_months(latest, place + 1 - CHART_MONTHS), place * step
+                painter.drawText(QRectF(x, base + 2, step, line), center, MONTHS[month.month - 1][:3])
+                if (kwh := self._used.get(month)) is not None:
+                    height, color = float(kwh / most) * (base - line - 2), ink("info")
+                    color.setAlpha(255 if month == latest else 130)
+                    painter.fillRect(QRectF(x + step * 0.15, base - height, step * 0.7, max(height, 1)), color)
+                    amount = f"{kwh / 1000:,.0f}k" if most >= 10_000 else f"{kwh:.0f}"
+                    painter.drawText(QRectF(x - 4, base - height - line, step + 8, line), center, amount)

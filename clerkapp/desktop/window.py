@@ -1,0 +1,218 @@
+"""The main window: the list of screens, the search box, the menus, and the progress of long work."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
+
+from clerkapp.desktop.memory import Memory
+from clerkapp.desktop.screens import importing
+from clerkapp.desktop.screens.account import AccountScreen
+from clerkapp.desktop.screens.billing import BillingScreen
+from clerkapp.desktop.screens.late_fees import LateFeesScreen
+from clerkapp.desktop.screens.members import MembersScreen
+from clerkapp.desktop.screens.payments import PaymentsScreen
+from clerkapp.desktop.screens.preview import PreviewScreen
+from clerkapp.desktop.screens.reads import ReadsScreen
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.settings import SettingsScreen
+from clerkapp.desktop.screens.tariffs import TariffsScreen
+from clerkapp.desktop.screens.today import TodayScreen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.access_keys import assign_access_keys
+from clerkapp.desktop.widgets.search_box import SearchBox
+from clerkapp.office import exports, settings
+from clerkapp.office.check import check
+from clerkapp.office.desk import Desk
+from clerkapp.office.importing import IMPORTERS
+
+# In the order of the side list. Each has Ctrl and its number.
+LISTED: dict[str, Callable[[Shell], Screen]] = {
+    "today": TodayScreen,
+    "members": MembersScreen,
+    "reads": ReadsScreen,
+    "billing": BillingScreen,
+    "payments": PaymentsScreen,
+    "late fees": LateFeesScreen,
+    "tariffs": TariffsScreen,
+    "settings": SettingsScreen,
+}
+# Reached from other screens, to which Esc goes back.
+UNLISTED: dict[str, Callable[[Shell], Screen]] = {"account": AccountScreen, "preview": PreviewScreen}
+MENU_KEYS = "fg"
+
+
+class MainWindow(QMainWindow):
+    switching = Signal()  # the clerk wants another cooperative
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.shell = shell = Shell(desk, self)
+        self._screens: dict[str, Screen] = {}
+        self._trail: list[str] = []
+        self._stack = QStackedWidget()
+        self._name = look.label(bold=True, wrap=True)
+        self._name.setContentsMargins(10, 8, 4, 8)
+        self._side = self._side_list()
+        self.search = SearchBox(shell, self)
+        top = look.row(self.search, look.label(f"   {desk.user}", soft=True), grow=self.search)
+        top.setContentsMargins(16, 8, 16, 0)
+        side = look.panel(look.column(self._name, self._side, spacing=0), 4)
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 21))
+        divider = QFrame(frameShape=QFrame.Shape.VLine, frameShadow=QFrame.Shadow.Sunken)
+        whole = look.row(side, divider, look.column(top, self._stack, grow=self._stack, spacing=4))
+        whole.setSpacing(0)
+        self.setCentralWidget(look.panel(whole, 0))
+        self._add_menus()
+        self._add_progress()
+        shell.going.connect(self.go)
+        shell.going_back.connect(self.go_back)
+        shell.search_ended.connect(lambda: self.screen_shown.setFocus())
+        shell.settings_changed.connect(self._show_name)
+        shell.noted.connect(lambda text: self.statusBar().showMessage(text, 15_000))
+        self._show_name()
+        self.resize(QSize(1280, 700).boundedTo(self.screen().availableSize()))
+        self.restoreGeometry(QByteArray.fromBase64((Memory().recall("geometry") or "").encode()))
+        self.go("today")
+
+    @property
+    def screen_shown(self) -> Screen:
+        return self._screens[self._trail[-1]]
+
+    def _side_list(self) -> QListWidget:
+        side = QListWidget()
+        side.setFrameShape(QFrame.Shape.NoFrame)
+        side.setAccessibleName("Screens")
+        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        side.setStyleSheet(
+            "QListWidget { background: transparent; } QListWidget::item { padding: 7px 8px; border-radius: 4px; }"
+            "QListWidget::item:selected { background: palette(highlight); color: palette(highlighted-text); }"
+        )
+        for number, name in enumerate(LISTED, 1):
+            QListWidgetItem(name.capitalize(), side).setToolTip(f"Ctrl+{number % 10}")
+        side.itemClicked.connect(lambda item: self.go(item.text().lower()))
+        return side
+
+    def _add_menus(self) -> None:
+        def add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> None:
+            action = menu.addAction(text)
+            action.setShortcut(QKeySequence(keys))
+            action.triggered.connect(lambda: act())
+
+        file = self.menuBar().addMenu("&File")
+        add(file, "&Open or create a cooperative…", self.switching.emit, "Ctrl+O")
+        file.addSeparator()
+        imports, outgoing = file.addMenu("&Import"), file.addMenu("&Export")
+        for kind in IMPORTERS:
+            add(imports, f"{kind.capitalize()}…", partial(self._import, kind))
+        for what in exports.EXPORTS:
+            add(outgoing, f"{what.capitalize()}…", partial(self.shell.export, what, partial(exports.export, what=what)))
+        assign_access_keys(file)
+        add(file, "&Check the books", lambda: self.shell.run(check, self._checked))
+        file.addSeparator()
+        add(file, "E&xit", self.close)
+        go = self.menuBar().addMenu("&Go")
+        add(go, "&Find", self._find, "Ctrl+F")
+        add(go, "Bac&k", self.go_back, "Alt+Left")
+        add(go, "Refres&h", lambda: self.screen_shown.refresh(), "F5")
+        go.addSeparator()
+        for number, name in enumerate(LISTED, 1):
+            add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{number % 10}")
+        assign_access_keys(self.menuBar())
+
+    def _add_progress(self) -> None:
+        self._step, self._bar = look.label(), QProgressBar(textVisible=False)
+        self._bar.setFixedWidth(260)
+        self._bar.setAccessibleName("Progress")
+        cancel = look.button("Cancel (Esc)", self.shell.jobs.cancel)
+        cancel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.progress = look.panel(look.row(self._step, self._bar, cancel), 0)
+        self.statusBar().addPermanentWidget(self.progress)
+        self.statusBar().setMinimumHeight(self.progress.sizeHint().height() + 6)
+        self.progress.hide()
+        self._ticker = QTimer(self, interval=150)
+        self._ticker.timeout.connect(self._show_progress)
+        self.shell.jobs.started.connect(self._ticker.start)
+        self.shell.jobs.stopped.connect(self._job_stopped)
+
+    def _show_progress(self) -> None:
+        if job := self.shell.jobs.current:
+            step, done, total = job.progress
+            self._step.setText(
+                "Stopping…" if job.cancelled else f"{step}: {done:,} of {total:,}" if total else f"{step}…"
+            )
+            self._bar.setRange(0, total)
+            self._bar.setValue(done)
+            self.progress.show()
+
+    def _job_stopped(self, was_cancelled: bool) -> None:
+        self._ticker.stop()
+        self.progress.hide()
+        if was_cancelled:
+            self.screen_shown.banner.say("Canceled. Nothing was changed.")
+
+    def _show_name(self) -> None:
+        name = settings.letterhead(self.shell.desk).name
+        self._name.setText(name)
+        self.setWindowTitle(f"{name} ({self.shell.desk.path.name})")
+
+    def _find(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _import(self, kind: str) -> None:
+        importing.import_file(self.screen_shown, kind)
+
+    def _checked(self, faults: list[str]) -> None:
+        more = f"\n…and {len(faults) - 12:,} more." if len(faults) > 12 else ""
+        found = "\n".join(faults[:12]) + more + "\n\nPost nothing more until these are looked into."
+        dialogs.inform(self, "Check the books", found if faults else "The books are sound.")
+
+    def _show(self, trail: list[str]) -> Screen | None:
+        if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave():
+            self._side.setCurrentRow(list(LISTED).index(self._trail[0]))
+            return None
+        name, self._trail = trail[-1], trail
+        if name not in self._screens:
+            self._screens[name] = (LISTED | UNLISTED)[name](self.shell)
+            assign_access_keys(self._screens[name], MENU_KEYS)
+            self._stack.addWidget(self._screens[name])
+        self._stack.setCurrentWidget(self.screen_shown)
+        self._side.setCurrentRow(list(LISTED).index(trail[0]))
+        self.screen_shown.banner.dismiss()
+        self.screen_shown.setFocus()
+        return self.screen_shown
+
+    def go(self, name: str, subject: Any = None) -> None:
+        before = self._trail[: self._trail.index(name)] if name in self._trail else self._trail
+        if screen := self._show([name] if name in LISTED else [*before, name]):
+            screen.arrive(subject)
+
+    def go_back(self) -> None:
+        if len(self._trail) > 1 and (screen := self._show(self._trail[:-1])):
+            screen.refresh()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() != Qt.Key.Key_Escape:
+            super().keyPressEvent(event)
+        elif self.shell.jobs.current:
+            self.shell.jobs.cancel()
+        else:
+            self.go_back()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.shell.jobs.current:
+            self.screen_shown.banner.say(
+                "Work is still going on. Let it finish, or cancel it, and then close.", "warning"
+            )
+        if self.shell.jobs.current or not self.screen_shown.may_leave():
+            event.ignore()
+            return
+        Memory().keep("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.shell.jobs.shut_down()
+        self.shell.desk.close()
+        event.accept()

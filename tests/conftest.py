@@ -1,0 +1,44 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from clerkapp.office import cooperative
+from tests.sample_office import SampleOffice, noon
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _private_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("CLERKAPP_DB", raising=False)
+
+
+@pytest.fixture(scope="session")
+def blank_database(tmp_path_factory):
+    path = tmp_path_factory.mktemp("blank") / "blank.db"
+    cooperative.create(path, "Fairmead Electric", "clerk", lambda: noon("2026-01-01"))
+    return path
+
+
+@pytest.fixture
+def office(blank_database, tmp_path):
+    folder = tmp_path / "Café & Co #1"  # a path with a space, an accent and what a URL would trip on
+    folder.mkdir()
+    made = SampleOffice(shutil.copy(blank_database, folder / "coop.db"))
+    yield made
+    made.desk.close()
+
+
+@pytest.fixture
+def month(office):
+    """The worked month, with its reads in and nothing billed."""
+    office.load_month()
+    return office

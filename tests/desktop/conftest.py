@@ -1,0 +1,30 @@
+import pytest
+from PySide6.QtCore import QEvent
+from PySide6.QtWidgets import QApplication
+
+from clerkapp.desktop.app import Program
+from tests.desktop.keyboard import Clerk
+
+
+@pytest.fixture
+def launch(qtbot, office):
+    """Start the program, on the sample office unless told otherwise."""
+    programs = []
+
+    def start(path=office.path):
+        programs.append(Program("clerk", office.clock))
+        programs[-1].begin(path)
+        clerk = Clerk(programs[-1])
+        clerk.settle()
+        return clerk
+
+    yield start
+    for program in programs:
+        if program.window:
+            program.window.shell.jobs.shut_down()
+            program.window.shell.desk.close()
+    for widget in QApplication.topLevelWidgets():
+        if widget.parent() is None:
+            widget.hide()
+            widget.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

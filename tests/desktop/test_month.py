@@ -1,0 +1,196 @@
+"""A whole month, by keyboard."""
+
+import threading
+
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+
+from clerkapp.office import billing
+from tests.desktop.keyboard import rows
+from tests.printing.reading import barcodes, pages_of, picture, text_in
+from tests.sample_office import MONTH, SampleOffice, assert_month_came_out, rows_of
+
+
+def test_the_worked_month_from_first_start_to_late_fees(launch, office, tmp_path):
+    office.today = "2026-02-03"
+    clerk = launch(None)
+    clerk.use("Create a cooperative")
+    clerk.type("Tolliver Electric\n")
+    clerk.choose_file(tmp_path / "tolliver.db")
+    assert "Getting started" in clerk.sees
+
+    clerk.go("Members")
+    clerk.use("Import")
+    clerk.choose_file(MONTH / "accounts.csv")
+    assert "21 accounts can be imported" in clerk.message
+    clerk.press("Return")
+    assert len(rows(clerk.screen.listing)) == 21
+
+    clerk.go("Tariffs")
+    clerk.use("Riders")
+    for rider in rows_of(MONTH / "riders.csv"):
+        clerk.use("Enter a value")
+        clerk.fill({"Rider": rider["rider"], "Takes effect": rider["effective"], "Value": rider["value"] + "\n"})
+
+    clerk.go("Reads")
+    clerk.fill({"Read date": "0201\n"})
+    sheet = {read["meter"]: read for read in rows_of(MONTH / "reads.csv")}
+    for account in rows_of(MONTH / "accounts.csv"):
+        read = sheet.get(account["meter"], {"read": ""})
+        clerk.type(read["read"] + "\n" + (f"{read['kw']}\n{read['power_factor']}\n" if account["rate"] == "24" else ""))
+    assert "20 of 21 read" in clerk.sees
+
+    clerk.go("Billing")
+    clerk.fill({"Due": "022326\n"})
+    assert "Ready to post: 18 bills totaling $36,238.80. 3 accounts held" in clerk.message
+    assert [row["Account"] for row in rows(clerk.screen.flagged) if row["Kind"] == "Held"] == [
+        "000107",
+        "000108",
+        "000121",
+    ]
+    assert [(row["Rate"], row["Charges"]) for row in rows(clerk.screen.totals)][:3] == [
+        ("24", "$33,535.27"),
+        ("RES04", "$1,079.89"),
+        ("SC002", "$1,623.64"),
+    ]
+    clerk.use("Bills and their working")
+    clerk.go_to_row(clerk.screen.bills, Account="000104")
+    assert (
+        "The minimum for a 100 kVA transformer is $100.00; charges came to $86.46."
+        in clerk.screen.working.toPlainText()
+    )
+    clerk.use("2  Post")
+    clerk.press("Return")
+    assert "Posted 18 bills" in clerk.message
+    clerk.press("Return")
+    clerk.use("Save as PDF")
+    clerk.choose_file(tmp_path / "february.pdf")
+    assert len(pages_of((tmp_path / "february.pdf").read_bytes())) == 18
+
+    office.today = "2026-02-26"
+    clerk.go("Payments")
+    for payment in rows_of(MONTH / "payments.csv"):
+        clerk.fill({"Date": payment["date"] + "\n"})
+        clerk.type(f"{payment['account']}\n{payment['amount']}\n{payment['reference']}\n")
+    assert "Entered today: 15 payments, $29,485.01" in clerk.sees
+
+    clerk.go("Late fees")
+    assert len(rows(clerk.screen.listing)) == 7
+    clerk.use("Post")
+    clerk.press("Return")
+    assert "Posted 7 late fees totaling $364.12" in clerk.message
+    clerk.press("Alt+F")
+    clerk.pick("Check the books")
+    assert "The books are sound" in clerk.sees
+
+    tolliver = SampleOffice(tmp_path / "tolliver.db")
+    assert_month_came_out(*map(tolliver.export, ("bills", "ledger", "balances", "held")))
+    tolliver.desk.close()
+
+
+def test_today_says_what_is_next_and_each_figure_opens_its_list(launch, month):
+    month.today = "2026-02-03"
+    clerk = launch()
+    clerk.use("1 meter unread")
+    assert [row["Account"] for row in rows(clerk.screen.grid)] == ["000108"]
+    month.bill("2026-02-03")
+    clerk.go("Today")
+    assert clerk.window.focusWidget().text() == "Now: Print"
+    clerk.use("3 accounts held")
+    assert [row["Status"][:20] for row in rows(clerk.screen.listing)] == [
+        "Held. The read fell:",
+        "Held. No new read: m",
+        "Held. Rate 24 bills ",
+    ]
+
+
+def test_fault_7_post_pressed_twice(launch, month):
+    month.today = "2026-02-03"
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("1  Review")
+    clerk.use("2  Post")
+    post = clerk.dialog.ok
+    post.click()
+    post.click()
+    clerk.settle()
+    assert "Posted 18 bills" in clerk.message
+    assert len(month.export("bills")) == 18
+
+
+def test_a_changed_date_must_be_reviewed_again(launch, month):
+    month.today = "2026-02-03"
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("1  Review")
+    clerk.fill({"Due": "0202\n"})
+    assert "before the bill date" in clerk.message
+    assert not next(widget for text, widget in clerk.captions() if "Post…" in text).isEnabled()
+
+
+def test_long_work_shows_progress_leaves_the_window_alive_and_can_be_canceled(launch, month, monkeypatch):
+    month.today, may_go_on, store = "2026-02-03", threading.Event(), billing._store
+    monkeypatch.setattr(billing, "_store", lambda *given: may_go_on.wait(60) and store(*given))
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("1  Review")
+    clerk.use("2  Post")
+    clerk.press("Return", wait=False)
+    clerk.window.activateWindow()
+    clerk.wait_for(lambda: "Posting bills" in clerk.sees and clerk.window.isActiveWindow())
+    clerk.press("Ctrl+F", "Q", wait=False)
+    assert clerk.window.search.matches.topLevelItem(0).text(1).startswith("Quill")
+    clerk.press("Esc", "Esc", wait=False)
+    may_go_on.set()
+    clerk.settle()
+    assert "Canceled. Nothing was changed." in clerk.message
+    assert month.export("bills") == []
+
+
+def ink_box(pdf):
+    return (
+        picture(pdf, dpi=100)
+        .convert("L")
+        .point(lambda shade: 255 if shade < 128 else 0)
+        .crop((95, 210, 430, 310))
+        .getbbox()
+    )
+
+
+def test_reprinting_after_a_jam_goes_through_the_print_dialog_at_true_size(launch, month, tmp_path):
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("Posted runs")
+    clerk.press("Return")
+    clerk.go_to_row(clerk.screen.listing, Account="000119")
+    assert "Page 17 of 18" in clerk.sees
+    clerk.fill({"Which": "From the selected one on"})
+    clerk.use("Save as PDF")
+    clerk.choose_file(tmp_path / "rest.pdf")
+    clerk.use("Print")
+    assert isinstance(clerk.dialog, QPrintDialog)
+    # The dialog is the system's own. Stand in for its choice of printer with one that prints to a file.
+    chosen = clerk.dialog.printer()
+    chosen.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
+    chosen.setOutputFileName(str(tmp_path / "paper.pdf"))
+    chosen.setResolution(300)
+    clerk.dialog.done(1)
+    clerk.settle()
+    assert "Sent 2 statements to the printer" in clerk.message
+    paper, saved = (tmp_path / "paper.pdf").read_bytes(), (tmp_path / "rest.pdf").read_bytes()
+    assert [barcodes(paper, page) for page in range(len(pages_of(paper)))] == [["000119$6406.98"], ["000120$550.00"]]
+    assert all(abs(a - b) <= 2 for a, b in zip(ink_box(paper), ink_box(saved), strict=True))
+
+
+def test_one_statement_is_reprinted_from_the_accounts_page(launch, month, tmp_path):
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.open_account("nguyen")
+    clerk.use("Bills")
+    clerk.press("Return")
+    clerk.use("Save as PDF")
+    clerk.choose_file(tmp_path / "one.pdf")
+    (page,) = pages_of((tmp_path / "one.pdf").read_bytes())
+    assert "Nguyễn Łukasik Nursery" in text_in(page)
+    clerk.press("Esc")
+    assert "000103  Nguyễn Łukasik Nursery" in clerk.sees

@@ -1,0 +1,115 @@
+"""What holds for every screen."""
+
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QPlainTextEdit,
+    QTabWidget,
+    QWidget,
+)
+
+from clerkapp.desktop.memory import home
+from clerkapp.desktop.widgets.access_keys import key_of
+from clerkapp.desktop.window import LISTED, MENU_KEYS
+from tests.desktop.keyboard import rows
+from tests.sample_office import MONTH
+
+
+def assert_reachable(clerk):
+    tabs = [tabs for tabs in clerk.front.findChildren(QTabWidget) if tabs.isVisible()]
+    for place in range(tabs[0].count() if tabs else 1):
+        if tabs:
+            tabs[0].setCurrentIndex(place)
+        keys = [key_of(text) for text, _ in clerk.captions()] + ([] if clerk.dialog else list(MENU_KEYS))
+        assert "" not in keys and len(set(keys)) == len(keys), [text for text, _ in clerk.captions()]
+        for field in clerk.front.findChildren(QWidget):
+            if isinstance(field, QLineEdit | QComboBox | QPlainTextEdit | QAbstractItemView) and field.isVisible():
+                assert field.accessibleName() or isinstance(field, QHeaderView), field
+    least = clerk.front.minimumSizeHint()
+    assert least.width() <= 1366 and least.height() <= 690
+
+
+@pytest.mark.parametrize("screen", [name for name in LISTED if name != "today"])
+def test_every_field_has_a_name_and_its_own_access_key(launch, month, screen):
+    clerk = launch()
+    clerk.go(screen.capitalize())
+    assert_reachable(clerk)
+
+
+def test_so_has_every_field_of_an_account_and_its_forms(launch, month):
+    clerk = launch()
+    clerk.open_account("101")
+    assert_reachable(clerk)
+    for item in (
+        "Name and address",
+        "Account details",
+        "Rate and terms",
+        "Location",
+        "Meter",
+        "Open another account for this member",
+    ):
+        clerk.menu("Edit", item)
+        assert_reachable(clerk)
+        clerk.press("Esc")
+
+
+def test_a_list_filters_sorts_copies_and_exports(launch, month, tmp_path):
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.go("Members")
+    clerk.press("Ctrl+L")
+    clerk.type("sc002\n")
+    clerk.screen.listing.table.sortByColumn(6, Qt.SortOrder.DescendingOrder)
+    assert [row["Balance"] for row in rows(clerk.screen.listing)] == ["$1,071.08", "$301.60", "$250.96"]
+    clerk.press("Ctrl+C")
+    assert QApplication.clipboard().text().splitlines()[1].split("\t")[::6] == ["000112", "1071.08"]
+    clerk.press("Ctrl+E")
+    clerk.choose_file(tmp_path / "list")
+    assert [row[::6] for row in openpyxl.load_workbook(tmp_path / "list.xlsx").active.values][1:] == [
+        ("000112", 1071.08),
+        ("000113", 301.6),
+        ("000114", 250.96),
+    ]
+
+
+def test_the_file_menu_exports(launch, month, tmp_path):
+    clerk = launch()
+    clerk.press("Alt+F")
+    clerk.pick("Export", "Balances")
+    clerk.choose_file(tmp_path / "b.csv")
+    assert "000110,Dunmore Repair,200.00,on" in (tmp_path / "b.csv").read_text("utf-8")
+
+
+def test_first_start_refuses_a_file_that_is_not_ours_then_opens_ours_and_remembers_it(launch, office):
+    clerk = launch(None)
+    clerk.use("Open a cooperative")
+    clerk.choose_file(MONTH / "reads.csv")
+    assert "reads.csv is not a clerkapp database" in clerk.message
+    clerk.use("Open a cooperative")
+    clerk.choose_file(office.path)
+    assert clerk.window.close()
+    assert launch(None).window.windowTitle().startswith("Fairmead Electric")
+
+
+def test_first_start_tries_the_demo(launch):
+    clerk = launch(None)
+    clerk.use("Try the demo")
+    assert "Prairie Lark" in clerk.sees and "December, cycle 1" in clerk.sees
+
+
+def test_an_unexpected_error_shows_no_traceback_and_logs_no_members_data(launch):
+    clerk = launch()
+    name = "Ida Thornquist"
+    try:
+        raise KeyError(name)
+    except KeyError as error:
+        clerk.program.report_fault(KeyError, error, error.__traceback__)
+    assert "Something went wrong" in clerk.sees and "KeyError" not in clerk.sees
+    log = (home() / "errors.log").read_text("utf-8")
+    assert "KeyError" in log and name not in log

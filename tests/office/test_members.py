@@ -1,0 +1,100 @@
+from dataclasses import replace
+
+import pytest
+
+from clerkapp.formats.tariff_toml import amended
+from clerkapp.office import account_edits, lookup, tariffs
+from clerkapp.rules.refusal import Refusal
+from tests.rules.sheets import RES04, SC002
+from tests.sample_office import account_row, day
+
+THREE = {"phase": 3}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        (THREE, "RES04 is for single-phase service.* is three-phase"),
+        ({"class": "residential"}, "This account is residential"),
+        ({"rate": "SC002", "kva": 1000} | THREE, "under 1,000 kVA"),
+        ({"rate": "SC002", "kva": 110}, "has 110 kVA in all"),
+        ({"rate": "PPA01", "multiplier": 40}, "has a multiplier of 40"),
+        ({"rate": "PPA01", "ct": "yes"}, "has a CT"),
+        ({"rate": "24", "kva": 225} | THREE, "above 225 kVA"),
+        ({"rate": "24", "kva": 300, "demand_meter": "no"} | THREE, "has no demand meter"),
+        ({"motor_amps": 261}, "approval of a motor above 260 A"),
+        ({"rate": "PPA01", "motor_amps": 261}, "approval of a motor above 260 A"),
+        ({"own_generation": "yes"}, "approval of the member's own generation"),
+    ],
+)
+def test_a_rate_that_the_account_cannot_take_is_refused(office, columns, cause):
+    with pytest.raises(Refusal, match=cause):
+        office.account(**columns)
+    assert office.export("accounts") == []
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"motor_amps": 260},
+        {"motor_amps": 400, "motor_approval": "Board, Jan 2026"},
+        {"rate": "SC002", "kva": "110.5"},
+        {"rate": "SC002", "kva": 999} | THREE,
+        THREE | {"override_reason": "Grandfathered"},
+    ],
+)
+def test_accounts_at_the_edge_of_a_rate_or_with_approval_are_taken(office, columns):
+    office.account(**columns)
+    assert {name: office.export("accounts")[0][name] for name in columns} == {k: str(v) for k, v in columns.items()}
+
+
+def test_a_members_transformers_count_together(office):
+    office.bring("accounts", account_row("1", member="9", rate="SC002", kva=75), account_row("2", member="9", kva=50))
+    assert [account.number for account in office.page("1").others_of_member] == ["2"]
+
+
+def test_a_required_rate_binds_only_its_own_utilitys_rates(office):
+    tariffs.save_version(office.desk, replace(SC002, code="ANY", eligible=()))
+    with pytest.raises(Refusal, match="requires rate SC002 of all three-phase service under 1,000 kVA"):
+        office.account(rate="ANY", kva=300, phase=3)
+    office.account(rate="24", kva=300, phase=3)
+
+
+def test_a_retired_rate_takes_no_new_account_and_still_bills(office):
+    office.account()
+    tariffs.set_retired(office.desk, "RES04", True)
+    with pytest.raises(Refusal, match="retired"):
+        office.account("000002")
+    office.read("2026-02-01", 1000)
+    assert office.bill("2026-02-03").total_cents == 6150
+
+
+def test_a_version_that_has_billed_is_never_edited(month):
+    month.bill("2026-02-03")
+    with pytest.raises(Refusal, match="has priced bills"):
+        tariffs.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}), day("2024-04-01"))
+    with pytest.raises(Refusal, match="already has a version"):
+        tariffs.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}))
+
+
+def test_an_edit_cannot_take_an_account_outside_its_rate(office):
+    account = office.account(rate="PPA01")
+    with pytest.raises(Refusal, match="multiplier of 40"):
+        account_edits.edit_meter(office.desk, account, {"meter": "M000001", "multiplier": "40"})
+
+
+@pytest.mark.parametrize(
+    ("typed", "first"),
+    [
+        ("nguyen lukasik", "000103"),
+        ("b&b", "000102"),
+        ("115", "000115"),
+        ("m0000121", "000121"),
+        ("104 elevator", "000104"),
+        ("217-555-0142", "7"),
+        ("%", None),
+    ],
+)
+def test_search(month, typed, first):
+    month.account("7", phone="(217) 555-0142")
+    assert next((match.number for match in lookup.find(month.desk, typed)), None) == first

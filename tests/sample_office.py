@@ -1,0 +1,124 @@
+"""A real database, and short ways to put things in it through the real use cases."""
+
+import csv
+from datetime import date, datetime
+from pathlib import Path
+
+from clerkapp.formats.exports import as_text
+from clerkapp.office import billing, cooperative, exports, importing, late_fees, lookup, payments, settings
+from clerkapp.office.check import check
+
+CASES = Path(__file__).parent / "cases"
+MONTH = CASES / "month"
+day = date.fromisoformat
+
+
+def noon(text):
+    return datetime.fromisoformat(f"{text} 12:00")
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def account_row(number="000001", **columns):
+    row = {"account": number, "name": f"Member {number}", "address": "1 Depot Ave", "city": "Fairmead", "state": "IL"}
+    row |= {"zip": "61999", "rate": "RES04", "kva": 15, "phase": 1, "meter": f"M{number}"}
+    return row | {"start_date": "2026-01-01", "start_read": 1000} | columns
+
+
+def assert_month_came_out(bills, ledger, balances, held):
+    """Each argument is an export's rows, as text."""
+    bills, balances = {bill["account"]: bill for bill in bills}, {row["account"]: row["balance"] for row in balances}
+    expected = rows_of(MONTH / "expected.csv")
+    assert [row["account"] for row in held] == [row["account"] for row in expected if row["total"] == ""]
+    assert len(bills) == 18
+    for row in expected:
+        assert balances[row["account"]] == row["balance"]
+        if row["total"]:
+            bill = bills[row["account"]]
+            assert "; ".join(f"{line['kind']} {line['amount']}" for line in bill["lines"]) == row["lines"]
+            assert (bill["kwh"], bill["billed_kw"] or "", bill["total"]) == (row["kwh"], row["billed_kw"], row["total"])
+            fees = [e["amount"] for e in ledger if e["account"] == row["account"] and e["kind"] == "late_fee"]
+            assert fees == ([] if row["late_fee"] == "0.00" else [row["late_fee"]])
+
+
+def _plain(value):
+    if isinstance(value, list):
+        return [{key: _plain(inner) for key, inner in line.items()} for line in value]
+    return None if value is None else as_text(value)
+
+
+class SampleOffice:
+    def __init__(self, path, today="2026-12-21"):
+        self.path, self.today = Path(path), today
+        self.desk = cooperative.open_desk(self.path, "clerk", self.clock)
+
+    def clock(self):
+        return noon(self.today)
+
+    def write(self, name, rows):
+        path = self.path.with_name(name)
+        with path.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list({key: None for row in rows for key in row}))
+            writer.writeheader()
+            writer.writerows(rows)
+        return path
+
+    def import_file(self, kind, path, **options):
+        return importing.import_table(self.desk, kind, importing.load_table(kind, path), path.name, **options)
+
+    def bring(self, kind, *rows, **options):
+        return self.import_file(kind, self.write(f"{kind}.csv", rows), **options)
+
+    def load_month(self):
+        for kind in ("accounts", "riders", "reads"):
+            self.import_file(kind, MONTH / f"{kind}.csv")
+
+    def account(self, number="000001", **columns):
+        self.bring("accounts", account_row(number, **columns))
+        return self.id_of(number)
+
+    def id_of(self, number="000001"):
+        return payments.find_payer(self.desk, number).account.id
+
+    def page(self, number="000001"):
+        return lookup.account_page(self.desk, self.id_of(number))
+
+    def read(self, when, reading, meter="M000001", **columns):
+        self.bring("reads", {"meter": meter, "date": when, "read": reading} | columns)
+
+    def rider(self, code, effective, value):
+        self.bring("riders", {"rider": code, "effective": effective, "value": value})
+
+    def pay(self, when, amount, number="000001", **columns):
+        self.bring("payments", {"account": number, "date": when, "amount": amount} | columns, allow_repeats=True)
+
+    def plan(self, when, **form):
+        return billing.plan_run(self.desk, {"date": when} | form)
+
+    def bill(self, when, **form):
+        return billing.post_bills(self.desk, self.plan(when, **form))
+
+    def late_fees(self, when):
+        return [fee.entry.amount_cents for fee in late_fees.post_late_fees(self.desk, day(when))]
+
+    def set(self, **changes):
+        settings.save(self.desk, {k: as_text(v) for k, v in (settings.form_values(self.desk) | changes).items()})
+
+    def export(self, what):
+        sheet = exports.export(self.desk, what)
+        return [dict(zip(sheet.columns, map(_plain, row), strict=True)) for row in sheet.rows]
+
+    def balance(self, number="000001"):
+        return next(row["balance"] for row in self.export("balances") if row["account"] == number)
+
+    def ledger(self, number="000001"):
+        return [(e["date"], e["kind"], e["amount"]) for e in self.export("ledger") if e["account"] == number]
+
+    def everything(self):
+        return {what: self.export(what) for what in exports.EXPORTS}
+
+    def faults(self):
+        return check(self.desk)

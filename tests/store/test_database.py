@@ -1,0 +1,134 @@
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from clerkapp.office import cooperative, payments
+from clerkapp.rules.ledger import Entry
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import ledger, migrations, schema
+from clerkapp.store.database import open_database
+from tests.sample_office import MONTH, day
+
+
+@pytest.fixture
+def books(month):
+    month.bill("2026-02-03")
+    month.import_file("payments", MONTH / "payments.csv")
+    return month
+
+
+def test_the_migrations_build_the_schema(office):
+    with office.desk.reading() as books:
+        context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})
+        assert compare_metadata(context, schema.metadata) == []
+    scripts = ScriptDirectory(str(Path(migrations.__file__).parent)).walk_revisions()
+    assert tuple(script.revision for script in scripts)[::-1] == migrations.REVISIONS
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "UPDATE entry SET amount_cents = 0",
+        "DELETE FROM posting",
+        "UPDATE bill SET total_cents = 0",
+        "DELETE FROM bill_line",
+        "UPDATE statement SET body = ''",
+        "UPDATE read SET reading = '1'",
+        "UPDATE receipt SET amount_cents = 1",
+        "UPDATE tariff_version SET toml = ''",
+        "INSERT OR REPLACE INTO posting SELECT entry_id, book, 0 FROM posting",
+    ],
+)
+def test_the_database_itself_refuses_to_change_the_record(books, sql):
+    with pytest.raises(Exception, match="stays on record"), books.desk.transaction() as open_books:
+        open_books.connection.exec_driver_sql(sql)
+
+
+def test_the_database_itself_refuses_a_second_bill_for_a_period(books):
+    columns = ", ".join(column.name for column in schema.bill.c)
+    with pytest.raises(Exception, match="UNIQUE"), books.desk.transaction() as open_books:
+        open_books.connection.exec_driver_sql(f"INSERT INTO bill ({columns}) SELECT 1000 + {columns} FROM bill")
+
+
+def test_an_unbalanced_entry_is_never_posted(books):
+    lopsided = Entry(1, day("2026-02-03"), "payment", -5, postings=(("receivable", -5), ("cash", 4)))
+    with pytest.raises(ValueError, match="debits"), books.desk.transaction() as open_books:
+        ledger.post(open_books, [lopsided])
+
+
+@pytest.mark.parametrize(
+    ("guard", "damage", "fault"),
+    [
+        (
+            "posting_no_update",
+            "UPDATE posting SET cents = cents + 1 WHERE entry_id = 3 AND book = 'state tax'",
+            "Entry 3: its debits and credits differ by $0.01",
+        ),
+        (
+            "entry_no_update",
+            "UPDATE entry SET amount_cents = 1 WHERE id = 3",
+            "Account 000101: the bill of Feb 3, 2026 is for $253.50, but the ledger has $0.01",
+        ),
+        (
+            "entry_no_update",
+            "UPDATE entry SET amount_cents = 1 WHERE id = 1",
+            "Account 000110: the statement of Feb 3, 2026 asks $389.50",
+        ),
+        ("bill_line_no_delete", "DELETE FROM bill_line WHERE bill_id = 1 AND place = 0", "its lines add up to $192.00"),
+        (
+            "entry_no_delete",
+            "DELETE FROM entry WHERE receipt_number = 2",
+            "Receipt 2 is for $61.50, but the ledger has $0.00",
+        ),
+        ("receipt_no_delete", "DELETE FROM receipt WHERE number = 2", "Receipts are numbered up to 15, but 1 of them"),
+        ("bill_no_update", "UPDATE bill SET start_date = '2026-01-03' WHERE id = 1", "a bill starts on Jan 3, 2026"),
+        ("entry_no_delete", "", "guard against any delete of the entry table"),
+    ],
+)
+def test_check_names_damage(books, guard, damage, fault):
+    assert books.faults() == []
+    with closing(sqlite3.connect(books.path)) as raw:
+        raw.executescript(f"DROP TRIGGER {guard}; {damage}")
+    assert fault in "\n".join(books.faults())
+
+
+@pytest.mark.parametrize("kind", ["text", "empty", "other sqlite"])
+def test_a_file_that_is_not_ours_is_refused_and_left_alone(tmp_path, kind):
+    path = tmp_path / "other.db"
+    path.write_text("account,name\n" * 200 if kind == "text" else "")
+    if kind == "other sqlite":
+        with closing(sqlite3.connect(path)) as raw:
+            raw.execute("CREATE TABLE account (x)")
+    before = path.read_bytes()
+    with pytest.raises(Refusal, match="is not a clerkapp database"):
+        open_database(path)
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
+
+
+def test_a_newer_database_is_refused(office):
+    with closing(sqlite3.connect(office.path)) as raw:
+        raw.executescript("UPDATE clerkapp_version SET version_num = '9999'")
+    with pytest.raises(Refusal, match="newer clerkapp"):
+        open_database(office.path)
+
+
+def test_a_failed_founding_leaves_no_file(tmp_path, office):
+    folder = tmp_path / "new"
+    folder.mkdir()
+    with pytest.raises(KeyError), cooperative.founding(folder / "a.db", "A", "clerk", office.clock):
+        raise KeyError
+    assert list(folder.iterdir()) == []
+
+
+def test_a_busy_database_says_so_and_the_retry_posts_once(month):
+    form = {"account": "101", "date": "2026-02-01", "amount": "5"}
+    with month.desk.transaction(), pytest.raises(Refusal, match="is busy"):
+        payments.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
+    assert [payments.take_payment(month.desk, form, "attempt").receipt_number for _ in range(2)] == [1, 1]
+    assert month.balance("000101") == "-5.00"
