@@ -3,9 +3,22 @@
 import csv
 from datetime import date, datetime
 from pathlib import Path
+from uuid import uuid4
 
 from clerkapp.formats.exports import as_text
-from clerkapp.office import billing, cooperative, exports, importing, late_fees, lookup, payments, settings
+from clerkapp.office import (
+    billing,
+    cooperative,
+    corrections,
+    exports,
+    importing,
+    late_fees,
+    lookup,
+    payments,
+    rebilling,
+    reversals,
+    settings,
+)
 from clerkapp.office.check import check
 
 CASES = Path(__file__).parent / "cases"
@@ -103,6 +116,32 @@ class SampleOffice:
 
     def late_fees(self, when):
         return [fee.entry.amount_cents for fee in late_fees.post_late_fees(self.desk, day(when))]
+
+    def month(self, month, reading, number="000001"):
+        """Read on the 1st of this month of 2026, and bill on the 3rd, due the 23rd."""
+        self.read(f"2026-{month:02}-01", reading, f"M{number}")
+        return self.bill(f"2026-{month:02}-03", due=f"2026-{month:02}-23")
+
+    def take(self, amount, number="000001", earlier=(), **form):
+        form = {"account": number, "amount": amount, "date": self.today, "method": "check"} | form
+        return payments.take_payment(self.desk, form, uuid4().hex, earlier, is_confirmed=True)
+
+    def entry_id(self, kind, number="000001", place=0):
+        return [int(e["id"]) for e in self.export("ledger") if (e["account"], e["kind"]) == (number, kind)][place]
+
+    def reverse(self, entry_id, when, **form):
+        return reversals.reverse(self.desk, entry_id, day(when), {"reason": "NSF"} | form)
+
+    def correct_read(self, when, reading, meter="M000001"):
+        return corrections.correct_read(
+            self.desk, {"meter": meter, "date": when, "read": str(reading), "reason": "Misread"}
+        )
+
+    def rebill(self, when, number="000001"):
+        return rebilling.rebill(self.desk, rebilling.Request([self.id_of(number)], day(when), "Misread"))
+
+    def totals(self, number="000001"):
+        return [bill["total"] for bill in self.export("bills") if bill["account"] == number]
 
     def set(self, **changes):
         settings.save(self.desk, {k: as_text(v) for k, v in (settings.form_values(self.desk) | changes).items()})

@@ -30,7 +30,7 @@ def bill(arguments: Namespace) -> int:
     else:
         print("Nothing to bill.")
     if result.passed_over:
-        print(f"Passed over {counted(result.passed_over, 'account')} billed in the last 20 days.")
+        print(f"Passed over {counted(result.passed_over, 'account')} already billed within 20 days, or later.")
     for account, reason in result.held:
         print(f"Held {account.number} {account.contact.name}. {reason}")
     return HELD if result.held else DONE
@@ -40,6 +40,8 @@ def assess_late_fees(arguments: Namespace) -> int:
     """Bring up to date the late fees of bills due before a date."""
     with desk_for(arguments) as desk:
         fees = (late_fees.preview_late_fees if arguments.dry_run else late_fees.post_late_fees)(desk, arguments.date)
+    if arguments.date > desk.today:
+        tell(f"Warning: {spoken(arguments.date)} has not come yet. A payment made on time will take its fee back.")
     for fee in fees:
         print(f"{fee.account} {fee.name}: {fee.entry.reason}")
     total = dollars(sum(fee.entry.amount_cents for fee in fees))
@@ -62,6 +64,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--due", type=iso_date, metavar="D")
     parser.add_argument("--cutoff", type=iso_date, metavar="D")
     parser.add_argument("--cycle", metavar="C")
+    parser.add_argument("--account", metavar="A", help="bill this account alone, as for a final bill")
     parser.add_argument("--dry-run", action="store_true", help="show the review, and post nothing")
     parser = command(commands, "late-fees", assess_late_fees)
     parser.add_argument("--date", type=iso_date, required=True, metavar="D")

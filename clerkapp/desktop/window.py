@@ -12,11 +12,13 @@ from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.account import AccountScreen
 from clerkapp.desktop.screens.billing import BillingScreen
+from clerkapp.desktop.screens.drawers import DrawersScreen
 from clerkapp.desktop.screens.late_fees import LateFeesScreen
 from clerkapp.desktop.screens.members import MembersScreen
 from clerkapp.desktop.screens.payments import PaymentsScreen
 from clerkapp.desktop.screens.preview import PreviewScreen
 from clerkapp.desktop.screens.reads import ReadsScreen
+from clerkapp.desktop.screens.rebill import RebillScreen
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import SettingsScreen
 from clerkapp.desktop.screens.tariffs import TariffsScreen
@@ -42,7 +44,12 @@ LISTED: dict[str, Callable[[Shell], Screen]] = {
     "settings": SettingsScreen,
 }
 # Reached from other screens, to which Esc goes back.
-UNLISTED: dict[str, Callable[[Shell], Screen]] = {"account": AccountScreen, "preview": PreviewScreen}
+UNLISTED: dict[str, Callable[[Shell], Screen]] = {
+    "account": AccountScreen,
+    "drawers": DrawersScreen,
+    "preview": PreviewScreen,
+    "rebill": RebillScreen,
+}
 MENU_KEYS = "fg"
 
 
@@ -188,7 +195,8 @@ class MainWindow(QMainWindow):
         return self.screen_shown
 
     def go(self, name: str, subject: Any = None) -> None:
-        before = self._trail[: self._trail.index(name)] if name in self._trail else self._trail
+        before = [step for step in self._trail if step != "preview"]  # a preview is not worth coming back to
+        before = before[: before.index(name)] if name in before else before
         if screen := self._show([name] if name in LISTED else [*before, name]):
             screen.arrive(subject)
 

@@ -176,5 +176,8 @@ class Cells:
     def flag(self, field: str) -> bool:
         return self.get(field, yes_or_no, False)
 
+    def reason(self) -> str:
+        return self.need("reason", words(200))
+
     def text(self, field: str, longest: int = 100) -> str:
         return self.get(field, words(longest), "")

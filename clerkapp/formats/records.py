@@ -25,13 +25,13 @@ from clerkapp.rules.account import (
     Profile,
     Terms,
 )
-from clerkapp.rules.money import ONE, figure, from_cents, trimmed
+from clerkapp.rules.money import figure, from_cents, trimmed
+from clerkapp.rules.receipt import METHODS, Receipt, holds_card_number
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RateBook, RiderValue
 from clerkapp.rules.usage import Meter, Read
 from clerkapp.rules.wording import listed
 
-METHODS = ("cash", "check", "card", "ach", "other")
 ADDRESS_LINES = 5
 
 ACCOUNTS = Layout(
@@ -117,13 +117,6 @@ class NewAccount(NamedTuple):
     meter: Meter
     start_read: Decimal
     balance_cents: int = 0
-
-
-class Payment(NamedTuple):
-    date: date
-    amount_cents: int
-    method: str = "other"
-    reference: str = ""
 
 
 def _state(text: str) -> str:
@@ -226,13 +219,13 @@ def terms_from(cells: Cells, effective: date, book: RateBook) -> Terms:
     )
 
 
-def meter_from(cells: Cells, *, demand: bool = False, dials: int = 5) -> Meter:
+def meter_from(cells: Cells, default: Meter) -> Meter:
     return Meter(
         cells.need("meter", identifier),
-        cells.get("multiplier", parse_multiplier, ONE),
-        cells.get("dials", whole(3, 10), dials),
-        cells.flag("ct"),
-        cells.get("demand_meter", yes_or_no, demand),
+        cells.get("multiplier", parse_multiplier, default.multiplier),
+        cells.get("dials", whole(3, 10), default.dials),
+        cells.get("ct", yes_or_no, default.ct),
+        cells.get("demand_meter", yes_or_no, default.demand),
     )
 
 
@@ -247,7 +240,7 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
     terms = terms_from(cells, cells.need("start_date", parse_date), book)
     version = book.terms_of_rate(terms.rate, terms.effective)
     is_large = version.usual_class == "commercial" and terms.kva > LARGE_COMMERCIAL_ABOVE_KVA
-    meter = meter_from(cells, demand=version.bills_demand)
+    meter = meter_from(cells, Meter("", demand=version.bills_demand))
     return NewAccount(
         account,
         cells.get("member", identifier, account),
@@ -269,17 +262,18 @@ def read_from(cells: Cells, day: date | None = None) -> Read:
     return Read(day, reading, kw, factor, leading, kind == "estimated")
 
 
-def payment_from(cells: Cells) -> Payment:
-    return Payment(
-        cells.need("date", parse_date),
-        cells.need("amount", cents(above=True)),
-        cells.get(
-            "method",
-            one_of(METHODS, {"cheque": "check", "credit card": "card", "debit card": "card"}),
-            "other",
-        ),
-        cells.text("reference", 60),
-    )
+def receipt_from(cells: Cells, amount_cents: int) -> Receipt:
+    also = {"cheque": "check", "credit card": "card", "debit card": "card", "money_order": "money order"}
+    method, reference = cells.get("method", one_of(tuple(METHODS), also), "other"), cells.text("reference", 60)
+    if holds_card_number(reference, is_card=method == "card"):
+        raise Refusal(
+            "it looks like a card number, which is never stored; give the approval code or the last four digits",
+            "reference",
+        )
+    # Excel writes a check number as it would any other: 4,101 or 4101.0.
+    if re.fullmatch(r"(\d{1,3}(,\d{3})+|\d+)(\.0+)?", reference):
+        reference = reference.partition(".")[0].replace(",", "")
+    return Receipt(cells.need("date", parse_date), method, reference, amount_cents)
 
 
 def rider_value_from(cells: Cells, book: RateBook) -> RiderValue:

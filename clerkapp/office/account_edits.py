@@ -1,27 +1,25 @@
 """Changing a member, an account, its terms, its location or its meter. Each change is put on record."""
 
 from collections.abc import Mapping
+from datetime import date
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import trail
+from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.eligibility import Service
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Meter
-from clerkapp.store import accounts, bills, meters, search
+from clerkapp.store import accounts, bills, meters, rebills, search
 from clerkapp.store.books import Books
 
 
-def subject(account: Account) -> str:
-    return f"account {account.number}"
-
-
-def _must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:
+def must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:
     others = [a for a in accounts.of_members(books, [account.member_id]) if a.id != account.id]
     meter = meter or meters.serving(books, [account.id])[account.id][-1].meter
     service = Service(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
@@ -36,7 +34,7 @@ def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         account = accounts.one(books, account_id)
         accounts.set_own_contact(books, account_id, contact if own else None)
         if own or account.has_own_contact:
-            trail.record(books, subject(account), account.contact._asdict(), contact._asdict())
+            trail.record(books, trail.of_account(account), account.contact._asdict(), contact._asdict())
         if not own:
             before = accounts.members(books, [account.member])[account.member].contact
             accounts.set_member_contact(books, account.member_id, contact)
@@ -50,11 +48,11 @@ def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         profile = records.profile_from(Cells(form), account.profile)
         bearing = ("revenue_class", "motor_amps", "motor_approval", "own_generation", "generation_approval")
         if any(getattr(profile, name) != getattr(account.profile, name) for name in bearing):
-            _must_still_qualify(books, account._replace(profile=profile), account.terms[-1])
+            must_still_qualify(books, account._replace(profile=profile), account.terms[-1])
         accounts.set_profile(books, account_id, profile)
         trail.record(
             books,
-            subject(account),
+            trail.of_account(account),
             records.profile_columns(account.profile),
             records.profile_columns(profile),
         )
@@ -65,50 +63,76 @@ def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     with desk.transaction() as books:
         account = accounts.one(books, account_id)
         accounts.set_location(books, account.location_id, place)
-        trail.record(books, subject(account), account.location._asdict(), place._asdict())
+        trail.record(books, trail.of_account(account), account.location._asdict(), place._asdict())
         search.reindex(books, [a.id for a in accounts.at_locations(books, [account.location_id])])
 
 
-def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    """A new rate, kVA or contract from the date `effective`."""
+def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
+    """A new rate, kVA or contract from the date `effective`. Returns the accounts that now need a rebill."""
     cells = Cells(form)
     with desk.transaction() as books:
         account, book = accounts.one(books, account_id), load_rate_book(books)
         terms = records.terms_from(cells, cells.need("effective", parse_date), book)
-        last_bill = bills.last_bills(books, [account_id]).get(account_id)
-        earliest = last_bill.end if last_bill else account.start_date
-        if terms.effective < earliest:
-            why = "the account is billed up to" if last_bill else "the account starts on"
-            raise Refusal(f"{why} {spoken(earliest)}, so a change can start no earlier", "effective")
+        if terms.effective < account.start_date:
+            raise Refusal(
+                f"the account starts on {spoken(account.start_date)}, so a change can start no earlier", "effective"
+            )
         before = account.terms_on(terms.effective)
         if before[1:] == terms[1:]:
-            return
+            return set()
         was_prepaid, prepaid = (book.terms_of_rate(t.rate, t.effective).prepaid for t in (before, terms))
-        if was_prepaid != prepaid and terms.effective != account.start_date:
-            raise Refusal("an account can be switched to or from a prepaid rate only from its start date", "rate")
-        _must_still_qualify(books, account, terms)
+        if was_prepaid != prepaid and (terms.effective != account.start_date or bills.last_bills(books, [account_id])):
+            raise Refusal(
+                "an account can be switched to or from a prepaid rate only from its start, before any bill", "rate"
+            )
+        must_still_qualify(books, account, terms)
+        touched = reach_back(books, account, terms.effective, cells)
         accounts.add_terms(books, [(account_id, terms)])
-        trail.record(books, subject(account), records.terms_columns(before), records.terms_columns(terms))
+        trail.record(
+            books,
+            trail.of_account(account),
+            records.terms_columns(before),
+            records.terms_columns(terms),
+            cells.text("reason", 200),
+        )
+        return touched
 
 
-def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    """Mend how the account's present meter was recorded."""
-    setup = records.meter_from(Cells(form))
+def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installation_id: int | None = None) -> set[int]:
+    """Mend how a meter was recorded: the present one, unless another is named.
+
+    Returns the accounts that now need a rebill.
+    """
+    cells = Cells(form)
     with desk.transaction() as books:
-        account = accounts.one(books, account_id)
-        installed = meters.serving(books, [account_id], all_reads=True)[account_id][-1]
+        account, serving = (
+            accounts.one(books, account_id),
+            meters.serving(books, [account_id], all_reads=True)[account_id],
+        )
+        installed = next((one for one in serving if one.id == installation_id), serving[-1])
+        old, setup = installed.meter, records.meter_from(cells, installed.meter)
         if meters.ids_by_number(books, [setup.number]).get(setup.number, installed.meter_id) != installed.meter_id:
             raise Refusal(f"there is already a meter {setup.number}", "meter")
         records.must_fit_dials(max(read.reading for read in installed.reads), setup, "dials")
-        last_bill = bills.last_bills(books, [account_id]).get(account_id)
-        if last_bill and last_bill.end > installed.start and setup.multiplier != installed.meter.multiplier:
-            raise Refusal("bills have been priced with this multiplier, so it cannot be edited", "multiplier")
-        if (setup.multiplier, setup.ct, setup.demand) != (
-            installed.meter.multiplier,
-            installed.meter.ct,
-            installed.meter.demand,
+        if installed is serving[-1] and (setup.multiplier, setup.ct, setup.demand) != (
+            old.multiplier,
+            old.ct,
+            old.demand,
         ):
-            _must_still_qualify(books, account, account.terms[-1], setup)
+            must_still_qualify(books, account, account.terms[-1], setup)
+        touched, here = set[int](), [a.id for a in accounts.at_locations(books, [account.location_id])]
+        if setup.multiplier != old.multiplier:
+            last_day = installed.end - DAY if installed.end else date.max
+            touched = rebills.flag(books, here, installed.start + DAY, last_day, cells.text("reason", 200))
+        if touched and not cells.text("reason", 200):
+            raise Refusal("Bills were priced with the old multiplier. To correct them, give a reason.", "reason")
         meters.set_meter(books, installed, setup)
-        trail.record(books, subject(account), records.meter_columns(installed.meter), records.meter_columns(setup))
-        search.reindex(books, [a.id for a in accounts.at_locations(books, [account.location_id])])
+        trail.record(
+            books,
+            trail.of_account(account),
+            records.meter_columns(old),
+            records.meter_columns(setup),
+            cells.text("reason", 200),
+        )
+        search.reindex(books, here)
+        return touched

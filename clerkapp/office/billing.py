@@ -8,6 +8,9 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import late_fees, review
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import Draft, Drafter, RunPlan
+from clerkapp.office.estimates import true_up
+from clerkapp.office.numbers import find_account
+from clerkapp.office.rebilling import Rebilled
 from clerkapp.office.review import Notice
 from clerkapp.office.settings import holidays_of
 from clerkapp.office.tariffs import load_rate_book
@@ -23,6 +26,8 @@ from clerkapp.store import accounts, bills, ledger, schema, settings, tariffs
 from clerkapp.store.bills import Run as Run
 from clerkapp.store.books import Books
 
+_STALE_DAYS = 90
+
 
 class RunResult(NamedTuple):
     plan: RunPlan
@@ -31,6 +36,7 @@ class RunResult(NamedTuple):
     warnings: Sequence[Notice]
     late_fees: Sequence[Entry]
     passed_over: int
+    trued_up: Rebilled | None
     run_id: int | None = None
 
     @property
@@ -47,7 +53,7 @@ class RunResult(NamedTuple):
 
 
 def plan_run(desk: Desk, form: Mapping[str, str]) -> RunPlan:
-    """From `date`, and `due`, `cutoff` and `cycle` if they are given. Dates given are used as typed."""
+    """From `date`, and `due`, `cutoff`, `cycle` and `account` if they are given. Dates given are used as typed."""
     cells = Cells(form)
     with desk.reading() as books:
         policy, cycles = settings.load(books, Policy), accounts.cycles(books)
@@ -64,14 +70,15 @@ def plan_run(desk: Desk, form: Mapping[str, str]) -> RunPlan:
         if cycle not in cycles:
             known = f" The cycles are {listed(cycles)}." if cycles else ""
             raise Refusal(f"No account is in cycle {cells.text('cycle')}.{known}", "cycle")
-    return RunPlan(day, due, cutoff, cycle)
+    return RunPlan(day, due, cutoff, cycle, cells.optional("account", lambda text: find_account(desk, text)))
 
 
 def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
     desk.step("Gathering accounts and reads")
     day, book, policy = plan.bill_date, load_rate_book(books), settings.load(books, Policy)
-    last_bills, due, passed_over = bills.last_bills(books), [], 0
-    for account in accounts.in_cycle(books, plan.cycle):
+    only = None if plan.account_id is None else [plan.account_id]
+    last_bills, due, passed_over = bills.last_bills(books, only), [], 0
+    for account in accounts.load(books, only) if only else accounts.in_cycle(books, plan.cycle):
         last = last_bills.get(account.id)
         if book.terms_of_rate(account.terms_on(day).rate, day).prepaid:
             continue
@@ -80,23 +87,35 @@ def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
         elif last and account.is_open_on(day):
             passed_over += 1
     ids = [account.id for account in due]
+    if trued_up := true_up(desk, books, ids, day):
+        last_bills = bills.last_bills(books, only)
     fees = late_fees.assess(books, ids, day)
-    drafter, drafts, held = Drafter(books, ids, plan, book, policy, last_bills), [], []
+    drafter, drafts, held = Drafter(books, due, plan, book, policy, last_bills), [], []
     for account in desk.each("Pricing bills", due):
         try:
             drafts.append(drafter.draft(account))
         except Held as reason:
             held.append((account, str(reason)))
-    warnings = review.warnings(drafts, plan, book, policy, settings.load(books, Letterhead))
-    return RunResult(plan, drafts, held, warnings, fees, passed_over)
+    if drafts and day > desk.today and (day - (latest := max(draft.bill.end for draft in drafts))).days > _STALE_DAYS:
+        raise Refusal(
+            f"The bill date, {spoken(day)}, has not come yet, "
+            f"and the latest read is from {spoken(latest)}. Is the year right?",
+            "date",
+        )
+    warnings = review.warnings(drafts, plan, book, policy, settings.load(books, Letterhead), desk.today)
+    return RunResult(plan, drafts, held, [*warnings, *review.true_ups(trued_up)], fees, passed_over, trued_up)
 
 
 def _store(books: Books, result: RunResult) -> int | None:
     reasons = {account.id: reason for account, reason in result.held}
-    if not result.drafts and (not reasons or reasons == bills.held_by_latest_run(books)):
+    if not result.drafts and (not reasons or result.plan.account_id or reasons == bills.held_by_latest_run(books)):
         return None
     drafted = [draft.bill for draft in result.drafts]
-    run_id = bills.add_run(books, result.plan.bill_date, result.plan.cycle, settings.load(books, Letterhead), drafted)
+    plan = result.plan
+    run_id = bills.add_run(
+        books, "account" if plan.account_id else "cycle", plan.bill_date, plan.cycle, len(drafted), result.total_cents
+    )
+    ledger.post(books, [entry for draft in result.drafts for entry in draft.settlement])
     bills.add_held(books, run_id, reasons)
     ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, len(drafted)).stop - 1)
     entries = [

@@ -7,12 +7,18 @@ from pathlib import Path
 from clerkapp.formats.cells import Cells, words
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.office.desk import Clock, Desk
+from clerkapp.rules.fees import RETURNED_PAYMENT_FEE, ListedFee
 from clerkapp.rules.policy import Letterhead
 from clerkapp.shipped import RESOURCES
-from clerkapp.store import settings, tariffs
+from clerkapp.store import fees, settings, tariffs
 from clerkapp.store.database import new_database, open_database
 
 DEFAULT_NAME = Letterhead().name
+# The rate sheets give no amounts, so those are the office's to enter.
+_USUAL_FEES = (
+    *map(ListedFee, ("Reconnection", RETURNED_PAYMENT_FEE, "Power-factor facilities")),
+    *(ListedFee(name, is_monthly=True) for name in ("Security light", "Metering")),
+)
 
 
 @contextmanager
@@ -27,6 +33,8 @@ def founding(path: Path, name: str, user: str, clock: Clock) -> Iterator[Desk]:
                 toml = sheet.read_text(encoding="utf-8")
                 version = read_version(toml)
                 tariffs.add_version(books, version.code, version.effective, toml)
+            for fee in _USUAL_FEES:
+                fees.add_to_list(books, fee)
         yield desk
 
 

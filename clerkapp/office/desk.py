@@ -7,6 +7,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.refusal import Refusal
 from clerkapp.store.books import Books
 from clerkapp.store.database import PATIENCE_SECONDS, Database
 
@@ -45,6 +47,10 @@ class Desk:
 
     def watched_by(self, progress: Progress) -> "Desk":
         return replace(self, progress=progress, patience_seconds=PATIENCE_SECONDS)
+
+    def must_have_come(self, day: date, field: str) -> None:
+        if day > self.today:
+            raise Refusal(f"{spoken(day)} has not come yet", field)
 
     def step(self, step: str) -> None:
         self.progress(step, 0, 0)

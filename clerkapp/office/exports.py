@@ -65,6 +65,8 @@ def _ledger(books: Books) -> Rows:
                 e.reason,
                 e.link_id,
                 e.receipt_number,
+                e.fund,
+                from_cents(e.fund_cents) if e.fund else None,
             )
 
 
@@ -101,7 +103,19 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
         _bills,
     ),
     "ledger": (
-        ("id", "account", "date", "kind", "amount", "reference", "reason", "linked_to", "receipt"),
+        (
+            "id",
+            "account",
+            "date",
+            "kind",
+            "amount",
+            "reference",
+            "reason",
+            "linked_to",
+            "receipt",
+            "fund",
+            "fund_amount",
+        ),
         _ledger,
     ),
     "balances": (("account", "name", "balance", "service"), _balances),

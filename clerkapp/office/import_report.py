@@ -23,7 +23,7 @@ class Remark(NamedTuple):
 
     def in_file(self, name: str) -> str:
         column = f', column "{self.column}"' if self.column else ""
-        return f"{name}, line {self.line}{column}: {self.cause.rstrip('.')}."
+        return f"{name}, line {self.line}{column}: {self.cause}{'' if self.cause.endswith(('.', '?')) else '.'}"
 
 
 @dataclass

@@ -1,24 +1,26 @@
 """Importing accounts, reads, payments and rider values: all rows or none, and twice changes nothing."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells
-from clerkapp.formats.records import NewAccount, Payment
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.formats.records import NewAccount
 from clerkapp.formats.tables import Layout, Row, Table, read_table
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.members import Intake
-from clerkapp.office.numbers import Numbers
-from clerkapp.office.payments import post_payments
+from clerkapp.office.numbers import Numbers, bare
+from clerkapp.office.payments import post_receipts
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
+from clerkapp.rules.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RiderValue
 from clerkapp.rules.unusual import unusual_rider_value
@@ -103,30 +105,35 @@ def _reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
 def _payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     known = Numbers("account", accounts.ids_by_number(books))
 
-    def parse(cells: Cells) -> tuple[int, Payment]:
-        account_id, payment = cells.need("account", known.find), records.payment_from(cells)
-        report.must_be_near(payment.date, "date")
-        return account_id, payment
+    def parse(cells: Cells) -> tuple[Receipt, Share]:
+        account_id = cells.need("account", known.find)
+        receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
+        report.must_be_near(receipt.date, "date")
+        return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
 
     parsed = report.parse(rows, parse)
-    days = [payment.date for _, (_, payment) in parsed] or [report.today]
-    brought = receipts.imported_between(books, min(days), max(days))
+    days = [receipt.date for _, (receipt, _) in parsed] or [report.today]
+    # A reference may have lost its zeros in Excel since it was first imported.
+    brought = Counter((*found[:3], bare(found[3])) for found in receipts.imported_between(books, min(days), max(days)))
     taken, first_lines = [], dict[tuple[int, date, int, str], int]()
-    for row, (account_id, payment) in parsed:
-        key = (account_id, payment.date, payment.amount_cents, payment.reference)
+    for row, (receipt, share) in parsed:
+        key = (share.account_id, receipt.date, receipt.amount_cents, bare(receipt.reference))
         first_line = first_lines.setdefault(key, row.line)
-        what = f"{dollars(payment.amount_cents)} for account {row.cells['account']} on {spoken(payment.date)}"
+        what = f"{dollars(receipt.amount_cents)} for account {share.account} on {spoken(receipt.date)}"
         if brought[key] and not report.allow_repeats:
             brought[key] -= 1
             report.skip(row.line, f"an earlier import brought {what}")
-        elif payment.reference and first_line != row.line and not report.allow_repeats:
+        elif receipt.reference and first_line != row.line and not report.allow_repeats:
             report.skip(row.line, f"{what} repeats line {first_line}, reference and all")
         else:
-            taken.append((account_id, payment))
-    report.taken, report.total_cents = len(taken), sum(payment.amount_cents for _, payment in taken)
-    report.note_future([payment.date for _, payment in taken])
+            taken.append((receipt, share))
+    report.taken, report.total_cents = len(taken), sum(receipt.amount_cents for receipt, _ in taken)
+    report.note_future([receipt.date for receipt, _ in taken])
     if taken:
-        _, taken_back = post_payments(books, taken, import_id=settings.add_import(books, "payments", report.file_name))
+        import_id = settings.add_import(books, "payments", report.file_name)
+        _, taken_back = post_receipts(
+            books, [(receipt._replace(import_id=import_id), [share]) for receipt, share in taken]
+        )
         if taken_back:
             report.notes.append(f"Paid on time after all: {counted(len(taken_back), 'late fee')} taken back.")
 

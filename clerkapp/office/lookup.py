@@ -5,17 +5,22 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.office.account_edits import subject
+from clerkapp.office import trail
 from clerkapp.office.desk import Desk
+from clerkapp.office.drafting import WAITS_FOR_REBILL
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
+from clerkapp.rules.allocation import Allocation
+from clerkapp.rules.deposits import held_cents
+from clerkapp.rules.fees import MonthlyFee
 from clerkapp.rules.late_fees import replay
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger import FUNDS, Entry, Fund, reversed_ids
 from clerkapp.rules.statement import Bill, use_by_month
 from clerkapp.rules.tariff import Version
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.usage import Installation
-from clerkapp.store import accounts, bills, ledger, meters, notes, search, settings
+from clerkapp.store import accounts, bills, fees, ledger, meters, notes, rebills, search, settings
+from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import ReadRecord as ReadRecord
 from clerkapp.store.notes import Note as Note
 from clerkapp.store.search import Match as Match
@@ -25,12 +30,15 @@ from clerkapp.store.settings import Change as Change
 class ListedAccount(NamedTuple):
     account: Account
     balance_cents: int
+    deposit_cents: int
     held: str
+    is_billed_out: bool
 
 
 class LedgerRow(NamedTuple):
     entry: Entry
     balance_cents: int
+    is_reversed: bool
     entered_by: str
     entered_at: datetime
 
@@ -42,12 +50,16 @@ class AccountPage(NamedTuple):
     others_of_member: Sequence[Account]
     balance_cents: int
     past_due_cents: int
+    is_last_bill_due: bool
+    funds: dict[Fund, int]
     held: str
+    rebill_reason: str
     ledger: Sequence[LedgerRow]
-    bills: Sequence[Bill]
+    bills: Sequence[Bill]  # every revision
     unpaid_cents: dict[int, int]  # by bill
     installations: Sequence[Installation]
     reads: Sequence[ReadRecord]
+    monthly_fees: Sequence[MonthlyFee]
     use_by_month: Sequence[tuple[date, Decimal]]
     notes: Sequence[Note]
     changes: Sequence[tuple[Change, str, datetime]]
@@ -57,6 +69,12 @@ class AccountPage(NamedTuple):
         return self.bills[-1].end if self.bills else self.account.start_date
 
 
+def held_accounts(books: Books, ids: Ids = None) -> dict[int, str]:
+    """Those that a run held and has not billed since, and those that wait for a rebill now."""
+    held = {key: why for key, why in bills.still_held(books, ids).items() if why != WAITS_FOR_REBILL}
+    return held | dict.fromkeys(rebills.flagged(books, ids), WAITS_FOR_REBILL)
+
+
 def find(desk: Desk, text: str, limit: int = 12) -> list[Match]:
     with desk.reading() as books:
         return search.find(books, text, limit)
@@ -64,8 +82,12 @@ def find(desk: Desk, text: str, limit: int = 12) -> list[Match]:
 
 def list_accounts(desk: Desk) -> list[ListedAccount]:
     with desk.reading() as books:
-        balances, held = ledger.balances(books), bills.still_held(books)
-        return [ListedAccount(a, balances[a.id], held.get(a.id, "")) for a in accounts.load(books)]
+        balances, held = ledger.balances(books), held_accounts(books)
+        deposits, unbilled = ledger.held_in(books, "deposit"), bills.awaiting_final_bill(books)
+        return [
+            ListedAccount(a, balances[a.id], deposits.get(a.id, 0), held.get(a.id, ""), a.id not in unbilled)
+            for a in accounts.load(books)
+        ]
 
 
 def cycles(desk: Desk) -> list[str]:
@@ -73,31 +95,49 @@ def cycles(desk: Desk) -> list[str]:
         return accounts.cycles(books)
 
 
+def _past_due_cents(entries: Sequence[Entry], issued: Sequence[Bill], allocation: Allocation, today: date) -> int:
+    """What is unpaid of late fees, and of whatever was on a statement whose due date has passed."""
+    asked_by = max((bill.bill_date for bill in issued if bill.terms.due_date < today), default=date.min)
+    return sum(
+        allocation.unpaid_cents(e.id) + allocation.unpaid_cents(e.id, late_fee=True)
+        for e in entries
+        if e.date <= asked_by
+    )
+
+
 def account_page(desk: Desk, account_id: int) -> AccountPage:
     with desk.reading() as books:
-        account, issued = accounts.one(books, account_id), bills.of_accounts(books, [account_id])
-        rows, balance = [], 0
-        for entry, entered_by, entered_at in ledger.signed_entries(books, account_id):
+        account, issued = accounts.one(books, account_id), bills.of_accounts(books, [account_id], with_replaced=True)
+        signed = ledger.signed_entries(books, account_id)
+        entries = [entry for entry, _, _ in signed]
+        rows, balance, undone = [], 0, reversed_ids(entries)
+        for entry, entered_by, entered_at in signed:
             balance += entry.amount_cents
-            rows.append(LedgerRow(entry, balance, entered_by, entered_at))
-        entries = [row.entry for row in rows]
-        allocation = replay(entries, {}).allocation
-        unpaid = {e.bill_id: allocation.unpaid_cents(e.id) for e in entries if e.kind == "bill" and e.bill_id}
-        not_yet_due = sum(unpaid[bill.id] for bill in issued if bill.terms.due_date >= desk.today)
+            rows.append(LedgerRow(entry, balance, entry.id in undone, entered_by, entered_at))
+        allocation, unpaid = replay(entries, {}).allocation, dict[int, int]()
+        for entry in entries:
+            if entry.kind in ("bill", "rebill") and entry.bill_id:
+                unpaid[entry.bill_id] = unpaid.get(entry.bill_id, 0) + allocation.unpaid_cents(entry.id)
+        uses = {bill.start: PastUse(bill.start, bill.end, bill.kwh) for bill in issued}
+        waiting = rebills.flagged(books, [account_id]).get(account_id, {})
         return AccountPage(
-            account,
-            account.terms_on(desk.today),
-            load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today),
-            [a for a in accounts.of_members(books, [account.member_id]) if a.id != account_id],
-            balance,
-            max(0, balance - not_yet_due) if issued else 0,
-            bills.still_held(books, [account_id]).get(account_id, ""),
-            rows,
-            issued,
-            unpaid,
-            meters.serving(books, [account_id])[account_id],
-            meters.read_records(books, account_id),
-            use_by_month([PastUse(bill.start, bill.end, bill.kwh) for bill in issued]),
-            notes.of_account(books, account_id),
-            settings.changes_to(books, [subject(account), f"member {account.member}"]),
+            account=account,
+            terms=account.terms_on(desk.today),
+            version=load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today),
+            others_of_member=[a for a in accounts.of_members(books, [account.member_id]) if a.id != account_id],
+            balance_cents=balance,
+            past_due_cents=_past_due_cents(entries, issued, allocation, desk.today),
+            is_last_bill_due=bool(issued) and issued[-1].terms.due_date < desk.today,
+            funds={fund: held_cents(entries, fund) for fund in FUNDS},
+            held=held_accounts(books, [account_id]).get(account_id, ""),
+            rebill_reason=" ".join(dict.fromkeys(waiting.values())),
+            ledger=rows,
+            bills=issued,
+            unpaid_cents=unpaid,
+            installations=meters.serving(books, [account_id])[account_id],
+            reads=meters.read_records(books, account_id),
+            monthly_fees=fees.monthly(books, [account_id])[account_id],
+            use_by_month=use_by_month(list(uses.values())),
+            notes=notes.of_account(books, account_id),
+            changes=settings.changes_to(books, [trail.of_account(account), f"member {account.member}"]),
         )

@@ -11,6 +11,7 @@ from clerkapp.formats.records import NewAccount
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.eligibility import Service, missing_approval, why_not
 from clerkapp.rules.ledger import OPENING_BALANCES, Entry, against
 from clerkapp.rules.money import ZERO
@@ -57,6 +58,33 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
     ]
 
 
+def _must_agree(books: Books, meter_id: int, day: date, reading: Decimal) -> bool:
+    """Whether the meter already has this day's read. A different one is refused."""
+    there = meters.reads_since(books, [meter_id], day).get((meter_id, day))
+    if there and there.reading != reading:
+        raise Refusal(
+            f"this meter read {there.reading} on {spoken(day)}, and one read ends one service and starts the next",
+            "start_read",
+        )
+    return there is not None
+
+
+def _must_be_free(books: Books, number: str, meter_id: int, day: date, reading: Decimal) -> bool:
+    for location_id, installed in meters.placements(books, [meter_id])[meter_id]:
+        if installed.end is None or installed.end > day:
+            holder = accounts.at_locations(books, [location_id])[-1]
+            raise Refusal(f"on {spoken(day)} meter {number} is not free: it serves account {holder.number}", "meter")
+    return _must_agree(books, meter_id, day, reading)
+
+
+def spare_meter(books: Books, number: str, day: date, reading: Decimal) -> int:
+    """A new meter, or one that has been taken out, with its start read stored."""
+    meter_id = (meters.ids_by_number(books, [number]) or meters.add_meters(books, [number]))[number]
+    if not _must_be_free(books, number, meter_id, day, reading):
+        meters.add_reads(books, [(meter_id, Read(day, reading))])
+    return meter_id
+
+
 class Intake:
     """New accounts, checked against the books and each other, and then stored together."""
 
@@ -73,6 +101,7 @@ class Intake:
             self._member_kva[new.member] += new.terms.kva
         self._accepted: dict[str, NewAccount] = {}
         self._meters_taken: dict[str, str] = {}
+        self._vacant: dict[str, int] = {}
 
     def already_there(self, number: str) -> NewAccount | None:
         return self._existing.get(number) or self._accepted.get(number)
@@ -86,13 +115,34 @@ class Intake:
                 "meter",
             )
         if new.meter.number in self._known_meters:
-            meter_id = self._known_meters[new.meter.number]
-            place = meters.placements(self._books, [meter_id])[meter_id][-1]
-            holder = accounts.at_locations(self._books, [place.location_id])[-1]
-            raise Refusal(f"meter {new.meter.number} already serves account {holder.number}", "meter")
+            new = self._at_known_meter(new)
         must_qualify(self._book, Service(new.terms, new.profile, new.meter, self._member_kva[new.member]))
         self._accepted[new.number] = new
         self._meters_taken[new.meter.number] = new.number
+
+    def _at_known_meter(self, new: NewAccount) -> NewAccount:
+        """A meter that is in place brings its location, which must be vacant; a spare one must be free."""
+        books, meter_id, day = self._books, self._known_meters[new.meter.number], new.terms.effective
+        placed = meters.placements(books, [meter_id])[meter_id]
+        if not placed or placed[-1].installation.end is not None:
+            _must_be_free(books, new.meter.number, meter_id, day, new.start_read)
+            return new
+        location_id, installed = placed[-1]
+        for other in accounts.at_locations(books, [location_id]):
+            if other.end_date is None or other.end_date > max(day, other.start_date):
+                until = f" until {spoken(other.end_date)}" if other.end_date else ""
+                raise Refusal(
+                    f"meter {new.meter.number} already serves account {other.number}{until}, "
+                    "and two accounts cannot overlap",
+                    "meter",
+                )
+        if day < installed.start:
+            raise Refusal(f"meter {new.meter.number} was installed on {spoken(installed.start)}", "start_date")
+        if new.meter.multiplier != installed.meter.multiplier:
+            raise Refusal(f"meter {new.meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
+        _must_agree(books, meter_id, day, records.must_fit_dials(new.start_read, installed.meter, "start_read"))
+        self._vacant[new.number] = location_id
+        return new._replace(meter=installed.meter)
 
     def store(self) -> range:
         books, news = self._books, list(self._accepted.values())
@@ -101,15 +151,24 @@ class Intake:
             if new.member not in self._members:
                 joining.setdefault(new.member, new.contact)
         members = self._members | {m.number: m for m in accounts.add_members(books, list(joining.items()))}
-        places = accounts.add_locations(books, [new.location for new in news])
-        meter_ids = meters.add_meters(books, [new.meter.number for new in news])
+        new_places = iter(
+            accounts.add_locations(books, [new.location for new in news if new.number not in self._vacant])
+        )
+        unknown = [new.meter.number for new in news if new.meter.number not in self._known_meters]
+        meter_ids = self._known_meters | meters.add_meters(books, unknown)
+        already_read = meters.reads_since(
+            books, self._known_meters.values(), min((n.terms.effective for n in news), default=date.max)
+        )
         rows, installs, reads = [], [], []
-        for new, place in zip(news, places, strict=True):
+        for new in news:
+            place = self._vacant.get(new.number) or next(new_places)
             member, start, meter_id = members[new.member], new.terms.effective, meter_ids[new.meter.number]
             own_contact = None if new.contact == member.contact else new.contact
             rows.append(accounts.AccountRow(new.number, member.id, place, start, own_contact, new.profile))
-            installs.append((place, meter_id, start, new.meter))
-            reads.append((meter_id, Read(start, new.start_read)))
+            if new.number not in self._vacant:
+                installs.append((place, meter_id, start, new.meter))
+            if (meter_id, start) not in already_read:
+                reads.append((meter_id, Read(start, new.start_read)))
         ids = accounts.add_accounts(books, rows)
         keyed = list(zip(ids, news, strict=True))
         accounts.add_terms(books, [(key, new.terms) for key, new in keyed])
@@ -125,17 +184,21 @@ def _opening(account_id: int, new: NewAccount) -> Entry:
     return Entry(account_id, new.terms.effective, "opening", cents, postings=against(OPENING_BALANCES, cents))
 
 
-def open_account(desk: Desk, form: Mapping[str, str]) -> int:
+def open_from_form(books: Books, form: Mapping[str, str]) -> int:
     """The form's fields are the accounts file's columns."""
+    book = load_rate_book(books)
+    new = records.new_account_from(Cells(form), book)
+    member = accounts.members(books, [new.member]).get(new.member)
+    if member and not form.get("member", "").strip() and not accounts.numbered(books, [new.number]):
+        raise Refusal(f"member {new.member} is {member.contact.name}; type that number, or a new one", "member")
+    intake = Intake(books, book, [new])
+    intake.accept(new)
+    return intake.store()[0]
+
+
+def open_account(desk: Desk, form: Mapping[str, str]) -> int:
     with desk.transaction() as books:
-        book = load_rate_book(books)
-        new = records.new_account_from(Cells(form), book)
-        member = accounts.members(books, [new.member]).get(new.member)
-        if member and not form.get("member", "").strip() and not accounts.numbered(books, [new.number]):
-            raise Refusal(f"member {new.member} is {member.contact.name}; type that number, or a new one", "member")
-        intake = Intake(books, book, [new])
-        intake.accept(new)
-        return intake.store()[0]
+        return open_from_form(books, form)
 
 
 def next_account_number(desk: Desk) -> str:

@@ -4,13 +4,18 @@ from collections.abc import Mapping
 
 from clerkapp.formats.cells import Cells, words
 from clerkapp.office.desk import Desk
+from clerkapp.rules.receipt import holds_card_number
+from clerkapp.rules.refusal import Refusal
 from clerkapp.store import notes
 
 
 def add_note(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     cells = Cells(form)
+    text = cells.need("text", words(2000, 40))
+    if holds_card_number(text, is_card=False):
+        raise Refusal("it holds what looks like a card number, which is never stored", "text")
     with desk.transaction() as books:
-        notes.add(books, account_id, cells.need("text", words(2000, 40)), cells.flag("is_alert"))
+        notes.add(books, account_id, text, cells.flag("is_alert"))
 
 
 def end_alert(desk: Desk, note_id: int) -> None:

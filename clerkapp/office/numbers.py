@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from clerkapp.formats.cells import identifier
+from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store import accounts
@@ -39,3 +40,8 @@ class Numbers:
 
 def account_id(books: Books, typed: str) -> int:
     return Numbers("account", accounts.numbers_like(books, bare(typed))).find(typed)
+
+
+def find_account(desk: Desk, typed: str) -> int:
+    with desk.reading() as books:
+        return account_id(books, typed)

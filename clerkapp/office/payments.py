@@ -1,97 +1,151 @@
-"""Taking payments."""
+"""Taking money, at the counter or from a file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells
-from clerkapp.formats.records import Payment
-from clerkapp.office import numbers
+from clerkapp.formats.cells import Cells, cents, one_of
+from clerkapp.office import drawers, numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import follow_the_facts
+from clerkapp.office.printouts import Printout, stationery
+from clerkapp.printing.letters import draw_receipt
+from clerkapp.printing.pen import Pen
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import CASH, Entry, against
-from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, assessments, bills, ledger, receipts
+from clerkapp.rules.ledger import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.money import dollars
+from clerkapp.rules.receipt import Receipt, Share, Taken
+from clerkapp.rules.refusal import AskFirst, Refusal
+from clerkapp.store import accounts, assessments, bills, ledger, notes, receipts
 from clerkapp.store.books import Books
-from clerkapp.store.receipts import Taken as Taken
+
+_SUSPECT_MULTIPLE = 10
+_SUSPECT_AGE_DAYS = 25
 
 
 class Payer(NamedTuple):
     account: Account
     balance_cents: int
     due_date: date | None
+    last_bill_cents: int
+    alerts: Sequence[str]
 
 
 class Paid(NamedTuple):
-    receipt_number: int
-    payer: Payer
-    amount_cents: int
-    fees_taken_back_cents: int
+    taken: Taken
+    balance_cents: int  # of the accounts paid, together
+    fees_taken_back_cents: int = 0
 
 
-def _payer(books: Books, account_id: int) -> Payer:
+def _payer(books: Books, cells: Cells) -> Payer:
+    account_id = cells.need("account", lambda text: numbers.account_id(books, text))
     last = bills.last_bills(books, [account_id]).get(account_id)
-    balance = ledger.balances(books, [account_id])[account_id]
-    return Payer(accounts.one(books, account_id), balance, last.due_date if last else None)
+    return Payer(
+        accounts.one(books, account_id),
+        ledger.balances(books, [account_id])[account_id],
+        last.due_date if last else None,
+        last.total_cents if last else 0,
+        [note.text for note in notes.of_account(books, account_id) if note.is_alert],
+    )
 
 
 def find_payer(desk: Desk, typed: str) -> Payer:
     with desk.reading() as books:
-        return _payer(books, Cells({"account": typed}).need("account", lambda text: numbers.account_id(books, text)))
+        return _payer(books, Cells({"account": typed}))
 
 
-def post_payments(
-    books: Books,
-    payments: Sequence[tuple[int, Payment]],
-    *,
-    import_id: int | None = None,
-    once: str | None = None,
-) -> tuple[range, list[Entry]]:
-    """Returns the receipt numbers, and the late fees that the payments took back."""
-    if not payments:
-        return range(0), []
-    issued = receipts.add(
-        books,
-        [receipts.Receipt(p.date, p.method, p.reference, p.amount_cents, import_id, once) for _, p in payments],
-    )
-    entries = [
-        Entry(
-            key,
-            p.date,
+def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
+    """With what is doubtful about its amount."""
+    cells = Cells(form)
+    payer = _payer(books, cells)
+    amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
+    name, owed = payer.account.contact.name, payer.balance_cents
+    usual = owed if owed > 0 else payer.last_bill_cents
+    share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
+    if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:
+        against = f"the {dollars(usual)} that {name} owes" if owed > 0 else f"the last bill of {name}, {dollars(usual)}"
+        doubts.append(f"{dollars(amount)} is {amount // usual:,} times {against}. Is the decimal point right?")
+    return share, doubts
+
+
+def _doubts(books: Books, receipt: Receipt, shares: Sequence[Share]) -> Iterator[str]:
+    if (age := (books.now.date() - receipt.date).days) > _SUSPECT_AGE_DAYS:
+        yield f"It is dated {spoken(receipt.date)}, which is {age:,} days ago."
+    for entry in standing(ledger.entries(books, [shares[0].account_id])[shares[0].account_id]):
+        is_same = (entry.kind, entry.reference, -entry.amount_cents) == (
             "payment",
-            -p.amount_cents,
-            p.reference,
-            receipt_number=number,
-            postings=against(CASH, -p.amount_cents),
+            receipt.reference,
+            shares[0].amount_cents,
         )
-        for number, (key, p) in zip(issued, payments, strict=True)
+        if is_same and abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0):
+            yield f"Receipt {entry.receipt_number} of {spoken(entry.date)} has the same account, amount and reference."
+
+
+def check_share(desk: Desk, form: Mapping[str, str], *, is_confirmed: bool = False) -> Share:
+    """One account's part of a check that covers several. Nothing is posted."""
+    with desk.reading() as books:
+        share, doubts = _share(books, form)
+    if doubts and not is_confirmed:
+        raise AskFirst(doubts[0], "amount")
+    return share
+
+
+def _entry(number: int, receipt: Receipt, share: Share) -> Entry:
+    amount = share.amount_cents
+    entry = Entry(share.account_id, receipt.date, "payment", -amount, receipt.reference, receipt_number=number)
+    if share.fund:
+        entry = entry._replace(kind="held", amount_cents=0, fund=share.fund, fund_cents=amount)
+    return entry._replace(postings=((FUNDS[share.fund] if share.fund else RECEIVABLE, -amount), (CASH, amount)))
+
+
+def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]) -> tuple[range, list[Entry]]:
+    """Returns the receipt numbers, and the late fees that the payments took back."""
+    issued = receipts.add(books, [receipt for receipt, _ in taken])
+    entries = [
+        _entry(number, receipt, share)
+        for number, (receipt, shares) in zip(issued, taken, strict=True)
+        for share in shares
     ]
     ledger.post(books, entries)
-    ids, earliest = {key for key, _ in payments}, min(p.date for _, p in payments)
-    return issued, follow_the_facts(books, assessments.with_fees_after(books, ids, earliest), may_add=False)
+    affected = assessments.with_fees_after(books, {e.account_id for e in entries}, min(e.date for e in entries))
+    return issued, follow_the_facts(books, affected, may_add=False)
 
 
-def take_payment(desk: Desk, form: Mapping[str, str], once: str) -> Paid:
-    """`once` names this attempt: the same one made again posts nothing more."""
+def _paid(books: Books, number: int, taken_back: Sequence[Entry] = ()) -> Paid:
+    taken = receipts.one(books, number)
+    balances = ledger.balances(books, {share.account_id for share in taken.shares})
+    return Paid(taken, sum(balances.values()), -sum(entry.amount_cents for entry in taken_back))
+
+
+def take_payment(
+    desk: Desk, form: Mapping[str, str], once: str, earlier: Sequence[Share] = (), *, is_confirmed: bool = False
+) -> Paid:
+    """Take the form's amount, and any `earlier` shares of the same check, into the clerk's drawer.
+
+    `once` names this attempt: the same one made again posts nothing more.
+    """
     cells = Cells(form)
     with desk.transaction() as books:
         if number := receipts.number_for(books, once):
-            taken = receipts.numbered(books, number)[0]
-            return Paid(number, _payer(books, taken.account_id), taken.amount_cents, 0)
-        account_id = cells.need("account", lambda text: numbers.account_id(books, text))
-        payment = records.payment_from(cells)
-        if payment.date > desk.today:
-            raise Refusal(f"{spoken(payment.date)} has not come yet", "date")
-        issued, taken_back = post_payments(books, [(account_id, payment)], once=once)
-        return Paid(
-            issued[0],
-            _payer(books, account_id),
-            payment.amount_cents,
-            -sum(e.amount_cents for e in taken_back),
-        )
+            return _paid(books, number)
+        is_blank = earlier and not (cells.text("account") or cells.text("amount"))
+        share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
+        shares = [*earlier, share] if share else [*earlier]
+        receipt = records.receipt_from(cells, sum(share.amount_cents for share in shares))
+        desk.must_have_come(receipt.date, "date")
+        tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
+        if tendered is not None and tendered < receipt.amount_cents:
+            raise Refusal(
+                f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered"
+            )
+        drawer_id, batch_id = drawers.open_for_payment(books)
+        if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
+            raise AskFirst(" ".join(doubts), "amount")
+        receipt = receipt._replace(tendered_cents=tendered, drawer_id=drawer_id, batch_id=batch_id, once=once)
+        issued, taken_back = post_receipts(books, [(receipt, shares)])
+        return _paid(books, issued[0], taken_back)
 
 
 def was_posted(desk: Desk, once: str) -> bool:
@@ -102,3 +156,11 @@ def was_posted(desk: Desk, once: str) -> bool:
 def entered_on(desk: Desk, day: date) -> list[Taken]:
     with desk.reading() as books:
         return receipts.entered_on(books, day)
+
+
+def print_receipt(desk: Desk, number: int) -> Printout:
+    with desk.reading() as books:
+        taken, (letterhead, logo) = receipts.one(books, number), stationery(books)
+    pen = Pen(f"Receipt {number}", letterhead.name)
+    draw_receipt(pen, taken, letterhead, logo)
+    return Printout(f"Receipt {number}", pen.finish())

@@ -46,7 +46,7 @@ class Stop(NamedTuple):
 
     def verdict(self, read: Read | None) -> Verdict:
         if read is None:
-            return Verdict(note=f"Read on {spoken(self.previous.date)}, and not yet billed." if self.is_read else "")
+            return Verdict(note="It has an unbilled read of another date." if self.is_read else "")
         turned = advance(self.previous.reading, read.reading, self.meter.dials)
         if turned is None and self.previous.estimated and not read.estimated:
             return Verdict(note="Below the last estimate, which the bill run will true up.")
@@ -56,7 +56,9 @@ class Stop(NamedTuple):
         if self.needs_kw and read.kw is None:
             return Verdict(kwh, "Needs a kW read, or the account will be held.", True)
         use = PastUse(self.previous.date, read.date, kwh)
-        if read.date > self.previous.date and (odd := unusual_use(use, self.history, self.policy)):
+        if read.date > self.previous.date and (
+            odd := unusual_use(use, self.history, self.policy, self.account.terms_on(read.date).kva)
+        ):
             return Verdict(kwh, f"Checked. {odd}" if read.checked else odd, not read.checked)
         return Verdict(
             kwh,
@@ -77,14 +79,15 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
     for account in found:
         installed, last = serving[account.id][-1], last_bills.get(account.id)
         version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
-        age = (day - reads[-1].date).days if len(reads) > 1 else None
-        this_round = age is not None and age <= SAME_ROUND_DAYS
+        is_read = len(reads) > 1 and (day - reads[-1].date).days < policy.shortest_month_days
+        near = [read for read in reads[1:] if abs(day - read.date).days <= SAME_ROUND_DAYS]
+        present = min(near, key=lambda read: abs(day - read.date), default=None)
+        previous = next((read for read in reversed(reads) if read.date < (present.date if present else day)), reads[0])
         due = is_due_a_bill(account, last.bill_date if last else None, last.end if last else account.start_date, day)
-        previous, present = (reads[-2], reads[-1]) if this_round else (reads[-1], None)
         stops.append(
             Stop(
                 *(account, installed.meter, version.bills_demand, due and not version.prepaid, previous, present),
-                *(age is not None and age < policy.shortest_month_days, history[account.id], policy),
+                *(is_read, history[account.id], policy),
             )
         )
     return sorted(stops, key=lambda s: (len(s.account.location.route), *s.account.location[2:]))
@@ -96,8 +99,9 @@ def reading_sheet(desk: Desk, day: date, cycle: str | None = None) -> list[Stop]
         return load_stops(books, day, accounts.in_cycle(books, cycle))
 
 
-def read_as_keyed(stop: Stop, day: date, form: Mapping[str, str]) -> Read:
-    read = records.read_from(Cells(form), stop.present.date if stop.present else day)
+def read_as_keyed(stop: Stop, day: date, form: Mapping[str, str], *, keep_date: bool) -> Read:
+    """With `keep_date`, a read that is typed over keeps its own date instead of taking the sheet's."""
+    read = records.read_from(Cells(form), stop.present.date if stop.present and keep_date else day)
     records.must_fit_dials(read.reading, stop.meter, "read")
     return read
 
@@ -122,12 +126,14 @@ def _stop(books: Books, account_id: int, day: date) -> Stop:
     return found[0]
 
 
-def enter_read(desk: Desk, account_id: int, day: date, read: Read) -> Stop:
-    """Store a read. An unbilled one of the same date is replaced, and stays on record."""
+def enter_read(desk: Desk, account_id: int, day: date, read: Read, replacing: date | None = None) -> Stop:
+    """Store a read. An unbilled one of its date, or of `replacing`, is withdrawn and stays on record."""
     with desk.transaction() as books:
         installed, old = _unbilled(books, account_id, read.date)
+        if replacing:
+            _unbilled(books, account_id, replacing)
         if old is None or old._replace(checked=False) != read:
-            meters.withdraw_reads(books, [(installed.meter_id, read.date)])
+            meters.withdraw_reads(books, {(installed.meter_id, when) for when in (read.date, replacing) if when})
             meters.add_reads(books, [(installed.meter_id, read)])
         return _stop(books, account_id, day)
 

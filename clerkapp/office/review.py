@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from clerkapp.office.drafting import Draft, RunPlan
+from clerkapp.office.rebilling import Rebilled
 from clerkapp.printing.pen import unprintable
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
@@ -55,6 +57,14 @@ def totals_by_rate(drafts: Sequence[Draft]) -> list[RateTotal]:
     return [rate_total(rate, by_rate[rate]) for rate in sorted(by_rate)]
 
 
+def _date_warnings(plan: RunPlan, policy: Policy, today: date) -> Iterator[str]:
+    if plan.bill_date > today:
+        yield f"The bill date, {spoken(plan.bill_date)}, has not come yet."
+    days = (plan.due_date - plan.bill_date).days
+    if abs(days - policy.due_days) > 10:
+        yield f"The due date is {counted(days, 'day')} after the bill date, where {policy.due_days} is usual."
+
+
 def _rider_warnings(drafts: Sequence[Draft], plan: RunPlan, book: RateBook, policy: Policy) -> Iterator[str]:
     days = defaultdict(set)
     for draft in drafts:
@@ -83,6 +93,8 @@ def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[s
         yield f"The period is {counted(days, 'day')}, from {spoken(bill.start)} to {spoken(bill.end)}."
     if (plan.bill_date - bill.end).days >= policy.shortest_month_days:
         yield f"The latest read is from {spoken(bill.end)}."
+    if bill.statement.meters[-1].estimated:
+        yield "The read is an estimate."
     if bill.total_cents < 0:
         yield f"The charges come to {dollars(bill.total_cents)}."
     if letters := unprintable("".join(bill.statement.mail_to) + bill.statement.service_address):
@@ -90,10 +102,26 @@ def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[s
 
 
 def warnings(
-    drafts: Sequence[Draft], plan: RunPlan, book: RateBook, policy: Policy, letterhead: Letterhead
+    drafts: Sequence[Draft], plan: RunPlan, book: RateBook, policy: Policy, letterhead: Letterhead, today: date
 ) -> list[Notice]:
-    of_run = [*_rider_warnings(drafts, plan, book, policy), *_tax_warnings(drafts, plan, book)]
+    of_run = [
+        *_date_warnings(plan, policy, today),
+        *_rider_warnings(drafts, plan, book, policy),
+        *_tax_warnings(drafts, plan, book),
+    ]
     if drafts and not (letterhead.address or letterhead.remit_address):
         of_run.append("The cooperative's address is not in Settings, so the stubs will not say where to pay.")
     found = [Notice(None, text) for text in dict.fromkeys(of_run)]
     return found + [Notice(d.account, text) for d in drafts for text in _account_warnings(d, plan, policy)]
+
+
+def true_ups(rebilled: Rebilled | None) -> list[Notice]:
+    return [
+        Notice(
+            account,
+            f"The estimated bill of {spoken(before.bill_date)} is trued up from "
+            f"{dollars(before.total_cents)} to {dollars(after.total_cents)}.",
+        )
+        for account, before, after, too_old in (rebilled.corrections if rebilled else ())
+        if not too_old
+    ]

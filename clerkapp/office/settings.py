@@ -4,16 +4,17 @@ import re
 from collections.abc import Container, Mapping
 from dataclasses import asdict, replace
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from clerkapp.formats.cells import Cells, cents, one_of, parse_date, whole, words
+from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date, whole, words
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.printing.letterhead import as_logo
 from clerkapp.rules.calendar import slashed
-from clerkapp.rules.money import from_cents
+from clerkapp.rules.money import ZERO, from_cents
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
@@ -58,7 +59,14 @@ def _dates(text: str) -> tuple[date, ...]:
     return tuple(sorted({parse_date(part.strip()) for part in re.split(r"[\n;]|, (?=\d+[/-])", text) if part.strip()}))
 
 
-def _policy_from(cells: Cells) -> Policy:
+def _deposit_percent(rules: Policy) -> Decimal:
+    return rules.deposit_rates[-1][1] if rules.deposit_rates else ZERO
+
+
+def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
+    rates = dict(old.deposit_rates)
+    if (percent := cells.get("deposit_percent", number(0, 25), ZERO)) != _deposit_percent(old):
+        rates[today] = percent
     new = Policy(
         cells.need("due_days", whole(1, 90)),
         cells.need("cutoff_days", whole(0, 90)),
@@ -73,6 +81,9 @@ def _policy_from(cells: Cells) -> Policy:
         cells.need("high_use_percent", whole(101, 10_000)),
         cells.need("low_use_percent", whole(0, 99)),
         cells.flag("hold_unusual_use"),
+        cells.need("back_bill_months", whole(0, 120)),
+        cells.need("business_back_bill_months", whole(0, 120)),
+        tuple(sorted(rates.items())),
     )
     if not new.is_whole_month(new.standard_month_days):
         raise Refusal("it must lie between the shortest and the longest month", "standard_month_days")
@@ -85,6 +96,7 @@ def form_values(desk: Desk) -> dict[str, Any]:
     as_typed = {
         "office_holidays": "\n".join(map(slashed, rules.office_holidays)),
         "overlook": from_cents(rules.overlook_cents),
+        "deposit_percent": _deposit_percent(rules),
     }
     return asdict(letterhead(desk)) | asdict(rules) | as_typed
 
@@ -102,7 +114,7 @@ def save(desk: Desk, form: Mapping[str, str]) -> None:
             settings.load(books, Letterhead).logo_id,
         )
         _replace(books, details)
-        _replace(books, _policy_from(cells))
+        _replace(books, _policy_from(cells, settings.load(books, Policy), desk.today))
 
 
 def set_logo(desk: Desk, path: Path | None) -> None:

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
-from typing import NamedTuple
 
 from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
+from clerkapp.office.printouts import Placed, Printout
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.statement import draw_statement
 from clerkapp.rules.calendar import spoken
@@ -17,25 +17,7 @@ from clerkapp.store import bills, settings
 _BATCH = 500
 
 
-class Placed(NamedTuple):
-    """Where one statement lies in the PDF. Pages count from zero."""
-
-    account: str
-    name: str
-    zip: str
-    amount_due_cents: int
-    pages: range
-
-
-class Statements(NamedTuple):
-    title: str
-    pdf: bytes
-    placed: Sequence[Placed]
-    bill_ids: Sequence[int]
-    whole_runs: Collection[int] = ()
-
-
-def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Statements:
+def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
     with desk.reading() as books:
         letterheads = {run.id: run.letterhead for run in bills.runs(books)}
         logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
@@ -56,17 +38,17 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Statements:
                         body.account,
                         body.mail_to[0],
                         body.zip,
-                        bill.amount_due_cents,
+                        bill.id,
                         range(start, pen.pages),
                     )
                 )
     if pen is None:
         raise Refusal("There are no statements to print.")
     desk.step("Finishing the PDF")
-    return Statements(title, pen.finish(), index, bill_ids)
+    return Printout(title, pen.finish(), index)
 
 
-def of_runs(desk: Desk, run_ids: Collection[int], day: date) -> Statements:
+def of_runs(desk: Desk, run_ids: Collection[int], day: date) -> Printout:
     with desk.reading() as books:
         order = bills.mailing_order(books, run_ids)
     return render(desk, [found.bill_id for found in order], f"Statements {day.isoformat()}")._replace(
@@ -74,7 +56,7 @@ def of_runs(desk: Desk, run_ids: Collection[int], day: date) -> Statements:
     )
 
 
-def of_date(desk: Desk, day: date, account: str | None = None) -> Statements:
+def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
     with desk.reading() as books:
         runs = [run for run in bills.runs(books) if run.bills]
         run_ids = [run.id for run in runs if run.date == day]
@@ -97,9 +79,9 @@ def mark_printed(desk: Desk, run_ids: Collection[int]) -> None:
             bills.mark_printed(books, run_ids)
 
 
-def save(desk: Desk, statements: Statements, path: Path, places: Sequence[int] | None = None) -> None:
+def save(desk: Desk, statements: Printout, path: Path, places: Sequence[int] | None = None) -> None:
     """Save them all, or those at these places in the mailing order."""
     if places is not None and len(places) != len(statements.placed):
-        statements = render(desk, [statements.bill_ids[place] for place in places], statements.title)
+        statements = render(desk, [statements.placed[place].bill_id for place in places], statements.title)
     save_file(path, statements.pdf)
     mark_printed(desk, statements.whole_runs)

@@ -103,6 +103,21 @@ def save_version(desk: Desk, version: Version, replacing: date | None = None) ->
     return True
 
 
+def correct_version(desk: Desk, version: Version, reason: str) -> None:
+    """Put a mended version in the place of a mistyped one of the same date, which stays on record for its bills."""
+    with desk.transaction() as books:
+        old = next(v for v in load_rate_book(books).versions[version.code] if v.effective == version.effective)
+        if old != version:
+            tariffs.add_version(books, version.code, version.effective, write_version(version))
+            trail.record(
+                books,
+                f"tariff {version.code}",
+                {"version": write_version(old)},
+                {"version": write_version(version)},
+                reason,
+            )
+
+
 def remove_version(desk: Desk, version: Version) -> None:
     with desk.transaction() as books:
         if len(load_rate_book(books).versions[version.code]) == 1:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
+from clerkapp.office.lookup import held_accounts
 from clerkapp.office.reads import load_stops
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.bill import PASS_OVER_DAYS
-from clerkapp.store import accounts, bills, ledger, receipts
+from clerkapp.store import accounts, bills, drawers, ledger, receipts
 from clerkapp.store.bills import Run
 
 
@@ -36,6 +37,8 @@ class Today(NamedTuple):
     payments: Tally
     late_fees: Tally
     owed: Tally
+    open_drawers: int
+    final_bills: int
 
 
 def _tally(amounts: Sequence[int]) -> Tally:
@@ -45,8 +48,12 @@ def _tally(amounts: Sequence[int]) -> Tally:
 def today(desk: Desk) -> Today:
     day = desk.today
     with desk.reading() as books:
-        everyone, book, held = accounts.load(books), load_rate_book(books), bills.still_held(books)
-        recent = [run for run in bills.runs(books) if run.bills and (day - run.date).days < PASS_OVER_DAYS]
+        everyone, book, held = accounts.load(books), load_rate_book(books), held_accounts(books)
+        recent = [
+            run
+            for run in bills.runs(books)
+            if run.bills and run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS
+        ]
         due = defaultdict(list)
         for stop in load_stops(books, day, everyone):
             if stop.is_due:
@@ -71,7 +78,9 @@ def today(desk: Desk) -> Today:
             day,
             len(everyone),
             cycles,
-            _tally([taken.amount_cents for taken in receipts.entered_on(books, day)]),
+            _tally([taken.standing_cents for taken in receipts.entered_on(books, day) if not taken.void_reason]),
             _tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
             _tally([cents for cents in ledger.balances(books).values() if cents > 0]),
+            sum(drawer.last_count is None for drawer in drawers.every(books)),
+            len(bills.awaiting_final_bill(books)),
         )

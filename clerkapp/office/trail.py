@@ -4,8 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from clerkapp.formats.exports import as_text
+from clerkapp.rules.account import Account
 from clerkapp.store import settings
 from clerkapp.store.books import Books
+
+
+def of_account(account: Account) -> str:
+    return f"account {account.number}"
 
 
 def differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, str, str]]:

@@ -65,10 +65,20 @@ def _pair(pen: Pen, y: float, label: str, value: str, size: float = 9, *, bold: 
 
 def _identity(pen: Pen, bill: Bill, pages: int) -> None:
     statement = bill.statement
-    pen.text(_SIDE, 50, "Electric statement", 13, bold=True)
+    title = (
+        "Corrected statement"
+        if statement.corrected_on
+        else "Final statement"
+        if statement.is_final
+        else "Electric statement"
+    )
+    pen.text(_SIDE, 50, title, 13, bold=True)
     if pages > 1:
         pen.text(RIGHT, 50, f"Page 1 of {pages}", 8.5, right=True, gray=SOFT)
-    for y, label, value in ((66, "Account", statement.account), (78, "Bill date", spoken(bill.bill_date))):
+    facts = [(65, "Account", statement.account), (77, "Bill date", spoken(bill.bill_date))]
+    for y, label, value in facts + (
+        [(89, "Corrected", spoken(statement.corrected_on))] if statement.corrected_on else []
+    ):
         pen.text(_SIDE, y, label, 9.5, gray=SOFT)
         pen.text(RIGHT, y, value, 9.5, bold=True, right=True, within=_SIDE_WIDTH - 45)
     pen.rule(LEFT, RIGHT, 95, 1)
@@ -80,6 +90,8 @@ def _identity(pen: Pen, bill: Bill, pages: int) -> None:
 
 def _what_to_pay(bill: Bill) -> tuple[str, str, str]:
     due = bill.amount_due_cents
+    if due > 0 and bill.statement.corrected_on:
+        return "Balance now", dollars(due), "Replaces the earlier bill"
     if due > 0:
         return "Amount due", dollars(due), f"Due by {spoken(bill.terms.due_date)}"
     return ("Credit balance", dollars(-due), "Do not pay") if due else ("Amount due", dollars(0), "Do not pay")
@@ -92,8 +104,12 @@ def _amount_due(pen: Pen, bill: Bill) -> None:
     pen.box(_SIDE, 104, _SIDE_WIDTH, 101 if owes else 68, edge=1.2)
     pen.text(_SIDE + 9, 119, heading, 10.5, bold=True)
     pen.text(_SIDE + 9, 146, amount, 27, bold=True, within=_SIDE_WIDTH - 18)
-    pen.text(_SIDE + 9, 164, when, 12, bold=True)
-    if owes:
+    pen.text(_SIDE + 9, 164, when, 12, bold=True, within=_SIDE_WIDTH - 18)
+    if owes and bill.statement.corrected_on:
+        when = "is due on receipt" if bill.statement.is_final else "is due with your next bill"
+        added = f"The increase {when}. " if bill.statement.added_cents else ""
+        pen.block(_SIDE + 9, 177, f"{added}Other due dates stay as they were.", 9, _SIDE_WIDTH - 18, 25)
+    elif owes:
         after = dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
         _pair(pen, 185, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
         _pair(pen, 197, "Cut-off date if unpaid", spoken(bill.cutoff_date), inset=9)
@@ -101,7 +117,7 @@ def _amount_due(pen: Pen, bill: Bill) -> None:
 
 def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
     statement = bill.statement
-    rows = [("Previous balance", statement.previous_cents)]
+    rows = [("Balance before" if statement.corrected_on else "Previous balance", statement.previous_cents)]
     if listed:
         rows += [(f"{item.label}, {month_and_day(item.date)}", item.amount_cents) for item in listed]
     else:
@@ -117,7 +133,7 @@ def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
     _pair(
         pen,
         y + 15,
-        "Amount due" if bill.amount_due_cents >= 0 else "Balance (credit)",
+        _what_to_pay(bill)[0],
         dollars(bill.amount_due_cents),
         9.5,
         bold=True,
@@ -151,6 +167,7 @@ def _stub(pen: Pen, bill: Bill, letterhead: Letterhead) -> None:
     statement, top = bill.statement, STUB_TOP
     heading, amount, when = _what_to_pay(bill)
     owes = bill.amount_due_cents > 0
+    may_be_late = owes and not statement.corrected_on
     pen.rule(0, RIGHT + LEFT, top, dashed=True)
     advice = (
         "Please tear off this part and return it with your payment."
@@ -162,13 +179,14 @@ def _stub(pen: Pen, bill: Bill, letterhead: Letterhead) -> None:
     pen.block(LEFT, top + 46, "\n".join(statement.mail_to), 9.5, 290, 58)
 
     pen.box(_SIDE, top + 26, _SIDE_WIDTH, 26, fill=0.93)
-    pen.box(_SIDE, top + 26, _SIDE_WIDTH, 64 if owes else 47, edge=1.2)
+    pen.box(_SIDE, top + 26, _SIDE_WIDTH, 64 if may_be_late else 47, edge=1.2)
     pen.text(_SIDE + 9, top + 43, heading, 10.5, bold=True)
     pen.text(RIGHT - 9, top + 44, amount, 14, bold=True, right=True, within=90)
     pen.text(_SIDE + 9, top + 66, when, 10.5, bold=True)
-    if owes:
+    if may_be_late:
         after = dollars(bill.amount_due_cents + statement.late_fee_cents)
         _pair(pen, top + 81, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
+    if owes:
         pen.text(_SIDE, top + 115, "Amount enclosed")
         pen.box(RIGHT - 100, top + 99, 100, 25, edge=0.6)
         pen.text(RIGHT - 95, top + 115.5, "$", 11)

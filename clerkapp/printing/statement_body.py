@@ -125,6 +125,9 @@ def body_rows(bill: Bill, itemized: Sequence[Activity]) -> list[Row]:
             line.kind == "demand" and all(m.kw != line.quantity for m in bill.statement.meters)
         ):
             rows += _notes(line.working)
+    if bill.statement.changes:
+        first, *rest = (row._replace(gray=0) for change in bill.statement.changes for row in _notes(change))
+        rows += [_heading("What changed"), first._replace(space_above=3, rule_above=True), *rest]
     if itemized:
         rows.append(_heading("Payments and other entries"))
         for place, item in enumerate(itemized):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.fees import MonthlyFee, fee_lines
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
@@ -23,6 +24,7 @@ class Facts(NamedTuple):
 
     account: Account
     installations: Sequence[Installation]
+    monthly_fees: Sequence[MonthlyFee] = ()
 
 
 class Charges(NamedTuple):
@@ -70,14 +72,15 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
         parts = split(usage, account, bill_date, book)
         rider_day = bill_date if policy.rider_day == "bill_date" else last - DAY
         values = (book.rider_value(rider.code, rider_day) for part in parts for rider in part.version.riders)
+        month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
         priced = price(
             Period(
                 usage,
                 parts,
-                usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days,
+                month_days,
                 account.profile,
                 {value.rider: value.value for value in values if value},
-                (),
+                fee_lines(facts.monthly_fees, usage, month_days),
                 book.municipal_tax(account.location.municipality, bill_date),
             )
         )

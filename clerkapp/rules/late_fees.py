@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from clerkapp.rules.allocation import Allocation
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.ledger import LATE_FEES, Entry, against
+from clerkapp.rules.ledger import LATE_FEES, Entry, against, standing
 from clerkapp.rules.money import dollars, figure, percent_of
 from clerkapp.rules.tariff import LateFeeBase
 
@@ -44,19 +44,61 @@ def posted_fees(entries: Sequence[Entry]) -> Counter[int | None]:
     """The late fee that stands on each bill."""
     fees: Counter[int | None] = Counter()
     for entry in entries:
-        if entry.kind in FEE_KINDS:
+        if entry.kind in FEE_KINDS or _is_waiver(entry):
             fees[entry.bill_id] += entry.amount_cents
     return fees
 
 
+def _is_waiver(entry: Entry) -> bool:
+    return entry.kind == "reversal" and entry.bill_id is not None
+
+
+def _as_they_count(entries: Sequence[Entry]) -> list[Entry]:
+    """The ledger with its corrections folded in, and without its late fees.
+
+    A decrease counts from the bill's own date. An increase is a new charge on the day that it was made, unless it
+    only puts back a decrease that no payment or statement has yet relied on.
+    """
+    counted: dict[int, Entry] = {}
+    pieces: dict[int | None, list[int]] = {}  # each bill's own entry, then its increases
+    recent_cuts: Counter[int | None] = Counter()
+
+    def add(entry_id: int, cents: int) -> None:
+        counted[entry_id] = counted[entry_id]._replace(amount_cents=counted[entry_id].amount_cents + cents)
+
+    for entry in sorted(standing(entries), key=lambda entry: entry.id):
+        if entry.kind in FEE_KINDS:
+            continue
+        if entry.kind != "rebill":
+            counted[entry.id] = entry
+            if entry.kind == "bill":
+                pieces[entry.bill_id] = [entry.id]
+            if entry.kind in ("bill", "payment"):
+                recent_cuts.clear()
+            continue
+        (own, *increases), change = pieces[entry.bill_id], entry.amount_cents
+        if change > 0:
+            put_back = min(change, recent_cuts[entry.bill_id])
+            counted[entry.id] = entry._replace(amount_cents=change - put_back)
+            pieces[entry.bill_id].append(entry.id)
+            change = put_back
+        for increase in reversed(increases):
+            undone = min(max(0, -change), counted[increase].amount_cents)
+            add(increase, -undone)
+            change += undone
+        add(own, change)
+        recent_cuts[entry.bill_id] -= change
+    return list(counted.values())
+
+
 def replay(entries: Sequence[Entry], terms: Mapping[int, PaymentTerms], *, may_add: bool = True) -> Replay:
     """Walk one account's ledger. Bills in `terms` get the fee that the rule gives; others keep theirs."""
-    posted = posted_fees(entries)
-    bills = {entry.bill_id: entry for entry in entries if entry.kind == "bill"}
+    posted, counted = posted_fees(entries), _as_they_count(entries)
+    bills = {entry.bill_id: entry for entry in counted if entry.kind == "bill"}
+    waived = {entry.bill_id for entry in entries if _is_waiver(entry)}
     moves: dict[date, list[Entry]] = defaultdict(list)
-    for entry in entries:
-        if entry.kind not in FEE_KINDS:
-            moves[entry.date].append(entry)
+    for entry in counted:
+        moves[entry.date].append(entry)
     due: dict[date, list[int]] = defaultdict(list)
     for bill_id, bill_terms in terms.items():
         due[bill_terms.due_date].append(bill_id)
@@ -78,7 +120,7 @@ def replay(entries: Sequence[Entry], terms: Mapping[int, PaymentTerms], *, may_a
         for bill_id in due.get(day, ()):
             bill = bills[bill_id]
             unpaid = allocation.unpaid_cents(bill.id)
-            fee = terms[bill_id].fee_cents(bill.amount_cents, unpaid)
+            fee = 0 if bill_id in waived else terms[bill_id].fee_cents(bill.amount_cents, unpaid)
             fee = fee if may_add else min(fee, posted[bill_id])
             lateness[bill_id] = Lateness(bill, unpaid, fee)
             fees[day + DAY].append((bill.id, fee))

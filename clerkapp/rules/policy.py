@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date, timedelta
+from decimal import Decimal
 from typing import Literal
 
 from clerkapp.rules.calendar import business_day_from
@@ -34,6 +35,9 @@ class Policy:
     high_use_percent: int = 200
     low_use_percent: int = 40
     hold_unusual_use: bool = False
+    back_bill_months: int = 12
+    business_back_bill_months: int = 24
+    deposit_rates: tuple[tuple[date, Decimal], ...] = ()  # percent a year, each from its date
 
     def is_whole_month(self, days: int) -> bool:
         return self.shortest_month_days <= days <= self.longest_month_days

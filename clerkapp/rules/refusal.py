@@ -13,7 +13,7 @@ class Refusal(Exception):
 
     def sentence(self, label: str = "") -> str:
         message = str(self)
-        if message.endswith("."):
+        if message.endswith((".", "?")):
             return message
         message = f"{label}: {message}" if label else message
         return f"{message[0].upper()}{message[1:]}."
@@ -25,3 +25,7 @@ class Held(Exception):
 
 class Cancelled(Exception):
     """The clerk stopped the work, and nothing was changed."""
+
+
+class AskFirst(Refusal):
+    """It looks like a slip, but may be done once the clerk confirms it."""

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from clerkapp.rules.account import RevenueClass
 from clerkapp.rules.calendar import add_months, month_of_use
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.lines import Line
@@ -37,6 +38,10 @@ class Statement:
     late_fee_cents: int
     meters: tuple[MeterUse, ...]
     history: tuple[tuple[date, Decimal], ...]  # kWh by month of use
+    is_final: bool = False
+    corrected_on: date | None = None
+    changes: tuple[str, ...] = ()
+    added_cents: int = 0  # by this correction, over all the bills that it touched
 
 
 class Bill(NamedTuple):
@@ -47,7 +52,7 @@ class Bill(NamedTuple):
     start: date
     end: date
     rate: str
-    revenue_class: str
+    revenue_class: RevenueClass
     kwh: Decimal
     billed_kw: Decimal | None
     total_cents: int
@@ -56,6 +61,13 @@ class Bill(NamedTuple):
     lines: Sequence[Line]
     id: int = 0
     run_id: int = 0
+    revision: int = 0
+    original_id: int | None = None
+
+    @property
+    def first_id(self) -> int:
+        """The bill as first issued, by which the ledger knows every revision."""
+        return self.original_id or self.id
 
 
 def use_by_month(uses: Sequence[PastUse]) -> tuple[tuple[date, Decimal], ...]:

@@ -33,10 +33,12 @@ def usual_daily_kwh(history: Sequence[PastUse], end: date) -> list[Decimal]:
     ]
 
 
-def unusual_use(use: PastUse, history: Sequence[PastUse], policy: Policy) -> str | None:
+def unusual_use(use: PastUse, history: Sequence[PastUse], policy: Policy, kva: Decimal) -> str | None:
     """Use is odd only against every yardstick, so a grain dryer's October is not flagged each year."""
     days = (use.end - use.start).days
     usual = [daily * days for daily in usual_daily_kwh(history, use.end)]
+    if not usual and use.kwh > kva * 24 * days:
+        return f"High use: {figure(use.kwh)} kWh is more than {figure(kva)} kVA can deliver in {days} days."
     if not usual:
         return None if use.kwh else "Zero use."
     low, high = min(usual), max(usual)

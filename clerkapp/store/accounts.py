@@ -155,5 +155,9 @@ def set_profile(books: Books, account_id: int, profile: Profile) -> None:
     _update_account(books, account_id, profile._asdict())
 
 
+def set_end(books: Books, account_id: int, day: date | None) -> None:
+    _update_account(books, account_id, {"end_date": day})
+
+
 def set_location(books: Books, location_id: int, place: Location) -> None:
     books.run(update(location).where(location.c.id == location_id).values(place._asdict()))

@@ -14,7 +14,7 @@ def _terms(books: Books, *which: ColumnElement[bool]) -> dict[int, dict[int, Pay
     c = bill.c
     query = select(c.account_id, c.id, c.due_date, c.late_fee_percent, c.late_fee_base, c.overlook_cents)
     found: dict[int, dict[int, PaymentTerms]] = defaultdict(dict)
-    for row in books.rows(query.where(*which).order_by(c.id)):
+    for row in books.rows(query.where(c.revision == 0, *which).order_by(c.id)):
         found[row[0]][row[1]] = PaymentTerms._make(row[2:])
     return dict(found)
 

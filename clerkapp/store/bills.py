@@ -4,25 +4,34 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import ColumnElement, exists, func, select, true, tuple_
 
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.lines import Line
-from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.statement import Bill, Statement
 from clerkapp.rules.unusual import PastUse
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import BILLED_THROUGH
 from clerkapp.store.schema import account, bill, bill_line, bill_run, held, printed, statement, unassessed
 
+RunKind = Literal["cycle", "account", "correction"]
 _decode_statement = msgspec.json.Decoder(Statement).decode
+_later = bill.alias("later")
+STANDS = ~exists().where(
+    _later.c.account_id == bill.c.account_id,
+    _later.c.start_date == bill.c.start_date,
+    _later.c.revision > bill.c.revision,
+)
 
 
 class Run(NamedTuple):
     id: int
+    kind: RunKind
     date: date
     cycle: str | None
     letterhead: Letterhead
@@ -33,11 +42,11 @@ class Run(NamedTuple):
 
 
 class LastBill(NamedTuple):
-    id: int
+    """Its charges are as last corrected; the amount due is what its own statement asked."""
+
     bill_date: date
     due_date: date
     end: date
-    rate: str
     kwh: Decimal
     total_cents: int
     amount_due_cents: int
@@ -49,13 +58,23 @@ class Addressed(NamedTuple):
     bill_id: int
     account_id: int
     account: str
-    zip: str
-    amount_due_cents: int
 
 
-def add_run(books: Books, day: date, cycle: str | None, letterhead: Letterhead, bills: Sequence[Bill]) -> int:
-    total_cents = sum(one.total_cents for one in bills)
-    return books.add(bill_run, [(day, cycle, msgspec.json.encode(letterhead).decode(), len(bills), total_cents)])[0]
+def add_run(books: Books, kind: RunKind, day: date, cycle: str | None, bills: int, total_cents: int) -> int:
+    """A run keeps the settings of its day: its statements print them, and a rebill prices by them."""
+    kept = [
+        msgspec.json.encode(one).decode() for one in (settings.load(books, Letterhead), settings.load(books, Policy))
+    ]
+    return books.add(bill_run, [(kind, day, cycle, *kept, bills, total_cents)])[0]
+
+
+def policies_as_issued(books: Books, bill_ids: Collection[int]) -> dict[int, Policy]:
+    query = select(bill.c.id, bill.c.run_id).where(books.among(bill.c.id, bill_ids))
+    by_run = {
+        key: msgspec.json.decode(text, type=Policy)
+        for key, text in books.rows(select(bill_run.c.id, bill_run.c.policy))
+    }
+    return {bill_id: by_run[run_id] for bill_id, run_id in books.rows(query)}
 
 
 def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: int) -> range:
@@ -63,7 +82,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
         (
             *(run_id, b.account_id, b.bill_date, b.terms.due_date, b.cutoff_date, b.start, b.end),
             *(b.rate, b.revenue_class, b.kwh, b.billed_kw, b.total_cents, b.amount_due_cents),
-            *(b.terms.overlook_cents, b.terms.percent, b.terms.base, last_entry_id),
+            *(b.terms.overlook_cents, b.terms.percent, b.terms.base, last_entry_id, b.revision, b.original_id),
         )
         for b in bills
     ]
@@ -71,7 +90,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     keyed = list(zip(ids, bills, strict=True))
     books.insert(statement, [(key, b.statement.zip, msgspec.json.encode(b.statement).decode()) for key, b in keyed])
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
-    books.insert(unassessed, [(key,) for key, b in keyed if b.terms.percent])
+    books.insert(unassessed, [(key,) for key, b in keyed if b.terms.percent and not b.revision])
     return ids
 
 
@@ -80,14 +99,17 @@ def add_held(books: Books, run_id: int, reasons: dict[int, str]) -> None:
 
 
 def held_by_latest_run(books: Books) -> dict[int, str]:
-    latest = select(func.max(bill_run.c.id)).scalar_subquery()
+    latest = select(func.max(bill_run.c.id)).where(bill_run.c.kind == "cycle").scalar_subquery()
     return dict(books.rows(select(held.c.account_id, held.c.reason).where(held.c.run_id == latest)))
 
 
 def still_held(books: Books, ids: Ids = None) -> dict[int, str]:
     """Accounts that some run held and no later run has billed, each with its latest reason."""
-    billed_since = exists().where(bill.c.account_id == held.c.account_id, bill.c.run_id > held.c.run_id)
-    query = select(held.c.account_id, held.c.reason).where(books.among(held.c.account_id, ids), ~billed_since)
+    billed_since = exists().where(
+        bill.c.account_id == held.c.account_id, bill.c.run_id > held.c.run_id, bill.c.revision == 0
+    )
+    is_done = exists().where(account.c.id == held.c.account_id, account.c.end_date == BILLED_THROUGH)
+    query = select(held.c.account_id, held.c.reason).where(books.among(held.c.account_id, ids), ~billed_since, ~is_done)
     return dict(books.rows(query.order_by(held.c.run_id)))
 
 
@@ -97,7 +119,7 @@ def runs(books: Books) -> list[Run]:
     query = select(bill_run, exists().where(printed.c.run_id == c.id).label("printed"))
     return [
         Run(
-            *(row.id, row.date, row.cycle, msgspec.json.decode(row.letterhead, type=Letterhead)),
+            *(row.id, row.kind, row.date, row.cycle, msgspec.json.decode(row.letterhead, type=Letterhead)),
             *(row.bills, row.total_cents, row.entered_by, row.printed),
         )
         for row in books.rows(query.order_by(c.date.desc(), c.id.desc()))
@@ -109,22 +131,19 @@ def mark_printed(books: Books, run_ids: Collection[int]) -> None:
 
 
 def last_bills(books: Books, ids: Ids = None) -> dict[int, LastBill]:
-    last = bill.alias("last")
-    last_id = select(last.c.id).where(last.c.account_id == account.c.id).order_by(last.c.start_date.desc()).limit(1)
-    c = bill.c
+    last, first, c = bill.alias("last"), bill.alias("first"), bill.c
+    last_id = (
+        select(last.c.id)
+        .where(last.c.account_id == account.c.id)
+        .order_by(last.c.start_date.desc(), last.c.revision.desc())
+    )
     query = (
-        select(
-            account.c.id,
-            c.id,
-            c.bill_date,
-            c.due_date,
-            c.end_date,
-            c.rate,
-            c.kwh,
-            c.total_cents,
-            c.amount_due_cents,
+        select(account.c.id, c.bill_date, c.due_date, c.end_date, c.kwh, c.total_cents, first.c.amount_due_cents)
+        .select_from(
+            account.join(bill, c.id == last_id.limit(1).scalar_subquery()).join(
+                first, first.c.id == func.coalesce(c.original_id, c.id)
+            )
         )
-        .select_from(account.join(bill, c.id == last_id.scalar_subquery()))
         .where(books.among(account.c.id, ids))
     )
     return {row[0]: LastBill._make(row[1:]) for row in books.rows(query)}
@@ -135,15 +154,18 @@ def past_use(books: Books, ids: Ids, since: date) -> dict[int, list[PastUse]]:
     query = select(c.account_id, c.start_date, c.end_date, c.kwh).where(
         books.among(c.account_id, ids), c.start_date >= since
     )
-    found = defaultdict(list)
-    for account_id, start, end, kwh in books.rows(query.order_by(c.account_id, c.start_date)):
-        found[account_id].append(PastUse(start, end, kwh))
+    found: dict[int, list[PastUse]] = defaultdict(list)
+    for account_id, start, end, kwh in books.rows(query.order_by(c.account_id, c.start_date, c.revision)):
+        uses = found[account_id]
+        if uses and uses[-1].start == start:
+            uses.pop()
+        uses.append(PastUse(start, end, kwh))
     return found
 
 
 def mailing_order(books: Books, run_ids: Collection[int]) -> list[Addressed]:
     query = (
-        select(bill.c.id, account.c.id, account.c.number, statement.c.zip, bill.c.amount_due_cents)
+        select(bill.c.id, account.c.id, account.c.number)
         .select_from(bill.join(account).join(statement))
         .where(bill.c.run_id.in_(run_ids))
         .order_by(statement.c.zip, account.c.number, bill.c.id)
@@ -156,7 +178,7 @@ def _bill(row: Any, lines: Sequence[Line]) -> Bill:
     return Bill(
         *(row.account_id, row.bill_date, row.cutoff_date, terms, row.start_date, row.end_date),
         *(row.rate, row.revenue_class, row.kwh, row.billed_kw, row.total_cents, row.amount_due_cents),
-        *(_decode_statement(row.body), lines, row.id, row.run_id),
+        *(_decode_statement(row.body), lines, row.id, row.run_id, row.revision, row.original_id),
     )
 
 
@@ -172,11 +194,28 @@ def load(books: Books, bill_ids: Collection[int]) -> list[Bill]:
     return _load(books, books.among(bill.c.id, bill_ids))
 
 
-def of_accounts(books: Books, ids: Ids = None) -> list[Bill]:
-    """Oldest first."""
-    return _load(books, books.among(bill.c.account_id, ids))
+def of_accounts(books: Books, ids: Ids = None, *, with_replaced: bool = False) -> list[Bill]:
+    """Oldest first: the bills that stand, or every revision."""
+    return _load(books, books.among(bill.c.account_id, ids) & (true() if with_replaced else STANDS))
+
+
+def originals_dated(books: Books, ids: Ids, first: date, last: date) -> dict[int, int]:
+    """Each such bill's account."""
+    which = (books.among(bill.c.account_id, ids), bill.c.bill_date.between(first, last), bill.c.revision == 0)
+    return dict(books.rows(select(bill.c.id, bill.c.account_id).where(*which)))
+
+
+def standing(books: Books, first_ids: Collection[int]) -> list[Bill]:
+    """These bills, as last corrected."""
+    first = bill.alias("first")
+    periods = select(first.c.account_id, first.c.start_date).where(books.among(first.c.id, first_ids))
+    return _load(books, tuple_(bill.c.account_id, bill.c.start_date).in_(periods) & STANDS)
 
 
 def billed_through_by_location(books: Books) -> dict[int, date]:
     query = select(account.c.location_id, func.max(BILLED_THROUGH)).group_by(account.c.location_id)
     return dict(books.rows(query))
+
+
+def awaiting_final_bill(books: Books) -> set[int]:
+    return {key for (key,) in books.rows(select(account.c.id).where(account.c.end_date > BILLED_THROUGH))}

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, or_, select
 
-from clerkapp.rules.ledger import Entry, is_balanced
+from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.schema import account, bill, entry, posting
 
@@ -22,12 +22,42 @@ class SignedEntry(NamedTuple):
 
 
 def post(books: Books, entries: Sequence[Entry]) -> range:
-    for one in entries:
-        if not is_balanced(one):
-            raise ValueError(f"a {one.kind} entry's debits do not equal its credits")
-    ids = books.add(entry, [one[: len(_STORED)] for one in entries])
-    books.insert(posting, [(key, *leg) for key, one in zip(ids, entries, strict=True) for leg in one.postings])
+    for new in entries:
+        if not is_balanced(new):
+            raise ValueError(f"a {new.kind} entry's debits do not equal its credits")
+    ids = books.add(entry, [new[: len(_STORED)] for new in entries])
+    books.insert(posting, [(key, *leg) for key, new in zip(ids, entries, strict=True) for leg in new.postings])
     return ids
+
+
+def post_general(books: Books, day: date, kind: EntryKind, reference: str, reason: str, postings: Postings) -> None:
+    """An entry of the cooperative's own, on no member's account."""
+    no_account: Any = None
+    post(books, [Entry(no_account, day, kind, 0, reference, reason, postings=postings)])
+
+
+def _with_postings(books: Books, which: ColumnElement[bool]) -> list[Entry]:
+    legs = defaultdict(list)
+    for key, book, cents in books.rows(select(posting).join(entry).where(which)):
+        legs[key].append((book, cents))
+    return [
+        Entry._make((*row, tuple(legs[row.id])))
+        for row in books.rows(select(*_ENTRY).where(which).order_by(entry.c.id))
+    ]
+
+
+def one(books: Books, entry_id: int) -> Entry | None:
+    return next(iter(_with_postings(books, entry.c.id == entry_id)), None)
+
+
+def of_receipt(books: Books, number: int) -> list[Entry]:
+    return _with_postings(books, entry.c.receipt_number == number)
+
+
+def held_in(books: Books, fund: Fund) -> dict[int, int]:
+    """Cents held, for each account that has ever had any."""
+    query = select(entry.c.account_id, func.sum(entry.c.fund_cents)).where(entry.c.fund == fund)
+    return {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))}
 
 
 def _by_account(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Entry]]:
@@ -49,8 +79,13 @@ def signed_entries(books: Books, account_id: int) -> list[SignedEntry]:
 
 
 def not_yet_on_a_statement(books: Books, ids: Ids, through: date) -> dict[int, list[Entry]]:
-    """Entries dated up to this day that the account's last statement did not show."""
-    last_id = select(bill.c.id).where(bill.c.account_id == account.c.id).order_by(bill.c.start_date.desc()).limit(1)
+    """Entries dated up to this day that the account's last regular statement did not show."""
+    last_id = (
+        select(bill.c.id)
+        .where(bill.c.account_id == account.c.id, bill.c.revision == 0)
+        .order_by(bill.c.start_date.desc())
+        .limit(1)
+    )
     last = bill.alias("last")
     query = (
         select(*_ENTRY)
@@ -71,9 +106,11 @@ def not_yet_on_a_statement(books: Books, ids: Ids, through: date) -> dict[int, l
     return found
 
 
-def balances(books: Books, ids: Ids = None) -> dict[int, int]:
+def balances(books: Books, ids: Ids = None, through: date = date.max) -> dict[int, int]:
     """An account with no entries reads as zero."""
-    query = select(entry.c.account_id, func.sum(entry.c.amount_cents)).where(books.among(entry.c.account_id, ids))
+    query = select(entry.c.account_id, func.sum(entry.c.amount_cents)).where(
+        books.among(entry.c.account_id, ids), entry.c.date <= through
+    )
     return defaultdict(int, {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))})
 
 

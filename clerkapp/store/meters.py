@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, and_, case, func, or_, select, update
+from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
 from clerkapp.rules.usage import Installation, Meter, Read
 from clerkapp.store.books import Books, Ids
@@ -140,6 +140,36 @@ def add_meters(books: Books, numbers: Sequence[str]) -> dict[str, int]:
 def install(books: Books, rows: Sequence[tuple[int, int, date, Meter]]) -> None:
     """Each row is a location, a meter, the day, and how the meter is set up there."""
     books.add(installation, [(place, key, day, None, *setup[1:]) for place, key, day, setup in rows])
+
+
+def set_removed(books: Books, installation_id: int, day: date | None) -> None:
+    books.run(update(installation).where(installation.c.id == installation_id).values(end_date=day))
+
+
+def uninstall(books: Books, installation_id: int) -> None:
+    books.run(delete(installation).where(installation.c.id == installation_id))
+
+
+def _latest(books: Books, *which: ColumnElement[bool]) -> Installation | None:
+    rows = books.rows(select(*_INSTALLATION).join(meter).where(*which).order_by(installation.c.id.desc()).limit(1))
+    return _installation(rows[0]) if rows else None
+
+
+def latest_at(books: Books, location_id: int) -> Installation:
+    found = _latest(books, installation.c.location_id == location_id)
+    assert found, "a location always has a meter"
+    return found
+
+
+def installed_before(books: Books, installation_id: int) -> Installation | None:
+    location_id = books.value(select(installation.c.location_id).where(installation.c.id == installation_id))
+    return _latest(books, installation.c.location_id == location_id, installation.c.id < installation_id)
+
+
+def with_open_estimates(books: Books, ids: Ids) -> set[int]:
+    """Accounts whose last billed read, or a later one, is an estimate."""
+    query = _reads_of_accounts(books, ids, BILLED_THROUGH, account.c.id).where(read.c.stands, read.c.estimated)
+    return {key for (key,) in books.rows(query)}
 
 
 def set_meter(books: Books, installed: Installation, setup: Meter) -> None:

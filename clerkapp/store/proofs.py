@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from sqlalchemy import case, func, select, text
+from sqlalchemy import case, func, or_, select, text
 
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import RECEIVABLE
+from clerkapp.rules.ledger import FUNDS, RECEIVABLE
 from clerkapp.rules.money import dollars
 from clerkapp.store.books import Books
-from clerkapp.store.schema import account, bill, bill_line, entry, posting, receipt, statement
+from clerkapp.store.receipts import AS_TAKEN
+from clerkapp.store.schema import account, bill, bill_line, bill_run, entry, posting, receipt, statement, void
 
 _GUARDED = ("bill", "bill_line", "entry", "posting", "read", "receipt", "statement")
 
@@ -55,7 +56,10 @@ def none_is_missing(books: Books) -> Iterator[str]:
 def bills_add_up(books: Books) -> Iterator[str]:
     lines = select(func.sum(bill_line.c.amount_cents)).where(bill_line.c.bill_id == bill.c.id).scalar_subquery()
     charged = select(func.sum(entry.c.amount_cents)).where(
-        entry.c.account_id == bill.c.account_id, entry.c.bill_id == bill.c.id, entry.c.kind == "bill"
+        entry.c.account_id == bill.c.account_id,
+        entry.c.bill_id == func.coalesce(bill.c.original_id, bill.c.id),
+        entry.c.kind.in_(("bill", "rebill")),
+        entry.c.id <= bill.c.last_entry_id,
     )
     for what, cents in (("its lines add up to", lines), ("the ledger has", charged.scalar_subquery())):
         found = func.coalesce(cents, 0)
@@ -68,11 +72,13 @@ def bills_add_up(books: Books) -> Iterator[str]:
 def statements_agree_with_the_ledger(books: Books) -> Iterator[str]:
     seen = (
         entry.c.account_id == bill.c.account_id,
-        entry.c.date <= bill.c.bill_date,
+        entry.c.date <= bill_run.c.date,
         entry.c.id <= bill.c.last_entry_id,
     )
     owed = select(func.coalesce(func.sum(entry.c.amount_cents), 0)).where(*seen).scalar_subquery()
-    query = select(account.c.number, bill.c.bill_date, bill.c.amount_due_cents, owed).join(account)
+    query = select(account.c.number, bill_run.c.date, bill.c.amount_due_cents, owed).select_from(
+        bill.join(account).join(bill_run)
+    )
     for number, day, due, cents in books.rows(query.where(owed != bill.c.amount_due_cents)):
         named = f"Account {number}: the statement of {spoken(day)}"
         yield f"{named} asks {dollars(due)}, but the ledger gives {dollars(int(cents))}."
@@ -86,17 +92,63 @@ def each_day_is_billed_once(books: Books) -> Iterator[str]:
         partition_by=bill.c.account_id, order_by=bill.c.start_date
     )
     follows = func.coalesce(before, account.c.start_date)
-    periods = select(account.c.number, bill.c.start_date, follows.label("follows")).join(account).subquery()
+    periods = (
+        select(account.c.number, bill.c.start_date, follows.label("follows"))
+        .join(account)
+        .where(bill.c.revision == 0)
+        .subquery()
+    )
     for number, start, expected in books.rows(select(periods).where(periods.c.start_date != periods.c.follows)):
         yield f"Account {number}: a bill starts on {spoken(start)}, where billing had reached {spoken(expected)}."
 
 
 def receipts_are_posted(books: Books) -> Iterator[str]:
-    own = (entry.c.receipt_number == receipt.c.number, entry.c.kind == "payment")
-    posted = select(func.coalesce(-func.sum(entry.c.amount_cents), 0)).where(*own).scalar_subquery()
+    own = (entry.c.receipt_number == receipt.c.number, AS_TAKEN)
+    posted = select(func.coalesce(func.sum(entry.c.fund_cents - entry.c.amount_cents), 0)).where(*own).scalar_subquery()
     query = select(receipt.c.number, receipt.c.amount_cents, posted).where(posted != receipt.c.amount_cents)
     for number, cents, found in books.rows(query):
         yield f"Receipt {number} is for {dollars(cents)}, but the ledger has {dollars(int(found))} of it."
+
+
+def reversals_mirror_their_entries(books: Books) -> Iterator[str]:
+    undone = entry.alias("undone")
+    differs = or_(
+        entry.c.amount_cents != -undone.c.amount_cents,
+        entry.c.fund_cents != -undone.c.fund_cents,
+        entry.c.account_id != undone.c.account_id,
+    )
+    query = select(entry.c.id, undone.c.id).select_from(entry.join(undone, entry.c.link_id == undone.c.id))
+    # A waiver takes off what is left of a late fee, which may be less than was first charged.
+    for key, other in books.rows(query.where(entry.c.kind == "reversal", undone.c.kind != "late_fee", differs)):
+        yield f"Entry {key} does not undo entry {other} exactly."
+    left = func.sum(entry.c.fund_cents - entry.c.amount_cents)
+    query = select(void.c.number, left).join(entry, entry.c.receipt_number == void.c.number).group_by(void.c.number)
+    for number, cents in books.rows(query.having(left != 0)):
+        yield f"Receipt {number} is void, but {dollars(int(cents))} of it is still in the ledger."
+
+
+def funds_are_held(books: Books) -> Iterator[str]:
+    for fund, book in FUNDS.items():
+        held = func.sum(entry.c.fund_cents)
+        by_account = books.rows(
+            select(account.c.number, held).join(entry).where(entry.c.fund == fund).group_by(account.c.number)
+        )
+        for number, cents in by_account:
+            if cents < 0:
+                yield f"Account {number}: {book} come to {dollars(int(cents))}."
+        total = sum(int(cents) for _, cents in by_account)
+        posted = -int(books.value(select(func.sum(posting.c.cents)).where(posting.c.book == book)) or 0)
+        if total != posted:
+            yield f"The accounts' {book} come to {dollars(total)}, but the ledger has {dollars(posted)}."
+
+
+def accounts_never_overlap(books: Books) -> Iterator[str]:
+    one, other = account.alias("one"), account.alias("other")
+    query = select(one.c.number, other.c.number).where(one.c.location_id == other.c.location_id, one.c.id < other.c.id)
+    for a, b in ((one, one), (one, other), (other, one), (other, other)):
+        query = query.where(or_(b.c.end_date.is_(None), a.c.start_date < b.c.end_date))
+    for first, second in books.rows(query):
+        yield f"Accounts {first} and {second} have the same location on the same days."
 
 
 PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
@@ -108,4 +160,7 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     statements_agree_with_the_ledger,
     each_day_is_billed_once,
     receipts_are_posted,
+    reversals_mirror_their_entries,
+    funds_are_held,
+    accounts_never_overlap,
 )

@@ -1,43 +1,27 @@
-"""Receipts: one for each sum of money taken, numbered with no gaps."""
+"""Receipts: one for each sum of money taken, numbered with no gaps. A void keeps its number."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime, time
-from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, func, select
 
 from clerkapp.rules.calendar import DAY
+from clerkapp.rules.receipt import Receipt, Share, Taken
 from clerkapp.store import accounts
 from clerkapp.store.books import Books
-from clerkapp.store.schema import account, entry, member, receipt
+from clerkapp.store.schema import account, entry, member, receipt, void
 
-
-class Receipt(NamedTuple):
-    date: date
-    method: str
-    reference: str
-    amount_cents: int
-    import_id: int | None = None
-    once: str | None = None
-
-
-class Taken(NamedTuple):
-    """One account's share of a receipt."""
-
-    number: int
-    account_id: int
-    account: str
-    name: str
-    date: date
-    method: str
-    reference: str
-    amount_cents: int
-    entered_by: str
+# The entries made with a receipt, and not the ones that later moved or reversed them.
+AS_TAKEN = entry.c.link_id.is_(None)
 
 
 def add(books: Books, receipts: Sequence[Receipt]) -> range:
     return books.add(receipt, receipts)
+
+
+def add_void(books: Books, number: int, reason: str) -> None:
+    books.insert(void, [(number, reason)])
 
 
 def number_for(books: Books, once: str) -> int | None:
@@ -45,33 +29,62 @@ def number_for(books: Books, once: str) -> int | None:
     return number
 
 
-def imported_between(books: Books, first: date, last: date) -> Counter[tuple[int, date, int, str]]:
-    """How many times files have brought each account, date, amount and reference."""
-    query = (
-        select(entry.c.account_id, receipt.c.date, receipt.c.amount_cents, receipt.c.reference)
-        .join(receipt)
-        .where(receipt.c.import_id.is_not(None), receipt.c.date.between(first, last), entry.c.kind == "payment")
+def imported_between(books: Books, first: date, last: date) -> list[tuple[int, date, int, str]]:
+    """The account, date, amount and reference of each payment that a file has brought."""
+    query = select(entry.c.account_id, receipt.c.date, receipt.c.amount_cents, receipt.c.reference).join(receipt)
+    return list(
+        books.rows(query.where(receipt.c.import_id.is_not(None), receipt.c.date.between(first, last), AS_TAKEN))
     )
-    return Counter(tuple(row) for row in books.rows(query))
 
 
 def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
-    c = receipt.c
-    query = (
-        select(c.number, account.c.id, account.c.number, accounts.NAME, c.date, c.method, c.reference)
-        .add_columns(-entry.c.amount_cents, c.entered_by)
-        .select_from(receipt.join(entry).join(account).join(member))
-        .where(entry.c.kind == "payment", *which)
-        .order_by(c.number.desc(), entry.c.id)
+    """Newest first."""
+    shares = defaultdict(list)
+    query = select(
+        receipt.c.number,
+        account.c.id,
+        account.c.number,
+        accounts.NAME,
+        entry.c.fund_cents - entry.c.amount_cents,
+        entry.c.fund,
     )
-    return [Taken(*row) for row in books.rows(query)]
+    for row in books.rows(
+        query.select_from(receipt.join(entry).join(account).join(member)).where(AS_TAKEN, *which).order_by(entry.c.id)
+    ):
+        shares[row[0]].append(Share._make(row[1:]))
+    columns = (
+        receipt.c.number,
+        receipt.c.entered_by,
+        receipt.c.entered_at,
+        void.c.reason,
+        *(receipt.c[name] for name in Receipt._fields),
+    )
+    rows = books.rows(
+        select(*columns).select_from(receipt.outerjoin(void)).where(*which).order_by(receipt.c.number.desc())
+    )
+    return [Taken(row[0], Receipt._make(row[4:]), shares[row[0]], row[1], row[2], row[3]) for row in rows]
 
 
 def entered_on(books: Books, day: date) -> list[Taken]:
-    """Newest first."""
     midnight = datetime.combine(day, time())
     return _taken(books, receipt.c.entered_at >= midnight, receipt.c.entered_at < midnight + DAY)
 
 
-def numbered(books: Books, number: int) -> list[Taken]:
-    return _taken(books, receipt.c.number == number)
+def in_drawer(books: Books, drawer_id: int) -> list[Taken]:
+    return _taken(books, receipt.c.drawer_id == drawer_id)
+
+
+def one(books: Books, number: int) -> Taken:
+    return _taken(books, receipt.c.number == number)[0]
+
+
+def totals_by_drawer(books: Books) -> dict[int, Counter[str]]:
+    """Cents by method, voids left out."""
+    query = select(receipt.c.drawer_id, receipt.c.method, func.sum(receipt.c.amount_cents)).select_from(
+        receipt.outerjoin(void)
+    )
+    totals: dict[int, Counter[str]] = defaultdict(Counter)
+    standing = (receipt.c.drawer_id.is_not(None), void.c.number.is_(None))
+    for drawer_id, method, cents in books.rows(query.where(*standing).group_by(receipt.c.drawer_id, receipt.c.method)):
+        totals[drawer_id][method] = int(cents)
+    return totals

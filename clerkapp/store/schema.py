@@ -233,9 +233,10 @@ bill_run = Table(
     "bill_run",
     metadata,
     _id(),
+    *_required(Text, "kind"),
     *_required(Date, "date"),
     *_optional(Text, "cycle"),
-    *_required(Text, "letterhead"),
+    *_required(Text, "letterhead", "policy"),
     *_required(Integer, "bills"),
     *_required(BigInteger, "total_cents"),
     *_signed(),
@@ -265,7 +266,9 @@ bill = Table(
     *_required(Exact, "late_fee_percent"),
     *_required(Text, "late_fee_base"),
     *_required(Integer, "last_entry_id"),  # the ledger as far as this bill's statement saw it
-    UniqueConstraint("account_id", "start_date"),
+    *_required(Integer, "revision"),
+    _to("original_id", "bill.id", nullable=True),
+    UniqueConstraint("account_id", "start_date", "revision"),
     CheckConstraint("end_date > start_date", name="ends_after_start"),
     CheckConstraint("due_date >= bill_date", name="due_after_bill"),
     Index(None, "run_id"),
@@ -290,6 +293,52 @@ bill_line = Table(
 # Bills whose due date no late-fee run has passed yet.
 unassessed = Table("unassessed", metadata, _to("bill_id", "bill.id", primary_key=True))
 
+rebill_due = Table("rebill_due", metadata, _to("bill_id", "bill.id", primary_key=True), *_required(Text, "reason"))
+
+listed_fee = Table(
+    "listed_fee",
+    metadata,
+    Column("name", Text, primary_key=True),
+    *_optional(BigInteger, "amount_cents"),
+    *_required(Boolean, "is_monthly"),
+)
+
+monthly_fee = Table(
+    "monthly_fee",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "name"),
+    *_required(BigInteger, "amount_cents"),
+    *_required(Date, "start_date"),
+    *_optional(Date, "end_date"),
+    Index(None, "account_id"),
+)
+
+drawer = Table(
+    "drawer", metadata, _id(), *_required(Text, "clerk"), *_required(Date, "day"), UniqueConstraint("clerk", "day")
+)
+
+drawer_count = Table(
+    "drawer_count",
+    metadata,
+    _id(),
+    _to("drawer_id", "drawer.id"),
+    *_required(BigInteger, "cash_cents", "starting_cents", "checks_cents", "over_cents"),
+    *_required(Text, "reason"),
+    *_signed(),
+    Index(None, "drawer_id"),
+)
+
+batch = Table(
+    "batch",
+    metadata,
+    _id(),
+    _to("drawer_id", "drawer.id"),
+    *_required(BigInteger, "control_cents"),
+    *_required(Boolean, "is_closed"),
+)
+
 file_import = Table("file_import", metadata, _id(), *_required(Text, "kind", "name"), *_signed())
 
 receipt = Table(
@@ -299,6 +348,9 @@ receipt = Table(
     *_required(Date, "date"),
     *_required(Text, "method", "reference"),
     *_required(BigInteger, "amount_cents"),
+    *_optional(BigInteger, "tendered_cents"),
+    _to("drawer_id", "drawer.id", nullable=True),
+    _to("batch_id", "batch.id", nullable=True),
     _to("import_id", "file_import.id", nullable=True),
     *_optional(Text, "once"),
     *_signed(),
@@ -306,13 +358,18 @@ receipt = Table(
     CheckConstraint("amount_cents > 0", name="amount"),
     Index(None, "date"),
     Index(None, "entered_at"),
+    Index(None, "drawer_id"),
+)
+
+void = Table(
+    "void", metadata, _to("number", "receipt.number", primary_key=True), *_required(Text, "reason"), *_signed()
 )
 
 entry = Table(
     "entry",
     metadata,
     _id(),
-    _to("account_id", "account.id"),
+    _to("account_id", "account.id", nullable=True),  # null for a drawer that is over or short
     *_required(Date, "date"),
     *_required(Text, "kind"),
     *_required(BigInteger, "amount_cents"),
@@ -320,7 +377,8 @@ entry = Table(
     _to("bill_id", "bill.id", nullable=True),
     _to("link_id", "entry.id", nullable=True),
     _to("receipt_number", "receipt.number", nullable=True),
-    *_optional(Text, "once"),
+    *_optional(Text, "once", "fund"),
+    *_required(BigInteger, "fund_cents"),
     *_signed(),
     UniqueConstraint("once"),
     Index(None, "account_id", "date", "amount_cents"),

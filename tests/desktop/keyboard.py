@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDia
 
 from clerkapp.desktop.widgets.access_keys import key_of
 from clerkapp.desktop.widgets.banner import Banner
+from tests.printing.reading import pages_of, text_in
 
 
 def plain(text):
@@ -156,6 +157,13 @@ class Clerk:
         box.setCompleter(None)  # its pop-up would come and go with the speed of the disk
         self.press("Ctrl+A")
         self.type(f"{path}\n")
+
+    def save_and_read(self, path):
+        """Save the preview, leave it, and read the PDF back."""
+        self.use("Save as PDF")
+        self.choose_file(path)
+        self.press("Esc")
+        return "\n".join(text_in(page) for page in pages_of(path.read_bytes()))
 
     def go(self, screen):
         self.press("Alt+G")

@@ -121,3 +121,37 @@ def test_a_payment_file_imported_twice_in_the_window(launch, route):
 )
 def test_date_shorthand(typed, meant):
     assert spelled_out(typed, day("2026-01-05")) == meant
+
+
+def test_coming_back_from_an_account_keeps_the_clerks_place(launch, route):
+    clerk = launch()
+    clerk.go("Reads")
+    clerk.press("Down")
+    clerk.use("Open the account")
+    clerk.press("Esc")
+    clerk.press("Left", "Left")  # typing from any column goes to the read
+    clerk.type("2900\n")
+    assert march(route) == [("M2", "2900")]
+
+
+def test_the_last_read_is_not_typed_over(launch, route):
+    clerk = launch()
+    clerk.go("Reads")
+    clerk.type("2901\n2902\n2903\n2904\n")
+    assert march(route) == [("M1", "2903"), ("M2", "2902"), ("M3", "2901")]
+    assert "end of the sheet" in clerk.sees
+
+
+def test_a_sheet_of_an_earlier_date_replaces_that_rounds_read_and_no_other(launch, route):
+    route.today = "2026-04-01"
+    route.read("2026-03-05", 2700, "M3")
+    route.read("2026-04-01", 3200, "M3")
+    clerk = launch()
+    clerk.go("Reads")
+    clerk.fill({"Read date": "0301\n"})
+    clerk.press("Up")
+    clerk.type("2710\n")
+    assert [(r["date"], r["read"]) for r in route.export("reads") if r["meter"] == "M3"][2:] == [
+        ("2026-03-01", "2710"),
+        ("2026-04-01", "3200"),
+    ]

@@ -130,3 +130,14 @@ def test_settings_are_checked_saved_and_not_lost_by_leaving(launch, office):
     clerk.use("Choose a logo")
     clerk.choose_file(RESOURCES / "icons" / "demo-logo.png")
     assert settings.logo(office.desk).startswith(b"\x89PNG")
+
+
+def test_a_member_number_matched_in_passing_and_a_stray_esc_lose_no_typing(launch, month):
+    clerk = launch()
+    clerk.go("Members")
+    clerk.use("New account")
+    clerk.fill({"Name": "Bob", "Member number": "0001015"})
+    clerk.press("Esc")
+    assert clerk.dialog.form.value("name") == "Bob"
+    clerk.press("Esc")
+    assert clerk.dialog is None

@@ -113,3 +113,30 @@ def test_an_unexpected_error_shows_no_traceback_and_logs_no_members_data(launch)
     assert "Something went wrong" in clerk.sees and "KeyError" not in clerk.sees
     log = (home() / "errors.log").read_text("utf-8")
     assert "KeyError" in log and name not in log
+
+
+def test_so_has_every_form_that_puts_an_account_right(launch, month):
+    clerk = launch()
+    clerk.open_account("115")
+    for button, items in {
+        "Money": ("Charge a fee", "Adjust", "Refund the credit", "Write off"),
+        "Service": ("Move out", "Transfer to someone else", "Exchange the meter", "Change the multiplier"),
+    }.items():
+        for item in items:
+            clerk.menu(button, item)
+            assert_reachable(clerk)
+            clerk.use("Cancel")
+    clerk.go("Payments")
+    clerk.use("Drawers")
+    assert_reachable(clerk)
+
+
+def test_esc_goes_back_one_step_even_after_an_earlier_preview(launch, month):
+    month.bill("2026-02-03")
+    clerk = launch()
+    for number in ("101", "102"):
+        clerk.open_account(number)
+        clerk.use("Bills")
+        clerk.press("Return")
+    clerk.press("Esc")
+    assert "000102  B&B Farms" in clerk.sees

@@ -225,3 +225,14 @@ def test_the_number_of_queries_does_not_grow_with_the_accounts(office):
         return len(seen)
 
     assert queries(5, 1) == queries(300, 1000)
+
+
+def test_a_bill_date_in_the_wrong_year_is_refused(month):
+    month.today = "2026-02-03"
+    with pytest.raises(Refusal, match="Is the year right"):
+        month.bill("2027-02-03")
+    said = [text for _, text in month.bill("2026-02-04", due="2026-02-04").warnings]
+    assert said[:2] == [
+        "The bill date, Feb 4, 2026, has not come yet.",
+        "The due date is 0 days after the bill date, where 20 is usual.",
+    ]

@@ -63,7 +63,8 @@ def test_every_bad_row_is_named_and_nothing_is_taken(month):
         ("payments", PAID | {"amount": "1.005"}, "more than 2 decimal places"),
         ("payments", PAID | {"amount": "NaN"}, "not an amount"),
         ("payments", PAID | {"account": "9"}, 'no account "9"'),
-        ("payments", PAID | {"method": "barter"}, "not one of cash"),
+        ("payments", PAID | {"method": "barter"}, "not one of check, cash"),
+        ("payments", PAID | {"method": "card", "reference": "4111 1111 1111 1111"}, "looks like a card number"),
         ("riders", {"rider": "PAC", "effective": "2026-01-01", "value": 1}, "not one of DCA, PCA"),
         ("accounts", account_row(rate="R1"), "the rates are 24, PPA01, RES04 and SC002"),
         ("accounts", account_row(meter="M0000101"), "already serves account 000101"),
@@ -115,3 +116,10 @@ def test_the_shipped_samples_import_and_bill(office):
         assert office.import_file(kind, RESOURCES / "samples" / f"{kind}.csv").taken
     result = office.bill("2026-02-03")
     assert (len(result.drafts), result.held) == (3, [])
+
+
+def test_a_check_number_that_excel_has_reformatted_is_still_the_same_payment(month):
+    assert month.bring("payments", PAID | {"reference": "04101"}).taken == 1
+    assert [month.bring("payments", PAID | {"reference": form}).taken for form in ("4101", "4,101", "4101.0")] == [
+        0
+    ] * 3

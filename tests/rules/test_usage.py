@@ -82,13 +82,18 @@ def months(*kwh):
 @pytest.mark.parametrize(("kwh", "word"), [(1500, None), (2500, "High"), (300, "Low"), (0, "Zero")])
 def test_use_is_judged_against_the_accounts_own_history(kwh, word):
     *history, now = months(1000, 1000, 1000, kwh)
-    warning = unusual_use(now, history, Policy())
+    warning = unusual_use(now, history, Policy(), D(15))
     assert (warning and warning.split()[0]) == word
 
 
 def test_a_harvest_like_last_years_is_not_unusual():
     *history, now = months(9000, *[500] * 11, 9500)
-    assert unusual_use(now, history, Policy()) is None
+    assert unusual_use(now, history, Policy(), D(100)) is None
+
+
+def test_a_first_bill_is_judged_against_the_transformer():
+    assert unusual_use(*months(18_000), [], Policy(), D(25)) is None
+    assert "more than 25 kVA can deliver in 30 days" in unusual_use(*months(18_001), [], Policy(), D(25))
 
 
 def test_bills_read_in_mid_month_get_a_bar_each():

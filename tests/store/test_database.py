@@ -127,8 +127,8 @@ def test_a_failed_founding_leaves_no_file(tmp_path, office):
 
 
 def test_a_busy_database_says_so_and_the_retry_posts_once(month):
-    form = {"account": "101", "date": "2026-02-01", "amount": "5"}
+    form = {"account": "101", "date": "2026-12-21", "amount": "5"}
     with month.desk.transaction(), pytest.raises(Refusal, match="is busy"):
         payments.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
-    assert [payments.take_payment(month.desk, form, "attempt").receipt_number for _ in range(2)] == [1, 1]
+    assert [payments.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
     assert month.balance("000101") == "-5.00"

@@ -1,21 +1,25 @@
 """An account is one page: balance and status, ledger, bills with their working, use, meters and notes."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
-from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QLayout, QSizePolicy, QTabWidget, QWidget
 
-from clerkapp.desktop.screens import account_forms, account_lists
-from clerkapp.desktop.screens.preview import preview_bills
+from clerkapp.desktop.screens import account_forms, account_lists, account_money, account_service
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.rebill import rebill_account
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.account_summary import AccountSummary
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office import notes
-from clerkapp.office.lookup import AccountPage, account_page
+from clerkapp.office import notes, statements
+from clerkapp.office.lookup import AccountPage, LedgerRow, Note, account_page
+from clerkapp.rules.statement import Bill
+
+Row = TypeVar("Row")
 
 
 class AccountScreen(Screen):
@@ -26,69 +30,147 @@ class AccountScreen(Screen):
         self._title, self.summary, self.standing = look.title(), AccountSummary(), Banner()
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.tabs = QTabWidget()
-        self._add_tabs()
+        self._add_money_tabs()
+        self._add_service_tabs()
         self.tabs.currentChanged.connect(lambda: self.tabs.currentWidget().setFocus())
         top = look.row(self._title, *self._buttons(), grow=self._title)
         self.lay_out(top, self.standing, self.summary, self.tabs, grow=self.tabs)
 
-    def _with_page(self, act: Callable[[Screen, AccountPage], object]) -> Callable[[], object]:
+    def _on_page(self, act: Callable[[Screen, AccountPage], object]) -> Callable[[], object]:
         return lambda: act(self, self.page)
 
-    def _buttons(self) -> list[QWidget]:
-        form = self._with_page
-        edit = look.menu_button(
-            "&Edit",
-            ("Name and address…", form(account_forms.edit_contact)),
-            ("Account details…", form(account_forms.edit_profile)),
-            ("Rate and terms…", form(account_forms.change_terms)),
-            ("Location…", form(account_forms.edit_location)),
-            ("Meter…", form(account_forms.edit_meter)),
-            None,
-            (
-                "Open another account for this member…",
-                lambda: account_forms.new_account(self, self.page.account.member),
-            ),
-        )
-        return [look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number)), edit]
+    def _on_row(self, listing: Callable[[], Listing[Row]], act: Callable[[Row], object]) -> Callable[[], object]:
+        return lambda: act(row) if (row := listing().current()) else self.banner.say("Choose a row in the list first.")
 
-    def _add_tab(self, name: str, layout: Any, focus: QWidget) -> None:
+    def _buttons(self) -> list[QWidget]:
+        on, forms, money, service = self._on_page, account_forms, account_money, account_service
+
+        def is_open() -> bool:
+            return self.page.account.end_date is None
+
+        def is_closed() -> bool:
+            return not is_open()
+
+        return [
+            look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number)),
+            look.menu_button(
+                "Mone&y",
+                ("Charge a fee…", on(money.charge_fee)),
+                ("Adjust…", on(money.adjust)),
+                ("Refund the credit…", on(money.refund_credit)),
+                ("Write off…", on(money.write_off)),
+                ("Apply or refund a deposit…", on(money.release_fund)),
+            ),
+            look.menu_button(
+                "&Service",
+                ("Move out…", on(service.move_out), is_open),
+                ("Transfer to someone else…", on(service.transfer), is_open),
+                ("Move someone in…", on(service.move_in), is_closed),
+                ("Final bill…", on(service.final_bill), is_closed),
+                ("Reopen…", on(service.reopen), is_closed),
+                None,
+                ("Exchange the meter…", on(service.exchange_meter), is_open),
+                ("Change the multiplier…", on(service.change_multiplier), is_open),
+                ("Undo the last exchange…", on(service.undo_exchange), is_open),
+                None,
+                (
+                    "Power-factor notice…",
+                    on(service.power_factor_notice),
+                    lambda: self.page.version.power_factor is not None,
+                ),
+            ),
+            look.menu_button(
+                "&Edit",
+                ("Name and address…", on(forms.edit_contact)),
+                ("Account details…", on(forms.edit_profile)),
+                ("Rate and terms…", on(forms.change_terms)),
+                ("Location…", on(forms.edit_location)),
+                ("Meter…", lambda: forms.edit_meter(self, self.page, self.page.installations[-1])),
+                None,
+                ("Open another account for this member…", lambda: forms.new_account(self, self.page.account.member)),
+            ),
+        ]
+
+    def _add_tab(self, name: str, layout: QLayout, focus: QWidget) -> None:
         page = look.panel(layout)
         page.setFocusProxy(focus)
         self.tabs.addTab(page, name)
 
-    def _add_tabs(self) -> None:
-        shell, lists = self.shell, account_lists
-        self.ledger = Listing(shell, "Ledger", lists.LEDGER, "Bills and payments will appear here.")
+    def _add_money_tabs(self) -> None:
+        def on_entry(text: str, act: Callable[[Screen, LedgerRow], object]) -> QWidget:
+            return look.button(text, self._on_row(lambda: self.ledger, lambda row: act(self, row)))
+
+        tools = [
+            on_entry("Reverse or &waive…", account_money.reverse),
+            on_entry("M&ove payment…", account_money.move_payment),
+            on_entry("Re&instate…", account_money.reinstate_payment),
+            on_entry("Receip&t", account_money.print_receipt),
+        ]
+        self.ledger: Listing[LedgerRow] = Listing(
+            self.shell, "Ledger", account_lists.LEDGER, "Bills and payments will appear here.", tools=tools
+        )
         self._add_tab("&Ledger", look.row(self.ledger), self.ledger)
 
-        reprint = look.button("Show the statement", self._preview)
         self.bills = Listing(
-            shell,
+            self.shell,
             "Bills",
-            lists.bills(lambda: self.page),
+            account_lists.bills(lambda: self.page),
             "Not billed yet.",
-            choose=lambda _: self._preview(),
+            choose=self._preview,
             tools=None,
         )
-        self.bills.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 58))
+        self.bills.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 62))
         self.working = BillWorking()
         self.bills.current_changed.connect(lambda: self.working.show_bill(self.bills.current()))
+        tools = [
+            look.button("Show the statement", self._on_row(lambda: self.bills, self._preview)),
+            look.button(
+                "Rebill…",
+                self._on_row(lambda: self.bills, lambda bill: rebill_account(self, self.page, bill.bill_date)),
+            ),
+        ]
         self._add_tab(
             "&Bills",
-            look.row(look.column(look.row(reprint, look.STRETCH), self.bills), self.working, grow=self.working),
+            look.row(look.column(look.row(*tools, look.STRETCH), self.bills), self.working, grow=self.working),
             self.bills,
         )
 
-        self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "")
+    def _add_service_tabs(self) -> None:
+        shell, lists = self.shell, account_lists
+        correct = look.button(
+            "Correct the read…",
+            self._on_row(lambda: self.reads, lambda row: account_service.correct_read(self, self.page, row)),
+        )
+        self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "", tools=[correct])
         self._add_tab("&Reads", look.row(self.reads), self.reads)
 
-        self.installations = Listing(shell, "Meters", lists.INSTALLATIONS, "", tools=None)
+        self.installations = Listing(
+            shell,
+            "Meters",
+            lists.INSTALLATIONS,
+            "",
+            choose=lambda row: account_forms.edit_meter(self, self.page, row),
+            tools=None,
+        )
         self.terms = Listing(shell, "Terms", lists.TERMS, "", tools=None)
         self._add_tab("&Meters and terms", look.column(self.installations, self.terms), self.installations)
 
+        end = look.button(
+            "End the fee…",
+            self._on_row(lambda: self.fees, lambda fee: account_money.end_monthly_fee(self, self.page, fee)),
+        )
+        self.fees = Listing(
+            shell,
+            "Monthly fees",
+            lists.MONTHLY_FEES,
+            "None. To add a security light, choose Money, Charge a fee.",
+            tools=[end],
+        )
+        self._add_tab("Mont&hly fees", look.row(self.fees), self.fees)
+
         tools = [
-            look.button("Add a note…", self._with_page(account_forms.add_note)),
-            look.button("End the alert", self._end_alert),
+            look.button("Add a note…", self._on_page(account_forms.add_note)),
+            look.button("End the alert", self._on_row(lambda: self.notes, self._end_alert)),
         ]
         self.notes = Listing(shell, "Notes", lists.NOTES, "No notes. Choose Add a note.", tools=tools)
         self._add_tab("&Notes", look.row(self.notes), self.notes)
@@ -101,6 +183,8 @@ class AccountScreen(Screen):
         self.tabs.setCurrentIndex(0)
         self.setFocusProxy(self.ledger)
         self.setFocus()
+        if alerts := [note.text for note in self.page.notes if note.is_alert]:
+            dialogs.alert(self, f"Alert on {self.page.account.number}", "\n\n".join(alerts))
 
     def refresh(self) -> None:
         self._show(account_page(self.shell.desk, self.page.account.id))
@@ -110,22 +194,25 @@ class AccountScreen(Screen):
         self.page = page
         self._title.setText(f"{page.account.number}  {page.account.contact.name}")
         self.summary.show_page(page)
-        alerts = [note.text for note in page.notes if note.is_alert]
-        self.standing.say("\n".join([f"Held by the last bill run. {page.held}"] * bool(page.held) + alerts), "warning")
+        held = f"Held. {page.held}{' Under Bills, choose Rebill.' if page.rebill_reason else ''}"
+        alerts = [" ".join(note.text.splitlines()) for note in page.notes if note.is_alert]
+        self.standing.say("\n".join([held] * bool(page.held) + alerts), "warning")
         self.ledger.set_records(page.ledger[::-1])
         self.bills.set_records(page.bills[::-1])
         self.reads.set_records(page.reads[::-1])
         self.installations.set_records(page.installations[::-1])
         self.terms.set_records(page.account.terms[::-1])
+        self.fees.set_records(page.monthly_fees[::-1])
         self.notes.set_records(page.notes)
         self.changes.set_records(page.changes)
 
-    def _preview(self) -> None:
-        if bill := self.bills.current():
-            preview_bills(self, [bill.id], f"Statement {self.page.account.number} {bill.bill_date.isoformat()}")
+    def _preview(self, bill: Bill) -> None:
+        preview(
+            self,
+            lambda desk: statements.render(
+                desk, [bill.id], f"Statement {bill.statement.account} {bill.bill_date.isoformat()}"
+            ),
+        )
 
-    def _end_alert(self) -> None:
-        if (note := self.notes.current()) and note.is_alert:
-            self.attempt(lambda: notes.end_alert(self.shell.desk, note.id), "The alert is now an ordinary note.")
-        else:
-            self.banner.say("Choose an alert in the list first.")
+    def _end_alert(self, note: Note) -> None:
+        self.attempt(lambda: notes.end_alert(self.shell.desk, note.id), "It is now an ordinary note.")

@@ -1,16 +1,25 @@
 """The forms that add an account, and edit its member, terms, location and meter."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from clerkapp.desktop.screens.rebill import rebill_waiting
 from clerkapp.desktop.screens.screen import Screen
-from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.desktop.widgets.dialogs import FormDialog
+from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.formats import records
 from clerkapp.office import account_edits, members, notes, tariffs
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
 from clerkapp.rules.account import REVENUE_CLASSES
+from clerkapp.rules.usage import Installation
 
+NUMBERS = (
+    Field("account", "Account number", "short"),
+    Field("member", "Member number", "short", "blank for a new member"),
+)
+CORRECTING = Field("reason", "Reason", hint="Needed only to correct past bills")
 CONTACT = (
     Field("name", "Name"),
     Field("address", "Mailing address", "lines"),
@@ -32,12 +41,13 @@ METER = (
     Field("ct", "Has a current transformer (CT)", "flag"),
     Field("demand_meter", "Records demand", "flag"),
 )
+OVERRIDE = Field("override_reason", "Override reason", hint="A supervisor's, if it does not qualify")
 _CONTRACT = (
     Field("contract_kw", "Contract demand", "short", "kW"),
     Field("contract_minimum", "Contract minimum", "short", "dollars a month"),
     Field("primary_voltage", "Primary voltage, member's transformers", "flag"),
     Field("tax_exempt", "Exempt from taxes", "flag"),
-    Field("override_reason", "Override reason", hint="A supervisor's, if it does not qualify"),
+    OVERRIDE,
 )
 _APPROVALS = (
     Field("motor_amps", "Largest motor", "short", "A, starting current"),
@@ -52,9 +62,10 @@ _BILLING = (
     Field("pf_facilities_date", "Correction installed", "date", "by us, at the member's cost"),
 )
 _CLASSES: dict[str, str] = {name: name.capitalize() for name in REVENUE_CLASSES}
+USUAL_CLASS = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
 
 
-def _rate_fields(screen: Screen, current: str = "") -> list[Field]:
+def rate_fields(screen: Screen, current: str = "") -> list[Field]:
     book, day = tariffs.rate_book(screen.shell.desk), screen.shell.today()
     offered = [code for code in book.versions if code not in book.retired or code == current]
     rates = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
@@ -65,23 +76,39 @@ def _rate_fields(screen: Screen, current: str = "") -> list[Field]:
     ]
 
 
+def follow_member(screen: Screen, form: Form) -> None:
+    """Offer a member's details as the number is typed. What the clerk typed comes back if it stops matching."""
+    names = [field.name for field in CONTACT if field.name in form.editors]
+    typed: dict[str, str] = {}
+
+    def follow(field: str) -> None:
+        if field != "member":
+            return
+        contact = members.member_contact(screen.shell.desk, form.value("member").strip())
+        form.hint("member", contact.name if contact else "a new member")
+        if contact:
+            typed.update(typed or {name: form.value(name) for name in names})
+            form.fill(contact._asdict())
+        else:
+            form.fill(typed)
+            typed.clear()
+
+    form.edited.connect(follow)
+
+
 def new_account(screen: Screen, member: str = "") -> None:
     shell, opened = screen.shell, list[int]()
-    numbers = (
-        Field("account", "Account number", "short"),
-        Field("member", "Member number", "short", "blank for a new member"),
-    )
+
     place = (Field("service_address", "Service address", hint="If not the mailing address"), *_ROUTE)
     start = (
         Field("start_date", "Start date", "date"),
         Field("start_read", "Start read", "short"),
         Field("balance", "Opening balance", "short", "minus for a credit"),
     )
-    usual_class = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
     sections = [
-        Section("Who", [*numbers, *CONTACT], "Member"),
+        Section("Who", [*NUMBERS, *CONTACT], "Member"),
         Section("Where", place, "Member"),
-        Section("Rate and start", [*_rate_fields(screen), usual_class, *start], "Service"),
+        Section("Rate and start", [*rate_fields(screen), USUAL_CLASS, *start], "Service"),
         Section("Meter", METER, "Service"),
         Section("Contract", _CONTRACT, "Contract"),
         Section("Billing", _BILLING, "Contract"),
@@ -95,14 +122,11 @@ def new_account(screen: Screen, member: str = "") -> None:
     form, book = dialog.form, tariffs.rate_book(shell.desk)
 
     def follow(field: str) -> None:
-        if field == "member":
-            contact = members.member_contact(shell.desk, form.value("member").strip())
-            form.hint("member", contact.name if contact else "a new member")
-            form.fill(contact._asdict() if contact else {})
-        elif field == "rate" and form.value("rate"):
+        if field == "rate" and form.value("rate"):
             form.fill({"demand_meter": book.terms_of_rate(form.value("rate"), shell.today()).bills_demand})
 
     form.edited.connect(follow)
+    follow_member(screen, form)
     form.fill({"member": member})
     dialog.accepted.connect(lambda: shell.open_account(opened[0]))
 
@@ -113,13 +137,18 @@ def edit(
     title: str,
     sections: Sequence[Section],
     values: Mapping[str, Any],
-    save: Callable[[Desk, int, dict[str, str]], object],
+    save: Callable[[Desk, int, dict[str, str]], Collection[int] | None],
     intro: str = "",
-) -> None:
-    named = f"{title}: {page.account.number}"
-    screen.ask(
-        named, sections, values, lambda form: save(screen.shell.desk, page.account.id, form), "Saved.", intro=intro
-    )
+) -> FormDialog:
+    """`save` may return accounts whose bills it touched, and this then goes on to rebill them."""
+
+    def submit(form: dict[str, str]) -> None:
+        touched = save(screen.shell.desk, page.account.id, form)
+        screen.report("Saved.")
+        if touched:
+            rebill_waiting(screen, touched, form["reason"].strip())
+
+    return screen.ask(f"{title}: {page.account.number}", sections, values, submit, intro=intro)
 
 
 def edit_contact(screen: Screen, page: AccountPage) -> None:
@@ -149,21 +178,21 @@ def edit_location(screen: Screen, page: AccountPage) -> None:
 
 def change_terms(screen: Screen, page: AccountPage) -> None:
     terms = page.account.terms[-1]
-    fields = [Field("effective", "Takes effect", "date"), *_rate_fields(screen, terms.rate), *_CONTRACT]
+    fields = [Field("effective", "Takes effect", "date"), *rate_fields(screen, terms.rate), *_CONTRACT, CORRECTING]
     values = records.terms_columns(terms) | {"effective": max(page.billed_through, terms.effective)}
     intro = "A bill whose period crosses this date is split by days."
     edit(screen, page, "Rate and terms", [Section("", fields)], values, account_edits.change_terms, intro)
 
 
-def edit_meter(screen: Screen, page: AccountPage) -> None:
+def edit_meter(screen: Screen, page: AccountPage, installed: Installation) -> None:
     intro = "This mends how the meter was recorded, from the day that it was installed."
     edit(
         screen,
         page,
         "Meter",
-        [Section("", METER)],
-        records.meter_columns(page.installations[-1].meter),
-        account_edits.edit_meter,
+        [Section("", [*METER, CORRECTING])],
+        records.meter_columns(installed.meter),
+        partial(account_edits.edit_meter, installation_id=installed.id),
         intro,
     )
 

@@ -7,7 +7,8 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.records import power_factor_text
 from clerkapp.office.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
 from clerkapp.rules.account import Terms
-from clerkapp.rules.ledger import KIND_NAMES
+from clerkapp.rules.calendar import slashed
+from clerkapp.rules.fees import MonthlyFee
 from clerkapp.rules.statement import Bill
 from clerkapp.rules.usage import Installation, Meter, on_dials
 
@@ -20,16 +21,24 @@ def _ticked(*facts: tuple[object, str]) -> str:
 
 def _detail(row: LedgerRow) -> str:
     entry = row.entry
-    if entry.kind == "payment":
-        return _ticked((True, f"Receipt {entry.receipt_number}"), (entry.reference, f"reference {entry.reference}"))
-    return entry.reason or entry.reference
+    words = ["Reversed" if row.is_reversed else "", f"Entry {entry.link_id}" if entry.kind == "reversal" else ""]
+    if entry.kind in ("payment", "held"):
+        words.append(
+            _ticked((True, f"Receipt {entry.receipt_number}"), (entry.reference, f"reference {entry.reference}"))
+        )
+    elif entry.kind in ("refund", "returned") and entry.reference:
+        words.append(f"Check {entry.reference}")
+    elif entry.kind in ("bill", "rebill"):
+        words.append(entry.reference)
+    return ". ".join(filter(None, [*words, entry.reason]))
 
 
 LEDGER: list[Column[LedgerRow]] = [
     Column("Entry", lambda row: str(row.entry.id), "number"),
     Column("Date", lambda row: row.entry.date),
-    Column("Kind", lambda row: KIND_NAMES[row.entry.kind]),
+    Column("Kind", lambda row: row.entry.label),
     Column("Detail", _detail, "wide"),
+    Column("Held", lambda row: row.entry.fund_cents or None, "money"),
     Column("Amount", lambda row: row.entry.amount_cents, "money"),
     Column("Balance", lambda row: row.balance_cents, "money"),
     Column("By", lambda row: row.entered_by),
@@ -62,6 +71,13 @@ TERMS: list[Column[Terms]] = [
     ),
 ]
 
+MONTHLY_FEES: list[Column[MonthlyFee]] = [
+    Column("Fee", lambda fee: fee.name, "wide"),
+    Column("Each month", lambda fee: fee.amount_cents, "money"),
+    Column("From", lambda fee: fee.start),
+    Column("To", lambda fee: fee.end),
+]
+
 NOTES: list[Column[Note]] = [
     Column("When", lambda note: note.entered_at),
     Column("By", lambda note: note.entered_by),
@@ -80,12 +96,24 @@ CHANGES: list[Column[tuple[Change, str, datetime]]] = [
 
 
 def bills(page: Page) -> list[Column[Bill]]:
+    def stands(bill: Bill) -> bool:
+        return not any(other.start == bill.start and other.revision > bill.revision for other in page().bills)
+
+    def unpaid(bill: Bill) -> int | None:
+        return (page().unpaid_cents.get(bill.first_id) or None) if stands(bill) else None
+
+    def status(bill: Bill) -> str:
+        if not stands(bill):
+            return "Replaced"
+        corrected_on = bill.statement.corrected_on
+        return f"Corrected {slashed(corrected_on)[:5]}" if corrected_on else "Open" if unpaid(bill) else "Paid"
+
     return [
         Column("Bill date", lambda bill: bill.bill_date),
         Column("kWh", lambda bill: bill.kwh, "number"),
         Column("Charges", lambda bill: bill.total_cents, "money"),
-        Column("Unpaid", lambda bill: page().unpaid_cents.get(bill.id) or None, "money"),
-        Column("Status", lambda bill: "Open" if page().unpaid_cents.get(bill.id) else "Paid", "wide"),
+        Column("Unpaid", unpaid, "money"),
+        Column("Status", status, "wide"),
     ]
 
 

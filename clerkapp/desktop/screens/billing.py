@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from clerkapp.desktop.screens import billing_lists
 from clerkapp.desktop.screens.billing_lists import Flagged
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.rebill import rebill_run
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
@@ -24,6 +26,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 _NOT_REVIEWED = "Check the dates, then choose Review. Nothing is posted until you choose Post."
+_FURTHEST_AHEAD_DAYS = 14
 _DATES = {"date": "Bill &date", "due": "D&ue", "cutoff": "Cut-&off"}
 
 
@@ -86,7 +89,12 @@ class BillingScreen(Screen):
         self.tabs.addTab(look.panel(look.row(split)), "&Bills and their working")
 
         self.runs = Listing(
-            shell, "Posted runs", lists.RUNS, "No bills have been posted yet.", choose=lambda _: self._print_run()
+            shell,
+            "Posted runs",
+            lists.RUNS,
+            "No bills have been posted yet.",
+            choose=lambda _: self._print_run(),
+            tools=[look.button("Rebill this run…", self._rebill_run)],
         )
         self.tabs.addTab(look.panel(look.row(self.runs)), "Po&sted runs")
         lists_by_tab = (self.flagged, self.bills, self.runs)
@@ -144,6 +152,8 @@ class BillingScreen(Screen):
     def _review(self) -> None:
         try:
             plan = self._plan()
+            if (plan.bill_date - self.shell.today()).days > _FURTHEST_AHEAD_DAYS:
+                raise Refusal(f"{spoken(plan.bill_date)} is more than {_FURTHEST_AHEAD_DAYS} days from now", "date")
         except Refusal as refusal:
             self.banner.say(refusal.sentence(_DATES.get(refusal.field, "").replace("&", "")), "problem")
             self._dates.get(refusal.field, self._cycle).setFocus(Qt.FocusReason.TabFocusReason)
@@ -165,7 +175,9 @@ class BillingScreen(Screen):
         if result.held:
             words.append(f"{counted(len(result.held), 'account')} held for a later run.")
         if result.passed_over:
-            words.append(f"{counted(result.passed_over, 'account')} passed over, as billed in the last 20 days.")
+            words.append(
+                f"{counted(result.passed_over, 'account')} passed over, as already billed within 20 days or later."
+            )
         self.banner.say(" ".join(words), tone)
 
     def _show_review(self, result: RunResult) -> None:
@@ -190,8 +202,6 @@ class BillingScreen(Screen):
                 f"{counted(len(fees), 'late fee')} that fell due, "
                 f"totaling {dollars(sum(f.amount_cents for f in fees))}, will be posted first."
             )
-        if plan.bill_date > self.shell.today():
-            words.append(f"{look.SIGNS['warning']}The bill date has not come yet.")
         words += [look.SIGNS["warning"] + text for account, text in reviewed.warnings if account is None]
 
         def post() -> None:
@@ -213,10 +223,19 @@ class BillingScreen(Screen):
         self._print.setFocus()
 
     def _print_run(self) -> None:
-        if run := self.runs.current():
-            self.run(
-                lambda desk: statements.of_runs(desk, [run.id], run.date), lambda found: self.shell.go("preview", found)
+        if self._reviewed and self._reviewed.drafts and not self.runs.isVisible():
+            self.banner.say(
+                "These bills are not posted yet. Post them first, or choose an earlier run under Posted runs.",
+                "warning",
             )
+        elif run := self.runs.current():
+            preview(self, lambda desk: statements.of_runs(desk, [run.id], run.date))
+
+    def _rebill_run(self) -> None:
+        if (run := self.runs.current()) and run.kind != "correction":
+            rebill_run(self, run)
+        else:
+            self.banner.say("Choose the run that first issued the bills.")
 
     def _open_flagged(self, row: Flagged) -> None:
         if row.account:

@@ -23,6 +23,12 @@ def _change(cents: int, last_cents: int) -> Decimal | None:
     return round_to(Decimal(cents - last_cents) * 100 / abs(last_cents), 0) if last_cents else None
 
 
+def _kind(run: Run) -> str:
+    return {"account": "One account", "correction": "Corrections"}.get(run.kind) or (
+        f"Cycle {run.cycle}" if run.cycle else "All cycles"
+    )
+
+
 FLAGGED: list[Column[Flagged]] = [
     Column("Kind", lambda row: "Held" if row.is_held else "Warning"),
     Column("Account", lambda row: row.account.number if row.account else ""),
@@ -60,7 +66,7 @@ DRAFTS: list[Column[Draft]] = [
 
 RUNS: list[Column[Run]] = [
     Column("Date", lambda run: run.date),
-    Column("Cycle", lambda run: run.cycle or "All"),
+    Column("Kind", _kind),
     Column("Bills", lambda run: run.bills, "number"),
     Column("Charges", lambda run: run.total_cents, "money"),
     Column("Posted by", lambda run: run.entered_by),

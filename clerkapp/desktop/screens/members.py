@@ -8,10 +8,14 @@ from PySide6.QtWidgets import QComboBox
 from clerkapp.desktop.screens import account_forms, importing
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.adjustments import credit_deposit_interest
 from clerkapp.office.lookup import ListedAccount, list_accounts
+from clerkapp.rules.ledger import Entry
+from clerkapp.rules.money import dollars
+from clerkapp.rules.wording import counted
 
 _VIEWS: dict[str, Callable[[ListedAccount], object]] = {
     "all": lambda _: True,
@@ -37,9 +41,18 @@ class MembersScreen(Screen):
             Column("Rate", lambda row: row.account.terms_on(shell.today()).rate),
             Column("Cycle", lambda row: row.account.profile.cycle),
             Column("Balance", lambda row: row.balance_cents, "money"),
+            Column("Deposit", lambda row: row.deposit_cents or None, "money"),
             Column(
                 "Status",
-                lambda row: f"Held. {row.held}" if row.held else "Closed" if row.account.end_date else "",
+                lambda row: (
+                    f"Held. {row.held}"
+                    if row.held
+                    else ""
+                    if not row.account.end_date
+                    else "Closed"
+                    if row.is_billed_out
+                    else "Closed; no final bill yet"
+                ),
                 "wide",
             ),
         ]
@@ -49,7 +62,10 @@ class MembersScreen(Screen):
         )
         add = look.button("&New account…", lambda: account_forms.new_account(self))
         bring = look.button("&Import…", lambda: importing.import_file(self, "accounts"))
-        self.lay_out(look.row(look.title("Members"), look.STRETCH, add, bring), self.listing, grow=self.listing)
+        interest = look.button("Credit &deposit interest…", self._credit_interest)
+        self.lay_out(
+            look.row(look.title("Members"), look.STRETCH, add, bring, interest), self.listing, grow=self.listing
+        )
         self.setFocusProxy(self.listing)
 
     def arrive(self, subject: Any) -> None:
@@ -58,6 +74,20 @@ class MembersScreen(Screen):
 
     def refresh(self) -> None:
         self.load(list_accounts, self._show)
+
+    def _credit_interest(self) -> None:
+        def report(credits: Sequence[Entry]) -> None:
+            self.report(
+                f"Credited {dollars(-sum(entry.amount_cents for entry in credits))} "
+                f"of interest to {counted(len(credits), 'account')}."
+            )
+
+        question = (
+            "Credit each account with the interest that its deposit has earned up to today? The rate is in Settings."
+        )
+        dialogs.confirm(
+            self, "Deposit interest", question, "Credit it", lambda: self.run(credit_deposit_interest, report)
+        )
 
     def _show(self, accounts: Sequence[ListedAccount]) -> None:
         self._accounts, view = accounts, list(_VIEWS)[self._view.currentIndex()]

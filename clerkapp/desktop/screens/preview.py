@@ -1,10 +1,12 @@
-"""Statements on screen, to print or save: all of them, a few, or the rest after a jam."""
+"""A document on screen, to print or save. Of statements: all of them, a few, or the rest after a jam."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPdfWidgets import QPdfView
 from PySide6.QtPrintSupport import QPrinter
@@ -18,7 +20,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import statements
 from clerkapp.office.desk import Desk
-from clerkapp.office.statements import Placed, Statements
+from clerkapp.office.printouts import Placed, Printout
 from clerkapp.rules.wording import counted
 
 _ALL, _SELECTED, _FROM_HERE = "All", "Selected", "From the selected one on"
@@ -30,12 +32,12 @@ _COLUMNS: list[Column[tuple[int, Placed]]] = [
 ]
 
 
-def preview_bills(screen: Screen, bill_ids: Sequence[int], title: str) -> None:
-    screen.run(lambda desk: statements.render(desk, bill_ids, title), lambda found: screen.shell.go("preview", found))
+def preview(screen: Screen, make: Callable[[Desk], Printout]) -> None:
+    screen.run(make, lambda printout: screen.shell.go("preview", printout))
 
 
 class PreviewScreen(Screen):
-    _statements: Statements
+    _printout: Printout
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -44,14 +46,14 @@ class PreviewScreen(Screen):
         self._document: QPdfDocument | None = None
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
-        self.view.setZoomMode(QPdfView.ZoomMode.FitToWidth)
+        self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
         self.listing = Listing(shell, "Statements", _COLUMNS, "")
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
         top = look.row(
-            *(self._title, look.STRETCH, look.naming("&Which", self._which), self._which),
+            *(self._title, look.STRETCH, self._which_label, self._which),
             *(
-                look.button("&Print…", self._print),
+                self._print_button,
                 look.button("&Save as PDF…", self._save),
                 look.button("&Back", shell.going_back.emit),
             ),
@@ -64,18 +66,33 @@ class PreviewScreen(Screen):
         )
         body = look.row(self.listing, look.column(paging, self.view, spacing=6))
         self.lay_out(top, body, grow=body)
-        self.setFocusProxy(self.listing)
 
     def arrive(self, subject: Any) -> None:
-        self._statements, old = subject, self._document
-        self._document = printer.open_pdf(self._statements.pdf, self)
+        self._printout, old = subject, self._document
+        self._document = printer.open_pdf(self._printout.pdf, self)
         self.view.setDocument(self._document)
         if old is not None:
             old.deleteLater()
-        self._title.setText(self._statements.title)
+        self._title.setText(self._printout.title)
         self._which.setCurrentText(_ALL)
         self.listing.filter.clear()
-        self.listing.set_records(list(enumerate(self._statements.placed)))
+        self.listing.set_records(list(enumerate(self._printout.placed)))
+        self._show_page(0)
+        is_run = len(self._printout.placed) > 1
+        for widget in (self.listing, self._which, self._which_label):
+            widget.setVisible(is_run)
+        self._fit()
+        self.setFocusProxy(self.listing if is_run else self._print_button)
+        self.setFocus()
+
+    def _fit(self) -> None:
+        """As wide as there is room for, up to the size of the paper."""
+        room = self.width() - (0 if self.listing.isHidden() else self.listing.width()) - 80
+        self.view.setZoomFactor(min(1.0, room / (8.5 * self.logicalDpiX())))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
 
     def _show_page(self, page: int) -> None:
         if self._document and 0 <= page < self._document.pageCount():
@@ -91,39 +108,39 @@ class PreviewScreen(Screen):
         self.listing.go_to(next((n for n, row in enumerate(self.listing.model.shown) if page in row[1].pages), -1))
         self._show_page(page)
 
-    def _places(self) -> list[int]:
-        """Always in mailing order, however the list is sorted."""
-        every, which = range(len(self._statements.placed)), self._which.currentText()
+    def _places(self) -> list[int] | None:
+        """Always in mailing order, however the list is sorted. None if the clerk has yet to choose."""
+        every, which = range(len(self._printout.placed)), self._which.currentText()
         selected = sorted(place for place, _ in self.listing.selected())
         if which != _ALL and not selected:
             self.banner.say("Select a statement in the list first.")
-            return []
+            return None
         return list(every) if which == _ALL else selected if which == _SELECTED else list(every[selected[0] :])
 
     def _print(self) -> None:
-        found, places = self._statements, self._places()
+        found, places = self._printout, self._places()
+        if places is None or self._document is None:
+            return
+        pages = [page for place in places for page in found.placed[place].pages] or range(self._document.pageCount())
+        sent = f"Sent {counted(len(places), 'statement') if places else counted(len(pages), 'page')} to the printer."
 
-        def send(chosen: QPrinter) -> None:
-            def work(desk: Desk) -> None:
-                printer.print_pages(
-                    chosen, found.pdf, [page for place in places for page in found.placed[place].pages], desk.progress
-                )
-                if len(places) == len(found.placed):
-                    statements.mark_printed(desk, found.whole_runs)
+        def work(chosen: QPrinter, desk: Desk) -> None:
+            printer.print_pages(chosen, found.pdf, pages, desk.progress)
+            if len(places) == len(found.placed):
+                statements.mark_printed(desk, found.whole_runs)
 
-            self.run(
-                work, lambda _: self.banner.say(f"Sent {counted(len(places), 'statement')} to the printer.", "done")
-            )
-
-        if places:
-            printer.choose_printer(self, found.title, send)
+        printer.choose_printer(
+            self, found.title, lambda chosen: self.run(partial(work, chosen), lambda _: self.banner.say(sent, "done"))
+        )
 
     def _save(self) -> None:
-        found, places = self._statements, self._places()
+        found, places = self._printout, self._places()
 
         def save(path: Path) -> None:
-            saved = f"Saved {counted(len(places), 'statement')} to {path}"
-            self.run(lambda desk: statements.save(desk, found, path, places), lambda _: self.banner.say(saved, "done"))
+            self.run(
+                lambda desk: statements.save(desk, found, path, places),
+                lambda _: self.banner.say(f"Saved {path}", "done"),
+            )
 
-        if places:
+        if places is not None:
             dialogs.choose_file(self, "Save as PDF", {"PDF": "pdf"}, save, save_as=f"{found.title}.pdf")

@@ -24,7 +24,7 @@ from clerkapp.formats.records import power_factor_text
 from clerkapp.office import reads
 from clerkapp.office.reads import Stop, Verdict
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import on_dials
+from clerkapp.rules.usage import Read, on_dials
 
 _READ, _KW, _POWER_FACTOR = 6, 7, 8
 _FIELDS = {_READ: "read", _KW: "kw", _POWER_FACTOR: "power_factor"}
@@ -34,6 +34,7 @@ _FIELDS = {_READ: "read", _KW: "kw", _POWER_FACTOR: "power_factor"}
 class SheetLine:
     stop: Stop
     day: date
+    is_today: bool  # a sheet left at today's date says nothing of when its meters were read
     typed: dict[str, str] = field(default_factory=dict)  # not yet saved
     refusal: str = ""
 
@@ -50,12 +51,15 @@ class SheetLine:
         is_estimate = self.stop.present and self.stop.present.estimated and "read" not in self.typed
         return {name: self.cell(name) for name in _FIELDS.values()} | {"type": "estimated" if is_estimate else ""}
 
+    def as_keyed(self) -> Read:
+        return reads.read_as_keyed(self.stop, self.day, self.form, keep_date=self.is_today)
+
     @property
     def verdict(self) -> Verdict:
         if not any(self.typed.values()):
             return self.stop.verdict(self.stop.present)
         try:
-            return self.stop.verdict(reads.read_as_keyed(self.stop, self.day, self.form))
+            return self.stop.verdict(self.as_keyed())
         except Refusal as refusal:
             return Verdict(None, refusal.sentence(refusal.field.replace("_", " ")), True)
 
@@ -113,11 +117,14 @@ class _Keying(QStyledItemDelegate):
 
 class ReadGrid(Listing[SheetLine]):
     saved = Signal()
+    ended = Signal()
 
     def __init__(self, shell: Shell, tools: Sequence[look.Placeable]) -> None:
         super().__init__(shell, "Reads", _COLUMNS, "", tools=tools)
         self.lines: list[SheetLine] = []
         self._editing: SheetLine | None = None
+        self._is_at_end = False
+        self.table.installEventFilter(self)
         self.model.tone = lambda line: line.tone
         triggers, keying = QAbstractItemView.EditTrigger, _Keying(self)
         self.table.setEditTriggers(triggers.AnyKeyPressed | triggers.EditKeyPressed | triggers.DoubleClicked)
@@ -128,6 +135,7 @@ class ReadGrid(Listing[SheetLine]):
         keying.typed.connect(self._type)
         keying.moved.connect(self._move)
         keying.abandoned.connect(self._abandon)
+        self.table.pressed.connect(self._look_ahead)
         self.table.chosen.connect(lambda: self._move(0))
         self.current_changed.connect(self.save_line_left)
         self.current_changed.connect(self._look_ahead)
@@ -135,13 +143,25 @@ class ReadGrid(Listing[SheetLine]):
     def set_stops(self, stops: Sequence[Stop], day: date) -> None:
         """What was typed and never saved, before a refusal or a crash, comes back to its line."""
         unsaved = self._shell.memory.recall("reads") or {}
-        self._editing, self.lines = None, [SheetLine(stop, day) for stop in stops]
+        self._editing, self.lines = None, [SheetLine(stop, day, day == self._shell.today()) for stop in stops]
         self._unsaved: dict[str, dict[str, str]] = unsaved
         for line in self.lines:
             if typed := unsaved.get(line.stop.meter.number):
                 line.typed, line.refusal = typed, "Press Enter on it to save it."
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
+            at, is_typing = self.table.currentIndex(), event.text().isprintable() and bool(event.text())
+            if is_typing and self._is_at_end:  # or the next read would land on the last one
+                QApplication.beep()
+                return True
+            self._is_at_end &= event.key() in ENTER_KEYS
+            if is_typing and at.column() not in _FIELDS:
+                self.go_to(at.row(), _READ)
+        return False
+
     def _look_ahead(self) -> None:
+        self._is_at_end = False
         at = self.table.currentIndex()
         self.table.scrollTo(at.siblingAtRow(min(at.row() + 4, len(self.model.shown) - 1)))
 
@@ -183,7 +203,9 @@ class ReadGrid(Listing[SheetLine]):
         desk, stop = self._shell.desk, line.stop
         refused = self.apply(
             line,
-            lambda: reads.enter_read(desk, stop.account.id, line.day, reads.read_as_keyed(stop, line.day, line.form)),
+            lambda: reads.enter_read(
+                desk, stop.account.id, line.day, line.as_keyed(), stop.present.date if stop.present else None
+            ),
         )
         if refused is None and line.verdict.is_odd:
             QApplication.beep()  # the clerk's eyes are on the reading sheet
@@ -204,3 +226,6 @@ class ReadGrid(Listing[SheetLine]):
             self.go_to(at.row(), next((place for place, name in _FIELDS.items() if name == refused), _READ))
         else:
             self.go_to(min(at.row() + (step or 1), len(self.model.shown) - 1), _READ)
+            if not step and at.row() == len(self.model.shown) - 1:
+                self._is_at_end = True
+                self.ended.emit()

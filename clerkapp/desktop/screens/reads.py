@@ -10,13 +10,16 @@ from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.read_grid import ReadGrid, SheetLine
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.cycle_box import CycleBox
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.office import reads
 from clerkapp.office.desk import Desk
+from clerkapp.office.estimates import estimate_reads
 from clerkapp.office.reads import Stop
+from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.wording import counted, listed
 
 _VIEWS: dict[str, Callable[[SheetLine], bool]] = {
     "all": lambda _: True,
@@ -38,11 +41,17 @@ class ReadsScreen(Screen):
         self._date.returnPressed.connect(self.grid.setFocus)
         self._cycle.activated.connect(self.refresh)
         self._view.currentIndexChanged.connect(self._apply_view)
+        self.grid.ended.connect(
+            lambda: self._whereabouts.setText("That is the end of the sheet. To change this read, press F2.")
+        )
         self.grid.saved.connect(self._count)
         self.grid.current_changed.connect(self._say_where)
         self.grid.add_action("&Remove the read", "Del", lambda: self._change_read(reads.withdraw_read))
         buttons = (
             look.button("&Mark as checked", lambda: self._change_read(reads.mark_checked)),
+            look.menu_button(
+                "&Estimate", ("This meter", self._estimate_current), ("Every unread meter…", self._estimate_unread)
+            ),
             look.button("&Open the account", self._open_account),
             look.button("&Import…", lambda: importing.import_file(self, "reads")),
         )
@@ -55,6 +64,7 @@ class ReadsScreen(Screen):
         view, cycle = subject or ("all", self._cycle.cycle)
         self._cycle.offer(self.shell.desk, cycle)
         self._view.setCurrentIndex(list(_VIEWS).index(view))
+        self.grid.set_records([])
         self.refresh()
 
     def may_leave(self) -> bool:
@@ -64,6 +74,7 @@ class ReadsScreen(Screen):
     def refresh(self) -> None:
         self.grid.save_line_left()
         day, cycle = self._date.day(), self._cycle.cycle
+        was = self.grid.current()
         self.banner.dismiss()
         # Until the new sheet is here, nothing can be keyed against the old date.
         self.grid.set_records([])
@@ -73,12 +84,23 @@ class ReadsScreen(Screen):
                 "problem",
             )
             return
-        self.load(lambda desk: reads.reading_sheet(desk, day, cycle), lambda stops: self._show(stops, day))
+        self.load(lambda desk: reads.reading_sheet(desk, day, cycle), lambda stops: self._show(stops, day, was))
 
-    def _show(self, stops: Sequence[Stop], day: date) -> None:
+    def _show(self, stops: Sequence[Stop], day: date, was: SheetLine | None) -> None:
         self.grid.set_stops(stops, day)
         self._apply_view()
         self._count()
+        if was and was.day == day:
+            self.grid.go_to(
+                next(
+                    (
+                        row
+                        for row, line in enumerate(self.grid.model.shown)
+                        if line.stop.account.id == was.stop.account.id
+                    ),
+                    -1,
+                )
+            )
 
     def _apply_view(self) -> None:
         view, grid = list(_VIEWS)[self._view.currentIndex()], self.grid
@@ -107,6 +129,29 @@ class ReadsScreen(Screen):
         elif line:
             self.grid.apply(line, lambda: line.stop)
         self.grid.setFocus()
+
+    def _estimate(self, lines: Sequence[SheetLine]) -> None:
+        def report(outcome: tuple[int, list[Account]]) -> None:
+            made, left = outcome
+            names = f" No history to estimate from: {listed([account.number for account in left[:8]])}." if left else ""
+            self.report(f"Estimated {counted(made, 'read')}.{names}", "warning" if left else "done")
+            self.grid.setFocus()
+
+        self.run(lambda desk: estimate_reads(desk, lines[0].day, [line.stop.account.id for line in lines]), report)
+
+    def _estimate_current(self) -> None:
+        if line := self.grid.current():
+            self._estimate([line])
+
+    def _estimate_unread(self) -> None:
+        if lines := [line for line in self.grid.lines if _VIEWS["unread"](line)]:
+            question = (
+                f"Estimate {counted(len(lines), 'unread meter')} as of "
+                f"{spoken(lines[0].day)}? Their statements will say so."
+            )
+            dialogs.confirm(self, "Estimate reads", question, "Estimate", lambda: self._estimate(lines))
+        else:
+            self.banner.say("Every meter that is due a bill has been read.")
 
     def _open_account(self) -> None:
         if line := self.grid.current():

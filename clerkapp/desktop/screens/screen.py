@@ -10,9 +10,11 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.dialogs import FormDialog
-from clerkapp.desktop.widgets.form import Section
+from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
+
+REASON = Field("reason", "Reason")
 
 
 class Screen(QWidget):

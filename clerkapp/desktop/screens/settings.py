@@ -69,6 +69,17 @@ _SECTIONS = (
         ],
         "&Billing",
     ),
+    Section(
+        "Back-billing",
+        [
+            Field("back_bill_months", "For a home, reach back", "short", "months at most"),
+            Field("business_back_bill_months", "For a business", "short", "months at most"),
+        ],
+        "Co&rrections and deposits",
+    ),
+    Section(
+        "Deposits", [Field("deposit_percent", "Interest", "short", "% a year, from today")], "Co&rrections and deposits"
+    ),
 )
 
 

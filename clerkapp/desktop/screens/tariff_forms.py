@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator
 
-from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats import tariff_toml
-from clerkapp.office import tariffs
+from clerkapp.formats.cells import Cells
+from clerkapp.office import fees, tariffs
 from clerkapp.rules.calendar import add_months
+from clerkapp.rules.fees import ListedFee
+from clerkapp.rules.money import from_cents
 from clerkapp.rules.tariff import CHARGE_UNITS, Version
 from clerkapp.rules.unusual import rider_value_in_words
 
@@ -77,6 +80,32 @@ def edit_version(screen: Screen, version: Version, *, is_new: bool) -> None:
 
     title = f"New version of {version.code}" if is_new else f"Edit {version.code}"
     screen.ask(title, list(_version_sections(version)), values, save, f"Saved the version of {version.code}.")
+
+
+def correct_version(screen: Screen, version: Version) -> None:
+    def save(form: dict[str, str]) -> None:
+        reason = Cells(form).reason()
+        tariffs.correct_version(
+            screen.shell.desk, tariff_toml.amended(version, {k: v for k, v in form.items() if k != "reason"}), reason
+        )
+
+    about, *rest = _version_sections(version)
+    sections = [about._replace(fields=[REASON, *about.fields[1:]]), *rest]
+    intro = "For a version that was mistyped. The old one stays on record, and no bill changes until it is rebilled."
+    done = "Corrected. To mend the bills that it priced, go to Billing, Posted runs, and choose Rebill this run."
+    screen.ask(f"Correct {version.code}", sections, tariff_toml.by_path(version), save, done, intro=intro)
+
+
+def edit_listed_fee(screen: Screen, fee: ListedFee | None) -> None:
+    fields = [
+        Field("name", "Name"),
+        Field("amount", "Usual amount", "short", "blank if it varies"),
+        Field("is_monthly", "Charged each month", "flag"),
+    ]
+    values = fee._asdict() | {"amount": fee.amount_cents and from_cents(fee.amount_cents)} if fee else {}
+    screen.ask(
+        "Fee", [Section("", fields)], values, lambda form: fees.save_listed_fee(screen.shell.desk, form, fee), "Saved."
+    )
 
 
 def enter_rider_value(screen: Screen) -> None:

@@ -13,9 +13,10 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import tariffs
+from clerkapp.office import fees, tariffs
 from clerkapp.office.tariffs import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.money import figure
 from clerkapp.rules.rate_sheet import rate_sheet
 from clerkapp.rules.tariff import MunicipalTax
@@ -42,6 +43,11 @@ _RIDERS: list[Column[RiderListing]] = [
     Column("By", lambda row: row.entered_by),
     Column("Status", lambda row: "" if row.stands else "Replaced", "wide"),
 ]
+_FEES: list[Column[ListedFee]] = [
+    Column("Fee", lambda fee: fee.name),
+    Column("Usual amount", lambda fee: fee.amount_cents, "money"),
+    Column("Charged", lambda fee: "Each month" if fee.is_monthly else "Once", "wide"),
+]
 _TAXES: list[Column[MunicipalTax]] = [
     Column("Municipality", lambda tax: tax.municipality),
     Column("From", lambda tax: tax.effective),
@@ -65,6 +71,7 @@ class TariffsScreen(Screen):
                 self._with_version(lambda row: tariff_forms.edit_version(self, row.version, is_new=True)),
             ),
             look.button("&Edit…", self._with_version(self._edit)),
+            look.button("&Correct…", self._with_version(lambda row: tariff_forms.correct_version(self, row.version))),
             look.button("&Delete…", self._with_version(self._delete)),
             look.button("Retire or restore", self._with_version(self._retire)),
             look.STRETCH,
@@ -91,15 +98,29 @@ class TariffsScreen(Screen):
             "None. If a town taxes electricity, choose Enter a tax, and name the town in its accounts' locations.",
             tools=tools,
         )
+        tools = [
+            look.button("&New fee…", lambda: tariff_forms.edit_listed_fee(self, None)),
+            look.button("&Edit…", lambda: tariff_forms.edit_listed_fee(self, self.fees.current())),
+            look.button("&Delete", self._delete_fee),
+        ]
+        self.fees: Listing[ListedFee] = Listing(
+            shell,
+            "Fees",
+            _FEES,
+            "Choose New fee to add one.",
+            choose=lambda fee: tariff_forms.edit_listed_fee(self, fee),
+            tools=tools,
+        )
         self.tabs = QTabWidget()
         self.tabs.addTab(look.panel(look.column(buttons, look.row(self.versions, self.sheet))), "R&ates")
         self.tabs.addTab(look.panel(look.row(self.riders)), "&Riders")
         self.tabs.addTab(look.panel(look.row(self.taxes)), "&Municipal taxes")
+        self.tabs.addTab(look.panel(look.row(self.fees)), "Fee&s")
         self.tabs.currentChanged.connect(self._focus_list)
         self.lay_out(look.title("Tariffs"), self.tabs, grow=self.tabs)
 
     def _focus_list(self) -> None:
-        self.setFocusProxy((self.versions, self.riders, self.taxes)[self.tabs.currentIndex()])
+        self.setFocusProxy((self.versions, self.riders, self.taxes, self.fees)[self.tabs.currentIndex()])
         self.setFocus()
 
     def _with_version(self, act: Callable[[Listed], object]) -> Callable[[], object]:
@@ -114,6 +135,7 @@ class TariffsScreen(Screen):
         self.versions.set_records(tariffs.list_versions(desk), keep_place=True)
         self.riders.set_records(tariffs.list_rider_values(desk))
         self.taxes.set_records([tax for dated in tariffs.rate_book(desk).municipal_taxes.values() for tax in dated])
+        self.fees.set_records(fees.list_fees(desk), keep_place=True)
         self._focus_list()
 
     def _show_sheet(self) -> None:
@@ -130,7 +152,11 @@ class TariffsScreen(Screen):
 
     def _edit(self, row: Listed) -> None:
         if row.has_billed:
-            self.banner.say("This version has priced bills, so it stays as it is. Choose New version.", "problem")
+            self.banner.say(
+                "This version has priced bills, so it stays as it is. "
+                "Choose New version, or Correct if it was mistyped.",
+                "problem",
+            )
         else:
             tariff_forms.edit_version(self, row.version, is_new=False)
 
@@ -151,6 +177,13 @@ class TariffsScreen(Screen):
             else f"{code} is retired: it takes no new accounts, and those on it still bill."
         )
         self.attempt(lambda: tariffs.set_retired(self.shell.desk, code, not row.retired), done)
+
+    def _delete_fee(self) -> None:
+        if fee := self.fees.current():
+            self.attempt(
+                lambda: fees.remove_listed_fee(self.shell.desk, fee),
+                f"{fee.name} is off the list. Accounts that carry it keep it.",
+            )
 
     def _import(self, path: Path) -> None:
         self.attempt(lambda: tariffs.import_tariff(self.shell.desk, path), f"Imported {path.name}.")

@@ -66,6 +66,17 @@ class TodayScreen(Screen):
                     partial(go, "members", "owing"),
                 ),
             ]
+            if status.open_drawers:
+                money.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
+            if status.final_bills:
+                money.append(
+                    Tile(
+                        "Final bills to post",
+                        counted(status.final_bills, "closed account"),
+                        partial(go, "members", "closed"),
+                        "warning",
+                    )
+                )
             sections.append(_section("Money", money))
         else:
             first = [

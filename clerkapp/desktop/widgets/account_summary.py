@@ -8,6 +8,7 @@ from clerkapp.desktop.widgets.usage_chart import UsageChart
 from clerkapp.office.lookup import AccountPage
 from clerkapp.rules.account import PHASES
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger import FUND_NAMES
 from clerkapp.rules.money import dollars, figure
 
 
@@ -15,8 +16,14 @@ def _standing(page: AccountPage) -> list[str]:
     account, lines = page.account, []
     if page.past_due_cents:
         lines.append(f"{look.SIGNS['warning']}{dollars(page.past_due_cents)} is past due")
-    if page.balance_cents > page.past_due_cents and page.bills:
+    if (
+        page.balance_cents > page.past_due_cents
+        and page.bills
+        and page.unpaid_cents.get(page.bills[-1].first_id)
+        and not page.is_last_bill_due
+    ):
         lines.append(f"Due {spoken(page.bills[-1].terms.due_date)}")
+    lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines.append(
         f"Closed {spoken(account.end_date)}" if account.end_date else f"Open since {spoken(account.start_date)}"
     )

@@ -46,5 +46,8 @@ class BillWorking(QTextBrowser):
         )
         before = dollars(bill.amount_due_cents - bill.total_cents)
         due = f"With {before} brought forward. Due {spoken(bill.terms.due_date)}."
-        rows.append(_row("Amount due", dollars(bill.amount_due_cents), due, bold=True))
+        if corrected_on := bill.statement.corrected_on:
+            rows.append(_row("Corrected", spoken(corrected_on), " ".join(bill.statement.changes)))
+        else:
+            rows.append(_row("Amount due", dollars(bill.amount_due_cents), due, bold=True))
         self.setHtml(f'<table cellspacing="0" cellpadding="3">{"".join(rows)}</table>')

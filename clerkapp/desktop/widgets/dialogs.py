@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QWidget
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QWidget
 
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.widgets import look
@@ -40,8 +41,19 @@ class Dialog(QDialog):
         assign_access_keys(self)
         self.open()
 
+    def ignore_enter(self) -> None:
+        """So that a clerk keying by touch cannot answer it unseen."""
+        QApplication.beep()
+        for button in filter(None, (self.ok, self.cancel)):
+            button.setAutoDefault(False)
+            button.setDefault(False)
+
     def explain(self, refusal: Refusal) -> str:
         return refusal.sentence()
+
+    def say(self, text: str, tone: look.Tone) -> None:
+        self.banner.say(text, tone)
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def accept(self) -> None:
         if self._has_acted:
@@ -49,8 +61,7 @@ class Dialog(QDialog):
         try:
             self._act()
         except Refusal as refusal:
-            self.banner.say(self.explain(refusal), "problem")
-            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+            self.say(self.explain(refusal), "problem")
         else:
             self._has_acted = True
             super().accept()
@@ -73,6 +84,14 @@ class FormDialog(Dialog):
         self.form.fill(values)
         self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
         self.form.focus()
+        self._kept = self.form.values()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.form.values() != self._kept:
+            self._kept = self.form.values()
+            self.say("This is not saved. Press Esc again to throw it away.", "warning")
+        else:
+            super().keyPressEvent(event)
 
     def explain(self, refusal: Refusal) -> str:
         return self.form.point_at(refusal)
@@ -81,10 +100,20 @@ class FormDialog(Dialog):
 def confirm(
     parent: QWidget, title: str, text: str, ok: str, act: Callable[[], object], *, is_risky: bool = False
 ) -> None:
-    """A risky one starts on Cancel, so that an Enter from habit does no harm."""
     dialog = Dialog(parent, title, ok, act)
     dialog.present(look.label(text, wrap=True))
     (dialog.cancel if is_risky and dialog.cancel else dialog.ok).setFocus()
+    if is_risky:
+        dialog.ignore_enter()
+
+
+def alert(parent: QWidget, title: str, text: str) -> None:
+    dialog = Dialog(parent, title, "I have read it", lambda: None, cancel="")
+    dialog.present(
+        look.label(text, scale=1.1, bold=True, wrap=True), look.label("Press Space or Esc to go on.", soft=True)
+    )
+    dialog.ok.setFocus()
+    dialog.ignore_enter()
 
 
 def inform(parent: QWidget, title: str, text: str) -> None:

@@ -59,6 +59,7 @@ class Form(QWidget):
         self.editors: dict[str, QWidget] = {}
         self._labels: dict[str, str] = {}
         self._hints: dict[str, QLabel] = {}
+        self._rows: dict[str, tuple[QFormLayout, int]] = {}
         self._tabs: QTabWidget | None = None
         pages: dict[str, list[look.Placeable]] = {}
         for section in sections:
@@ -81,6 +82,7 @@ class Form(QWidget):
 
     def _add(self, grid: QFormLayout, field: Field, editor: QWidget) -> None:
         self.editors[field.name], self._labels[field.name] = editor, field.label.replace("&", "")
+        self._rows[field.name] = (grid, grid.rowCount())
         editor.setAccessibleDescription(field.hint)
         if isinstance(editor, QCheckBox):
             editor.setAccessibleName(self._labels[field.name])
@@ -98,6 +100,10 @@ class Form(QWidget):
             grid.addRow(look.naming(field.label, editor), look.row(editor, self._hints[field.name], look.STRETCH))
         else:
             grid.addRow(look.naming(field.label, editor), editor)
+
+    def show_field(self, name: str, is_shown: bool) -> None:
+        grid, row = self._rows[name]
+        grid.setRowVisible(row, is_shown)
 
     def hint(self, name: str, text: str) -> None:
         self._hints[name].setText(text)

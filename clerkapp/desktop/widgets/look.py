@@ -27,6 +27,7 @@ _INKS: dict[Tone, tuple[str, str]] = {
 }
 STRETCH = None
 Placeable = QWidget | QLayout | None
+MenuItem = tuple[str, Callable[[], object]] | tuple[str, Callable[[], object], Callable[[], bool]]
 
 
 def ink(tone: Tone) -> QColor:
@@ -80,8 +81,8 @@ def button(text: str, act: Callable[[], object]) -> QPushButton:
     return made
 
 
-def menu_button(text: str, *items: tuple[str, Callable[[], object]] | None) -> QPushButton:
-    """None is a separator."""
+def menu_button(text: str, *items: MenuItem | None) -> QPushButton:
+    """An item is its text, its act and, if it is not always offered, when it is. None is a separator."""
     made = button(f"{text} ▾", lambda: menu.popup(made.mapToGlobal(made.rect().bottomLeft())))
     made.setAccessibleName(text.replace("&", ""))
     menu = QMenu(made)
@@ -89,7 +90,10 @@ def menu_button(text: str, *items: tuple[str, Callable[[], object]] | None) -> Q
         if item is None:
             menu.addSeparator()
         else:
-            menu.addAction(item[0]).triggered.connect(lambda _=False, act=item[1]: act())
+            action = menu.addAction(item[0])
+            action.triggered.connect(lambda _=False, act=item[1]: act())
+            for when in item[2:]:
+                menu.aboutToShow.connect(lambda action=action, when=when: action.setEnabled(when()))
     return made
 
 

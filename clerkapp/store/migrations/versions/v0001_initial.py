@@ -11,9 +11,11 @@ def _create_tables() -> None:
     op.create_table(
         "bill_run",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("date", sa.Date(), nullable=False),
         sa.Column("cycle", sa.Text()),
         sa.Column("letterhead", sa.Text(), nullable=False),
+        sa.Column("policy", sa.Text(), nullable=False),
         sa.Column("bills", sa.Integer(), nullable=False),
         sa.Column("total_cents", sa.BigInteger(), nullable=False),
         sa.Column("entered_by", sa.Text(), nullable=False),
@@ -34,6 +36,14 @@ def _create_tables() -> None:
     )
     op.create_index("ix_change_subject", "change", ["subject"])
     op.create_table(
+        "drawer",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("clerk", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_drawer"),
+        sa.UniqueConstraint("clerk", "day", name="uq_drawer_clerk_day"),
+    )
+    op.create_table(
         "file_import",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
@@ -41,6 +51,13 @@ def _create_tables() -> None:
         sa.Column("entered_by", sa.Text(), nullable=False),
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_file_import"),
+    )
+    op.create_table(
+        "listed_fee",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger()),
+        sa.Column("is_monthly", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name="pk_listed_fee"),
     )
     op.create_table(
         "location",
@@ -152,6 +169,30 @@ def _create_tables() -> None:
         postgresql_where=sa.text("end_date IS NULL"),
     )
     op.create_table(
+        "batch",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("drawer_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("control_cents", sa.BigInteger(), nullable=False),
+        sa.Column("is_closed", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["drawer_id"], ["drawer.id"], name="fk_batch_drawer_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_batch"),
+    )
+    op.create_table(
+        "drawer_count",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("drawer_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("cash_cents", sa.BigInteger(), nullable=False),
+        sa.Column("starting_cents", sa.BigInteger(), nullable=False),
+        sa.Column("checks_cents", sa.BigInteger(), nullable=False),
+        sa.Column("over_cents", sa.BigInteger(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["drawer_id"], ["drawer.id"], name="fk_drawer_count_drawer_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_drawer_count"),
+    )
+    op.create_index("ix_drawer_count_drawer_id", "drawer_count", ["drawer_id"])
+    op.create_table(
         "installation",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("location_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -206,24 +247,6 @@ def _create_tables() -> None:
         postgresql_where=sa.text("stands"),
     )
     op.create_table(
-        "receipt",
-        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("date", sa.Date(), nullable=False),
-        sa.Column("method", sa.Text(), nullable=False),
-        sa.Column("reference", sa.Text(), nullable=False),
-        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
-        sa.Column("import_id", sa.Integer(), autoincrement=False),
-        sa.Column("once", sa.Text()),
-        sa.Column("entered_by", sa.Text(), nullable=False),
-        sa.Column("entered_at", sa.DateTime(), nullable=False),
-        sa.CheckConstraint("amount_cents > 0", name="ck_receipt_amount"),
-        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_receipt_import_id"),
-        sa.PrimaryKeyConstraint("number", name="pk_receipt"),
-        sa.UniqueConstraint("once", name="uq_receipt_once"),
-    )
-    op.create_index("ix_receipt_date", "receipt", ["date"])
-    op.create_index("ix_receipt_entered_at", "receipt", ["entered_at"])
-    op.create_table(
         "tariff_version",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("code", sa.Text(), autoincrement=False, nullable=False),
@@ -262,12 +285,15 @@ def _create_tables() -> None:
         sa.Column("late_fee_percent", sa.Text(), nullable=False),
         sa.Column("late_fee_base", sa.Text(), nullable=False),
         sa.Column("last_entry_id", sa.Integer(), nullable=False),
+        sa.Column("revision", sa.Integer(), nullable=False),
+        sa.Column("original_id", sa.Integer(), autoincrement=False),
         sa.CheckConstraint("due_date >= bill_date", name="ck_bill_due_after_bill"),
         sa.CheckConstraint("end_date > start_date", name="ck_bill_ends_after_start"),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_bill_account_id"),
+        sa.ForeignKeyConstraint(["original_id"], ["bill.id"], name="fk_bill_original_id"),
         sa.ForeignKeyConstraint(["run_id"], ["bill_run.id"], name="fk_bill_run_id"),
         sa.PrimaryKeyConstraint("id", name="pk_bill"),
-        sa.UniqueConstraint("account_id", "start_date", name="uq_bill_account_id_start_date"),
+        sa.UniqueConstraint("account_id", "start_date", "revision", name="uq_bill_account_id_start_date_revision"),
     )
     op.create_index("ix_bill_run_id", "bill", ["run_id"])
     op.create_table(
@@ -280,6 +306,18 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("run_id", "account_id", name="pk_held"),
     )
     op.create_table(
+        "monthly_fee",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date()),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_monthly_fee_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_monthly_fee"),
+    )
+    op.create_index("ix_monthly_fee_account_id", "monthly_fee", ["account_id"])
+    op.create_table(
         "note",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -291,6 +329,30 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_note"),
     )
     op.create_index("ix_note_account_id", "note", ["account_id"])
+    op.create_table(
+        "receipt",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("reference", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("tendered_cents", sa.BigInteger()),
+        sa.Column("drawer_id", sa.Integer(), autoincrement=False),
+        sa.Column("batch_id", sa.Integer(), autoincrement=False),
+        sa.Column("import_id", sa.Integer(), autoincrement=False),
+        sa.Column("once", sa.Text()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.CheckConstraint("amount_cents > 0", name="ck_receipt_amount"),
+        sa.ForeignKeyConstraint(["batch_id"], ["batch.id"], name="fk_receipt_batch_id"),
+        sa.ForeignKeyConstraint(["drawer_id"], ["drawer.id"], name="fk_receipt_drawer_id"),
+        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_receipt_import_id"),
+        sa.PrimaryKeyConstraint("number", name="pk_receipt"),
+        sa.UniqueConstraint("once", name="uq_receipt_once"),
+    )
+    op.create_index("ix_receipt_date", "receipt", ["date"])
+    op.create_index("ix_receipt_drawer_id", "receipt", ["drawer_id"])
+    op.create_index("ix_receipt_entered_at", "receipt", ["entered_at"])
     op.create_table(
         "terms",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -335,7 +397,7 @@ def _create_tables() -> None:
     op.create_table(
         "entry",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False),
         sa.Column("date", sa.Date(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("amount_cents", sa.BigInteger(), nullable=False),
@@ -345,6 +407,8 @@ def _create_tables() -> None:
         sa.Column("link_id", sa.Integer(), autoincrement=False),
         sa.Column("receipt_number", sa.Integer(), autoincrement=False),
         sa.Column("once", sa.Text()),
+        sa.Column("fund", sa.Text()),
+        sa.Column("fund_cents", sa.BigInteger(), nullable=False),
         sa.Column("entered_by", sa.Text(), nullable=False),
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_entry_account_id"),
@@ -356,6 +420,13 @@ def _create_tables() -> None:
     )
     op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents"])
     op.create_index("ix_entry_receipt_number", "entry", ["receipt_number"])
+    op.create_table(
+        "rebill_due",
+        sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_rebill_due_bill_id"),
+        sa.PrimaryKeyConstraint("bill_id", name="pk_rebill_due"),
+    )
     op.create_table(
         "statement",
         sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -369,6 +440,15 @@ def _create_tables() -> None:
         sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_unassessed_bill_id"),
         sa.PrimaryKeyConstraint("bill_id", name="pk_unassessed"),
+    )
+    op.create_table(
+        "void",
+        sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["number"], ["receipt.number"], name="fk_void_number"),
+        sa.PrimaryKeyConstraint("number", name="pk_void"),
     )
     op.create_table(
         "posting",
@@ -386,6 +466,8 @@ APPEND_ONLY = (
     "bill_line",
     "bill_run",
     "change",
+    "drawer",
+    "drawer_count",
     "entry",
     "file_import",
     "held",
@@ -397,6 +479,7 @@ APPEND_ONLY = (
     "rider_value",
     "statement",
     "terms",
+    "void",
 )
 
 

@@ -1,0 +1,240 @@
+"""The payment being keyed: scan or type an account, + for all that is due, Enter."""
+
+import re
+from collections.abc import Callable
+from uuid import uuid4
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QApplication, QWidget
+
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.form import Field, Form, Section
+from clerkapp.desktop.widgets.listing import ENTER_KEYS
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.office import payments
+from clerkapp.office.payments import Payer
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger import FUND_NAMES
+from clerkapp.rules.money import dollars, from_cents
+from clerkapp.rules.receipt import METHODS, Share
+from clerkapp.rules.refusal import AskFirst, Refusal
+from clerkapp.rules.statement import read_stub_code
+
+_KEYED = ("account", "amount", "reference", "tendered")
+_REFERENCES = {
+    "check": "check number",
+    "card": "approval code",
+    "money order": "serial number",
+    "agency": "agency and voucher",
+}
+_SECTIONS = (
+    Section(
+        "",
+        [
+            Field("account", "&Account", "short"),
+            Field("amount", "A&mount", "short", "+ for all that is due"),
+            Field("reference", "&Reference", "short"),
+            Field("tendered", "&Cash given", "short"),
+        ],
+    ),
+    Section(
+        "",
+        [
+            Field("method", "Me&thod", "choice", choices=METHODS),
+            Field("fund", "F&or", "choice", choices=dict([("", "The bill"), *FUND_NAMES.items()])),
+            Field("date", "&Date", "date"),
+        ],
+    ),
+)
+
+
+class PaymentEntry(QWidget):
+    posted = Signal(object)
+
+    def __init__(self, shell: Shell, banner: Banner) -> None:
+        super().__init__()
+        self._shell, self._banner = shell, banner
+        self._payer: Payer | None = None
+        self._alerted: int | None = None
+        self._earlier: list[Share] = []  # other accounts on the same check
+        self._once = uuid4().hex
+        self.form = Form(_SECTIONS, shell.today)
+        for editor in self.form.editors.values():
+            editor.installEventFilter(self)
+        self._who, self._owes, self._shares = (
+            look.label(scale=1.1, bold=True, wrap=True),
+            look.label(wrap=True),
+            look.label(wrap=True, bold=True),
+        )
+        payer = look.column(self._who, self._owes, self._shares, look.STRETCH, spacing=2)
+        layout = look.row(self.form, payer, grow=payer)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(24)
+        self.setLayout(layout)
+        self.setFocusProxy(self.form.editors["account"])
+        self._draft = shell.memory.recall("payment")
+        self.form.edited.connect(self._edited)
+
+    @property
+    def _last_field(self) -> str:
+        return "tendered" if self.form.value("method") == "cash" else "reference"
+
+    def begin(self, account: str | None) -> None:
+        """A payment that was left half typed comes first. Otherwise the date goes back to today."""
+        draft, self._draft = self._draft, None
+        if draft and not payments.was_posted(self._shell.desk, draft["once"]):
+            self._once, self._earlier = draft["once"], [Share(*share) for share in draft["earlier"]]
+            self.form.fill(draft)
+            self._banner.say("This payment was being typed when the program closed. It has not been posted.", "warning")
+        elif self._earlier or self.form.value("amount"):
+            self._banner.say("This payment has not been posted. Finish it, or press Esc to clear it.", "warning")
+        else:
+            self.form.fill({"date": self._shell.today()} | ({"account": account} if account else {}))
+            self.form.focus("amount" if account else "account")
+            self._alerted = self._payer.account.id if account and self._payer else None
+        self.look_up()
+
+    def _edited(self, field: str) -> None:
+        # A card number typed by mistake must not reach the disk, even for a moment.
+        values = {name: "" if re.search(r"(\d[ .-]?){12}", text) else text for name, text in self.form.values().items()}
+        is_begun = self._earlier or any(values[name] for name in _KEYED)
+        self._shell.memory.keep(
+            "payment", values | {"once": self._once, "earlier": self._earlier} if is_begun else None
+        )
+        if field == "account":
+            self.look_up()
+        self._show_sums()
+
+    def _show_sums(self) -> None:
+        form, cells = self.form, Cells(self.form.values())
+        form.show_field("tendered", self._last_field == "tendered")
+        form.show_field("reference", self._last_field == "reference")
+        form.hint("reference", _REFERENCES.get(form.value("method"), ""))
+        box = form.editors["date"]
+        is_today = isinstance(box, DateBox) and box.day() == self._shell.today()
+        form.hint("date", "" if is_today else f"{look.SIGNS['warning']}not today")
+        total = sum(share.amount_cents for share in self._earlier)
+        try:
+            total += cells.get("amount", cents(), 0)
+            change = cells.get("tendered", cents(), total) - total
+        except Refusal:
+            change = 0
+        form.hint(
+            "tendered",
+            f"change {dollars(change)}" if change > 0 else f"{dollars(-change)} short" if change else "blank if exact",
+        )
+        earlier = ", ".join(f"{share.account} {dollars(share.amount_cents)}" for share in self._earlier)
+        self._shares.setText(f"Also on this receipt: {earlier}. In all: {dollars(total)}" if earlier else "")
+
+    def look_up(self) -> Refusal | None:
+        number = read_stub_code(self.form.value("account"))[0]
+        self._show_sums()
+        try:
+            self._payer = payer = payments.find_payer(self._shell.desk, number)
+        except Refusal as refusal:
+            self._payer = None
+            self._who.setText("" if number else "Next payment")
+            self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
+            return refusal
+        owed, due = payer.balance_cents, f", due {spoken(payer.due_date)}" if payer.due_date else ""
+        standing = (
+            f"Owes {dollars(owed)}{due}" if owed > 0 else f"In credit {dollars(-owed)}" if owed else "Owes nothing"
+        )
+        closed = f". Closed {spoken(payer.account.end_date)}" if payer.account.end_date else ""
+        self._who.setText(f"{payer.account.number}  {payer.account.contact.name}")
+        self._owes.setText(f"{payer.account.location.service_address}\n{standing}{closed}")
+        return None
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
+            return False
+        if QApplication.activeModalWidget():  # keys typed ahead must not slip past an alert
+            return True
+        name = next(name for name, editor in self.form.editors.items() if editor is watched)
+        if event.key() in ENTER_KEYS:
+            self._enter(name)
+        elif event.key() == Qt.Key.Key_Escape:
+            self._next_payment()
+        elif event.key() == Qt.Key.Key_Plus and name in _KEYED:
+            self._pay_in_full()
+        elif event.key() == Qt.Key.Key_Asterisk and name in _KEYED:
+            self._attempt(self._add_share)
+        elif event.key() == Qt.Key.Key_Slash and name in ("amount", "tendered") + ("account",) * (
+            not self.form.value("account")
+        ):
+            methods = list(METHODS)
+            self.form.fill({"method": methods[(methods.index(self.form.value("method")) + 1) % len(methods)]})
+            self.form.focus(self._last_field if name == "tendered" else name)
+        else:
+            return False
+        return True
+
+    def _refuse(self, refusal: Refusal) -> None:
+        QApplication.beep()
+        self._banner.say(f"{self.form.point_at(refusal)} Nothing was posted.", "problem")
+
+    def _attempt(self, act: Callable[[bool], None], is_confirmed: bool = False) -> None:
+        """`act` is told whether the clerk has confirmed what looked like a slip."""
+        try:
+            act(is_confirmed)
+        except AskFirst as doubt:
+            self._refuse(doubt)
+            dialogs.confirm(
+                self, "Check this payment", str(doubt), "It is right", lambda: self._attempt(act, True), is_risky=True
+            )
+        except Refusal as refusal:
+            self._refuse(refusal)
+
+    def _settle_account(self) -> Payer | None:
+        scanned = read_stub_code(self.form.value("account"))[1]
+        if refusal := self.look_up():
+            self._refuse(refusal)
+        elif payer := self._payer:
+            self.form.fill({"account": payer.account.number} | ({"amount": scanned} if scanned else {}))
+            self.form.focus(self._last_field if scanned else "amount")
+            if payer.alerts and self._alerted != payer.account.id:
+                self._alerted = payer.account.id
+                dialogs.alert(self, f"Alert on {payer.account.number}", "\n\n".join(payer.alerts))
+        return self._payer
+
+    def _pay_in_full(self) -> None:
+        if (payer := self._settle_account()) and payer.balance_cents > 0:
+            self.form.fill({"amount": from_cents(payer.balance_cents)})
+            self.form.focus(self._last_field)
+        elif payer:
+            self._refuse(Refusal("Nothing is due on this account. Type the amount.", "amount"))
+
+    def _enter(self, name: str) -> None:
+        if name == "account" and self._earlier and not self.form.value("account"):
+            self.form.focus(self._last_field)
+        elif name == "account":
+            self._settle_account()
+        elif name == self._last_field:
+            self._attempt(self._post)
+        else:
+            self.form.focus(self._last_field if name == "amount" else "amount" if self._payer else "account")
+
+    def _add_share(self, is_confirmed: bool) -> None:
+        self._earlier.append(payments.check_share(self._shell.desk, self.form.values(), is_confirmed=is_confirmed))
+        self.form.fill({"account": "", "amount": "", "fund": ""})
+        self.form.focus("account")
+        self._banner.dismiss()
+
+    def _post(self, is_confirmed: bool) -> None:
+        unused = "reference" if self._last_field == "tendered" else "tendered"
+        paid = payments.take_payment(
+            self._shell.desk, self.form.values() | {unused: ""}, self._once, self._earlier, is_confirmed=is_confirmed
+        )
+        self._next_payment()
+        self.posted.emit(paid)
+
+    def _next_payment(self) -> None:
+        self._once, self._earlier, self._alerted = uuid4().hex, [], None
+        self.form.fill(dict.fromkeys((*_KEYED, "fund"), ""))
+        self._edited("account")
+        self.form.focus("account")
+        self._banner.dismiss()

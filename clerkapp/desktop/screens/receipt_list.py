@@ -1,0 +1,68 @@
+"""A list of receipts, any of which can be printed or voided."""
+
+from collections.abc import Sequence
+
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.screen import REASON, Screen
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.form import Section
+from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office import payments, reversals
+from clerkapp.rules.money import dollars
+from clerkapp.rules.receipt import METHODS, Taken
+
+
+def _note(taken: Taken) -> str:
+    if taken.void_reason:
+        return f"Void: {taken.void_reason}"
+    kinds = [share.purpose for share in taken.shares if share.fund]
+    return ", ".join([*kinds, *["Mail"] * bool(taken.receipt.batch_id), *["Imported"] * bool(taken.receipt.import_id)])
+
+
+_COLUMNS: list[Column[Taken]] = [
+    Column("Receipt", lambda taken: str(taken.number), "number"),
+    Column("Account", lambda taken: taken.accounts),
+    Column("Name", lambda taken: taken.names, "wide"),
+    Column("Dated", lambda taken: taken.receipt.date),
+    Column("Method", lambda taken: METHODS[taken.receipt.method]),
+    Column("Reference", lambda taken: taken.receipt.reference),
+    Column("Amount", lambda taken: taken.receipt.amount_cents, "money"),
+    Column("Note", _note, "wide"),
+    Column("By", lambda taken: taken.entered_by),
+]
+
+
+class ReceiptList(Listing[Taken]):
+    def __init__(self, screen: Screen, name: str, empty: str, tools: Sequence[look.Placeable]) -> None:
+        buttons = (look.button("&Print receipt", lambda: self._print()), look.button("&Void…", lambda: self._void()))
+        shell = screen.shell
+        super().__init__(
+            shell,
+            name,
+            _COLUMNS,
+            empty,
+            choose=lambda taken: shell.open_account(taken.shares[0].account_id),
+            tools=[*tools, *buttons],
+        )
+        self._screen = screen
+        self.model.tone = lambda taken: "problem" if taken.void_reason else None
+
+    def _print(self) -> None:
+        if taken := self.current():
+            preview(self._screen, lambda desk: payments.print_receipt(desk, taken.number))
+
+    def _void(self) -> None:
+        if taken := self.current():
+            self._screen.ask(
+                f"Void receipt {taken.number}",
+                [Section("", [REASON])],
+                {},
+                lambda form: reversals.void_receipt(self._shell.desk, taken.number, form),
+                f"Receipt {taken.number} is void.",
+                ok="Void",
+                intro=(
+                    f"{dollars(taken.receipt.amount_cents)} from {taken.names}. "
+                    "It comes off the account and out of the drawer, and keeps its number."
+                ),
+            )

@@ -1,0 +1,105 @@
+"""Adjustments, write-offs and refunds, and what is done with deposits. Each needs a reason."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+
+from clerkapp.formats.cells import Cells, cents, one_of, parse_date
+from clerkapp.office.desk import Desk
+from clerkapp.office.late_fees import follow_the_facts
+from clerkapp.rules import deposits
+from clerkapp.rules.account import Account
+from clerkapp.rules.ledger import ADJUSTMENTS, BAD_DEBTS, CASH, FUND_NAMES, FUNDS, Entry, against
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import accounts, ledger, settings
+from clerkapp.store.books import Books
+
+Draft = Callable[[Books, Cells, Entry], Sequence[Entry]]
+
+
+def _post(desk: Desk, account_id: int, form: Mapping[str, str], draft: Draft) -> None:
+    """`draft` is given an entry with the form's date, reason and reference, and its amount above zero."""
+    cells = Cells(form)
+    day, amount = cells.get("date", parse_date, desk.today), cells.need("amount", cents(above=True))
+    desk.must_have_come(day, "date")
+    with desk.transaction() as books:
+        ledger.post(
+            books,
+            draft(
+                books, cells, Entry(account_id, day, "adjustment", amount, cells.text("reference", 60), cells.reason())
+            ),
+        )
+        follow_the_facts(books, [account_id], may_add=False)
+
+
+def _at_most(entry: Entry, limit_cents: int, what: str) -> None:
+    if entry.amount_cents > limit_cents:
+        raise Refusal(f"{dollars(entry.amount_cents)} is more than {what} of {dollars(max(0, limit_cents))}", "amount")
+
+
+def adjust(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    def draft(_: Books, cells: Cells, entry: Entry) -> list[Entry]:
+        amount = entry.amount_cents * (1 if cells.need("direction", one_of(("credit", "charge"))) == "charge" else -1)
+        return [entry._replace(amount_cents=amount, postings=against(ADJUSTMENTS, amount))]
+
+    _post(desk, account_id, form, draft)
+
+
+def write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    def draft(books: Books, _: Cells, entry: Entry) -> list[Entry]:
+        _at_most(entry, ledger.balances(books, [account_id])[account_id], "the balance")
+        return [
+            entry._replace(
+                kind="write_off", amount_cents=-entry.amount_cents, postings=against(BAD_DEBTS, -entry.amount_cents)
+            )
+        ]
+
+    _post(desk, account_id, form, draft)
+
+
+def refund_credit(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """The refund is paid by the cooperative's check, and not from a drawer."""
+
+    def draft(books: Books, _: Cells, entry: Entry) -> list[Entry]:
+        _at_most(entry, -ledger.balances(books, [account_id])[account_id], "the credit")
+        return [entry._replace(kind="refund", postings=against(CASH, entry.amount_cents))]
+
+    _post(desk, account_id, form, draft)
+
+
+def release_fund(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """Apply a deposit or membership fee to the balance, or refund it. Interest so far is credited first."""
+
+    def draft(books: Books, cells: Cells, entry: Entry) -> list[Entry]:
+        fund, amount = cells.need("fund", one_of(tuple(FUNDS))), entry.amount_cents
+        entries = ledger.entries(books, [account_id])[account_id]
+        _at_most(entry, deposits.held_cents(entries, fund), f"the {FUND_NAMES[fund].lower()}")
+        released = deposits.applied(account_id, fund, amount, entry.date, entry.reason)
+        if cells.need("how", one_of(("apply", "refund"))) == "refund":
+            postings = ((FUNDS[fund], amount), (CASH, -amount))
+            released = released._replace(kind="returned", amount_cents=0, reference=entry.reference, postings=postings)
+        return [*deposits.interest_due(entries, settings.load(books, Policy).deposit_rates, entry.date), released]
+
+    _post(desk, account_id, form, draft)
+
+
+def credit_deposit_interest(desk: Desk) -> list[Entry]:
+    """Credit every account with what its deposit has earned up to today."""
+    with desk.transaction() as books:
+        rates = settings.load(books, Policy).deposit_rates
+        ledgers = ledger.entries(books, ledger.held_in(books, "deposit").keys()).values()
+        credits = [credit for entries in ledgers for credit in deposits.interest_due(entries, rates, desk.today)]
+        ledger.post(books, credits)
+        return credits
+
+
+def closing_entries(books: Books, closing: Sequence[Account], day: date) -> dict[int, list[Entry]]:
+    """For each account that is getting its final bill, what settles its deposit and membership fee."""
+    if not closing:
+        return {}
+    rates, ledgers = settings.load(books, Policy).deposit_rates, ledger.entries(books, [a.id for a in closing])
+    still_open = {
+        a.member_id: a.id for a in accounts.of_members(books, {a.member_id for a in closing}) if a.end_date is None
+    }
+    return {a.id: deposits.settlement(ledgers[a.id], rates, day, still_open.get(a.member_id)) for a in closing}

@@ -1,0 +1,264 @@
+"""A drawer for each clerk and day: mail batches, the end-of-day count, and the deposit list."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.settings import holidays_of
+from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.rules.calendar import DAY, business_day_from, spoken
+from clerkapp.rules.ledger import CASH, OVER_SHORT
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.receipt import CHECK_METHODS, METHODS, Taken
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
+from clerkapp.store import drawers, ledger, receipts, settings
+from clerkapp.store.books import Books
+from clerkapp.store.drawers import Count
+from clerkapp.store.drawers import Drawer as Drawer
+
+
+class Till(NamedTuple):
+    """A drawer, and what its receipts say that it holds."""
+
+    drawer: Drawer
+    by_method: Counter[str]
+
+    @property
+    def cash_cents(self) -> int:
+        return self.by_method["cash"]
+
+    @property
+    def checks_cents(self) -> int:
+        return sum(self.by_method[method] for method in CHECK_METHODS)
+
+    @property
+    def total_cents(self) -> int:
+        return self.by_method.total()
+
+
+class MailBatch(NamedTuple):
+    id: int
+    control_cents: int
+    receipts: int
+    keyed_cents: int
+
+    @property
+    def difference(self) -> str:
+        left = self.control_cents - self.keyed_cents
+        return f"{dollars(left)} to go" if left > 0 else f"{dollars(-left)} too much" if left else "in balance"
+
+
+def over_or_short(cents: int) -> str:
+    return f"{dollars(abs(cents))} {'over' if cents > 0 else 'short'}" if cents else "in balance"
+
+
+def _own(books: Books) -> Drawer | None:
+    """The clerk's drawer: today's, or the one opened after today's was closed."""
+    found = drawers.of_clerk_from(books, books.user, books.now.date())
+    return next((drawer for drawer in found if not drawer.last_count), found[-1] if found else None)
+
+
+def open_for_payment(books: Books) -> tuple[int, int | None]:
+    """The drawer and the mail batch that a payment goes into."""
+    drawer = _own(books) or drawers.add(books, books.user, books.now.date())
+    if drawer.last_count:
+        raise Refusal(
+            f"Your drawer for {spoken(drawer.day)} is closed. To take more, open the next day's under Drawers."
+        )
+    batch = drawers.open_batch(books, drawer.id)
+    return drawer.id, batch.id if batch else None
+
+
+def open_next(desk: Desk) -> Drawer:
+    """For money that comes in after the count."""
+    with desk.transaction() as books:
+        drawer = _own(books)
+        if drawer is None or not drawer.last_count:
+            raise Refusal("Your drawer is still open, so payments go into it.")
+        return drawers.add(
+            books, books.user, business_day_from(drawer.day + DAY, holidays_of(settings.load(books, Policy)))
+        )
+
+
+def _batch(books: Books, drawer: Drawer | None) -> MailBatch | None:
+    if drawer is None or (batch := drawers.open_batch(books, drawer.id)) is None:
+        return None
+    keyed = [
+        t.standing_cents
+        for t in receipts.in_drawer(books, drawer.id)
+        if t.receipt.batch_id == batch.id and not t.void_reason
+    ]
+    return MailBatch(batch.id, batch.control_cents, len(keyed), sum(keyed))
+
+
+def mail_batch(desk: Desk, drawer_id: int | None = None) -> MailBatch | None:
+    """The open batch of this drawer, or of the clerk's own."""
+    with desk.reading() as books:
+        return _batch(books, _own(books) if drawer_id is None else drawers.one(books, drawer_id))
+
+
+def start_batch(desk: Desk, form: Mapping[str, str]) -> None:
+    control = Cells(form).need("control", cents(above=True))
+    with desk.transaction() as books:
+        drawer_id, batch_id = open_for_payment(books)
+        if batch_id is not None:
+            raise Refusal("A mail batch is already open. Close that one first.")
+        drawers.add_batch(books, drawer_id, control)
+
+
+def close_batch(desk: Desk, form: Mapping[str, str], drawer_id: int | None = None) -> None:
+    """It closes only on its control total. If the tape was wrong, the form gives the right total and a reason."""
+    cells = Cells(form)
+    with desk.transaction() as books:
+        batch = _batch(books, _own(books) if drawer_id is None else drawers.one(books, drawer_id))
+        if batch is None:
+            raise Refusal("No mail batch is open.")
+        control = cells.get("control", cents(), batch.control_cents)
+        if control != batch.keyed_cents:
+            raise Refusal(
+                f"The batch has {dollars(batch.keyed_cents)} against a control total of {dollars(control)}: "
+                f"{batch._replace(control_cents=control).difference}. Key what is missing, or void what is wrong.",
+                "control",
+            )
+        if control != batch.control_cents:
+            trail.record(
+                books,
+                f"batch {batch.id}",
+                {"control": dollars(batch.control_cents)},
+                {"control": dollars(control)},
+                cells.reason(),
+            )
+        drawers.close_batch(books, batch.id, control)
+
+
+def tills(desk: Desk) -> list[Till]:
+    with desk.reading() as books:
+        totals = receipts.totals_by_drawer(books)
+        return [Till(drawer, totals[drawer.id]) for drawer in drawers.every(books)]
+
+
+def _till(drawer: Drawer, taken: Sequence[Taken]) -> Till:
+    totals: Counter[str] = Counter()
+    for one in taken:
+        totals[one.receipt.method] += one.standing_cents
+    return Till(drawer, totals)
+
+
+def receipts_in(desk: Desk, drawer_id: int) -> list[Taken]:
+    with desk.reading() as books:
+        return receipts.in_drawer(books, drawer_id)
+
+
+def counted_against(till: Till, form: Mapping[str, str]) -> Count:
+    cells = Cells(form)
+    cash, starting, checks = (
+        cells.need("cash", cents()),
+        cells.get("starting", cents(), 0),
+        cells.need("checks", cents()),
+    )
+    return Count(cash, starting, checks, cash - starting + checks - till.cash_cents - till.checks_cents, "")
+
+
+def count_drawer(desk: Desk, drawer_id: int, form: Mapping[str, str]) -> Count:
+    """Close the drawer, and book what it is over or short. Counting it again books only the difference."""
+    with desk.transaction() as books:
+        drawer = drawers.one(books, drawer_id)
+        if batch := _batch(books, drawer):
+            raise Refusal(f"This drawer's mail batch is still open ({batch.difference}). Close the batch first.")
+        count = counted_against(_till(drawer, receipts.in_drawer(books, drawer_id)), form)
+        if count.over_cents or drawer.last_count:
+            count = count._replace(reason=Cells(form).reason())
+        drawers.add_count(books, drawer_id, count)
+        if change := count.over_cents - (drawer.last_count.over_cents if drawer.last_count else 0):
+            reference = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}"
+            ledger.post_general(
+                books, desk.today, "over_short", reference, count.reason, ((CASH, change), (OVER_SHORT, -change))
+            )
+        return count
+
+
+def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
+    headings = (
+        Heading("Receipt", 5),
+        Heading("Account", 7),
+        Heading("Name", 19),
+        Heading("Method", 9),
+        Heading("Reference", 9),
+        Heading("Amount", 8, True),
+    )
+    rows = [
+        (
+            str(t.number),
+            t.accounts,
+            t.names,
+            METHODS[t.receipt.method],
+            t.void_reason or t.receipt.reference,
+            dollars(t.receipt.amount_cents),
+        )
+        for t in taken
+    ]
+    total = ("Total", "", counted(len(rows), "item"), "", "", dollars(sum(t.receipt.amount_cents for t in taken)))
+    return Listing(title, headings, rows, total)
+
+
+def deposit_list(desk: Desk, drawer_id: int) -> Printout:
+    with desk.reading() as books:
+        drawer, taken, name = (
+            drawers.one(books, drawer_id),
+            receipts.in_drawer(books, drawer_id)[::-1],
+            stationery(books)[0].name,
+        )
+    till, count = _till(drawer, taken), drawer.last_count
+    cash, checks = (
+        (count.cash_cents - count.starting_cents, count.checks_cents) if count else (till.cash_cents, till.checks_cents)
+    )
+
+    def row(label: str, expected: int, found: int) -> tuple[str, ...]:
+        return (
+            label,
+            dollars(expected),
+            dollars(found) if count else "",
+            over_or_short(found - expected) if count else "",
+        )
+
+    headings = (
+        Heading("", 3),
+        Heading("By the receipts", 2, True),
+        Heading("Counted", 2, True),
+        Heading("Over or short", 2, True),
+    )
+    rows = [
+        row("Cash, less the starting cash", till.cash_cents, cash),
+        row("Checks and money orders", till.checks_cents, checks),
+    ]
+    listings = [
+        Listing("To the bank", headings, rows, row("Deposit", till.cash_cents + till.checks_cents, cash + checks))
+    ]
+    groups: dict[str, list[Taken]] = {
+        title: [] for title in ("Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void")
+    }
+    for one in taken:
+        place = (
+            3
+            if one.void_reason
+            else 0
+            if one.receipt.method in CHECK_METHODS
+            else 1
+            if one.receipt.method == "cash"
+            else 2
+        )
+        list(groups.values())[place].append(one)
+    listings += [_receipt_listing(title, group) for title, group in groups.items() if group]
+    closing = [f"Note on the count: {count.reason}"] if count and count.reason else []
+    closing.append("Counted by ______________________________        Checked by ______________________________")
+    period = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}{'' if count else ' (not yet counted)'}"
+    return Printout(
+        f"Deposit list {drawer.day.isoformat()} {drawer.clerk}",
+        report_pdf(name, "Deposit list", period, listings, closing),
+    )

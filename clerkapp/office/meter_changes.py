@@ -1,0 +1,123 @@
+"""Exchanging a meter, or changing its multiplier, from a date."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import trail
+from clerkapp.office.account_edits import must_still_qualify
+from clerkapp.office.desk import Desk
+from clerkapp.office.members import spare_meter
+from clerkapp.rules.account import Account
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.usage import Installation, Read, advance, on_dials
+from clerkapp.store import accounts, bills, meters, search
+from clerkapp.store.books import Books
+
+
+def billed_through(books: Books, account: Account) -> date:
+    last = bills.last_bills(books, [account.id]).get(account.id)
+    return last.end if last else account.start_date
+
+
+def take_closing_read(
+    books: Books, account: Account, cells: Cells, day: date, prefix: str = ""
+) -> tuple[Installation, Decimal]:
+    """Store the read that ends an account's or a meter's time. Its fields are named with `prefix`."""
+    if account.end_date:
+        raise Refusal(f"Account {account.number} closed on {spoken(account.end_date)}.")
+    installed, billed = (
+        meters.serving(books, [account.id], all_reads=True)[account.id][-1],
+        billed_through(books, account),
+    )
+    if day < billed and billed > account.start_date:
+        raise Refusal(f"{spoken(day)} is inside a billed period: the account is billed up to {spoken(billed)}", "date")
+    if day < installed.reads[0].date:
+        raise Refusal(
+            f"meter {installed.meter.number} has served this account only since {spoken(installed.reads[0].date)}",
+            "date",
+        )
+    field, dials = f"{prefix}read", installed.meter.dials
+    reading = records.must_fit_dials(cells.need(field, records.parse_reading), installed.meter, field)
+    factor, leading = cells.optional(f"{prefix}power_factor", records.parse_power_factor) or (None, False)
+    read = Read(day, reading, cells.optional(f"{prefix}kw", records.parse_kw), factor, leading)
+    there = next((old for old in installed.reads if old.date == day), None)
+    if there and day in (billed, installed.start):
+        if there.reading != reading:
+            raise Refusal(
+                f"the read of {spoken(day)} is on record as {on_dials(there.reading, dials)}; correct that read first",
+                field,
+            )
+        return installed, reading
+    earlier = [old for old in installed.reads if old.date < day]
+    previous = next((old for old in reversed(earlier) if not old.estimated), earlier[0])
+    if advance(previous.reading, reading, dials) is None:
+        raise Refusal(
+            f"{reading} is lower than the read of {on_dials(previous.reading, dials)} on {spoken(previous.date)}", field
+        )
+    if there is None or there.reading != reading or there.estimated or read.kw is not None:
+        meters.withdraw_reads(books, [(installed.meter_id, day)])
+        meters.add_reads(books, [(installed.meter_id, read)])
+    return installed, reading
+
+
+def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """The same meter with the same read and another multiplier is a change of multiplier from that date."""
+    cells = Cells(form)
+    day = cells.need("date", parse_date)
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        old, final_read = take_closing_read(books, account, cells, day, "final_")
+        new = records.meter_from(cells, old.meter)
+        start_read = records.must_fit_dials(cells.need("start_read", records.parse_reading), new, "start_read")
+        if new.number != old.meter.number:
+            if later := [read for read in old.reads if read.date > day]:
+                raise Refusal(
+                    f"meter {old.meter.number} has a later read, of {spoken(later[-1].date)}; remove that first", "date"
+                )
+            meter_id = spare_meter(books, new.number, day, start_read)
+        elif new == old.meter:
+            raise Refusal(f"meter {new.number} is already on this account, with that multiplier", "meter")
+        elif start_read != final_read:
+            raise Refusal("the meter is the same one, so its start read must be its final read", "start_read")
+        else:
+            meter_id = old.meter_id
+        must_still_qualify(books, account, account.terms_on(day), new)
+        meters.set_removed(books, old.id, day)
+        meters.install(books, [(account.location_id, meter_id, day, new)])
+        trail.record(
+            books,
+            trail.of_account(account),
+            records.meter_columns(old.meter),
+            records.meter_columns(new),
+            f"From {spoken(day)}.",
+        )
+        search.reindex(books, [account_id])
+
+
+def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """Take back the last exchange, if nothing has been billed on the new meter."""
+    reason = Cells(form).reason()
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        new = meters.serving(books, [account_id], all_reads=True)[account_id][-1]
+        old = meters.installed_before(books, new.id)
+        if old is None or new.start < account.start_date or account.end_date:
+            raise Refusal("This account has no meter exchange to undo.")
+        if billed_through(books, account) > new.start:
+            raise Refusal(f"Meter {new.meter.number} has been billed. Correct its reads or multiplier, and rebill.")
+        if meters.placements(books, [old.meter_id])[old.meter_id][-1].installation.id not in (old.id, new.id):
+            raise Refusal(f"Meter {old.meter.number} has since been installed somewhere else.")
+        if new.meter_id != old.meter_id:
+            elsewhere = [p.installation for p in meters.placements(books, [new.meter_id])[new.meter_id][:-1]]
+            own = [read for read in new.reads if not any(other.covers(read.date) for other in elsewhere)]
+            meters.withdraw_reads(books, [(new.meter_id, read.date) for read in own])
+        meters.uninstall(books, new.id)
+        meters.set_removed(books, old.id, None)
+        trail.record(
+            books, trail.of_account(account), records.meter_columns(new.meter), records.meter_columns(old.meter), reason
+        )
+        search.reindex(books, [account_id])

@@ -1,0 +1,32 @@
+"""What goes to the preview, and from there to a printer or a file."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from clerkapp.rules.policy import Letterhead
+from clerkapp.store import settings
+from clerkapp.store.books import Books
+
+
+class Placed(NamedTuple):
+    """Where one statement lies in the PDF. Pages count from zero."""
+
+    account: str
+    name: str
+    zip: str
+    bill_id: int
+    pages: range
+
+
+class Printout(NamedTuple):
+    """Only statements are `placed`."""
+
+    title: str
+    pdf: bytes
+    placed: Sequence[Placed] = ()
+    whole_runs: Collection[int] = ()
+
+
+def stationery(books: Books) -> tuple[Letterhead, bytes | None]:
+    letterhead = settings.load(books, Letterhead)
+    return letterhead, None if letterhead.logo_id is None else settings.logo(books, letterhead.logo_id)

@@ -1,0 +1,222 @@
+"""Cancel and rebill: price bills again as of their own dates, with the facts as corrected, and post what differs."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.late_fees import follow_the_facts
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.account import Account
+from clerkapp.rules.bill import Charges, Facts, charges_for
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.corrections import back_billing_limit, compare, difference_postings, what_changed
+from clerkapp.rules.ledger import Entry
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Held, Refusal
+from clerkapp.rules.statement import Activity, Bill, use_by_month
+from clerkapp.rules.unusual import PastUse
+from clerkapp.rules.wording import counted
+from clerkapp.store import accounts, bills, fees, ledger, meters, rebills, schema, settings, tariffs
+from clerkapp.store.books import Books
+
+
+class Request(NamedTuple):
+    """The bills of these accounts (None: of all) dated from `first` to `last`, and any others of theirs that wait."""
+
+    account_ids: Collection[int] | None
+    day: date
+    reason: str
+    first: date = date.min
+    last: date = date.max
+
+
+class Correction(NamedTuple):
+    account: Account
+    before: Bill
+    after: Bill
+    too_old: bool = False  # an increase past the back-billing limit, which is not posted
+
+    @property
+    def change_cents(self) -> int:
+        return 0 if self.too_old else self.after.total_cents - self.before.total_cents
+
+
+class Rebilled(NamedTuple):
+    request: Request
+    priced: int
+    corrections: Sequence[Correction]
+    late_fees: Sequence[Entry]
+    run_id: int | None
+
+    @property
+    def change_cents(self) -> int:
+        return sum(correction.change_cents for correction in self.corrections)
+
+    @property
+    def summary(self) -> str:
+        posted = sum(not correction.too_old for correction in self.corrections)
+        words = f"{counted(posted, 'correction')} of {counted(self.priced, 'bill')} priced again"
+        if posted:
+            words += f", changing charges by {dollars(self.change_cents)}"
+        if self.late_fees:
+            words += f" and late fees by {dollars(sum(fee.amount_cents for fee in self.late_fees))}"
+        return words
+
+    @property
+    def changes(self) -> dict[int, int]:
+        return {correction.before.id: correction.change_cents for correction in self.corrections}
+
+
+def _chosen(books: Books, request: Request) -> list[Bill]:
+    dated = bills.originals_dated(books, request.account_ids, request.first, request.last)
+    ids = set(dated.values()) if request.account_ids is None else request.account_ids
+    waiting = {bill_id for flagged in rebills.flagged(books, ids).values() for bill_id in flagged}
+    return bills.standing(books, dated.keys() | waiting)
+
+
+def _repriced(before: Bill, charges: Charges) -> Bill:
+    version = charges.versions[-1]
+    return before._replace(
+        rate=version.code,
+        kwh=charges.kwh,
+        billed_kw=charges.billed_kw,
+        total_cents=charges.total_cents,
+        lines=charges.lines,
+        statement=replace(before.statement, meters=tuple(charges.meters), rate_name=version.name),
+        revision=before.revision + 1,
+        original_id=before.first_id,
+    )
+
+
+def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[Correction]:
+    ids = {bill.account_id for bill in chosen}
+    found = {account.id: account for account in accounts.load(books, ids)}
+    serving, monthly = meters.serving(books, ids, all_reads=True), fees.monthly(books, ids)
+    book, policy, last_bills = load_rate_book(books), settings.load(books, Policy), bills.last_bills(books, ids)
+    policies, corrections, used = (
+        bills.policies_as_issued(books, [bill.first_id for bill in chosen]),
+        [],
+        set[tuple[str, date]](),
+    )
+    for before in desk.each("Pricing bills again", chosen):
+        account = found[before.account_id]
+        latest = max(last_bills[account.id].bill_date, before.statement.corrected_on or date.min)
+        if day < latest:
+            raise Refusal(
+                f"Account {account.number} has a statement of {spoken(latest)}, so a rebill cannot be dated earlier."
+            )
+        try:
+            facts = Facts(account, serving[account.id], monthly[account.id])
+            charges = charges_for(facts, before.start, before.end, before.bill_date, book, policies[before.first_id])
+        except Held as cause:
+            raise Refusal(
+                f"The bill of {spoken(before.bill_date)} for account {account.number} "
+                f"cannot be priced. {cause} Nothing was posted."
+            ) from None
+        after = _repriced(before, charges)
+        if any(change.differs for change in compare(before.lines, after.lines)):
+            is_too_old = before.bill_date < back_billing_limit(account.profile.revenue_class, day, policy)
+            corrections.append(
+                Correction(account, before, after, is_too_old and after.total_cents > before.total_cents)
+            )
+            used.update((version.code, version.effective) for version in charges.versions)
+    tariffs.mark_billed(books, used)
+    return sorted(corrections, key=lambda correction: (correction.account.number, correction.before.start))
+
+
+def _entry(correction: Correction, request: Request) -> Entry:
+    _, before, after, _ = correction
+    return Entry(
+        *(
+            before.account_id,
+            request.day,
+            "rebill",
+            correction.change_cents,
+            f"Bill of {spoken(before.bill_date)}",
+            request.reason,
+        ),
+        bill_id=before.first_id,
+        once=f"rebill {before.first_id}.{after.revision}",
+        postings=difference_postings(before, after),
+    )
+
+
+def _with_statements(
+    corrections: Sequence[Correction], request: Request, balance_cents: int, fee_cents: int, history: Sequence[PastUse]
+) -> list[Bill]:
+    """One account's corrected bills. Each statement ends in the same balance, so that they can be read in any order."""
+    account, day, change_cents = corrections[0].account, request.day, sum(c.change_cents for c in corrections)
+    kwh = {correction.after.start: correction.after.kwh for correction in corrections}
+    history = [use._replace(kwh=kwh.get(use.start, use.kwh)) for use in history]
+    issued = []
+    for correction in corrections:
+        _, before, after, _ = correction
+        activity = [Activity(before.bill_date, "Canceled bill", -before.total_cents)]
+        others = (("Other bills corrected", change_cents - correction.change_cents), ("Late fees corrected", fee_cents))
+        statement = replace(
+            after.statement,
+            mail_to=account.contact.mailing_lines,
+            zip=account.contact.zip,
+            previous_cents=balance_cents - change_cents - fee_cents,
+            activity=(*activity, *(Activity(day, label, cents) for label, cents in others if cents)),
+            late_fee_cents=0,
+            history=use_by_month([use for use in history if use.start <= before.start]),
+            corrected_on=day,
+            changes=(f"Why: {request.reason}", *what_changed(before, after)),
+            added_cents=sum(max(0, c.change_cents) for c in corrections),
+            is_final=account.end_date is not None,
+        )
+        issued.append(after._replace(statement=statement, amount_due_cents=balance_cents))
+    return issued
+
+
+def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
+    chosen = _chosen(books, request)
+    corrections = _draft(desk, books, chosen, request.day)
+    rebills.clear(books, [bill.first_id for bill in chosen])
+    by_account: Mapping[int, list[Correction]] = defaultdict(list)
+    for correction in corrections:
+        if not correction.too_old:
+            by_account[correction.account.id].append(correction)
+    if not by_account:
+        return Rebilled(request, len(chosen), corrections, [], None)
+    desk.step("Posting corrections")
+    ledger.post(books, [_entry(correction, request) for own in by_account.values() for correction in own])
+    fee_changes, fee_cents = follow_the_facts(books, by_account.keys(), may_add=True), defaultdict[int, int](int)
+    for change in fee_changes:
+        fee_cents[change.account_id] += change.amount_cents if change.date <= request.day else 0
+    balances, history = (
+        ledger.balances(books, by_account.keys(), request.day),
+        bills.past_use(books, by_account.keys(), date.min),
+    )
+    issued = [
+        b
+        for key, own in by_account.items()
+        for b in _with_statements(own, request, balances[key], fee_cents[key], history[key])
+    ]
+    change_cents = sum(correction.change_cents for correction in corrections)
+    run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
+    bills.add_bills(books, run_id, issued, books.new_ids(schema.entry, 0).start - 1)
+    return Rebilled(request, len(chosen), corrections, fee_changes, run_id)
+
+
+def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Rebilled | None = None) -> Rebilled:
+    """Given the rehearsal that was reviewed, this posts only if the corrections are still the same."""
+    if not request.reason.strip():
+        raise Refusal("it must be filled in", "reason")
+    with desk.transaction(rehearse=rehearse) as books:
+        result = rebill_in(desk, books, request)
+        if not result.priced:
+            raise Refusal(
+                f"No bills are dated {spoken(request.first)}."
+                if request.account_ids is None
+                else "There are no bills to price again."
+            )
+        if reviewed is not None and result.corrections and result.changes != reviewed.changes:
+            raise Refusal("Something has changed since this was shown. Nothing was posted. Look at it again.")
+        desk.step("Saving")
+    return result

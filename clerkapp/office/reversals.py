@@ -1,0 +1,144 @@
+"""Undoing an entry by a linked one that says who, when and why. Late fees follow."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.office import numbers
+from clerkapp.office.desk import Desk
+from clerkapp.office.fees import fee_entry
+from clerkapp.office.late_fees import follow_the_facts
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.deposits import held_cents
+from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
+from clerkapp.rules.late_fees import posted_fees
+from clerkapp.rules.ledger import FUNDS, LATE_FEES, Entry, against, reversal_of, standing
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import drawers, ledger, receipts
+from clerkapp.store.books import Books
+
+_INSTEAD = {
+    "bill": "Correct its read, rate or rider, and rebill it.",
+    "rebill": "Correct the facts again, and rebill.",
+    "reversal": "Reinstate the payment, or enter the charge again.",
+    "late_fee_credit": "It follows from the payments, so correct those.",
+    "interest": "Make an adjustment.",
+    "carried": "Refund or apply it where it is now held.",
+    "over_short": "Count the drawer again.",
+}
+
+
+def _entry(books: Books, entry_id: int) -> Entry:
+    entry = ledger.one(books, entry_id)
+    if entry is None:
+        raise Refusal(f"There is no entry {entry_id}.")
+    return entry
+
+
+def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "reversed") -> Entry:
+    if entry.kind in _INSTEAD:
+        raise Refusal(f"Entry {entry.id} ({entry.label.lower()}) cannot be reversed. {_INSTEAD[entry.kind]}")
+    entries = ledger.entries(books, [entry.account_id])[entry.account_id]
+    for other in entries:
+        same_fee = entry.kind == "late_fee" and other.bill_id == entry.bill_id
+        if other.kind == "reversal" and (other.link_id == entry.id or same_fee):
+            raise Refusal(f"Entry {entry.id} was already reversed, on {spoken(other.date)}, by entry {other.id}.")
+    if day < entry.date:
+        raise Refusal(
+            f"Entry {entry.id} is dated {spoken(entry.date)}, so it cannot be reversed as of {spoken(day)}.", "date"
+        )
+    if entry.kind == "late_fee":
+        fee = posted_fees(entries)[entry.bill_id]
+        if not fee:
+            raise Refusal(f"The late fee of entry {entry.id} has already been taken back.")
+        entry, done = entry._replace(amount_cents=fee, postings=against(LATE_FEES, fee)), "waived"
+    return reversal_of(entry, day, f"{entry.label} {done}", reason)
+
+
+def _post(books: Books, entries: Sequence[Entry]) -> list[Entry]:
+    """Returns all that was posted, the changes to late fees included."""
+    ids = {entry.account_id for entry in entries}
+    ledger.post(books, entries)
+    for after in ledger.entries(books, ids).values():
+        if any(held_cents(after, fund) < 0 for fund in FUNDS):
+            raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
+    return [*entries, *follow_the_facts(books, ids, may_add=True)]
+
+
+def reverse(
+    desk: Desk, entry_id: int, day: date, form: Mapping[str, str], *, whole_receipt: bool = False
+) -> list[Entry]:
+    """Undo a payment, fee or adjustment; to undo a late fee is to waive it. The form has `reason`, and may have `fee`.
+
+    With `whole_receipt`, a check that covered several accounts comes off them all.
+    """
+    cells = Cells(form)
+    reason, fee = cells.reason(), cells.optional("fee", cents())
+    with desk.transaction() as books:
+        entry = _entry(books, entry_id)
+        entries = [_undoing(books, entry, day, reason)]
+        if whole_receipt and entry.receipt_number:
+            others = (e for e in standing(ledger.of_receipt(books, entry.receipt_number)) if e.id != entry.id)
+            entries += [_undoing(books, other, day, reason) for other in others]
+        if fee and not entry.receipt_number:
+            raise Refusal("A fee goes only with a returned payment.", "fee")
+        if fee:
+            entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
+        return _post(books, entries)
+
+
+def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry]:
+    """For money that was keyed and never taken. The receipt keeps its number, and leaves the drawer's total."""
+    reason = Cells(form).reason()
+    with desk.transaction() as books:
+        taken = receipts.one(books, number)
+        if taken.void_reason:
+            raise Refusal(f"Receipt {number} is already void.")
+        if taken.receipt.drawer_id and drawers.one(books, taken.receipt.drawer_id).last_count:
+            raise Refusal(
+                f"The drawer of receipt {number} is closed. Reverse the payment from the account's ledger instead."
+            )
+        receipts.add_void(books, number, reason)
+        return _post(
+            books, [_undoing(books, e, e.date, reason, "voided") for e in standing(ledger.of_receipt(books, number))]
+        )
+
+
+def _again(entry: Entry, account_id: int, reason: str) -> Entry:
+    """The same money on its own date, so that it is as much on time as it ever was."""
+    return entry._replace(account_id=account_id, reason=reason, link_id=entry.id, once=f"again {entry.id}")
+
+
+def _payment(books: Books, entry_id: int) -> Entry:
+    entry = _entry(books, entry_id)
+    if not entry.receipt_number or entry.kind == "reversal":
+        raise Refusal(f"Entry {entry_id} is not a payment.")
+    return entry
+
+
+def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
+    """Move a payment to the form's `account`."""
+    cells = Cells(form)
+    with desk.transaction() as books:
+        entry = _payment(books, entry_id)
+        account_id = cells.need("account", lambda text: numbers.account_id(books, text))
+        if account_id == entry.account_id:
+            raise Refusal("the payment is already on that account", "account")
+        reason = cells.reason()
+        return _post(books, [_undoing(books, entry, entry.date, reason, "moved"), _again(entry, account_id, reason)])
+
+
+def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
+    """Put back a payment that was reversed by mistake."""
+    reason = Cells(form).reason()
+    with desk.transaction() as books:
+        entry = _payment(books, entry_id)
+        assert entry.receipt_number
+        linked = {e.kind for e in ledger.of_receipt(books, entry.receipt_number) if e.link_id == entry_id}
+        if receipts.one(books, entry.receipt_number).void_reason:
+            raise Refusal(f"Receipt {entry.receipt_number} is void. Take the payment again.")
+        if linked != {"reversal"}:
+            cause = "has already been put back, or moved" if linked else "has not been reversed"
+            raise Refusal(f"The payment of {dollars(entry.fund_cents - entry.amount_cents)} {cause}.")
+        return _post(books, [_again(entry, entry.account_id, reason)])

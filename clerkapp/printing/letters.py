@@ -1,0 +1,71 @@
+"""Single pages for one member: a receipt, and a letter that folds for the window envelope."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
+from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
+from clerkapp.rules.account import Account
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.receipt import METHODS, Taken
+
+_ROW = 16
+
+
+def _head(pen: Pen, letterhead: Letterhead, logo: bytes | None, title: str, *details: str) -> None:
+    draw_letterhead(pen, letterhead, logo)
+    pen.text(RIGHT, 50, title, 13, bold=True, right=True, within=185)
+    for place, detail in enumerate(details):
+        pen.text(RIGHT, 66 + 12 * place, detail, 9.5, right=True, gray=SOFT, within=185)
+    pen.rule(LEFT, RIGHT, 95, 1)
+
+
+def draw_receipt(pen: Pen, taken: Taken, letterhead: Letterhead, logo: bytes | None) -> None:
+    receipt = taken.receipt
+    title = f"Receipt {taken.number}{', VOID' if taken.void_reason else ''}"
+    head = (title, f"Dated {spoken(receipt.date)}", f"Taken by {taken.entered_by} at {taken.entered_at:%H:%M}")
+    _head(pen, letterhead, logo, *head)
+    y = 100.0
+    for share in taken.shares:
+        if y > PAGE_HEIGHT - 150:
+            pen.end_page()
+            _head(pen, letterhead, logo, *head)
+            y = 100
+        y += _ROW
+        pen.text(LEFT, y, share.purpose, 10.5)
+        pen.text(LEFT + 90, y, f"Account {share.account}, {share.name}", 10.5, within=370)
+        pen.text(RIGHT, y, dollars(share.amount_cents), 10.5, right=True)
+    pen.rule(LEFT, RIGHT, y + 8)
+    method = METHODS[receipt.method] + (f", {receipt.reference}" if receipt.reference else "")
+    rows = [(f"Total received: {method}", receipt.amount_cents)]
+    if receipt.tendered_cents:
+        rows += [("Cash given", receipt.tendered_cents), ("Change", receipt.change_cents)]
+    y += 8
+    for place, (label, cents) in enumerate(rows):
+        y += _ROW
+        pen.text(RIGHT - 90, y, label, 10.5, bold=not place, right=True, within=440)
+        pen.text(RIGHT, y, dollars(cents), 10.5, bold=not place, right=True)
+    closing = f"VOID. This receipt is not proof of payment. {taken.void_reason}" if taken.void_reason else "Thank you."
+    pen.block(LEFT, y + 16, closing, 10.5, RIGHT - LEFT, 40, bold=bool(taken.void_reason))
+    pen.end_page()
+
+
+def draw_letter(
+    pen: Pen,
+    account: Account,
+    title: str,
+    day: date,
+    paragraphs: Sequence[str],
+    letterhead: Letterhead,
+    logo: bytes | None,
+) -> None:
+    _head(pen, letterhead, logo, title, spoken(day), f"Account {account.number}")
+    draw_mailing_address(pen, account.contact.mailing_lines)
+    y, width = WINDOW_SHOWS_TO_Y + 14, RIGHT + LEFT - 2 * INCH
+    y += 12 + pen.block(INCH, y, f"{title}: service at {account.location.service_address}", 12, width, 45, bold=True)
+    for paragraph in paragraphs:
+        y += 11 + pen.block(INCH, y, paragraph, 11, width, 110)
+    pen.block(INCH, y + 6, "\n".join(filter(None, (letterhead.name, letterhead.phone))), 11, width, 30)
+    pen.end_page()
