@@ -2,15 +2,21 @@ import os
 import shutil
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.office import cooperative
 from tests.sample_office import SampleOffice, noon
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+# Shrinking a failure that needs a database takes minutes, so it is left for whoever has one to look into.
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    phases=(Phase.explicit, Phase.generate),
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

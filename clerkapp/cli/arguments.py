@@ -33,6 +33,13 @@ def iso_date(text: str) -> date:
     return day
 
 
+def iso_month(text: str) -> date:
+    try:
+        return iso_date(f"{text}-01")
+    except argparse.ArgumentTypeError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a month in the form YYYY-MM') from None
+
+
 def count_from(low: int, high: int) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not (text.isdecimal() and low <= int(text) <= high):

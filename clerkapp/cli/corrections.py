@@ -6,7 +6,9 @@ from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form
 from clerkapp.cli.console import DONE
 from clerkapp.formats.cells import Cells
 from clerkapp.office import corrections, meter_changes, moves, rebilling, reversals
+from clerkapp.office.lookup import account_page
 from clerkapp.office.numbers import find_account
+from clerkapp.office.prepaid_enrolment import price_again
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.corrections import what_changed
 from clerkapp.rules.money import dollars
@@ -39,7 +41,13 @@ def rebill(arguments: Namespace) -> int:
     with desk_for(arguments) as desk:
         request = rebilling.Request(None, arguments.date, Cells(form_of(arguments)).reason())
         if arguments.account is not None:
-            request = request._replace(account_ids=[find_account(desk, arguments.account)])
+            page = account_page(desk, find_account(desk, arguments.account))
+            if page.has_been_prepaid:
+                change = price_again(desk, page.account.id, rehearse=arguments.dry_run)
+                print(f"Priced again, its prepaid months change by {dollars(change)}.")
+                if not page.bills:
+                    return DONE
+            request = request._replace(account_ids=[page.account.id])
         else:
             request = request._replace(first=arguments.bill_date, last=arguments.bill_date)
         result = rebilling.rebill(desk, request, rehearse=arguments.dry_run)

@@ -12,10 +12,12 @@ from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.account import AccountScreen
 from clerkapp.desktop.screens.billing import BillingScreen
+from clerkapp.desktop.screens.collections import CollectionsScreen
 from clerkapp.desktop.screens.drawers import DrawersScreen
 from clerkapp.desktop.screens.late_fees import LateFeesScreen
 from clerkapp.desktop.screens.members import MembersScreen
 from clerkapp.desktop.screens.payments import PaymentsScreen
+from clerkapp.desktop.screens.prepaid import PrepaidScreen
 from clerkapp.desktop.screens.preview import PreviewScreen
 from clerkapp.desktop.screens.reads import ReadsScreen
 from clerkapp.desktop.screens.rebill import RebillScreen
@@ -40,6 +42,8 @@ LISTED: dict[str, Callable[[Shell], Screen]] = {
     "billing": BillingScreen,
     "payments": PaymentsScreen,
     "late fees": LateFeesScreen,
+    "prepaid": PrepaidScreen,
+    "collections": CollectionsScreen,
     "tariffs": TariffsScreen,
     "settings": SettingsScreen,
 }

@@ -12,17 +12,18 @@ from clerkapp.office.members import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.eligibility import Service
+from clerkapp.rules.eligibility import Applicant
+from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Meter
-from clerkapp.store import accounts, bills, meters, rebills, search
+from clerkapp.store import accounts, meters, prepaid, rebills, search
 from clerkapp.store.books import Books
 
 
 def must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:
     others = [a for a in accounts.of_members(books, [account.member_id]) if a.id != account.id]
     meter = meter or meters.serving(books, [account.id])[account.id][-1].meter
-    service = Service(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
+    service = Applicant(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
     must_qualify(load_rate_book(books), service, is_joining=terms.rate != account.terms_on(terms.effective).rate)
 
 
@@ -80,11 +81,8 @@ def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[in
         before = account.terms_on(terms.effective)
         if before[1:] == terms[1:]:
             return set()
-        was_prepaid, prepaid = (book.terms_of_rate(t.rate, t.effective).prepaid for t in (before, terms))
-        if was_prepaid != prepaid and (terms.effective != account.start_date or bills.last_bills(books, [account_id])):
-            raise Refusal(
-                "an account can be switched to or from a prepaid rate only from its start, before any bill", "rate"
-            )
+        if len({book.terms_of_rate(t.rate, t.effective).prepaid for t in (before, terms)}) > 1:
+            raise Refusal("to go onto a prepaid rate or off one, use Plans on the account's page", "rate")
         must_still_qualify(books, account, terms)
         touched = reach_back(books, account, terms.effective, cells)
         accounts.add_terms(books, [(account_id, terms)])
@@ -113,7 +111,7 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
         old, setup = installed.meter, records.meter_from(cells, installed.meter)
         if meters.ids_by_number(books, [setup.number]).get(setup.number, installed.meter_id) != installed.meter_id:
             raise Refusal(f"there is already a meter {setup.number}", "meter")
-        records.must_fit_dials(max(read.reading for read in installed.reads), setup, "dials")
+        records.must_fit_dials(max((read.reading for read in installed.reads), default=ZERO), setup, "dials")
         if installed is serving[-1] and (setup.multiplier, setup.ct, setup.demand) != (
             old.multiplier,
             old.ct,
@@ -127,6 +125,7 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
         if touched and not cells.text("reason", 200):
             raise Refusal("Bills were priced with the old multiplier. To correct them, give a reason.", "reason")
         meters.set_meter(books, installed, setup)
+        prepaid.reopen(books, here)
         trail.record(
             books,
             trail.of_account(account),

@@ -1,16 +1,28 @@
 """Adjustments, write-offs and refunds, and what is done with deposits. Each needs a reason."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents, one_of, parse_date
+from clerkapp.office.consequences import Consequences, after_posting
 from clerkapp.office.desk import Desk
-from clerkapp.office.late_fees import follow_the_facts
 from clerkapp.rules import deposits
 from clerkapp.rules.account import Account
-from clerkapp.rules.ledger import ADJUSTMENTS, BAD_DEBTS, CASH, FUND_NAMES, FUNDS, Entry, against
+from clerkapp.rules.ledger import (
+    ADJUSTMENTS,
+    BAD_DEBTS,
+    CARRIED,
+    CASH,
+    FUND_NAMES,
+    FUNDS,
+    Entry,
+    against,
+    debt_brought_in,
+    shift,
+)
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.recovery import recovery, written_off_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, settings
 from clerkapp.store.books import Books
@@ -18,19 +30,17 @@ from clerkapp.store.books import Books
 Draft = Callable[[Books, Cells, Entry], Sequence[Entry]]
 
 
-def _post(desk: Desk, account_id: int, form: Mapping[str, str], draft: Draft) -> None:
+def _post(desk: Desk, account_id: int, form: Mapping[str, str], draft: Draft) -> Consequences:
     """`draft` is given an entry with the form's date, reason and reference, and its amount above zero."""
     cells = Cells(form)
     day, amount = cells.get("date", parse_date, desk.today), cells.need("amount", cents(above=True))
     desk.must_have_come(day, "date")
     with desk.transaction() as books:
-        ledger.post(
-            books,
-            draft(
-                books, cells, Entry(account_id, day, "adjustment", amount, cells.text("reference", 60), cells.reason())
-            ),
+        entries = draft(
+            books, cells, Entry(account_id, day, "adjustment", amount, cells.text("reference", 60), cells.reason())
         )
-        follow_the_facts(books, [account_id], may_add=False)
+        ledger.post(books, entries)
+        return after_posting(books, entries)
 
 
 def _at_most(entry: Entry, limit_cents: int, what: str) -> None:
@@ -38,15 +48,15 @@ def _at_most(entry: Entry, limit_cents: int, what: str) -> None:
         raise Refusal(f"{dollars(entry.amount_cents)} is more than {what} of {dollars(max(0, limit_cents))}", "amount")
 
 
-def adjust(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def adjust(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     def draft(_: Books, cells: Cells, entry: Entry) -> list[Entry]:
         amount = entry.amount_cents * (1 if cells.need("direction", one_of(("credit", "charge"))) == "charge" else -1)
         return [entry._replace(amount_cents=amount, postings=against(ADJUSTMENTS, amount))]
 
-    _post(desk, account_id, form, draft)
+    return _post(desk, account_id, form, draft)
 
 
-def write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     def draft(books: Books, _: Cells, entry: Entry) -> list[Entry]:
         _at_most(entry, ledger.balances(books, [account_id])[account_id], "the balance")
         return [
@@ -55,33 +65,67 @@ def write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             )
         ]
 
-    _post(desk, account_id, form, draft)
+    return _post(desk, account_id, form, draft)
 
 
-def refund_credit(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def refund_credit(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     """The refund is paid by the cooperative's check, and not from a drawer."""
 
     def draft(books: Books, _: Cells, entry: Entry) -> list[Entry]:
         _at_most(entry, -ledger.balances(books, [account_id])[account_id], "the credit")
         return [entry._replace(kind="refund", postings=against(CASH, entry.amount_cents))]
 
-    _post(desk, account_id, form, draft)
+    return _post(desk, account_id, form, draft)
 
 
-def release_fund(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def release_fund(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     """Apply a deposit or membership fee to the balance, or refund it. Interest so far is credited first."""
 
     def draft(books: Books, cells: Cells, entry: Entry) -> list[Entry]:
         fund, amount = cells.need("fund", one_of(tuple(FUNDS))), entry.amount_cents
         entries = ledger.entries(books, [account_id])[account_id]
         _at_most(entry, deposits.held_cents(entries, fund), f"the {FUND_NAMES[fund].lower()}")
-        released = deposits.applied(account_id, fund, amount, entry.date, entry.reason)
+        released = shift(account_id, entry.date, "applied", fund, -amount, entry.reason)
         if cells.need("how", one_of(("apply", "refund"))) == "refund":
             postings = ((FUNDS[fund], amount), (CASH, -amount))
             released = released._replace(kind="returned", amount_cents=0, reference=entry.reference, postings=postings)
         return [*deposits.interest_due(entries, settings.load(books, Policy).deposit_rates, entry.date), released]
 
-    _post(desk, account_id, form, draft)
+    return _post(desk, account_id, form, draft)
+
+
+def written_off_by_member(books: Books, member_ids: Collection[int]) -> dict[int, dict[int, int]]:
+    """By member, then by account: what has been written off and not recovered."""
+    theirs = {account.id: account.member_id for account in accounts.of_members(books, member_ids)}
+    found: dict[int, dict[int, int]] = {}
+    for account_id, entries in ledger.entries(books, ledger.with_old_debt(books, theirs.keys())).items():
+        if (owed := written_off_cents(entries)) > 0:
+            found.setdefault(theirs[account_id], {})[account_id] = owed
+    return found
+
+
+def recover_write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
+    """Bring a returning member's written-off debt onto this account. On prepaid, it is kept apart as debt."""
+
+    def draft(books: Books, _: Cells, entry: Entry) -> list[Entry]:
+        account, left = accounts.one(books, account_id), entry.amount_cents
+        owed = written_off_by_member(books, [account.member_id]).get(account.member_id, {})
+        _at_most(entry, sum(owed.values()), "the member's write-offs")
+        entries = []
+        for old_id, written_off in owed.items():
+            if part := min(left, written_off):
+                left -= part
+                entries.append(recovery(old_id, entry.date, part, entry.reason))
+                moves = ((old_id, -part), (account_id, part)) if old_id != account_id else ()
+                entries += [
+                    entry._replace(
+                        account_id=key, kind="transfer", amount_cents=change, postings=against(CARRIED, change)
+                    )
+                    for key, change in moves
+                ]
+        return entries + debt_brought_in(account_id, entry.date, entry.amount_cents if account.is_prepaid else 0)
+
+    return _post(desk, account_id, form, draft)
 
 
 def credit_deposit_interest(desk: Desk) -> list[Entry]:

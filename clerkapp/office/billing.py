@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import late_fees, review
 from clerkapp.office.desk import Desk
-from clerkapp.office.drafting import Draft, Drafter, RunPlan
+from clerkapp.office.drafting import WAITS_FOR_REBILL, Draft, Drafter, RunPlan
 from clerkapp.office.estimates import true_up
 from clerkapp.office.numbers import find_account
 from clerkapp.office.rebilling import Rebilled
@@ -17,12 +17,12 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import is_due_a_bill
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import Entry, bill_postings
+from clerkapp.rules.ledger import Entry, bill_postings, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, bills, ledger, schema, settings, tariffs
+from clerkapp.store import accounts, bills, ledger, plans, rebills, schema, settings, tariffs
 from clerkapp.store.bills import Run as Run
 from clerkapp.store.books import Books
 
@@ -78,19 +78,21 @@ def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
     day, book, policy = plan.bill_date, load_rate_book(books), settings.load(books, Policy)
     only = None if plan.account_id is None else [plan.account_id]
     last_bills, due, passed_over = bills.last_bills(books, only), [], 0
+    waiting, closed_but_waiting = rebills.flagged(books, only), []
     for account in accounts.load(books, only) if only else accounts.in_cycle(books, plan.cycle):
         last = last_bills.get(account.id)
-        if book.terms_of_rate(account.terms_on(day).rate, day).prepaid:
-            continue
-        if is_due_a_bill(account, last.bill_date if last else None, last.end if last else account.start_date, day):
+        last_date = last.bill_date if last else None
+        if is_due_a_bill(account, last_date, day) or (plan.prepaid_from and day >= (last_date or day)):
             due.append(account)
-        elif last and account.is_open_on(day):
+        elif account.id in waiting and account.end_date:
+            closed_but_waiting.append((account, WAITS_FOR_REBILL))
+        elif last and account.is_open_on(day) and not account.is_prepaid:
             passed_over += 1
     ids = [account.id for account in due]
     if trued_up := true_up(desk, books, ids, day):
         last_bills = bills.last_bills(books, only)
     fees = late_fees.assess(books, ids, day)
-    drafter, drafts, held = Drafter(books, due, plan, book, policy, last_bills), [], []
+    drafter, drafts, held = Drafter(books, due, plan, book, policy, last_bills), [], closed_but_waiting
     for account in desk.each("Pricing bills", due):
         try:
             drafts.append(drafter.draft(account))
@@ -117,24 +119,30 @@ def _store(books: Books, result: RunResult) -> int | None:
     )
     ledger.post(books, [entry for draft in result.drafts for entry in draft.settlement])
     bills.add_held(books, run_id, reasons)
-    ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, len(drafted)).stop - 1)
-    entries = [
-        Entry(
-            *(
-                b.account_id,
-                b.bill_date,
-                "bill",
-                b.total_cents,
-                f"{spoken(b.start)} to {spoken(b.end)}",
-            ),
-            bill_id=key,
-            postings=bill_postings(b.lines, account.profile.revenue_class),
-        )
-        for key, (account, b, *_) in zip(ids, result.drafts, strict=True)
-    ]
-    ledger.post(books, entries)
+    count = sum(1 + len(draft.plans.entries) for draft in result.drafts)
+    ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, count).stop - 1)
+    ledger.post(books, [entry for key, draft in zip(ids, result.drafts, strict=True) for entry in _entries(key, draft)])
+    plans.save_budgets(books, [draft.plans.budget for draft in result.drafts if draft.plans.budget])
     tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})
     return run_id
+
+
+def _entries(bill_id: int, draft: Draft) -> list[Entry]:
+    bill, effect = draft.bill, draft.plans
+    period, postings = f"{spoken(bill.start)} to {spoken(bill.end)}", bill_postings(bill.lines, bill.revenue_class)
+    own = Entry(bill.account_id, bill.bill_date, "bill", bill.total_cents, period, bill_id=bill_id, postings=postings)
+    own = levelled(own, effect.levelling_cents) if effect.levelling_cents else own
+    return [own, *(entry._replace(bill_id=bill_id) for entry in effect.entries)]
+
+
+def post_in(desk: Desk, books: Books, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
+    result = _draft_run(desk, books, plan)
+    if reviewed is not None and result.drafts and result.charges != reviewed.charges:
+        raise Refusal("A read, a rate or an account has changed since the review. Nothing was posted. Review again.")
+    desk.step("Posting bills")
+    run_id = _store(books, result)
+    desk.step("Saving")
+    return result._replace(run_id=run_id)
 
 
 def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
@@ -145,15 +153,7 @@ def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
 def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
     """Given the review, this posts only if the bills still come to what was reviewed."""
     with desk.transaction() as books:
-        result = _draft_run(desk, books, plan)
-        if reviewed is not None and result.drafts and result.charges != reviewed.charges:
-            raise Refusal(
-                "A read, a rate or an account has changed since the review. Nothing was posted. Review again."
-            )
-        desk.step("Posting bills")
-        run_id = _store(books, result)
-        desk.step("Saving")
-    return result._replace(run_id=run_id)
+        return post_in(desk, books, plan, reviewed)
 
 
 def list_runs(desk: Desk, day: date | None = None) -> list[Run]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from clerkapp.formats.cells import Cells, words
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.office.desk import Clock, Desk
-from clerkapp.rules.fees import RETURNED_PAYMENT_FEE, ListedFee
+from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE, RETURNED_PAYMENT_FEE, ListedFee
 from clerkapp.rules.policy import Letterhead
 from clerkapp.shipped import RESOURCES
 from clerkapp.store import fees, settings, tariffs
@@ -16,7 +16,7 @@ from clerkapp.store.database import new_database, open_database
 DEFAULT_NAME = Letterhead().name
 # The rate sheets give no amounts, so those are the office's to enter.
 _USUAL_FEES = (
-    *map(ListedFee, ("Reconnection", RETURNED_PAYMENT_FEE, "Power-factor facilities")),
+    *map(ListedFee, (DISCONNECTION_FEE, RECONNECTION_FEE, RETURNED_PAYMENT_FEE, "Power-factor facilities")),
     *(ListedFee(name, is_monthly=True) for name in ("Security light", "Metering")),
 )
 

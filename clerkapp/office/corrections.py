@@ -11,12 +11,13 @@ from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Read
-from clerkapp.store import accounts, bills, meters, rebills
+from clerkapp.store import accounts, bills, meters, prepaid, rebills
 from clerkapp.store.books import Books
 
 
 def reach_back(books: Books, account: Account, day: date, cells: Cells) -> set[int]:
     """A change that starts inside a billed period needs a reason. Returns the account if so."""
+    prepaid.reopen(books, [account.id])
     last = bills.last_bills(books, [account.id]).get(account.id)
     if last is None or day >= last.end:
         return set()
@@ -34,6 +35,7 @@ def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: st
     touched = {}
     for location_id, installed in meters.placements(books, [meter_id])[meter_id]:
         for account in accounts.at_locations(books, [location_id]):
+            prepaid.reopen(books, [account.id])
             for read in reads:
                 if installed.covers(read.date) and rebills.flag(books, [account.id], read.date, read.date, reason):
                     touched[account.id] = account

@@ -52,6 +52,11 @@ class Desk:
         if day > self.today:
             raise Refusal(f"{spoken(day)} has not come yet", field)
 
+    def must_be_near(self, day: date, field: str) -> None:
+        """Commands and files may work ahead of the calendar, but 2062 is a slip for 2026."""
+        if (day - self.today).days > 5 * 365:
+            raise Refusal(f"{spoken(day)} is years from now", field)
+
     def step(self, step: str) -> None:
         self.progress(step, 0, 0)
 

@@ -1,15 +1,16 @@
 """Drafting a run's bills from facts loaded in bulk. Nothing here writes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office.adjustments import closing_entries
+from clerkapp.office.bill_plans import BillPlans, PlanEffect
 from clerkapp.office.reads import history_since
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges, Facts, charges_for, closing_date
 from clerkapp.rules.late_fees import PaymentTerms, replay
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger import Entry, debt_brought_in
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
@@ -29,6 +30,7 @@ class RunPlan(NamedTuple):
     cutoff_date: date
     cycle: str | None = None
     account_id: int | None = None  # to bill this one alone
+    prepaid_from: date | None = None  # this is its last ordinary bill, up to that day
 
 
 class Draft(NamedTuple):
@@ -38,6 +40,7 @@ class Draft(NamedTuple):
     last: LastBill | None
     warning: str | None
     settlement: Sequence[Entry]  # of a closed account's deposit, to be posted with its final bill
+    plans: PlanEffect
 
 
 class Drafter:
@@ -51,52 +54,59 @@ class Drafter:
         last_bills: dict[int, LastBill],
     ) -> None:
         self._plan, self._book, self._policy, self._last_bills = plan, book, policy, last_bills
-        ids = [account.id for account in due]
+        ids, day = [account.id for account in due], plan.bill_date
         self._serving, self._monthly_fees = meters.serving(books, ids), fees.monthly(books, ids)
-        self._waiting = rebills.flagged(books, ids)
-        self._settlements = closing_entries(books, [account for account in due if account.end_date], plan.bill_date)
-        self._history = bills.past_use(books, ids, history_since(plan.bill_date))
-        self._activity = ledger.not_yet_on_a_statement(books, ids, plan.bill_date)
-        paid_on_the_day = [key for key, found in self._activity.items() if found[-1].date == plan.bill_date]
+        self._waiting, self._plans = rebills.flagged(books, ids), BillPlans(books, ids, day, policy)
+        self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
+        self._history = bills.past_use(books, ids, history_since(day))
+        self._activity = ledger.not_yet_on_a_statement(books, ids, day)
+        paid_on_the_day = [key for key, found in self._activity.items() if found[-1].date == day]
         self._ledgers = ledger.entries(books, [*paid_on_the_day, *self._settlements])
 
     def draft(self, account: Account) -> Draft:
         """Raises Held if the account cannot be billed yet."""
-        plan, last = self._plan, self._last_bills.get(account.id)
+        plan, start = self._plan, account.billed_through
         if account.id in self._waiting:
             raise Held(WAITS_FOR_REBILL)
         facts = Facts(account, self._serving[account.id], self._monthly_fees[account.id])
-        start = last.end if last else account.start_date
-        charges = charges_for(
-            facts, start, closing_date(facts, start, plan.bill_date), plan.bill_date, self._book, self._policy
+        end = plan.prepaid_from or closing_date(facts, start, plan.bill_date)
+        charges = charges_for(facts, start, end, plan.bill_date, self._book, self._policy)
+        warning = unusual_use(
+            PastUse(start, end, charges.kwh), self._history[account.id], self._policy, account.terms_on(end).kva
         )
-        use = PastUse(charges.start, charges.end, charges.kwh)
-        warning = unusual_use(use, self._history[account.id], self._policy, account.terms_on(use.end).kva)
-        if warning and any(r.checked and r.date == use.end for i in facts.installations for r in i.reads):
+        if warning and any(r.checked and r.date == end for i in facts.installations for r in i.reads):
             warning = None
-        if warning and self._policy.hold_unusual_use:
+        if warning and self._policy.hold_unusual_use and not plan.prepaid_from:
             raise Held(f"{warning} Mend the read, or mark it as checked.")
-        settlement = self._settlements[account.id] if charges.end == account.end_date else []
-        return Draft(
-            account, self._bill(account, charges, last, settlement), charges.versions, last, warning, settlement
-        )
+        settlement = self._settlements[account.id] if end == account.end_date else []
+        effect = self._plans.effect(account.id, charges, is_last=end in (account.end_date, plan.prepaid_from))
+        bill, effect = self._bill(account, charges, settlement, effect)
+        return Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
 
-    def _bill(self, account: Account, charges: Charges, last: LastBill | None, settlement: Sequence[Entry]) -> Bill:
-        plan, version, total = self._plan, charges.versions[-1], charges.total_cents
+    def _bill(
+        self, account: Account, charges: Charges, settlement: Sequence[Entry], effect: PlanEffect
+    ) -> tuple[Bill, PlanEffect]:
+        plan, version, last = self._plan, charges.versions[-1], self._last_bills.get(account.id)
         entries = [*self._activity.get(account.id, ()), *settlement]
-        previous = last.amount_due_cents if last else 0
-        previous += sum(entry.amount_cents for entry in entries if entry.kind == "opening")
-        activity = tuple(
-            Activity(e.date, e.label, e.amount_cents) for e in entries if e.kind != "opening" and e.amount_cents
-        )
-        amount_due = previous + sum(item.amount_cents for item in activity) + total
-        rule = None if account.profile.late_fee_exempt else version.late_fee
+        previous = (last.amount_due_cents if last else 0) + sum(e.amount_cents for e in entries if e.kind == "opening")
+        activity, asked = _activity(entries), charges.total_cents + effect.levelling_cents
+        with_this_bill = previous + sum(item.amount_cents for item in activity) + asked
+        amount_due = with_this_bill + sum(entry.amount_cents for entry in effect.entries)
+        if plan.prepaid_from:
+            effect = effect._replace(
+                entries=[*effect.entries, *debt_brought_in(account.id, plan.bill_date, amount_due)]
+            )
+            amount_due = min(0, amount_due)
+        after = [Activity(plan.bill_date, "Budget billing", effect.levelling_cents)] if effect.levelling_cents else []
+        after += [Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries]
+        rule = None if account.profile.late_fee_exempt or plan.prepaid_from else version.late_fee
         terms = PaymentTerms(
             plan.due_date,
             rule.percent if rule else ZERO,
             rule.base if rule else "unpaid_part",
             self._policy.overlook_cents,
         )
+        credits = [*settlement, *(entry for entry in effect.entries if entry.amount_cents < 0)]
         statement = Statement(
             account.number,
             account.contact.mailing_lines,
@@ -105,39 +115,57 @@ class Drafter:
             version.name,
             previous,
             activity,
-            self._fee_if_unpaid(account.id, terms, total, amount_due, settlement),
+            self._fee_if_unpaid(account.id, terms, asked, with_this_bill, credits),
             tuple(charges.meters),
             use_by_month([*self._history[account.id], PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,
+            after_charges=tuple(after),
+            plan=tuple(_plan_rows(effect, amount_due)),
         )
-        return Bill(
-            *(account.id, plan.bill_date, plan.cutoff_date, terms, charges.start, charges.end, version.code),
-            *(
-                account.profile.revenue_class,
-                charges.kwh,
-                charges.billed_kw,
-                total,
-                amount_due,
-                statement,
-                charges.lines,
-            ),
-        )
+        dated = (account.id, plan.bill_date, plan.cutoff_date, terms, charges.start, charges.end)
+        priced = (version.code, account.profile.revenue_class, charges.kwh, charges.billed_kw, charges.total_cents)
+        return Bill(*dated, *priced, amount_due, statement, charges.lines), effect
 
     def _fee_if_unpaid(
-        self, account_id: int, terms: PaymentTerms, total_cents: int, amount_due_cents: int, settlement: Sequence[Entry]
+        self, account_id: int, terms: PaymentTerms, asked_cents: int, balance_cents: int, credits: Sequence[Entry]
     ) -> int:
         if account_id not in self._ledgers:
-            return terms.fee_cents(total_cents, min(total_cents, amount_due_cents))
+            return terms.fee_cents(asked_cents, min(asked_cents, balance_cents))
         # Money dated on the bill date goes to this bill ahead of an old late fee, so the balance does not tell.
-        day = self._plan.bill_date
-        so_far = [e for e in self._ledgers[account_id] if e.date <= day or e.kind == "reversal"]
+        day, entries = self._plan.bill_date, self._ledgers[account_id]
         unposted = [
-            *(e for e in settlement if e.account_id == account_id),
-            Entry(account_id, day, "bill", total_cents, bill_id=-1),
+            *(e for e in credits if e.account_id == account_id),
+            Entry(account_id, day, "bill", asked_cents, bill_id=-1),
         ]
-        next_id = max((entry.id for entry in self._ledgers[account_id]), default=0) + 1
+        numbered = (
+            entry._replace(id=key) for key, entry in enumerate(unposted, max((e.id for e in entries), default=0) + 1)
+        )
         return (
-            replay([*so_far, *(entry._replace(id=key) for key, entry in enumerate(unposted, next_id))], {-1: terms})
+            replay([*(e for e in entries if e.date <= day or e.kind == "reversal"), *numbered], {-1: terms})
             .lateness[-1]
             .fee_cents
         )
+
+
+def _activity(entries: Sequence[Entry]) -> tuple[Activity, ...]:
+    """Prepaid days have their own statements, so here they are one line."""
+    items = [
+        Activity(e.date, e.label, e.amount_cents)
+        for e in entries
+        if e.kind not in ("opening", "prepaid") and e.amount_cents
+    ]
+    if days := [entry for entry in entries if entry.kind == "prepaid"]:
+        items.append(Activity(days[-1].date, "Prepaid service", sum(entry.amount_cents for entry in days)))
+    return tuple(items)
+
+
+def _plan_rows(effect: PlanEffect, amount_due_cents: int) -> Iterator[tuple[str, int]]:
+    if effect.budget and effect.budget.end is None:
+        yield (
+            "Your level amount, reviewed this month" if effect.was_reviewed else "Your level amount",
+            effect.budget.level_cents,
+        )
+        yield "Budget balance: charges so far, less level amounts billed", effect.behind_cents
+        yield "Actual balance, if you left budget billing today", amount_due_cents + effect.behind_cents
+    if effect.unbilled_cents:
+        yield "Left on your agreement, to come in later instalments", effect.unbilled_cents

@@ -6,9 +6,11 @@ from typing import Any
 
 from clerkapp.formats import records
 from clerkapp.formats.exports import FORMATS, Format, Sheet, write
+from clerkapp.office import service_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.members import as_new_accounts
+from clerkapp.rules.ledger import DEFERRED
 from clerkapp.rules.lines import Line
 from clerkapp.rules.money import from_cents
 from clerkapp.store import accounts, bills, ledger, meters
@@ -71,11 +73,21 @@ def _ledger(books: Books) -> Rows:
 
 
 def _balances(books: Books) -> Rows:
-    balances = ledger.balances(books)
-    return (
-        (a.number, a.contact.name, from_cents(balances[a.id]), "off" if a.end_date else "on")
-        for a in accounts.load(books)
-    )
+    balances, apart = ledger.balances(books), [ledger.held_in(books, fund) for fund in DEFERRED]
+    for a in accounts.load(books):
+        deferred = -sum(held.get(a.id, 0) for held in apart)
+        yield (
+            a.number,
+            a.contact.name,
+            from_cents(balances[a.id]),
+            "off" if a.end_date else a.service,
+            from_cents(deferred),
+        )
+
+
+def _orders(books: Books) -> Rows:
+    found = sorted(service_orders.for_meter_system(books), key=lambda row: row.account.number)
+    return ((account.number, order.meter, order.date, order.action, order.status) for account, order in found)
 
 
 def _held(books: Books) -> Rows:
@@ -118,7 +130,8 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
         ),
         _ledger,
     ),
-    "balances": (("account", "name", "balance", "service"), _balances),
+    "balances": (("account", "name", "balance", "service", "deferred"), _balances),
+    "orders": ((*service_orders.COLUMNS, "status"), _orders),
     "held": (("account", "reason"), _held),
 }
 

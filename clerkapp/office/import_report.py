@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeVar
 
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.tables import Row
+from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 Parsed = TypeVar("Parsed")
-_FURTHEST_AHEAD_DAYS = 5 * 365
 
 
 class Remark(NamedTuple):
@@ -30,7 +30,7 @@ class Remark(NamedTuple):
 class ImportReport:
     noun: str
     file_name: str
-    today: date
+    desk: Desk
     allow_repeats: bool = False
     taken: int = 0
     total_cents: int | None = None
@@ -60,10 +60,6 @@ class ImportReport:
                 self.refuse(row.line, refusal)
         return good
 
-    def must_be_near(self, day: date, column: str) -> None:
-        if (day - self.today).days > _FURTHEST_AHEAD_DAYS:
-            raise Refusal(f"{spoken(day)} is years from now", column)
-
     def note_future(self, days: Sequence[date]) -> None:
-        if ahead := sum(day > self.today for day in days):
+        if ahead := sum(day > self.desk.today for day in days):
             self.notes.append(f"Dated after today: {counted(ahead, self.noun)}, the last on {spoken(max(days))}.")

@@ -17,6 +17,7 @@ from clerkapp.office.import_report import ImportReport
 from clerkapp.office.members import Intake
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.payments import post_receipts
+from clerkapp.office.service_orders import CONFIRMATIONS, take_confirmations
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
@@ -26,7 +27,7 @@ from clerkapp.rules.tariff import RiderValue
 from clerkapp.rules.unusual import unusual_rider_value
 from clerkapp.rules.usage import Read
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, bills, meters, receipts, settings, tariffs
+from clerkapp.store import accounts, meters, prepaid, receipts, settings, tariffs
 from clerkapp.store.books import Books
 
 
@@ -35,7 +36,7 @@ def _accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
 
     def parse(cells: Cells) -> NewAccount:
         new = records.new_account_from(cells, book)
-        report.must_be_near(new.terms.effective, "start_date")
+        report.desk.must_be_near(new.terms.effective, "start_date")
         return new
 
     parsed = report.parse(rows, parse)
@@ -75,21 +76,24 @@ def _reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     known = Numbers("meter", meters.ids_by_number(books))
     parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), records.read_from(cells)))
     meter_ids = {meter_id for _, (meter_id, _) in parsed}
-    placements, billed_through = meters.placements(books, meter_ids), bills.billed_through_by_location(books)
+    placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
+    late_for_prepaid = set()
     stored = meters.reads_since(books, meter_ids, min((read.date for _, (_, read) in parsed), default=date.max))
     taken: dict[tuple[int, date], Read] = {}
     for row, (meter_id, read) in parsed:
         key = (meter_id, read.date)
         try:
-            report.must_be_near(read.date, "date")
+            report.desk.must_be_near(read.date, "date")
             place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
             if place is None:
                 raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
             records.must_fit_dials(read.reading, place.installation.meter, "read")
             if old := taken.get(key) or stored.get(key):
                 read = _filled_in(old, read)
-            elif read.date < billed_through.get(place.location_id, date.min):
-                raise Refusal(f"this meter is already billed up to {spoken(billed_through[place.location_id])}", "date")
+            elif read.date < (reached := billed_through[place.location_id]).day:
+                if reached.prepaid_id is None or read.date <= reached.prepaid_from:
+                    raise Refusal(f"this meter is already billed up to {spoken(reached.day)}", "date")
+                late_for_prepaid.add(reached.prepaid_id)
             if read == old:
                 report.skip(row.line, "this read is already there")
             else:
@@ -98,6 +102,7 @@ def _reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
             report.refuse(row.line, refusal)
     meters.withdraw_reads(books, [key for key in taken if key in stored])
     meters.add_reads(books, [(meter_id, read) for (meter_id, _), read in taken.items()])
+    prepaid.reopen(books, late_for_prepaid)
     report.taken = len(taken)
     report.note_future([day for _, day in taken])
 
@@ -108,11 +113,11 @@ def _payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     def parse(cells: Cells) -> tuple[Receipt, Share]:
         account_id = cells.need("account", known.find)
         receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
-        report.must_be_near(receipt.date, "date")
+        report.desk.must_be_near(receipt.date, "date")
         return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
 
     parsed = report.parse(rows, parse)
-    days = [receipt.date for _, (receipt, _) in parsed] or [report.today]
+    days = [receipt.date for _, (receipt, _) in parsed] or [report.desk.today]
     # A reference may have lost its zeros in Excel since it was first imported.
     brought = Counter((*found[:3], bare(found[3])) for found in receipts.imported_between(books, min(days), max(days)))
     taken, first_lines = [], dict[tuple[int, date, int, str], int]()
@@ -131,11 +136,12 @@ def _payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     report.note_future([receipt.date for receipt, _ in taken])
     if taken:
         import_id = settings.add_import(books, "payments", report.file_name)
-        _, taken_back = post_receipts(
+        _, followed = post_receipts(
             books, [(receipt._replace(import_id=import_id), [share]) for receipt, share in taken]
         )
-        if taken_back:
-            report.notes.append(f"Paid on time after all: {counted(len(taken_back), 'late fee')} taken back.")
+        if followed.late_fees:
+            report.notes.append(f"Paid on time after all: {counted(len(followed.late_fees), 'late fee')} taken back.")
+        report.notes += followed.news
 
 
 def _riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
@@ -165,6 +171,7 @@ IMPORTERS: Mapping[str, Importer] = {
     "accounts": Importer("account", records.ACCOUNTS, _accounts),
     "reads": Importer("read", records.READS, _reads),
     "payments": Importer("payment", records.PAYMENTS, _payments),
+    "confirmations": Importer("confirmation", CONFIRMATIONS, take_confirmations),
     "riders": Importer("rider value", records.RIDERS, _riders),
 }
 
@@ -188,7 +195,7 @@ def import_table(
     rehearse: bool = False,
 ) -> ImportReport:
     importer = IMPORTERS[kind]
-    report = ImportReport(importer.noun, name, desk.today, allow_repeats)
+    report = ImportReport(importer.noun, name, desk, allow_repeats)
     if table.ignored_columns:
         report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
     with desk.transaction(rehearse=rehearse) as books:

@@ -6,20 +6,23 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from clerkapp.office import trail
+from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL
+from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.allocation import Allocation
 from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import MonthlyFee
 from clerkapp.rules.late_fees import replay
-from clerkapp.rules.ledger import FUNDS, Entry, Fund, reversed_ids
+from clerkapp.rules.ledger import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
+from clerkapp.rules.protections import Protection, why_protected
 from clerkapp.rules.statement import Bill, use_by_month
 from clerkapp.rules.tariff import Version
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.usage import Installation
-from clerkapp.store import accounts, bills, fees, ledger, meters, notes, rebills, search, settings
+from clerkapp.store import accounts, bills, fees, ledger, meters, notes, orders, prepaid, rebills, search, settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import ReadRecord as ReadRecord
 from clerkapp.store.notes import Note as Note
@@ -52,6 +55,7 @@ class AccountPage(NamedTuple):
     past_due_cents: int
     is_last_bill_due: bool
     funds: dict[Fund, int]
+    deferred: dict[Fund, int]
     held: str
     rebill_reason: str
     ledger: Sequence[LedgerRow]
@@ -61,12 +65,18 @@ class AccountPage(NamedTuple):
     reads: Sequence[ReadRecord]
     monthly_fees: Sequence[MonthlyFee]
     use_by_month: Sequence[tuple[date, Decimal]]
+    has_been_prepaid: bool
+    agreements: Sequence[ListedAgreement]
+    budget: ListedBudget | None
+    protections: Sequence[Protection]
+    protected: str
+    written_off_cents: int  # over all the member's accounts
     notes: Sequence[Note]
     changes: Sequence[tuple[Change, str, datetime]]
 
     @property
     def billed_through(self) -> date:
-        return self.bills[-1].end if self.bills else self.account.start_date
+        return self.account.billed_through
 
 
 def held_accounts(books: Books, ids: Ids = None) -> dict[int, str]:
@@ -119,6 +129,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             if entry.kind in ("bill", "rebill") and entry.bill_id:
                 unpaid[entry.bill_id] = unpaid.get(entry.bill_id, 0) + allocation.unpaid_cents(entry.id)
         uses = {bill.start: PastUse(bill.start, bill.end, bill.kwh) for bill in issued}
+        protections = orders.protections(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
         return AccountPage(
             account=account,
@@ -129,6 +140,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             past_due_cents=_past_due_cents(entries, issued, allocation, desk.today),
             is_last_bill_due=bool(issued) and issued[-1].terms.due_date < desk.today,
             funds={fund: held_cents(entries, fund) for fund in FUNDS},
+            deferred={fund: deferred_cents(entries, fund) for fund in DEFERRED},
             held=held_accounts(books, [account_id]).get(account_id, ""),
             rebill_reason=" ".join(dict.fromkeys(waiting.values())),
             ledger=rows,
@@ -137,7 +149,15 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             installations=meters.serving(books, [account_id])[account_id],
             reads=meters.read_records(books, account_id),
             monthly_fees=fees.monthly(books, [account_id])[account_id],
-            use_by_month=use_by_month(list(uses.values())),
+            use_by_month=use_by_month(sorted([*uses.values(), *prepaid.past_use(books, account_id)])),
+            has_been_prepaid=bool(prepaid.stints(books, [account_id])),
+            agreements=agreements_in(books, desk.today, [account_id]),
+            budget=next(iter(budgets_in(books, [account_id])), None),
+            protections=[protection for protection in protections if protection.account_id == account_id],
+            protected=why_protected(protections, account_id, desk.today) or "",
+            written_off_cents=sum(
+                written_off_by_member(books, [account.member_id]).get(account.member_id, {}).values()
+            ),
             notes=notes.of_account(books, account_id),
             changes=settings.changes_to(books, [trail.of_account(account), f"member {account.member}"]),
         )

@@ -8,21 +8,22 @@ from decimal import Decimal
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.records import NewAccount
+from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.eligibility import Service, missing_approval, why_not
-from clerkapp.rules.ledger import OPENING_BALANCES, Entry, against
-from clerkapp.rules.money import ZERO
+from clerkapp.rules.eligibility import Applicant, missing_approval, why_not
+from clerkapp.rules.ledger import OPENING_BALANCES, Entry, against, debt_brought_in
+from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RateBook
-from clerkapp.rules.usage import Read
-from clerkapp.store import accounts, ledger, meters, search
+from clerkapp.rules.usage import Read, advance
+from clerkapp.store import accounts, ledger, meters, notes, prepaid, search
 from clerkapp.store.books import Books, Ids
 
 
-def must_qualify(book: RateBook, service: Service, *, is_joining: bool = True) -> None:
+def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True) -> None:
     terms = service.terms
     if is_joining and terms.rate in book.retired:
         raise Refusal(f"Rate {terms.rate} is retired, and takes no new accounts.", "rate")
@@ -52,7 +53,11 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
                 a.profile,
                 a.terms[-1]._replace(effective=a.start_date),
             ),
-            *(serving[a.id][-1].meter, serving[a.id][-1].reads[0].reading, balances.get(a.id, 0)),
+            *(
+                serving[a.id][-1].meter,
+                next((read.reading for read in serving[a.id][-1].reads), ZERO),
+                balances.get(a.id, 0),
+            ),
         )
         for a in found
     ]
@@ -116,7 +121,7 @@ class Intake:
             )
         if new.meter.number in self._known_meters:
             new = self._at_known_meter(new)
-        must_qualify(self._book, Service(new.terms, new.profile, new.meter, self._member_kva[new.member]))
+        must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member]))
         self._accepted[new.number] = new
         self._meters_taken[new.meter.number] = new.number
 
@@ -141,6 +146,18 @@ class Intake:
         if new.meter.multiplier != installed.meter.multiplier:
             raise Refusal(f"meter {new.meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
         _must_agree(books, meter_id, day, records.must_fit_dials(new.start_read, installed.meter, "start_read"))
+        earlier = [
+            read for (_, when), read in meters.reads_since(books, [meter_id], installed.start).items() if when < day
+        ]
+        if (
+            (last := max(earlier, default=None))
+            and not last.estimated
+            and advance(last.reading, new.start_read, installed.meter.dials) is None
+        ):
+            raise Refusal(
+                f"{new.start_read} is lower than this meter's read of {last.reading} on {spoken(last.date)}",
+                "start_read",
+            )
         self._vacant[new.number] = location_id
         return new._replace(meter=installed.meter)
 
@@ -175,8 +192,40 @@ class Intake:
         meters.install(books, installs)
         meters.add_reads(books, reads)
         ledger.post(books, [_opening(key, new) for key, new in keyed if new.balance_cents])
+        on_prepaid = [
+            (key, new) for key, new in keyed if self._book.terms_of_rate(new.terms.rate, new.terms.effective).prepaid
+        ]
+        prepaid.start_stints(books, [(key, new.terms.effective) for key, new in on_prepaid])
+        ledger.post(
+            books, [e for key, new in on_prepaid for e in debt_brought_in(key, new.terms.effective, new.balance_cents)]
+        )
+        self._raise_alerts(keyed)
         search.reindex(books, ids)
         return ids
+
+    def _raise_alerts(self, keyed: Sequence[tuple[int, NewAccount]]) -> None:
+        """For a member who returns with a written-off debt, and for a location whose service was left off."""
+        books = self._books
+        owed = written_off_by_member(books, [member.id for member in self._members.values()])
+        last_there = {
+            a.location_id: a
+            for a in sorted(accounts.at_locations(books, self._vacant.values()), key=lambda a: a.start_date)
+            if a.end_date
+        }
+        for key, new in keyed:
+            if new.member in self._members and (debts := owed.get(self._members[new.member].id)):
+                text = (
+                    f"This member has {dollars(sum(debts.values()))} written off. "
+                    "To recover it, choose Money, Recover a write-off."
+                )
+                notes.add(books, key, text, is_alert=True)
+            if new.number in self._vacant and (last := last_there[self._vacant[new.number]]).service != "on":
+                notes.add(
+                    books,
+                    key,
+                    f"The service here was off when account {last.number} closed. Have it turned on.",
+                    is_alert=True,
+                )
 
 
 def _opening(account_id: int, new: NewAccount) -> Entry:

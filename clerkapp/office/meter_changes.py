@@ -10,29 +10,45 @@ from clerkapp.office import trail
 from clerkapp.office.account_edits import must_still_qualify
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import spare_meter
+from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Installation, Read, advance, on_dials
-from clerkapp.store import accounts, bills, meters, search
+from clerkapp.store import accounts, bills, meters, prepaid, search
 from clerkapp.store.books import Books
 
+MOVE_OUT, _EXCHANGE = "Move-out", "Exchange"
 
-def billed_through(books: Books, account: Account) -> date:
-    last = bills.last_bills(books, [account.id]).get(account.id)
-    return last.end if last else account.start_date
+
+def withdraw_closing_read(books: Books, account: Account, meter_id: int, day: date) -> None:
+    """When what it was taken for is undone, unless it has been billed or was there anyway."""
+    taken = (
+        r
+        for r in meters.read_records(books, account.id)
+        if (r.meter_id, r.read.date, r.stands) == (meter_id, day, True)
+    )
+    if day > account.billed_through and any(record.reason in (MOVE_OUT, _EXCHANGE) for record in taken):
+        meters.withdraw_reads(books, [(meter_id, day)])
 
 
 def take_closing_read(
-    books: Books, account: Account, cells: Cells, day: date, prefix: str = ""
+    books: Books, account: Account, cells: Cells, day: date, why: str, prefix: str = ""
 ) -> tuple[Installation, Decimal]:
     """Store the read that ends an account's or a meter's time. Its fields are named with `prefix`."""
     if account.end_date:
         raise Refusal(f"Account {account.number} closed on {spoken(account.end_date)}.")
     installed, billed = (
         meters.serving(books, [account.id], all_reads=True)[account.id][-1],
-        billed_through(books, account),
+        account.billed_through,
     )
+    if account.is_prepaid:
+        # Prepaid days are simply priced again, so the read may fall anywhere in the stint.
+        billed = prepaid.stints(books, [account.id])[-1].start
+        prepaid.reopen(books, [account.id])
+    if why == MOVE_OUT and day < billed and (uses := bills.past_use(books, [account.id], date.min)[account.id]):
+        # The last bill can be cut short by a rebill.
+        billed = uses[-1].start if uses[-1].end == billed and day > uses[-1].start else billed
     if day < billed and billed > account.start_date:
         raise Refusal(f"{spoken(day)} is inside a billed period: the account is billed up to {spoken(billed)}", "date")
     if day < installed.reads[0].date:
@@ -58,9 +74,15 @@ def take_closing_read(
         raise Refusal(
             f"{reading} is lower than the read of {on_dials(previous.reading, dials)} on {spoken(previous.date)}", field
         )
+    if (
+        read.kw is None
+        and load_rate_book(books).terms_of_rate(account.terms_on(day).rate, day).bills_demand
+        and not (there and there.kw is not None)
+    ):
+        raise Refusal("the rate bills demand, so this read needs its kW", f"{prefix}kw")
     if there is None or there.reading != reading or there.estimated or read.kw is not None:
         meters.withdraw_reads(books, [(installed.meter_id, day)])
-        meters.add_reads(books, [(installed.meter_id, read)])
+        meters.add_reads(books, [(installed.meter_id, read)], why)
     return installed, reading
 
 
@@ -68,9 +90,10 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
     """The same meter with the same read and another multiplier is a change of multiplier from that date."""
     cells = Cells(form)
     day = cells.need("date", parse_date)
+    desk.must_be_near(day, "date")
     with desk.transaction() as books:
         account = accounts.one(books, account_id)
-        old, final_read = take_closing_read(books, account, cells, day, "final_")
+        old, final_read = take_closing_read(books, account, cells, day, _EXCHANGE, "final_")
         new = records.meter_from(cells, old.meter)
         start_read = records.must_fit_dials(cells.need("start_read", records.parse_reading), new, "start_read")
         if new.number != old.meter.number:
@@ -107,7 +130,7 @@ def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         old = meters.installed_before(books, new.id)
         if old is None or new.start < account.start_date or account.end_date:
             raise Refusal("This account has no meter exchange to undo.")
-        if billed_through(books, account) > new.start:
+        if account.billed_through > new.start:
             raise Refusal(f"Meter {new.meter.number} has been billed. Correct its reads or multiplier, and rebill.")
         if meters.placements(books, [old.meter_id])[old.meter_id][-1].installation.id not in (old.id, new.id):
             raise Refusal(f"Meter {old.meter.number} has since been installed somewhere else.")
@@ -115,8 +138,10 @@ def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             elsewhere = [p.installation for p in meters.placements(books, [new.meter_id])[new.meter_id][:-1]]
             own = [read for read in new.reads if not any(other.covers(read.date) for other in elsewhere)]
             meters.withdraw_reads(books, [(new.meter_id, read.date) for read in own])
+        prepaid.reopen(books, [account_id])
         meters.uninstall(books, new.id)
         meters.set_removed(books, old.id, None)
+        withdraw_closing_read(books, account, old.meter_id, new.start)
         trail.record(
             books, trail.of_account(account), records.meter_columns(new.meter), records.meter_columns(old.meter), reason
         )

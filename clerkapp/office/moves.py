@@ -2,22 +2,27 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import takewhile
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.exports import as_text
-from clerkapp.office import trail
+from clerkapp.office import late_fees, trail
 from clerkapp.office.adjustments import closing_entries
+from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import open_from_form
-from clerkapp.office.meter_changes import billed_through, take_closing_read
+from clerkapp.office.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
+from clerkapp.office.prepaid_enrolment import settle
+from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, search
+from clerkapp.store import accounts, ledger, meters, orders, prepaid, rebills, search, settings
 from clerkapp.store.books import Books
 
 FORWARDING = "forward_"
+_FORWARDED = "Forwarding address."
 
 
 def _forward(books: Books, account: Account, form: Mapping[str, str]) -> None:
@@ -30,12 +35,13 @@ def _forward(books: Books, account: Account, form: Mapping[str, str]) -> None:
     except Refusal as refusal:
         raise Refusal(str(refusal), FORWARDING + refusal.field) from None
     accounts.set_own_contact(books, account.id, contact)
-    trail.record(books, trail.of_account(account), account.contact._asdict(), contact._asdict(), "Forwarding address.")
+    trail.record(books, trail.of_account(account), account.contact._asdict(), contact._asdict(), _FORWARDED)
     search.reindex(books, [account.id])
 
 
 def _move_out(books: Books, account: Account, form: Mapping[str, str], day: date) -> None:
-    take_closing_read(books, account, Cells(form), day)
+    take_closing_read(books, account, Cells(form), day, MOVE_OUT)
+    rebills.flag(books, [account.id], day + DAY, date.max, f"Moved out on {spoken(day)}.")
     accounts.set_end(books, account.id, day)
     trail.record(books, trail.of_account(account), {}, {"closed": day})
     _forward(books, account, form)
@@ -59,17 +65,33 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
     The form has `date` and `read`; `forward_` fields for whoever leaves; and the accounts file's for whoever comes.
     """
     day = Cells(form).need("date", parse_date)
+    desk.must_be_near(day, "date")
     with desk.transaction() as books:
         account = accounts.one(books, account_id)
         if out:
             _move_out(books, account, form, day)
+            if account.is_prepaid:
+                settle(desk, books, account, day)
+            orders.set_status(books, orders.still_open(books, [account_id]), "canceled")
         opened = _move_in(books, account, form, day) if into else None
-        if out and billed_through(books, account) == day:
-            # There will be no final bill to settle the deposit on.
+        if out and (account.is_prepaid or account.billed_through >= day):
+            # There will be no final bill to settle these on.
+            late_fees.assess(books, [account_id], desk.today)
+            close_plans(books, account_id, max(day, desk.today))
             ledger.post(
                 books, closing_entries(books, [account._replace(end_date=day)], max(day, desk.today))[account_id]
             )
         return opened
+
+
+def _stop_forwarding(books: Books, account: Account) -> None:
+    changes = (change for change, _, _ in settings.changes_to(books, [trail.of_account(account)]))
+    since_closing = takewhile(lambda change: change.field != "closed", changes)
+    if old := {change.field: change.old for change in since_closing if change.reason == _FORWARDED}:
+        contact = account.contact._replace(**old)
+        is_members = contact == accounts.members(books, [account.member])[account.member].contact
+        accounts.set_own_contact(books, account.id, None if is_members else contact)
+        search.reindex(books, [account.id])
 
 
 def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
@@ -87,4 +109,9 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
                     "and two accounts cannot overlap."
                 )
         accounts.set_end(books, account_id, None)
+        withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, account.end_date)
+        _stop_forwarding(books, account)
+        for stint in prepaid.stints(books, [account_id])[-1:]:
+            if load_rate_book(books).terms_of_rate(account.terms[-1].rate, account.end_date).prepaid:
+                prepaid.set_end(books, stint.id, None)
         trail.record(books, trail.of_account(account), {"closed": account.end_date}, {"closed": None}, reason)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, cents, one_of
 from clerkapp.office import drawers, numbers
+from clerkapp.office.consequences import Consequences, after_posting
 from clerkapp.office.desk import Desk
-from clerkapp.office.late_fees import follow_the_facts
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.printing.letters import draw_receipt
 from clerkapp.printing.pen import Pen
@@ -18,11 +18,12 @@ from clerkapp.rules.ledger import CASH, FUNDS, RECEIVABLE, Entry, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.receipt import Receipt, Share, Taken
 from clerkapp.rules.refusal import AskFirst, Refusal
-from clerkapp.store import accounts, assessments, bills, ledger, notes, receipts
+from clerkapp.store import accounts, bills, ledger, notes, receipts
 from clerkapp.store.books import Books
 
 _SUSPECT_MULTIPLE = 10
 _SUSPECT_AGE_DAYS = 25
+_SUSPECT_PREPAYMENT_CENTS = 100_000
 
 
 class Payer(NamedTuple):
@@ -36,7 +37,7 @@ class Payer(NamedTuple):
 class Paid(NamedTuple):
     taken: Taken
     balance_cents: int  # of the accounts paid, together
-    fees_taken_back_cents: int = 0
+    followed: Consequences
 
 
 def _payer(books: Books, cells: Cells) -> Payer:
@@ -62,8 +63,10 @@ def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
     payer = _payer(books, cells)
     amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
     name, owed = payer.account.contact.name, payer.balance_cents
-    usual = owed if owed > 0 else payer.last_bill_cents
     share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
+    usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
+    if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
+        doubts.append(f"{dollars(amount)} is a great deal to pay ahead. Is the decimal point right?")
     if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:
         against = f"the {dollars(usual)} that {name} owes" if owed > 0 else f"the last bill of {name}, {dollars(usual)}"
         doubts.append(f"{dollars(amount)} is {amount // usual:,} times {against}. Is the decimal point right?")
@@ -73,14 +76,21 @@ def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
 def _doubts(books: Books, receipt: Receipt, shares: Sequence[Share]) -> Iterator[str]:
     if (age := (books.now.date() - receipt.date).days) > _SUSPECT_AGE_DAYS:
         yield f"It is dated {spoken(receipt.date)}, which is {age:,} days ago."
-    for entry in standing(ledger.entries(books, [shares[0].account_id])[shares[0].account_id]):
-        is_same = (entry.kind, entry.reference, -entry.amount_cents) == (
-            "payment",
-            receipt.reference,
-            shares[0].amount_cents,
-        )
-        if is_same and abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0):
-            yield f"Receipt {entry.receipt_number} of {spoken(entry.date)} has the same account, amount and reference."
+    if len({(share.account_id, share.fund) for share in shares}) < len(shares):
+        yield "The same account is on this receipt twice."
+    ledgers = ledger.entries(books, {share.account_id for share in shares})
+    for share in shares:
+        for entry in standing(ledgers[share.account_id]):
+            is_same = (entry.kind, entry.reference, -entry.amount_cents) == (
+                "payment",
+                receipt.reference,
+                share.amount_cents,
+            )
+            if is_same and abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0):
+                yield (
+                    f"Receipt {entry.receipt_number} of {spoken(entry.date)} "
+                    "has the same account, amount and reference."
+                )
 
 
 def check_share(desk: Desk, form: Mapping[str, str], *, is_confirmed: bool = False) -> Share:
@@ -100,8 +110,8 @@ def _entry(number: int, receipt: Receipt, share: Share) -> Entry:
     return entry._replace(postings=((FUNDS[share.fund] if share.fund else RECEIVABLE, -amount), (CASH, amount)))
 
 
-def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]) -> tuple[range, list[Entry]]:
-    """Returns the receipt numbers, and the late fees that the payments took back."""
+def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]) -> tuple[range, Consequences]:
+    """Returns the receipt numbers, and what followed."""
     issued = receipts.add(books, [receipt for receipt, _ in taken])
     entries = [
         _entry(number, receipt, share)
@@ -109,14 +119,13 @@ def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]
         for share in shares
     ]
     ledger.post(books, entries)
-    affected = assessments.with_fees_after(books, {e.account_id for e in entries}, min(e.date for e in entries))
-    return issued, follow_the_facts(books, affected, may_add=False)
+    return issued, after_posting(books, entries)
 
 
-def _paid(books: Books, number: int, taken_back: Sequence[Entry] = ()) -> Paid:
+def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     taken = receipts.one(books, number)
     balances = ledger.balances(books, {share.account_id for share in taken.shares})
-    return Paid(taken, sum(balances.values()), -sum(entry.amount_cents for entry in taken_back))
+    return Paid(taken, sum(balances.values()), followed)
 
 
 def take_payment(
@@ -129,7 +138,7 @@ def take_payment(
     cells = Cells(form)
     with desk.transaction() as books:
         if number := receipts.number_for(books, once):
-            return _paid(books, number)
+            return _paid(books, number, Consequences())
         is_blank = earlier and not (cells.text("account") or cells.text("amount"))
         share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
         shares = [*earlier, share] if share else [*earlier]
@@ -144,8 +153,8 @@ def take_payment(
         if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
             raise AskFirst(" ".join(doubts), "amount")
         receipt = receipt._replace(tendered_cents=tendered, drawer_id=drawer_id, batch_id=batch_id, once=once)
-        issued, taken_back = post_receipts(books, [(receipt, shares)])
-        return _paid(books, issued[0], taken_back)
+        issued, followed = post_receipts(books, [(receipt, shares)])
+        return _paid(books, issued[0], followed)
 
 
 def was_posted(desk: Desk, once: str) -> bool:

@@ -80,17 +80,19 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
         installed, last = serving[account.id][-1], last_bills.get(account.id)
         version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
         is_read = len(reads) > 1 and (day - reads[-1].date).days < policy.shortest_month_days
-        near = [read for read in reads[1:] if abs(day - read.date).days <= SAME_ROUND_DAYS]
+        near = [
+            read for read in reads[1:] if abs(day - read.date).days <= (0 if account.is_prepaid else SAME_ROUND_DAYS)
+        ]
         present = min(near, key=lambda read: abs(day - read.date), default=None)
         previous = next((read for read in reversed(reads) if read.date < (present.date if present else day)), reads[0])
-        due = is_due_a_bill(account, last.bill_date if last else None, last.end if last else account.start_date, day)
+        due = is_due_a_bill(account, last.bill_date if last else None, day)
         stops.append(
             Stop(
-                *(account, installed.meter, version.bills_demand, due and not version.prepaid, previous, present),
+                *(account, installed.meter, version.bills_demand, due, previous, present),
                 *(is_read, history[account.id], policy),
             )
         )
-    return sorted(stops, key=lambda s: (len(s.account.location.route), *s.account.location[2:]))
+    return sorted(stops, key=lambda s: s.account.location.route_order)
 
 
 def reading_sheet(desk: Desk, day: date, cycle: str | None = None) -> list[Stop]:

@@ -6,21 +6,22 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
-from clerkapp.office.late_fees import follow_the_facts
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges, Facts, charges_for
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.corrections import back_billing_limit, compare, difference_postings, what_changed
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.corrections import back_billing_limit, compare, what_changed
+from clerkapp.rules.ledger import Entry, levelled, postings_between
 from clerkapp.rules.money import dollars
+from clerkapp.rules.plans import Budget
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.statement import Activity, Bill, use_by_month
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bills, fees, ledger, meters, rebills, schema, settings, tariffs
+from clerkapp.store import accounts, bills, fees, ledger, meters, plans, rebills, schema, settings, tariffs
 from clerkapp.store.books import Books
 
 
@@ -81,6 +82,7 @@ def _chosen(books: Books, request: Request) -> list[Bill]:
 def _repriced(before: Bill, charges: Charges) -> Bill:
     version = charges.versions[-1]
     return before._replace(
+        end=charges.end,
         rate=version.code,
         kwh=charges.kwh,
         billed_kw=charges.billed_kw,
@@ -104,22 +106,31 @@ def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[
     )
     for before in desk.each("Pricing bills again", chosen):
         account = found[before.account_id]
-        latest = max(last_bills[account.id].bill_date, before.statement.corrected_on or date.min)
+        latest = last_bills[account.id].bill_date
         if day < latest:
             raise Refusal(
                 f"Account {account.number} has a statement of {spoken(latest)}, so a rebill cannot be dated earlier."
             )
         try:
             facts = Facts(account, serving[account.id], monthly[account.id])
-            charges = charges_for(facts, before.start, before.end, before.bill_date, book, policies[before.first_id])
+            charges = charges_for(
+                facts,
+                before.start,
+                min(before.end, account.end_date or before.end),
+                before.bill_date,
+                book,
+                policies[before.first_id],
+            )
         except Held as cause:
             raise Refusal(
                 f"The bill of {spoken(before.bill_date)} for account {account.number} "
                 f"cannot be priced. {cause} Nothing was posted."
             ) from None
         after = _repriced(before, charges)
-        if any(change.differs for change in compare(before.lines, after.lines)):
-            is_too_old = before.bill_date < back_billing_limit(account.profile.revenue_class, day, policy)
+        if after.end != before.end or any(change.differs for change in compare(before.lines, after.lines)):
+            is_too_old = after.end == before.end and before.bill_date < back_billing_limit(
+                account.profile.revenue_class, day, policy
+            )
             corrections.append(
                 Correction(account, before, after, is_too_old and after.total_cents > before.total_cents)
             )
@@ -128,9 +139,10 @@ def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[
     return sorted(corrections, key=lambda correction: (correction.account.number, correction.before.start))
 
 
-def _entry(correction: Correction, request: Request) -> Entry:
+def _entry(correction: Correction, request: Request, budget: Budget | None) -> Entry:
+    """A correction to a budget bill goes to the budget balance, and the level amount stands."""
     _, before, after, _ = correction
-    return Entry(
+    entry = Entry(
         *(
             before.account_id,
             request.day,
@@ -141,12 +153,18 @@ def _entry(correction: Correction, request: Request) -> Entry:
         ),
         bill_id=before.first_id,
         once=f"rebill {before.first_id}.{after.revision}",
-        postings=difference_postings(before, after),
+        postings=postings_between(before.lines, after.lines, before.revenue_class),
     )
+    return levelled(entry, -entry.amount_cents) if budget and budget.start <= before.bill_date else entry
 
 
 def _with_statements(
-    corrections: Sequence[Correction], request: Request, balance_cents: int, fee_cents: int, history: Sequence[PastUse]
+    corrections: Sequence[Correction],
+    request: Request,
+    balance_cents: int,
+    fee_cents: int,
+    levelling_cents: int,
+    history: Sequence[PastUse],
 ) -> list[Bill]:
     """One account's corrected bills. Each statement ends in the same balance, so that they can be read in any order."""
     account, day, change_cents = corrections[0].account, request.day, sum(c.change_cents for c in corrections)
@@ -161,13 +179,15 @@ def _with_statements(
             after.statement,
             mail_to=account.contact.mailing_lines,
             zip=account.contact.zip,
-            previous_cents=balance_cents - change_cents - fee_cents,
+            previous_cents=balance_cents - change_cents - fee_cents - levelling_cents,
+            after_charges=(Activity(day, "Budget billing", levelling_cents),) if levelling_cents else (),
+            plan=(),
             activity=(*activity, *(Activity(day, label, cents) for label, cents in others if cents)),
             late_fee_cents=0,
             history=use_by_month([use for use in history if use.start <= before.start]),
             corrected_on=day,
             changes=(f"Why: {request.reason}", *what_changed(before, after)),
-            added_cents=sum(max(0, c.change_cents) for c in corrections),
+            added_cents=0 if levelling_cents else sum(max(0, c.change_cents) for c in corrections),
             is_final=account.end_date is not None,
         )
         issued.append(after._replace(statement=statement, amount_due_cents=balance_cents))
@@ -185,8 +205,12 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     if not by_account:
         return Rebilled(request, len(chosen), corrections, [], None)
     desk.step("Posting corrections")
-    ledger.post(books, [_entry(correction, request) for own in by_account.values() for correction in own])
-    fee_changes, fee_cents = follow_the_facts(books, by_account.keys(), may_add=True), defaultdict[int, int](int)
+    budgets, levelling = plans.budgets(books, by_account.keys()), defaultdict[int, int](int)
+    entries = [_entry(correction, request, budgets.get(key)) for key, own in by_account.items() for correction in own]
+    ledger.post(books, entries)
+    for entry in entries:
+        levelling[entry.account_id] += entry.fund_cents
+    fee_changes, fee_cents = after_posting(books, entries, may_add_fees=True).late_fees, defaultdict[int, int](int)
     for change in fee_changes:
         fee_cents[change.account_id] += change.amount_cents if change.date <= request.day else 0
     balances, history = (
@@ -196,7 +220,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     issued = [
         b
         for key, own in by_account.items()
-        for b in _with_statements(own, request, balances[key], fee_cents[key], history[key])
+        for b in _with_statements(own, request, balances[key], fee_cents[key], levelling[key], history[key])
     ]
     change_cents = sum(correction.change_cents for correction in corrections)
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
@@ -208,6 +232,7 @@ def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Re
     """Given the rehearsal that was reviewed, this posts only if the corrections are still the same."""
     if not request.reason.strip():
         raise Refusal("it must be filled in", "reason")
+    desk.must_be_near(request.day, "date")
     with desk.transaction(rehearse=rehearse) as books:
         result = rebill_in(desk, books, request)
         if not result.priced:

@@ -5,17 +5,19 @@ from datetime import date
 
 from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import numbers
+from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
-from clerkapp.office.late_fees import follow_the_facts
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.deposits import held_cents
+from clerkapp.rules.deposits import held_cents, interest_due
 from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
 from clerkapp.rules.late_fees import posted_fees
 from clerkapp.rules.ledger import FUNDS, LATE_FEES, Entry, against, reversal_of, standing
 from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.recovery import written_off_cents
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import drawers, ledger, receipts
+from clerkapp.store import accounts, drawers, ledger, receipts, settings
 from clerkapp.store.books import Books
 
 _INSTEAD = {
@@ -26,6 +28,13 @@ _INSTEAD = {
     "interest": "Make an adjustment.",
     "carried": "Refund or apply it where it is now held.",
     "over_short": "Count the drawer again.",
+    "prepaid": "Correct its read, or price the account's prepaid months again.",
+    "deferred": "End the agreement, or leave prepaid service.",
+    "debt_share": "It follows from its payment, so correct that.",
+    "instalment": "End the agreement, or make an adjustment.",
+    "settled": "Start the plan again.",
+    "recovery": "Write it off again.",
+    "transfer": "Write it off again.",
 }
 
 
@@ -48,6 +57,8 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
         raise Refusal(
             f"Entry {entry.id} is dated {spoken(entry.date)}, so it cannot be reversed as of {spoken(day)}.", "date"
         )
+    if entry.kind == "write_off" and written_off_cents(entries) < -entry.amount_cents:
+        raise Refusal("Some of that write-off has been recovered. Choose Recover a write-off for the rest.")
     if entry.kind == "late_fee":
         fee = posted_fees(entries)[entry.bill_id]
         if not fee:
@@ -63,7 +74,17 @@ def _post(books: Books, entries: Sequence[Entry]) -> list[Entry]:
     for after in ledger.entries(books, ids).values():
         if any(held_cents(after, fund) < 0 for fund in FUNDS):
             raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
-    return [*entries, *follow_the_facts(books, ids, may_add=True)]
+    rates, today = settings.load(books, Policy).deposit_rates, books.now.date()
+    # A deposit that was never made earned nothing.
+    unearned = [
+        e
+        for after in ledger.entries(books, ids).values()
+        for e in interest_due(after, rates, today)
+        if e.amount_cents > 0
+    ]
+    ledger.post(books, unearned)
+    followed = after_posting(books, entries, may_add_fees=True)
+    return [*entries, *unearned, *followed.recovered, *followed.late_fees]
 
 
 def reverse(
@@ -74,6 +95,7 @@ def reverse(
     With `whole_receipt`, a check that covered several accounts comes off them all.
     """
     cells = Cells(form)
+    desk.must_be_near(day, "date")
     reason, fee = cells.reason(), cells.optional("fee", cents())
     with desk.transaction() as books:
         entry = _entry(books, entry_id)
@@ -126,19 +148,27 @@ def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Ent
         if account_id == entry.account_id:
             raise Refusal("the payment is already on that account", "account")
         reason = cells.reason()
-        return _post(books, [_undoing(books, entry, entry.date, reason, "moved"), _again(entry, account_id, reason)])
+        names = accounts.names(books, [entry.account_id, account_id])
+        taken_off = _undoing(books, entry, entry.date, f"To account {names[account_id][0]}: {reason}", "moved")
+        return _post(
+            books, [taken_off, _again(entry, account_id, f"From account {names[entry.account_id][0]}: {reason}")]
+        )
 
 
 def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
-    """Put back a payment that was reversed by mistake."""
+    """Put back a payment that was reversed by mistake, on every account that its receipt was taken off."""
     reason = Cells(form).reason()
     with desk.transaction() as books:
         entry = _payment(books, entry_id)
         assert entry.receipt_number
-        linked = {e.kind for e in ledger.of_receipt(books, entry.receipt_number) if e.link_id == entry_id}
+        shares = ledger.of_receipt(books, entry.receipt_number)
+        links = {share.id: {other.kind for other in shares if other.link_id == share.id} for share in shares}
+        linked = links[entry_id]
         if receipts.one(books, entry.receipt_number).void_reason:
             raise Refusal(f"Receipt {entry.receipt_number} is void. Take the payment again.")
         if linked != {"reversal"}:
             cause = "has already been put back, or moved" if linked else "has not been reversed"
             raise Refusal(f"The payment of {dollars(entry.fund_cents - entry.amount_cents)} {cause}.")
-        return _post(books, [_again(entry, entry.account_id, reason)])
+        return _post(
+            books, [_again(share, share.account_id, reason) for share in shares if links[share.id] == {"reversal"}]
+        )

@@ -13,7 +13,7 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.printing.letterhead import as_logo
-from clerkapp.rules.calendar import slashed
+from clerkapp.rules.calendar import MONTHS, slashed
 from clerkapp.rules.money import ZERO, from_cents
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
@@ -59,6 +59,15 @@ def _dates(text: str) -> tuple[date, ...]:
     return tuple(sorted({parse_date(part.strip()) for part in re.split(r"[\n;]|, (?=\d+[/-])", text) if part.strip()}))
 
 
+def _months(text: str) -> tuple[int, ...]:
+    month = one_of(
+        MONTHS, {name[:3].lower(): name for name in MONTHS} | {str(n): name for n, name in enumerate(MONTHS, 1)}
+    )
+    return tuple(
+        sorted({MONTHS.index(month(part)) + 1 for part in re.split(r"[\s,;]+", text) if part and part != "and"})
+    )
+
+
 def _deposit_percent(rules: Policy) -> Decimal:
     return rules.deposit_rates[-1][1] if rules.deposit_rates else ZERO
 
@@ -83,6 +92,11 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.flag("hold_unusual_use"),
         cells.need("back_bill_months", whole(0, 120)),
         cells.need("business_back_bill_months", whole(0, 120)),
+        cells.need("cutoff_threshold", cents(above=True)),
+        cells.get("budget_review_months", _months, ()),
+        cells.need("arm_credit", cents(above=True)),
+        cells.need("low_credit", cents()),
+        cells.need("debt_recovery_percent", number(0, 100, 2)),
         tuple(sorted(rates.items())),
     )
     if not new.is_whole_month(new.standard_month_days):
@@ -95,10 +109,13 @@ def form_values(desk: Desk) -> dict[str, Any]:
     rules = policy(desk)
     as_typed = {
         "office_holidays": "\n".join(map(slashed, rules.office_holidays)),
-        "overlook": from_cents(rules.overlook_cents),
+        "budget_review_months": ", ".join(MONTHS[month - 1] for month in rules.budget_review_months),
         "deposit_percent": _deposit_percent(rules),
     }
-    return asdict(letterhead(desk)) | asdict(rules) | as_typed
+    amounts = {
+        name.removesuffix("_cents"): from_cents(v) for name, v in asdict(rules).items() if name.endswith("_cents")
+    }
+    return asdict(letterhead(desk)) | asdict(rules) | amounts | as_typed
 
 
 def save(desk: Desk, form: Mapping[str, str]) -> None:

@@ -5,13 +5,16 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office import prepaid_accounts
+from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
 from clerkapp.office.lookup import held_accounts
+from clerkapp.office.plans import agreements_in
 from clerkapp.office.reads import load_stops
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.bill import PASS_OVER_DAYS
-from clerkapp.store import accounts, bills, drawers, ledger, receipts
+from clerkapp.store import accounts, bills, drawers, ledger, orders, receipts
 from clerkapp.store.bills import Run
 
 
@@ -39,6 +42,10 @@ class Today(NamedTuple):
     owed: Tally
     open_drawers: int
     final_bills: int
+    due_for_cutoff: Tally
+    broken_agreements: int
+    prepaid: prepaid_accounts.Overview
+    orders_to_send: int
 
 
 def _tally(amounts: Sequence[int]) -> Tally:
@@ -61,6 +68,8 @@ def today(desk: Desk) -> Today:
         cycles = []
         for cycle in accounts.cycles(books):
             stops, members = due[cycle], [account for account in everyone if account.profile.cycle == cycle]
+            if all(account.is_prepaid for account in members):
+                continue
             versions = (book.terms_of_rate(rate, day) for rate in {a.terms_on(day).rate for a in members})
             riders = {rider.code for version in versions for rider in version.riders}
             cycles.append(
@@ -83,4 +92,8 @@ def today(desk: Desk) -> Today:
             _tally([cents for cents in ledger.balances(books).values() if cents > 0]),
             sum(drawer.last_count is None for drawer in drawers.every(books)),
             len(bills.awaiting_final_bill(books)),
+            _tally([row.arrears.cents for row in overdue(books, day) if not row.protected]),
+            sum(row.state == "Broken" for row in agreements_in(books, day)),
+            prepaid_accounts.overview_in(books, day),
+            sum(order.status == "new" and order.action != "cut off" for order in orders.still_open(books)),
         )

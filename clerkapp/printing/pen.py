@@ -114,6 +114,10 @@ class Pen:
         shape = f"{x:.2f} {PAGE_HEIGHT - top - height:.2f} {width:.2f} {height:.2f} re"
         self.canvas.addLiteral(f"q {edge} w {fill or 0} g {shape} {paint} Q")
 
+    def bookmark(self, title: str) -> None:
+        self.canvas.bookmarkPage(f"page{self.pages}")
+        self.canvas.addOutlineEntry(title, f"page{self.pages}")
+
     def end_page(self) -> None:
         # A page's text is gathered in one object and laid over its artwork: far quicker than a string at a time.
         self.canvas.drawText(self._text)

@@ -34,12 +34,12 @@ def _table(listing: Listing) -> Table:
 
     def cell(text: str, place: int, bold: bool) -> str | Paragraph:
         # A paragraph is slow, and is needed only where the text must wrap.
-        if width_of(text, 9, bold) <= widths[place] - 8:
+        if all(width_of(line, 9, bold) <= widths[place] - 8 for line in text.splitlines()):
             return text
         style = ParagraphStyle("cell", fontName=BOLD if bold else REGULAR, fontSize=9, leading=11)
         if listing.headings[place].is_figure:
             style.alignment = TA_RIGHT
-        return Paragraph(escape(text), style)
+        return Paragraph(escape(text).replace("\n", "<br/>"), style)
 
     rows = [([heading.title for heading in listing.headings], True), *((row, False) for row in listing.rows)]
     rows += [(listing.total, True)] if listing.total else []

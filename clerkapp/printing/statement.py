@@ -30,9 +30,8 @@ _BAR_POINTS = 0.96  # four dots at 300 dpi, eight at 600
 def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None) -> None:
     statement = bill.statement
     draw_letterhead(pen, letterhead, logo)
-    pen.canvas.bookmarkPage(f"bill{bill.id}")
-    pen.canvas.addOutlineEntry(f"{statement.account}  {statement.mail_to[0]}", f"bill{bill.id}")
-    listed = len(statement.activity) <= _LISTED_ENTRIES
+    pen.bookmark(f"{statement.account}  {statement.mail_to[0]}")
+    listed = len(statement.activity) + len(statement.after_charges) <= _LISTED_ENTRIES or not statement.activity
     rows = body_rows(bill, () if listed else statement.activity)
     pages = paginate(rows, STUB_TOP - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
 
@@ -123,6 +122,7 @@ def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
     else:
         rows.append(("Payments and other entries", sum(item.amount_cents for item in statement.activity)))
     rows.append(("Current charges", bill.total_cents))
+    rows += [(item.label, item.amount_cents) for item in statement.after_charges]
     pen.text(_SIDE, 224, "Account summary", 10.5, bold=True)
     pen.rule(_SIDE, RIGHT, 228.5)
     y = 228.0

@@ -104,36 +104,32 @@ def _notes(text: str) -> Iterator[Row]:
         yield Row([Cell(LEFT, line, BODY_RIGHT - LEFT)], 8, gray=SOFT)
 
 
+def _section(title: str, rows: Sequence[Row]) -> list[Row]:
+    return [_heading(title, 7), rows[0]._replace(space_above=3, rule_above=True), *rows[1:]] if rows else []
+
+
+def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
+    total_row = Row(_money_cells(total, "", total_cents(lines)), 9.5, True, space_above=3, rule_above=True)
+    return [*_section(title, list(_charge_rows(lines))), total_row]
+
+
 def body_rows(bill: Bill, itemized: Sequence[Activity]) -> list[Row]:
     """`itemized` are the entries that the summary had no room to list."""
     rows = [_heading("Your meter" if len(bill.statement.meters) == 1 else "Your meter reads", 0)]
     rows += _meter_rows(bill.statement.meters)
-    first, *rest = _charge_rows(bill.lines)
-    rows += [_heading("Current charges", 6), first._replace(space_above=3, rule_above=True), *rest]
-    rows.append(
-        Row(
-            _money_cells("Total current charges", "", bill.total_cents),
-            9.5,
-            True,
-            space_above=3,
-            rule_above=True,
-        )
-    )
+    rows += charge_section("Current charges", bill.lines, "Total current charges")
     for line in bill.lines:
         # The two figures that a member cannot work out from the page alone.
         if line.kind == "minimum" or (
             line.kind == "demand" and all(m.kw != line.quantity for m in bill.statement.meters)
         ):
             rows += _notes(line.working)
-    if bill.statement.changes:
-        first, *rest = (row._replace(gray=0) for change in bill.statement.changes for row in _notes(change))
-        rows += [_heading("What changed"), first._replace(space_above=3, rule_above=True), *rest]
-    if itemized:
-        rows.append(_heading("Payments and other entries"))
-        for place, item in enumerate(itemized):
-            cells = _money_cells(f"{spoken(item.date)}   {item.label}", "", item.amount_cents)
-            rows.append(Row(cells, space_above=0 if place else 3, rule_above=not place))
-    return rows
+    rows += _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])
+    rows += _section(
+        "What changed", [row._replace(gray=0) for change in bill.statement.changes for row in _notes(change)]
+    )
+    entries = [Row(_money_cells(f"{spoken(item.date)}   {item.label}", "", item.amount_cents)) for item in itemized]
+    return rows + _section("Payments and other entries", entries)
 
 
 def paginate(rows: Sequence[Row], first_height: float, later_height: float) -> list[list[Row]]:

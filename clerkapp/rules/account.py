@@ -18,6 +18,7 @@ RevenueClass = Literal[
 ]
 REVENUE_CLASSES: tuple[RevenueClass, ...] = get_args(RevenueClass)
 LARGE_COMMERCIAL_ABOVE_KVA = 1000
+Service = Literal["on", "off", "armed"]
 PHASES = {1: "single-phase", 3: "three-phase"}
 
 
@@ -40,6 +41,10 @@ class Location(NamedTuple):
     municipality: str = ""
     route: str = ""
     stop: int = 0
+
+    @property
+    def route_order(self) -> tuple[int, str, int]:
+        return len(self.route), self.route, self.stop
 
 
 class Profile(NamedTuple):
@@ -76,6 +81,10 @@ class Account(NamedTuple):
     location_id: int
     start_date: date
     end_date: date | None
+    billed_through: date  # for a prepaid account, the read from which its months are still open
+    is_prepaid: bool
+    service: Service
+    service_since: date
     has_own_contact: bool
     contact: Contact
     location: Location

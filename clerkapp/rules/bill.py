@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.account import Account, Terms
@@ -11,7 +12,7 @@ from clerkapp.rules.fees import MonthlyFee, fee_lines
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.pricing import Part, Period, days_of_use, price
+from clerkapp.rules.pricing import Part, Period, RiderShare, days_of_use, price
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
@@ -41,12 +42,12 @@ class Charges(NamedTuple):
         return total_cents(self.lines)
 
 
-def is_due_a_bill(account: Account, last_bill_date: date | None, billed_through: date, day: date) -> bool:
+def is_due_a_bill(account: Account, last_bill_date: date | None, day: date) -> bool:
     """Whether a run dated `day` takes this account, to bill it or to hold it."""
-    if account.start_date >= day or billed_through == account.end_date:
+    if account.is_prepaid or account.billed_through >= (account.end_date or date.max):
         return False
     if last_bill_date is None:
-        return True
+        return account.billed_through < day
     is_final = account.end_date is not None and account.end_date <= day
     return (day - last_bill_date).days >= (0 if is_final else PASS_OVER_DAYS)
 
@@ -69,9 +70,7 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
     demands = []
     for first, last in months:
         usage = measure(facts.installations, first, last)
-        parts = split(usage, account, bill_date, book)
-        rider_day = bill_date if policy.rider_day == "bill_date" else last - DAY
-        values = (book.rider_value(rider.code, rider_day) for part in parts for rider in part.version.riders)
+        parts = _split(usage, account, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
         month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
         priced = price(
             Period(
@@ -79,7 +78,6 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
                 parts,
                 month_days,
                 account.profile,
-                {value.rider: value.value for value in values if value},
                 fee_lines(facts.monthly_fees, usage, month_days),
                 book.municipal_tax(account.location.municipality, bill_date),
             )
@@ -105,27 +103,32 @@ def _priced_alike(one: Terms, other: Terms) -> bool:
     )
 
 
-def split(usage: Usage, account: Account, bill_date: date, book: RateBook) -> list[Part]:
-    """Cut a period wherever its tariff version or terms change, and share out the kWh by days."""
+def stretches(
+    account: Account, start: date, end: date, bill_date: date | None, book: RateBook
+) -> list[tuple[date, date, Version, Terms]]:
+    """Cut a span wherever its tariff version or terms change. With no bill date, each day goes by its own."""
     changes = {terms.effective for terms in account.terms}
     changes.update(v.effective for terms in account.terms for v in book.versions.get(terms.rate, ()))
-    stretches: list[tuple[date, Version, Terms]] = []
-    for day in sorted({usage.start, *(day for day in changes if usage.start < day < usage.end)}):
-        terms = account.terms_on(day)
-        version = book.version_for(terms.rate, day, bill_date)
+    found: list[tuple[date, date, Version, Terms]] = []
+    for since, until in pairwise([start, *sorted(day for day in changes if start < day < end), end]):
+        terms = account.terms_on(since)
+        version = book.version_for(terms.rate, since, bill_date or since)
         if version is None:
-            raise Held(
-                f"No tariff version: rate {terms.rate} has none for use on {spoken(day)} billed on {spoken(bill_date)}."
-            )
-        if stretches and stretches[-1][1] is version and _priced_alike(stretches[-1][2], terms):
-            day = stretches.pop()[0]
-        stretches.append((day, version, terms))
+            billed = f" billed on {spoken(bill_date)}" if bill_date else ""
+            raise Held(f"No tariff version: rate {terms.rate} has none for use on {spoken(since)}{billed}.")
+        if found and found[-1][2] is version and _priced_alike(found[-1][3], terms):
+            since = found.pop()[0]
+        found.append((since, until, version, terms))
+    return found
+
+
+def _split(usage: Usage, account: Account, bill_date: date, rider_day: date, book: RateBook) -> list[Part]:
+    """Each part but the last gets its share of the kWh by days, in whole kWh."""
     parts, kwh_left = [], usage.kwh
-    ends = [day for day, _, _ in stretches[1:]] + [usage.end]
-    for (start, version, terms), end in zip(stretches, ends, strict=True):
-        kwh = kwh_left
-        if end != usage.end:
-            kwh = min(kwh_left, round_to(usage.kwh * (end - start).days / usage.days, 0))
-        parts.append(Part(start, end, version, terms, kwh))
+    for start, end, version, terms in stretches(account, usage.start, usage.end, bill_date, book):
+        days = (end - start).days
+        kwh = kwh_left if end == usage.end else min(kwh_left, round_to(usage.kwh * days / usage.days, 0))
+        values = ((rider, book.rider_value(rider.code, rider_day)) for rider in version.riders)
+        parts.append(Part(start, end, version, terms, kwh, [RiderShare(r, v.value, kwh, days) for r, v in values if v]))
         kwh_left -= kwh
     return parts

@@ -20,6 +20,11 @@ def add_months(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
+def days_between(start: date, end: date) -> list[date]:
+    """From `start`, up to but not including `end`."""
+    return [start + DAY * n for n in range((end - start).days)]
+
+
 def is_business_day(day: date, holidays: Container[date]) -> bool:
     return day.weekday() < 5 and day not in holidays
 

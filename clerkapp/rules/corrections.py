@@ -6,8 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.rules.account import RevenueClass
-from clerkapp.rules.calendar import add_months
-from clerkapp.rules.ledger import Postings, bill_postings
+from clerkapp.rules.calendar import add_months, spoken
 from clerkapp.rules.lines import Line
 from clerkapp.rules.money import dollars, figure
 from clerkapp.rules.policy import Policy
@@ -53,6 +52,8 @@ def compare(before: Sequence[Line], after: Sequence[Line]) -> list[LineChange]:
 
 def what_changed(before: Bill, after: Bill) -> Iterator[str]:
     """For the corrected statement."""
+    if before.end != after.end:
+        yield f"Service ended on {spoken(after.end)}; the bill had run to {spoken(before.end)}."
     if before.rate != after.rate:
         yield f"The rate was {before.rate}, and is now {after.rate}."
     if before.kwh != after.kwh:
@@ -62,12 +63,6 @@ def what_changed(before: Bill, after: Bill) -> Iterator[str]:
             was, now = (dollars(line.amount_cents if line else 0) for line in change)
             yield f"{change.label}: was {was}, now {now}."
     yield f"In all: was {dollars(before.total_cents)}, now {dollars(after.total_cents)}."
-
-
-def difference_postings(before: Bill, after: Bill) -> Postings:
-    books = Counter(dict(bill_postings(after.lines, after.revenue_class)))
-    books.subtract(dict(bill_postings(before.lines, before.revenue_class)))
-    return tuple((book, cents) for book, cents in books.items() if cents)
 
 
 def back_billing_limit(revenue_class: RevenueClass, day: date, policy: Policy) -> date:

@@ -11,10 +11,10 @@ from clerkapp.rules.ledger import (
     DEPOSIT_INTEREST,
     FUND_NAMES,
     FUNDS,
-    RECEIVABLE,
     Entry,
     Fund,
     against,
+    shift,
     standing,
 )
 from clerkapp.rules.money import ZERO, dollars, from_cents, to_cents
@@ -37,20 +37,15 @@ def interest_earned_cents(entries: Sequence[Entry], rates: Sequence[tuple[date, 
 
 
 def interest_due(entries: Sequence[Entry], rates: Sequence[tuple[date, Decimal]], day: date) -> list[Entry]:
-    """The credit for what has been earned and not yet credited, if there is any."""
+    """The entry that brings what has been credited to what has been earned, if they differ."""
     credited = -sum(entry.amount_cents for entry in entries if entry.kind == "interest")
     cents = interest_earned_cents(entries, rates, day) - credited
-    if cents <= 0:
+    if not cents:
         return []
     reason = f"Earned on the deposit up to {spoken(day)}."
     return [
         Entry(entries[0].account_id, day, "interest", -cents, reason=reason, postings=against(DEPOSIT_INTEREST, -cents))
     ]
-
-
-def applied(account_id: int, fund: Fund, cents: int, day: date, reason: str) -> Entry:
-    postings = ((RECEIVABLE, -cents), (FUNDS[fund], cents))
-    return Entry(account_id, day, "applied", -cents, reason=reason, fund=fund, fund_cents=-cents, postings=postings)
 
 
 def settlement(
@@ -79,8 +74,13 @@ def settlement(
             ]
         else:
             settled.append(
-                applied(
-                    account_id, fund, cents, day, f"The {FUND_NAMES[fund].lower()} of {dollars(cents)}, on closing."
+                shift(
+                    account_id,
+                    day,
+                    "applied",
+                    fund,
+                    -cents,
+                    f"The {FUND_NAMES[fund].lower()} of {dollars(cents)}, on closing.",
                 )
             )
     return settled

@@ -11,7 +11,7 @@ from clerkapp.rules.usage import Meter
 from clerkapp.rules.wording import listed
 
 
-class Service(NamedTuple):
+class Applicant(NamedTuple):
     terms: Terms
     profile: Profile
     meter: Meter
@@ -35,7 +35,7 @@ def describe(kind: Eligible) -> str:
     return " ".join(words)
 
 
-def _mismatches(kind: Eligible, service: Service) -> list[str]:
+def _mismatches(kind: Eligible, service: Applicant) -> list[str]:
     terms, profile, meter, member_kva = service
     kva = f"has {figure(terms.kva)} kVA"
     checks = [
@@ -54,7 +54,7 @@ def _mismatches(kind: Eligible, service: Service) -> list[str]:
     return [words for fails, words in checks if fails]
 
 
-def why_not(version: Version, service: Service, other_rates: Iterable[Version] = ()) -> str | None:
+def why_not(version: Version, service: Applicant, other_rates: Iterable[Version] = ()) -> str | None:
     """The reason that this service may not take the rate, or None if it may."""
     mismatches = [_mismatches(kind, service) for kind in version.eligible]
     if mismatches and all(mismatches):

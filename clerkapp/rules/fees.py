@@ -9,6 +9,8 @@ from clerkapp.rules.money import ONE, dollars, from_cents, to_cents
 from clerkapp.rules.usage import Usage
 
 RETURNED_PAYMENT_FEE = "Returned payment fee"
+DISCONNECTION_FEE = "Disconnection"
+RECONNECTION_FEE = "Reconnection"
 
 
 class ListedFee(NamedTuple):

@@ -12,6 +12,7 @@ from clerkapp.rules.taxes import MUNICIPAL
 EntryKind = Literal[
     "opening", "bill", "rebill", "payment", "refund", "late_fee", "late_fee_credit", "fee", "adjustment", "write_off",
     "reversal", "held", "interest", "applied", "carried", "returned", "over_short",
+    "prepaid", "deferred", "debt_share", "instalment", "settled", "recovery", "transfer",
 ]  # fmt: skip
 _KIND_NAMES: dict[EntryKind, str] = {
     "opening": "Opening balance",
@@ -31,6 +32,13 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "carried": "{fund} carried over",
     "returned": "{fund} refunded",
     "over_short": "Cash over or short",
+    "prepaid": "Prepaid day",
+    "deferred": "To {fund}",
+    "debt_share": "Toward earlier debt",
+    "instalment": "{reference}",
+    "settled": "{fund} settled",
+    "recovery": "Write-off recovered",
+    "transfer": "Balance transferred",
 }
 
 RECEIVABLE = "receivable"
@@ -46,9 +54,18 @@ DEPOSIT_INTEREST = "deposit interest"
 OVER_SHORT = "cash over and short"
 CARRIED = "between accounts"  # always nets to zero
 
-Fund = Literal["deposit", "membership"]
+# Money kept apart from the balance: what is held for the member, and what the member owes but is not yet asked for.
+Fund = Literal["deposit", "membership", "debt", "agreement", "budget"]
 FUNDS: dict[Fund, str] = {"deposit": "deposits held", "membership": "membership fees held"}
-FUND_NAMES: dict[Fund, str] = {"deposit": "Deposit", "membership": "Membership fee"}
+DEFERRED: dict[Fund, str] = {"debt": "prepaid debt", "agreement": "payment agreements", "budget": "budget balances"}
+BOOKS = FUNDS | DEFERRED
+FUND_NAMES: dict[Fund, str] = {
+    "deposit": "Deposit",
+    "membership": "Membership fee",
+    "debt": "Earlier debt",
+    "agreement": "Payment agreement",
+    "budget": "Budget balance",
+}
 
 Postings = tuple[tuple[str, int], ...]
 
@@ -67,13 +84,16 @@ class Entry(NamedTuple):
     receipt_number: int | None = None
     once: str | None = None  # unique in the ledger, so that a repeat cannot post again
     fund: Fund | None = None
-    fund_cents: int = 0  # the change in what is held for the member
+    fund_cents: int = 0  # the change in what is held for the member; below zero, in what is deferred
     id: int = 0
     postings: Postings = ()
 
     @property
     def label(self) -> str:
-        return _KIND_NAMES[self.kind].format(reference=self.reference, fund=self.fund and FUND_NAMES[self.fund])
+        fund = FUND_NAMES[self.fund] if self.fund else ""
+        return _KIND_NAMES[self.kind].format(
+            reference=self.reference, fund=fund.lower() if self.kind == "deferred" else fund
+        )
 
 
 def against(book: str, amount_cents: int) -> Postings:
@@ -93,9 +113,40 @@ def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Posting
     return tuple(books.items())
 
 
+def postings_between(before: Iterable[Line], after: Iterable[Line], revenue_class: RevenueClass) -> Postings:
+    books = Counter(dict(bill_postings(after, revenue_class)))
+    books.subtract(dict(bill_postings(before, revenue_class)))
+    return tuple((book, cents) for book, cents in books.items() if cents)
+
+
+def shift(account_id: int, day: date, kind: EntryKind, fund: Fund, cents: int, reason: str) -> Entry:
+    """Raise the balance by this much out of a fund; or, below zero, lower it into one."""
+    return Entry(
+        account_id, day, kind, cents, reason=reason, fund=fund, fund_cents=cents, postings=against(BOOKS[fund], cents)
+    )
+
+
+def levelled(entry: Entry, cents: int) -> Entry:
+    """A charge that asks this much more, or less, with the difference kept in the budget balance."""
+    books = Counter(dict(entry.postings))
+    books.update(dict(against(BOOKS["budget"], cents)))
+    return entry._replace(
+        amount_cents=entry.amount_cents + cents, fund="budget", fund_cents=cents, postings=tuple(books.items())
+    )
+
+
+def debt_brought_in(account_id: int, day: date, balance_cents: int) -> list[Entry]:
+    reason = "Kept apart from the prepaid credit, and recovered as a share of each payment."
+    return [shift(account_id, day, "deferred", "debt", -balance_cents, reason)] if balance_cents > 0 else []
+
+
+def deferred_cents(entries: Iterable[Entry], fund: Fund) -> int:
+    return -sum(entry.fund_cents for entry in entries if entry.fund == fund)
+
+
 def is_balanced(entry: Entry) -> bool:
     books = dict(entry.postings)
-    held = -books.get(FUNDS[entry.fund], 0) if entry.fund else 0
+    held = -books.get(BOOKS[entry.fund], 0) if entry.fund else 0
     return (books.get(RECEIVABLE, 0), held, sum(books.values())) == (entry.amount_cents, entry.fund_cents, 0)
 
 

@@ -36,8 +36,9 @@ def trimmed(quantity: Decimal, places: int = 0) -> Decimal:
 
 
 def figure(quantity: Decimal, places: int = 0) -> str:
-    """48,000 or 37.5."""
-    return f"{trimmed(quantity, places):,f}"
+    """48,000 or 37.5. A share of kWh that does not come out even is shown to three places."""
+    text = f"{trimmed(quantity, places):,f}"
+    return text if len(text.partition(".")[2]) < 10 else f"{round_to(quantity, 3):,f}"
 
 
 def unit_price(price: Decimal) -> str:

@@ -37,6 +37,11 @@ class Policy:
     hold_unusual_use: bool = False
     back_bill_months: int = 12
     business_back_bill_months: int = 24
+    cutoff_threshold_cents: int = 2500
+    budget_review_months: tuple[int, ...] = (4, 10)
+    arm_credit_cents: int = 1000
+    low_credit_cents: int = 2500
+    debt_recovery_percent: Decimal = Decimal(25)
     deposit_rates: tuple[tuple[date, Decimal], ...] = ()  # percent a year, each from its date
 
     def is_whole_month(self, days: int) -> bool:

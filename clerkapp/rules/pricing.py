@@ -1,6 +1,6 @@
-"""The one pricing function. Every bill, preview and rebill comes through `price`."""
+"""The one pricing function. Every bill, preview, rebill and prepaid day comes through `price`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,6 +15,15 @@ from clerkapp.rules.taxes import municipal_tax_line, state_tax_line
 from clerkapp.rules.usage import Usage
 
 
+class RiderShare(NamedTuple):
+    """The kWh and the days of a part that one value of a rider applies to."""
+
+    rider: Rider
+    value: Decimal
+    kwh: Decimal
+    days: int
+
+
 class Part(NamedTuple):
     """The days of a period that share one tariff version and one set of terms."""
 
@@ -23,6 +32,7 @@ class Part(NamedTuple):
     version: Version
     terms: Terms
     kwh: Decimal
+    riders: Sequence[RiderShare]
 
     @property
     def days(self) -> int:
@@ -40,7 +50,6 @@ class Period(NamedTuple):
     parts: Sequence[Part]
     month_days: int
     profile: Profile
-    rider_values: Mapping[str, Decimal]
     other_fees: Sequence[Line] = ()
     municipal_tax: MunicipalTax | None = None
 
@@ -104,20 +113,15 @@ def _charges(part: Part, period: Period) -> Iterator[Line]:
 
 
 def _riders(period: Period, charges: Sequence[Sequence[Line]]) -> Iterator[tuple[Rider, Line]]:
-    """One line a rider, over all the parts whose version carries it."""
-    found: dict[tuple[str, str], tuple[Rider, Decimal, str]] = {}
+    """One line for each value of each rider, over all the parts that it applies to."""
+    found: dict[tuple[str, str, Decimal], tuple[Rider, Decimal, str]] = {}
     for part, lines in zip(period.parts, charges, strict=True):
-        for rider in part.version.riders:
-            if rider.code not in period.rider_values:
-                continue
-            if rider.form == "per_kwh":
-                base = part.kwh
-            else:
-                base = from_cents(total_cents(x for x in lines if rider.group in ("", x.group)))
-            key = (rider.code, rider.form)
+        for rider, value, base, days in part.riders:
+            if rider.form == "percent":
+                base = from_cents(total_cents(x for x in lines if rider.group in ("", x.group))) * days / part.days
+            key = (rider.code, rider.form, value)
             found[key] = (rider, base + found[key][1] if key in found else base, part.version_name)
-    for rider, base, version in found.values():
-        value = period.rider_values[rider.code]
+    for (_, _, value), (rider, base, version) in found.items():
         if rider.form == "per_kwh":
             unit, what = "kWh", f"{figure(base)} kWh at {unit_price(value)}"
         else:

@@ -39,6 +39,8 @@ class Statement:
     meters: tuple[MeterUse, ...]
     history: tuple[tuple[date, Decimal], ...]  # kWh by month of use
     is_final: bool = False
+    after_charges: tuple[Activity, ...] = ()  # instalments and the like, which follow the current charges
+    plan: tuple[tuple[str, int], ...] = ()  # where a budget or an agreement stands
     corrected_on: date | None = None
     changes: tuple[str, ...] = ()
     added_cents: int = 0  # by this correction, over all the bills that it touched

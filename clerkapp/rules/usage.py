@@ -90,6 +90,14 @@ def advance(previous: Decimal, present: Decimal, dials: int) -> Decimal | None:
     return None
 
 
+def fall_in_words(meter: Meter, before: Read, after: Read) -> str:
+    return (
+        f"The read fell: meter {meter.number} went from {on_dials(before.reading, meter.dials)} on "
+        f"{spoken(before.date)} down to {on_dials(after.reading, meter.dials)} on "
+        f"{spoken(after.date)}, which is not a rollover."
+    )
+
+
 def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
     meter = installation.meter
     reads = [read for read in installation.reads if start <= read.date <= end]
@@ -102,11 +110,7 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
     for before, after in pairwise([first, *(r for r in reads[1:-1] if not r.estimated), last]):
         step = advance(before.reading, after.reading, meter.dials)
         if step is None:
-            raise Held(
-                f"The read fell: meter {meter.number} went from {on_dials(before.reading, meter.dials)} on "
-                f"{spoken(before.date)} down to {on_dials(after.reading, meter.dials)} on "
-                f"{spoken(after.date)}, which is not a rollover."
-            )
+            raise Held(fall_in_words(meter, before, after))
         turned += step
     # The opening read's demand belongs to the period before. max() keeps the earliest in a tie.
     peak = max((r for r in reads[1:] if r.kw is not None), key=lambda r: r.kw or ZERO, default=None)

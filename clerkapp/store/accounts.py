@@ -5,11 +5,12 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, exists, func, select, update
 
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import account, location, member, terms
+from clerkapp.store.meters import BILLED_THROUGH
+from clerkapp.store.schema import account, location, member, stint, terms
 
 NAME = func.coalesce(account.c.name, member.c.name)
 
@@ -42,7 +43,9 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     query = (
         select(
             *(c.id, c.number, c.member_id, member.c.number, c.location_id, c.start_date, c.end_date),
-            c.name.is_not(None),
+            BILLED_THROUGH.label("billed_through"),
+            exists().where(stint.c.account_id == c.id, stint.c.end_date.is_(None)),
+            *(c.service, c.service_since, c.name.is_not(None)),
             *(func.coalesce(c[name], member.c[name]) for name in Contact._fields),
             *(location.c[name] for name in Location._fields),
             *(c[name] for name in Profile._fields),
@@ -54,10 +57,10 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     return [
         Account._make(
             (
-                *row[:8],
-                Contact._make(row[8:15]),
-                Location._make(row[15:19]),
-                Profile._make(row[19:]),
+                *row[:12],
+                Contact._make(row[12:19]),
+                Location._make(row[19:23]),
+                Profile._make(row[23:]),
                 tuple(dated[row[0]].values()),
             )
         )
@@ -106,6 +109,21 @@ def names(books: Books, ids: Ids = None) -> dict[int, tuple[str, str]]:
     return {key: (number, name) for key, number, name in books.rows(query.order_by(account.c.number))}
 
 
+class Reached(NamedTuple):
+    """How far a location is billed; and if it is on prepaid now, which account and since when."""
+
+    day: date
+    prepaid_id: int | None
+    prepaid_from: date
+
+
+def billed_through_by_location(books: Books) -> dict[int, Reached]:
+    current = account.outerjoin(stint, (stint.c.account_id == account.c.id) & stint.c.end_date.is_(None))
+    columns = (func.max(BILLED_THROUGH), func.max(stint.c.account_id), func.max(stint.c.start_date))
+    query = select(account.c.location_id, *columns).select_from(current).group_by(account.c.location_id)
+    return {row[0]: Reached._make(row[1:]) for row in books.rows(query)}
+
+
 def cycles(books: Books) -> list[str]:
     found = [cycle for (cycle,) in books.rows(select(account.c.cycle).distinct())]
     return sorted(found, key=lambda cycle: (len(cycle), cycle))
@@ -132,7 +150,13 @@ def add_locations(books: Books, locations: Sequence[Location]) -> range:
 
 
 def add_accounts(books: Books, rows: Sequence[AccountRow]) -> range:
-    return books.add(account, [(*row[:4], None, *_contact_columns(row.own_contact), *row.profile) for row in rows])
+    return books.add(
+        account,
+        [
+            (*row[:4], None, row.start_date, "on", row.start_date, *_contact_columns(row.own_contact), *row.profile)
+            for row in rows
+        ],
+    )
 
 
 def add_terms(books: Books, rows: Sequence[tuple[int, Terms]]) -> None:

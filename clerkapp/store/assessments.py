@@ -3,8 +3,9 @@
 from collections import defaultdict
 from datetime import date
 
-from sqlalchemy import ColumnElement, delete, exists, func, select
+from sqlalchemy import ColumnElement, delete, exists, func, or_, select
 
+from clerkapp.rules.arrears import Deadlines
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.schema import account, bill, entry, unassessed
@@ -58,3 +59,37 @@ def exempt(books: Books, ids: Ids) -> set[int]:
         key
         for (key,) in books.rows(select(account.c.id).where(books.among(account.c.id, ids), account.c.late_fee_exempt))
     }
+
+
+def deadlines(books: Books, ids: Ids) -> dict[int, dict[int, Deadlines]]:
+    c, waiting = bill.c, exists().where(unassessed.c.bill_id == bill.c.id)
+    query = select(
+        c.account_id,
+        c.id,
+        c.bill_date,
+        c.cutoff_date,
+        ~waiting,
+        c.due_date,
+        c.late_fee_percent,
+        c.late_fee_base,
+        c.overlook_cents,
+    )
+    spared = exempt(books, ids)
+    found: dict[int, dict[int, Deadlines]] = defaultdict(dict)
+    for row in books.rows(query.where(books.among(c.account_id, ids), c.revision == 0).order_by(c.id)):
+        found[row[0]][row[1]] = Deadlines(row[2], row[3], PaymentTerms._make(row[5:]), row[4] or row[0] in spared)
+    return found
+
+
+def possibly_past_cutoff(books: Books, ids: Ids, day: date) -> set[int]:
+    """Accounts whose payments do not cover all that their last statement past its cut-off date asked."""
+    passed = select(func.max(bill.c.bill_date)).where(bill.c.account_id == account.c.id, bill.c.cutoff_date < day)
+    asked = (
+        select(account.c.id, passed.scalar_subquery().label("by"))
+        .where(books.among(account.c.id, ids))
+        .cte()
+        .prefix_with("MATERIALIZED")
+    )
+    counts = or_(entry.c.date <= asked.c.by, entry.c.amount_cents < 0, entry.c.link_id.is_not(None))
+    owed = select(func.sum(entry.c.amount_cents)).where(entry.c.account_id == asked.c.id, counts).scalar_subquery()
+    return {key for (key,) in books.rows(select(asked.c.id).where(asked.c.by.is_not(None), owed > 0))}

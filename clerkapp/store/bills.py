@@ -212,10 +212,16 @@ def standing(books: Books, first_ids: Collection[int]) -> list[Bill]:
     return _load(books, tuple_(bill.c.account_id, bill.c.start_date).in_(periods) & STANDS)
 
 
-def billed_through_by_location(books: Books) -> dict[int, date]:
-    query = select(account.c.location_id, func.max(BILLED_THROUGH)).group_by(account.c.location_id)
-    return dict(books.rows(query))
-
-
 def awaiting_final_bill(books: Books) -> set[int]:
     return {key for (key,) in books.rows(select(account.c.id).where(account.c.end_date > BILLED_THROUGH))}
+
+
+def past_charges(books: Books, ids: Ids, since: date) -> dict[int, list[tuple[PastUse, int]]]:
+    c = bill.c
+    query = select(c.account_id, c.start_date, c.end_date, c.kwh, c.total_cents).where(
+        books.among(c.account_id, ids), c.start_date >= since, STANDS
+    )
+    found = defaultdict(list)
+    for row in books.rows(query.order_by(c.start_date)):
+        found[row[0]].append((PastUse._make(row[1:4]), row[4]))
+    return found

@@ -54,10 +54,25 @@ def of_receipt(books: Books, number: int) -> list[Entry]:
     return _with_postings(books, entry.c.receipt_number == number)
 
 
-def held_in(books: Books, fund: Fund) -> dict[int, int]:
+def held_in(books: Books, fund: Fund, ids: Ids = None) -> dict[int, int]:
     """Cents held, for each account that has ever had any."""
-    query = select(entry.c.account_id, func.sum(entry.c.fund_cents)).where(entry.c.fund == fund)
+    query = select(entry.c.account_id, func.sum(entry.c.fund_cents)).where(
+        entry.c.fund == fund, books.among(entry.c.account_id, ids)
+    )
     return {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))}
+
+
+def with_old_debt(books: Books, ids: Ids) -> set[int]:
+    """Accounts that have had a write-off, or have brought debt into prepaid."""
+    which = (books.among(entry.c.account_id, ids), or_(entry.c.kind == "write_off", entry.c.fund == "debt"))
+    return {key for (key,) in books.rows(select(entry.c.account_id).where(*which).distinct())}
+
+
+def last_payments(books: Books, ids: Ids) -> dict[int, date]:
+    query = select(entry.c.account_id, func.max(entry.c.date)).where(
+        books.among(entry.c.account_id, ids), entry.c.kind == "payment"
+    )
+    return dict(books.rows(query.group_by(entry.c.account_id)))
 
 
 def _by_account(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Entry]]:

@@ -37,12 +37,12 @@ _SERVES = and_(
 )
 BILLED_THROUGH = func.coalesce(
     select(bill.c.end_date)
-    .where(bill.c.account_id == account.c.id)
-    .order_by(bill.c.start_date.desc())
+    .where(bill.c.account_id == account.c.id, bill.c.end_date > account.c.billing_from)
+    .order_by(bill.c.start_date.desc(), bill.c.revision.desc())
     .limit(1)
     .correlate(account)
     .scalar_subquery(),
-    account.c.start_date,
+    account.c.billing_from,
 )
 
 

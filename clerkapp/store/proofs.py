@@ -2,14 +2,27 @@
 
 from collections.abc import Callable, Iterator
 
-from sqlalchemy import case, func, or_, select, text
+from sqlalchemy import case, exists, func, or_, select, text
 
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import FUNDS, RECEIVABLE
+from clerkapp.rules.ledger import BOOKS, FUNDS, RECEIVABLE
 from clerkapp.rules.money import dollars
+from clerkapp.store.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.receipts import AS_TAKEN
-from clerkapp.store.schema import account, bill, bill_line, bill_run, entry, posting, receipt, statement, void
+from clerkapp.store.schema import (
+    account,
+    bill,
+    bill_line,
+    bill_run,
+    entry,
+    posting,
+    prepaid_month,
+    receipt,
+    statement,
+    stint,
+    void,
+)
 
 _GUARDED = ("bill", "bill_line", "entry", "posting", "read", "receipt", "statement")
 
@@ -55,7 +68,7 @@ def none_is_missing(books: Books) -> Iterator[str]:
 
 def bills_add_up(books: Books) -> Iterator[str]:
     lines = select(func.sum(bill_line.c.amount_cents)).where(bill_line.c.bill_id == bill.c.id).scalar_subquery()
-    charged = select(func.sum(entry.c.amount_cents)).where(
+    charged = select(func.sum(entry.c.amount_cents - entry.c.fund_cents)).where(
         entry.c.account_id == bill.c.account_id,
         entry.c.bill_id == func.coalesce(bill.c.original_id, bill.c.id),
         entry.c.kind.in_(("bill", "rebill")),
@@ -93,12 +106,15 @@ def each_day_is_billed_once(books: Books) -> Iterator[str]:
     )
     follows = func.coalesce(before, account.c.start_date)
     periods = (
-        select(account.c.number, bill.c.start_date, follows.label("follows"))
+        select(account.c.id, account.c.number, bill.c.start_date, follows.label("follows"))
         .join(account)
-        .where(bill.c.revision == 0)
+        .where(STANDS)
         .subquery()
     )
-    for number, start, expected in books.rows(select(periods).where(periods.c.start_date != periods.c.follows)):
+    after_prepaid = exists().where(stint.c.account_id == periods.c.id, stint.c.end_date == periods.c.start_date)
+    for _, number, start, expected in books.rows(
+        select(periods).where(periods.c.start_date != periods.c.follows, ~after_prepaid)
+    ):
         yield f"Account {number}: a bill starts on {spoken(start)}, where billing had reached {spoken(expected)}."
 
 
@@ -128,18 +144,34 @@ def reversals_mirror_their_entries(books: Books) -> Iterator[str]:
 
 
 def funds_are_held(books: Books) -> Iterator[str]:
-    for fund, book in FUNDS.items():
+    for fund, book in BOOKS.items():
         held = func.sum(entry.c.fund_cents)
         by_account = books.rows(
             select(account.c.number, held).join(entry).where(entry.c.fund == fund).group_by(account.c.number)
         )
         for number, cents in by_account:
-            if cents < 0:
+            if (cents < 0 and fund in FUNDS) or (cents > 0 and fund in ("debt", "agreement")):
                 yield f"Account {number}: {book} come to {dollars(int(cents))}."
         total = sum(int(cents) for _, cents in by_account)
         posted = -int(books.value(select(func.sum(posting.c.cents)).where(posting.c.book == book)) or 0)
         if total != posted:
             yield f"The accounts' {book} come to {dollars(total)}, but the ledger has {dollars(posted)}."
+
+
+def prepaid_days_add_up(books: Books) -> Iterator[str]:
+    priced = (
+        select(func.sum(prepaid_month.c.total_cents))
+        .select_from(prepaid_month.join(stint))
+        .where(stint.c.account_id == account.c.id)
+    )
+    charged = select(func.sum(entry.c.amount_cents)).where(
+        entry.c.account_id == account.c.id, entry.c.kind == "prepaid"
+    )
+    months, days = (func.coalesce(query.scalar_subquery(), 0) for query in (priced, charged))
+    for number, one, other in books.rows(select(account.c.number, months, days).where(months != days)):
+        yield (
+            f"Account {number}: its prepaid months come to {dollars(int(one))}, but its days to {dollars(int(other))}."
+        )
 
 
 def accounts_never_overlap(books: Books) -> Iterator[str]:
@@ -162,5 +194,6 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     receipts_are_posted,
     reversals_mirror_their_entries,
     funds_are_held,
+    prepaid_days_add_up,
     accounts_never_overlap,
 )

@@ -100,6 +100,9 @@ account = Table(
     _to("location_id", "location.id"),
     *_required(Date, "start_date"),
     *_optional(Date, "end_date"),
+    *_required(Date, "billing_from"),  # its start, or where prepaid service has brought it to
+    *_required(Text, "service"),
+    *_required(Date, "service_since"),
     *_optional(Text, *_CONTACT),  # null where the account goes by its member's
     *_required(Text, "cycle", "revenue_class"),
     *_required(Boolean, "late_fee_exempt"),
@@ -337,6 +340,93 @@ batch = Table(
     _to("drawer_id", "drawer.id"),
     *_required(BigInteger, "control_cents"),
     *_required(Boolean, "is_closed"),
+)
+
+stint = Table(
+    "stint",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Date, "start_date"),
+    *_optional(Date, "end_date"),
+    *_required(Date, "charged_through"),
+    *_optional(Date, "open_from"),
+    Index(None, "account_id"),
+)
+
+# Replaced each time that the month is priced. The ledger has the history.
+prepaid_month = Table(
+    "prepaid_month",
+    metadata,
+    _to("stint_id", "stint.id", primary_key=True),
+    Column("start_date", Date, primary_key=True),
+    *_required(Date, "end_date"),
+    *_required(Exact, "kwh"),
+    *_required(BigInteger, "total_cents"),
+    *_required(Text, "lines", "daily_kwh"),
+)
+
+prepaid_run = Table("prepaid_run", metadata, _id(), *_required(Date, "date"), *_signed(), UniqueConstraint("date"))
+
+service_order = Table(
+    "service_order",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "meter"),
+    *_required(Date, "date"),
+    *_required(Text, "action", "reason", "status"),
+    *_signed(),
+    Index(None, "account_id"),
+)
+
+protection = Table(
+    "protection",
+    metadata,
+    _id(),
+    _to("account_id", "account.id", nullable=True),
+    *_required(Text, "kind"),
+    *_required(Date, "start"),
+    *_optional(Date, "last_day"),
+    *_required(Text, "note"),
+    *_signed(),
+)
+
+notice = Table(
+    "notice",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "kind"),
+    *_required(Date, "date"),
+    *_signed(),
+)
+
+agreement = Table(
+    "agreement",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "kind"),
+    *_required(Date, "start"),
+    *_required(BigInteger, "total_cents"),
+    *_required(Integer, "months"),
+    _to("entry_id", "entry.id"),
+    *_optional(Date, "ended"),
+    *_signed(),
+    Index(None, "account_id"),
+)
+
+budget = Table(
+    "budget",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Date, "start"),
+    *_required(BigInteger, "level_cents"),
+    *_optional(Date, "end"),
+    *_signed(),
+    Index(None, "account_id"),
 )
 
 file_import = Table("file_import", metadata, _id(), *_required(Text, "kind", "name"), *_signed())

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from clerkapp.office import collecting, prepaid_accounts
 from clerkapp.office.demo.history import make_demo
 from clerkapp.shipped import RESOURCES
 from tests.printing.reading import pages_of
@@ -35,8 +36,8 @@ def test_the_worked_month_by_command(clerkapp, tmp_path):
         *(json.loads(run("export", what, "--format", "json")) for what in ("bills", "ledger", "balances", "held"))
     )
     assert run("export", "balances").splitlines()[:2] == [
-        "account,name,balance,service",
-        "000101,Harlow Feed Store,0.00,on",
+        "account,name,balance,service,deferred",
+        "000101,Harlow Feed Store,0.00,on,0.00",
     ]
     run("statements", "--date", "2026-02-03", "--out", tmp_path / "s.pdf")
     assert len(pages_of((tmp_path / "s.pdf").read_bytes())) == 18
@@ -96,6 +97,8 @@ def test_the_demo_has_history_and_this_months_reads_waiting(tmp_path):
     assert demo.everything() == offices[1].everything()
     assert Counter(bill["account"] for bill in demo.export("bills"))["001001"] == 13
     assert {"bill", "payment", "late_fee"} <= {entry["kind"] for entry in demo.export("ledger")}
+    lists = collecting.overview(demo.desk, demo.desk.today)
+    assert lists.overdue and lists.budgets and prepaid_accounts.overview(demo.desk).accounts
     result = demo.bill("2026-12-21")
     assert {draft.bill.rate for draft in result.drafts} == {"RES04", "SC002", "24"}
     assert len(result.held) == 1 and result.warnings

@@ -123,3 +123,9 @@ def test_a_long_deposit_list_repeats_its_headings_and_adds_up(counter):
     assert "Page 2" in text_in(second) and "Receipt Account Name Method Reference Amount" in text_in(second)
     assert (text_in(first) + text_in(second)).count("B&B Farms <North>") == 60
     assert overlaps(first) == []
+
+
+def test_one_account_twice_on_a_check_asks_first(counter):
+    form = {"account": "101", "amount": "253.50", "date": counter.today}
+    with pytest.raises(AskFirst, match="on this receipt twice"):
+        payments.take_payment(counter.desk, form, "a", [payments.check_share(counter.desk, form)])

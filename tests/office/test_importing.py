@@ -1,6 +1,6 @@
 import pytest
 
-from clerkapp.office import exports, importing
+from clerkapp.office import exports
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 from tests.sample_office import MONTH, SampleOffice, account_row
@@ -11,7 +11,7 @@ PAID = {"account": "000101", "date": "2026-02-10", "amount": "20.00"}
 def test_importing_each_file_twice_changes_nothing(month):
     month.import_file("payments", MONTH / "payments.csv")
     before = month.everything()
-    for kind in importing.IMPORTERS:
+    for kind in ("accounts", "reads", "payments", "riders"):
         report = month.import_file(kind, MONTH / f"{kind}.csv")
         assert report.taken == 0 and report.skipped
     assert month.everything() == before

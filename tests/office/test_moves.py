@@ -169,3 +169,45 @@ def test_interest_is_credited_once_at_each_days_rate_and_a_deposit_is_refunded(d
     adjustments.release_fund(deposited.desk, deposited.id_of(), form | {"amount": "200"})
     deposited.today = "2026-06-01"
     assert (credited(), deposited.balance(), deposited.page().funds["deposit"]) == ([], "-1.32", 0)
+
+
+def test_undoing_a_move_out_or_an_exchange_takes_back_its_read_and_address(billed):
+    before = billed.export("accounts"), billed.export("reads")
+    move(
+        billed, read="20000", forward_address="9 Far Rd", forward_city="Paris", forward_state="IL", forward_zip="61944"
+    )
+    moves.reopen(billed.desk, billed.id_of(), WHY)
+    meter_changes.exchange_meter(billed.desk, billed.id_of(), SWAP)
+    meter_changes.undo_exchange(billed.desk, billed.id_of(), WHY)
+    assert (billed.export("accounts"), billed.export("reads")) == before
+
+
+def test_a_move_out_reported_after_the_bill_cuts_that_bill_short(billed):
+    billed.month(3, 9200)
+    move(billed, into=True)
+    assert "not been rebilled" in {a.number: why for a, why in billed.bill("2026-03-04").held}["000001"]
+    billed.rebill("2026-03-05")
+    assert [(b["account"], b["to"], b["kwh"], b["total"]) for b in billed.export("bills")][1:] == [
+        ("000001", "2026-02-14", "400", "74.85"),
+        ("000002", "2026-03-01", "600", "103.05"),
+    ]
+    assert (billed.bill("2026-03-06").held, billed.faults()) == ([], [])
+
+
+def test_a_move_in_below_the_last_read_or_in_the_wrong_year_is_refused(billed):
+    with pytest.raises(Refusal, match="years from now"):
+        move(billed, "2062-02-14")
+    move(billed)
+    with pytest.raises(Refusal, match="860 is lower than this meter's read of 8600"):
+        move(billed, "2026-02-20", "860", out=False, into=True)
+
+
+def test_a_demand_meter_does_not_come_out_without_its_kw(month):
+    with pytest.raises(Refusal, match="needs its kW"):
+        meter_changes.exchange_meter(month.desk, month.id_of("115"), SWAP)
+
+
+def test_a_deposit_that_bounces_gives_back_its_interest(deposited):
+    adjustments.credit_deposit_interest(deposited.desk)
+    deposited.reverse(deposited.entry_id("held"), "2026-02-16")
+    assert deposited.balance() == "0.00"

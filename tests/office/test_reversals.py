@@ -98,6 +98,8 @@ def test_a_returned_check_comes_off_every_account_that_it_covered(billed):
         billed.desk, billed.entry_id("payment"), day(billed.today), WHY | {"fee": "20"}, whole_receipt=True
     )
     assert (billed.balance(), billed.balance("000002"), billed.faults()) == ("120.00", "0.00", [])
+    reversals.reinstate_payment(billed.desk, billed.entry_id("payment"), WHY)
+    assert (billed.balance(), billed.balance("000002")) == ("20.00", "-30.00")
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,9 @@ def priced(
     reads = [Read(start, Decimal(0)), Read(end, Decimal(kwh), _decimal(kw), _decimal(power_factor), leading)]
     contact, place = Contact("A", "B", "C", "IL", "61999"), Location("B", "Fairmead")
     dated = (Terms(start, code, Decimal(kva), 1, **terms),)
-    account = Account(1, "1", 1, "1", 1, start, None, False, contact, place, profile or Profile(), dated)
+    account = Account(
+        1, "1", 1, "1", 1, start, None, start, False, "on", start, False, contact, place, profile or Profile(), dated
+    )
     values = {
         rider: [
             RiderValue(rider, day(when), Decimal(v))

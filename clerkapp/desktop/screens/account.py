@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QLayout, QSizePolicy, QTabWidget, QWidget
 
-from clerkapp.desktop.screens import account_forms, account_lists, account_money, account_service
+from clerkapp.desktop.screens import account_forms, account_lists, account_money, account_plans, account_service
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.rebill import rebill_account
 from clerkapp.desktop.screens.screen import Screen
@@ -59,8 +59,10 @@ class AccountScreen(Screen):
                 ("Adjust…", on(money.adjust)),
                 ("Refund the credit…", on(money.refund_credit)),
                 ("Write off…", on(money.write_off)),
+                ("Recover a write-off…", on(money.recover_write_off), lambda: self.page.written_off_cents > 0),
                 ("Apply or refund a deposit…", on(money.release_fund)),
             ),
+            self._plans_button(),
             look.menu_button(
                 "&Service",
                 ("Move out…", on(service.move_out), is_open),
@@ -90,6 +92,31 @@ class AccountScreen(Screen):
                 ("Open another account for this member…", lambda: forms.new_account(self, self.page.account.member)),
             ),
         ]
+
+    def _plans_button(self) -> QWidget:
+        on, plans = self._on_page, account_plans
+
+        def is_monthly() -> bool:
+            return not self.page.account.is_prepaid and self.page.account.end_date is None
+
+        def can_switch(service: str) -> Callable[[], bool]:
+            return lambda: is_monthly() and self.page.account.service == service
+
+        return look.menu_button(
+            "Pl&ans",
+            ("Payment agreement…", on(plans.make_agreement), is_monthly),
+            ("Budget billing…", on(plans.set_budget), is_monthly),
+            ("Leave budget billing…", on(plans.leave_budget), lambda: self.page.budget is not None),
+            None,
+            ("Go onto prepaid…", on(plans.enrol_in_prepaid), is_monthly),
+            ("Leave prepaid…", on(plans.leave_prepaid), lambda: self.page.account.is_prepaid),
+            ("Prepaid statement…", on(plans.prepaid_statements), lambda: self.page.has_been_prepaid),
+            ("Price prepaid months again…", on(plans.price_prepaid_again), lambda: self.page.has_been_prepaid),
+            None,
+            ("Protect from cut-off…", on(plans.protect)),
+            ("Disconnect…", lambda: plans.disconnect(self, self.page.account), can_switch("on")),
+            ("Reconnect…", lambda: plans.reconnect(self, self.page.account), can_switch("off")),
+        )
 
     def _add_tab(self, name: str, layout: QLayout, focus: QWidget) -> None:
         page = look.panel(layout)
@@ -155,18 +182,10 @@ class AccountScreen(Screen):
         self.terms = Listing(shell, "Terms", lists.TERMS, "", tools=None)
         self._add_tab("&Meters and terms", look.column(self.installations, self.terms), self.installations)
 
-        end = look.button(
-            "End the fee…",
-            self._on_row(lambda: self.fees, lambda fee: account_money.end_monthly_fee(self, self.page, fee)),
-        )
-        self.fees = Listing(
-            shell,
-            "Monthly fees",
-            lists.MONTHLY_FEES,
-            "None. To add a security light, choose Money, Charge a fee.",
-            tools=[end],
-        )
-        self._add_tab("Mont&hly fees", look.row(self.fees), self.fees)
+        end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
+        empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
+        self.plans = Listing(shell, "Monthly fees and plans", account_plans.ARRANGEMENTS, empty, tools=[end])
+        self._add_tab("Mont&hly fees and plans", look.row(self.plans), self.plans)
 
         tools = [
             look.button("Add a note…", self._on_page(account_forms.add_note)),
@@ -202,7 +221,7 @@ class AccountScreen(Screen):
         self.reads.set_records(page.reads[::-1])
         self.installations.set_records(page.installations[::-1])
         self.terms.set_records(page.account.terms[::-1])
-        self.fees.set_records(page.monthly_fees[::-1])
+        self.plans.set_records(list(account_plans.arrangements(self, page)))
         self.notes.set_records(page.notes)
         self.changes.set_records(page.changes)
 

@@ -1,6 +1,6 @@
 """The forms that add an account, and edit its member, terms, location and meter."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.formats import records
 from clerkapp.office import account_edits, members, notes, tariffs
+from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
 from clerkapp.rules.account import REVENUE_CLASSES
@@ -137,15 +138,15 @@ def edit(
     title: str,
     sections: Sequence[Section],
     values: Mapping[str, Any],
-    save: Callable[[Desk, int, dict[str, str]], Collection[int] | None],
+    save: Callable[[Desk, int, dict[str, str]], set[int] | Consequences | None],
     intro: str = "",
 ) -> FormDialog:
     """`save` may return accounts whose bills it touched, and this then goes on to rebill them."""
 
     def submit(form: dict[str, str]) -> None:
         touched = save(screen.shell.desk, page.account.id, form)
-        screen.report("Saved.")
-        if touched:
+        screen.report_news("Saved.", touched.news if isinstance(touched, Consequences) else ())
+        if isinstance(touched, set) and touched:
             rebill_waiting(screen, touched, form["reason"].strip())
 
     return screen.ask(f"{title}: {page.account.number}", sections, values, submit, intro=intro)

@@ -8,7 +8,7 @@ from clerkapp.formats.records import power_factor_text
 from clerkapp.office.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
 from clerkapp.rules.account import Terms
 from clerkapp.rules.calendar import slashed
-from clerkapp.rules.fees import MonthlyFee
+from clerkapp.rules.ledger import FUNDS
 from clerkapp.rules.statement import Bill
 from clerkapp.rules.usage import Installation, Meter, on_dials
 
@@ -28,7 +28,7 @@ def _detail(row: LedgerRow) -> str:
         )
     elif entry.kind in ("refund", "returned") and entry.reference:
         words.append(f"Check {entry.reference}")
-    elif entry.kind in ("bill", "rebill"):
+    elif entry.kind in ("bill", "rebill", "prepaid"):
         words.append(entry.reference)
     return ". ".join(filter(None, [*words, entry.reason]))
 
@@ -38,7 +38,7 @@ LEDGER: list[Column[LedgerRow]] = [
     Column("Date", lambda row: row.entry.date),
     Column("Kind", lambda row: row.entry.label),
     Column("Detail", _detail, "wide"),
-    Column("Held", lambda row: row.entry.fund_cents or None, "money"),
+    Column("Kept apart", lambda row: row.entry.fund_cents * (1 if row.entry.fund in FUNDS else -1) or None, "money"),
     Column("Amount", lambda row: row.entry.amount_cents, "money"),
     Column("Balance", lambda row: row.balance_cents, "money"),
     Column("By", lambda row: row.entered_by),
@@ -69,13 +69,6 @@ TERMS: list[Column[Terms]] = [
         ),
         "wide",
     ),
-]
-
-MONTHLY_FEES: list[Column[MonthlyFee]] = [
-    Column("Fee", lambda fee: fee.name, "wide"),
-    Column("Each month", lambda fee: fee.amount_cents, "money"),
-    Column("From", lambda fee: fee.start),
-    Column("To", lambda fee: fee.end),
 ]
 
 NOTES: list[Column[Note]] = [
@@ -130,6 +123,8 @@ def reads(page: Page) -> list[Column[ReadRecord]]:
             if record.read.date == page().account.start_date
             else "Billed"
             if billed
+            else "Prepaid"
+            if page().account.is_prepaid
             else "Not yet billed"
         )
         return _ticked(

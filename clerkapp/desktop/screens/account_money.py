@@ -61,6 +61,7 @@ def reverse(screen: Screen, row: LedgerRow) -> None:
         )
         title = "Reverse the payment"
         intro += f" All of receipt {entry.receipt_number} will count as never paid, on every account that it covered."
+        intro += " If the money was never taken and its drawer is open, use Void under Payments instead."
     elif entry.kind == "late_fee":
         title, intro = "Waive the late fee", f"{intro} Once waived, it stays waived."
 
@@ -208,4 +209,21 @@ def release_fund(screen: Screen, page: AccountPage) -> None:
     ).form
     form.edited.connect(
         lambda field: form.fill({"amount": from_cents(held[form.value("fund")])} if field == "fund" else {})
+    )
+
+
+def recover_write_off(screen: Screen, page: AccountPage) -> None:
+    intro = (
+        f"{dollars(page.written_off_cents)} has been written off on this member's accounts. "
+        "What you recover is owed on this one."
+    )
+    values = {"amount": from_cents(page.written_off_cents)}
+    edit(
+        screen,
+        page,
+        "Recover a write-off",
+        [Section("", [_AMOUNT, REASON])],
+        values,
+        adjustments.recover_write_off,
+        intro,
     )

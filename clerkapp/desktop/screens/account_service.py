@@ -12,7 +12,8 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.records import meter_columns, read_columns
 from clerkapp.office import billing, corrections, members, meter_changes, moves, notices, statements
 from clerkapp.office.billing import RunResult
-from clerkapp.office.lookup import AccountPage, ReadRecord
+from clerkapp.office.desk import Desk
+from clerkapp.office.lookup import AccountPage, ReadRecord, account_page
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
@@ -27,14 +28,12 @@ _FORWARDING = (
 )
 
 
-def _read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> list[Field]:
+def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> list[Field]:
     installed = page.installations[-1]
-    last = installed.reads[-1]
-    fields = [
-        Field(
-            f"{prefix}read", label, "short", f"{on_dials(last.reading, installed.meter.dials)} on {spoken(last.date)}"
-        )
-    ]
+    last = "".join(
+        f"{on_dials(read.reading, installed.meter.dials)} on {spoken(read.date)}" for read in installed.reads[-1:]
+    )
+    fields = [Field(f"{prefix}read", label, "short", last)]
     if installed.meter.demand:
         fields += [
             Field(f"{prefix}kw", "kW read", "short"),
@@ -45,7 +44,7 @@ def _read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> li
 
 def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: bool) -> None:
     shell, account, opened = screen.shell, page.account, list[int | None]()
-    first = [_DATE, *_read_fields(page)]
+    first = [_DATE, *read_fields(page)]
     if out:
         first += _FORWARDING
     sections = [Section(f"{account.contact.name} moves out" if out else "The move", first)]
@@ -76,7 +75,10 @@ def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: boo
             f"Account {account.number} is closed."
             + (f" Account {dialog.form.value('account')} starts on the same read." if into else "")
         )
-        final_bill(screen, page, quietly=True)
+        if reason := account_page(shell.desk, account.id).rebill_reason:
+            rebill_waiting(screen, [account.id], reason)
+        else:
+            final_bill(screen, page, quietly=True)
 
     intro = f"{account.location.service_address}, meter {page.installations[-1].meter.number}."
     dialog = screen.ask(
@@ -105,7 +107,10 @@ def move_in(screen: Screen, page: AccountPage) -> None:
 
 
 def reopen(screen: Screen, page: AccountPage) -> None:
-    intro = "For a move-out made by mistake. Billing goes on from the last billed read."
+    intro = (
+        "For a move-out made by mistake. Its unbilled read and forwarding address are withdrawn. "
+        "If a deposit was applied, reverse that in the ledger."
+    )
     edit(screen, page, "Reopen", [Section("", [REASON])], {}, moves.reopen, intro)
 
 
@@ -153,11 +158,16 @@ def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> N
     screen.run(lambda desk: billing.review_bills(desk, plan), show)
 
 
+def _exchange(desk: Desk, account_id: int, form: dict[str, str]) -> None:
+    desk.must_have_come(Cells(form).need("date", parse_date), "date")
+    meter_changes.exchange_meter(desk, account_id, form)
+
+
 def exchange_meter(screen: Screen, page: AccountPage) -> None:
     old = page.installations[-1].meter
     new = [account_forms.METER[0], Field("start_read", "Start read", "short"), *account_forms.METER[1:]]
     sections = [
-        Section(f"Meter {old.number} comes out", [_DATE, *_read_fields(page, "final_", "Final read")]),
+        Section(f"Meter {old.number} comes out", [_DATE, *read_fields(page, "final_", "Final read")]),
         Section("The meter that goes in", new),
     ]
     edit(
@@ -166,7 +176,7 @@ def exchange_meter(screen: Screen, page: AccountPage) -> None:
         "Exchange the meter",
         sections,
         meter_columns(old) | {"meter": "", "date": screen.shell.today()},
-        meter_changes.exchange_meter,
+        _exchange,
     )
 
 
@@ -174,15 +184,13 @@ def change_multiplier(screen: Screen, page: AccountPage) -> None:
     meter = page.installations[-1].meter
     fields = [
         _DATE,
-        *_read_fields(page, "final_", "Read on that date"),
+        *read_fields(page, "final_", "Read on that date"),
         Field("multiplier", "New multiplier", "short", f"was {meter.multiplier}"),
     ]
     intro = "For new CTs on the same meter. If the multiplier was keyed wrong from the start, use Edit, Meter."
     edit(
         *(screen, page, "Change the multiplier", [Section("", fields)], {"date": screen.shell.today()}),
-        lambda desk, key, form: meter_changes.exchange_meter(
-            desk, key, form | {"meter": meter.number, "start_read": form["final_read"]}
-        ),
+        lambda desk, key, form: _exchange(desk, key, form | {"meter": meter.number, "start_read": form["final_read"]}),
         intro,
     )
 

@@ -18,7 +18,7 @@ from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import payments
 from clerkapp.office.payments import Payer
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import FUND_NAMES
+from clerkapp.rules.ledger import FUND_NAMES, FUNDS
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.receipt import METHODS, Share
 from clerkapp.rules.refusal import AskFirst, Refusal
@@ -45,7 +45,7 @@ _SECTIONS = (
         "",
         [
             Field("method", "Me&thod", "choice", choices=METHODS),
-            Field("fund", "F&or", "choice", choices=dict([("", "The bill"), *FUND_NAMES.items()])),
+            Field("fund", "F&or", "choice", choices={"": "The bill"} | {fund: FUND_NAMES[fund] for fund in FUNDS}),
             Field("date", "&Date", "date"),
         ],
     ),
@@ -140,11 +140,18 @@ class PaymentEntry(QWidget):
             self._who.setText("" if number else "Next payment")
             self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
             return refusal
-        owed, due = payer.balance_cents, f", due {spoken(payer.due_date)}" if payer.due_date else ""
+        owed, due = (
+            payer.balance_cents,
+            f", due {spoken(payer.due_date)}" if payer.due_date and not payer.account.is_prepaid else "",
+        )
         standing = (
             f"Owes {dollars(owed)}{due}" if owed > 0 else f"In credit {dollars(-owed)}" if owed else "Owes nothing"
         )
         closed = f". Closed {spoken(payer.account.end_date)}" if payer.account.end_date else ""
+        if payer.account.is_prepaid or payer.account.service != "on":
+            closed += (
+                f". {'Prepaid; the service' if payer.account.is_prepaid else 'The service'} is {payer.account.service}"
+            )
         self._who.setText(f"{payer.account.number}  {payer.account.contact.name}")
         self._owes.setText(f"{payer.account.location.service_address}\n{standing}{closed}")
         return None

@@ -63,12 +63,13 @@ class PaymentsScreen(Screen):
         self._total.setText(f"Entered today: {counted(len(standing), 'payment')}, {dollars(sum(standing))}  ")
 
     def _posted(self, paid: Paid) -> None:
-        taken, fee = paid.taken, paid.fees_taken_back_cents
+        taken, fee = paid.taken, -sum(entry.amount_cents for entry in paid.followed.late_fees)
         words = [f"Change due: {dollars(taken.receipt.change_cents)}."] if taken.receipt.change_cents else []
         words.append(f"Receipt {taken.number}: {dollars(taken.receipt.amount_cents)} from {taken.names.rstrip('.')}.")
         if fee:
             words.append(f"It was on time, so a late fee of {dollars(fee)} was taken back.")
-        self.report(" ".join([*words, f"The balance is {dollars(paid.balance_cents)}."]))
+        words += [f"{entry.label}: {dollars(entry.amount_cents)}." for entry in paid.followed.recovered]
+        self.report_news(" ".join([*words, f"The balance is {dollars(paid.balance_cents)}."]), paid.followed.news)
 
     def _start_or_close_batch(self) -> None:
         desk = self.shell.desk

@@ -50,6 +50,10 @@ class Screen(QWidget):
         self.refresh()
         self.banner.say(message, tone)
 
+    def report_news(self, message: str, news: Sequence[str]) -> None:
+        """`news` is what the clerk must now act on."""
+        self.report(" ".join([message, *news]), "warning" if news else "done")
+
     def attempt(self, act: Callable[[], object], message: str) -> None:
         try:
             act()

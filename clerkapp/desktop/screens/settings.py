@@ -80,6 +80,23 @@ _SECTIONS = (
     Section(
         "Deposits", [Field("deposit_percent", "Interest", "short", "% a year, from today")], "Co&rrections and deposits"
     ),
+    Section(
+        "Prepaid",
+        [
+            Field("arm_credit", "Arm the meter at", "short", "dollars of credit"),
+            Field("low_credit", "Credit is low under", "short", "dollars"),
+            Field("debt_recovery_percent", "Recover earlier debt with", "short", "% of each payment"),
+        ],
+        "&Prepaid and collections",
+    ),
+    Section(
+        "Collections",
+        [
+            Field("cutoff_threshold", "Cut off for", "short", "dollars or more of a bill"),
+            Field("budget_review_months", "Review budgets in", hint="Months, such as April, October"),
+        ],
+        "&Prepaid and collections",
+    ),
 )
 
 

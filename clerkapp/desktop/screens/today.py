@@ -77,7 +77,7 @@ class TodayScreen(Screen):
                         "warning",
                     )
                 )
-            sections.append(_section("Money", money))
+            sections += [_section("Money", money), *self._service(status)]
         else:
             first = [
                 Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
@@ -92,6 +92,47 @@ class TodayScreen(Screen):
         self.setFocusProxy(next((tile for tile in tiles if tile.tone == "info"), tiles[0]))
         if had_focus:
             self.setFocus()
+
+    def _service(self, status: Today) -> list[look.Placeable]:
+        go, prepaid, due, tiles = self.shell.go, status.prepaid, status.due_for_cutoff, []
+        if prepaid.accounts:
+            is_run = prepaid.last_run == status.day
+            low, off = (
+                sum(row.is_low for row in prepaid.accounts),
+                sum(row.account.service == "off" for row in prepaid.accounts),
+            )
+            tiles.append(
+                Tile(
+                    "Prepaid run",
+                    "Done" if is_run else "Not yet run today",
+                    partial(go, "prepaid"),
+                    "done" if is_run else "warning",
+                )
+            )
+            tiles.append(Tile("Prepaid credit", f"{low:,} low, {off:,} off", partial(go, "prepaid")))
+        if status.orders_to_send:
+            tiles.append(
+                Tile(
+                    "Orders to send",
+                    counted(status.orders_to_send, "order"),
+                    partial(go, "prepaid", "orders"),
+                    "warning",
+                )
+            )
+        if due.items:
+            tiles.append(
+                Tile("Due for cut-off", f"{due.items:,}, for {dollars(due.cents)}", partial(go, "collections"))
+            )
+        if status.broken_agreements:
+            tiles.append(
+                Tile(
+                    "Broken agreements",
+                    f"{status.broken_agreements:,}",
+                    partial(go, "collections", "agreements"),
+                    "warning",
+                )
+            )
+        return [_section("Prepaid and collections", tiles)] if tiles else []
 
     def _cycle(self, status: Today, cycle: CycleStatus) -> look.Placeable:
         go, name, run = self.shell.go, cycle.cycle, cycle.runs[0] if cycle.runs else None

@@ -24,6 +24,13 @@ def _standing(page: AccountPage) -> list[str]:
     ):
         lines.append(f"Due {spoken(page.bills[-1].terms.due_date)}")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
+    lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
+    if any(row.state == "Broken" for row in page.agreements):
+        lines.append(f"{look.SIGNS['warning']}Agreement broken")
+    if page.protected:
+        lines.append(f"Protected: {page.protected}")
+    if account.service != "on" and not account.end_date:
+        lines.append(f"{look.SIGNS['warning']}Service {account.service} since {spoken(account.service_since)}")
     lines.append(
         f"Closed {spoken(account.end_date)}" if account.end_date else f"Open since {spoken(account.start_date)}"
     )
@@ -62,7 +69,9 @@ class AccountSummary(QFrame):
 
     def show_page(self, page: AccountPage) -> None:
         account, terms, meter = page.account, page.terms, page.installations[-1].meter
-        self._balance_heading.setText("Credit" if page.balance_cents < 0 else "Balance")
+        self._balance_heading.setText(
+            ("Prepaid credit" if account.is_prepaid else "Credit") if page.balance_cents < 0 else "Balance"
+        )
         self.balance.setText(dollars(abs(page.balance_cents)))
         self._standing.setText("\n".join(_standing(page)))
         self._mail.setText(

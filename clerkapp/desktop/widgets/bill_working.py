@@ -44,7 +44,10 @@ class BillWorking(QTextBrowser):
         rows.append(
             _row("Current charges", dollars(bill.total_cents), f"Priced by rate and version: {versions}.", bold=True)
         )
-        before = dollars(bill.amount_due_cents - bill.total_cents)
+        rows += [_row(item.label, dollars(item.amount_cents), "") for item in bill.statement.after_charges]
+        before = dollars(
+            bill.amount_due_cents - bill.total_cents - sum(item.amount_cents for item in bill.statement.after_charges)
+        )
         due = f"With {before} brought forward. Due {spoken(bill.terms.due_date)}."
         if corrected_on := bill.statement.corrected_on:
             rows.append(_row("Corrected", spoken(corrected_on), " ".join(bill.statement.changes)))

@@ -9,11 +9,15 @@ from random import Random
 
 from clerkapp.formats.exports import as_text
 from clerkapp.formats.tables import Row, Table
-from clerkapp.office import billing, settings, statements, tariffs
+from clerkapp.office import billing, fees, plans, protections, settings, statements, tariffs
 from clerkapp.office.cooperative import founding
-from clerkapp.office.demo.people import TOWNS, Member, invent
+from clerkapp.office.demo import prepaid
+from clerkapp.office.demo.people import HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing import import_table
+from clerkapp.office.lookup import account_page
+from clerkapp.office.numbers import find_account
+from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.calendar import DAY, add_months
 from clerkapp.rules.money import from_cents
 from clerkapp.shipped import RESOURCES
@@ -28,6 +32,7 @@ _DETAILS = {
     "and the rider and municipal tax values are examples.",
 }
 _READ_BEFORE_BILL = timedelta(days=2)
+_FEES = {"Disconnection": "30", "Reconnection": "50", "Returned payment fee": "25", "Security light": "11.50"}
 _BLOCK_CENTS = ("0.61", "0.40", "0.36", "0.35", "0.34", "0.32", "0.315", "0.31", "0.305", "0.30")
 
 
@@ -42,6 +47,10 @@ def _import(desk: Desk, kind: str, rows: Iterable[dict[str, str]]) -> None:
 def _set_up(desk: Desk, first_day: date) -> None:
     settings.save(desk, {name: as_text(value) for name, value in settings.form_values(desk).items()} | _DETAILS)
     settings.set_logo(desk, RESOURCES / "icons" / "demo-logo.png")
+    for fee in fees.list_fees(desk):
+        fees.save_listed_fee(
+            desk, {"name": fee.name, "amount": _FEES.get(fee.name, ""), "is_monthly": as_text(fee.is_monthly)}, fee
+        )
     since = {"effective": first_day.isoformat()}
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
     tariffs.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
@@ -104,6 +113,35 @@ def _first_month(rate: str, bill_dates: Sequence[date], desk: Desk) -> int:
     return next((month for month, version in enumerate(priced) if version), len(bill_dates) - 2)
 
 
+def _start_budgets(desk: Desk, numbers: Sequence[str]) -> None:
+    for account_id in (find_account(desk, number) for number in numbers):
+        if plans.suggested_level(desk, account_id):
+            plans.set_budget(desk, account_id, {})
+
+
+def _arrange(desk: Desk, behind: Sequence[str]) -> None:
+    """Of those who are behind, one has a medical certificate and one has made an agreement."""
+    then = _on(desk, desk.today - 3 * DAY)
+    for number in behind[1:2]:
+        protections.protect(
+            then, find_account(desk, number), {"kind": "medical", "start": then.today.isoformat(), "note": "Invented"}
+        )
+    for number in behind[2:3]:
+        if (owed := account_page(then, account_id := find_account(desk, number)).balance_cents) > 0:
+            plans.make_agreement(then, account_id, {"kind": "arrears", "amount": str(from_cents(owed)), "months": "4"})
+
+
+def _prepaid(desk: Desk, homes: Sequence[Member], chance: Random) -> None:
+    today = desk.today
+    start = today - prepaid.DAYS * DAY
+    _import(_on(desk, start), "accounts", (home.row | {"start_date": start.isoformat()} for home in homes))
+    rows = list(prepaid.live(homes, today, chance))
+    for kind in ("reads", "payments"):
+        _import(_on(desk, today - DAY), kind, (row for its_kind, row in rows if its_kind == kind))
+    for back in (4, 3, 2, 1) if homes else ():
+        run_prepaid(_on(desk, today - back * DAY), today - back * DAY)
+
+
 def make_demo(
     path: Path,
     clock: Clock,
@@ -113,10 +151,12 @@ def make_demo(
     seed: int = 1,
 ) -> None:
     chance, today = Random(seed), clock().date()
-    members = invent(accounts, chance)
+    everyone = invent(accounts, chance)
+    members = [member for member in everyone if member.trade is not HOME]
     by_number = {member.row["account"]: member for member in members}
     bill_dates = [add_months(today, back) for back in range(-months - 1, 1)]
     read_dates = [day - _READ_BEFORE_BILL for day in bill_dates]
+    behind = [member.row["account"] for member in members[11::35]]  # these stopped paying two months ago
     with founding(path, NAME, "demo", clock) as desk:
         _set_up(_on(desk, read_dates[0]), read_dates[0])
         first = {rate: _first_month(rate, bill_dates, desk) for rate in {member.trade.rate for member in members}}
@@ -148,4 +188,16 @@ def make_demo(
             if result.run_id:
                 statements.mark_printed(then, [result.run_id])
             next_day = bill_dates[month + 2]
-            _import(_on(desk, next_day - DAY), "payments", _payments(result, by_number, next_day, chance))
+            _import(
+                _on(desk, next_day - DAY),
+                "payments",
+                (
+                    row
+                    for row in _payments(result, by_number, next_day, chance)
+                    if month < months - 2 or row["account"] not in behind
+                ),
+            )
+            if month == months - 2:
+                _start_budgets(_on(desk, next_day - DAY), [member.row["account"] for member in members[4::40]])
+        _arrange(desk, behind)
+        _prepaid(desk, [member for member in everyone if member.trade is HOME], chance)

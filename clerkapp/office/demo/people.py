@@ -95,6 +95,7 @@ _PLANT = Trade(
     _STEADY,
 )
 _ELEVATOR = Trade(("{town} Elevator", "{family} Grain Terminal"), "24", 3, ("500", "750"), 80, 40000, _HARVEST)
+HOME = Trade(("{given} {family}",), "PPA01", 1, ("10", "15"), 1, 850, _HEAT_AND_COOL, "residential")
 # Dealt out in turn, so that even a small demo has every rate.
 _DEAL = (
     _FARM,
@@ -103,7 +104,9 @@ _DEAL = (
     _PLANT,
     _FARM,
     _BINS,
+    HOME,
     *[_FARM, _FARM, _SHOP] * 5,
+    HOME,
     _PUBLIC,
     _FARM,
     _WORKS,
@@ -176,6 +179,8 @@ def invent(count: int, chance: Random) -> list[Member]:
             row |= chance.choice(
                 [{}, {"primary_voltage": "yes"}, {"contract_kw": "150"}, {"pf_notice_date": "2025-10-01"}]
             )
+        if trade is HOME and chance.random() < 0.4:
+            row["balance"] = str(chance.randrange(150, 400))
         lateness = chance.choices((0.01, 0.15, 0.5), (80, 15, 5))[0]
         members.append(Member(row, trade, chance.uniform(0.55, 1.6), lateness, reading, chance.uniform(88, 98)))
     return members

@@ -107,6 +107,15 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_municipal_tax"),
     )
     op.create_table(
+        "prepaid_run",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_prepaid_run"),
+        sa.UniqueConstraint("date", name="uq_prepaid_run_date"),
+    )
+    op.create_table(
         "rider_value",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("rider", sa.Text(), nullable=False),
@@ -136,6 +145,9 @@ def _create_tables() -> None:
         sa.Column("location_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("start_date", sa.Date(), nullable=False),
         sa.Column("end_date", sa.Date()),
+        sa.Column("billing_from", sa.Date(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("service_since", sa.Date(), nullable=False),
         sa.Column("name", sa.Text()),
         sa.Column("address", sa.Text()),
         sa.Column("city", sa.Text()),
@@ -297,6 +309,19 @@ def _create_tables() -> None:
     )
     op.create_index("ix_bill_run_id", "bill", ["run_id"])
     op.create_table(
+        "budget",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start", sa.Date(), nullable=False),
+        sa.Column("level_cents", sa.BigInteger(), nullable=False),
+        sa.Column("end", sa.Date()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_budget_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_budget"),
+    )
+    op.create_index("ix_budget_account_id", "budget", ["account_id"])
+    op.create_table(
         "held",
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -330,6 +355,30 @@ def _create_tables() -> None:
     )
     op.create_index("ix_note_account_id", "note", ["account_id"])
     op.create_table(
+        "notice",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_notice_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_notice"),
+    )
+    op.create_table(
+        "protection",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("start", sa.Date(), nullable=False),
+        sa.Column("last_day", sa.Date()),
+        sa.Column("note", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_protection_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_protection"),
+    )
+    op.create_table(
         "receipt",
         sa.Column("number", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("date", sa.Date(), nullable=False),
@@ -353,6 +402,33 @@ def _create_tables() -> None:
     op.create_index("ix_receipt_date", "receipt", ["date"])
     op.create_index("ix_receipt_drawer_id", "receipt", ["drawer_id"])
     op.create_index("ix_receipt_entered_at", "receipt", ["entered_at"])
+    op.create_table(
+        "service_order",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("meter", sa.Text(), nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("status", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_service_order_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_service_order"),
+    )
+    op.create_index("ix_service_order_account_id", "service_order", ["account_id"])
+    op.create_table(
+        "stint",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date()),
+        sa.Column("charged_through", sa.Date(), nullable=False),
+        sa.Column("open_from", sa.Date()),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_stint_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_stint"),
+    )
+    op.create_index("ix_stint_account_id", "stint", ["account_id"])
     op.create_table(
         "terms",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -421,6 +497,18 @@ def _create_tables() -> None:
     op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents"])
     op.create_index("ix_entry_receipt_number", "entry", ["receipt_number"])
     op.create_table(
+        "prepaid_month",
+        sa.Column("stint_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date(), nullable=False),
+        sa.Column("kwh", sa.Text(), nullable=False),
+        sa.Column("total_cents", sa.BigInteger(), nullable=False),
+        sa.Column("lines", sa.Text(), nullable=False),
+        sa.Column("daily_kwh", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["stint_id"], ["stint.id"], name="fk_prepaid_month_stint_id"),
+        sa.PrimaryKeyConstraint("stint_id", "start_date", name="pk_prepaid_month"),
+    )
+    op.create_table(
         "rebill_due",
         sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("reason", sa.Text(), nullable=False),
@@ -451,6 +539,23 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("number", name="pk_void"),
     )
     op.create_table(
+        "agreement",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("start", sa.Date(), nullable=False),
+        sa.Column("total_cents", sa.BigInteger(), nullable=False),
+        sa.Column("months", sa.Integer(), nullable=False),
+        sa.Column("entry_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("ended", sa.Date()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_agreement_account_id"),
+        sa.ForeignKeyConstraint(["entry_id"], ["entry.id"], name="fk_agreement_entry_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_agreement"),
+    )
+    op.create_index("ix_agreement_account_id", "agreement", ["account_id"])
+    op.create_table(
         "posting",
         sa.Column("entry_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("book", sa.Text(), nullable=False),
@@ -473,7 +578,9 @@ APPEND_ONLY = (
     "held",
     "logo",
     "municipal_tax",
+    "notice",
     "posting",
+    "prepaid_run",
     "printed",
     "receipt",
     "rider_value",

@@ -1,0 +1,64 @@
+"""The columns of the lists under Collections."""
+
+from typing import Any
+
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.cutoffs import Overdue
+from clerkapp.office.plans import ListedAgreement, ListedBudget
+from clerkapp.rules.account import Account
+from clerkapp.rules.protections import Protection
+
+# Each of these rows begins with its account.
+_WHO: list[Column[Any]] = [
+    Column("Account", lambda row: row[0].number if row[0] else ""),
+    Column("Name", lambda row: row[0].contact.name if row[0] else "The whole office", "wide"),
+]
+_BEHIND: list[Column[Overdue]] = [
+    Column("To pay", lambda row: row.arrears.cents, "money"),
+    Column("Cut-off date", lambda row: row.arrears.since),
+]
+
+
+def _progress(row: Overdue) -> str:
+    steps = (("Agreement broken", row.has_broken_agreement), ("Field order out", row.is_ordered))
+    return ", ".join(step for step, has_happened in steps if has_happened)
+
+
+DUE: list[Column[Overdue]] = [
+    Column("Route", lambda row: row.account.location.route),
+    *_WHO,
+    Column("Service address", lambda row: row.account.location.service_address, "wide"),
+    Column("Phone", lambda row: row.account.contact.phone),
+    *_BEHIND,
+    Column("Notice sent", lambda row: row.noticed),
+    Column("Note", _progress),
+]
+PROTECTED: list[Column[Overdue]] = [*_WHO, *_BEHIND, Column("Why", lambda row: row.protected, "wide")]
+OFF: list[Column[tuple[Account, int]]] = [
+    *_WHO,
+    Column("Service address", lambda row: row[0].location.service_address, "wide"),
+    Column("Off since", lambda row: row[0].service_since),
+    Column("Balance", lambda row: row[1], "money"),
+]
+AGREEMENTS: list[Column[ListedAgreement]] = [
+    *_WHO,
+    Column("Kind", lambda row: row.agreement.name),
+    Column("From", lambda row: row.agreement.start),
+    Column("Total", lambda row: row.agreement.total_cents, "money"),
+    Column("Months", lambda row: row.agreement.months, "number"),
+    Column("Not yet billed", lambda row: row.unbilled_cents, "money"),
+    Column("Status", lambda row: row.state),
+]
+BUDGETS: list[Column[ListedBudget]] = [
+    *_WHO,
+    Column("From", lambda row: row.budget.start),
+    Column("Level amount", lambda row: row.budget.level_cents, "money"),
+    Column("Budget balance", lambda row: row.behind_cents, "money"),
+]
+PROTECTIONS: list[Column[tuple[Account | None, Protection]]] = [
+    *_WHO,
+    Column("Kind", lambda row: row[1].name),
+    Column("From", lambda row: row[1].start),
+    Column("Through", lambda row: row[1].last_day),
+    Column("Note", lambda row: row[1].note, "wide"),
+]

@@ -1,0 +1,88 @@
+"""What agreements and budget billing add to a bill, and take off it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.rules.bill import Charges
+from clerkapp.rules.calendar import add_months
+from clerkapp.rules.ledger import Entry, deferred_cents, shift
+from clerkapp.rules.plans import Budget, level_amount
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.unusual import PastUse
+from clerkapp.store import bills, ledger, plans
+from clerkapp.store.books import Books
+
+_BUDGET_SETTLED = "The budget balance, on leaving budget billing."
+
+
+class PlanEffect(NamedTuple):
+    budget: Budget | None = None  # as it stands after this bill
+    levelling_cents: int = 0  # the level amount less the bill's charges
+    entries: Sequence[Entry] = ()  # posted after the bill, so that money goes to the bill first
+    behind_cents: int = 0  # the budget balance after this bill
+    unbilled_cents: int = 0  # left on agreements after this bill
+    was_reviewed: bool = False
+
+
+class BillPlans:
+    def __init__(self, books: Books, ids: Sequence[int], day: date, policy: Policy) -> None:
+        self._day, self._policy = day, policy
+        self._agreements, self._budgets = plans.agreements(books, ids), plans.budgets(books, ids)
+        self._ledgers = ledger.entries(books, self._agreements.keys() | self._budgets.keys())
+        self._charges = bills.past_charges(books, self._budgets.keys(), add_months(day, -15))
+
+    def effect(self, account_id: int, charges: Charges, *, is_last: bool) -> PlanEffect:
+        """On an account's last ordinary bill, all that was put off comes due."""
+        if account_id not in self._agreements and account_id not in self._budgets:
+            return PlanEffect()
+        day, entries, agreements = self._day, self._ledgers[account_id], self._agreements.get(account_id, ())
+        due = [
+            entry
+            for a in agreements
+            if a.start <= day and (entry := a.next_instalment(entries, day, all_the_rest=is_last))
+        ]
+        unbilled = sum(a.unbilled_cents(entries) for a in agreements) - sum(entry.amount_cents for entry in due)
+        budget, behind = self._budgets.get(account_id), deferred_cents(entries, "budget")
+        if budget is None or budget.start > day:
+            return PlanEffect(entries=due, unbilled_cents=unbilled)
+        if is_last:
+            settled = [shift(account_id, day, "settled", "budget", behind, _BUDGET_SETTLED)] if behind else []
+            return PlanEffect(budget._replace(end=day), entries=[*due, *settled])
+        reviewed = None
+        if day.month in self._policy.budget_review_months and add_months(budget.start, 2) <= day:
+            this_one = (PastUse(charges.start, charges.end, charges.kwh), charges.total_cents)
+            reviewed = level_amount([*self._charges[account_id], this_one], behind)
+        budget = budget if reviewed is None else budget._replace(level_cents=reviewed)
+        # A bill that covers several months asks the level amount for each.
+        months = max(1, round((charges.end - charges.start).days / 30.4))
+        levelling = budget.level_cents * months - charges.total_cents
+        return PlanEffect(budget, levelling, due, behind - levelling, unbilled, reviewed is not None)
+
+
+def end_budget(books: Books, budget: Budget, day: date) -> list[Entry]:
+    behind = deferred_cents(ledger.entries(books, [budget.account_id])[budget.account_id], "budget")
+    settled = [shift(budget.account_id, day, "settled", "budget", behind, _BUDGET_SETTLED)] if behind else []
+    ledger.post(books, settled)
+    plans.save_budgets(books, [budget._replace(end=day)])
+    return settled
+
+
+def end_agreements(books: Books, account_id: int, day: date, reason: str, only: int | None = None) -> None:
+    """What has not been billed goes back into the balance."""
+    entries = ledger.entries(books, [account_id])[account_id]
+    for agreement in plans.agreements(books, [account_id]).get(account_id, ()):
+        if only in (None, agreement.id) and not agreement.ended:
+            if left := agreement.unbilled_cents(entries):
+                ledger.post(
+                    books,
+                    [shift(account_id, day, "settled", "agreement", left, reason)._replace(link_id=agreement.entry_id)],
+                )
+            plans.end_agreement(books, agreement.id, day)
+
+
+def close_plans(books: Books, account_id: int, day: date) -> None:
+    """For an account that will have no more ordinary bills."""
+    end_agreements(books, account_id, day, "The account will have no more monthly bills.")
+    for budget in plans.budgets(books, [account_id]).values():
+        end_budget(books, budget, day)

@@ -1,0 +1,133 @@
+"""Starting and ending payment agreements and budget billing."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Literal, NamedTuple
+
+from clerkapp.formats.cells import Cells, cents, one_of, whole
+from clerkapp.office import late_fees, trail
+from clerkapp.office.bill_plans import end_agreements, end_budget
+from clerkapp.office.consequences import Consequences, after_posting
+from clerkapp.office.cutoffs import standings
+from clerkapp.office.desk import Desk
+from clerkapp.rules.account import Account
+from clerkapp.rules.arrears import AgreementState
+from clerkapp.rules.ledger import BOOKS, SERVICE_FEES, shift
+from clerkapp.rules.money import dollars
+from clerkapp.rules.plans import PARTICIPATION_MONTHS, Agreement, Budget, level_amount
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import accounts, bills, ledger, plans
+from clerkapp.store.books import Books, Ids
+
+_KINDS: tuple[Literal["arrears", "participation"], ...] = ("arrears", "participation")
+
+
+class ListedAgreement(NamedTuple):
+    account: Account
+    agreement: Agreement
+    state: AgreementState
+    unbilled_cents: int
+
+
+class ListedBudget(NamedTuple):
+    account: Account
+    budget: Budget
+    behind_cents: int
+
+
+def _billed_monthly(books: Books, account_id: int) -> Account:
+    account = accounts.one(books, account_id)
+    if account.is_prepaid or account.end_date:
+        raise Refusal(
+            f"Account {account.number} is {'prepaid' if account.is_prepaid else 'closed'}, so it has no monthly bills."
+        )
+    return account
+
+
+def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
+    """Spread part of the balance, or a new participation fee, over the coming statements."""
+    cells, day = Cells(form), desk.today
+    kind, amount, months = (
+        cells.need("kind", one_of(_KINDS)),
+        cells.need("amount", cents(above=True)),
+        cells.need("months", whole(1, 60)),
+    )
+    if kind == "participation" and months > PARTICIPATION_MONTHS:
+        raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
+    with desk.transaction() as books:
+        _billed_monthly(books, account_id)
+        late_fees.assess(books, [account_id], day)
+        entry = shift(
+            account_id, day, "deferred", "agreement", -amount, f"{dollars(amount)} over {months} monthly statements."
+        )
+        balance = ledger.balances(books, [account_id])[account_id]
+        if kind == "participation":
+            postings = ((BOOKS["agreement"], amount), (SERVICE_FEES, -amount))
+            entry = entry._replace(amount_cents=0, reason=f"Participation fee: {entry.reason}", postings=postings)
+        elif amount > balance:
+            raise Refusal(f"{dollars(amount)} is more than the balance of {dollars(max(0, balance))}", "amount")
+        plans.add_agreement(books, Agreement(account_id, kind, day, amount, months, ledger.post(books, [entry])[0]))
+        return after_posting(books, [entry])
+
+
+def end_agreement(desk: Desk, agreement: Agreement, form: Mapping[str, str]) -> None:
+    reason = Cells(form).reason()
+    with desk.transaction() as books:
+        end_agreements(books, agreement.account_id, desk.today, reason, agreement.id)
+
+
+def agreements_in(books: Books, day: date, ids: Ids = None) -> list[ListedAgreement]:
+    """Broken ones first."""
+    found = plans.agreements(books, ids)
+    standing, ledgers = standings(books, found.keys(), day), ledger.entries(books, found.keys())
+    listed = [
+        ListedAgreement(account, one, standing[account.id].state_of(one), one.unbilled_cents(ledgers[account.id]))
+        for account in accounts.load(books, found.keys())
+        for one in found[account.id]
+    ]
+    return sorted(listed, key=lambda row: ("Broken", "Kept", "Paid off", "Ended").index(row.state))
+
+
+def budgets_in(books: Books, ids: Ids = None) -> list[ListedBudget]:
+    found = plans.budgets(books, ids)
+    held = ledger.held_in(books, "budget", found.keys())
+    return [
+        ListedBudget(account, found[account.id], -held.get(account.id, 0))
+        for account in accounts.load(books, found.keys())
+    ]
+
+
+def _suggested(books: Books, account_id: int) -> int | None:
+    behind = -ledger.held_in(books, "budget", [account_id]).get(account_id, 0)
+    return level_amount(bills.past_charges(books, [account_id], date.min)[account_id], behind)
+
+
+def suggested_level(desk: Desk, account_id: int) -> int | None:
+    with desk.reading() as books:
+        return _suggested(books, account_id)
+
+
+def set_budget(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """Start budget billing, or change its level amount. With no `amount`, it comes from the last twelve months."""
+    with desk.transaction() as books:
+        account = _billed_monthly(books, account_id)
+        level = Cells(form).optional("amount", cents(above=True)) or _suggested(books, account_id)
+        if level is None:
+            raise Refusal("The account has under twelve months of bills to work from. Type a level amount.", "amount")
+        if old := plans.budgets(books, [account_id]).get(account_id):
+            plans.save_budgets(books, [old._replace(level_cents=level)])
+        else:
+            plans.add_budget(books, Budget(account_id, desk.today, level))
+        trail.record(
+            books, trail.of_account(account), {"budget": old and dollars(old.level_cents)}, {"budget": dollars(level)}
+        )
+
+
+def leave_budget(desk: Desk, account_id: int) -> None:
+    """The budget balance goes onto the next statement, as a charge or a credit."""
+    with desk.transaction() as books:
+        account, budget = accounts.one(books, account_id), plans.budgets(books, [account_id]).get(account_id)
+        if budget is None:
+            raise Refusal(f"Account {account.number} is not on budget billing.")
+        after_posting(books, end_budget(books, budget, desk.today))
+        trail.record(books, trail.of_account(account), {"budget": dollars(budget.level_cents)}, {"budget": None})

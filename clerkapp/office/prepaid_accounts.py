@@ -1,0 +1,170 @@
+"""How each prepaid account stands, low-credit notices, and the monthly statement."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.printing.letters import draw_letter
+from clerkapp.printing.pen import Pen
+from clerkapp.printing.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
+from clerkapp.rules.account import Account
+from clerkapp.rules.calendar import DAY, MONTHS, add_months, days_between, spoken
+from clerkapp.rules.ledger import Entry, deferred_cents
+from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.prepaid import Month
+from clerkapp.rules.protections import why_protected
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
+from clerkapp.store import accounts, ledger, meters, orders, prepaid, settings
+from clerkapp.store.books import Books, Ids
+
+_AVERAGED_DAYS = 14
+
+
+class PrepaidAccount(NamedTuple):
+    account: Account
+    credit_cents: int
+    daily_cents: int | None
+    debt_cents: int
+    last_read: date
+    protected: str
+    is_low: bool
+    needs_notice: bool
+
+    @property
+    def days_left(self) -> int | None:
+        return max(0, self.credit_cents // self.daily_cents) if self.daily_cents and self.daily_cents > 0 else None
+
+
+class Overview(NamedTuple):
+    last_run: date | None
+    accounts: Sequence[PrepaidAccount]
+
+
+def overview_in(books: Books, day: date) -> Overview:
+    """Those who run out soonest come first."""
+    stints = {stint.account_id: stint for stint in prepaid.unsettled(books) if stint.end is None}
+    last_run, low = prepaid.last_run(books), settings.load(books, Policy).low_credit_cents
+    since, ids = (last_run or day) - timedelta(_AVERAGED_DAYS), stints.keys()
+    balances, debts, recent = (
+        ledger.balances(books, ids),
+        ledger.held_in(books, "debt", ids),
+        prepaid.charged_since(books, since),
+    )
+    serving, protections = meters.serving(books, ids), orders.protections(books)
+    noticed, paid, found = orders.last_notices(books, "low credit"), ledger.last_payments(books, ids), []
+    for account in accounts.load(books, ids):
+        key, credit = account.id, -balances[account.id]
+        days = (stints[key].charged_through - max(since, stints[key].start)).days
+        is_low = credit < low and account.service != "off"
+        found.append(
+            PrepaidAccount(
+                *(
+                    account,
+                    credit,
+                    recent.get(key, 0) // days if days > 0 else None,
+                    -debts.get(key, 0),
+                    serving[key][-1].reads[-1].date,
+                ),
+                *(
+                    why_protected(protections, key, day) or "",
+                    is_low,
+                    is_low and (key not in noticed or noticed[key] < paid.get(key, date.min)),
+                ),
+            )
+        )
+    return Overview(last_run, sorted(found, key=lambda row: (row.days_left is None, row.days_left, row.credit_cents)))
+
+
+def overview(desk: Desk) -> Overview:
+    with desk.reading() as books:
+        return overview_in(books, desk.today)
+
+
+def _low_credit_letter(row: PrepaidAccount, day: date, policy: Policy) -> list[str]:
+    if row.credit_cents <= 0:
+        opening = f"As of {spoken(day)} your prepaid credit is used up, and {dollars(-row.credit_cents)} is owed."
+    else:
+        opening = f"As of {spoken(day)} your prepaid credit is {dollars(row.credit_cents)}."
+        if row.daily_cents and row.days_left is not None:
+            lasts = f"about {counted(row.days_left, 'day')}" if row.days_left else "less than a day"
+            opening += f" At your recent cost of {dollars(row.daily_cents)} a day, that will last {lasts}."
+    return [
+        opening,
+        "When the credit is used up, service is disconnected on the next business day. Please make a payment.",
+        "If your service is off, a payment that brings your credit to "
+        f"{dollars(policy.arm_credit_cents)} has the meter armed. "
+        "You then press the button on the meter to turn the power on.",
+    ]
+
+
+def low_credit_notices(desk: Desk) -> Printout:
+    """One for each account that is low and has had none since its last payment. Today's can be printed again."""
+    day = desk.today
+    with desk.transaction() as books:
+        noticed = orders.last_notices(books, "low credit")
+        low = [
+            row
+            for row in overview_in(books, day).accounts
+            if row.needs_notice or (row.is_low and noticed[row.account.id] == day)
+        ]
+        if not low:
+            raise Refusal("No account needs a low-credit notice.")
+        orders.add_notices(books, [row.account.id for row in low if row.needs_notice], "low credit", day)
+        policy, (letterhead, logo) = settings.load(books, Policy), stationery(books)
+    pen = Pen("Low-credit notices", letterhead.name)
+    for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.zip)):
+        draw_letter(pen, row.account, "Low credit", day, _low_credit_letter(row, day, policy), letterhead, logo)
+    return Printout(f"Low-credit notices {day.isoformat()}", pen.finish())
+
+
+def _statement(account: Account, rate: str, month: Month, entries: Sequence[Entry]) -> PrepaidMonth:
+    # The last ordinary bill, and the debt that it became, are no part of a prepaid month.
+    from_before = ("opening", "bill", "instalment", "late_fee", "deferred")
+    so_far = [entry for entry in entries if entry.date < month.end]
+    within = [entry for entry in so_far if entry.date >= month.start and entry.kind not in from_before]
+    credit = opening = sum(entry.amount_cents for entry in within) - sum(entry.amount_cents for entry in so_far)
+    days, other = [], Counter[str]()
+    for day, kwh in zip(days_between(month.start, month.end), month.daily_kwh, strict=True):
+        charged = sum(e.amount_cents for e in within if e.date == day and e.kind == "prepaid")
+        rest = sum(e.amount_cents for e in within if e.date == day and e.kind != "prepaid")
+        credit -= charged + rest
+        days.append(Day(day, kwh, charged, rest, credit))
+    for entry in within:
+        other["Payments" if entry.kind == "payment" else entry.label] += (
+            entry.amount_cents if entry.kind != "prepaid" else 0
+        )
+    debt = deferred_cents(so_far, "debt")
+    return PrepaidMonth(account, rate, month.lines, days, opening, [pair for pair in other.items() if pair[1]], debt)
+
+
+def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
+    """The calendar month that holds this date, as it now stands, in ZIP order."""
+    first = month.replace(day=1)
+    with desk.reading() as books:
+        months = prepaid.months_between(books, ids, first, add_months(first, 1) - DAY)
+        owners = {stint.id: stint.account_id for stint in prepaid.stints(books, ids) if stint.id in months}
+        if not owners:
+            raise Refusal(f"No prepaid days of {MONTHS[first.month - 1]} {first.year} have been charged.")
+        found, ledgers = (
+            {a.id: a for a in accounts.load(books, set(owners.values()))},
+            ledger.entries(books, set(owners.values())),
+        )
+        book, (letterhead, logo) = load_rate_book(books), stationery(books)
+    title = f"Prepaid statements {first.isoformat()[:7]}"
+    pen = Pen(title, letterhead.name)
+    for stint_id in desk.each(
+        "Laying out statements",
+        sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number)),
+    ):
+        account, (priced,) = found[owners[stint_id]], months[stint_id].values()
+        version = book.terms_of_rate(account.terms_on(priced.end - DAY).rate, priced.end - DAY)
+        draw_prepaid_statement(
+            pen, _statement(account, f"{version.code}, {version.name}", priced, ledgers[account.id]), letterhead, logo
+        )
+    return Printout(title, pen.finish())

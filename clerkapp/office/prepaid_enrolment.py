@@ -1,0 +1,112 @@
+"""Going onto prepaid service with any debt, and leaving it with a settlement."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.formats.exports import as_text
+from clerkapp.office import billing, late_fees, service_orders, trail
+from clerkapp.office.account_edits import must_still_qualify
+from clerkapp.office.bill_plans import close_plans
+from clerkapp.office.consequences import after_posting
+from clerkapp.office.cutoffs import call_off_field_orders
+from clerkapp.office.desk import Desk
+from clerkapp.office.drafting import RunPlan
+from clerkapp.office.meter_changes import take_closing_read
+from clerkapp.office.prepaid_run import charge
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.account import Account, Terms
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger import debt_brought_in, deferred_cents, shift
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import accounts, ledger, prepaid
+from clerkapp.store.books import Books
+
+
+def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: date, *, to_prepaid: bool) -> Terms:
+    if account.is_prepaid == to_prepaid:
+        raise Refusal(f"Account {account.number} is {'already' if to_prepaid else 'not'} on prepaid service.")
+    if account.terms[-1].effective > day:
+        raise Refusal(f"its terms change on {spoken(account.terms[-1].effective)}, so this can be no earlier", "date")
+    book, old = load_rate_book(books), records.terms_columns(account.terms[-1]._replace(override_reason=""))
+    terms = records.terms_from(Cells({name: as_text(value) for name, value in old.items()} | dict(form)), day, book)
+    if book.terms_of_rate(terms.rate, day).prepaid != to_prepaid:
+        raise Refusal(f"{terms.rate} is {'not ' if to_prepaid else ''}a prepaid rate", "rate")
+    must_still_qualify(books, account, terms)
+    trail.record(
+        books,
+        trail.of_account(account),
+        old,
+        records.terms_columns(terms),
+        "Onto prepaid." if to_prepaid else "Off prepaid.",
+    )
+    return terms
+
+
+def enrol(desk: Desk, account_id: int, form: Mapping[str, str]) -> int | None:
+    """From the form's `date` and `read`, on its `rate`. Returns the run of its last ordinary bill, if any."""
+    cells, today = Cells(form), desk.today
+    day = cells.need("date", parse_date)
+    desk.must_have_come(day, "date")
+    with desk.transaction() as books:
+        account, run_id = accounts.one(books, account_id), None
+        terms = _new_terms(books, account, form, day, to_prepaid=True)
+        take_closing_read(books, account, cells, day, "Change of service")
+        if day > account.billed_through:
+            result = billing.post_in(desk, books, RunPlan(today, today, today, account_id=account_id, prepaid_from=day))
+            if not result.drafts:
+                cause = result.held[0][1] if result.held else "It has a bill dated after today."
+                raise Refusal(f"The last ordinary bill cannot be made. {cause}")
+            run_id = result.run_id
+        else:
+            late_fees.assess(books, [account_id], today)
+            close_plans(books, account_id, today)
+            ledger.post(books, debt_brought_in(account_id, today, ledger.balances(books, [account_id])[account_id]))
+        accounts.add_terms(books, [(account_id, terms)])
+        prepaid.start_stints(books, [(account_id, day)])
+        call_off_field_orders(books, [account_id])
+        return run_id
+
+
+def settle(desk: Desk, books: Books, account: Account, day: date) -> None:
+    """End the stint on a day that has its read: charge up to it, and put any debt back into the balance."""
+    stint = prepaid.stints(books, [account.id])[-1]
+    prepaid.set_end(books, stint.id, day)
+    if held := charge(desk, books, [account.id], day).held:
+        raise Refusal(f"Its prepaid days cannot be settled. {held[0][1]}")
+    prepaid.set_billing_from(books, [(account.id, day)])
+    if debt := deferred_cents(ledger.entries(books, [account.id])[account.id], "debt"):
+        back = [
+            shift(
+                account.id, max(day, desk.today), "settled", "debt", debt, "What was left on leaving prepaid service."
+            )
+        ]
+        ledger.post(books, back)
+        after_posting(books, back)
+
+
+def leave(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """What is owed, or the credit, is brought forward on the first ordinary statement."""
+    cells = Cells(form)
+    day = cells.need("date", parse_date)
+    desk.must_have_come(day, "date")
+    with desk.transaction() as books:
+        account = accounts.one(books, account_id)
+        terms = _new_terms(books, account, form, day, to_prepaid=False)
+        take_closing_read(books, account, cells, day, "Change of service")
+        settle(desk, books, account, day)
+        accounts.add_terms(books, [(account_id, terms)])
+        if account.service == "off":
+            service_orders.place(books, "arm", {account_id: (desk.today, "It has left prepaid service.")})
+
+
+def price_again(desk: Desk, account_id: int, *, rehearse: bool = False) -> int:
+    """Price all of an account's prepaid months again, after a rider or a tariff was corrected. Returns the change."""
+    with desk.transaction(rehearse=rehearse) as books:
+        prepaid.reopen(books, [account_id])
+        charges = charge(desk, books, [account_id], date.min)
+        if charges.held:
+            raise Refusal(f"Its prepaid days cannot be priced. {charges.held[0][1]}")
+        after_posting(books, charges.entries)
+        return sum(entry.amount_cents for entry in charges.entries)

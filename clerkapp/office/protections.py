@@ -1,0 +1,81 @@
+"""Protecting one account, or all, from disconnection."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+
+from clerkapp.formats.cells import Cells, one_of, parse_date
+from clerkapp.office import service_orders, trail
+from clerkapp.office.consequences import Consequences
+from clerkapp.office.cutoffs import call_off_field_orders
+from clerkapp.office.desk import Desk
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
+from clerkapp.store import accounts, orders
+from clerkapp.store.books import Books
+
+MEDICAL_DAYS = 60
+
+
+def _record(books: Books, protection: Protection, old: str | None) -> None:
+    subject = (
+        "settings" if protection.account_id is None else trail.of_account(accounts.one(books, protection.account_id))
+    )
+    until = f"through {spoken(protection.last_day)}" if protection.last_day else "with no end"
+    trail.record(
+        books,
+        subject,
+        {protection.name: old},
+        {protection.name: f"From {spoken(protection.start)}, {until}"},
+        protection.note,
+    )
+
+
+def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Consequences:
+    """With no account, suspend all disconnection. Orders that have not been carried out are called back."""
+    cells = Cells(form)
+    kind = cells.need("kind", one_of(tuple(OFFICE_WIDE if account_id is None else OF_ONE_ACCOUNT)))
+    start, last_day = cells.need("start", parse_date), cells.optional("last_day", parse_date)
+    if last_day is None and kind == "medical":
+        last_day = start + timedelta(MEDICAL_DAYS) - DAY
+    if last_day and last_day < start:
+        raise Refusal(f"it is before the start, {spoken(start)}", "last_day")
+    new, ids = (
+        Protection(account_id, kind, start, last_day, cells.text("note", 200)),
+        None if account_id is None else [account_id],
+    )
+    with desk.transaction() as books:
+        orders.add_protection(books, new)
+        _record(books, new, None)
+        if not new.covers(desk.today):
+            return Consequences()
+        unconfirmed = {order.account_id for order in orders.still_open(books, ids) if order.action == "disconnect"}
+        off = [
+            a
+            for a in accounts.load(books, unconfirmed if ids is None else ids)
+            if a.service == "off" and a.end_date is None
+        ]
+        armed = [account for account in off if account.is_prepaid]
+        service_orders.place(books, "arm", {account.id: (desk.today, f"{new.name}.") for account in armed})
+        called_off = [number for number, _ in accounts.names(books, call_off_field_orders(books, ids)).values()]
+    news = [f"Ordered armed: {listed([a.number for a in armed])}. Send the orders, under Prepaid."] if armed else []
+    news += [f"Field orders canceled: {listed(called_off)}. Tell the crew now."] if called_off else []
+    news += [
+        f"The service of {a.number} is already off: reconnect it under Collections." for a in off if not a.is_prepaid
+    ]
+    return Consequences(news=news)
+
+
+def end_protection(desk: Desk, protection: Protection, form: Mapping[str, str]) -> None:
+    """Set its last day. The day before its start undoes it."""
+    last_day = Cells(form).need("last_day", parse_date)
+    if last_day < protection.start - DAY:
+        raise Refusal(f"it starts on {spoken(protection.start)}", "last_day")
+    with desk.transaction() as books:
+        orders.end_protection(books, protection.id, last_day)
+        _record(
+            books,
+            protection._replace(last_day=last_day),
+            spoken(protection.last_day) if protection.last_day else "No end",
+        )

@@ -1,0 +1,140 @@
+"""Prepaid service. A day's charge is the price of the month so far, less what the month has been charged."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import ROUND_DOWN, ROUND_UP, Decimal
+from functools import partial
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from clerkapp.rules.bill import Facts, stretches
+from clerkapp.rules.calendar import DAY, add_months, days_between, spoken
+from clerkapp.rules.fees import fee_lines
+from clerkapp.rules.ledger import Entry, postings_between
+from clerkapp.rules.lines import Line, total_cents
+from clerkapp.rules.money import ZERO, figure, trimmed
+from clerkapp.rules.pricing import Part, Period, RiderShare, price
+from clerkapp.rules.tariff import RateBook, Version
+from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words
+
+# A day's share of an uneven spread is cut off far out, and a sum of shares is rounded up less far out. So shares that
+# make a whole number add up to it exactly, and an exact half cent never falls just short.
+_SHARE, _SUM = Decimal("1e-18"), Decimal("1e-12")
+
+
+class Stint(NamedTuple):
+    """One unbroken time on prepaid service."""
+
+    id: int
+    account_id: int
+    start: date
+    end: date | None
+    charged_through: date  # the first day not yet charged
+    open_from: date | None  # months before this are settled; None once all are
+
+
+class Month(NamedTuple):
+    """A calendar month of a stint, as last priced."""
+
+    start: date
+    end: date
+    lines: Sequence[Line] = ()
+    daily_kwh: Sequence[Decimal | None] = ()  # None for a day that no read has reached
+
+    @property
+    def kwh(self) -> Decimal:
+        return _total(self.daily_kwh)
+
+
+class Metered(NamedTuple):
+    daily_kwh: Mapping[date, Decimal]
+    true_reads: Sequence[date]
+    fault: str = ""
+
+
+class Charged(NamedTuple):
+    stint: Stint
+    entries: Sequence[Entry]
+    months: Sequence[Month]
+    versions: Sequence[Version]
+
+
+def _total(shares: Sequence[Decimal | None]) -> Decimal:
+    return trimmed(sum(filter(None, shares), ZERO).quantize(_SUM, ROUND_UP))
+
+
+def meter_days(installations: Sequence[Installation], start: date, through: date) -> Metered:
+    """Each day's use, spread evenly between reads. An estimate counts only until a true read follows it."""
+    daily: dict[date, Decimal] = {}
+    true_reads: list[date] = []
+    for installed in installations:
+        reads = [read for read in installed.reads if start <= read.date <= through]
+        if not reads:
+            continue
+        last_true = max((read.date for read in reads if not read.estimated), default=date.min)
+        reads = [read for read in reads if read is reads[0] or not read.estimated or read.date > last_true]
+        true_reads.append(reads[0].date)
+        for before, after in pairwise(reads):
+            turned = advance(before.reading, after.reading, installed.meter.dials)
+            if turned is None:
+                return Metered(daily, true_reads, fall_in_words(installed.meter, before, after))
+            share = (turned * installed.meter.multiplier / (after.date - before.date).days).quantize(_SHARE, ROUND_DOWN)
+            daily.update(dict.fromkeys(days_between(before.date, after.date), share))
+            if not after.estimated:
+                true_reads.append(after.date)
+    return Metered(daily, true_reads)
+
+
+def month_so_far(
+    facts: Facts, start: date, end: date, daily: Mapping[date, Decimal], book: RateBook
+) -> tuple[Month, list[Version]]:
+    """Monthly figures count as days of service / days in the month, and each day's kWh at that day's prices."""
+    if end <= start:
+        return Month(start, start), []
+    account, first = facts.account, start.replace(day=1)
+    month_days, parts = (add_months(first, 1) - first).days, []
+    for since, until, version, terms in stretches(account, start, end, None, book):
+        days, shares = days_between(since, until), []
+        for rider in version.riders:
+            for value, run in groupby(days, key=partial(book.rider_value, rider.code)):
+                if value is not None:
+                    used = [daily.get(day) for day in run]
+                    shares.append(RiderShare(rider, value.value, _total(used), len(used)))
+        parts.append(Part(since, until, version, terms, _total([daily.get(day) for day in days]), shares))
+    used = [daily.get(day) for day in days_between(start, end)]
+    usage, tax = Usage(start, end, _total(used)), book.municipal_tax(account.location.municipality, end - DAY)
+    lines = price(
+        Period(usage, parts, month_days, account.profile, fee_lines(facts.monthly_fees, usage, month_days), tax)
+    ).lines
+    return Month(start, end, lines, used), [part.version for part in parts]
+
+
+def charge_days(
+    facts: Facts, stint: Stint, priced: Mapping[date, Month], metered: Metered, day: date, book: RateBook
+) -> Charged:
+    """Price the open months again, then charge each day before `day` that has not been."""
+    through = min(max(day, stint.charged_through), stint.end or date.max)
+    entries, months, versions, start = [], [], [], stint.open_from or through
+    while start < max(through, stint.charged_through):
+        month_end = add_months(start.replace(day=1), 1)
+        month = priced.get(start, Month(start, start))
+        old_end = max(start, min(month_end, stint.charged_through, through))
+        for end in [old_end, *(d + DAY for d in days_between(old_end, min(month_end, through)))]:
+            now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
+            if postings := postings_between(month.lines, now.lines, facts.account.profile.revenue_class):
+                kwh, dated = metered.daily_kwh.get(end - DAY), max(start, end - DAY)
+                what = "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
+                if end == old_end:
+                    what = f"The month priced again, through {spoken(dated)}"
+                cents = total_cents(now.lines) - total_cents(month.lines)
+                entries.append(Entry(stint.account_id, dated, "prepaid", cents, what, postings=postings))
+            month = now
+            versions += used
+        months.append(month)
+        start = month_end
+    last_read = max(metered.true_reads, default=stint.start)
+    open_from = max(stint.open_from or stint.start, min(last_read, through).replace(day=1))
+    is_settled = stint.end == through and last_read >= through
+    return Charged(
+        stint._replace(charged_through=through, open_from=None if is_settled else open_from), entries, months, versions
+    )

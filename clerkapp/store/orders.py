@@ -1,0 +1,94 @@
+"""Orders to disconnect or arm a meter, protections from disconnection, and the notices that have been given."""
+
+from collections.abc import Collection, Sequence
+from datetime import date
+from typing import Literal, NamedTuple
+
+from sqlalchemy import ColumnElement, func, select, update
+
+from clerkapp.rules.account import Service
+from clerkapp.rules.protections import Protection
+from clerkapp.store.books import Books, Ids
+from clerkapp.store.schema import account, notice, protection, service_order
+
+# "cut off" is a field order for a crew. The others are for the meter system.
+Action = Literal["disconnect", "arm", "cut off"]
+Status = Literal["new", "sent", "confirmed", "canceled"]
+NoticeKind = Literal["low credit", "cut-off"]
+OPEN: tuple[Status, ...] = ("new", "sent")
+
+
+class Order(NamedTuple):
+    account_id: int
+    meter: str
+    date: date
+    action: Action
+    reason: str
+    status: Status = "new"
+    id: int = 0
+
+
+def add(books: Books, orders: Sequence[Order]) -> None:
+    books.add(service_order, [order[:-1] for order in orders])
+
+
+def _load(books: Books, *which: ColumnElement[bool]) -> list[Order]:
+    query = select(*(service_order.c[name] for name in Order._fields)).where(*which)
+    return [Order(*row) for row in books.rows(query.order_by(service_order.c.id))]
+
+
+def every(books: Books, ids: Ids = None) -> list[Order]:
+    """Oldest first."""
+    return _load(books, books.among(service_order.c.account_id, ids))
+
+
+def still_open(books: Books, ids: Ids = None) -> list[Order]:
+    return _load(books, books.among(service_order.c.account_id, ids), service_order.c.status.in_(OPEN))
+
+
+def set_status(books: Books, orders: Collection[Order], status: Status) -> None:
+    if orders:
+        books.run(
+            update(service_order)
+            .where(books.among(service_order.c.id, [order.id for order in orders]))
+            .values(status=status)
+        )
+
+
+def set_service(books: Books, ids: Collection[int], service: Service, day: date) -> None:
+    if ids:
+        books.run(update(account).where(books.among(account.c.id, ids)).values(service=service, service_since=day))
+
+
+def not_on(books: Books, ids: Ids = None) -> set[int]:
+    return {
+        key
+        for (key,) in books.rows(select(account.c.id).where(books.among(account.c.id, ids), account.c.service != "on"))
+    }
+
+
+def protections(books: Books) -> list[Protection]:
+    query = select(*(protection.c[name] for name in Protection._fields))
+    return [Protection(*row) for row in books.rows(query.order_by(protection.c.id))]
+
+
+def add_protection(books: Books, new: Protection) -> None:
+    books.add(protection, [new[:-1]])
+
+
+def end_protection(books: Books, protection_id: int, last_day: date) -> None:
+    books.run(update(protection).where(protection.c.id == protection_id).values(last_day=last_day))
+
+
+def add_notices(books: Books, ids: Collection[int], kind: NoticeKind, day: date) -> None:
+    books.add(notice, [(account_id, kind, day) for account_id in ids])
+
+
+def last_notices(books: Books, kind: NoticeKind) -> dict[int, date]:
+    return dict(
+        books.rows(
+            select(notice.c.account_id, func.max(notice.c.date))
+            .where(notice.c.kind == kind)
+            .group_by(notice.c.account_id)
+        )
+    )

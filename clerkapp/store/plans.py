@@ -1,0 +1,44 @@
+"""Payment agreements and budget plans."""
+
+from collections import defaultdict
+from datetime import date
+
+from sqlalchemy import bindparam, select, update
+
+from clerkapp.rules.plans import Agreement, Budget
+from clerkapp.store.books import Books, Ids
+from clerkapp.store.schema import agreement, budget
+
+
+def agreements(books: Books, ids: Ids = None) -> dict[int, list[Agreement]]:
+    query = select(*(agreement.c[name] for name in Agreement._fields)).where(books.among(agreement.c.account_id, ids))
+    found = defaultdict(list)
+    for row in books.rows(query.order_by(agreement.c.id)):
+        found[row[0]].append(Agreement(*row))
+    return dict(found)
+
+
+def add_agreement(books: Books, new: Agreement) -> None:
+    books.add(agreement, [new[:-1]])
+
+
+def end_agreement(books: Books, agreement_id: int, day: date) -> None:
+    books.run(update(agreement).where(agreement.c.id == agreement_id).values(ended=day))
+
+
+def budgets(books: Books, ids: Ids = None) -> dict[int, Budget]:
+    """Those in force."""
+    query = select(*(budget.c[name] for name in Budget._fields)).where(
+        books.among(budget.c.account_id, ids), budget.c.end.is_(None)
+    )
+    return {row[0]: Budget(*row) for row in books.rows(query)}
+
+
+def add_budget(books: Books, new: Budget) -> None:
+    books.add(budget, [new[:-1]])
+
+
+def save_budgets(books: Books, changed: list[Budget]) -> None:
+    if changed:
+        rows = [{"key": one.id, "level_cents": one.level_cents, "end": one.end} for one in changed]
+        books.connection.execute(update(budget).where(budget.c.id == bindparam("key")), rows)
