@@ -7,25 +7,31 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, desk_for
 from clerkapp.cli.console import DONE, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import exports, importing, tariffs
-from clerkapp.rules.calendar import spoken
+from clerkapp.office import exports, importing, loads, tariff_files
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 
-def _import_tariff(arguments: Namespace) -> int:
+def _import_whole_file(arguments: Namespace) -> int:
+    if arguments.kind == "intervals" and not arguments.meter:
+        raise Refusal("Interval data belongs to a meter: give --meter M.")
     with desk_for(arguments) as desk:
-        version, is_new = tariffs.import_tariff(desk, arguments.file)
-    named = f"{version.code} from {spoken(version.effective)}"
-    print(f"Imported {named}." if is_new else f"{named} is already there.")
+        if arguments.kind == "tariff":
+            done, notes = tariff_files.import_tariff(desk, arguments.file)
+        else:
+            days, notes = loads.import_intervals(desk, arguments.meter, arguments.file)
+            done = f"Imported {counted(days, 'day')}."
+    for note in notes:
+        tell(note)
+    print(done)
     return DONE
 
 
 def import_file(arguments: Namespace) -> int:
     """Import a file: all of its rows, or none."""
     kind, name = arguments.kind, arguments.file.name
-    if kind == "tariff":
-        return _import_tariff(arguments)
+    if kind not in importing.IMPORTERS:
+        return _import_whole_file(arguments)
     with desk_for(arguments) as desk:
         table = importing.load_table(kind, arguments.file)
         report = importing.import_table(
@@ -58,7 +64,8 @@ def export(arguments: Namespace) -> int:
 
 def add_commands(commands: Commands) -> None:
     parser = command(commands, "import", import_file)
-    parser.add_argument("kind", choices=[*importing.IMPORTERS, "tariff"])
+    parser.add_argument("kind", choices=[*importing.IMPORTERS, "tariff", "intervals"])
+    parser.add_argument("--meter", metavar="M", help="the meter that interval data belongs to")
     parser.add_argument("file", type=Path)
     parser.add_argument("--skip-bad", action="store_true", help="take the good rows, and list the others")
     parser.add_argument("--allow-repeats", action="store_true", help="take payments that an earlier import brought")

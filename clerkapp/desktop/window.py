@@ -23,6 +23,7 @@ from clerkapp.desktop.screens.reads import ReadsScreen
 from clerkapp.desktop.screens.rebill import RebillScreen
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import SettingsScreen
+from clerkapp.desktop.screens.tariff_editor import TariffEditor
 from clerkapp.desktop.screens.tariffs import TariffsScreen
 from clerkapp.desktop.screens.today import TodayScreen
 from clerkapp.desktop.shell import Shell
@@ -53,6 +54,7 @@ UNLISTED: dict[str, Callable[[Shell], Screen]] = {
     "drawers": DrawersScreen,
     "preview": PreviewScreen,
     "rebill": RebillScreen,
+    "tariff": TariffEditor,
 }
 MENU_KEYS = "fg"
 
@@ -184,7 +186,9 @@ class MainWindow(QMainWindow):
         dialogs.inform(self, "Check the books", found if faults else "The books are sound.")
 
     def _show(self, trail: list[str]) -> Screen | None:
-        if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave():
+        if self._trail[-2:] == ["tariff", "preview"] and trail[-1] != "tariff":
+            self.go_back()  # the editor behind the preview may hold unsaved work
+        if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave(trail[-1]):
             self._side.setCurrentRow(list(LISTED).index(self._trail[0]))
             return None
         name, self._trail = trail[-1], trail

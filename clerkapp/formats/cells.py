@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Mapping
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime, time
 from decimal import Decimal
 from typing import TypeVar
 
@@ -49,6 +50,31 @@ def parse_date(text: str) -> date:
                 raise Refusal(f'"{text}" has a year that cannot be right')
             return day
     raise Refusal(f'"{text}" is not a date; write it as 2/3/2026 or 2026-02-03')
+
+
+def parse_moment(text: str) -> datetime:
+    """A date with a time of day, and perhaps an offset from UTC."""
+    with suppress(ValueError):
+        if 1900 <= (moment := datetime.fromisoformat(text)).year <= 2199:
+            return moment
+    day, clock = parse_date(text), _TIME.search(text)
+    hour, minute = map(int, clock[0][1:].upper().rstrip("APM ").split(":")[:2]) if clock else (0, 0)
+    if text.upper().endswith("M") and clock:
+        hour = hour % 12 + 12 * text.upper().endswith("PM")
+    if hour > 23 or minute > 59:
+        raise Refusal(f'"{text}" is not a real time')
+    return datetime.combine(day, time(hour, minute))
+
+
+def parse_months(text: str) -> tuple[int, ...]:
+    """Jun-Sep, December; or Oct-May, round the year's end; or by number."""
+    months, known = set[int](), _MONTH_NUMBERS | {str(n): n for n in range(1, 13)}
+    for span in re.split(r"\s*(?:[,;]|\band\b)\s*", text.lower()):
+        ends = [known.get(word) for word in re.split(r"\s*(?:[-–]|\bto\b)\s*", span)]
+        if len(ends) > 2 or ends[0] is None or ends[-1] is None:
+            raise Refusal(f'"{text}" is not a list of months, such as Jun-Sep, Dec')
+        months.update((ends[0] - 1 + n) % 12 + 1 for n in range((ends[-1] - ends[0]) % 12 + 1))
+    return tuple(sorted(months))
 
 
 def _refuse_lost_digits(text: str) -> None:

@@ -43,38 +43,37 @@ def delimited(rows: Iterable[Sequence[Any]], separator: str = ",", line_end: str
     return out.getvalue()
 
 
-def _xlsx(sheet: Sheet) -> bytes:
+def workbook(sheets: Sequence[Sheet]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book = Workbook(write_only=True)
-    page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c == " ")[:31])
-    page.freeze_panes = "A2"
-    for place, name in enumerate(sheet.columns):
-        widest = max([len(name), *(len(as_text(row[place])) for row in sheet.rows[:200])])
-        page.column_dimensions[get_column_letter(place + 1)].width = min(60, widest + 3)
-
-    def cell(value: Any, bold: bool = False) -> Any:
+    def cell(page: Any, value: Any, bold: bool = False) -> Any:
         if value is None:
             return None
+        made = WriteOnlyCell(page)
         if isinstance(value, Decimal | date | int) and not isinstance(value, bool):
-            made = WriteOnlyCell(page)
             made.value = value
             if isinstance(value, Decimal) and "." in f"{value:f}":
                 made.number_format = "#,##0." + "0" * len(f"{value:f}".partition(".")[2])
             return made
-        made = WriteOnlyCell(page, as_text(value))
+        made.value = as_text(value)
         made.data_type, made.number_format = "s", "@"
         if bold:
             made.font = Font(bold=True)
         return made
 
-    page.append([cell(name, bold=True) for name in sheet.columns])
-    for row in sheet.rows:
-        page.append([cell(value) for value in row])
-    out = io.BytesIO()
+    book, out = Workbook(write_only=True), io.BytesIO()
+    for sheet in sheets:
+        page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c == " ")[:31])
+        page.freeze_panes = "A2"
+        for place, name in enumerate(sheet.columns):
+            widest = max([len(name), *(len(as_text(row[place])) for row in sheet.rows[:200])])
+            page.column_dimensions[get_column_letter(place + 1)].width = min(60, widest + 3)
+        page.append([cell(page, name, bold=True) for name in sheet.columns])
+        for row in sheet.rows:
+            page.append([cell(page, value) for value in row])
     book.save(out)
     return out.getvalue()
 
@@ -82,7 +81,7 @@ def _xlsx(sheet: Sheet) -> bytes:
 def write(sheet: Sheet, form: Format, *, for_excel: bool = True) -> bytes:
     """`for_excel` marks CSV as UTF-8, without which Excel garbles accents."""
     if form == "xlsx":
-        return _xlsx(sheet)
+        return workbook([sheet])
     if form == "json":
         objects = [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
         return (json.dumps(objects, default=as_text, ensure_ascii=False, indent=1) + "\n").encode()

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -11,12 +12,13 @@ from typing import Any
 import msgspec
 import tomli_w
 
-from clerkapp.formats.cells import Cells, identifier, number, parse_date, whole
+from clerkapp.formats.cells import identifier
+from clerkapp.rules import tariff_checks
 from clerkapp.rules.money import round_to
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import Version
 
-_PRICE_PLACES = 7
+PRICE_PLACES = 9
 
 
 def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
@@ -39,20 +41,13 @@ def _faults(version: Version) -> Iterator[tuple[str, str]]:
         elif isinstance(value, Decimal | int):
             if not Decimal(value).is_finite() or abs(Decimal(value)) > 10**9:
                 yield path, f"{value} is not a usable number"
-            elif value != round_to(Decimal(value), _PRICE_PLACES):
-                yield path, f"{value} has more than {_PRICE_PLACES} decimal places"
+            elif value != round_to(Decimal(value), PRICE_PLACES):
+                yield path, f"{value} has more than {PRICE_PLACES} decimal places"
             elif value < 0 and not path.endswith("price"):
                 yield path, f"{value} must not be below zero"
             elif value > 100 and path.endswith("percent"):
                 yield path, f"{value} must be at most 100"
-    if not version.charges:
-        yield "charges", "a tariff needs at least one charge"
-    groups = {"", *(charge.group for charge in version.charges)}
-    for place, rider in enumerate(version.riders):
-        if rider.group not in groups:
-            yield f"riders[{place}].group", f'no charge is in the group "{rider.group}"'
-        if rider.code in (other.code for other in version.riders[:place]):
-            yield f"riders[{place}].code", f"{rider.code} is listed twice"
+    yield from tariff_checks.faults(version)
 
 
 def as_table(version: Version) -> dict[str, Any]:
@@ -73,7 +68,7 @@ def from_table(table: Mapping[str, Any]) -> Version:
         words, _, place = str(error).partition(" - at `$.")
         words = re.sub(r"^Object missing required field", "it lacks", words).replace("`", '"')
         raise Refusal(words[0].lower() + words[1:], place.rstrip("`")) from None
-    understood = by_path(version)
+    understood = dict(_leaves(as_table(version)))
     for path, _ in _leaves(table):
         if path not in understood:
             raise Refusal("it is not part of the tariff format", path)
@@ -86,30 +81,6 @@ def from_table(table: Mapping[str, Any]) -> Version:
     return version
 
 
-def by_path(version: Version) -> dict[str, Any]:
-    return dict(_leaves(as_table(version)))
-
-
-def amended(version: Version, form: Mapping[str, str]) -> Version:
-    """The version with the values that a form gives, by path."""
-    table, cells = as_table(version), Cells(form)
-    for path in form:
-        *parents, last = re.findall(r"\w+", path)
-        holder: Any = table
-        for key in parents:
-            holder = holder[int(key) if key.isdigit() else key]
-        old = holder[last]
-        if isinstance(old, bool):
-            holder[last] = cells.flag(path)
-        elif isinstance(old, int):
-            holder[last] = cells.need(path, whole(0, 100_000))
-        elif isinstance(old, Decimal):
-            holder[last] = cells.need(path, number(None, places=_PRICE_PLACES, money=True))
-        else:
-            holder[last] = cells.need(path, parse_date) if isinstance(old, date) else cells.text(path)
-    return from_table(table)
-
-
 @lru_cache(maxsize=512)
 def read_version(toml: str) -> Version:
     try:
@@ -118,5 +89,16 @@ def read_version(toml: str) -> Version:
         raise Refusal(f"it is not valid TOML: {error}") from None
 
 
+def _without_defaults(value: Any) -> Any:
+    if is_dataclass(value):
+        return {
+            f.name: _without_defaults(getattr(value, f.name))
+            for f in fields(value)
+            if getattr(value, f.name) != f.default
+        }
+    return [_without_defaults(inner) for inner in value] if isinstance(value, tuple) else value
+
+
 def write_version(version: Version) -> str:
-    return tomli_w.dumps(as_table(version))
+    """Defaults are left out, so that the file is short enough to read."""
+    return tomli_w.dumps(_without_defaults(version))

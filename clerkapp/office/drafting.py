@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from clerkapp.office.adjustments import closing_entries
 from clerkapp.office.bill_plans import BillPlans, PlanEffect
+from clerkapp.office.facts import load_facts
 from clerkapp.office.reads import history_since
 from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges, Facts, charges_for, closing_date
+from clerkapp.rules.bill import Charges, charges_for, closing_date
 from clerkapp.rules.late_fees import PaymentTerms, replay
 from clerkapp.rules.ledger import Entry, debt_brought_in
 from clerkapp.rules.money import ZERO
@@ -17,7 +18,7 @@ from clerkapp.rules.refusal import Held
 from clerkapp.rules.statement import Activity, Bill, Statement, use_by_month
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.unusual import PastUse, unusual_use
-from clerkapp.store import bills, fees, ledger, meters, rebills
+from clerkapp.store import bills, ledger, rebills
 from clerkapp.store.bills import LastBill
 from clerkapp.store.books import Books
 
@@ -55,7 +56,7 @@ class Drafter:
     ) -> None:
         self._plan, self._book, self._policy, self._last_bills = plan, book, policy, last_bills
         ids, day = [account.id for account in due], plan.bill_date
-        self._serving, self._monthly_fees = meters.serving(books, ids), fees.monthly(books, ids)
+        self._facts = load_facts(books, due, book)
         self._waiting, self._plans = rebills.flagged(books, ids), BillPlans(books, ids, day, policy)
         self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
         self._history = bills.past_use(books, ids, history_since(day))
@@ -68,7 +69,7 @@ class Drafter:
         plan, start = self._plan, account.billed_through
         if account.id in self._waiting:
             raise Held(WAITS_FOR_REBILL)
-        facts = Facts(account, self._serving[account.id], self._monthly_fees[account.id])
+        facts = self._facts[account.id]
         end = plan.prepaid_from or closing_date(facts, start, plan.bill_date)
         charges = charges_for(facts, start, end, plan.bill_date, self._book, self._policy)
         warning = unusual_use(

@@ -14,6 +14,7 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
+from clerkapp.office.loads import REGISTERS, take_registers
 from clerkapp.office.members import Intake
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.payments import post_receipts
@@ -172,6 +173,7 @@ IMPORTERS: Mapping[str, Importer] = {
     "reads": Importer("read", records.READS, _reads),
     "payments": Importer("payment", records.PAYMENTS, _payments),
     "confirmations": Importer("confirmation", CONFIRMATIONS, take_confirmations),
+    "registers": Importer("register", REGISTERS, take_registers),
     "riders": Importer("rider value", records.RIDERS, _riders),
 }
 

@@ -149,7 +149,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             installations=meters.serving(books, [account_id])[account_id],
             reads=meters.read_records(books, account_id),
             monthly_fees=fees.monthly(books, [account_id])[account_id],
-            use_by_month=use_by_month(sorted([*uses.values(), *prepaid.past_use(books, account_id)])),
+            use_by_month=use_by_month(sorted([*uses.values(), *prepaid.past_use(books, [account_id])[account_id]])),
             has_been_prepaid=bool(prepaid.stints(books, [account_id])),
             agreements=agreements_in(books, desk.today, [account_id]),
             budget=next(iter(budgets_in(books, [account_id])), None),

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from clerkapp.formats.exports import Sheet
 from clerkapp.rules.policy import Letterhead
 from clerkapp.store import settings
 from clerkapp.store.books import Books
@@ -25,6 +26,7 @@ class Printout(NamedTuple):
     pdf: bytes
     placed: Sequence[Placed] = ()
     whole_runs: Collection[int] = ()
+    sheets: Sequence[Sheet] = ()  # the same figures, for a workbook
 
 
 def stationery(books: Books) -> tuple[Letterhead, bytes | None]:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
+from clerkapp.office.facts import load_facts
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges, Facts, charges_for
+from clerkapp.rules.bill import Charges, charges_for
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.corrections import back_billing_limit, compare, what_changed
 from clerkapp.rules.ledger import Entry, levelled, postings_between
@@ -21,7 +22,7 @@ from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.statement import Activity, Bill, use_by_month
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bills, fees, ledger, meters, plans, rebills, schema, settings, tariffs
+from clerkapp.store import accounts, bills, ledger, plans, rebills, schema, settings, tariffs
 from clerkapp.store.books import Books
 
 
@@ -97,13 +98,13 @@ def _repriced(before: Bill, charges: Charges) -> Bill:
 def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[Correction]:
     ids = {bill.account_id for bill in chosen}
     found = {account.id: account for account in accounts.load(books, ids)}
-    serving, monthly = meters.serving(books, ids, all_reads=True), fees.monthly(books, ids)
     book, policy, last_bills = load_rate_book(books), settings.load(books, Policy), bills.last_bills(books, ids)
     policies, corrections, used = (
         bills.policies_as_issued(books, [bill.first_id for bill in chosen]),
         [],
         set[tuple[str, date]](),
     )
+    loaded = load_facts(books, found.values(), book, all_reads=True)
     for before in desk.each("Pricing bills again", chosen):
         account = found[before.account_id]
         latest = last_bills[account.id].bill_date
@@ -112,7 +113,7 @@ def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[
                 f"Account {account.number} has a statement of {spoken(latest)}, so a rebill cannot be dated earlier."
             )
         try:
-            facts = Facts(account, serving[account.id], monthly[account.id])
+            facts = loaded[account.id]
             charges = charges_for(
                 facts,
                 before.start,

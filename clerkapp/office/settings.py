@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
-from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date, whole, words
+from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date, parse_months, whole, words
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
@@ -59,15 +59,6 @@ def _dates(text: str) -> tuple[date, ...]:
     return tuple(sorted({parse_date(part.strip()) for part in re.split(r"[\n;]|, (?=\d+[/-])", text) if part.strip()}))
 
 
-def _months(text: str) -> tuple[int, ...]:
-    month = one_of(
-        MONTHS, {name[:3].lower(): name for name in MONTHS} | {str(n): name for n, name in enumerate(MONTHS, 1)}
-    )
-    return tuple(
-        sorted({MONTHS.index(month(part)) + 1 for part in re.split(r"[\s,;]+", text) if part and part != "and"})
-    )
-
-
 def _deposit_percent(rules: Policy) -> Decimal:
     return rules.deposit_rates[-1][1] if rules.deposit_rates else ZERO
 
@@ -93,7 +84,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("back_bill_months", whole(0, 120)),
         cells.need("business_back_bill_months", whole(0, 120)),
         cells.need("cutoff_threshold", cents(above=True)),
-        cells.get("budget_review_months", _months, ()),
+        cells.get("budget_review_months", parse_months, ()),
         cells.need("arm_credit", cents(above=True)),
         cells.need("low_credit", cents()),
         cells.need("debt_recovery_percent", number(0, 100, 2)),

@@ -4,15 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats import records, tables
+from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, number, parse_date, words
 from clerkapp.formats.tariff_toml import read_version, write_version
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
-from clerkapp.office.files import read_file
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
@@ -124,16 +122,6 @@ def remove_version(desk: Desk, version: Version) -> None:
             raise Refusal(f"This is the only version of {version.code}. Retire the rate instead.")
         _remove(books, version.code, version.effective)
         trail.record(books, f"tariff {version.code}", {"version": write_version(version)}, {"version": None})
-
-
-def import_tariff(desk: Desk, path: Path) -> tuple[Version, bool]:
-    data = read_file(path)
-    try:
-        version = read_version(tables.decode(data))
-        return version, save_version(desk, version)
-    except Refusal as refusal:
-        place = f", {refusal.field}" if refusal.field else ""
-        raise Refusal(f"{path.name}{place}: {str(refusal).rstrip('.')}. Nothing was imported.") from None
 
 
 def set_retired(desk: Desk, code: str, retired: bool) -> None:

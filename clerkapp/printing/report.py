@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
+from reportlab.graphics.shapes import Drawing, Rect, String
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import letter
@@ -26,6 +27,24 @@ class Listing(NamedTuple):
     headings: Sequence[Heading]
     rows: Sequence[Sequence[str]]
     total: Sequence[str] = ()
+
+
+class Chart(NamedTuple):
+    title: str
+    labels: Sequence[str]
+    counts: Sequence[int]
+
+
+def _bars(chart: Chart) -> Drawing:
+    drawing, step = Drawing(RIGHT - LEFT, 120), (RIGHT - LEFT) / len(chart.labels)
+    for place, (label, count) in enumerate(zip(chart.labels, chart.counts, strict=True)):
+        height, middle = 90 * count / (max(chart.counts) or 1), (place + 0.5) * step
+        bar = Rect(middle - step * 0.35, 14, step * 0.7, max(height, 0.5))
+        bar.fillColor, bar.strokeColor = colors.gray, None
+        drawing.add(bar)
+        for y, text in ((3, label), (height + 18, f"{count:,}")):
+            drawing.add(String(middle, y, text, fontName=REGULAR, fontSize=8.5, textAnchor="middle"))
+    return drawing
 
 
 def _table(listing: Listing) -> Table:
@@ -63,7 +82,7 @@ def _table(listing: Listing) -> Table:
 
 
 def report_pdf(
-    cooperative: str, title: str, period: str, listings: Sequence[Listing], closing: Sequence[str] = ()
+    cooperative: str, title: str, period: str, listings: Sequence[Listing | Chart], closing: Sequence[str] = ()
 ) -> bytes:
     def head(canvas: Canvas, _: object) -> None:
         top = PAGE_HEIGHT - 48
@@ -77,7 +96,7 @@ def report_pdf(
 
     section = ParagraphStyle("section", fontName=BOLD, fontSize=11, spaceBefore=14, spaceAfter=4, leftIndent=4)
     words = ParagraphStyle("words", fontName=REGULAR, fontSize=10, leading=13, spaceBefore=18, leftIndent=4)
-    tables = [_table(listing) for listing in listings]
+    tables = [_table(listing) if isinstance(listing, Listing) else _bars(listing) for listing in listings]
     story: list[Flowable] = []
     for listing, table in zip(listings, tables, strict=True):
         story += [CondPageBreak(80), Paragraph(escape(listing.title), section), table]

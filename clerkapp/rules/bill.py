@@ -7,14 +7,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.account import Account, Terms
-from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.calendar import DAY, days_between, spoken
+from clerkapp.rules.charges import Part, Period, RiderShare, days_of_use
+from clerkapp.rules.demand import past_peaks
 from clerkapp.rules.fees import MonthlyFee, fee_lines
 from clerkapp.rules.lines import Line, total_cents
-from clerkapp.rules.money import ZERO, round_to
+from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.pricing import Part, Period, RiderShare, days_of_use, price
+from clerkapp.rules.pricing import price
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariff import RateBook, Version
+from clerkapp.rules.time_of_use import ByPeriod, by_period
 from clerkapp.rules.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
 
 PASS_OVER_DAYS = 20
@@ -70,7 +73,7 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
     demands = []
     for first, last in months:
         usage = measure(facts.installations, first, last)
-        parts = _split(usage, account, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
+        parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
         month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
         priced = price(
             Period(
@@ -80,6 +83,7 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
                 account.profile,
                 fee_lines(facts.monthly_fees, usage, month_days),
                 book.municipal_tax(account.location.municipality, bill_date),
+                past_peaks(facts.installations, first) if any(part.version.ratchet for part in parts) else (),
             )
         )
         if len(months) > 1 or len(parts) > 1:
@@ -106,9 +110,11 @@ def _priced_alike(one: Terms, other: Terms) -> bool:
 def stretches(
     account: Account, start: date, end: date, bill_date: date | None, book: RateBook
 ) -> list[tuple[date, date, Version, Terms]]:
-    """Cut a span wherever its tariff version or terms change. With no bill date, each day goes by its own."""
+    """Cut a span wherever its tariff version, season or terms change. With no bill date, each day goes by its own."""
     changes = {terms.effective for terms in account.terms}
     changes.update(v.effective for terms in account.terms for v in book.versions.get(terms.rate, ()))
+    if any(c.months for terms in account.terms for v in book.versions.get(terms.rate, ()) for c in v.charges):
+        changes.update(day for day in days_between(start, end) if day.day == 1)
     found: list[tuple[date, date, Version, Terms]] = []
     for since, until in pairwise([start, *sorted(day for day in changes if start < day < end), end]):
         terms = account.terms_on(since)
@@ -116,19 +122,28 @@ def stretches(
         if version is None:
             billed = f" billed on {spoken(bill_date)}" if bill_date else ""
             raise Held(f"No tariff version: rate {terms.rate} has none for use on {spoken(since)}{billed}.")
-        if found and found[-1][2] is version and _priced_alike(found[-1][3], terms):
+        if (
+            found
+            and found[-1][2] is version
+            and _priced_alike(found[-1][3], terms)
+            and version.charges_in(found[-1][0].month) == version.charges_in(since.month)
+        ):
             since = found.pop()[0]
         found.append((since, until, version, terms))
     return found
 
 
-def _split(usage: Usage, account: Account, bill_date: date, rider_day: date, book: RateBook) -> list[Part]:
+def _split(usage: Usage, facts: Facts, bill_date: date, rider_day: date, book: RateBook) -> list[Part]:
     """Each part but the last gets its share of the kWh by days, in whole kWh."""
     parts, kwh_left = [], usage.kwh
-    for start, end, version, terms in stretches(account, usage.start, usage.end, bill_date, book):
+    for start, end, version, terms in stretches(facts.account, usage.start, usage.end, bill_date, book):
         days = (end - start).days
         kwh = kwh_left if end == usage.end else min(kwh_left, round_to(usage.kwh * days / usage.days, 0))
+        timed = by_period(facts.installations, version, usage, start, end) if version.periods else ByPeriod()
+        kwh = trimmed(sum(timed.kwh.values(), ZERO)) if timed.kwh else kwh
         values = ((rider, book.rider_value(rider.code, rider_day)) for rider in version.riders)
-        parts.append(Part(start, end, version, terms, kwh, [RiderShare(r, v.value, kwh, days) for r, v in values if v]))
+        parts.append(
+            Part(start, end, version, terms, kwh, [RiderShare(r, v.value, kwh, days) for r, v in values if v], timed)
+        )
         kwh_left -= kwh
     return parts

@@ -1,9 +1,10 @@
 """Months, business days, and dates in words."""
 
 from calendar import monthrange
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from datetime import date, timedelta
 from functools import lru_cache
+from itertools import groupby
 
 DAY = timedelta(days=1)
 # Not strftime: its month names follow the PC's language.
@@ -54,3 +55,12 @@ def slashed(day: date) -> str:
 def month_of_use(start: date, end: date) -> date:
     """The first day of the month in which the middle of a period falls."""
     return (start + (end - DAY - start) / 2).replace(day=1)
+
+
+def months_in_words(months: Iterable[int]) -> str:
+    """Jun-Sep, Dec. Nothing for no months."""
+    spans = []
+    for _, run in groupby(enumerate(sorted(months)), key=lambda pair: pair[1] - pair[0]):
+        first, *rest = (MONTHS[month - 1][:3] for _, month in run)
+        spans.append(f"{first}-{rest[-1]}" if rest else first)
+    return ", ".join(spans)

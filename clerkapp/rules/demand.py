@@ -1,16 +1,50 @@
-"""Billed demand: the metered kW, raised for a poor power factor, but never under the contract."""
+"""Billed demand: the metered kW, raised for a poor power factor, but never under a ratchet or the contract."""
 
+from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
 
 from clerkapp.rules.account import Profile, Terms
-from clerkapp.rules.calendar import spoken
-from clerkapp.rules.money import figure, round_to, trimmed
+from clerkapp.rules.calendar import MONTHS, add_months, spoken
+from clerkapp.rules.money import ZERO, figure, round_to, trimmed
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.tariff import PowerFactor, Version
-from clerkapp.rules.usage import Usage
+from clerkapp.rules.tariff import PowerFactor, Ratchet, Version
+from clerkapp.rules.usage import Installation, Usage
+
+
+class Peak(NamedTuple):
+    day: date  # the middle of the span that its read covers
+    kw: Decimal
+
+
+def past_peaks(installations: Sequence[Installation], before: date) -> list[Peak]:
+    spans = ((first, last, installed.meter) for installed in installations for first, last in pairwise(installed.reads))
+    return [
+        Peak(a.date + (b.date - a.date) / 2, b.kw * meter.multiplier)
+        for a, b, meter in spans
+        if b.kw and b.date <= before
+    ]
+
+
+def _ratcheted(ratchet: Ratchet, peaks: Sequence[Peak], start: date) -> tuple[Decimal, str]:
+    since = add_months(start, -ratchet.look_back_months)
+    counted = [peak for peak in peaks if peak.day >= since and (not ratchet.months or peak.day.month in ratchet.months)]
+    if not counted:
+        return ZERO, ""
+    day, kw = max(counted, key=lambda peak: peak.kw)
+    floor = round_to(kw * ratchet.percent / 100, 2)
+    return (
+        floor,
+        f" The ratchet, {figure(ratchet.percent)}% of {figure(kw)} kW in "
+        f"{MONTHS[day.month - 1]} {day.year}, is {figure(floor)} kW.",
+    )
 
 
 def _why_spared(rule: PowerFactor, profile: Profile, usage: Usage) -> str | None:
+    if (usage.kw or ZERO) < rule.from_kw:
+        return f"the demand is under {figure(rule.from_kw)} kW"
     if usage.leading:
         return "it is leading"
     if profile.pf_facilities_date and profile.pf_facilities_date <= usage.end:
@@ -24,7 +58,9 @@ def _why_spared(rule: PowerFactor, profile: Profile, usage: Usage) -> str | None
     return None
 
 
-def billed_demand(usage: Usage, version: Version, terms: Terms, profile: Profile) -> tuple[Decimal, str]:
+def billed_demand(
+    usage: Usage, version: Version, terms: Terms, profile: Profile, peaks: Sequence[Peak]
+) -> tuple[Decimal, str]:
     """The kW to bill, and how it was reached."""
     if usage.kw is None:
         raise Held(f"Rate {version.code} bills demand, and the read of {spoken(usage.end)} has no kW.")
@@ -35,8 +71,11 @@ def billed_demand(usage: Usage, version: Version, terms: Terms, profile: Profile
         if spared := _why_spared(rule, profile, usage):
             working += f"but {spared}."
         else:
+            factor = max(factor, rule.floor_percent)
             kw = round_to(kw * rule.required_percent / factor, 2)
             working += f"so it counts × {figure(rule.required_percent)} / {figure(factor)} = {kw:,} kW."
+    if version.ratchet and (ratcheted := _ratcheted(version.ratchet, peaks, usage.start))[0] > kw:
+        kw, working = ratcheted[0], working + ratcheted[1]
     if terms.contract_kw is not None and terms.contract_kw > kw:
         kw = terms.contract_kw
         working += f" The contract demand of {figure(kw)} kW is greater."

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from clerkapp.rules.bill import Facts, stretches
 from clerkapp.rules.calendar import DAY, add_months, days_between, spoken
+from clerkapp.rules.charges import Part, Period, RiderShare
 from clerkapp.rules.fees import fee_lines
 from clerkapp.rules.ledger import Entry, postings_between
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, figure, trimmed
-from clerkapp.rules.pricing import Part, Period, RiderShare, price
+from clerkapp.rules.pricing import price
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words
 

@@ -1,57 +1,14 @@
 """The one pricing function. Every bill, preview, rebill and prepaid day comes through `price`."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.rules.account import Profile, Terms
-from clerkapp.rules.calendar import DAY, month_and_day
-from clerkapp.rules.demand import billed_demand
+from clerkapp.rules.charges import Part, Period, charge_lines, demand_of
 from clerkapp.rules.lines import OF_DOLLARS, Line, total_cents
 from clerkapp.rules.money import ONE, ZERO, dollars, figure, from_cents, percent_of, to_cents, unit_price
-from clerkapp.rules.tariff import CHARGE_UNITS, MunicipalTax, PrimaryDiscount, Rider, Version
+from clerkapp.rules.tariff import Charge, MunicipalTax, PrimaryDiscount, Rider
 from clerkapp.rules.taxes import municipal_tax_line, state_tax_line
-from clerkapp.rules.usage import Usage
-
-
-class RiderShare(NamedTuple):
-    """The kWh and the days of a part that one value of a rider applies to."""
-
-    rider: Rider
-    value: Decimal
-    kwh: Decimal
-    days: int
-
-
-class Part(NamedTuple):
-    """The days of a period that share one tariff version and one set of terms."""
-
-    start: date
-    end: date
-    version: Version
-    terms: Terms
-    kwh: Decimal
-    riders: Sequence[RiderShare]
-
-    @property
-    def days(self) -> int:
-        return (self.end - self.start).days
-
-    @property
-    def version_name(self) -> str:
-        return f"{self.version.code} {self.version.effective.isoformat()}"
-
-
-class Period(NamedTuple):
-    """All that decides a price. Monthly figures count as days / `month_days` of a month."""
-
-    usage: Usage
-    parts: Sequence[Part]
-    month_days: int
-    profile: Profile
-    other_fees: Sequence[Line] = ()
-    municipal_tax: MunicipalTax | None = None
 
 
 class Priced(NamedTuple):
@@ -59,16 +16,17 @@ class Priced(NamedTuple):
     billed_kw: Decimal | None
 
 
-def days_of_use(start: date, end: date) -> str:
-    return f"{month_and_day(start)} through {month_and_day(end - DAY)}"
-
-
 def price(period: Period) -> Priced:
     """Charges, riders, discount, minimum, other fees, taxes: in that order."""
     last = period.parts[-1]
-    charges = [list(_charges(part, period)) for part in period.parts]
+    charges = [list(charge_lines(part, period)) for part in period.parts]
     lines = [line for part_lines in charges for line in part_lines]
-    billed_kw = max((line.quantity for line in lines if line.kind == "demand"), default=None)
+    demands = [demand_of(part, period)[0] for part in period.parts if part.version.bills_demand]
+    billed_kw = max(
+        demands
+        or (kw for part in period.parts for kw in part.by_period.kw.values() if any(x.kind == "demand" for x in lines)),
+        default=None,
+    )
 
     outside_minimum_cents = 0
     for rider, line in _riders(period, charges):
@@ -82,34 +40,6 @@ def price(period: Period) -> Priced:
     if not last.terms.tax_exempt:
         lines += _taxes(period, lines)
     return Priced(lines, billed_kw)
-
-
-def _charges(part: Part, period: Period) -> Iterator[Line]:
-    days, month_days, version = part.days, period.month_days, part.version_name
-    dates = days_of_use(part.start, part.end) if len(period.parts) > 1 else ""
-    for charge in part.version.charges:
-        each, lead = unit_price(charge.price), ""
-        if charge.kind == "energy":
-            quantity, what = part.kwh, f"{figure(part.kwh)} kWh at {each}"
-            if dates:
-                lead = f"{days} of the period's {period.usage.days} days take their share of the kWh. "
-        elif charge.kind == "fixed":
-            quantity, what = ONE, f"One month at {each}"
-        elif charge.kind == "capacity":
-            quantity, what = part.terms.kva, f"{figure(part.terms.kva)} kVA of transformer at {each}"
-        else:
-            quantity, how = billed_demand(period.usage, part.version, part.terms, period.profile)
-            lead, what = f"{how} ", f"{figure(quantity)} kW at {each}"
-        exact, share = quantity * charge.price, ""
-        if charge.kind != "energy" and days != month_days:
-            exact, share = exact * days / month_days, f"{days}/{month_days}"
-            what += f", for {days} days of a {month_days}-day month,"
-        amount = to_cents(exact)
-        working = f"{lead}{what} is {dollars(amount)}."
-        yield Line(
-            *(charge.kind, charge.label, quantity, CHARGE_UNITS[charge.kind], charge.price, amount, working),
-            *(version, "", charge.group, share, dates),
-        )
 
 
 def _riders(period: Period, charges: Sequence[Sequence[Line]]) -> Iterator[tuple[Rider, Line]]:
@@ -144,12 +74,22 @@ def _discount(discount: PrimaryDiscount, lines: Sequence[Line], period: Period) 
     return Line("discount", "Primary-voltage discount", base, OF_DOLLARS, rate, amount, working, version)
 
 
-def _monthly_minimum(part: Part) -> tuple[Decimal, str] | None:
+def _monthly_cost(charge: Charge, quantity: Decimal) -> Decimal:
+    cost, floor = quantity * (charge.price or ZERO), ZERO
+    for block in charge.blocks:
+        ceiling = min(quantity, block.up_to or quantity)
+        cost, floor = cost + (ceiling - floor) * block.price, ceiling
+    return cost
+
+
+def _monthly_minimum(part: Part, month_days: int) -> tuple[Decimal, str] | None:
     rule, terms, choices = part.version.minimum, part.terms, []
     if rule.charges:
-        counted = [charge for charge in part.version.charges if charge.kind in rule.charges]
-        fee = sum((c.price * (terms.kva if c.kind == "capacity" else 1) for c in counted), ZERO)
+        counted = [charge for charge in part.version.charges_in(part.start.month) if charge.kind in rule.charges]
+        fee = sum((_monthly_cost(charge, terms.kva if charge.kind == "capacity" else ONE) for charge in counted), ZERO)
         choices.append((fee, "The rate's minimum"))
+    if rule.amount or rule.per_day:
+        choices.append((max(rule.amount, rule.per_day * month_days), "The rate's minimum"))
     if rule.per_kva and terms.kva > rule.above_kva:
         choices.append((terms.kva * rule.per_kva, f"The minimum for a {figure(terms.kva)} kVA transformer"))
     if terms.contract_minimum_cents:
@@ -158,7 +98,7 @@ def _monthly_minimum(part: Part) -> tuple[Decimal, str] | None:
 
 
 def _minimum(period: Period, charged_cents: int) -> list[Line]:
-    minimums = [(found, part.days) for part in period.parts if (found := _monthly_minimum(part))]
+    minimums = [(found, part.days) for part in period.parts if (found := _monthly_minimum(part, period.month_days))]
     if not minimums:
         return []
     floor_cents = to_cents(sum((monthly * days for (monthly, _), days in minimums), ZERO) / period.month_days)
@@ -179,6 +119,10 @@ def _taxes(period: Period, lines: Sequence[Line]) -> list[Line]:
     last, usage, taxes = period.parts[-1], period.usage, []
     if last.version.state_tax:
         taxes.append(state_tax_line(last.version.state_tax, usage.kwh, lines, last.version_name))
+    for tax in last.version.taxes:
+        as_local = MunicipalTax(tax.label, last.version.effective, tax.percent)
+        line = municipal_tax_line(as_local, usage.kwh, total_cents(lines), usage.days, period.month_days)
+        taxes.append(line._replace(label=tax.label, version=last.version_name))
     if (local := period.municipal_tax) and (local.percent or local.blocks):
         taxes.append(municipal_tax_line(local, usage.kwh, total_cents(lines), usage.days, period.month_days))
     return taxes

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import months_in_words, spoken
 from clerkapp.rules.eligibility import describe
 from clerkapp.rules.money import figure, unit_price
-from clerkapp.rules.tariff import CHARGE_UNITS, Version
+from clerkapp.rules.tariff import CHARGE_UNITS, Charge, TimePeriod, Version
 from clerkapp.rules.wording import listed
 
 
@@ -19,6 +19,27 @@ def _who(version: Version) -> Iterator[str]:
         yield "The member's own generation needs approval."
 
 
+def _prices(charge: Charge) -> Iterator[str]:
+    when = (f" in {months_in_words(charge.months)}" if charge.months else "") + (
+        f" in {charge.period} hours" if charge.period else ""
+    )
+    unit = CHARGE_UNITS[charge.kind]
+    if charge.price is not None:
+        yield f"{charge.label}: {unit_price(charge.price)} per {unit}{when}"
+    for place, block in enumerate(charge.blocks):
+        shared = " of all periods" if charge.shared_blocks else ""
+        yield f"{charge.label}, {charge.block_name(place)}{shared}: {unit_price(block.price)} per {unit}{when}"
+
+
+def _hours(period: TimePeriod) -> str:
+    hours = ", ".join(f"{first}:00 to {last}:00" for first, last in period.hours)
+    days, months = (
+        "every day" if period.days == "all" else period.days,
+        f", {months_in_words(period.months)}" if period.months else "",
+    )
+    return f"{period.name}{' (for demand)' * (period.use == 'demand')}: {hours}, {days}{months}."
+
+
 def _riders(version: Version) -> Iterator[str]:
     for rider in version.riders:
         form = "dollars per kWh" if rider.form == "per_kwh" else f"a percent of {rider.group or 'all'} charges"
@@ -29,6 +50,9 @@ def _minimum(version: Version) -> str:
     rule, choices = version.minimum, []
     if counted := [charge.label for charge in version.charges if charge.kind in rule.charges]:
         choices.append(f"the {' plus '.join(counted)}")
+    choices += [
+        f"{unit_price(least)} a {span}" for least, span in ((rule.amount, "month"), (rule.per_day, "day")) if least
+    ]
     if rule.per_kva:
         choices.append(f"{unit_price(rule.per_kva)} per kVA for a transformer above {figure(rule.above_kva)} kVA")
     return f"The greater of {listed([*choices, 'any contract minimum'])}." if choices else "Any contract minimum."
@@ -41,7 +65,17 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
     yield "Who may take it", list(_who(version)) or ["Any account."]
     for group in dict.fromkeys(charge.group for charge in version.charges):
         charges = (charge for charge in version.charges if charge.group == group)
-        yield group or "Charges", [f"{c.label}: {unit_price(c.price)} per {CHARGE_UNITS[c.kind]}" for c in charges]
+        yield group or "Charges", [line for charge in charges for line in _prices(charge)]
+    yield "Time of use", [_hours(period) for period in version.periods]
+    if ratchet := version.ratchet:
+        counted = f", counting only {months_in_words(ratchet.months)}" if ratchet.months else ""
+        yield (
+            "Ratchet",
+            [
+                f"Demand is at least {figure(ratchet.percent)}% of the highest in "
+                f"the {ratchet.look_back_months} months before{counted}."
+            ],
+        )
     yield "Riders", list(_riders(version))
     if rule := version.power_factor:
         required = figure(rule.required_percent)
@@ -52,6 +86,8 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
                 f"demand is billed at kW × {required} / power factor."
             ],
         )
+        limits = [f"A power factor under {figure(rule.floor_percent)}% counts as that."] * bool(rule.floor_percent)
+        yield "Its limits", limits + [f"It applies from {figure(rule.from_kw)} kW."] * bool(rule.from_kw)
     if discount := version.primary_discount:
         fees = "charges, riders and other fees" if discount.on_other_fees else "charges and riders"
         yield "Primary voltage", [f"{figure(discount.percent)}% off {fees}, but not below the minimum."]
@@ -62,6 +98,7 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
             "Tax",
             [f"{tax.label}: the lesser of {unit_price(tax.per_kwh)} per kWh and {figure(tax.percent)}% of {base}."],
         )
+    yield "Other taxes", [f"{other.label}: {figure(other.percent)}% of charges." for other in version.taxes]
     if fee := version.late_fee:
         yield "Late fee", [f"{figure(fee.percent)}% of the {fee.base.replace('_', ' ')}."]
     else:

@@ -7,19 +7,75 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from clerkapp.rules.account import RevenueClass
-from clerkapp.rules.money import ZERO
+from clerkapp.rules.money import ZERO, figure
 
-ChargeKind = Literal["fixed", "capacity", "demand", "energy"]
-CHARGE_UNITS: dict[ChargeKind, str] = {"fixed": "month", "capacity": "kVA", "demand": "kW", "energy": "kWh"}
+ChargeKind = Literal["fixed", "daily", "capacity", "demand", "energy"]
+CHARGE_UNITS: dict[ChargeKind, str] = {
+    "fixed": "month",
+    "daily": "day",
+    "capacity": "kVA",
+    "demand": "kW",
+    "energy": "kWh",
+}
 LateFeeBase = Literal["unpaid_part", "whole_bill"]
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    price: Decimal
+    up_to: Decimal | None = None  # counted from zero; the last block has no limit
 
 
 @dataclass(frozen=True, slots=True)
 class Charge:
     kind: ChargeKind
     label: str
-    price: Decimal
+    price: Decimal | None = None
     group: str = ""
+    blocks: tuple[Block, ...] = ()
+    blocks_per: Literal["month", "day", "kw"] = "month"
+    shared_blocks: bool = False  # the blocks fill by the use of all periods, and this one takes its share of each
+    months: tuple[int, ...] = ()  # its season; none means all year
+    period: str = ""
+
+    def block_name(self, place: int) -> str:
+        unit = CHARGE_UNITS[self.kind] + {"month": "", "day": " a day", "kw": " per kW"}[self.blocks_per]
+        floor, ceiling = self.blocks[place - 1].up_to if place else None, self.blocks[place].up_to
+        if ceiling is None:
+            return f"over {figure(floor or ZERO)} {unit}"
+        return f"next {figure(ceiling - floor)} {unit}" if floor else f"first {figure(ceiling)} {unit}"
+
+
+@dataclass(frozen=True, slots=True)
+class TimePeriod:
+    """Some of the hours of a time-of-use period. Several may share a name."""
+
+    name: str
+    hours: tuple[tuple[int, int], ...] = ((0, 24),)
+    days: Literal["all", "weekdays", "weekends"] = "all"
+    months: tuple[int, ...] = ()
+    use: Literal["energy", "demand"] = "energy"
+
+    def hours_of_year(self) -> list[tuple[int, bool, int]]:
+        """Each as its month, whether it is on a weekend, and its hour."""
+        weekends = {"all": (False, True), "weekdays": (False,), "weekends": (True,)}[self.days]
+        hours = [hour for first, last in self.hours for hour in range(first, last)]
+        return [
+            (month, weekend, hour) for month in self.months or range(1, 13) for weekend in weekends for hour in hours
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Ratchet:
+    percent: Decimal
+    look_back_months: int = 11
+    months: tuple[int, ...] = ()  # only peaks in these count; none means all
+
+
+@dataclass(frozen=True, slots=True)
+class PercentTax:
+    label: str
+    percent: Decimal
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,12 +92,16 @@ class Minimum:
     charges: tuple[Literal["fixed", "capacity"], ...] = ()
     per_kva: Decimal = ZERO
     above_kva: Decimal = ZERO
+    amount: Decimal = ZERO
+    per_day: Decimal = ZERO
 
 
 @dataclass(frozen=True, slots=True)
 class PowerFactor:
     required_percent: Decimal
     notice_days: int = 0
+    floor_percent: Decimal = ZERO  # a worse power factor counts as this
+    from_kw: Decimal = ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -104,10 +164,25 @@ class Version:
     late_fee: LateFee | None = None
     eligible: tuple[Eligible, ...] = ()
     approvals: Approvals = Approvals()
+    periods: tuple[TimePeriod, ...] = ()
+    ratchet: Ratchet | None = None
+    taxes: tuple[PercentTax, ...] = ()
 
     @property
     def bills_demand(self) -> bool:
-        return any(charge.kind == "demand" for charge in self.charges)
+        """Whether its meters must give a highest kW."""
+        return any((c.kind == "demand" and not c.period) or c.blocks_per == "kw" for c in self.charges)
+
+    def charges_in(self, month: int) -> list[Charge]:
+        return [charge for charge in self.charges if not charge.months or month in charge.months]
+
+    def periods_for(self, use: str) -> tuple[TimePeriod, ...]:
+        """Demand goes by the energy periods unless it has its own."""
+        own = tuple(period for period in self.periods if period.use == use)
+        return own or tuple(period for period in self.periods if period.use == "energy")
+
+    def period_names(self, use: str) -> list[str]:
+        return list(dict.fromkeys(period.name for period in self.periods_for(use)))
 
 
 class RiderValue(NamedTuple):

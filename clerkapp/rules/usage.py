@@ -1,6 +1,6 @@
 """From meter reads to kWh and kW. A read dated D is taken at the start of day D."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.money import ZERO, trimmed
+from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
 
@@ -31,6 +31,23 @@ class Meter(NamedTuple):
     demand: bool = False
 
 
+class Register(NamedTuple):
+    """One time-of-use period's own read."""
+
+    reading: Decimal
+    kw: Decimal | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class DayLoad:
+    """A local day of interval data. It has no hours if its intervals are longer than one."""
+
+    kwh: Decimal
+    kw: Decimal
+    hourly_kwh: tuple[Decimal, ...] = ()
+    hourly_kw: tuple[Decimal, ...] = ()
+
+
 class Installation(NamedTuple):
     """One meter at one location with one multiplier, and those of its reads that were asked for."""
 
@@ -40,6 +57,8 @@ class Installation(NamedTuple):
     end: date | None
     meter: Meter
     reads: Sequence[Read] = ()
+    days: Mapping[date, DayLoad] = {}
+    registers: Mapping[tuple[date, str], Register] = {}
 
     def covers(self, day: date) -> bool:
         return self.start <= day and (self.end is None or day <= self.end)
@@ -76,7 +95,7 @@ class Usage(NamedTuple):
 
 def on_dials(reading: Decimal, dials: int) -> str:
     """A read as the register shows it: 00120."""
-    whole, point, fraction = f"{trimmed(reading):f}".partition(".")
+    whole, point, fraction = f"{trimmed(round_to(reading, 4)):f}".partition(".")
     return whole.zfill(dials) + point + fraction
 
 

@@ -81,14 +81,12 @@ def months_between(books: Books, ids: Ids, first: date, last: date) -> dict[int,
     return _months(books, books.among(stint.c.account_id, ids), prepaid_month.c.start_date.between(first, last))
 
 
-def past_use(books: Books, account_id: int) -> list[PastUse]:
-    c = prepaid_month.c
-    return [
-        PastUse(*row)
-        for row in books.rows(
-            select(c.start_date, c.end_date, c.kwh).join(stint).where(stint.c.account_id == account_id)
-        )
-    ]
+def past_use(books: Books, ids: Ids) -> dict[int, list[PastUse]]:
+    c, found = prepaid_month.c, defaultdict(list)
+    query = select(stint.c.account_id, c.start_date, c.end_date, c.kwh).select_from(prepaid_month.join(stint))
+    for row in books.rows(query.where(books.among(stint.c.account_id, ids))):
+        found[row[0]].append(PastUse._make(row[1:]))
+    return found
 
 
 def charged_since(books: Books, day: date) -> dict[int, int]:

@@ -198,6 +198,29 @@ read = Table(
     ),
 )
 
+interval_day = Table(
+    "interval_day",
+    metadata,
+    _id(),
+    _to("meter_id", "meter.id"),
+    *_required(Date, "date"),
+    *_required(Text, "load"),
+    Index(None, "meter_id", "date"),
+)
+
+register_read = Table(
+    "register_read",
+    metadata,
+    _id(),
+    _to("meter_id", "meter.id"),
+    *_required(Date, "date"),
+    *_required(Text, "period"),
+    *_required(Exact, "reading"),
+    *_optional(Exact, "kw"),
+    *_signed(),
+    Index(None, "meter_id"),
+)
+
 tariff = Table("tariff", metadata, Column("code", Text, primary_key=True), *_required(Boolean, "retired"))
 
 tariff_version = Table(

@@ -3,10 +3,16 @@
 import re
 import shlex
 import shutil
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 from clerkapp.cli import main
 from clerkapp.formats.tariff_toml import read_version
+from clerkapp.office.quotes import quote
+from clerkapp.rules.calendar import days_between
+from clerkapp.rules.money import dollars
+from clerkapp.rules.usage import DayLoad
 from clerkapp.shipped import RESOURCES
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -25,5 +31,22 @@ def test_the_command_examples_run(tmp_path, monkeypatch):
         assert main.run(main.parse(shlex.split(line)[1:])) == 0, line
 
 
-def test_the_tariff_examples_are_valid():
-    assert all(read_version(example).charges for example in examples("toml"))
+def test_the_whole_tariff_examples_are_valid():
+    assert [read_version(example).code for example in examples("toml") if example.startswith("code")] == ["FARM"]
+
+
+def test_each_part_of_a_tariff_comes_to_what_the_manual_says():
+    page = (DOCS / "tariff-parts.md").read_text("utf-8")
+    worked = re.findall(
+        r"```toml\n(.*?)```\s+June, (\S+) kWh, (\d+) kW(?:, (\d+) kVA)?(?:, after (\d+) kW)?.*?\*\*(\S+)\*\*",
+        page,
+        re.DOTALL,
+    )
+    assert len(worked) == page.count("\n## ")
+    for part, kwh, kw, kva, kw_in_may, total in worked:
+        version = read_version(f'code = "X"\nname = "X"\neffective = 2020-01-01\n{part}')
+        hourly, days = Decimal(kwh.replace(",", "")) / 720, {}
+        for day in days_between(date(2026, 5, 1), date(2026, 7, 1)):
+            peak = Decimal(kw_in_may if kw_in_may and day.month == 5 else kw)
+            days[day] = DayLoad(hourly * 24, peak, (hourly,) * 24, (peak,) * 24)
+        assert dollars(quote([version], days, Decimal(kva or 0))[1].total_cents) == total, part

@@ -158,6 +158,14 @@ class Clerk:
         self.press("Ctrl+A")
         self.type(f"{path}\n")
 
+    def go_to_part(self, name):
+        """In the tariff editor."""
+        self.use("Parts")
+        self.press("Home")
+        while self.screen.part_list.currentItem().text() != name:
+            assert self.screen.part_list.currentRow() < self.screen.part_list.count() - 1, f"no part {name!r}"
+            self.press("Down")
+
     def save_and_read(self, path):
         """Save the preview, leave it, and read the PDF back."""
         self.use("Save as PDF")

@@ -124,8 +124,11 @@ def test_a_multiplier_or_a_rate_is_corrected_and_rebilled(clerk, office, form, f
 def test_a_rider_and_a_price_are_corrected_and_the_whole_run_rebilled(clerk, office):
     clerk.go("Tariffs")
     clerk.go_to_row(clerk.screen.versions, Rate="RES04")
-    clerk.use("Correct")
-    clerk.fill({"Reason": "Typo", "Grid Access Fee": "60\n"})
+    clerk.menu("More", "Correct a mistyped version")
+    clerk.go_to_part("Charge: Grid Access Fee")
+    clerk.fill({"Price": "60"})
+    clerk.use("Save")
+    clerk.type("Typo\n")
     clerk.use("Riders")
     clerk.use("Enter a value")
     clerk.fill({"Rider": "PCA", "Takes effect": "0201", "Value": "-0.0105\n"})

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import clerkapp
+from clerkapp.formats.tariff_form import parts_of, version_from
 from clerkapp.formats.tariff_toml import read_version, write_version
 from clerkapp.rules.refusal import Refusal
 from tests.rules.sheets import PPA01_2016, PPA01_2023, RATE_24, RES04, SC002
@@ -11,14 +12,14 @@ from tests.rules.sheets import PPA01_2016, PPA01_2023, RATE_24, RES04, SC002
 
 @pytest.mark.parametrize("version", [RATE_24, PPA01_2016, PPA01_2023, RES04, SC002])
 def test_a_version_written_out_reads_back_the_same(version):
-    assert read_version(write_version(version)) == version
+    assert read_version(write_version(version)) == version_from(parts_of(version)) == version
 
 
 @pytest.mark.parametrize(
     ("old", "new", "field", "cause"),
     [
         ("price = 5.02", 'price = "five"', "charges[1].price", "decimal"),
-        ("price = 5.02", "price = 0.00000001", "charges[1].price", "7 decimal places"),
+        ("price = 5.02", "price = 0.0000000001", "charges[1].price", "9 decimal places"),
         ("price = 5.02", "price = nan", "charges[1].price", "not a usable number"),
         ("notice_days", "notice_dayz", "power_factor.notice_dayz", "not part of the tariff format"),
         ('"demand"', '"demands"', "charges[1].kind", "demands"),

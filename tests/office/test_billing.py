@@ -5,10 +5,9 @@ from threading import Barrier
 import pytest
 from sqlalchemy import Engine, event
 
-from clerkapp.formats.tariff_toml import amended
 from clerkapp.office import account_edits, billing, reads, tariffs
 from clerkapp.rules.refusal import Cancelled, Refusal
-from tests.rules.sheets import RES04
+from tests.rules.sheets import RES04, amended
 from tests.sample_office import MONTH, SampleOffice, account_row, assert_month_came_out, day
 
 

@@ -2,10 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from clerkapp.formats.tariff_toml import amended
 from clerkapp.office import account_edits, lookup, tariffs
 from clerkapp.rules.refusal import Refusal
-from tests.rules.sheets import RES04, SC002
+from tests.rules.sheets import RES04, SC002, amended
 from tests.sample_office import account_row, day
 
 THREE = {"phase": 3}

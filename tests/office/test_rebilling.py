@@ -2,11 +2,10 @@
 
 import pytest
 
-from clerkapp.formats.tariff_toml import amended
 from clerkapp.office import account_edits, estimates, fees, rebilling, statements, tariffs
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
-from tests.rules.sheets import RATE_24, RES04
+from tests.rules.sheets import RATE_24, RES04, amended
 from tests.sample_office import account_row, day
 
 

@@ -2,11 +2,13 @@
 
 from decimal import Decimal
 
+from clerkapp.formats.tariff_form import locate, parts_of, version_from
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.bill import Facts, charges_for
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RateBook, RiderValue
 from clerkapp.rules.usage import Installation, Meter, Read
 from clerkapp.shipped import RESOURCES
@@ -47,3 +49,12 @@ def priced(
 
 def amounts(charges, skip_zero=False):
     return "; ".join(f"{x.kind} {from_cents(x.amount_cents)}" for x in charges.lines if x.amount_cents or not skip_zero)
+
+
+def amended(version, changes):
+    """The version with other values at these paths, such as charges[0].price."""
+    parts = parts_of(version)
+    for path, text in changes.items():
+        place, name = locate(parts, Refusal("", path))
+        parts[place].texts[name] = text
+    return version_from(parts)

@@ -5,7 +5,14 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QLayout, QSizePolicy, QTabWidget, QWidget
 
-from clerkapp.desktop.screens import account_forms, account_lists, account_money, account_plans, account_service
+from clerkapp.desktop.screens import (
+    account_forms,
+    account_lists,
+    account_money,
+    account_plans,
+    account_rates,
+    account_service,
+)
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.rebill import rebill_account
 from clerkapp.desktop.screens.screen import Screen
@@ -74,6 +81,10 @@ class AccountScreen(Screen):
                 ("Exchange the meter…", on(service.exchange_meter), is_open),
                 ("Change the multiplier…", on(service.change_multiplier), is_open),
                 ("Undo the last exchange…", on(service.undo_exchange), is_open),
+                None,
+                ("Import interval data…", on(account_rates.import_intervals)),
+                ("Period registers…", on(account_rates.enter_registers), lambda: bool(self.page.version.periods)),
+                ("Compare rates", on(account_rates.compare_rates)),
                 None,
                 (
                     "Power-factor notice…",

@@ -18,8 +18,10 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.formats.exports import workbook
 from clerkapp.office import statements
 from clerkapp.office.desk import Desk
+from clerkapp.office.files import save_file
 from clerkapp.office.printouts import Placed, Printout
 from clerkapp.rules.wording import counted
 
@@ -47,6 +49,7 @@ class PreviewScreen(Screen):
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
         self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
+        self._workbook_button = look.button("Save as x&lsx…", self._save_workbook)
         self.listing = Listing(shell, "Statements", _COLUMNS, "")
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
@@ -55,6 +58,7 @@ class PreviewScreen(Screen):
             *(
                 self._print_button,
                 look.button("&Save as PDF…", self._save),
+                self._workbook_button,
                 look.button("&Back", shell.going_back.emit),
             ),
         )
@@ -81,6 +85,7 @@ class PreviewScreen(Screen):
         is_run = len(self._printout.placed) > 1
         for widget in (self.listing, self._which, self._which_label):
             widget.setVisible(is_run)
+        self._workbook_button.setVisible(bool(self._printout.sheets))
         self._fit()
         self.setFocusProxy(self.listing if is_run else self._print_button)
         self.setFocus()
@@ -132,6 +137,16 @@ class PreviewScreen(Screen):
         printer.choose_printer(
             self, found.title, lambda chosen: self.run(partial(work, chosen), lambda _: self.banner.say(sent, "done"))
         )
+
+    def _save_workbook(self) -> None:
+        found = self._printout
+
+        def save(path: Path) -> None:
+            self.run(
+                lambda _: save_file(path, workbook(found.sheets)), lambda _: self.banner.say(f"Saved {path}", "done")
+            )
+
+        dialogs.choose_file(self, "Save as xlsx", {"Excel workbook": "xlsx"}, save, save_as=f"{found.title}.xlsx")
 
     def _save(self) -> None:
         found, places = self._printout, self._places()

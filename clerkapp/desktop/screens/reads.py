@@ -67,7 +67,7 @@ class ReadsScreen(Screen):
         self.grid.set_records([])
         self.refresh()
 
-    def may_leave(self) -> bool:
+    def may_leave(self, to: str = "") -> bool:
         self.grid.save_line_left()
         return True
 

@@ -35,7 +35,7 @@ class Screen(QWidget):
     def refresh(self) -> None:
         """Show the books as they now stand."""
 
-    def may_leave(self) -> bool:
+    def may_leave(self, to: str = "") -> bool:
         return True
 
     def load(self, work: Callable[[Desk], Result], done: Callable[[Result], object], key: str = "") -> None:

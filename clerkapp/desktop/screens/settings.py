@@ -140,7 +140,7 @@ class SettingsScreen(Screen):
             picture.setDevicePixelRatio(ratio)
             self._logo.setPixmap(picture)
 
-    def may_leave(self) -> bool:
+    def may_leave(self, to: str = "") -> bool:
         if self.form.values() != self._saved:
             self.banner.say("These changes are not saved. Choose Save, or Undo changes.", "warning")
         return self.form.values() == self._saved

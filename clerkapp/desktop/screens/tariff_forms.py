@@ -1,99 +1,45 @@
-"""The forms for a tariff version, a rider's value and a municipal tax."""
+"""The dialogs of the Tariffs screen: two versions compared, a fee, a rider's value and a municipal tax."""
 
-from collections.abc import Iterator
+from itertools import zip_longest
 
-from clerkapp.desktop.screens.screen import REASON, Screen
+from PySide6.QtWidgets import QHeaderView
+
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.formats import tariff_toml
-from clerkapp.formats.cells import Cells
+from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import fees, tariffs
-from clerkapp.rules.calendar import add_months
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.money import from_cents
-from clerkapp.rules.tariff import CHARGE_UNITS, Version
+from clerkapp.rules.rate_sheet import rate_sheet
+from clerkapp.rules.tariff import Version
 from clerkapp.rules.unusual import rider_value_in_words
 
-_TAKES_EFFECT = {"day_of_use": "Power used from that day", "bill_date": "Bills dated from that day"}
 
-
-def _version_sections(version: Version) -> Iterator[Section]:
-    """A field's name is its path in the tariff format."""
-    about = [
-        Field("effective", "Takes effect", "date"),
-        Field("takes_effect", "Applies to", "choice", choices=_TAKES_EFFECT),
-        Field("name", "Name"),
+def compare_versions(screen: Screen, one: Version, other: Version) -> None:
+    sheets = [dict(rate_sheet(version)) for version in (one, other)]
+    rows = [
+        (heading, left, right)
+        for heading in sheets[0] | sheets[1]
+        for left, right in zip_longest(sheets[0].get(heading, ()), sheets[1].get(heading, ()), fillvalue="")
     ]
-    yield Section("Version", about, "Prices")
-    prices = [
-        Field(f"charges[{n}].price", c.label.replace("&", "&&"), "short", f"dollars per {CHARGE_UNITS[c.kind]}")
-        for n, c in enumerate(version.charges)
+    first, second = (f"{version.code} from {spoken(version.effective)}" for version in (one, other))
+    columns: list[Column[tuple[str, str, str]]] = [
+        Column("Part", lambda row: row[0]),
+        Column(first, lambda row: row[1], "wide"),
+        Column(second, lambda row: row[2], "wide"),
+        Column("Change", lambda row: "Differs" * (row[1] != row[2])),
     ]
-    yield Section("Prices", prices, "Prices")
-
-    terms = [
-        Field("minimum.per_kva", "Minimum per kVA", "short", "dollars"),
-        Field("minimum.above_kva", "For transformers above", "short", "kVA"),
-    ]
-    if version.power_factor:
-        terms += [
-            Field("power_factor.required_percent", "Required power factor", "short", "%"),
-            Field("power_factor.notice_days", "Notice", "short", "days"),
-        ]
-    if version.primary_discount:
-        terms += [
-            Field("primary_discount.percent", "Primary-voltage discount", "short", "%"),
-            Field("primary_discount.on_other_fees", "The discount applies to other fees too", "flag"),
-        ]
-    yield Section("Minimum and demand", terms, "Terms")
-    money = []
-    if version.late_fee:
-        bases = {"unpaid_part": "The unpaid part", "whole_bill": "The whole bill (net and gross)"}
-        money += [
-            Field("late_fee.percent", "Late fee", "short", "%"),
-            Field("late_fee.base", "Late fee is on", "choice", choices=bases),
-        ]
-    if version.state_tax:
-        bases = {"energy_charge": "The energy charge", "all_charges": "All charges"}
-        money += [
-            Field("state_tax.per_kwh", "State tax, the lesser of", "short", "dollars per kWh"),
-            Field("state_tax.percent", "And of", "short", "%"),
-            Field("state_tax.base", "That percent is of", "choice", choices=bases),
-        ]
-    yield Section("Late fee and tax", money, "Terms")
-
-    for n, rider in enumerate(version.riders):
-        forms = {"per_kwh": "Dollars per kWh", "percent": f"A percent of {rider.group or 'all'} charges"}
-        fields = [
-            Field(f"riders[{n}].form", f"{rider.code} is", "choice", choices=forms),
-            Field(f"riders[{n}].toward_minimum", f"{rider.code} counts toward the minimum", "flag"),
-        ]
-        yield Section(rider.label, fields, "Riders")
-
-
-def edit_version(screen: Screen, version: Version, *, is_new: bool) -> None:
-    desk, values = screen.shell.desk, tariff_toml.by_path(version)
-    if is_new:
-        values["effective"] = add_months(max(desk.today, version.effective).replace(day=1), 1)
-
-    def save(form: dict[str, str]) -> None:
-        tariffs.save_version(desk, tariff_toml.amended(version, form), None if is_new else version.effective)
-
-    title = f"New version of {version.code}" if is_new else f"Edit {version.code}"
-    screen.ask(title, list(_version_sections(version)), values, save, f"Saved the version of {version.code}.")
-
-
-def correct_version(screen: Screen, version: Version) -> None:
-    def save(form: dict[str, str]) -> None:
-        reason = Cells(form).reason()
-        tariffs.correct_version(
-            screen.shell.desk, tariff_toml.amended(version, {k: v for k, v in form.items() if k != "reason"}), reason
-        )
-
-    about, *rest = _version_sections(version)
-    sections = [about._replace(fields=[REASON, *about.fields[1:]]), *rest]
-    intro = "For a version that was mistyped. The old one stays on record, and no bill changes until it is rebilled."
-    done = "Corrected. To mend the bills that it priced, go to Billing, Posted runs, and choose Rebill this run."
-    screen.ask(f"Correct {version.code}", sections, tariff_toml.by_path(version), save, done, intro=intro)
+    listing = Listing(screen.shell, "Versions compared", columns, "")
+    listing.model.tone = lambda row: "warning" if row[1] != row[2] else None
+    listing.set_records(rows)
+    listing.setMinimumSize(1080, 440)
+    listing.table.setWordWrap(True)
+    listing.table.verticalHeader().setMinimumSectionSize(listing.table.verticalHeader().defaultSectionSize())
+    listing.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    dialogs.Dialog(screen, "Compare two versions", "Close", lambda: None, cancel="").present(listing, grow=listing)
 
 
 def edit_listed_fee(screen: Screen, fee: ListedFee | None) -> None:

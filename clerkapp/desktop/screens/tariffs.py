@@ -8,12 +8,15 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget, QTextBrowser
 
 from clerkapp.desktop.screens import importing, tariff_forms
+from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.tariff_editor import Editing, Purpose
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import fees, tariffs
+from clerkapp.office import fees, tariff_files, tariffs
+from clerkapp.office.rate_study import rate_study
 from clerkapp.office.tariffs import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee
@@ -65,20 +68,7 @@ class TariffsScreen(Screen):
         self.sheet.setAccessibleName("Rate sheet")
         self.sheet.document().setDocumentMargin(12)
         self.versions.current_changed.connect(self._show_sheet)
-        buttons = look.row(
-            look.button(
-                "&New version…",
-                self._with_version(lambda row: tariff_forms.edit_version(self, row.version, is_new=True)),
-            ),
-            look.button("&Edit…", self._with_version(self._edit)),
-            look.button("&Correct…", self._with_version(lambda row: tariff_forms.correct_version(self, row.version))),
-            look.button("&Delete…", self._with_version(self._delete)),
-            look.button("Retire or restore", self._with_version(self._retire)),
-            look.STRETCH,
-            look.button(
-                "&Import…", lambda: dialogs.choose_file(self, "Import a tariff", {"Tariff": "toml"}, self._import)
-            ),
-        )
+        buttons = self._version_buttons()
         tools = [
             look.button("&Enter a value…", lambda: tariff_forms.enter_rider_value(self)),
             look.button("&Import…", lambda: importing.import_file(self, "riders")),
@@ -119,6 +109,69 @@ class TariffsScreen(Screen):
         self.tabs.currentChanged.connect(self._focus_list)
         self.lay_out(look.title("Tariffs"), self.tabs, grow=self.tabs)
 
+    def _version_buttons(self) -> look.Placeable:
+        def editing(purpose: Purpose) -> Callable[[], object]:
+            return self._with_version(lambda row: self.shell.go("tariff", Editing(purpose, row.version)))
+
+        on, kinds = self._with_version, {"Tariff or URDB record": "toml json"}
+        more = look.menu_button(
+            "M&ore",
+            ("Correct a mistyped version", editing("Correct")),
+            ("Delete…", on(self._delete)),
+            ("Retire or restore", on(self._retire)),
+            None,
+            ("Compare two versions", self._compare),
+            ("Rate study", on(self._study)),
+            (
+                "Print the rate sheet",
+                on(lambda row: preview(self, lambda desk: tariff_files.print_rate_sheet(desk, row.version))),
+            ),
+            ("Export as TOML…", on(self._export)),
+        )
+        return look.row(
+            *(
+                look.button("&New version", editing("New version")),
+                look.button("&Copy as a new rate", editing("New rate")),
+            ),
+            *(look.button("&Edit", on(self._edit)), more, look.STRETCH),
+            look.button("&Import…", lambda: dialogs.choose_file(self, "Import a tariff", kinds, self._import)),
+        )
+
+    def _compare(self) -> None:
+        chosen = [row.version for row in self.versions.selected()]
+        if len(chosen) == 1:
+            earlier = [
+                row.version
+                for row in self.versions.model.records
+                if row.version.code == chosen[0].code and row.version.effective < chosen[0].effective
+            ]
+            chosen = earlier[-1:] + chosen
+        if len(chosen) == 2:
+            tariff_forms.compare_versions(self, *chosen)
+        else:
+            self.banner.say("Select two versions, with Ctrl or Shift; or one that has an earlier version.")
+
+    def _study(self, row: Listed) -> None:
+        present = tariffs.rate_book(self.shell.desk).terms_of_rate(row.version.code, self.shell.today())
+        if present == row.version:
+            self.banner.say(
+                "This is the version in force. Select a later one, or choose New version and then Rate study there."
+            )
+        else:
+            preview(self, lambda desk: rate_study(desk, present, row.version))
+
+    def _export(self, row: Listed) -> None:
+        def save(path: Path) -> None:
+            self.attempt(lambda: tariff_files.export_tariff(row.version, path), f"Saved {path}")
+
+        dialogs.choose_file(
+            self,
+            "Export a tariff",
+            {"Tariff": "toml"},
+            save,
+            save_as=f"{row.version.code}-{row.version.effective}.toml",
+        )
+
     def _focus_list(self) -> None:
         self.setFocusProxy((self.versions, self.riders, self.taxes, self.fees)[self.tabs.currentIndex()])
         self.setFocus()
@@ -154,11 +207,11 @@ class TariffsScreen(Screen):
         if row.has_billed:
             self.banner.say(
                 "This version has priced bills, so it stays as it is. "
-                "Choose New version, or Correct if it was mistyped.",
+                "Choose New version, or More, Correct if it was mistyped.",
                 "problem",
             )
         else:
-            tariff_forms.edit_version(self, row.version, is_new=False)
+            self.shell.go("tariff", Editing("Edit", row.version))
 
     def _delete(self, row: Listed) -> None:
         named = f"the version of {row.version.code} from {spoken(row.version.effective)}"
@@ -186,4 +239,4 @@ class TariffsScreen(Screen):
             )
 
     def _import(self, path: Path) -> None:
-        self.attempt(lambda: tariffs.import_tariff(self.shell.desk, path), f"Imported {path.name}.")
+        self.run(lambda desk: tariff_files.import_tariff(desk, path), lambda done: self.report_news(*done))

@@ -64,3 +64,8 @@ def assign_access_keys(widget: QWidget, taken: str = "") -> None:
     taken = _assign(list(_walk(widget, pages)), taken)
     for page in pages:
         assign_access_keys(page, taken)
+
+
+def keys_in(widget: QWidget) -> str:
+    """The keys in use on it, for giving others to a part that is added later."""
+    return "".join(key_of(text) for text, _ in _walk(widget, []))

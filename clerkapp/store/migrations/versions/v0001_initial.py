@@ -223,6 +223,16 @@ def _create_tables() -> None:
     op.create_index("ix_installation_location_id", "installation", ["location_id", "start_date"])
     op.create_index("ix_installation_meter_id", "installation", ["meter_id"])
     op.create_table(
+        "interval_day",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("meter_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("load", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["meter_id"], ["meter.id"], name="fk_interval_day_meter_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_interval_day"),
+    )
+    op.create_index("ix_interval_day_meter_id", "interval_day", ["meter_id", "date"])
+    op.create_table(
         "printed",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -258,6 +268,20 @@ def _create_tables() -> None:
         sqlite_where=sa.text("stands"),
         postgresql_where=sa.text("stands"),
     )
+    op.create_table(
+        "register_read",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("meter_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("date", sa.Date(), nullable=False),
+        sa.Column("period", sa.Text(), nullable=False),
+        sa.Column("reading", sa.Text(), nullable=False),
+        sa.Column("kw", sa.Text()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["meter_id"], ["meter.id"], name="fk_register_read_meter_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_register_read"),
+    )
+    op.create_index("ix_register_read_meter_id", "register_read", ["meter_id"])
     op.create_table(
         "tariff_version",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -576,6 +600,7 @@ APPEND_ONLY = (
     "entry",
     "file_import",
     "held",
+    "interval_day",
     "logo",
     "municipal_tax",
     "notice",
@@ -583,6 +608,7 @@ APPEND_ONLY = (
     "prepaid_run",
     "printed",
     "receipt",
+    "register_read",
     "rider_value",
     "statement",
     "terms",

@@ -1,0 +1,173 @@
+"""The tariff editor's forms, one for each kind of part. A field's name is its key in the tariff format."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.formats.tariff_form import ABOUT, TariffPart
+from clerkapp.rules.account import REVENUE_CLASSES
+
+
+class Kind(NamedTuple):
+    title: str
+    fields: Sequence[Field]
+    starts_with: Mapping[str, str] = {}
+
+
+def _choice(name: str, label: str, **choices: str) -> Field:
+    return Field(name, label, "choice", choices=choices)
+
+
+_LABEL, _PERCENT = Field("label", "Label"), Field("percent", "Percent", "short")
+_MONTHS = Field("months", "Months", hint="All year; or such as Jun-Sep")
+KINDS: dict[str, Kind] = {
+    ABOUT: Kind(
+        "The rate",
+        (
+            Field("code", "Code", "short"),
+            Field("name", "Name"),
+            Field("effective", "Takes effect", "date"),
+            _choice(
+                "takes_effect",
+                "Applies to",
+                day_of_use="Power used from that day",
+                bill_date="Bills dated from that day",
+            ),
+            Field("utility", "Utility"),
+            Field(
+                "usual_class", "Usual class", "choice", choices={name: name.capitalize() for name in REVENUE_CLASSES}
+            ),
+            Field("prepaid", "Prepaid", "flag"),
+        ),
+    ),
+    "charges": Kind(
+        "Charge",
+        (
+            _LABEL,
+            _choice(
+                "kind",
+                "Charged by",
+                energy="The kWh",
+                fixed="The month",
+                daily="The day",
+                demand="The kW of demand",
+                capacity="The kVA of transformer",
+            ),
+            Field("price", "Price", "short", "dollars; blank for blocks"),
+            _MONTHS,
+            Field("period", "Time-of-use period", hint="All hours; or a period's name"),
+            Field("group", "Printed under", hint="A heading with a subtotal"),
+        ),
+    ),
+    "periods": Kind(
+        "Time-of-use period",
+        (
+            Field("name", "Name"),
+            Field("hours", "Hours", hint="All day; or such as 7-11, 17-21"),
+            _choice("days", "Days", all="Every day", weekdays="Weekdays", weekends="Weekends"),
+            _MONTHS,
+            _choice("use", "For", energy="Energy, and demand too", demand="Demand alone"),
+        ),
+    ),
+    "riders": Kind(
+        "Rider",
+        (
+            Field("code", "Code", "short"),
+            _LABEL,
+            _choice("form", "Its value is", per_kwh="Dollars per kWh", percent="A percent of charges"),
+            Field("group", "Charges printed under", hint="Blank for all charges"),
+            Field("toward_minimum", "Counts toward the minimum", "flag"),
+        ),
+        {"toward_minimum": "yes"},
+    ),
+    "minimum": Kind(
+        "Minimum",
+        (
+            Field(
+                "charges",
+                "At least",
+                "choice",
+                choices={
+                    "": "No charge",
+                    "fixed": "The monthly charges",
+                    "capacity": "The kVA charges",
+                    "fixed, capacity": "Both together",
+                },
+            ),
+            Field("amount", "Dollars a month", "short"),
+            Field("per_day", "Dollars a day", "short"),
+            Field("per_kva", "Dollars per kVA", "short"),
+            Field("above_kva", "For transformers above", "short", "kVA"),
+        ),
+    ),
+    "ratchet": Kind(
+        "Demand ratchet",
+        (_PERCENT, Field("look_back_months", "Looks back", "short", "months"), _MONTHS),
+        {"look_back_months": "11"},
+    ),
+    "power_factor": Kind(
+        "Power factor",
+        (
+            Field("required_percent", "Required", "short", "%"),
+            Field("notice_days", "Notice", "short", "days"),
+            Field("floor_percent", "Counts as no worse than", "short", "%"),
+            Field("from_kw", "Applies from", "short", "kW"),
+        ),
+    ),
+    "primary_discount": Kind(
+        "Primary-voltage discount", (_PERCENT, Field("on_other_fees", "Applies to other fees too", "flag"))
+    ),
+    "state_tax": Kind(
+        "Lesser-of tax",
+        (
+            _LABEL,
+            Field("per_kwh", "Dollars per kWh", "short"),
+            _PERCENT,
+            _choice("base", "That percent is of", energy_charge="The energy charge", all_charges="All charges"),
+        ),
+    ),
+    "taxes": Kind("Percent tax", (_LABEL, _PERCENT)),
+    "late_fee": Kind(
+        "Late fee", (_PERCENT, _choice("base", "It is on", unpaid_part="The unpaid part", whole_bill="The whole bill"))
+    ),
+    "eligible": Kind(
+        "Who may take it",
+        (
+            Field("phase", "Phase", "choice", choices={"": "Either", "1": "Single-phase", "3": "Three-phase"}),
+            Field("kva_above", "Above", "short", "kVA"),
+            Field("kva_below", "Under", "short", "kVA"),
+            Field("member_kva_above", "Member's total above", "short", "kVA"),
+            Field("not_classes", "Except classes", hint="Such as residential, seasonal"),
+            Field("plain_meter", "With no CT or multiplier", "flag"),
+            Field("demand_meter", "With a demand meter", "flag"),
+            Field("required", "Such an account must take it", "flag"),
+        ),
+    ),
+    "approvals": Kind(
+        "Approvals",
+        (
+            Field("motor_above_amps", "A motor above", "short", "A"),
+            Field("own_generation", "The member's own generation", "flag"),
+        ),
+    ),
+}
+_LEAST_BLOCKS = 4
+
+
+def sections_for(part: TariffPart) -> list[Section]:
+    fields = KINDS[part.key].fields
+    if part.key != "charges":
+        return [Section("", fields)]
+    # Always one more block than is in use, so that a rate can have any number.
+    used = sum(name.endswith("].price") and bool(text.strip()) for name, text in part.texts.items())
+    places = range(max(_LEAST_BLOCKS, used + 1))
+    limits = [Field(f"blocks[{n}].up_to", f"Block {n + 1} up to", "short") for n in places]
+    limits.append(_choice("blocks_per", "Limits are", month="A month's", day="A day's", kw="Per kW"))
+    prices = [Field(f"blocks[{n}].price", f"Price {n + 1}", "short") for n in places]
+    prices.append(Field("shared_blocks", "Filled by all periods", "flag"))
+    return [Section("", fields, "Charge"), Section("", limits, "Blocks"), Section("", prices, "Blocks")]
+
+
+def name_of(part: TariffPart) -> str:
+    own = part.texts.get("label") or part.texts.get("name") or "" if part.key != ABOUT else ""
+    return f"{KINDS[part.key].title.replace('Time-of-use period', 'Period')}: {own}" if own else KINDS[part.key].title

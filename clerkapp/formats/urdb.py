@@ -1,0 +1,217 @@
+"""A record of OpenEI's Utility Rate Database, as a tariff version.
+
+What would change a bill and is not modeled is refused by name. What would not is named in the notes.
+"""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from itertools import groupby
+from typing import Any
+
+from clerkapp.formats.tariff_toml import PRICE_PLACES, from_table
+from clerkapp.rules.calendar import months_in_words
+from clerkapp.rules.money import round_to, trimmed
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariff import Version
+from clerkapp.rules.wording import listed
+
+Table = dict[str, Any]
+_BLOCK_UNITS = {"kWh": "month", "kWh daily": "day", "kWh/kW": "kw"}
+_NOT_MODELED = {
+    "coincidentratestructure": "coincident demand",
+    "demandreactivepowercharge": "a reactive power charge",
+    "annualmincharge": "an annual minimum",
+}
+_NAMED = {
+    "limits on who may take it": r"peakkw.*|voltage.*|phasewiring|servicetype",
+    "comments and free-text terms, which may hold charges: read them": r".*comments|.*attrs|description",
+    "rules for the member's own generation": r"dgrules|usenetmetering",
+    "an end date": r"enddate",
+    "a charge for each further meter": r"fixedchargeeaaddl",
+    "a demand window (ours is 15 minutes)": r"demandwindow",
+}
+_UNDERSTOOD = (
+    r"(energy|demand)(ratestructure|week(day|end)schedule)|flatdemand(structure|months|unit)|demand(rateunit|units|ratchetpercentage)"
+    r"|fixed(charge(firstmeter|units)|monthlycharge)|min(charge|chargeunits|monthlycharge)|lookback.*|fueladjustmentsmonthly|coincident.*"
+    r"|label|name|utility|startdate|sector|approved|country|eiaid|revisions|source|sourceparent|supersedes|uri|is_default"
+)
+
+
+def _any(value: Any) -> bool:
+    """Whether there is anything in it but blanks and zeros."""
+    if isinstance(value, list | dict):
+        return any(map(_any, value.values() if isinstance(value, dict) else value))
+    return bool(value)
+
+
+def _price(value: Any) -> Decimal:
+    return trimmed(round_to(Decimal(value), PRICE_PLACES), 2)
+
+
+def _priced(tiers: Sequence[Table], notes: list[str]) -> Table:
+    prices = [_price(tier.get("rate", 0) + tier.get("adj", 0)) for tier in tiers]
+    if any(tier.get("sell") for tier in tiers):
+        notes.append("a price for energy sold back")
+    if "max" in tiers[-1]:
+        notes.append("a ceiling on the last block, whose price is used above it too")
+    if len(tiers) == 1:
+        return {"price": prices[0]}
+    units = {tier.get("unit", "kWh") for tier in tiers[:-1]}
+    if len(units) > 1 or not units <= _BLOCK_UNITS.keys():
+        raise Refusal(f"it has blocks measured in {listed(sorted(units))}, which is not modeled")
+    blocks = [
+        {"price": price} | ({"up_to": tier["max"]} if "max" in tier else {})
+        for tier, price in zip(tiers, prices, strict=True)
+    ]
+    blocks[-1].pop("up_to", None)
+    return {"blocks": blocks, "blocks_per": _BLOCK_UNITS[units.pop()]}
+
+
+def _seasonal(kind: str, structure: Sequence[Any], by_month: Sequence[int], notes: list[str]) -> Iterator[Table]:
+    if len(by_month) != 12 or min(by_month) < 0:
+        raise ValueError
+    for period in dict.fromkeys(by_month):
+        months = [month for month in range(1, 13) if by_month[month - 1] == period] if len(set(by_month)) > 1 else []
+        label = kind.capitalize() + (f", {months_in_words(months)}" if months else "")
+        yield {"kind": kind, "label": label, "months": months} | _priced(structure[period], notes)
+
+
+def _periods(use: str, weekdays: Sequence[Sequence[int]], weekends: Sequence[Sequence[int]]) -> Iterator[Table]:
+    months = defaultdict(list)
+    for month in range(12):
+        kinds = (
+            (("all", weekdays),)
+            if weekdays[month] == weekends[month]
+            else (("weekdays", weekdays), ("weekends", weekends))
+        )
+        for days, hours in ((days, schedule[month]) for days, schedule in kinds):
+            spans = defaultdict(list)
+            for period, run in groupby(range(24), key=hours.__getitem__):
+                first, *rest = run
+                spans[period].append((first, first + len(rest) + 1))
+            for period, own in spans.items():
+                months[period, days, tuple(own)].append(month + 1)
+    for (period, days, own_hours), own_months in sorted(months.items()):
+        yield {
+            "name": f"{use.capitalize()} period {period + 1}",
+            "use": use,
+            "days": days,
+            "hours": own_hours,
+            "months": own_months if len(own_months) < 12 else [],
+        }
+
+
+def _scheduled(record: Table, use: str, table: Table, notes: list[str]) -> None:
+    structure = record.get(f"{use}ratestructure")
+    if not structure:
+        return
+    weekdays, weekends = record[f"{use}weekdayschedule"], record[f"{use}weekendschedule"]
+    used = [{*weekday, *weekend} for weekday, weekend in zip(weekdays, weekends, strict=True)]
+    if any(len(day) != 24 for day in (*weekdays, *weekends)) or not set().union(*used) <= set(range(len(structure))):
+        raise Refusal(f"its {use} schedule has an hour with no period")
+    # One period to a month is a season, and needs no time-of-use meter.
+    if all(len(periods) == 1 for periods in used):
+        table["charges"] += _seasonal(use, structure, [min(periods) for periods in used], notes)
+        return
+    table["periods"] += _periods(use, weekdays, weekends)
+    for period in sorted(set().union(*used)):
+        name, priced = f"{use.capitalize()} period {period + 1}", _priced(structure[period], notes)
+        shared = {"shared_blocks": True} if use == "energy" and "blocks" in priced else {}
+        table["charges"].append({"kind": use, "label": name, "period": name} | priced | shared)
+
+
+def _ratchet(record: Table) -> Table:
+    percent, by_month = record.get("lookbackpercent"), set(record.get("demandratchetpercentage") or [0])
+    if len(by_month) > 1:
+        raise Refusal("it has a demand ratchet that differs by month, which is not modeled")
+    if not (percent := percent or by_month.pop()):
+        return {}
+    months = [month for month, counts in enumerate(record.get("lookbackmonths") or (), 1) if counts]
+    percent = trimmed(Decimal(percent) * (100 if percent <= 1 else 1))
+    return {
+        "ratchet": {
+            "percent": percent,
+            "look_back_months": record.get("lookbackrange") or 11,
+            "months": months if len(months) < 12 else [],
+        }
+    }
+
+
+def _fixed_and_minimum(record: Table, table: Table) -> None:
+    if fixed := record.get("fixedchargefirstmeter") or record.get("fixedmonthlycharge"):
+        unit = record.get("fixedchargeunits", "$/month")
+        if unit not in ("$/month", "$/day"):
+            raise Refusal(f"it has a fixed charge in {unit}, which is not modeled")
+        table["charges"].append(
+            {"kind": "daily" if unit == "$/day" else "fixed", "label": "Fixed charge", "price": _price(fixed)}
+        )
+    if least := record.get("mincharge") or record.get("minmonthlycharge"):
+        unit = record.get("minchargeunits", "$/month")
+        if unit not in ("$/month", "$/day"):
+            raise Refusal(f"it has an annual minimum ({unit}), which is not modeled")
+        table["minimum"] = {"per_day" if unit == "$/day" else "amount": _price(least)}
+
+
+def _table(record: Table, notes: list[str]) -> Table:
+    beyond = [words for key, words in _NOT_MODELED.items() if _any(record.get(key))]
+    for key, unit_key in (("flatdemandstructure", "flatdemandunit"), ("demandratestructure", "demandrateunit")):
+        if record.get(key) and (priced_in := record.get(unit_key, record.get("demandunits", "kW"))) != "kW":
+            beyond.append(f"demand priced per {priced_in}")
+    if beyond:
+        raise Refusal(f"it has {listed(list(dict.fromkeys(beyond)))}, which clerkapp does not model")
+    table: Table = {
+        "code": str(record.get("label") or "URDB")[:24],
+        "name": " ".join(str(record.get("name") or "Imported rate").split())[:60].strip(),
+        "utility": str(record.get("utility", ""))[:60].strip(),
+        "effective": datetime.fromtimestamp(int(record["startdate"]), UTC).date()
+        if record.get("startdate")
+        else date(2000, 1, 1),
+        "usual_class": "residential" if record.get("sector") == "Residential" else "commercial",
+        "charges": [],
+        "periods": [],
+    }
+    _fixed_and_minimum(record, table)
+    if structure := record.get("flatdemandstructure"):
+        if not record.get("flatdemandmonths") and len(structure) > 1:
+            raise Refusal("it has several flat demand prices, and does not say in which months")
+        table["charges"] += _seasonal("demand", structure, record.get("flatdemandmonths") or [0] * 12, notes)
+    for use in ("demand", "energy"):
+        _scheduled(record, use, table, notes)
+    for month, fuel in enumerate(record.get("fueladjustmentsmonthly") or (), 1):
+        if fuel:
+            table["charges"].append(
+                {
+                    "kind": "energy",
+                    "label": f"Fuel adjustment, {months_in_words([month])}",
+                    "price": _price(fuel),
+                    "months": [month],
+                }
+            )
+    return table | _ratchet(record)
+
+
+def _left_out(record: Mapping[str, Any]) -> Iterator[str]:
+    for key in sorted(key for key in record if _any(record[key]) and not re.fullmatch(_UNDERSTOOD, key)):
+        yield next((words for words, keys in _NAMED.items() if re.fullmatch(keys, key)), f'the field "{key}"')
+
+
+def read_record(text: str) -> tuple[Version, list[str]]:
+    """The version, and what the record holds that the version does not."""
+    notes: list[str] = []
+    try:
+        record = json.loads(text, parse_float=Decimal)
+        if isinstance(record, dict) and "items" in record:  # as the API sends it
+            if len(record["items"]) != 1:
+                raise Refusal(f"it has {len(record['items'])} records; save one to a file")
+            record = record["items"][0]
+        table = _table(record, notes)
+        notes += _left_out(record)
+    except json.JSONDecodeError as error:
+        raise Refusal(f"it is not valid JSON: {error}") from None
+    except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError, OSError, RecursionError):
+        raise Refusal("it is not a whole URDB record: a schedule or a price is missing or malformed") from None
+    return from_table(table), [f"Not modeled: {note}." for note in dict.fromkeys(notes)]

@@ -1,0 +1,77 @@
+"""What makes a tariff version unsound. Each fault comes with the path of its field."""
+
+from collections.abc import Iterator
+
+from clerkapp.rules.calendar import MONTHS
+from clerkapp.rules.money import ZERO, figure
+from clerkapp.rules.tariff import Charge, Version
+
+Fault = tuple[str, str]
+
+
+def _hour_in_words(month: int, weekend: bool, hour: int) -> str:
+    return f"{hour:02}:00 on {'weekends' if weekend else 'weekdays'} in {MONTHS[month - 1]}"
+
+
+def _charge_faults(charge: Charge, version: Version) -> Iterator[Fault]:
+    if (charge.price is None) == (not charge.blocks):
+        yield "price", "give a price or blocks, and not both"
+    if charge.blocks and charge.kind in ("fixed", "daily"):
+        yield "blocks[0].price", "a fixed charge has no blocks"
+    if charge.kind != "energy" and (charge.blocks_per != "month" or charge.shared_blocks):
+        yield "blocks_per", "only energy blocks go by the day, by the kW, or by all periods' use"
+    floor = ZERO
+    for place, block in enumerate(charge.blocks):
+        if (block.up_to is None) != (place == len(charge.blocks) - 1):
+            yield f"blocks[{place}].up_to", "every block but the last needs a limit, and the last has none"
+        elif block.up_to is not None and block.up_to <= floor:
+            yield f"blocks[{place}].up_to", f"the blocks are out of order: {figure(block.up_to)} is not above {floor}"
+        floor = block.up_to or floor
+    if charge.period and charge.kind not in ("energy", "demand"):
+        yield "period", "only energy and demand go by time of use"
+    elif charge.period and charge.period not in version.period_names(charge.kind):
+        yield "period", f'there is no period "{charge.period}"'
+    if version.prepaid and (charge.period or charge.kind == "demand" or charge.blocks_per == "kw"):
+        yield "kind", "a prepaid rate cannot bill demand or time of use"
+
+
+def _period_faults(version: Version) -> Iterator[Fault]:
+    for use in ("energy", "demand"):
+        taken: dict[tuple[int, bool, int], str] = {}
+        own = [(place, period) for place, period in enumerate(version.periods) if period.use == use]
+        for place, period in own:
+            if not all(0 <= first < last <= 24 for first, last in period.hours):
+                yield (
+                    f"periods[{place}].hours",
+                    "hours run from 0 to 24, the earlier first; overnight is two spans, such as 0-7, 22-24",
+                )
+                return
+            for hour in period.hours_of_year():
+                if hour in taken:
+                    yield f"periods[{place}].hours", f'{_hour_in_words(*hour)} is already in "{taken[hour]}"'
+                taken[hour] = period.name
+        every = ((month, weekend, hour) for month in range(1, 13) for weekend in (False, True) for hour in range(24))
+        if own and use == "energy" and (left_out := next((hour for hour in every if hour not in taken), None)):
+            yield f"periods[{own[-1][0]}].hours", f"{_hour_in_words(*left_out)} is in no period"
+
+
+def faults(version: Version) -> Iterator[Fault]:
+    if not version.charges:
+        yield "charges", "a tariff needs at least one charge"
+    for key in ("charges", "periods"):
+        for place, part in enumerate(getattr(version, key)):
+            if not all(1 <= month <= 12 for month in part.months):
+                yield f"{key}[{place}].months", "months run from 1 to 12"
+    if version.ratchet and not (
+        version.ratchet.look_back_months and all(1 <= month <= 12 for month in version.ratchet.months)
+    ):
+        yield "ratchet.look_back_months", "it looks back at least one month, and months run from 1 to 12"
+    yield from _period_faults(version)
+    for place, charge in enumerate(version.charges):
+        yield from ((f"charges[{place}].{field}", fault) for field, fault in _charge_faults(charge, version))
+    groups = {"", *(charge.group for charge in version.charges)}
+    for place, rider in enumerate(version.riders):
+        if rider.group not in groups:
+            yield f"riders[{place}].group", f'no charge is in the group "{rider.group}"'
+        if rider.code in (other.code for other in version.riders[:place]):
+            yield f"riders[{place}].code", f"{rider.code} is listed twice"

@@ -1,0 +1,104 @@
+"""Use by time-of-use period, from interval data or from one register for each period."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import days_between, spoken
+from clerkapp.rules.money import ZERO, figure, round_to
+from clerkapp.rules.refusal import Held
+from clerkapp.rules.tariff import TimePeriod, Version
+from clerkapp.rules.usage import Installation, Usage, advance
+
+# A period's name for each month, weekday or weekend, and hour.
+Schedule = Mapping[tuple[int, bool], Sequence[str]]
+
+
+class ByPeriod(NamedTuple):
+    kwh: Mapping[str, Decimal] = {}
+    kw: Mapping[str, Decimal] = {}
+
+
+@lru_cache(maxsize=256)
+def schedule(periods: tuple[TimePeriod, ...]) -> Schedule:
+    names = {(month, weekend): [""] * 24 for month in range(1, 13) for weekend in (False, True)}
+    for period in periods:
+        for month, weekend, hour in period.hours_of_year():
+            names[month, weekend][hour] = period.name
+    return names
+
+
+def _from_intervals(installations: Sequence[Installation], version: Version, start: date, end: date) -> ByPeriod | date:
+    """Or else the first day that has no hourly data."""
+    energy, demand = schedule(version.periods_for("energy")), schedule(version.periods_for("demand"))
+    kwh, kw = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
+    for day in days_between(start, end):
+        load = next(
+            (i.days[day] for i in installations if i.start <= day < (i.end or date.max) and day in i.days), None
+        )
+        if load is None or not load.hourly_kwh:
+            return day
+        key = (day.month, day.weekday() >= 5)
+        for name, used in zip(energy[key], load.hourly_kwh, strict=True):
+            kwh[name] += used
+        for name, peak in zip(demand[key], load.hourly_kw, strict=True):
+            kw[name] = max(kw[name], peak)
+    return ByPeriod(kwh, kw)
+
+
+def _from_registers(installations: Sequence[Installation], version: Version, usage: Usage) -> ByPeriod:
+    kwh, kw, slack = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal), ZERO
+    for installed in installations:
+        first, last, meter = (
+            max(usage.start, installed.start),
+            min(usage.end, installed.end or usage.end),
+            installed.meter,
+        )
+        for name in version.period_names("energy") if first < last else ():
+            before, after = (installed.registers.get((day, name)) for day in (first, last))
+            if before is None or after is None:
+                raise Held(f"Meter {meter.number} has no {name} register for {spoken(last if before else first)}.")
+            if (turned := advance(before.reading, after.reading, meter.dials)) is None:
+                raise Held(
+                    f"The {name} register of meter {meter.number} fell, from {before.reading} to {after.reading}."
+                )
+            kwh[name], slack = kwh[name] + turned * meter.multiplier, slack + meter.multiplier
+        for name in {c.period for c in version.charges if c.kind == "demand" and c.period} if first < last else ():
+            peaks = [
+                r.kw
+                for (day, own), r in installed.registers.items()
+                if own == name and first < day <= last and r.kw is not None
+            ]
+            if not peaks:
+                raise Held(f"Meter {meter.number} has no {name} kW for {spoken(last)}.")
+            kw[name] = max(kw[name], max(peaks) * meter.multiplier)
+    # Each register drops its own fraction, so they may miss the total by one turn each.
+    if kwh and abs(sum(kwh.values()) - usage.kwh) > slack:
+        raise Held(
+            f"The period registers come to {figure(sum(kwh.values(), ZERO))} kWh, "
+            f"but the total register to {figure(usage.kwh)}."
+        )
+    return ByPeriod(kwh, kw)
+
+
+def by_period(
+    installations: Sequence[Installation], version: Version, usage: Usage, start: date, end: date
+) -> ByPeriod:
+    """For the days of `usage` from `start` to `end`."""
+    found = _from_intervals(installations, version, start, end)
+    if isinstance(found, ByPeriod):
+        return found
+    if not any(installed.registers for installed in installations):
+        raise Held(
+            f"Rate {version.code} is time-of-use, and there are no period registers, "
+            f"nor hourly data for {spoken(found)}."
+        )
+    kwh, kw = _from_registers(installations, version, usage)
+
+    def up_to(day: date, total: Decimal) -> Decimal:
+        return total if day == usage.end else min(total, round_to(total * (day - usage.start).days / usage.days, 0))
+
+    return ByPeriod({name: up_to(end, total) - up_to(start, total) for name, total in kwh.items()}, kw)

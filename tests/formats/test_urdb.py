@@ -1,0 +1,142 @@
+import json
+from collections import defaultdict
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+import pytest
+
+from clerkapp.formats.tariff_form import parts_of, version_from
+from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.formats.urdb import read_record
+from clerkapp.office.quotes import quote
+from clerkapp.rules.refusal import Refusal
+from tests.office.model import cents
+from tests.public_data import DATA, days_of, hourly_csv, hourly_kw, needs_public_data, year_of
+from tests.sample_office import rows_of
+
+ALL_YEAR = [[0] * 24] * 12
+FLAT = {
+    "label": "abc",
+    "name": "Flat",
+    "energyratestructure": [[{"rate": 0.1}]],
+    "energyweekdayschedule": ALL_YEAR,
+    "energyweekendschedule": ALL_YEAR,
+}
+
+
+def records(folder):
+    return {path.name: path.read_text("utf-8") for path in sorted((DATA / folder).glob("*.json"))}
+
+
+@needs_public_data
+def test_all_108_tariffs_match_pysam_to_half_a_cent_a_line():
+    expected, texts = defaultdict(list), records("urdb")
+    for row in rows_of(DATA / "urdb" / "expected.csv"):
+        expected[row["file"], row["load"]].append(Fraction(row["dollars"]) * 100)
+    assert len(expected) == 108
+    for (name, load), theirs in expected.items():
+        version, _ = read_record(texts[name])
+        assert read_version(write_version(version)) == version_from(parts_of(version)) == version
+        months = [
+            (ours.total_cents - bill, len(ours.lines))
+            for ours, bill in zip(quote([version], year_of(load), None), theirs, strict=True)
+        ]
+        if any(charge.kind == "daily" for charge in version.charges):  # PySAM's months are all 365/12 days
+            months = [tuple(map(sum, zip(*months, strict=True)))]
+        assert all(abs(off) <= Fraction(lines, 2) + Fraction(1, 200) for off, lines in months), name
+
+
+def by_month(load):
+    months = defaultdict(list)
+    for hour, kw in enumerate(hourly_kw(load)):
+        months[(datetime(2018, 1, 1) + timedelta(hours=hour)).month].append(Fraction(kw))
+    return months
+
+
+@needs_public_data
+def test_the_ratchet_records_match_a_separate_calculation():
+    peaks, checked, bound = {month: max(kw) for month, kw in by_month("retail-store.csv").items()}, 0, 0
+    for text in records("urdb").values():
+        record = json.loads(text, parse_float=Fraction)
+        if record.get("lookbackpercent"):
+            checked += 1
+            for month, ours in enumerate(quote([read_record(text)[0]], year_of("retail-store.csv"), None), 1):
+                floor = (
+                    max([peaks[m] for m in range(1, month) if record["lookbackmonths"][m - 1]], default=0)
+                    * record["lookbackpercent"]
+                )
+                kw, bound = max(peaks[month], Fraction(cents(floor * 100), 100)), bound + (floor > peaks[month])
+                (tier,) = record["flatdemandstructure"][record["flatdemandmonths"][month - 1]]
+                assert [
+                    line.amount_cents for line in ours.lines if line.kind == "demand" and "period" not in line.label
+                ] == [cents(kw * tier["rate"] * 100)]
+    assert checked == 8 and bound > 0
+
+
+@needs_public_data
+def test_each_hard_record_is_priced_right_or_refused_by_name():
+    priced, months = 0, by_month("small-office.csv")
+    for text in records("urdb/hard").values():
+        record = json.loads(text, parse_float=Fraction)
+        names = [
+            words
+            for key, words in (
+                ("coincidentratestructure", "coincident demand"),
+                ("demandreactivepowercharge", "reactive power"),
+            )
+            if record.get(key)
+        ]
+        if names:
+            with pytest.raises(Refusal, match=".*".join(names)):
+                read_record(text)
+            continue
+        priced += 1
+        without = json.dumps(json.loads(text) | {"fueladjustmentsmonthly": []})
+        quotes = [quote([read_record(one)[0]], year_of("small-office.csv"), None) for one in (text, without)]
+        for month, (fueled, plain) in enumerate(zip(*quotes, strict=True), 1):
+            assert fueled.total_cents - plain.total_cents == cents(
+                sum(months[month]) * record["fueladjustmentsmonthly"][month - 1] * 100
+            )
+    assert priced == 3
+
+
+def test_what_is_not_modeled_is_named():
+    extra = {
+        "peakkwcapacitymax": 50,
+        "energycomments": "Plus a rider",
+        "newthing": 1,
+        "energyratestructure": [[{"rate": 0.1, "sell": 0.03, "max": 9}]],
+    }
+    notes = " ".join(read_record(json.dumps({"items": [FLAT | extra]}))[1])
+    assert all(
+        words in notes
+        for words in ("who may take it", "comments", '"newthing"', "sold back", "ceiling on the last block")
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"energyweekdayschedule": [[1] * 24] * 12}, "an hour with no period"),
+        ({"energyratestructure": [[{"rate": 1, "max": 9}, {"rate": 1, "max": 5}, {"rate": 1}]]}, "out of order"),
+        ({"energyratestructure": [[{"rate": 1, "max": 9, "unit": "kWh/hp"}, {"rate": 1}]]}, "kWh/hp"),
+        ({"mincharge": 100, "minchargeunits": "$/year"}, "annual minimum"),
+        ({"flatdemandstructure": [[{"rate": 1}]], "flatdemandunit": "kVA"}, "per kVA"),
+        ({"energyratestructure": [[{"rate": "x"}]]}, "malformed"),
+    ],
+)
+def test_what_would_change_a_bill_is_refused_by_name(change, cause):
+    with pytest.raises(Refusal, match=cause):
+        read_record(json.dumps(FLAT | change))
+
+
+def test_blocks_under_time_of_use_fill_by_the_months_whole_use():
+    hours = [[0] * 18 + [1] * 6] * 12
+    tiers = [[{"rate": 0.1, "max": 360}, {"rate": 0.2}], [{"rate": 0.3, "max": 360}, {"rate": 0.4}]]
+    version, _ = read_record(
+        json.dumps(
+            FLAT | {"energyratestructure": tiers, "energyweekdayschedule": hours, "energyweekendschedule": hours}
+        )
+    )
+    (june,) = quote([version], days_of(hourly_csv("2026-06-01", [1] * 720)), None)
+    assert [line.amount_cents for line in june.lines] == [2700, 5400, 2700, 3600]
