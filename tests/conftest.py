@@ -1,13 +1,16 @@
 import os
 import shutil
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
+from clerkapp.cli import main
 from clerkapp.office import cooperative
 from tests.sample_office import SampleOffice, noon
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # never the real one
 
 # Shrinking a failure that needs a database takes minutes, so it is left for whoever has one to look into.
 settings.register_profile(
@@ -24,7 +27,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
-    monkeypatch.delenv("CLERKAPP_DB", raising=False)
+    for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD"):
+        monkeypatch.delenv(f"CLERKAPP_{name}", raising=False)
 
 
 @pytest.fixture(scope="session")
@@ -48,3 +52,18 @@ def month(office):
     """The worked month, with its reads in and nothing billed."""
     office.load_month()
     return office
+
+
+@pytest.fixture
+def clerkapp(office, capsys):
+    """Run a command on the sample office, in this process."""
+
+    def run(*words, db=office.path):
+        try:
+            code = main.run(main.parse(["--db", str(db), *map(str, words)]))
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return SimpleNamespace(code=code, out=out, err=err)
+
+    return run

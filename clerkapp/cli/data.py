@@ -2,17 +2,22 @@
 
 import sys
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
-from clerkapp.cli.arguments import Commands, command, desk_for
-from clerkapp.cli.console import DONE, tell
+from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
+from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import exports, importing, loads, tariff_files
+from clerkapp.office import exports, import_undo, importing, loads, mappings, moving_in, tariff_files
+from clerkapp.office.files import save_file
+from clerkapp.office.reading_sheets import print_reading_sheet
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 
 def _import_whole_file(arguments: Namespace) -> int:
+    if arguments.mapping or arguments.bad_rows or arguments.dry_run:
+        raise Refusal(f"--mapping, --bad-rows and --dry-run do not apply to {arguments.kind}.")
     if arguments.kind == "intervals" and not arguments.meter:
         raise Refusal("Interval data belongs to a meter: give --meter M.")
     with desk_for(arguments) as desk:
@@ -33,10 +38,13 @@ def import_file(arguments: Namespace) -> int:
     if kind not in importing.IMPORTERS:
         return _import_whole_file(arguments)
     with desk_for(arguments) as desk:
-        table = importing.load_table(kind, arguments.file)
-        report = importing.import_table(
-            desk, kind, table, name, skip_bad=arguments.skip_bad, allow_repeats=arguments.allow_repeats
+        table = importing.load_table(
+            kind, arguments.file, mappings.named(desk, kind, arguments.mapping) if arguments.mapping else None
         )
+        take = partial(importing.import_table, desk, kind, table, name, allow_repeats=arguments.allow_repeats)
+        if arguments.bad_rows and (trial := take(rehearse=True)).bad:
+            exports.save_sheet(importing.bad_rows(kind, table, trial), arguments.bad_rows)
+        report = take(skip_bad=arguments.skip_bad, rehearse=arguments.dry_run)
     # A skipped payment is money, so each is named. A skipped read is only counted.
     for remark in sorted(report.bad + (report.skipped if kind == "payments" else [])):
         tell(f"{remark.in_file(name)} Skipped.")
@@ -44,7 +52,44 @@ def import_file(arguments: Namespace) -> int:
         tell(note)
     skipped = f" Skipped {counted(len(report.skipped), 'row')} already there." if report.skipped else ""
     bad = f" Skipped {counted(len(report.bad), 'bad row')}." if report.bad else ""
-    print(f"Imported {report.what_was_taken}.{skipped}{bad}")
+    print(f"{'Would import' if arguments.dry_run else 'Imported'} {report.what_was_taken}.{skipped}{bad}")
+    return REFUSED if report.bad and not arguments.skip_bad else DONE
+
+
+def list_imports(arguments: Namespace) -> int:
+    """List past imports, newest first."""
+    with desk_for(arguments) as desk:
+        for one in import_undo.list_imports(desk):
+            print(
+                f"{one.id} {one.entered_at.date()} {one.kind} {one.name}: "
+                f"{counted(one.taken, 'row')}{', undone' * bool(one.undone_why)}"
+            )
+    return DONE
+
+
+def undo_import(arguments: Namespace) -> int:
+    """Undo an import as a whole."""
+    with desk_for(arguments) as desk:
+        print(import_undo.undo_import(desk, arguments.id, form_of(arguments)))
+    return DONE
+
+
+def control_totals(arguments: Namespace) -> int:
+    """Show what was brought from the old system, to tick against its reports."""
+    with desk_for(arguments) as desk:
+        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in.control_totals(desk)])
+    return DONE
+
+
+def reading_sheet(arguments: Namespace) -> int:
+    """Save a reading sheet, as PDF, CSV or xlsx by the name of --out."""
+    with desk_for(arguments) as desk:
+        made = print_reading_sheet(desk, arguments.date or desk.today, arguments.route)
+    if arguments.out.suffix.lower() == ".pdf":
+        save_file(arguments.out, made.pdf)
+    else:
+        exports.save_sheet(made.sheets[0], arguments.out)
+    print(f"Saved {counted(len(made.sheets[0].rows), 'meter')} to {arguments.out}.")
     return DONE
 
 
@@ -69,6 +114,21 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("--skip-bad", action="store_true", help="take the good rows, and list the others")
     parser.add_argument("--allow-repeats", action="store_true", help="take payments that an earlier import brought")
+    parser.add_argument("--mapping", metavar="NAME", help="a mapping saved in the window's import dialog")
+    parser.add_argument("--bad-rows", type=Path, metavar="FILE", help="save any bad rows here, to mend")
+    parser.add_argument("--dry-run", action="store_true", help="say what would be taken, and take nothing")
+
+    command(commands, "imports", list_imports)
+    parser = command(commands, "undo-import", undo_import)
+    parser.add_argument("id", type=count_from(1, 10**9), metavar="ID")
+    parser.add_argument("--reason", required=True, metavar="TEXT")
+    command(commands, "control-totals", control_totals)
+
+    parser = command(commands, "reading-sheet", reading_sheet)
+    parser.add_argument("--route", metavar="R")
+    parser.add_argument("--date", type=iso_date, metavar="D")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+
     parser = command(commands, "export", export)
     parser.add_argument("what", choices=exports.EXPORTS)
     parser.add_argument("--format", choices=FORMATS, help="default: by the name of --out, or else csv")

@@ -11,11 +11,12 @@ from types import TracebackType
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
-from clerkapp.desktop.memory import Memory, home
+from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.start import StartWindow
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.window import MainWindow
 from clerkapp.office.desk import Clock, Desk
+from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 

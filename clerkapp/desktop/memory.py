@@ -6,14 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_data_path
 from PySide6.QtCore import QSettings
 
-
-def home() -> Path:
-    folder = Path(os.environ.get("CLERKAPP_HOME") or user_data_path("clerkapp", appauthor=False))
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
+from clerkapp.office.this_pc import home
 
 
 class Memory:

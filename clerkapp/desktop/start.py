@@ -8,7 +8,6 @@ from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QCommandLinkButton, QProgressBar, QWidget
 
 from clerkapp.desktop.jobs import Jobs
-from clerkapp.desktop.memory import home
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.form import Field, Section
@@ -16,6 +15,7 @@ from clerkapp.formats.cells import Cells, words
 from clerkapp.office import cooperative
 from clerkapp.office.demo.history import make_demo
 from clerkapp.office.desk import Clock, Progress
+from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Refusal
 
 _DATABASES = {"Cooperative": "db"}

@@ -5,15 +5,17 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
 
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.account import AccountScreen
+from clerkapp.desktop.screens.bank import BankScreen, read_answers
 from clerkapp.desktop.screens.billing import BillingScreen
 from clerkapp.desktop.screens.collections import CollectionsScreen
 from clerkapp.desktop.screens.drawers import DrawersScreen
+from clerkapp.desktop.screens.imports import ImportsScreen
 from clerkapp.desktop.screens.late_fees import LateFeesScreen
 from clerkapp.desktop.screens.members import MembersScreen
 from clerkapp.desktop.screens.payments import PaymentsScreen
@@ -31,6 +33,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
 from clerkapp.desktop.widgets.search_box import SearchBox
 from clerkapp.office import exports, settings
+from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS
@@ -51,7 +54,9 @@ LISTED: dict[str, Callable[[Shell], Screen]] = {
 # Reached from other screens, to which Esc goes back.
 UNLISTED: dict[str, Callable[[Shell], Screen]] = {
     "account": AccountScreen,
+    "bank": BankScreen,
     "drawers": DrawersScreen,
+    "imports": ImportsScreen,
     "preview": PreviewScreen,
     "rebill": RebillScreen,
     "tariff": TariffEditor,
@@ -90,6 +95,7 @@ class MainWindow(QMainWindow):
         self._show_name()
         self.resize(QSize(1280, 700).boundedTo(self.screen().availableSize()))
         self.restoreGeometry(QByteArray.fromBase64((Memory().recall("geometry") or "").encode()))
+        self.setAcceptDrops(True)
         self.go("today")
 
     @property
@@ -124,6 +130,8 @@ class MainWindow(QMainWindow):
             add(imports, f"{kind.capitalize()}…", partial(self._import, kind))
         for what in exports.EXPORTS:
             add(outgoing, f"{what.capitalize()}…", partial(self.shell.export, what, partial(exports.export, what=what)))
+        add(file, "&Past imports", partial(self.go, "imports"))
+        add(file, "&Move in from an old system", partial(self.go, "imports", "moving in"))
         assign_access_keys(file)
         add(file, "&Check the books", lambda: self.shell.run(check, self._checked))
         file.addSeparator()
@@ -211,6 +219,13 @@ class MainWindow(QMainWindow):
     def go_back(self) -> None:
         if len(self._trail) > 1 and (screen := self._show(self._trail[:-1])):
             screen.refresh()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(dialogs.dropped_file(event) is not None)
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := dialogs.dropped_file(event):
+            (read_answers if is_bank_file(path) else importing.open_import)(self.screen_shown, path)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() != Qt.Key.Key_Escape:

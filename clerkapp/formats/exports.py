@@ -8,6 +8,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
+from clerkapp.formats.workbooks import EXCEL_ROWS
+from clerkapp.rules.refusal import Refusal
+
 Format = Literal["csv", "json", "xlsx"]
 FORMATS: tuple[Format, ...] = ("csv", "json", "xlsx")
 
@@ -46,6 +49,7 @@ def delimited(rows: Iterable[Sequence[Any]], separator: str = ",", line_end: str
 def workbook(sheets: Sequence[Sheet]) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
@@ -58,7 +62,7 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
             if isinstance(value, Decimal) and "." in f"{value:f}":
                 made.number_format = "#,##0." + "0" * len(f"{value:f}".partition(".")[2])
             return made
-        made.value = as_text(value)
+        made.value = ILLEGAL_CHARACTERS_RE.sub(" ", as_text(value))
         made.data_type, made.number_format = "s", "@"
         if bold:
             made.font = Font(bold=True)
@@ -66,6 +70,8 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
 
     book, out = Workbook(write_only=True), io.BytesIO()
     for sheet in sheets:
+        if len(sheet.rows) >= EXCEL_ROWS:
+            raise Refusal(f"{len(sheet.rows):,} rows do not fit an Excel sheet. Save them as CSV.")
         page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c == " ")[:31])
         page.freeze_panes = "A2"
         for place, name in enumerate(sheet.columns):

@@ -14,11 +14,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from clerkapp.formats.cells import Cells, number, parse_moment
-from clerkapp.formats.tables import Layout, read_table
+from clerkapp.formats.layouts import INTERVALS
+from clerkapp.formats.tables import read_table
 from clerkapp.rules.intervals import Interval
 from clerkapp.rules.refusal import Refusal
 
-INTERVALS = Layout(("start", "kwh"), (), {"start time": "start", "timestamp": "start", "usage": "kwh"})
 # Local times need only the dates of the clock changes, which US zones share.
 _OFFICE_ZONE = "America/Chicago"
 _ZONES = {
@@ -35,6 +35,7 @@ _FLOWS = {"19": "energy received from the member", "4": "net energy"}
 class IntervalFile(NamedTuple):
     intervals: list[Interval]
     notes: list[str]
+    meter: str = ""  # if the file says
 
 
 def _pinned(moment: datetime) -> datetime:
@@ -62,7 +63,10 @@ def _on_clock(rows: Sequence[tuple[datetime, Decimal]], seconds: int, zone: tzin
 
 def _from_table(data: bytes) -> IntervalFile:
     rows, parse_kwh = [], number(0, 10**9, 12)
-    for row in read_table(data, INTERVALS).rows:
+    table = read_table(data, INTERVALS)
+    if len(meters := {row.cells.get("meter", "") for row in table.rows} - {""}) > 1:
+        raise Refusal(f"it has {len(meters):,} meters; save one meter to a file")
+    for row in table.rows:
         try:
             if row.fault:
                 raise Refusal(row.fault)
@@ -79,9 +83,15 @@ def _from_table(data: bytes) -> IntervalFile:
     seconds = int(steps.most_common(1)[0][0].total_seconds())
     if rows[0][0].replace(tzinfo=None) > rows[-1][0].replace(tzinfo=None):
         rows.reverse()  # so that of two equal times in the fall, the earlier comes first
+    if all(start.utcoffset() for start, _ in rows):  # each says what its own clock showed
+        length = timedelta(seconds=seconds)
+        return IntervalFile(sorted(Interval(start, start + length, kwh) for start, kwh in rows), [], "".join(meters))
     # Some meters keep one time all year. Take whichever clock leaves fewer breaks.
-    clocks = (_on_clock(rows, seconds, zone) for zone in (ZoneInfo(_OFFICE_ZONE), rows[0][0].tzinfo or UTC))
-    return IntervalFile(min(clocks, key=lambda found: sum(a.end != b.start for a, b in pairwise(found))), [])
+    local = _on_clock(rows, seconds, ZoneInfo(_OFFICE_ZONE))
+    fixed = local if rows[0][0].tzinfo else _on_clock(rows, seconds, UTC)
+    found = min(local, fixed, key=lambda found: sum(a.end != b.start for a, b in pairwise(found)))
+    note = "It has 24 hours on a day when the clocks change, so its clock is taken to stay the same all year."
+    return IntervalFile(found, [note] * (found is not local), "".join(meters))
 
 
 def _text(element: Element, path: str) -> str:

@@ -1,4 +1,4 @@
-"""The columns of the accounts, reads, payments and riders files, and the records that they hold."""
+"""The records that the accounts, reads, payments and riders files hold."""
 
 import re
 from datetime import date
@@ -16,7 +16,7 @@ from clerkapp.formats.cells import (
     words,
     yes_or_no,
 )
-from clerkapp.formats.tables import Layout
+from clerkapp.formats.layouts import ACCOUNTS
 from clerkapp.rules.account import (
     LARGE_COMMERCIAL_ABOVE_KVA,
     REVENUE_CLASSES,
@@ -33,73 +33,6 @@ from clerkapp.rules.usage import Meter, Read
 from clerkapp.rules.wording import listed
 
 ADDRESS_LINES = 5
-
-ACCOUNTS = Layout(
-    (
-        "account",
-        "name",
-        "address",
-        "city",
-        "state",
-        "zip",
-        "rate",
-        "kva",
-        "phase",
-        "meter",
-        "start_date",
-        "start_read",
-    ),
-    (
-        *(
-            "member",
-            "multiplier",
-            "dials",
-            "cycle",
-            "service_address",
-            "email",
-            "phone",
-            "class",
-            "municipality",
-        ),
-        *(
-            "contract_kw",
-            "contract_minimum",
-            "primary_voltage",
-            "pf_notice_date",
-            "tax_exempt",
-            "late_fee_exempt",
-        ),
-        *(
-            "balance",
-            "route",
-            "stop",
-            "ct",
-            "demand_meter",
-            "pf_facilities_date",
-            "motor_amps",
-            "motor_approval",
-        ),
-        *("own_generation", "generation_approval", "override_reason"),
-    ),
-    {
-        "acct": "account",
-        "zip code": "zip",
-        "rate code": "rate",
-        "mailing address": "address",
-        "mult": "multiplier",
-    },
-)
-READS = Layout(
-    ("meter", "date", "read"),
-    ("kw", "power_factor", "type"),
-    {"read date": "date", "reading": "read", "demand": "kw", "pf": "power_factor"},
-)
-PAYMENTS = Layout(
-    ("account", "date", "amount"),
-    ("method", "reference"),
-    {"acct": "account", "payment date": "date", "amt": "amount", "ref": "reference", "check": "reference"},
-)
-RIDERS = Layout(("rider", "effective", "value"), (), {"effective date": "effective"})
 
 parse_kva = number(0, 1_000_000, 2, above=True)
 parse_multiplier = number(0, 1_000_000, 4, above=True)
@@ -309,7 +242,7 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns |= terms_columns(new.terms) | meter_columns(new.meter)
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
     columns |= {"start_read": new.start_read, "balance": from_cents(new.balance_cents)}
-    return {name: columns[name] for name in ACCOUNTS.required + ACCOUNTS.optional}
+    return {name: columns[name] for name in ACCOUNTS.columns}
 
 
 def read_columns(meter: str, read: Read) -> dict[str, Any]:

@@ -1,119 +1,174 @@
-"""The one reader behind every import: a delimited text file to rows of text by column."""
+"""The one reader behind every import: a file's records as text by column. It refuses where it would have to guess."""
 
-import codecs
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
+from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, open_source
+from clerkapp.formats.workbooks import Record
+from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 
-_SEPARATORS = ",\t;|"
-_HEADER_WITHIN_LINES = 30
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_TOTAL = re.compile(
+    r"((grand|sub|report|file|batch|page)[ -]?)?totals?"
+    r"( (amount|paid|payments|records|rows|count|due))?( ?[:(=].*| for .*| \d.*)?",
+    re.IGNORECASE,
 )
+_ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"))
+_DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[-/](0?[1-9]|1[0-2])[-/]\d\d")
+_EITHER_WAY = re.compile(r"0?([1-9]|1[0-2])[-/](?!0?\1[-/])0?([1-9]|1[0-2])[-/]\d\d")
+_MONEY = ("amount", "balance", "charges", "contract_minimum")
 
 
 class Layout(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
-    other_names: Mapping[str, str] = {}
+    other_names: Mapping[str, str] = {}  # of a column, separated by commas
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.required + self.optional
+
+    def known(self) -> dict[str, str]:
+        others = {key_of(name): column for column, names in self.other_names.items() for name in names.split(",")}
+        return others | {key_of(column): column for column in self.columns}
 
 
 class Row(NamedTuple):
     line: int
     cells: dict[str, str]
     fault: str = ""
+    overflow: Sequence[str] = ()
 
 
 class Table(NamedTuple):
     rows: list[Row]
-    ignored_columns: list[str]
+    ignored_columns: Sequence[str] = ()
+    total_rows: Sequence[Row] = ()
 
 
-def decode(data: bytes) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise Refusal("it is an Excel workbook; in Excel, save it as CSV")
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    for encoding in (marked,) if marked else ("utf-8", "cp1252"):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return unicodedata.normalize("NFC", text).rstrip("\x1a")
-    raise Refusal("it is not a text file that can be read; save it as CSV UTF-8")
+def arrange(source: Source, layout: Layout, mapping: FileMapping) -> Grid:
+    known = {key_of(heading): column for column, heading in mapping.sources.items()}
+    return cut(source, mapping, known or layout.known(), len(known or layout.required))
 
 
-def _key(heading: str) -> str:
-    return re.sub(r"(number|num|no)$", "", re.sub(r"[^a-z0-9]", "", heading.lower()))
+def candidates(grid: Grid, layout: Layout) -> dict[str, list[str]]:
+    """For each of our columns, the headings that could be it."""
+    known, found = layout.known(), defaultdict[str, list[str]](list)
+    for heading in grid.headings:
+        if column := known.get(key_of(heading)):
+            found[column].append(heading)
+    return dict(found)
 
 
-def _records(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for record in reader:
-            yield line, record
-            line = reader.line_num + 1
-    except csv.Error:
-        raise Refusal(f"line {line} has a quotation mark out of place") from None
+def guess(source: Source, layout: Layout) -> FileMapping:
+    """A start for the clerk to correct. A column that two headings could be is left for the clerk."""
+    starts = guess_starts(source) if isinstance(source, str) else ()
+    mapping = FileMapping()
+    grid = arrange(source, layout, mapping)
+    if starts and len(candidates(grid, layout)) < 2:
+        grid = arrange(source, layout, mapping := FileMapping(starts=starts))
+    sources = {column: headings[0] for column, headings in candidates(grid, layout).items() if len(headings) == 1}
+    is_data = not sources and any(re.fullmatch(r"[\d$,./: -]+|\S*\d{6}\S*", heading) for heading in grid.headings)
+    return replace(mapping, sources=sources, has_headings=not is_data)
 
 
-def _find_header(text: str, known: Mapping[str, str]) -> tuple[str, int, list[str]]:
-    """The separator and the line that name the most columns; title rows above it are passed over."""
-    best: tuple[int, str, int, list[str]] = (0, ",", 0, [])
-    for line, heading in enumerate(io.StringIO(text[:100_000], newline="").readlines()[:_HEADER_WITHIN_LINES], 1):
-        for separator in _SEPARATORS:
-            record = next(csv.reader([heading], delimiter=separator, skipinitialspace=True), [])
-            named = len({known[_key(cell)] for cell in record if _key(cell) in known})
-            if named > best[0]:
-                best = (named, separator, line, record)
-    return best[1:]
+def _places(grid: Grid, layout: Layout, mapping: FileMapping | None) -> dict[str, int]:
+    if mapping is None:
+        found = candidates(grid, layout)
+    else:
+        # An exact heading first: "Account" and "Account No" have one key.
+        found = {
+            column: [h for h in grid.headings if h == wanted]
+            or [h for h in grid.headings if key_of(h) == key_of(wanted)]
+            for column, wanted in mapping.sources.items()
+        }
+        if gone := [f'"{mapping.sources[column]}"' for column in found if not found[column]]:
+            raise Refusal(f"no column is headed {listed(gone, 'or')}, as the mapping expects")
+    given = {*found, *(mapping.constants if mapping else ())}
+    if missing := [f'"{column}"' for column in layout.required if column not in given]:
+        raise Refusal(f"no column is {'read as' if mapping else 'headed'} {listed(missing, 'or')}")
+    for column, headings in found.items():
+        if len(headings) > 1:
+            both = listed([f'"{heading}"' for heading in headings])
+            raise Refusal(f'the columns {both} could each be "{column}"; keep one, or choose one in a mapping')
+    return {column: grid.headings.index(headings[0]) for column, headings in found.items()}
 
 
 def _unguarded(cell: str) -> str:
     """Take off what keeps Excel from eating zeros, or from running text as a formula."""
     cell = cell.strip()
+    if cell[:1] not in "='":
+        return cell
     if found := re.fullmatch(r'="(.*)"', cell):
         return found[1]
-    return cell[1:] if re.match(r"'[\d=+@-]", cell) else cell
+    return cell[1:] if re.match(r"'[\d=+@-]|'[A-Za-z]+\d+$", cell) else cell
 
 
-def read_table(data: bytes, layout: Layout) -> Table:
-    text = decode(data)
-    if not text.strip():
-        raise Refusal("it is empty")
-    known = {_key(name): column for name, column in layout.other_names.items()}
-    known |= {_key(column): column for column in layout.required + layout.optional}
-    separator, header_line, headings = _find_header(text, known)
-    columns = [known.get(_key(heading)) for heading in headings]
-    if missing := [f'"{column}"' for column in layout.required if column not in columns]:
-        raise Refusal(f"no column is headed {listed(missing, 'or')}")
-    for column in columns:
-        if column and columns.count(column) > 1:
-            both = [f'"{h.strip()}"' for h, c in zip(headings, columns, strict=True) if c == column]
-            raise Refusal(f'the columns {listed(both)} could each be "{column}"; keep one')
-    rows = []
-    for line, record in _records(text, separator):
-        filled = [cell.strip() for cell in record if cell.strip()]
-        if line <= header_line or not filled or record == headings:
+def _is_date(column: str) -> bool:
+    return column.endswith("date") or column in ("effective", "start", "from", "to")
+
+
+def _from_serial(text: str, day_zero: date) -> str:
+    # 41526 could as well be 4/15/26, so it is left to be refused.
+    if not re.fullmatch(r"[2-7]\d{4}(\.\d+)?", text) or 1 <= int(text[1:3]) <= 31:
+        return text
+    moment = datetime.combine(day_zero, time()) + timedelta(seconds=round(Decimal(text) * 86_400))
+    return moment.isoformat(" ").removesuffix(" 00:00:00")
+
+
+def _row(record: Record, grid: Grid, places: Mapping[str, int], mapping: FileMapping) -> Row:
+    line, texts = record
+    cells = {column: _unguarded(texts[place]) for column, place in places.items() if place < len(texts)}
+    fault, overflow = "", [text for text in texts[len(grid.headings) :] if text.strip()]
+    if grid.day_zero:
+        cells |= {column: _from_serial(text, grid.day_zero) for column, text in cells.items() if _is_date(column)}
+    if overflow:
+        fault = f"it has {len(texts)} cells under {len(grid.headings)} headings; is there a comma inside a value?"
+    if errors := _ERRORS.intersection(cells.values()):
+        fault = f"it has the Excel error {min(errors)}"
+    for column in _MONEY if mapping.in_cents else ():
+        if found := re.fullmatch(r"(-?)(\d{1,15})(-?)", cells.get(column, ""), re.ASCII):
+            cells[column] = f"{found[1]}{from_cents(int(found[2]))}{found[3]}"
+        elif cells.get(column):
+            fault = f'"{cells[column]}" is not a whole number of cents, as the mapping expects'
+    return Row(line, {**mapping.constants, **cells} if mapping.constants else cells, fault, overflow if fault else ())
+
+
+def _doubt_dates(rows: list[Row], layout: Layout) -> None:
+    """One date that can only be day first makes 3/2/2026 unsafe too."""
+    for column in filter(_is_date, layout.columns):
+        if proof := next((row for row in rows if _DAY_FIRST.match(row.cells.get(column, ""))), None):
+            for place, row in enumerate(rows):
+                if _EITHER_WAY.match(text := row.cells.get(column, "")):
+                    fault = f'"{text}" may have its day first, as line {proof.line} has; the month must come first'
+                    rows[place] = row._replace(fault=fault)
+
+
+def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> Table:
+    places, rows, totals = _places(grid, layout, mapping), list[Row](), list[Row]()
+    mapping = mapping or FileMapping()
+    repeats = {tuple(cell.strip() for cell in cells) for _, cells in grid.above} | {tuple(grid.headings)}
+    for record in grid.above:
+        row = _row(record, grid, places, mapping)
+        if all(map(row.cells.get, layout.required)) and re.match(r"[A-Za-z]{0,3}\d", row.cells[layout.required[0]]):
+            rows.append(row._replace(fault="it lies above the headings; was the file sorted with them?"))
+    for record in grid.records:
+        row, texts = _row(record, grid, places, mapping), tuple(cell.strip() for cell in record[1])
+        label = next(filter(None, texts))
+        if texts in repeats or (label[0] in "-=_" and not "".join(texts).strip("-=_ ")):
             continue
-        cells = {column: _unguarded(cell) for column, cell in zip(columns, record, strict=False) if column}
-        incomplete = not all(cells.get(column) for column in layout.required)
-        if incomplete and re.fullmatch(r"(grand |sub)?totals?:?", filled[0], re.IGNORECASE):
-            continue
-        fault = ""
-        if any(cell.strip() for cell in record[len(columns) :]):
-            fault = f"it has {len(record)} cells under {len(columns)} headings; is there a comma inside a value?"
-        rows.append(Row(line, cells, fault))
-    ignored = [h.strip() for h, column in zip(headings, columns, strict=True) if h.strip() and not column]
-    return Table(rows, ignored)
+        is_whole = all(map(row.cells.get, layout.required)) and row.cells[layout.required[0]] != label
+        (totals if not is_whole and _TOTAL.fullmatch(label) else rows).append(row)
+    _doubt_dates(rows, layout)
+    used = set(places.values())
+    return Table(rows, [heading for place, heading in enumerate(grid.headings) if place not in used], totals)
+
+
+def read_table(data: bytes, layout: Layout, mapping: FileMapping | None = None) -> Table:
+    return to_table(arrange(open_source(data), layout, mapping or FileMapping()), layout, mapping)

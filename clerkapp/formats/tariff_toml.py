@@ -87,6 +87,8 @@ def read_version(toml: str) -> Version:
         return from_table(tomllib.loads(toml, parse_float=Decimal))
     except tomllib.TOMLDecodeError as error:
         raise Refusal(f"it is not valid TOML: {error}") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise Refusal("it has a number or a list that is far too large") from None
 
 
 def _without_defaults(value: Any) -> Any:

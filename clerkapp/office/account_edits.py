@@ -5,7 +5,7 @@ from datetime import date
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import trail
+from clerkapp.office import service_orders, trail
 from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import must_qualify, open_kva
@@ -16,7 +16,7 @@ from clerkapp.rules.eligibility import Applicant
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Meter
-from clerkapp.store import accounts, meters, prepaid, rebills, search
+from clerkapp.store import accounts, meters, orders, prepaid, rebills, search
 from clerkapp.store.books import Books
 
 
@@ -125,6 +125,9 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
         if touched and not cells.text("reason", 200):
             raise Refusal("Bills were priced with the old multiplier. To correct them, give a reason.", "reason")
         meters.set_meter(books, installed, setup)
+        orders.rename_meter(books, old.number, setup.number)
+        if setup.multiplier != old.multiplier:
+            service_orders.withdraw_disconnects(books, here)
         prepaid.reopen(books, here)
         trail.record(
             books,

@@ -11,17 +11,19 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.settings import holidays_of
 from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import is_business_day, spoken
 from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 from clerkapp.rules.money import dollars
+from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import Protection
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, fees, ledger, meters, orders
+from clerkapp.store import accounts, fees, ledger, meters, orders, settings
 from clerkapp.store.books import Books
 
 
@@ -86,6 +88,8 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
 def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
     with desk.transaction() as books:
+        if not is_business_day(day, holidays_of(settings.load(books, Policy))):
+            raise Refusal("No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment.")
         due, name = _due_today(desk, books, ids), stationery(books)[0].name
         wanted = {
             row.account.id: (day, f"{dollars(row.arrears.cents)} is past its cut-off date.")
@@ -121,7 +125,7 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     pdf = report_pdf(
         name,
         "Field orders",
-        f"As of {spoken(day)}",
+        f"Good on {spoken(day)} only",
         [Listing("Disconnect, in route order", headings, rows, total)],
         closing,
     )
@@ -131,7 +135,7 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
 def _set_service(desk: Desk, books: Books, account: Account, cells: Cells, *, on: bool) -> None:
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
-    if account.is_prepaid or (account.service == "on") == on:
+    if account.is_prepaid or account.service == ("on" if on else "off"):
         raise Refusal(
             f"Account {account.number} is "
             f"{'prepaid: see its orders under Prepaid' if account.is_prepaid else 'already ' + account.service}."
@@ -154,7 +158,7 @@ def disconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     cells = Cells(form)
     with desk.transaction() as books:
         account = accounts.one(books, account_id)
-        if account.service == "on" and not account.is_prepaid:
+        if account.service != "off" and not account.is_prepaid:
             for day in (cells.need("date", parse_date), desk.today):
                 row = next(iter(overdue(books, day, [account_id])), None)
                 if row is None or row.protected:

@@ -5,6 +5,7 @@ from datetime import date
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import service_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.account import Account
@@ -36,6 +37,7 @@ def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: st
     for location_id, installed in meters.placements(books, [meter_id])[meter_id]:
         for account in accounts.at_locations(books, [location_id]):
             prepaid.reopen(books, [account.id])
+            service_orders.withdraw_disconnects(books, [account.id])
             for read in reads:
                 if installed.covers(read.date) and rebills.flag(books, [account.id], read.date, read.date, reason):
                     touched[account.id] = account

@@ -30,7 +30,7 @@ def standings(books: Books, ids: Collection[int], day: date) -> dict[int, Standi
 def overdue(books: Books, day: date, ids: Ids = None) -> list[Overdue]:
     """In route order. Every payment counts, whatever its date, so one takes the account off the list at once."""
     candidates = accounts.load(books, assessments.possibly_past_cutoff(books, ids, day))
-    found = {a.id: a for a in candidates if a.service == "on" and a.end_date is None and not a.is_prepaid}
+    found = {a.id: a for a in candidates if a.service != "off" and a.end_date is None and not a.is_prepaid}
     if not found:
         return []
     threshold, protections = settings.load(books, Policy).cutoff_threshold_cents, orders.protections(books)
@@ -44,7 +44,12 @@ def overdue(books: Books, day: date, ids: Ids = None) -> list[Overdue]:
         if arrears := standing.arrears(threshold):
             states = [standing.state_of(agreement) for agreement in agreements.get(key, ())]
             protected = why_protected(protections, key, day) or ""
-            if not protected and "Kept" in states and "Broken" not in states:
+            # A participation fee paid by instalments is no agreement about arrears.
+            is_kept = any(
+                a.kind == "arrears" and state == "Kept"
+                for a, state in zip(agreements.get(key, ()), states, strict=True)
+            )
+            if not protected and is_kept and "Broken" not in states:
                 protected = "A payment agreement is being kept."
             elif not protected and key in waiting:
                 protected = "Its bills are being corrected."

@@ -18,7 +18,7 @@ from clerkapp.rules.refusal import Held
 from clerkapp.rules.statement import Activity, Bill, Statement, use_by_month
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.unusual import PastUse, unusual_use
-from clerkapp.store import bills, ledger, rebills
+from clerkapp.store import bank, bills, ledger, rebills
 from clerkapp.store.bills import LastBill
 from clerkapp.store.books import Books
 
@@ -59,6 +59,7 @@ class Drafter:
         self._facts = load_facts(books, due, book)
         self._waiting, self._plans = rebills.flagged(books, ids), BillPlans(books, ids, day, policy)
         self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
+        self._banks = bank.enrolled(books, ids)
         self._history = bills.past_use(books, ids, history_since(day))
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
         paid_on_the_day = [key for key, found in self._activity.items() if found[-1].date == day]
@@ -120,6 +121,9 @@ class Drafter:
             tuple(charges.meters),
             use_by_month([*self._history[account.id], PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,
+            is_drafted=amount_due > 0
+            and account.id in self._banks
+            and self._banks[account.id].is_ready_by(plan.due_date),
             after_charges=tuple(after),
             plan=tuple(_plan_rows(effect, amount_due)),
         )

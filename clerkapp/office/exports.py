@@ -1,11 +1,11 @@
 """The exports. Their names and keys are public: docs/commands.md lists them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from clerkapp.formats import records
-from clerkapp.formats.exports import FORMATS, Format, Sheet, write
+from clerkapp.formats import layouts, records
+from clerkapp.formats.exports import FORMATS, Format, Sheet, workbook, write
 from clerkapp.office import service_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
@@ -13,6 +13,7 @@ from clerkapp.office.members import as_new_accounts
 from clerkapp.rules.ledger import DEFERRED
 from clerkapp.rules.lines import Line
 from clerkapp.rules.money import from_cents
+from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bills, ledger, meters
 from clerkapp.store.books import Books
 
@@ -96,8 +97,8 @@ def _held(books: Books) -> Rows:
 
 
 EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
-    "accounts": (records.ACCOUNTS.required + records.ACCOUNTS.optional, _accounts),
-    "reads": (records.READS.required + records.READS.optional, _reads),
+    "accounts": (layouts.ACCOUNTS.columns, _accounts),
+    "reads": (layouts.READS.columns, _reads),
     "bills": (
         (
             "account",
@@ -149,3 +150,9 @@ def format_of(path: Path) -> Format:
 
 def save_sheet(sheet: Sheet, path: Path, form: Format | None = None) -> None:
     save_file(path, write(sheet, form or format_of(path)))
+
+
+def save_sheets(sheets: Sequence[Sheet], path: Path) -> None:
+    if len(sheets) > 1 and format_of(path) != "xlsx":
+        raise Refusal("This has several sheets, so it needs a workbook. Give a name that ends in .xlsx.")
+    save_file(path, workbook(sheets) if len(sheets) > 1 else write(sheets[0], format_of(path)))

@@ -5,14 +5,19 @@ from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
+from clerkapp.formats.text import MOST_BYTES
 from clerkapp.rules.refusal import Refusal
 
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
 def read_file(path: Path) -> bytes:
+    if is_database(path):
+        raise Refusal(f"{path.name} is a database. To use it, choose File, Open. Nothing was changed.")
     try:
-        return path.read_bytes()
+        if (size := path.stat().st_size) <= MOST_BYTES:
+            return path.read_bytes()
+        cause = f"it is {size // 10**6:,} MB, and the most is {MOST_BYTES // 10**6:,} MB"
     except FileNotFoundError:
         cause = "there is no such file"
     except OSError as error:
@@ -22,7 +27,7 @@ def read_file(path: Path) -> bytes:
     raise Refusal(f"{path} cannot be read: {cause}. Nothing was changed.")
 
 
-def _is_database(path: Path) -> bool:
+def is_database(path: Path) -> bool:
     # By name where it may be our own: on POSIX, closing any handle on a file drops SQLite's locks on it.
     if path.name.endswith((".db", "-wal", "-shm")) or path.with_name(f"{path.name}-wal").exists():
         return path.exists()
@@ -35,7 +40,7 @@ def save_file(path: Path, data: bytes) -> None:
     """Write beside the target and swap, so that a failure leaves the old file whole."""
     if path.is_dir():
         raise Refusal(f"{path} is a folder. Give the name of a file to save.")
-    if _is_database(path):
+    if is_database(path):
         raise Refusal(f"{path} is a database, and was left as it is. Choose another name.")
     scratch = path.with_name(f".{uuid4().hex}.part")
     cause = "you may not save in that folder. Choose another"

@@ -34,6 +34,7 @@ class ImportReport:
     allow_repeats: bool = False
     taken: int = 0
     total_cents: int | None = None
+    rows_cents: int | None = None  # of all the good rows, the skipped ones too
     bad: list[Remark] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -42,6 +43,15 @@ class ImportReport:
     def what_was_taken(self) -> str:
         total = "" if self.total_cents is None else f" totaling {dollars(self.total_cents)}"
         return counted(self.taken, self.noun) + total
+
+    @property
+    def forecast(self) -> str:
+        words = [f"{self.what_was_taken} can be imported." if self.taken else "There is nothing new to import."]
+        if self.skipped:
+            words.append(f"{counted(len(self.skipped), 'row')} will be skipped as already there.")
+        if self.bad:
+            words.append(f"{counted(len(self.bad), 'row')} cannot be taken. Nothing has been imported yet.")
+        return " ".join(words + self.notes)
 
     def refuse(self, line: int, refusal: Refusal) -> None:
         self.bad.append(Remark(line, refusal.field, str(refusal)))

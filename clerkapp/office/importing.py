@@ -1,165 +1,26 @@
-"""Importing accounts, reads, payments and rider values: all rows or none, and twice changes nothing."""
+"""Importing a table: all of its rows or none, on record so that it can be undone."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from datetime import date
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats import records
-from clerkapp.formats.cells import Cells, cents
-from clerkapp.formats.records import NewAccount
+from clerkapp.formats import layouts
+from clerkapp.formats.cells import cents
+from clerkapp.formats.exports import Sheet
+from clerkapp.formats.grids import FileMapping
 from clerkapp.formats.tables import Layout, Row, Table, read_table
-from clerkapp.office import trail
+from clerkapp.office import import_rows, moving_in
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
-from clerkapp.office.loads import REGISTERS, take_registers
-from clerkapp.office.members import Intake
-from clerkapp.office.numbers import Numbers, bare
-from clerkapp.office.payments import post_receipts
-from clerkapp.office.service_orders import CONFIRMATIONS, take_confirmations
-from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.calendar import spoken
+from clerkapp.office.loads import take_registers
+from clerkapp.office.service_orders import take_confirmations
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RiderValue
-from clerkapp.rules.unusual import unusual_rider_value
-from clerkapp.rules.usage import Read
-from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, meters, prepaid, receipts, settings, tariffs
+from clerkapp.rules.wording import listed
+from clerkapp.store import imports
 from clerkapp.store.books import Books
-
-
-def _accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    book = load_rate_book(books)
-
-    def parse(cells: Cells) -> NewAccount:
-        new = records.new_account_from(cells, book)
-        report.desk.must_be_near(new.terms.effective, "start_date")
-        return new
-
-    parsed = report.parse(rows, parse)
-    intake, opening_cents = Intake(books, book, [new for _, new in parsed]), 0
-    for row, new in parsed:
-        try:
-            if there := intake.already_there(new.number):
-                given = {name: value for name, value in records.account_columns(new).items() if row.cells.get(name)}
-                for column, old, _ in trail.differences(records.account_columns(there), given):
-                    raise Refusal(f'account {new.number} is already there, with "{old}"', column)
-                report.skip(row.line, f"account {new.number} is already there")
-            else:
-                intake.accept(new)
-                opening_cents += new.balance_cents
-        except Refusal as refusal:
-            report.refuse(row.line, refusal)
-    report.taken = len(intake.store())
-    if opening_cents:
-        report.notes.append(f"Their opening balances total {dollars(opening_cents)}.")
-
-
-def _filled_in(old: Read, new: Read) -> Read:
-    """The old read with any kW or power factor that it lacked. Any other difference is refused."""
-    for column, was, now in (
-        ("read", old.reading, new.reading),
-        ("kw", old.kw, new.kw),
-        ("power_factor", old.power_factor, new.power_factor),
-    ):
-        if was is not None and now is not None and was != now:
-            raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
-    if old.power_factor is None:
-        old = old._replace(power_factor=new.power_factor, leading=new.leading)
-    return old._replace(kw=new.kw) if old.kw is None else old
-
-
-def _reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    known = Numbers("meter", meters.ids_by_number(books))
-    parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), records.read_from(cells)))
-    meter_ids = {meter_id for _, (meter_id, _) in parsed}
-    placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
-    late_for_prepaid = set()
-    stored = meters.reads_since(books, meter_ids, min((read.date for _, (_, read) in parsed), default=date.max))
-    taken: dict[tuple[int, date], Read] = {}
-    for row, (meter_id, read) in parsed:
-        key = (meter_id, read.date)
-        try:
-            report.desk.must_be_near(read.date, "date")
-            place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
-            if place is None:
-                raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
-            records.must_fit_dials(read.reading, place.installation.meter, "read")
-            if old := taken.get(key) or stored.get(key):
-                read = _filled_in(old, read)
-            elif read.date < (reached := billed_through[place.location_id]).day:
-                if reached.prepaid_id is None or read.date <= reached.prepaid_from:
-                    raise Refusal(f"this meter is already billed up to {spoken(reached.day)}", "date")
-                late_for_prepaid.add(reached.prepaid_id)
-            if read == old:
-                report.skip(row.line, "this read is already there")
-            else:
-                taken[key] = read
-        except Refusal as refusal:
-            report.refuse(row.line, refusal)
-    meters.withdraw_reads(books, [key for key in taken if key in stored])
-    meters.add_reads(books, [(meter_id, read) for (meter_id, _), read in taken.items()])
-    prepaid.reopen(books, late_for_prepaid)
-    report.taken = len(taken)
-    report.note_future([day for _, day in taken])
-
-
-def _payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    known = Numbers("account", accounts.ids_by_number(books))
-
-    def parse(cells: Cells) -> tuple[Receipt, Share]:
-        account_id = cells.need("account", known.find)
-        receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
-        report.desk.must_be_near(receipt.date, "date")
-        return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
-
-    parsed = report.parse(rows, parse)
-    days = [receipt.date for _, (receipt, _) in parsed] or [report.desk.today]
-    # A reference may have lost its zeros in Excel since it was first imported.
-    brought = Counter((*found[:3], bare(found[3])) for found in receipts.imported_between(books, min(days), max(days)))
-    taken, first_lines = [], dict[tuple[int, date, int, str], int]()
-    for row, (receipt, share) in parsed:
-        key = (share.account_id, receipt.date, receipt.amount_cents, bare(receipt.reference))
-        first_line = first_lines.setdefault(key, row.line)
-        what = f"{dollars(receipt.amount_cents)} for account {share.account} on {spoken(receipt.date)}"
-        if brought[key] and not report.allow_repeats:
-            brought[key] -= 1
-            report.skip(row.line, f"an earlier import brought {what}")
-        elif receipt.reference and first_line != row.line and not report.allow_repeats:
-            report.skip(row.line, f"{what} repeats line {first_line}, reference and all")
-        else:
-            taken.append((receipt, share))
-    report.taken, report.total_cents = len(taken), sum(receipt.amount_cents for receipt, _ in taken)
-    report.note_future([receipt.date for receipt, _ in taken])
-    if taken:
-        import_id = settings.add_import(books, "payments", report.file_name)
-        _, followed = post_receipts(
-            books, [(receipt._replace(import_id=import_id), [share]) for receipt, share in taken]
-        )
-        if followed.late_fees:
-            report.notes.append(f"Paid on time after all: {counted(len(followed.late_fees), 'late fee')} taken back.")
-        report.notes += followed.news
-
-
-def _riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    book = load_rate_book(books)
-    in_file: dict[tuple[str, date], RiderValue] = {}
-    taken = []
-    for row, value in report.parse(rows, lambda cells: records.rider_value_from(cells, book)):
-        earlier = in_file.setdefault((value.rider, value.effective), value)
-        if earlier != value:
-            report.refuse(row.line, Refusal(f"this file also gives {earlier.value} for that rider and date", "value"))
-        elif earlier is not value or book.rider_value(value.rider, value.effective) == value:
-            report.skip(row.line, "this value is already there")
-        else:
-            taken.append(value)
-    tariffs.add_rider_values(books, taken)
-    report.taken, book = len(taken), load_rate_book(books)
-    report.notes += filter(None, (unusual_rider_value(book.riders[value.rider], value, book) for value in taken))
 
 
 class Importer(NamedTuple):
@@ -169,21 +30,43 @@ class Importer(NamedTuple):
 
 
 IMPORTERS: Mapping[str, Importer] = {
-    "accounts": Importer("account", records.ACCOUNTS, _accounts),
-    "reads": Importer("read", records.READS, _reads),
-    "payments": Importer("payment", records.PAYMENTS, _payments),
-    "confirmations": Importer("confirmation", CONFIRMATIONS, take_confirmations),
-    "registers": Importer("register", REGISTERS, take_registers),
-    "riders": Importer("rider value", records.RIDERS, _riders),
+    "accounts": Importer("account", layouts.ACCOUNTS, import_rows.take_accounts),
+    "reads": Importer("read", layouts.READS, import_rows.take_reads),
+    "payments": Importer("payment", layouts.PAYMENTS, import_rows.take_payments),
+    "confirmations": Importer("confirmation", layouts.CONFIRMATIONS, take_confirmations),
+    "registers": Importer("register", layouts.REGISTERS, take_registers),
+    "riders": Importer("rider value", layouts.RIDERS, import_rows.take_riders),
+    "balances": Importer("opening balance", layouts.BALANCES, moving_in.take_balances),
+    "deposits": Importer("deposit", layouts.DEPOSITS, moving_in.take_deposits),
+    "usage": Importer("period", layouts.USAGE, moving_in.take_usage),
 }
 
 
-def load_table(kind: str, path: Path) -> Table:
-    data = read_file(path)
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """A fault in a file as a whole is told under the file's name."""
     try:
-        return read_table(data, IMPORTERS[kind].layout)
+        yield
     except Refusal as refusal:
-        raise Refusal(f"{path.name}: {refusal}. Nothing was imported.") from None
+        raise Refusal(f"{name}: {refusal}. Nothing was imported.") from None
+
+
+def load_table(kind: str, path: Path, mapping: FileMapping | None = None) -> Table:
+    data = read_file(path)
+    with naming(path.name):
+        return read_table(data, IMPORTERS[kind].layout, mapping)
+
+
+def _notes_on_totals(table: Table, report: ImportReport) -> Iterator[str]:
+    if not table.total_rows:
+        return
+    lines = [str(row.line) for row in table.total_rows]
+    yield f"Passed over as totals: line {listed(lines[:5] + ['more'] * bool(lines[5:]))}."
+    cells = table.total_rows[-1].cells
+    with suppress(Refusal):
+        stated = cents(None)(cells.get("amount") or cells.get("balance", ""))
+        if report.rows_cents not in (None, stated):
+            yield f"The file's total is {dollars(stated)}, but its good rows come to {dollars(report.rows_cents or 0)}."
 
 
 def import_table(
@@ -201,9 +84,33 @@ def import_table(
     if table.ignored_columns:
         report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
     with desk.transaction(rehearse=rehearse) as books:
+        before = imports.next_keys(books)
         importer.take(books, desk.each(f"Reading {name}", table.rows), report)
         report.bad.sort()
         if report.bad and not (skip_bad or rehearse):
             raise Refusal("\n".join(remark.in_file(name) for remark in report.bad) + " Nothing was imported.")
+        if report.taken:
+            imports.add(books, kind, name, report.taken, report.total_cents, before)
         desk.step("Saving")
+    report.notes += _notes_on_totals(table, report)
     return report
+
+
+def bad_rows(kind: str, table: Table, report: ImportReport) -> Sheet:
+    """Under our own headings, so that it imports with no mapping once it is mended."""
+    causes = {
+        remark.line: f"Line {remark.line}{f', {remark.column}' * bool(remark.column)}: {remark.cause}"
+        for remark in report.bad
+    }
+    rows = [row for row in table.rows if row.line in causes]
+    columns = [
+        c
+        for c in IMPORTERS[kind].layout.columns
+        if c in IMPORTERS[kind].layout.required or any(c in row.cells for row in rows)
+    ]
+    # Cells that ran past the headings stay past them, so that the row is refused until it is put right.
+    return Sheet(
+        "Bad rows",
+        ["problem", *columns],
+        [[causes[r.line], *(r.cells.get(c, "") for c in columns), *r.overflow] for r in rows],
+    )

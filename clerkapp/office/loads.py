@@ -7,28 +7,29 @@ from pathlib import Path
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.formats.intervals import read_intervals
-from clerkapp.formats.tables import Layout, Row
+from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
-from clerkapp.office.numbers import Numbers
+from clerkapp.office.import_rows import FILLED_IN
+from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.intervals import LocalDays, daily_reads, local_days
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Register
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, loads, meters, rebills
+from clerkapp.store import accounts, imports, loads, meters, rebills
 from clerkapp.store.books import Books
 
-REGISTERS = Layout(("meter", "date", "period", "read"), ("kw",))
 
-
-def load_interval_file(path: Path) -> tuple[LocalDays, list[str]]:
+def load_interval_file(path: Path, meter: str = "") -> tuple[LocalDays, list[str]]:
     """Its whole days, and notes on what else it holds."""
     data = read_file(path)
     try:
-        intervals, notes = read_intervals(data)
+        intervals, notes, named = read_intervals(data)
+        if meter and named and bare(named) != bare(meter):
+            raise Refusal(f"it is for meter {named}, and not for {meter}")
         found = local_days(intervals)
         if not found.days:
             raise Refusal("it has no whole day of data")
@@ -40,7 +41,7 @@ def load_interval_file(path: Path) -> tuple[LocalDays, list[str]]:
 
 def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]]:
     """Store the file's whole days, and carry the register on through them. Returns how many were new, and notes."""
-    found, notes = load_interval_file(path)
+    found, notes = load_interval_file(path, meter)
     notes = found.gaps[:10] + notes
     with desk.transaction() as books:
         meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
@@ -49,18 +50,19 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
         in_service = {
             day: load
             for day, load in found.days.items()
-            if any(i.covers(day) and i.covers(day + DAY) for _, i in placed)
+            if day < desk.today and any(i.covers(day) and i.covers(day + DAY) for _, i in placed)
         }
         if not in_service:
-            raise Refusal(f"Meter {meter} was not in service on any day of {path.name}. Nothing was changed.")
+            raise Refusal(f"Meter {meter} was not in service on any past day of {path.name}. Nothing was changed.")
         if outside := len(found.days) - len(in_service):
-            notes.append(f"Left out: {counted(outside, 'day')} when the meter was not in service.")
+            notes.append(f"Left out: {counted(outside, 'day')} not yet over, or when the meter was not in service.")
         new = {day: load for day, load in in_service.items() if stored.get(day) != load}
         if clash := sorted(new.keys() & stored.keys()):
             raise Refusal(
                 f"{path.name} overlaps different data that meter {meter} already has, "
                 f"from {spoken(clash[0])}. Nothing was changed."
             )
+        before = imports.next_keys(books)
         loads.add_days(books, meter_id, new)
         known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
         for location_id, installed in placed:
@@ -71,12 +73,18 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
                 if day >= billed and installed.covers(day) and installed.covers(day + DAY)
             }
             reads = daily_reads(own, known, installed.meter)
-            meters.add_reads(books, [(meter_id, read) for read in reads], "From interval data")
+            meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
+            meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
+            meters.add_reads(
+                books, [(meter_id, read) for read in reads if read.date not in known], "From interval data"
+            )
             if stranded := sorted(own.keys() - known.keys() - {read.date for read in reads}):
                 notes.append(
                     f"The days from {spoken(stranded[0])} cannot be billed until the gap before them is filled, "
                     "or that day has a read and the file is imported again."
                 )
+        if imports.next_keys(books) != before:
+            imports.add(books, "intervals", path.name, len(new), None, before)
         return len(new), notes
 
 

@@ -13,6 +13,7 @@ from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, 
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.allocation import Allocation
+from clerkapp.rules.banking import BankAccount
 from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import MonthlyFee
 from clerkapp.rules.late_fees import replay
@@ -20,9 +21,21 @@ from clerkapp.rules.ledger import DEFERRED, FUNDS, Entry, Fund, deferred_cents, 
 from clerkapp.rules.protections import Protection, why_protected
 from clerkapp.rules.statement import Bill, use_by_month
 from clerkapp.rules.tariff import Version
-from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.usage import Installation
-from clerkapp.store import accounts, bills, fees, ledger, meters, notes, orders, prepaid, rebills, search, settings
+from clerkapp.store import (
+    accounts,
+    bank,
+    bills,
+    fees,
+    ledger,
+    meters,
+    notes,
+    orders,
+    prepaid,
+    rebills,
+    search,
+    settings,
+)
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import ReadRecord as ReadRecord
 from clerkapp.store.notes import Note as Note
@@ -68,6 +81,7 @@ class AccountPage(NamedTuple):
     has_been_prepaid: bool
     agreements: Sequence[ListedAgreement]
     budget: ListedBudget | None
+    bank: BankAccount | None
     protections: Sequence[Protection]
     protected: str
     written_off_cents: int  # over all the member's accounts
@@ -128,7 +142,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         for entry in entries:
             if entry.kind in ("bill", "rebill") and entry.bill_id:
                 unpaid[entry.bill_id] = unpaid.get(entry.bill_id, 0) + allocation.unpaid_cents(entry.id)
-        uses = {bill.start: PastUse(bill.start, bill.end, bill.kwh) for bill in issued}
+        uses = bills.past_use(books, [account_id], date.min)[account_id]
         protections = orders.protections(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
         return AccountPage(
@@ -149,10 +163,11 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             installations=meters.serving(books, [account_id])[account_id],
             reads=meters.read_records(books, account_id),
             monthly_fees=fees.monthly(books, [account_id])[account_id],
-            use_by_month=use_by_month(sorted([*uses.values(), *prepaid.past_use(books, [account_id])[account_id]])),
+            use_by_month=use_by_month(sorted([*uses, *prepaid.past_use(books, [account_id])[account_id]])),
             has_been_prepaid=bool(prepaid.stints(books, [account_id])),
             agreements=agreements_in(books, desk.today, [account_id]),
             budget=next(iter(budgets_in(books, [account_id])), None),
+            bank=bank.enrolled(books, [account_id]).get(account_id),
             protections=[protection for protection in protections if protection.account_id == account_id],
             protected=why_protected(protections, account_id, desk.today) or "",
             written_off_cents=sum(

@@ -8,18 +8,19 @@ from decimal import Decimal
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.records import NewAccount
+from clerkapp.office import service_orders
 from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.eligibility import Applicant, missing_approval, why_not
-from clerkapp.rules.ledger import OPENING_BALANCES, Entry, against, debt_brought_in
+from clerkapp.rules.ledger import opening_entries
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RateBook
 from clerkapp.rules.usage import Read, advance
-from clerkapp.store import accounts, ledger, meters, notes, prepaid, search
+from clerkapp.store import accounts, ledger, meters, notes, orders, prepaid, search
 from clerkapp.store.books import Books, Ids
 
 
@@ -191,13 +192,15 @@ class Intake:
         accounts.add_terms(books, [(key, new.terms) for key, new in keyed])
         meters.install(books, installs)
         meters.add_reads(books, reads)
-        ledger.post(books, [_opening(key, new) for key, new in keyed if new.balance_cents])
-        on_prepaid = [
-            (key, new) for key, new in keyed if self._book.terms_of_rate(new.terms.rate, new.terms.effective).prepaid
-        ]
-        prepaid.start_stints(books, [(key, new.terms.effective) for key, new in on_prepaid])
+        on_prepaid = {key: new.terms.effective for key, new in keyed if self._is_prepaid(new)}
+        prepaid.start_stints(books, list(on_prepaid.items()))
         ledger.post(
-            books, [e for key, new in on_prepaid for e in debt_brought_in(key, new.terms.effective, new.balance_cents)]
+            books,
+            [
+                e
+                for key, new in keyed
+                for e in opening_entries(key, new.terms.effective, new.balance_cents, is_prepaid=key in on_prepaid)
+            ],
         )
         self._raise_alerts(keyed)
         search.reindex(books, ids)
@@ -220,17 +223,17 @@ class Intake:
                 )
                 notes.add(books, key, text, is_alert=True)
             if new.number in self._vacant and (last := last_there[self._vacant[new.number]]).service != "on":
+                orders.set_service(books, [key], "off", new.terms.effective)
+                how = "Reconnect it under Collections."
+                if any(order.action != "cut off" for order in orders.every(books, [last.id])) or self._is_prepaid(new):
+                    service_orders.place(books, "arm", {key: (new.terms.effective, "A new member has moved in.")})
+                    how = "Its meter is ordered armed: send the order, under Prepaid."
                 notes.add(
-                    books,
-                    key,
-                    f"The service here was off when account {last.number} closed. Have it turned on.",
-                    is_alert=True,
+                    books, key, f"The service here was off when account {last.number} closed. {how}", is_alert=True
                 )
 
-
-def _opening(account_id: int, new: NewAccount) -> Entry:
-    cents = new.balance_cents
-    return Entry(account_id, new.terms.effective, "opening", cents, postings=against(OPENING_BALANCES, cents))
+    def _is_prepaid(self, new: NewAccount) -> bool:
+        return self._book.terms_of_rate(new.terms.rate, new.terms.effective).prepaid
 
 
 def open_from_form(books: Books, form: Mapping[str, str]) -> int:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import trail
+from clerkapp.office import service_orders, trail
 from clerkapp.office.account_edits import must_still_qualify
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import spare_meter
@@ -46,7 +46,11 @@ def take_closing_read(
         # Prepaid days are simply priced again, so the read may fall anywhere in the stint.
         billed = prepaid.stints(books, [account.id])[-1].start
         prepaid.reopen(books, [account.id])
-    if why == MOVE_OUT and day < billed and (uses := bills.past_use(books, [account.id], date.min)[account.id]):
+    if (
+        why == MOVE_OUT
+        and day < billed
+        and (uses := bills.past_use(books, [account.id], date.min, with_old_system=False)[account.id])
+    ):
         # The last bill can be cut short by a rebill.
         billed = uses[-1].start if uses[-1].end == billed and day > uses[-1].start else billed
     if day < billed and billed > account.start_date:
@@ -102,6 +106,7 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
                     f"meter {old.meter.number} has a later read, of {spoken(later[-1].date)}; remove that first", "date"
                 )
             meter_id = spare_meter(books, new.number, day, start_read)
+            service_orders.meter_changed(books, account)
         elif new == old.meter:
             raise Refusal(f"meter {new.number} is already on this account, with that multiplier", "meter")
         elif start_read != final_read:
@@ -138,6 +143,7 @@ def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             elsewhere = [p.installation for p in meters.placements(books, [new.meter_id])[new.meter_id][:-1]]
             own = [read for read in new.reads if not any(other.covers(read.date) for other in elsewhere)]
             meters.withdraw_reads(books, [(new.meter_id, read.date) for read in own])
+            service_orders.meter_changed(books, account)
         prepaid.reopen(books, [account_id])
         meters.uninstall(books, new.id)
         meters.set_removed(books, old.id, None)

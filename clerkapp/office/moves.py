@@ -7,7 +7,7 @@ from itertools import takewhile
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.exports import as_text
-from clerkapp.office import late_fees, trail
+from clerkapp.office import late_fees, service_orders, trail
 from clerkapp.office.adjustments import closing_entries
 from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.desk import Desk
@@ -72,6 +72,7 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
             _move_out(books, account, form, day)
             if account.is_prepaid:
                 settle(desk, books, account, day)
+            service_orders.withdraw_disconnects(books, [account_id])
             orders.set_status(books, orders.still_open(books, [account_id]), "canceled")
         opened = _move_in(books, account, form, day) if into else None
         if out and (account.is_prepaid or account.billed_through >= day):

@@ -11,9 +11,9 @@ from clerkapp.office.settings import holidays_of
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Facts
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.ledger import Entry
-from clerkapp.rules.money import dollars
+from clerkapp.rules.money import ZERO, dollars, figure, round_to
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid import Charged, Metered, charge_days, meter_days
 from clerkapp.rules.protections import why_no_disconnect
@@ -89,6 +89,16 @@ def _has_used_since(metered: Metered, day: date) -> bool:
     return any(kwh for used, kwh in metered.daily_kwh.items() if day <= used < max(metered.true_reads))
 
 
+def _why_misread(account: Account, metered: Metered, day: date) -> str | None:
+    kwh, kva = metered.daily_kwh.get(day - DAY) or ZERO, account.terms_on(day).kva
+    # Twice the nameplate, all day, would burn a transformer out.
+    return (
+        f"{figure(round_to(kwh, 0))} kWh a day is more than {figure(kva)} kVA can supply. Check the read."
+        if kwh > kva * 48
+        else None
+    )
+
+
 def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
     if day > desk.today:
         raise Refusal(f"A prepaid run cannot be dated {spoken(day)}, which is in the future.")
@@ -107,6 +117,7 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
             books, [a.id for a, m in current if a.service == "armed" and _has_used_since(m, a.service_since)], day
         )
         armed = arm_those_in_credit(books, [account for account, _ in current if account.service == "off"], day, day)
+        armed += service_orders.arm_the_protected(books, day, [account.id for account, _ in current])
         balances, protections = (
             ledger.balances(books, [account.id for account, _ in current], day),
             orders.protections(books),
@@ -115,8 +126,9 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
         for account, metered in current:
             if account.service == "off" or balances[account.id] < 0:
                 continue
-            if why := why_no_disconnect(
-                account.id, day, max(metered.true_reads, default=account.start_date), protections, holidays
+            last_read = max(metered.true_reads, default=account.start_date)
+            if why := why_no_disconnect(account.id, day, last_read, protections, holidays) or _why_misread(
+                account, metered, day
             ):
                 spared.append((account, why))
             else:

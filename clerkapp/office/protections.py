@@ -1,12 +1,11 @@
 """Protecting one account, or all, from disconnection."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 
 from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.office import service_orders, trail
 from clerkapp.office.consequences import Consequences
-from clerkapp.office.cutoffs import call_off_field_orders
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
@@ -48,17 +47,14 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
     with desk.transaction() as books:
         orders.add_protection(books, new)
         _record(books, new, None)
-        if not new.covers(desk.today):
+        if (last_day or date.max) < desk.today:
             return Consequences()
-        unconfirmed = {order.account_id for order in orders.still_open(books, ids) if order.action == "disconnect"}
-        off = [
-            a
-            for a in accounts.load(books, unconfirmed if ids is None else ids)
-            if a.service == "off" and a.end_date is None
-        ]
-        armed = [account for account in off if account.is_prepaid]
-        service_orders.place(books, "arm", {account.id: (desk.today, f"{new.name}.") for account in armed})
-        called_off = [number for number, _ in accounts.names(books, call_off_field_orders(books, ids)).values()]
+        armed = service_orders.arm_the_protected(books, desk.today, ids)
+        off = [a for a in accounts.load(books, ids or ()) if a.service == "off" and a.end_date is None]
+        # One that starts later cancels them too, since the crew might not get there before it does.
+        out = [order for order in orders.still_open(books, ids) if order.action == "cut off"]
+        orders.set_status(books, out, "canceled")
+        called_off = [number for number, _ in accounts.names(books, [order.account_id for order in out]).values()]
     news = [f"Ordered armed: {listed([a.number for a in armed])}. Send the orders, under Prepaid."] if armed else []
     news += [f"Field orders canceled: {listed(called_off)}. Tell the crew now."] if called_off else []
     news += [

@@ -85,7 +85,7 @@ def sample_bill(version: Version, book: RateBook, form: Mapping[str, str], today
 def last_year(books: Books, ids: Ids, today: date) -> dict[int, list[PastUse]]:
     """Each account's billed periods and whole prepaid months, back to twelve months before its latest."""
     since = add_months(today, -15)
-    uses = bills.past_use(books, ids, since)
+    uses = bills.past_use(books, ids, since, with_old_system=False)
     for account_id, months in prepaid.past_use(books, ids).items():
         uses[account_id] = sorted(
             [*uses[account_id], *(month for month in months if month.start >= since and month.end.day == 1)]

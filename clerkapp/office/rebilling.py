@@ -164,7 +164,7 @@ def _with_statements(
     request: Request,
     balance_cents: int,
     fee_cents: int,
-    levelling_cents: int,
+    after_charges: Sequence[Activity],
     history: Sequence[PastUse],
 ) -> list[Bill]:
     """One account's corrected bills. Each statement ends in the same balance, so that they can be read in any order."""
@@ -180,15 +180,16 @@ def _with_statements(
             after.statement,
             mail_to=account.contact.mailing_lines,
             zip=account.contact.zip,
-            previous_cents=balance_cents - change_cents - fee_cents - levelling_cents,
-            after_charges=(Activity(day, "Budget billing", levelling_cents),) if levelling_cents else (),
+            previous_cents=balance_cents - change_cents - fee_cents - sum(item.amount_cents for item in after_charges),
+            after_charges=tuple(after_charges),
             plan=(),
+            is_drafted=False,
             activity=(*activity, *(Activity(day, label, cents) for label, cents in others if cents)),
             late_fee_cents=0,
             history=use_by_month([use for use in history if use.start <= before.start]),
             corrected_on=day,
             changes=(f"Why: {request.reason}", *what_changed(before, after)),
-            added_cents=0 if levelling_cents else sum(max(0, c.change_cents) for c in corrections),
+            added_cents=0 if after_charges else sum(max(0, c.change_cents) for c in corrections),
             is_final=account.end_date is not None,
         )
         issued.append(after._replace(statement=statement, amount_due_cents=balance_cents))
@@ -211,7 +212,18 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     ledger.post(books, entries)
     for entry in entries:
         levelling[entry.account_id] += entry.fund_cents
-    fee_changes, fee_cents = after_posting(books, entries, may_add_fees=True).late_fees, defaultdict[int, int](int)
+    followed = after_posting(books, entries, may_add_fees=True)
+    fee_changes, fee_cents, after = (
+        followed.late_fees,
+        defaultdict[int, int](int),
+        defaultdict[int, list[Activity]](list),
+    )
+    for key, cents in levelling.items():
+        after[key] += [Activity(request.day, "Budget billing", cents)] if cents else []
+    for entry in followed.recovered:
+        after[entry.account_id] += (
+            [Activity(entry.date, entry.label, entry.amount_cents)] if entry.date <= request.day else []
+        )
     for change in fee_changes:
         fee_cents[change.account_id] += change.amount_cents if change.date <= request.day else 0
     balances, history = (
@@ -221,7 +233,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     issued = [
         b
         for key, own in by_account.items()
-        for b in _with_statements(own, request, balances[key], fee_cents[key], levelling[key], history[key])
+        for b in _with_statements(own, request, balances[key], fee_cents[key], after[key], history[key])
     ]
     change_cents = sum(correction.change_cents for correction in corrections)
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)

@@ -1,6 +1,6 @@
 """Undoing an entry by a linked one that says who, when and why. Late fees follow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents
@@ -67,7 +67,7 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
     return reversal_of(entry, day, f"{entry.label} {done}", reason)
 
 
-def _post(books: Books, entries: Sequence[Entry]) -> list[Entry]:
+def post_undoing(books: Books, entries: Sequence[Entry]) -> list[Entry]:
     """Returns all that was posted, the changes to late fees included."""
     ids = {entry.account_id for entry in entries}
     ledger.post(books, entries)
@@ -107,7 +107,7 @@ def reverse(
             raise Refusal("A fee goes only with a returned payment.", "fee")
         if fee:
             entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
-        return _post(books, entries)
+        return post_undoing(books, entries)
 
 
 def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry]:
@@ -121,8 +121,8 @@ def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry
             raise Refusal(
                 f"The drawer of receipt {number} is closed. Reverse the payment from the account's ledger instead."
             )
-        receipts.add_void(books, number, reason)
-        return _post(
+        receipts.add_voids(books, [number], reason)
+        return post_undoing(
             books, [_undoing(books, e, e.date, reason, "voided") for e in standing(ledger.of_receipt(books, number))]
         )
 
@@ -150,7 +150,7 @@ def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Ent
         reason = cells.reason()
         names = accounts.names(books, [entry.account_id, account_id])
         taken_off = _undoing(books, entry, entry.date, f"To account {names[account_id][0]}: {reason}", "moved")
-        return _post(
+        return post_undoing(
             books, [taken_off, _again(entry, account_id, f"From account {names[entry.account_id][0]}: {reason}")]
         )
 
@@ -169,6 +169,13 @@ def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> lis
         if linked != {"reversal"}:
             cause = "has already been put back, or moved" if linked else "has not been reversed"
             raise Refusal(f"The payment of {dollars(entry.fund_cents - entry.amount_cents)} {cause}.")
-        return _post(
+        return post_undoing(
             books, [_again(share, share.account_id, reason) for share in shares if links[share.id] == {"reversal"}]
         )
+
+
+def void_all(books: Books, numbers: Collection[int], reason: str) -> list[Entry]:
+    """Void a file's receipts, each as of its own date. One that was already reversed stays as it is."""
+    entries = ledger.standing_on_receipts(books, numbers)
+    receipts.add_voids(books, {entry.receipt_number or 0 for entry in entries}, reason)
+    return post_undoing(books, [reversal_of(entry, entry.date, f"{entry.label} voided", reason) for entry in entries])

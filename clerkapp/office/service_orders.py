@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.formats.exports import Sheet, write
-from clerkapp.formats.tables import Layout, Row
+from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.import_report import ImportReport
@@ -16,17 +16,16 @@ from clerkapp.office.printouts import Printout, stationery
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import is_business_day, slashed, spoken
+from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, meters, orders, settings
-from clerkapp.store.books import Books
+from clerkapp.store import accounts, ledger, meters, orders, settings
+from clerkapp.store.books import Books, Ids
 from clerkapp.store.orders import OPEN, Action
 from clerkapp.store.orders import Order as Order
 
 COLUMNS = ("account", "meter", "date", "action")
-CONFIRMATIONS = Layout(("meter", "date", "action"), (), {"status": "action"})
 
 
 class Ordered(NamedTuple):
@@ -71,10 +70,47 @@ def list_orders(desk: Desk) -> list[Ordered]:
         return sorted(for_meter_system(books), key=lambda row: (row.order.status not in OPEN, -row.order.id))
 
 
+def withdraw_disconnects(books: Books, ids: Collection[int]) -> None:
+    """Take back those that have not gone out. The service never went off, and the next run decides afresh."""
+    unsent = [order for order in orders.still_open(books, ids) if (order.action, order.status) == ("disconnect", "new")]
+    orders.set_status(books, unsent, "canceled")
+    for day in {order.date for order in unsent}:
+        orders.set_service(books, [order.account_id for order in unsent if order.date == day], "on", day)
+
+
+def meter_changed(books: Books, account: Account) -> None:
+    """An order names a meter, so it must not follow that meter to another house. A new meter goes in live."""
+    orders.set_status(books, orders.still_open(books, [account.id]), "canceled")
+    if account.service != "on" and account.is_prepaid:
+        orders.set_service(books, [account.id], "on", account.service_since)
+
+
+def arm_the_protected(books: Books, day: date, ids: Ids = None) -> list[Account]:
+    """A prepaid account's own protection restores its service. An office-wide one calls back what is not yet done."""
+    in_force = [protection for protection in orders.protections(books) if protection.covers(day)]
+    if not in_force:
+        return []
+    wanted = {protection.account_id for protection in in_force}
+    if None in wanted:
+        wanted |= {order.account_id for order in orders.still_open(books) if order.action == "disconnect"}
+    off = [
+        a
+        for a in accounts.load(books, orders.not_on(books, ids))
+        if a.id in wanted and a.service == "off" and a.is_prepaid
+    ]
+    place(books, "arm", {a.id: (max(day, a.service_since), why_protected(in_force, a.id, day) or "") for a in off})
+    return off
+
+
 def _fit_to_go(books: Books, statuses: Collection[str]) -> list[Ordered]:
-    """A disconnect ordered on Friday does not go out on Saturday, nor once a protection has begun."""
-    day, protections = books.now.date(), orders.protections(books)
-    may_disconnect = is_business_day(day, holidays_of(settings.load(books, Policy)))
+    """A disconnect is looked at again as it goes out: the day, any protection, the credit, and the age of its read."""
+    day, protections, holidays = books.now.date(), orders.protections(books), holidays_of(settings.load(books, Policy))
+    waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
+    balances = ledger.balances(books, [order.account_id for order in waiting])
+    in_credit = {order.account_id for order in waiting if balances[order.account_id] < 0}
+    stale = {order.account_id for order in waiting if day > business_day_from(order.date + DAY, holidays)}
+    withdraw_disconnects(books, in_credit | stale)
+    may_disconnect = is_business_day(day, holidays)
     found = [
         order
         for order in orders.still_open(books)
@@ -84,6 +120,7 @@ def _fit_to_go(books: Books, statuses: Collection[str]) -> list[Ordered]:
             or (
                 order.action == "disconnect"
                 and may_disconnect
+                and order.account_id not in in_credit
                 and not why_protected(protections, order.account_id, day)
             )
         )
@@ -113,10 +150,10 @@ def print_orders(desk: Desk) -> Printout:
             _fit_to_go(books, OPEN),
             key=lambda row: row.account.location.route_order,
         )
-        if not found:
-            raise Refusal("No order is open, or none may be carried out today.")
         orders.set_status(books, [row.order for row in found], "sent")
         name = stationery(books)[0].name
+    if not found:
+        raise Refusal("No order is open, or none may be carried out today.")
     headings = [
         Heading(*pair)
         for pair in (("Meter", 7), ("Account", 6), ("Name", 14), ("Service address", 17), ("Ordered", 7), ("Done", 6))

@@ -19,6 +19,7 @@ from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
 from clerkapp.store.books import Books
+from clerkapp.store.settings import Settings
 
 _RIDER_DAYS: tuple[Literal["bill_date", "last_day_of_use"], ...] = ("bill_date", "last_day_of_use")
 
@@ -49,8 +50,8 @@ def holidays_of(rules: Policy) -> Container[date]:
     return days
 
 
-def _replace(books: Books, new: Letterhead | Policy) -> None:
-    old = settings.load(books, Letterhead) if isinstance(new, Letterhead) else settings.load(books, Policy)
+def _replace(books: Books, new: Settings) -> None:
+    old = settings.load(books, type(new))
     trail.record(books, "settings", asdict(old), asdict(new))
     settings.save(books, new)
 

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from clerkapp.formats import tables, urdb
+from clerkapp.formats import urdb
 from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.formats.text import decode
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file, save_file
 from clerkapp.office.printouts import Printout, stationery
-from clerkapp.office.tariffs import save_version
+from clerkapp.office.tariffs import notes_on_saving, save_version
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.rate_sheet import rate_sheet
@@ -24,7 +25,7 @@ def read_tariff(path: Path) -> tuple[Version, list[str]]:
     """Our TOML, or a URDB record with notes on what it holds that is not modeled."""
     data = read_file(path)
     try:
-        text = tables.decode(data)
+        text = decode(data)
         return (
             urdb.read_record(text)
             if text.lstrip().startswith("{") or path.suffix.lower() == ".json"
@@ -39,7 +40,9 @@ def import_tariff(desk: Desk, path: Path) -> tuple[str, list[str]]:
     version, notes = read_tariff(path)
     named = f"{version.code} from {spoken(version.effective)}"
     try:
-        return f"Imported {named}." if save_version(desk, version) else f"{named} is already there.", notes
+        if save_version(desk, version):
+            return f"Imported {named}.", notes + notes_on_saving(desk, version)
+        return f"{named} is already there.", notes
     except Refusal as refusal:
         raise _in_file(path, refusal) from None
 

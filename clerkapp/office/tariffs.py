@@ -15,7 +15,8 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
 from clerkapp.rules.unusual import unusual_rider_value
-from clerkapp.store import tariffs
+from clerkapp.rules.wording import counted
+from clerkapp.store import bills, tariffs
 from clerkapp.store.books import Books
 
 # The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
@@ -171,3 +172,11 @@ def set_municipal_tax(desk: Desk, form: Mapping[str, str]) -> None:
         raise Refusal("give a percent or the blocks; a percent of 0 ends the tax", "percent")
     with desk.transaction() as books:
         tariffs.add_municipal_tax(books, MunicipalTax(name, effective, percent, blocks))
+
+
+def notes_on_saving(desk: Desk, version: Version) -> list[str]:
+    with desk.reading() as books:
+        count = bills.count_reaching(books, version)
+    return [f"Its date reaches back over {counted(count, 'bill')}. None changes until its run is rebilled."] * bool(
+        count
+    )

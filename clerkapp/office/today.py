@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office import prepaid_accounts
+from clerkapp.office.bank_drafts import due_dates_in
 from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
@@ -46,6 +47,7 @@ class Today(NamedTuple):
     broken_agreements: int
     prepaid: prepaid_accounts.Overview
     orders_to_send: int
+    draft_due: date | None
 
 
 def _tally(amounts: Sequence[int]) -> Tally:
@@ -96,4 +98,5 @@ def today(desk: Desk) -> Today:
             sum(row.state == "Broken" for row in agreements_in(books, day)),
             prepaid_accounts.overview_in(books, day),
             sum(order.status == "new" and order.action != "cut off" for order in orders.still_open(books)),
+            next(iter(due_dates_in(books)), None),
         )

@@ -11,7 +11,7 @@ from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Table, TableStyle
+from reportlab.platypus import CondPageBreak, Flowable, PageBreak, Paragraph, SimpleDocTemplate, Table, TableStyle
 
 from clerkapp.printing.pen import BOLD, LEFT, PAGE_HEIGHT, REGULAR, RIGHT, width_of
 
@@ -27,6 +27,7 @@ class Listing(NamedTuple):
     headings: Sequence[Heading]
     rows: Sequence[Sequence[str]]
     total: Sequence[str] = ()
+    starts_page: bool = False
 
 
 class Chart(NamedTuple):
@@ -99,7 +100,8 @@ def report_pdf(
     tables = [_table(listing) if isinstance(listing, Listing) else _bars(listing) for listing in listings]
     story: list[Flowable] = []
     for listing, table in zip(listings, tables, strict=True):
-        story += [CondPageBreak(80), Paragraph(escape(listing.title), section), table]
+        start = PageBreak() if isinstance(listing, Listing) and listing.starts_page else CondPageBreak(80)
+        story += [start, Paragraph(escape(listing.title), section), table]
     story += [Paragraph(escape(text), words) for text in closing]
     out, margin = io.BytesIO(), LEFT - 6  # Platypus pads its frame by six points
     document = SimpleDocTemplate(

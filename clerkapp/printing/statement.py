@@ -91,9 +91,15 @@ def _what_to_pay(bill: Bill) -> tuple[str, str, str]:
     due = bill.amount_due_cents
     if due > 0 and bill.statement.corrected_on:
         return "Balance now", dollars(due), "Replaces the earlier bill"
+    if bill.statement.is_drafted:
+        return "Amount due", dollars(due), "Do not send payment"
     if due > 0:
         return "Amount due", dollars(due), f"Due by {spoken(bill.terms.due_date)}"
     return ("Credit balance", dollars(-due), "Do not pay") if due else ("Amount due", dollars(0), "Do not pay")
+
+
+def _drafted_on(bill: Bill) -> str:
+    return f"Paid by bank draft on {spoken(bill.terms.due_date)}"
 
 
 def _amount_due(pen: Pen, bill: Bill) -> None:
@@ -108,6 +114,8 @@ def _amount_due(pen: Pen, bill: Bill) -> None:
         when = "is due on receipt" if bill.statement.is_final else "is due with your next bill"
         added = f"The increase {when}. " if bill.statement.added_cents else ""
         pen.block(_SIDE + 9, 177, f"{added}Other due dates stay as they were.", 9, _SIDE_WIDTH - 18, 25)
+    elif bill.statement.is_drafted:
+        pen.text(_SIDE + 9, 191, _drafted_on(bill), 9.5, bold=True, within=_SIDE_WIDTH - 18)
     elif owes:
         after = dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
         _pair(pen, 185, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
@@ -166,13 +174,13 @@ def _chart(pen: Pen, bill: Bill, y: float) -> float:
 def _stub(pen: Pen, bill: Bill, letterhead: Letterhead) -> None:
     statement, top = bill.statement, STUB_TOP
     heading, amount, when = _what_to_pay(bill)
-    owes = bill.amount_due_cents > 0
+    owes = bill.amount_due_cents > 0 and not statement.is_drafted
     may_be_late = owes and not statement.corrected_on
     pen.rule(0, RIGHT + LEFT, top, dashed=True)
     advice = (
         "Please tear off this part and return it with your payment."
         if owes
-        else "Nothing is due. Keep this for your records."
+        else f"{_drafted_on(bill) if statement.is_drafted else 'Nothing is due'}. Keep this for your records."
     )
     pen.text(LEFT, top + 16, advice, 8.5, gray=SOFT)
     pen.text(LEFT, top + 40, f"Account {statement.account}", 12, bold=True, within=300)

@@ -77,13 +77,18 @@ def local_days(intervals: Sequence[Interval]) -> LocalDays:
 
 
 def daily_reads(days: Mapping[date, DayLoad], known: Mapping[date, Read], meter: Meter) -> list[Read]:
-    """The reads that the register would have shown, carried on from each real one for as long as the days are whole."""
+    """The reads that the register would have shown, carried on from each real one for as long as the days are whole.
+
+    A real read with no kW is among them, with its day's kW filled in.
+    """
     reads, found = dict(known), []
     for day in sorted(days):
-        if day in reads and day + DAY not in reads:
-            turned, kw = (
-                (value / meter.multiplier).quantize(_FAR_OUT, ROUND_UP) for value in (days[day].kwh, days[day].kw)
-            )
+        turned, kw = (
+            (value / meter.multiplier).quantize(_FAR_OUT, ROUND_UP) for value in (days[day].kwh, days[day].kw)
+        )
+        if (there := reads.get(day + DAY)) and there.kw is None:
+            found.append(there._replace(kw=trimmed(kw)))
+        elif day in reads and not there:
             reads[day + DAY] = Read(day + DAY, trimmed((reads[day].reading + turned) % 10**meter.dials), trimmed(kw))
             found.append(reads[day + DAY])
     return found

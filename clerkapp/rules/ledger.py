@@ -140,6 +140,11 @@ def debt_brought_in(account_id: int, day: date, balance_cents: int) -> list[Entr
     return [shift(account_id, day, "deferred", "debt", -balance_cents, reason)] if balance_cents > 0 else []
 
 
+def opening_entries(account_id: int, day: date, balance_cents: int, *, is_prepaid: bool) -> list[Entry]:
+    opening = Entry(account_id, day, "opening", balance_cents, postings=against(OPENING_BALANCES, balance_cents))
+    return [opening, *debt_brought_in(account_id, day, balance_cents * is_prepaid)] if balance_cents else []
+
+
 def deferred_cents(entries: Iterable[Entry], fund: Fund) -> int:
     return -sum(entry.fund_cents for entry in entries if entry.fund == fund)
 

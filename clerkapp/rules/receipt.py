@@ -28,7 +28,6 @@ class Receipt(NamedTuple):
     tendered_cents: int | None = None
     drawer_id: int | None = None
     batch_id: int | None = None
-    import_id: int | None = None
     once: str | None = None
 
     @property

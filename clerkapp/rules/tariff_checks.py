@@ -55,6 +55,20 @@ def _period_faults(version: Version) -> Iterator[Fault]:
             yield f"periods[{own[-1][0]}].hours", f"{_hour_in_words(*left_out)} is in no period"
 
 
+def _unpriced(version: Version) -> Iterator[Fault]:
+    """Free energy must be given a price of zero, so that a season or a period is never left out by mistake."""
+    energy = [(place, charge) for place, charge in enumerate(version.charges) if charge.kind == "energy"]
+    for month in range(1, 13) if energy else ():
+        priced = {charge.period for _, charge in energy if month in (charge.months or (month,))}
+        used = [p.name for p in version.periods_for("energy") if month in (p.months or (month,))] or [""]
+        if "" not in priced and (missed := [name for name in used if name not in priced]):
+            what = f'"{missed[0]}" in {MONTHS[month - 1]}' if missed[0] else MONTHS[month - 1]
+            yield (
+                f"charges[{energy[-1][0]}].months",
+                f"no energy charge covers {what}; if it is free, add one with a price of 0",
+            )
+
+
 def faults(version: Version) -> Iterator[Fault]:
     if not version.charges:
         yield "charges", "a tariff needs at least one charge"
@@ -69,6 +83,12 @@ def faults(version: Version) -> Iterator[Fault]:
     yield from _period_faults(version)
     for place, charge in enumerate(version.charges):
         yield from ((f"charges[{place}].{field}", fault) for field, fault in _charge_faults(charge, version))
+    yield from _unpriced(version)
+    if version.ratchet and not version.bills_demand:
+        yield (
+            "ratchet.percent",
+            "a ratchet needs a demand charge for all hours; one on time-of-use demand is not modeled",
+        )
     groups = {"", *(charge.group for charge in version.charges)}
     for place, rider in enumerate(version.riders):
         if rider.group not in groups:

@@ -90,6 +90,10 @@ def by_period(
     """For the days of `usage` from `start` to `end`."""
     found = _from_intervals(installations, version, start, end)
     if isinstance(found, ByPeriod):
+        whole = found if (start, end) == usage[:2] else _from_intervals(installations, version, usage.start, usage.end)
+        slack = sum(2 * meter.multiplier for meter in usage.meters)  # each read drops its fraction
+        if isinstance(whole, ByPeriod) and abs((total := sum(whole.kwh.values(), ZERO)) - usage.kwh) > slack:
+            raise Held(f"The interval data comes to {figure(total)} kWh, but the reads to {figure(usage.kwh)}.")
         return found
     if not any(installed.registers for installed in installations):
         raise Held(
@@ -98,7 +102,16 @@ def by_period(
         )
     kwh, kw = _from_registers(installations, version, usage)
 
-    def up_to(day: date, total: Decimal) -> Decimal:
-        return total if day == usage.end else min(total, round_to(total * (day - usage.start).days / usage.days, 0))
+    hours = schedule(version.periods_for("energy"))
 
-    return ByPeriod({name: up_to(end, total) - up_to(start, total) for name, total in kwh.items()}, kw)
+    def up_to(day: date, name: str) -> Decimal:
+        """A register is shared among the days of the months that have its period."""
+        days = [
+            d for d in days_between(usage.start, usage.end) if name in (*hours[d.month, False], *hours[d.month, True])
+        ]
+        if kwh[name] and not days:
+            raise Held(f"The {name} register shows {figure(kwh[name])} kWh, but these months have no {name} hours.")
+        before = sum(d < day for d in days)
+        return kwh[name] if before == len(days) else min(kwh[name], round_to(kwh[name] * before / len(days), 0))
+
+    return ByPeriod({name: up_to(end, name) - up_to(start, name) for name in kwh}, kw)

@@ -95,7 +95,9 @@ class Usage(NamedTuple):
 
 def on_dials(reading: Decimal, dials: int) -> str:
     """A read as the register shows it: 00120."""
-    whole, point, fraction = f"{trimmed(round_to(reading, 4)):f}".partition(".")
+    whole, point, fraction = (
+        f"{trimmed(reading if reading == round_to(reading, 4) else round_to(reading, 2)):f}".partition(".")
+    )
     return whole.zfill(dials) + point + fraction
 
 
@@ -140,7 +142,7 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
         on_dials(first.reading, meter.dials),
         on_dials(last.reading, meter.dials),
         meter.multiplier,
-        trimmed(turned * meter.multiplier),
+        trimmed(round_to(turned * meter.multiplier, 8)),  # a read worked out from intervals has endless places
         last.estimated,
         peak.kw * meter.multiplier if peak and peak.kw is not None else None,
         peak.power_factor if peak else None,

@@ -1,16 +1,16 @@
 """Members, accounts, locations and dated terms."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, exists, func, select, update
+from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import BILLED_THROUGH
-from clerkapp.store.schema import account, location, member, stint, terms
+from clerkapp.store.schema import account, account_search, location, member, meter, stint, terms
 
 NAME = func.coalesce(account.c.name, member.c.name)
 
@@ -70,7 +70,7 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
 
 def load(books: Books, ids: Ids = None) -> list[Account]:
     """In account order."""
-    return _load(books, books.among(account.c.id, ids))
+    return _load(books, ~account.c.is_withdrawn if ids is None else books.among(account.c.id, ids))
 
 
 def one(books: Books, account_id: int) -> Account:
@@ -78,7 +78,7 @@ def one(books: Books, account_id: int) -> Account:
 
 
 def in_cycle(books: Books, cycle: str | None) -> list[Account]:
-    return load(books) if cycle is None else _load(books, account.c.cycle == cycle)
+    return load(books) if cycle is None else _load(books, (account.c.cycle == cycle) & ~account.c.is_withdrawn)
 
 
 def numbered(books: Books, numbers: Collection[str]) -> list[Account]:
@@ -86,7 +86,7 @@ def numbered(books: Books, numbers: Collection[str]) -> list[Account]:
 
 
 def of_members(books: Books, member_ids: Collection[int]) -> list[Account]:
-    return _load(books, books.among(account.c.member_id, member_ids))
+    return _load(books, books.among(account.c.member_id, member_ids) & ~account.c.is_withdrawn)
 
 
 def at_locations(books: Books, location_ids: Collection[int]) -> list[Account]:
@@ -125,13 +125,13 @@ def billed_through_by_location(books: Books) -> dict[int, Reached]:
 
 
 def cycles(books: Books) -> list[str]:
-    found = [cycle for (cycle,) in books.rows(select(account.c.cycle).distinct())]
+    found = [cycle for (cycle,) in books.rows(select(account.c.cycle).where(~account.c.is_withdrawn).distinct())]
     return sorted(found, key=lambda cycle: (len(cycle), cycle))
 
 
 def highest_number(books: Books) -> str | None:
     query = select(account.c.number).order_by(func.length(account.c.number).desc(), account.c.number.desc())
-    number: str | None = books.value(query.limit(1))
+    number: str | None = books.value(query.where(~account.c.is_withdrawn).limit(1))
     return number
 
 
@@ -153,7 +153,16 @@ def add_accounts(books: Books, rows: Sequence[AccountRow]) -> range:
     return books.add(
         account,
         [
-            (*row[:4], None, row.start_date, "on", row.start_date, *_contact_columns(row.own_contact), *row.profile)
+            (
+                *row[:4],
+                None,
+                row.start_date,
+                "on",
+                row.start_date,
+                False,
+                *_contact_columns(row.own_contact),
+                *row.profile,
+            )
             for row in rows
         ],
     )
@@ -185,3 +194,19 @@ def set_end(books: Books, account_id: int, day: date | None) -> None:
 
 def set_location(books: Books, location_id: int, place: Location) -> None:
     books.run(update(location).where(location.c.id == location_id).values(place._asdict()))
+
+
+def withdraw(books: Books, added: Mapping[str, range], mark: str) -> None:
+    """Close these accounts on their first day. Their numbers, and those of new members and meters, are freed."""
+    ids = added["account"]
+    closed = {"number": account.c.number + mark, "end_date": account.c.start_date, "is_withdrawn": True}
+    books.run(update(account).where(books.within(account.c.id, ids)).values(closed))
+    in_use = exists().where(account.c.member_id == member.c.id, ~account.c.is_withdrawn)
+    books.run(
+        update(member).where(books.within(member.c.id, added["member"]), ~in_use).values(number=member.c.number + mark)
+    )
+    books.run(update(meter).where(books.within(meter.c.id, added["meter"])).values(number=meter.c.number + mark))
+    books.run(
+        update(stint).where(books.within(stint.c.account_id, ids)).values(end_date=stint.c.start_date, open_from=None)
+    )
+    books.run(delete(account_search).where(books.within(account_search.c.account_id, ids)))

@@ -13,8 +13,9 @@ from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.lines import Line
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.statement import Bill, Statement
+from clerkapp.rules.tariff import Version
 from clerkapp.rules.unusual import PastUse
-from clerkapp.store import settings
+from clerkapp.store import old_use, settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import BILLED_THROUGH
 from clerkapp.store.schema import account, bill, bill_line, bill_run, held, printed, statement, unassessed
@@ -149,12 +150,13 @@ def last_bills(books: Books, ids: Ids = None) -> dict[int, LastBill]:
     return {row[0]: LastBill._make(row[1:]) for row in books.rows(query)}
 
 
-def past_use(books: Books, ids: Ids, since: date) -> dict[int, list[PastUse]]:
+def past_use(books: Books, ids: Ids, since: date, *, with_old_system: bool = True) -> dict[int, list[PastUse]]:
     c = bill.c
     query = select(c.account_id, c.start_date, c.end_date, c.kwh).where(
         books.among(c.account_id, ids), c.start_date >= since
     )
-    found: dict[int, list[PastUse]] = defaultdict(list)
+    old = old_use.since(books, ids, since) if with_old_system else {}
+    found: dict[int, list[PastUse]] = defaultdict(list, {key: [use for use, _ in own] for key, own in old.items()})
     for account_id, start, end, kwh in books.rows(query.order_by(c.account_id, c.start_date, c.revision)):
         uses = found[account_id]
         if uses and uses[-1].start == start:
@@ -221,7 +223,19 @@ def past_charges(books: Books, ids: Ids, since: date) -> dict[int, list[tuple[Pa
     query = select(c.account_id, c.start_date, c.end_date, c.kwh, c.total_cents).where(
         books.among(c.account_id, ids), c.start_date >= since, STANDS
     )
-    found = defaultdict(list)
+    old = old_use.since(books, ids, since)
+    found = defaultdict(
+        list, {key: [(use, cents) for use, cents in own if cents is not None] for key, own in old.items()}
+    )
     for row in books.rows(query.order_by(c.start_date)):
         found[row[0]].append((PastUse._make(row[1:4]), row[4]))
     return found
+
+
+def count_reaching(books: Books, version: Version) -> int:
+    """Bills on its rate that a version of this date would have priced."""
+    c = bill.c
+    reaches = (
+        c.bill_date >= version.effective if version.takes_effect == "bill_date" else c.end_date > version.effective
+    )
+    return int(books.value(select(func.count()).where(c.rate == version.code, c.revision == 0, reaches)))

@@ -45,6 +45,9 @@ class Books:
             return column.in_(list(values))
         return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value").c.value))
 
+    def within(self, column: ColumnElement[Any], keys: range) -> ColumnElement[bool]:
+        return column.between(keys.start, keys.stop - 1)
+
     def new_ids(self, table: Table, count: int) -> range:
         """The next keys, with no gaps. Safe because writers take turns."""
         last = self.value(select(func.max(next(iter(table.primary_key))))) or 0

@@ -1,13 +1,13 @@
 """The append-only ledger."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, or_, select
 
-from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced
+from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced, standing
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.schema import account, bill, entry, posting
 
@@ -54,12 +54,27 @@ def of_receipt(books: Books, number: int) -> list[Entry]:
     return _with_postings(books, entry.c.receipt_number == number)
 
 
+def standing_among(books: Books, entry_ids: range) -> list[Entry]:
+    undone = select(entry.c.link_id).where(entry.c.kind == "reversal", entry.c.id >= entry_ids.start).correlate(None)
+    return _with_postings(books, books.within(entry.c.id, entry_ids) & entry.c.id.not_in(undone))
+
+
+def standing_on_receipts(books: Books, numbers: Collection[int]) -> list[Entry]:
+    return standing(_with_postings(books, books.among(entry.c.receipt_number, numbers)))
+
+
 def held_in(books: Books, fund: Fund, ids: Ids = None) -> dict[int, int]:
     """Cents held, for each account that has ever had any."""
     query = select(entry.c.account_id, func.sum(entry.c.fund_cents)).where(
         entry.c.fund == fund, books.among(entry.c.account_id, ids)
     )
     return {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))}
+
+
+def brought_in(books: Books, fund: Fund) -> list[int]:
+    """The amounts that came from an old system, and so have no receipt."""
+    held = _by_account(books, entry.c.fund == fund, entry.c.receipt_number.is_(None)).values()
+    return [e.fund_cents for entries in held for e in standing(entries) if e.kind == "held"]
 
 
 def with_old_debt(books: Books, ids: Ids) -> set[int]:
@@ -130,5 +145,8 @@ def balances(books: Books, ids: Ids = None, through: date = date.max) -> dict[in
 
 
 def opening_balances(books: Books, ids: Ids = None) -> dict[int, int]:
-    which = (entry.c.kind == "opening", books.among(entry.c.account_id, ids))
+    undone = (
+        select(entry.c.link_id).where(entry.c.kind == "reversal", books.among(entry.c.account_id, ids)).correlate(None)
+    )
+    which = (entry.c.kind == "opening", books.among(entry.c.account_id, ids), entry.c.id.not_in(undone))
     return dict(books.rows(select(entry.c.account_id, entry.c.amount_cents).where(*which)))

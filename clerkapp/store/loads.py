@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
+from datetime import date, timedelta
 
 import msgspec
-from sqlalchemy import select
+from sqlalchemy import func, select
 
+from clerkapp.rules.calendar import DAY
 from clerkapp.rules.usage import DayLoad, Register
 from clerkapp.store.books import Books
+from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import interval_day, register_read
 
 _decode = msgspec.json.Decoder(DayLoad).decode
@@ -17,7 +19,9 @@ _decode = msgspec.json.Decoder(DayLoad).decode
 def days(books: Books, meter_ids: Collection[int], since: date) -> dict[int, dict[date, DayLoad]]:
     c, found = interval_day.c, defaultdict[int, dict[date, DayLoad]](dict)
     for meter_id, day, load in books.rows(
-        select(c.meter_id, c.date, c.load).where(books.among(c.meter_id, meter_ids), c.date >= since).order_by(c.id)
+        select(c.meter_id, c.date, c.load)
+        .where(books.among(c.meter_id, meter_ids), c.date >= since, not_undone(interval_day))
+        .order_by(c.id)
     ):
         found[meter_id][day] = _decode(load)
     return found
@@ -30,7 +34,9 @@ def add_days(books: Books, meter_id: int, loads: Mapping[date, DayLoad]) -> None
 def registers(books: Books, meter_ids: Collection[int]) -> dict[int, dict[tuple[date, str], Register]]:
     found: dict[int, dict[tuple[date, str], Register]] = defaultdict(dict)
     for row in books.rows(
-        select(register_read).where(books.among(register_read.c.meter_id, meter_ids)).order_by(register_read.c.id)
+        select(register_read)
+        .where(books.among(register_read.c.meter_id, meter_ids), not_undone(register_read))
+        .order_by(register_read.c.id)
     ):
         found[row.meter_id][row.date, row.period] = Register(row.reading, row.kw)
     return found
@@ -38,3 +44,12 @@ def registers(books: Books, meter_ids: Collection[int]) -> dict[int, dict[tuple[
 
 def add_registers(books: Books, rows: Sequence[tuple[int, date, str, Register]]) -> None:
     books.add(register_read, [(meter_id, day, period, *register) for meter_id, day, period, register in rows])
+
+
+def first_days(books: Books, day_ids: range, register_ids: range) -> list[tuple[int, date]]:
+    """Each meter among these rows, with the earliest date that a bill could have used one of them up to."""
+    found = []
+    for table, keys, later in ((interval_day, day_ids, DAY), (register_read, register_ids, timedelta())):
+        query = select(table.c.meter_id, func.min(table.c.date)).where(books.within(table.c.id, keys))
+        found += [(meter_id, day + later) for meter_id, day in books.rows(query.group_by(table.c.meter_id))]
+    return found

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, sel
 
 from clerkapp.rules.usage import Installation, Meter, Read
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import account, bill, installation, meter, read
 
 _READ = (
@@ -208,5 +209,24 @@ def all_reads(books: Books) -> list[tuple[str, Read]]:
         key: place
         for place, (key,) in enumerate(books.rows(select(meter.c.number).order_by(first_account, meter.c.id)))
     }
-    rows = books.rows(select(meter.c.number, *_READ).join(meter).where(read.c.stands))
+    rows = books.rows(select(meter.c.number, *_READ).join(meter).where(read.c.stands, not_undone(meter)))
     return sorted(((row[0], Read._make(row[1:])) for row in rows), key=lambda found: (order[found[0]], found[1].date))
+
+
+def standing_among(books: Books, read_ids: range) -> list[tuple[int, date]]:
+    return list(
+        books.rows(select(read.c.meter_id, read.c.date).where(books.within(read.c.id, read_ids), read.c.stands))
+    )
+
+
+def take_back(books: Books, read_ids: range, replacing_reason: str) -> None:
+    """Withdraw these reads. One that has this reason gives way to the read that it replaced."""
+    own, old = (books.within(read.c.id, read_ids), read.c.stands), read.alias("old")
+    replaced = select(func.max(old.c.id)).where(
+        old.c.meter_id == read.c.meter_id, old.c.date == read.c.date, old.c.id < read.c.id
+    )
+    earlier = [
+        key for (key,) in books.rows(select(replaced.scalar_subquery()).where(*own, read.c.reason == replacing_reason))
+    ]
+    books.run(update(read).where(*own).values(stands=False))
+    books.run(update(read).where(books.among(read.c.id, earlier)).values(stands=True))

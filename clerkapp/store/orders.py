@@ -92,3 +92,7 @@ def last_notices(books: Books, kind: NoticeKind) -> dict[int, date]:
             .group_by(notice.c.account_id)
         )
     )
+
+
+def rename_meter(books: Books, old: str, new: str) -> None:
+    books.run(update(service_order).where(service_order.c.meter == old).values(meter=new))

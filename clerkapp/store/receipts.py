@@ -1,7 +1,7 @@
 """Receipts: one for each sum of money taken, numbered with no gaps. A void keeps its number."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
 
 from sqlalchemy import ColumnElement, func, select
@@ -10,6 +10,7 @@ from clerkapp.rules.calendar import DAY
 from clerkapp.rules.receipt import Receipt, Share, Taken
 from clerkapp.store import accounts
 from clerkapp.store.books import Books
+from clerkapp.store.imports import brought_by_a_file
 from clerkapp.store.schema import account, entry, member, receipt, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
@@ -20,8 +21,8 @@ def add(books: Books, receipts: Sequence[Receipt]) -> range:
     return books.add(receipt, receipts)
 
 
-def add_void(books: Books, number: int, reason: str) -> None:
-    books.insert(void, [(number, reason)])
+def add_voids(books: Books, numbers: Collection[int], reason: str) -> None:
+    books.insert(void, [(number, reason) for number in sorted(numbers)])
 
 
 def number_for(books: Books, once: str) -> int | None:
@@ -32,9 +33,7 @@ def number_for(books: Books, once: str) -> int | None:
 def imported_between(books: Books, first: date, last: date) -> list[tuple[int, date, int, str]]:
     """The account, date, amount and reference of each payment that a file has brought."""
     query = select(entry.c.account_id, receipt.c.date, receipt.c.amount_cents, receipt.c.reference).join(receipt)
-    return list(
-        books.rows(query.where(receipt.c.import_id.is_not(None), receipt.c.date.between(first, last), AS_TAKEN))
-    )
+    return list(books.rows(query.where(brought_by_a_file(receipt), receipt.c.date.between(first, last), AS_TAKEN)))
 
 
 def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:

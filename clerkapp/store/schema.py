@@ -103,6 +103,7 @@ account = Table(
     *_required(Date, "billing_from"),  # its start, or where prepaid service has brought it to
     *_required(Text, "service"),
     *_required(Date, "service_since"),
+    *_required(Boolean, "is_withdrawn"),  # its import was undone, and only the ledger still names it
     *_optional(Text, *_CONTACT),  # null where the account goes by its member's
     *_required(Text, "cycle", "revenue_class"),
     *_required(Boolean, "late_fee_exempt"),
@@ -452,7 +453,106 @@ budget = Table(
     Index(None, "account_id"),
 )
 
-file_import = Table("file_import", metadata, _id(), *_required(Text, "kind", "name"), *_signed())
+file_import = Table(
+    "file_import",
+    metadata,
+    _id(),
+    *_required(Text, "kind", "name"),
+    *_required(Integer, "taken"),
+    *_optional(BigInteger, "total_cents"),
+    *_signed(),
+)
+
+# Keys have no gaps and writers take turns, so what an import added to a table is one span of them.
+import_span = Table(
+    "import_span",
+    metadata,
+    _to("import_id", "file_import.id", primary_key=True),
+    Column("table_name", Text, primary_key=True),
+    *_required(Integer, "first_id", "last_id"),
+)
+
+import_undone = Table(
+    "import_undone",
+    metadata,
+    _to("import_id", "file_import.id", primary_key=True),
+    *_required(Text, "reason"),
+    *_signed(),
+)
+
+file_mapping = Table("file_mapping", metadata, Column("name", Text, primary_key=True), *_required(Text, "kind", "body"))
+
+# Use that the office's old system billed.
+old_use = Table(
+    "old_use",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Date, "start_date", "end_date"),
+    *_required(Exact, "kwh"),
+    *_optional(BigInteger, "total_cents"),
+    Index(None, "account_id", "start_date"),
+)
+
+# A change of bank details ends one row and starts another, so that an old draft file can be written again.
+bank_account = Table(
+    "bank_account",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "holder", "routing", "sealed_number", "last_digits", "kind", "sec_code"),
+    *_optional(Date, "ready_on"),  # null until its prenote has gone
+    *_required(Date, "start_date"),
+    *_optional(Date, "end_date"),
+    _to("corrects_id", "bank_account.id", nullable=True),
+    *_signed(),
+    Index(
+        "ix_bank_account_one_per_account",
+        "account_id",
+        unique=True,
+        sqlite_where=text("end_date IS NULL"),
+        postgresql_where=text("end_date IS NULL"),
+    ),
+)
+
+draft_file = Table(
+    "draft_file",
+    metadata,
+    _id(),
+    *_required(Text, "originator", "modifier"),
+    *_optional(Text, "canceled_why"),
+    *_signed(),
+)
+
+# A prenote has no bill and no receipt.
+draft = Table(
+    "draft",
+    metadata,
+    _id(),
+    _to("file_id", "draft_file.id"),
+    _to("bank_id", "bank_account.id"),
+    _to("bill_id", "bill.id", nullable=True),
+    _to("receipt_number", "receipt.number", nullable=True),
+    *_required(Date, "effective"),
+    *_required(BigInteger, "amount_cents"),
+    *_required(Text, "trace"),
+    Index(None, "trace"),
+    Index(None, "bill_id"),
+    Index(None, "file_id"),
+)
+
+bank_notice = Table(
+    "bank_notice",
+    metadata,
+    _id(),
+    *_required(Text, "once", "code", "trace", "name"),
+    *_required(BigInteger, "amount_cents"),
+    _to("account_id", "account.id", nullable=True),
+    *_required(Text, "outcome"),
+    *_required(Boolean, "is_done"),
+    *_signed(),
+    UniqueConstraint("once"),
+)
 
 receipt = Table(
     "receipt",
@@ -464,7 +564,6 @@ receipt = Table(
     *_optional(BigInteger, "tendered_cents"),
     _to("drawer_id", "drawer.id", nullable=True),
     _to("batch_id", "batch.id", nullable=True),
-    _to("import_id", "file_import.id", nullable=True),
     *_optional(Text, "once"),
     *_signed(),
     UniqueConstraint("once"),

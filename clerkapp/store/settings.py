@@ -7,12 +7,13 @@ from typing import NamedTuple, TypeVar
 import msgspec
 from sqlalchemy import delete, select
 
+from clerkapp.rules.banking import KeyLock, Originator
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.store import schema
 from clerkapp.store.books import Books
 
-Settings = TypeVar("Settings", Letterhead, Policy)
-_NAMES = {Letterhead: "letterhead", Policy: "policy"}
+Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock)
+_NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
 
 
 class Change(NamedTuple):
@@ -28,7 +29,7 @@ def load(books: Books, kind: type[Settings]) -> Settings:
     return kind() if stored is None else msgspec.json.decode(stored, type=kind)
 
 
-def save(books: Books, settings: Letterhead | Policy) -> None:
+def save(books: Books, settings: Settings) -> None:
     name = _NAMES[type(settings)]
     books.run(delete(schema.setting).where(schema.setting.c.name == name))
     books.insert(schema.setting, [(name, msgspec.json.encode(settings).decode())])
@@ -49,7 +50,3 @@ def record_changes(books: Books, changes: Iterable[Change]) -> None:
 def changes_to(books: Books, subjects: Iterable[str]) -> list[tuple[Change, str, datetime]]:
     query = select(schema.change).where(schema.change.c.subject.in_(subjects)).order_by(schema.change.c.id.desc())
     return [(Change(*row[1:6]), row.entered_by, row.entered_at) for row in books.rows(query)]
-
-
-def add_import(books: Books, kind: str, name: str) -> int:
-    return books.add(schema.file_import, [(kind, name)])[0]

@@ -10,6 +10,7 @@ from sqlalchemy import delete, select, tuple_, update
 
 from clerkapp.rules.tariff import MunicipalTax, RiderValue
 from clerkapp.store.books import Books
+from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import municipal_tax, rider_value, tariff, tariff_version
 
 
@@ -60,7 +61,7 @@ def mark_billed(books: Books, used: Iterable[tuple[str, date]]) -> None:
 def rider_records(books: Books) -> list[RiderRecord]:
     """Every value ever entered. Of those for one rider and date, the last stands."""
     c = rider_value.c
-    rows = books.rows(select(rider_value).order_by(c.rider, c.effective, c.id))
+    rows = books.rows(select(rider_value).where(not_undone(rider_value)).order_by(c.rider, c.effective, c.id))
     return [RiderRecord(RiderValue(*row[1:4]), row.entered_by, row.entered_at) for row in rows]
 
 

@@ -2,13 +2,27 @@
 
 import time
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtCore import QEvent, QMimeData, QPoint, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QFileDialog, QLabel, QLineEdit, QTabBar
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QHeaderView,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
 
 from clerkapp.desktop.widgets.access_keys import key_of
 from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.window import MENU_KEYS
 from tests.printing.reading import pages_of, text_in
 
 
@@ -80,8 +94,8 @@ class Clerk:
 
     def type(self, text):
         for letter in text:
-            if letter == "\n":
-                self.press("Return")
+            if letter in "\n\t":
+                self.press("Return" if letter == "\n" else "Tab")
                 continue
             self.keys += 1
             if letter.isascii():
@@ -188,3 +202,29 @@ class Clerk:
             n for n, row in enumerate(rows(listing)) if all(row[k.replace("_", " ")] == v for k, v in cells.items())
         )
         self.press(*["Down"] * wanted)
+
+    def drop(self, path):
+        data, at = QMimeData(), QPoint(300, 200)
+        data.setUrls([QUrl.fromLocalFile(str(path))])
+        how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
+        for event in (QDragEnterEvent(at, *how), QDropEvent(at, *how)):
+            QApplication.sendEvent(self.front, event)
+        self.settle()
+
+
+def assert_reachable(clerk):
+    tabs = [tabs for tabs in clerk.front.findChildren(QTabWidget) if tabs.isVisible()]
+    was = tabs[0].currentIndex() if tabs else 0
+    for place in range(tabs[0].count() if tabs else 1):
+        if tabs:
+            tabs[0].setCurrentIndex(place)
+        keys = [key_of(text) for text, _ in clerk.captions()] + ([] if clerk.dialog else list(MENU_KEYS))
+        assert "" not in keys and len(set(keys)) == len(keys), [text for text, _ in clerk.captions()]
+        for field in clerk.front.findChildren(QWidget):
+            if isinstance(field, QLineEdit | QComboBox | QPlainTextEdit | QAbstractItemView) and field.isVisible():
+                assert field.accessibleName() or isinstance(field, QHeaderView), field
+    if tabs:
+        tabs[0].setCurrentIndex(was)
+    clerk.settle()
+    least = clerk.front.minimumSizeHint()
+    assert least.width() <= 1366 and least.height() <= 690

@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtCore import QCoreApplication
 
-from clerkapp.desktop.memory import home
 from clerkapp.office import statements
+from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import rows
 from tests.printing.reading import barcodes
 from tests.sample_office import day

@@ -3,7 +3,6 @@
 import pytest
 
 from clerkapp.desktop.widgets.date_box import spelled_out
-from clerkapp.desktop.widgets.listing import Listing
 from tests.desktop.keyboard import rows
 from tests.sample_office import account_row, day
 
@@ -70,11 +69,11 @@ def test_bad_rows_are_listed_before_anything_is_imported(launch, route):
     clerk.go("Reads")
     clerk.use("Import")
     clerk.choose_file(route.write("march.csv", [good, good | {"meter": "M9"}]))
-    assert rows(clerk.dialog.findChild(Listing)) == [
+    assert rows(clerk.dialog.remarks) == [
         {"Line": "3", "Row": "Bad", "Column": "meter", "Cause": 'There is no meter "M9"'}
     ]
     assert not clerk.dialog.ok.isEnabled() and march(route) == []
-    clerk.use("Take the good rows, and leave out the 1 bad one")
+    clerk.use("Leave out the bad rows")
     clerk.use("Import")
     assert march(route) == [("M1", "2500")]
     assert rows(clerk.screen.grid)[2]["New read"] == "02500"

@@ -127,7 +127,7 @@ def test_a_rate_study_of_an_unsaved_version_posts_nothing(a_year, clerk, tmp_pat
     clerk.go_to_part("Charge: Grid Access Fee")
     clerk.fill({"Price": "70"})
     clerk.use("Rate study")
-    clerk.use("Save as xlsx")
+    clerk.use("Save for Excel")
     clerk.choose_file(tmp_path / "study.xlsx")
     text = clerk.save_and_read(tmp_path / "study.pdf")
     assert (

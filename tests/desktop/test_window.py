@@ -4,35 +4,13 @@ import openpyxl
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QAbstractItemView,
     QApplication,
-    QComboBox,
-    QHeaderView,
-    QLineEdit,
-    QPlainTextEdit,
-    QTabWidget,
-    QWidget,
 )
 
-from clerkapp.desktop.memory import home
-from clerkapp.desktop.widgets.access_keys import key_of
-from clerkapp.desktop.window import LISTED, MENU_KEYS
-from tests.desktop.keyboard import rows
+from clerkapp.desktop.window import LISTED
+from clerkapp.office.this_pc import home
+from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import MONTH
-
-
-def assert_reachable(clerk):
-    tabs = [tabs for tabs in clerk.front.findChildren(QTabWidget) if tabs.isVisible()]
-    for place in range(tabs[0].count() if tabs else 1):
-        if tabs:
-            tabs[0].setCurrentIndex(place)
-        keys = [key_of(text) for text, _ in clerk.captions()] + ([] if clerk.dialog else list(MENU_KEYS))
-        assert "" not in keys and len(set(keys)) == len(keys), [text for text, _ in clerk.captions()]
-        for field in clerk.front.findChildren(QWidget):
-            if isinstance(field, QLineEdit | QComboBox | QPlainTextEdit | QAbstractItemView) and field.isVisible():
-                assert field.accessibleName() or isinstance(field, QHeaderView), field
-    least = clerk.front.minimumSizeHint()
-    assert least.width() <= 1366 and least.height() <= 690
 
 
 @pytest.mark.parametrize("screen", [name for name in LISTED if name != "today"])

@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 from clerkapp.formats.cells import parse_date, parse_number
 from clerkapp.formats.exports import Sheet, write
-from clerkapp.formats.records import PAYMENTS
-from clerkapp.formats.tables import read_table
+from clerkapp.formats.grids import FileMapping
+from clerkapp.formats.layouts import PAYMENTS
+from clerkapp.formats.tables import guess, read_table
+from clerkapp.office.files import read_file
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import day
 
@@ -88,3 +90,104 @@ def test_exports_keep_zeros_and_never_hold_a_formula():
     assert write(sheet, "csv") == b"\xef\xbb\xbfaccount,name,balance\r\n000101,'=1+1,-5.10\r\n"
     cells = openpyxl.load_workbook(io.BytesIO(write(sheet, "xlsx"))).active[2]
     assert [(cell.value, cell.data_type) for cell in cells] == [("000101", "s"), ("=1+1", "s"), (-5.1, "n")]
+
+
+def faults(text, mapping=None):
+    return [row.fault for row in read_table(text.encode(), PAYMENTS, mapping).rows]
+
+
+def test_one_day_first_date_makes_the_doubtful_ones_bad_rows():
+    found = faults("account,date,amount\n1,13/02/2026,5\n1,03/02/2026,5\n1,02/02/2026,5\n")
+    assert found == ["", '"03/02/2026" may have its day first, as line 2 has; the month must come first', ""]
+
+
+def test_a_row_sorted_above_the_headings_is_not_taken_for_a_title():
+    assert "above the headings" in faults("101,2/3/26,5\naccount,date,amount\n102,2/3/26,5\n")[0]
+
+
+def test_a_member_called_total_is_no_total_row():
+    assert len(read_table(b"name,account,date,amount\nTotal Fitness,,2/3/26,5\nTotal,1,2/3/26,5\n", PAYMENTS).rows) == 2
+
+
+def test_an_excel_error_is_a_bad_row_even_in_free_text():
+    assert faults("account,date,amount,reference\n1,2/3/26,5,#N/A\n") == ["it has the Excel error #N/A"]
+
+
+def test_two_encodings_in_one_file_are_refused():
+    with pytest.raises(Refusal, match="UTF-8, except at line 3"):
+        read_table(CLEAN.encode() + "2,2/3/26,5,Café".encode("cp1252"), PAYMENTS)
+
+
+def test_a_fixed_width_file_with_record_types_and_cents():
+    sources = {"account": "Column 2", "date": "Column 3", "amount": "Column 4"}
+    mapping = FileMapping(sources, False, (1, 2, 8, 16), 0, "D", True, {"method": "ach"})
+    text = "HFIRST BANK\nD000101202602030012345\nD00010220260203  12.34\nT2\n"
+    good, bad = read_table(text.encode(), PAYMENTS, mapping).rows
+    assert good.cells == {"account": "000101", "date": "20260203", "amount": "123.45", "method": "ach"}
+    assert (bad.line, bad.fault) == (3, '"12.34" is not a whole number of cents, as the mapping expects')
+
+
+def test_the_columns_of_a_printed_report_are_guessed():
+    text = "Account   Date         Amount\n000101    2/3/2026       5.00\n000102    12/13/2026 1,205.00\n"
+    rows = read_table(text.encode(), PAYMENTS, guess(text, PAYMENTS)).rows
+    assert [list(row.cells.values()) for row in rows] == [
+        ["000101", "2/3/2026", "5.00"],
+        ["000102", "12/13/2026", "1,205.00"],
+    ]
+
+
+def test_a_mapping_names_the_heading_that_has_gone():
+    with pytest.raises(Refusal, match='no column is headed "Net", as the mapping expects'):
+        faults("Who,When,Gross\n1,2/3/26,5\n", FileMapping({"account": "Who", "date": "When", "amount": "Net"}))
+
+
+def workbook_of(*sheets):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(out)
+    return out.getvalue()
+
+
+HEADINGS = ["account", "date", "amount"]
+
+
+def test_a_sum_in_a_workbook_is_read_as_excel_shows_it():
+    assert read_table(workbook_of([HEADINGS, [1, 46056, 0.1 + 0.2]]), PAYMENTS).rows[0].cells == {
+        "account": "1",
+        "date": "2026-02-03",
+        "amount": "0.3",
+    }
+
+
+@pytest.mark.parametrize(
+    ("sheets", "cause"),
+    [
+        ([[HEADINGS, [1, 46056, 5]]] * 2, 'sheets "Sheet1" and "Sheet2" could each be the one'),
+        ([[HEADINGS, [1, 46056, "=2+3"]]], "cell C2 has a formula with no value"),
+        ([], "it is empty"),
+    ],
+)
+def test_an_ambiguous_workbook_is_refused(sheets, cause):
+    with pytest.raises(Refusal, match=cause):
+        read_table(workbook_of(*sheets), PAYMENTS)
+
+
+def test_a_small_workbook_that_unpacks_to_gigabytes_is_refused_unread():
+    data = bytearray(workbook_of([HEADINGS]))
+    size_at = data.index(b"PK\x01\x02") + 24  # the unpacked size of the first part, as the directory states it
+    data[size_at : size_at + 4] = (3 * 10**9).to_bytes(4, "little")
+    with pytest.raises(Refusal, match="would unpack to 3,000 MB"):
+        read_table(bytes(data), PAYMENTS)
+
+
+def test_too_many_rows_and_too_large_a_file_are_refused(tmp_path):
+    with pytest.raises(Refusal, match="more than 20,000,000 rows"):
+        read_table(b"account" + b"\n" * 20_000_001, PAYMENTS)
+    with (path := tmp_path / "big.csv").open("wb") as file:
+        file.truncate(1_001_000_000)
+    with pytest.raises(Refusal, match="it is 1,001 MB, and the most is 1,000 MB"):
+        read_file(path)
+    path.unlink()

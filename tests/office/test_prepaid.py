@@ -201,12 +201,13 @@ def test_ten_dollars_of_credit_arms_at_once_on_any_day_and_use_turns_it_on(home)
 
 
 def test_orders_go_out_once_and_are_confirmed_by_file(home, tmp_path):
-    run(home, "2026-06-04")
+    home.read("2026-06-05", 1080)
+    run(home, "2026-06-05")
     home.today = "2026-06-06"  # a Saturday
     assert service_orders.send_orders(home.desk, tmp_path / "a.csv") == 0
     home.today = "2026-06-08"
     assert [service_orders.send_orders(home.desk, tmp_path / name) for name in ("a.csv", "b.csv")] == [1, 0]
-    assert (tmp_path / "a.csv").read_text() == "account,meter,date,action\n000001,M000001,2026-06-04,disconnect\n"
+    assert (tmp_path / "a.csv").read_text() == "account,meter,date,action\n000001,M000001,2026-06-05,disconnect\n"
     with pytest.raises(Refusal, match="had no order to arm"):
         home.bring("confirmations", {"meter": "M000001", "date": "2026-06-04", "action": "on"})
     assert home.import_file("confirmations", tmp_path / "a.csv").taken == 1

@@ -3,7 +3,7 @@
 import pytest
 
 from clerkapp.formats.tariff_toml import read_version
-from clerkapp.office import loads, statements, tariffs
+from clerkapp.office import import_undo, loads, statements, tariffs
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import overlaps, pages_of, text_in
 from tests.public_data import hourly_csv
@@ -103,3 +103,72 @@ def test_a_ratchet_follows_the_accounts_own_reads_for_its_months(office):
         office.bill(f"2026-{month:02}-03")
     assert office.totals() == ["100.00", "80.00", "90.00", "72.00", "72.00", "10.00"]
     assert office.rebill("2026-07-05").corrections == []
+
+
+def test_intervals_that_disagree_with_the_read_hold_the_account_until_they_are_undone(timed):
+    timed.read("2026-07-01", 620)
+    attach(timed, "2026-06-01", [2] * 720)
+    assert timed.bill("2026-07-03").held
+    import_undo.undo_import(timed.desk, 3, {"reason": "Another meter's"})
+    attach(timed, "2026-06-01", [1] * 720)
+    assert timed.bill("2026-07-03").total_cents == 2200 + 3050 + 300
+
+
+def test_a_read_far_above_the_intervals_is_held(timed):
+    timed.read("2026-07-01", 4900)
+    attach(timed, "2026-06-01", [1] * 720)
+    assert timed.bill("2026-07-03").held[0][1] == "The interval data comes to 720 kWh, but the reads to 5,000."
+
+
+def test_the_last_days_peak_counts_when_its_read_was_already_there(office):
+    tariffs.save_version(
+        office.desk,
+        read_version(TOU.partition("periods")[0] + 'charges = [{kind = "demand", label = "D", price = 10}]'),
+    )
+    office.account(rate="TOU", start_date="2026-06-01")
+    office.read("2026-07-01", 1819)
+    attach(office, "2026-06-01", [1] * 719 + [100])
+    assert office.bill("2026-07-03").total_cents == 100_000
+
+
+SEASONAL = (
+    TOU.partition("periods")[0]
+    + """periods = [
+    { name = "Peak", months = [6, 7, 8, 9], hours = [[14, 19]] },
+    { name = "Off", months = [6, 7, 8, 9], hours = [[0, 14], [19, 24]] },
+    { name = "Off", months = [1, 2, 3, 4, 5, 10, 11, 12] },
+]
+charges = [
+    { kind = "energy", label = "Peak", period = "Peak", months = [6, 7, 8, 9], price = 0.30 },
+    { kind = "energy", label = "Off", period = "Off", price = 0.10 },
+]"""
+)
+
+
+def test_a_summer_register_is_not_shared_with_the_spring(office):
+    tariffs.save_version(office.desk, read_version(SEASONAL))
+    office.account(rate="TOU", start_date="2026-05-16")
+    for when, peak, off in (("2026-05-16", "0", "0"), ("2026-06-15", "300", "700")):
+        loads.enter_registers(office.desk, office.id_of(), {"date": when, "read Peak": peak, "read Off": off})
+    office.read("2026-06-15", 2000)
+    assert office.bill("2026-06-16").total_cents == 16_000
+
+
+@pytest.mark.parametrize(
+    ("toml", "cause"),
+    [
+        (SEASONAL.replace("[6, 7, 8, 9], price", "[7, 8, 9], price"), 'no energy charge covers "Peak" in June'),
+        (TOU + "ratchet = { percent = 80 }", "a ratchet needs a demand charge for all hours"),
+    ],
+)
+def test_a_tariff_that_would_bill_less_than_it_says_is_refused(toml, cause):
+    with pytest.raises(Refusal, match=cause):
+        read_version(toml)
+
+
+def test_times_with_an_offset_keep_their_own_clock_and_another_meters_file_is_refused(timed):
+    rows = "".join(f"M9,2026-06-01T{hour:02}:00-04:00,{int(hour == 14)}\n" for hour in range(24))
+    (path := timed.path.with_name("i.csv")).write_text(f"meter,start,kwh\n{rows}")
+    assert loads.load_interval_file(path)[0].days[day("2026-06-01")].hourly_kwh[14] == 1
+    with pytest.raises(Refusal, match="it is for meter M9, and not for M000001"):
+        loads.import_intervals(timed.desk, "M000001", path)

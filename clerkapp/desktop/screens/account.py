@@ -12,6 +12,7 @@ from clerkapp.desktop.screens import (
     account_plans,
     account_rates,
     account_service,
+    bank_forms,
 )
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.rebill import rebill_account
@@ -115,6 +116,9 @@ class AccountScreen(Screen):
 
         return look.menu_button(
             "Pl&ans",
+            ("Bank draft…", on(bank_forms.enroll), lambda: not self.page.account.is_prepaid),
+            ("End bank draft…", on(bank_forms.end_enrollment), lambda: self.page.bank is not None),
+            None,
             ("Payment agreement…", on(plans.make_agreement), is_monthly),
             ("Budget billing…", on(plans.set_budget), is_monthly),
             ("Leave budget billing…", on(plans.leave_budget), lambda: self.page.budget is not None),

@@ -22,7 +22,7 @@ def _ticked(*facts: tuple[object, str]) -> str:
 def _detail(row: LedgerRow) -> str:
     entry = row.entry
     words = ["Reversed" if row.is_reversed else "", f"Entry {entry.link_id}" if entry.kind == "reversal" else ""]
-    if entry.kind in ("payment", "held"):
+    if entry.kind in ("payment", "held") and entry.receipt_number:
         words.append(
             _ticked((True, f"Receipt {entry.receipt_number}"), (entry.reference, f"reference {entry.reference}"))
         )

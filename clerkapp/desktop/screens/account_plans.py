@@ -5,7 +5,7 @@ from datetime import date
 from functools import partial
 from typing import NamedTuple
 
-from clerkapp.desktop.screens import account_money
+from clerkapp.desktop.screens import account_money, bank_forms
 from clerkapp.desktop.screens.account_forms import OVERRIDE, edit
 from clerkapp.desktop.screens.account_service import read_fields
 from clerkapp.desktop.screens.preview import preview
@@ -259,6 +259,9 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
             f"{dollars(unbilled)} not yet billed."
         )
         yield Arrangement(agreement.name, detail, agreement.start, agreement.ended, partial(end_agreement, agreement))
+    if page.bank:
+        detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. {page.bank.status}."
+        yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
     if page.budget:
         budget = page.budget.budget
         yield Arrangement(

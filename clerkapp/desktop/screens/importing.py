@@ -1,21 +1,31 @@
-"""Importing a file: choose it, see what it would do, then take it."""
+"""The import dialog: see how a file's columns were understood, correct that, and see what it would do."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox
+from shiboken6 import isValid
 
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.formats.tables import Table
-from clerkapp.office import importing
-from clerkapp.office.desk import Desk
-from clerkapp.office.import_report import ImportReport, Remark
+from clerkapp.formats.grids import FileMapping
+from clerkapp.office import exports, importing, mappings
+from clerkapp.office.import_report import Remark
+from clerkapp.office.importing import IMPORTERS
+from clerkapp.office.mappings import Opened, Trial
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
-_COLUMNS: list[Column[tuple[str, Remark]]] = [
+TABLES = {"Spreadsheet or text": "csv xlsx xls txt tsv dat prn"}
+_GUESSED, _UNUSED = "None: guess the columns", "Not used"
+_REMARKS: list[Column[tuple[str, Remark]]] = [
     Column("Line", lambda row: row[1].line, "number"),
     Column("Row", lambda row: row[0]),
     Column("Column", lambda row: row[1].column),
@@ -23,63 +33,248 @@ _COLUMNS: list[Column[tuple[str, Remark]]] = [
 ]
 
 
+class FileColumn(NamedTuple):
+    heading: str
+    read_as: str
+    first: Sequence[str]
+
+
+def _in_row(place: int) -> Column[FileColumn]:
+    return Column(
+        f"Row {place + 1}", lambda column: "".join(column.first[place : place + 1]).replace("\n", ", "), "wide"
+    )
+
+
 def import_file(screen: Screen, kind: str) -> None:
-    def rehearse(path: Path) -> None:
-        def work(desk: Desk) -> tuple[Table, ImportReport]:
-            table = importing.load_table(kind, path)
-            return table, importing.import_table(desk, kind, table, path.name, rehearse=True)
-
-        screen.run(work, lambda found: _review(screen, kind, *found))
-
-    dialogs.choose_file(screen, f"Import {kind}", {"CSV": "csv txt tsv"}, rehearse)
+    dialogs.choose_file(screen, f"Import {kind}", TABLES, lambda path: open_import(screen, path, kind))
 
 
-def _review(screen: Screen, kind: str, table: Table, report: ImportReport) -> None:
-    skip_bad = QCheckBox(f"Take the good rows, and leave out the {counted(len(report.bad), 'bad one')}")
-    repeats = QCheckBox(f"Take the {counted(len(report.skipped), 'repeated payment')} too")
+def open_import(screen: Screen, path: Path, kind: str | None = None) -> None:
+    screen.run(lambda desk: mappings.open_file(desk, path, kind), lambda opened: ImportDialog(screen, opened))
 
-    def take() -> None:
-        skip, allow = skip_bad.isChecked(), repeats.isChecked()
-        screen.run(
-            lambda desk: importing.import_table(
-                desk, kind, table, report.file_name, skip_bad=skip, allow_repeats=allow
+
+class ImportDialog(dialogs.Dialog):
+    def __init__(self, screen: Screen, opened: Opened) -> None:
+        super().__init__(screen, f"Import {opened.name}", "Import", self._take)
+        self._screen, self._opened, self._trial, self._is_filling = screen, opened, Trial(), False
+        self._mapping, self._settled, self._is_first = opened.start.mapping, opened.start.mapping.sources, True
+        self._kind, self._saved, self._read_as = QComboBox(), QComboBox(), QComboBox()
+        self._kind.addItems([kind.capitalize() for kind in IMPORTERS])
+        self._kind.setCurrentText(opened.start.kind.capitalize())
+        self._saved.setMinimumContentsLength(24)
+        self._read_as.setMinimumContentsLength(20)
+        self._skip_bad, self._repeats = QCheckBox("Leave out the bad rows"), QCheckBox("Take repeated payments too")
+        self._save_bad = look.button("Save the bad rows…", self._ask_where)
+        shown = [
+            Column[FileColumn]("In the file", lambda c: c.heading),
+            Column[FileColumn]("Read as", lambda c: c.read_as or _UNUSED, least="generation_approval"),
+        ]
+        self.columns = Listing(screen.shell, "The file's columns", [*shown, *map(_in_row, range(3))], "", tools=None)
+        self.columns.model.is_bold = lambda column: bool(column.read_as)
+        self.remarks = Listing(screen.shell, "Rows not imported", _REMARKS, "Every row can be taken.", tools=None)
+        self.remarks.model.tone = lambda row: "problem" if row[0] == "Bad" else None
+        self.options = Form([Section("", self._option_fields())], screen.shell.today)
+        self.options.editors["constants"].setMinimumWidth(210)
+        self._lay_out()
+        self._offer_mappings(opened.start.name)
+        self._use(self._mapping)
+        self._kind.currentIndexChanged.connect(self._kind_changed)
+        self._saved.activated.connect(self._mapping_chosen)
+        self._read_as.activated.connect(self._column_changed)
+        self.columns.current_changed.connect(self._show_column)
+        self.options.edited.connect(self._try)
+        self._repeats.toggled.connect(self._try)
+        self._skip_bad.toggled.connect(self._allow)
+        self.setAcceptDrops(True)
+
+    @property
+    def kind(self) -> str:
+        return self._kind.currentText().lower()
+
+    def _option_fields(self) -> list[Field]:
+        source = self._opened.source
+        return [
+            Field("has_headings", "It has a row of headings", "flag"),
+            Field("skip_lines", "Skip", "short", "lines at the top"),
+            Field("line_prefix", "Only lines that begin", "short", "such as D or 6"),
+            Field("starts", "Fixed columns at", hint="Such as 1, 11, 19")
+            if isinstance(source, str)
+            else Field("sheet", "Sheet", "choice", choices={"": "Whichever fits"} | {s.name: s.name for s in source}),
+            Field("in_cents", "Amounts are in cents, with no point", "flag"),
+            Field("constants", "For every row", hint="Such as method = ach"),
+        ]
+
+    def _lay_out(self) -> None:
+        top = look.row(
+            *(look.naming("It holds", self._kind), self._kind, look.naming("Mapping", self._saved), self._saved),
+            *(
+                look.button("Save the mapping…", self._ask_name),
+                look.button("Delete it", self._delete_mapping),
+                look.STRETCH,
             ),
+        )
+        pick = look.row(look.naming("Read this column as", self._read_as), self._read_as, look.STRETCH)
+        left = look.column(look.naming("Columns", self.columns.table), self.columns, pick, grow=self.columns, spacing=4)
+        middle = look.row(left, look.column(look.label(), self.options, look.STRETCH, spacing=4), grow=left)
+        middle.setSpacing(18)
+        self.columns.setMinimumSize(640, 170)
+        self.remarks.setFixedHeight(130)
+        below = look.column(look.naming("Rows not imported", self.remarks.table), self.remarks, spacing=4)
+        self.present(
+            top, middle, below, look.row(self._skip_bad, self._repeats, look.STRETCH, self._save_bad), grow=middle
+        )
+        self.resize(1080, 640)
+
+    def _offer_mappings(self, chosen: str) -> None:
+        self._known = {
+            one.name: one.mapping for one in mappings.saved(self._screen.shell.desk) if one.kind == self.kind
+        }
+        self._saved.clear()
+        self._saved.addItems([_GUESSED, *self._known])
+        self._saved.setCurrentText(chosen)
+        self._read_as.clear()
+        self._read_as.addItems([_UNUSED, *IMPORTERS[self.kind].layout.columns])
+
+    def _kind_changed(self) -> None:
+        self._offer_mappings("")
+        self._mapping_chosen()
+
+    def _mapping_chosen(self) -> None:
+        self._use(self._known.get(self._saved.currentText()) or mappings.guess(self._opened.source, self.kind))
+
+    def _use(self, mapping: FileMapping) -> None:
+        self._mapping, self._is_filling = mapping, True
+        self.options.fill(mappings.options_of(mapping))
+        self._is_filling = False
+        self._try()
+
+    def _show_column(self) -> None:
+        if (column := self.columns.current()) and not self._is_filling:
+            # So that names which are only passed on the way down the list go back to their own columns.
+            if not self._read_as.hasFocus():
+                self._settled = self._mapping.sources
+            self._read_as.setCurrentText(column.read_as or _UNUSED)
+
+    def _column_changed(self) -> None:
+        if column := self.columns.current():
+            sources = {name: heading for name, heading in self._settled.items() if heading != column.heading}
+            if self._read_as.currentIndex():
+                sources[self._read_as.currentText()] = column.heading
+            self._mapping = replace(self._mapping, sources=sources)
+            self._try()
+
+    def _try(self) -> None:
+        if self._is_filling:
+            return
+        self._trial = Trial()
+        self._allow()
+        try:
+            self._mapping = mappings.with_options(self._mapping, self.kind, self.options.values())
+        except Refusal as refusal:
+            self.say(refusal.sentence(self.options.label_of(refusal.field)), "problem")
+            work = None
+        else:
+            work = partial(
+                mappings.try_import,
+                opened=self._opened,
+                kind=self.kind,
+                mapping=self._mapping,
+                allow_repeats=self._repeats.isChecked(),
+            )
+            self.say("Checking the rows…", "info")
+        # With no work, this still takes the place of a trial of the options as they were.
+        self._screen.load(work or (lambda _: None), self._show, "import")
+
+    def _show(self, found: tuple[FileMapping, Trial] | None) -> None:
+        if found is None or not isValid(self):
+            return
+        self._mapping, self._trial = found
+        grid, _, report, fault = self._trial
+        read_as = {heading: name for name, heading in self._mapping.sources.items()}
+        first = [cells for _, cells in grid.records[:3]] if grid else []
+        self._is_filling = True
+        self.columns.set_records(
+            [
+                FileColumn(h, read_as.get(h, ""), ["".join(cells[n : n + 1]) for cells in first])
+                for n, h in enumerate(grid.headings if grid else ())
+            ],
+            keep_place=True,
+        )
+        self._is_filling = False
+        self._show_column()
+        bad, skipped = (report.bad, report.skipped) if report else ([], [])
+        self.remarks.empty = "Every row can be taken." if report else ""
+        self.remarks.set_records([("Bad", remark) for remark in bad] + [("Skipped", remark) for remark in skipped])
+        self._skip_bad.setEnabled(bool(bad))
+        self._save_bad.setEnabled(bool(bad))
+        self._repeats.setVisible(self.kind == "payments" and (bool(skipped) or self._repeats.isChecked()))
+        self._allow()
+        self.say(report.forecast if report else fault, "problem" if bad or fault else "info")
+        if self._is_first:
+            (self.ok if self.ok.isEnabled() else self.remarks if bad else self.columns).setFocus()
+        self._is_first = False
+
+    def _allow(self) -> None:
+        report = self._trial.report
+        self.ok.setEnabled(bool(report and report.taken and (self._skip_bad.isChecked() or not report.bad)))
+
+    def _ask_name(self) -> None:
+        def save(form: dict[str, str]) -> None:
+            mappings.save(self._screen.shell.desk, form["name"], self.kind, self._mapping)
+            self._offer_mappings(" ".join(form["name"].split()))
+
+        name = self._saved.currentText() if self._saved.currentIndex() else ""
+        fields = [Field("name", "Name", hint="Such as First Bank bill pay")]
+        dialogs.FormDialog(
+            self, "Save the mapping", [Section("", fields)], {"name": name}, save, self._screen.shell.today
+        )
+
+    def _delete_mapping(self) -> None:
+        def delete() -> None:
+            mappings.save(self._screen.shell.desk, name, self.kind, None)
+            self._offer_mappings("")
+
+        if (name := self._saved.currentText()) in self._known:
+            dialogs.confirm(self, "Delete the mapping", f'Delete "{name}"?', "Delete", delete, is_risky=True)
+
+    def _ask_where(self) -> None:
+        _, table, report, _ = self._trial
+        if table is None or report is None:
+            return
+        sheet = importing.bad_rows(self.kind, table, report)
+
+        def save(path: Path) -> None:
+            done = f"Saved {counted(len(sheet.rows), 'bad row')} to {path}. {report.forecast}"
+            self._screen.shell.run(
+                lambda _: exports.save_sheet(sheet, path), lambda _: self.say(done, "info") if isValid(self) else None
+            )
+
+        name = f"{Path(self._opened.name).stem} to mend"
+        dialogs.choose_file(self, "Save the bad rows", {"Excel workbook": "xlsx", "CSV": "csv"}, save, save_as=name)
+
+    def _take(self) -> None:
+        screen, table = self._screen, self._trial.table
+        if table is None:
+            raise Refusal("The rows are still being checked.")
+        work = partial(
+            importing.import_table,
+            kind=self.kind,
+            table=table,
+            name=self._opened.name,
+            skip_bad=self._skip_bad.isChecked(),
+            allow_repeats=self._repeats.isChecked(),
+        )
+        screen.run(
+            work,
             lambda done: screen.report(
                 " ".join([f"Imported {done.what_was_taken} from {done.file_name}.", *done.notes])
             ),
         )
 
-    dialog = dialogs.Dialog(screen, f"Import {report.file_name}", "Import", take)
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(dialogs.dropped_file(event) is not None)
 
-    def allow() -> None:
-        dialog.ok.setEnabled((skip_bad.isChecked() or not report.bad) and (repeats.isChecked() or report.taken > 0))
-
-    verdict = Banner()
-    words = [f"{report.what_was_taken} can be imported." if report.taken else "There is nothing new to import."]
-    if report.skipped:
-        words.append(f"{counted(len(report.skipped), 'row')} will be skipped as already there.")
-    if report.bad:
-        words.append(
-            f"{counted(len(report.bad), 'row')} cannot be taken. "
-            "Nothing has been imported: mend the file and try again."
-        )
-    body: list[look.Placeable] = [verdict]
-    remarks = [("Bad", remark) for remark in report.bad] + [("Skipped", remark) for remark in report.skipped]
-    listing = Listing(screen.shell, "Rows not imported", _COLUMNS, "") if remarks else None
-    if listing:
-        listing.model.tone = lambda row: "problem" if row[0] == "Bad" else None
-        listing.set_records(remarks)
-        listing.setMinimumSize(820, 260)
-        body.append(listing)
-    for option, is_offered in (
-        (skip_bad, report.bad and report.taken),
-        (repeats, report.skipped and kind == "payments"),
-    ):
-        option.toggled.connect(allow)
-        if is_offered:
-            body.append(option)
-    allow()
-    dialog.present(*body, grow=listing)
-    verdict.say(" ".join(words + report.notes), "problem" if report.bad else "info")
-    dialog.adjustSize()
-    (dialog.ok if dialog.ok.isEnabled() else listing or dialog).setFocus()
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := dialogs.dropped_file(event):
+            open_import(self._screen, path, self.kind)
+            self.reject()

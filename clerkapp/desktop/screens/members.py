@@ -91,6 +91,6 @@ class MembersScreen(Screen):
 
     def _show(self, accounts: Sequence[ListedAccount]) -> None:
         self._accounts, view = accounts, list(_VIEWS)[self._view.currentIndex()]
-        none_yet = "There are no accounts yet. Choose New account, or Import a CSV file."
+        none_yet = "There are no accounts yet. Choose New account, or Import a spreadsheet."
         self.listing.empty = f"No account is {view}." if accounts else none_yet
         self.listing.set_records([row for row in accounts if _VIEWS[view](row)], keep_place=True)

@@ -33,6 +33,7 @@ class PaymentsScreen(Screen):
         buttons = (
             self._batch_button,
             look.button("Dra&wers", lambda: shell.go("drawers")),
+            look.button("Ban&k draft", lambda: shell.go("bank")),
             look.button("&Import…", lambda: importing.import_file(self, "payments")),
         )
         top = look.row(look.title("Payments"), look.STRETCH, self._batch, *buttons)

@@ -18,10 +18,8 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.formats.exports import workbook
-from clerkapp.office import statements
+from clerkapp.office import exports, statements
 from clerkapp.office.desk import Desk
-from clerkapp.office.files import save_file
 from clerkapp.office.printouts import Placed, Printout
 from clerkapp.rules.wording import counted
 
@@ -49,7 +47,7 @@ class PreviewScreen(Screen):
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
         self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
-        self._workbook_button = look.button("Save as x&lsx…", self._save_workbook)
+        self._workbook_button = look.button("Save for Exce&l…", self._save_workbook)
         self.listing = Listing(shell, "Statements", _COLUMNS, "")
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
@@ -143,10 +141,11 @@ class PreviewScreen(Screen):
 
         def save(path: Path) -> None:
             self.run(
-                lambda _: save_file(path, workbook(found.sheets)), lambda _: self.banner.say(f"Saved {path}", "done")
+                lambda _: exports.save_sheets(found.sheets, path), lambda _: self.banner.say(f"Saved {path}", "done")
             )
 
-        dialogs.choose_file(self, "Save as xlsx", {"Excel workbook": "xlsx"}, save, save_as=f"{found.title}.xlsx")
+        kinds = {"Excel workbook": "xlsx"} | ({"CSV": "csv"} if len(found.sheets) == 1 else {})
+        dialogs.choose_file(self, "Save for Excel", kinds, save, save_as=found.title)
 
     def _save(self) -> None:
         found, places = self._printout, self._places()

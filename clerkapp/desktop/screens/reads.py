@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
 from clerkapp.desktop.screens import importing
+from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.read_grid import ReadGrid, SheetLine
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.cycle_box import CycleBox
 from clerkapp.desktop.widgets.date_box import DateBox
-from clerkapp.office import reads
+from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import reading_sheets, reads
 from clerkapp.office.desk import Desk
 from clerkapp.office.estimates import estimate_reads
 from clerkapp.office.reads import Stop
@@ -53,6 +57,7 @@ class ReadsScreen(Screen):
                 "&Estimate", ("This meter", self._estimate_current), ("Every unread meter…", self._estimate_unread)
             ),
             look.button("&Open the account", self._open_account),
+            look.button("Reading s&heet…", self._ask_route),
             look.button("&Import…", lambda: importing.import_file(self, "reads")),
         )
         keys = look.label("Enter saves and moves on. Esc undoes typing. Del removes a read.", soft=True)
@@ -156,3 +161,21 @@ class ReadsScreen(Screen):
     def _open_account(self) -> None:
         if line := self.grid.current():
             self.shell.open_account(line.stop.account.id)
+
+    def _ask_route(self) -> None:
+        def show(form: dict[str, str]) -> None:
+            preview(
+                self,
+                partial(
+                    reading_sheets.print_reading_sheet,
+                    day=Cells(form).need("date", parse_date),
+                    route=form["route"] or None,
+                ),
+            )
+
+        routes = {line.stop.account.location.route: line.stop.account.location.route for line in self.grid.lines}
+        fields = [
+            Field("route", "Route", "choice", choices={"": ""} | routes | {"": "Every route"}),
+            Field("date", "To be read on", "date"),
+        ]
+        self.ask("Reading sheet", [Section("", fields)], {"date": self._date.day()}, show, ok="Show")

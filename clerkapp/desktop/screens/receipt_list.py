@@ -17,7 +17,9 @@ def _note(taken: Taken) -> str:
     if taken.void_reason:
         return f"Void: {taken.void_reason}"
     kinds = [share.purpose for share in taken.shares if share.fund]
-    return ", ".join([*kinds, *["Mail"] * bool(taken.receipt.batch_id), *["Imported"] * bool(taken.receipt.import_id)])
+    return ", ".join(
+        [*kinds, *["Mail"] * bool(taken.receipt.batch_id), *["By file"] * (taken.receipt.drawer_id is None)]
+    )
 
 
 _COLUMNS: list[Column[Taken]] = [

@@ -78,3 +78,26 @@ class Screen(QWidget):
         if done:
             dialog.accepted.connect(lambda: self.report(done))
         return dialog
+
+    def ask_then_run(
+        self,
+        title: str,
+        fields: Sequence[Field],
+        work: Callable[[Desk, dict[str, str]], Result],
+        done: Callable[[Result], object],
+        *,
+        ok: str,
+        intro: str = "",
+    ) -> FormDialog:
+        """A form whose work is slow. It stays open until the work is done, so a refusal loses nothing typed."""
+
+        def finish(result: Result) -> None:
+            dialog.finish()
+            done(result)
+
+        def submit(form: dict[str, str]) -> None:
+            self.shell.run(lambda desk: work(desk, form), finish, dialog.refuse)
+            dialog.wait(self.shell.jobs)
+
+        dialog = self.ask(title, [Section("", fields)], {}, submit, ok=ok, intro=intro)
+        return dialog

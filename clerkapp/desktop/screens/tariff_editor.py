@@ -214,6 +214,8 @@ class TariffEditor(Screen):
             return
         self._leave()
         self.shell.noted.emit(f"Saved rate {version.code}.")
+        for note in tariffs.notes_on_saving(desk, version):
+            dialogs.inform(self, "Saved", note)
 
     def _leave(self) -> None:
         self._is_changed = False

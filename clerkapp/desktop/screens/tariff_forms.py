@@ -2,8 +2,6 @@
 
 from itertools import zip_longest
 
-from PySide6.QtWidgets import QHeaderView
-
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.form import Field, Section
@@ -36,9 +34,7 @@ def compare_versions(screen: Screen, one: Version, other: Version) -> None:
     listing.model.tone = lambda row: "warning" if row[1] != row[2] else None
     listing.set_records(rows)
     listing.setMinimumSize(1080, 440)
-    listing.table.setWordWrap(True)
-    listing.table.verticalHeader().setMinimumSectionSize(listing.table.verticalHeader().defaultSectionSize())
-    listing.table.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    listing.wrap()
     dialogs.Dialog(screen, "Compare two versions", "Close", lambda: None, cancel="").present(listing, grow=listing)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
 
-from clerkapp.desktop.screens import account_forms, importing
+from clerkapp.desktop.screens import account_forms
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
@@ -22,7 +22,7 @@ Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in wor
 def _section(title: str, *rows: list[Tile]) -> look.Placeable:
     grid = QGridLayout()
     grid.setSpacing(10)
-    for row, tiles in enumerate(rows):
+    for row, tiles in enumerate(own[n : n + 5] for own in rows for n in range(0, len(own), 5)):
         for place, tile in enumerate(tiles):
             grid.addWidget(tile, row, place)
     for place in range(5):
@@ -68,6 +68,12 @@ class TodayScreen(Screen):
             ]
             if status.open_drawers:
                 money.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
+            if status.draft_due:
+                money.append(
+                    Tile(
+                        "Bank draft to write", f"For {month_and_day(status.draft_due)}", partial(go, "bank"), "warning"
+                    )
+                )
             if status.final_bills:
                 money.append(
                     Tile(
@@ -82,7 +88,7 @@ class TodayScreen(Screen):
             first = [
                 Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
                 Tile("Your rates", "See them, and enter riders", partial(go, "tariffs")),
-                Tile("Import accounts", "From a CSV file", partial(importing.import_file, self, "accounts")),
+                Tile("Move in", "From your old system's files", partial(go, "imports", "moving in")),
                 Tile("Add an account", "One at a time", partial(account_forms.new_account, self)),
             ]
             sections = [_section("Getting started", first)]

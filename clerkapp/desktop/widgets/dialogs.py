@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QWidget
 
+from clerkapp.desktop.jobs import Jobs
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
@@ -25,6 +26,7 @@ class Dialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._act, self._has_acted = act, False
+        self._jobs: Jobs | None = None
         self.banner = Banner()
         self.buttons = QDialogButtonBox()
         self.ok = self.buttons.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
@@ -56,15 +58,43 @@ class Dialog(QDialog):
         self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def accept(self) -> None:
-        if self._has_acted:
+        if self._has_acted or self._is_waiting:
             return
         try:
             self._act()
         except Refusal as refusal:
-            self.say(self.explain(refusal), "problem")
+            self.refuse(refusal)
         else:
-            self._has_acted = True
-            super().accept()
+            if not self._is_waiting:
+                self.finish()
+
+    def wait(self, jobs: Jobs) -> None:
+        """The act has started a job, which will `finish` or `refuse`. Meanwhile Cancel stops the job."""
+        if jobs.current:
+            self._jobs = jobs
+            jobs.stopped.connect(self._stop_waiting, Qt.ConnectionType.SingleShotConnection)
+            self.say("Working…", "info")
+
+    @property
+    def _is_waiting(self) -> bool:
+        return self._jobs is not None
+
+    def _stop_waiting(self, was_cancelled: bool) -> None:
+        self._jobs = None
+        self.say("Canceled. Nothing was changed." if was_cancelled else "", "info")
+
+    def refuse(self, refusal: Refusal) -> None:
+        self.say(self.explain(refusal), "problem")
+
+    def finish(self) -> None:
+        self._has_acted = True
+        super().accept()
+
+    def reject(self) -> None:
+        if self._jobs:
+            self._jobs.cancel()
+        else:
+            super().reject()
 
 
 class FormDialog(Dialog):
@@ -155,3 +185,16 @@ def choose_file(
 
     dialog.accepted.connect(take)
     dialog.open()
+
+
+def choose_folder(parent: QWidget, title: str, chosen: Callable[[Path], object]) -> None:
+    dialog = QFileDialog(parent.window(), title, Memory().recall("folder") or str(Path.home()))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    dialog.open()
+
+
+def dropped_file(event: QDropEvent) -> Path | None:
+    urls = event.mimeData().urls()
+    return Path(urls[0].toLocalFile()) if len(urls) == 1 and urls[0].isLocalFile() else None

@@ -17,7 +17,7 @@ from clerkapp.rules.refusal import Refusal
 class Field(NamedTuple):
     name: str
     label: str
-    kind: Literal["text", "short", "date", "lines", "flag", "choice"] = "text"
+    kind: Literal["text", "short", "date", "lines", "flag", "choice", "secret"] = "text"
     hint: str = ""
     choices: Mapping[str, str] = {}  # what is stored, and what is shown
 
@@ -44,6 +44,8 @@ def _editor(field: Field, today: Callable[[], date]) -> QWidget:
         lines.setFixedHeight(lines.fontMetrics().lineSpacing() * 3 + 14)
         return lines
     line = QLineEdit()
+    if field.kind == "secret":
+        line.setEchoMode(QLineEdit.EchoMode.Password)
     if field.kind == "short":
         line.setFixedWidth(line.fontMetrics().horizontalAdvance("0" * 13) + 12)
     else:
@@ -93,7 +95,7 @@ class Form(QWidget):
             editor.currentIndexChanged.connect(lambda: self.edited.emit(field.name))
         elif isinstance(editor, QLineEdit | QPlainTextEdit):
             editor.textChanged.connect(lambda: self.edited.emit(field.name))
-            if field.kind in ("text", "lines"):
+            if field.kind in ("text", "lines", "secret"):
                 editor.setPlaceholderText(field.hint)
         if field.kind in ("short", "date"):
             self._hints[field.name] = look.label(field.hint, soft=True)
@@ -144,8 +146,11 @@ class Form(QWidget):
         if isinstance(editor, QLineEdit):
             editor.selectAll()
 
+    def label_of(self, name: str) -> str:
+        return self._labels.get(name, name)
+
     def point_at(self, refusal: Refusal) -> str:
         """Go to the field that was refused, and return the message with that field's label."""
         if refusal.field in self.editors:
             self.focus(refusal.field)
-        return refusal.sentence(self._labels.get(refusal.field, refusal.field))
+        return refusal.sentence(self.label_of(refusal.field))

@@ -5,7 +5,7 @@ from typing import Generic
 
 from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QMenu, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
@@ -101,6 +101,13 @@ class Listing(QWidget, Generic[Record]):
         self.add_action("&Filter", "Ctrl+L", self._go_to_filter)
         self.add_action("E&xport…", "Ctrl+E", self.export)
         self.set_records([])
+
+    def wrap(self) -> None:
+        """For a short list of long texts."""
+        rows = self.table.verticalHeader()
+        self.table.setWordWrap(True)
+        rows.setMinimumSectionSize(rows.defaultSectionSize())
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
 
     def add_action(self, text: str, keys: str, act: Callable[[], object]) -> None:
         action = QAction(text, self, shortcut=QKeySequence(keys))

@@ -41,7 +41,7 @@ def _on(desk: Desk, day: date) -> Desk:
 
 
 def _import(desk: Desk, kind: str, rows: Iterable[dict[str, str]]) -> None:
-    import_table(desk, kind, Table([Row(line, row) for line, row in enumerate(rows, 2)], []), f"demo {kind}")
+    import_table(desk, kind, Table([Row(line, row) for line, row in enumerate(rows, 2)]), f"demo {kind}")
 
 
 def _set_up(desk: Desk, first_day: date) -> None:

@@ -36,6 +36,16 @@ def _create_tables() -> None:
     )
     op.create_index("ix_change_subject", "change", ["subject"])
     op.create_table(
+        "draft_file",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("originator", sa.Text(), nullable=False),
+        sa.Column("modifier", sa.Text(), nullable=False),
+        sa.Column("canceled_why", sa.Text()),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_draft_file"),
+    )
+    op.create_table(
         "drawer",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("clerk", sa.Text(), nullable=False),
@@ -48,9 +58,18 @@ def _create_tables() -> None:
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("taken", sa.Integer(), nullable=False),
+        sa.Column("total_cents", sa.BigInteger()),
         sa.Column("entered_by", sa.Text(), nullable=False),
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_file_import"),
+    )
+    op.create_table(
+        "file_mapping",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name="pk_file_mapping"),
     )
     op.create_table(
         "listed_fee",
@@ -148,6 +167,7 @@ def _create_tables() -> None:
         sa.Column("billing_from", sa.Date(), nullable=False),
         sa.Column("service", sa.Text(), nullable=False),
         sa.Column("service_since", sa.Date(), nullable=False),
+        sa.Column("is_withdrawn", sa.Boolean(), nullable=False),
         sa.Column("name", sa.Text()),
         sa.Column("address", sa.Text()),
         sa.Column("city", sa.Text()),
@@ -204,6 +224,24 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_drawer_count"),
     )
     op.create_index("ix_drawer_count_drawer_id", "drawer_count", ["drawer_id"])
+    op.create_table(
+        "import_span",
+        sa.Column("import_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("table_name", sa.Text(), nullable=False),
+        sa.Column("first_id", sa.Integer(), nullable=False),
+        sa.Column("last_id", sa.Integer(), nullable=False),
+        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_import_span_import_id"),
+        sa.PrimaryKeyConstraint("import_id", "table_name", name="pk_import_span"),
+    )
+    op.create_table(
+        "import_undone",
+        sa.Column("import_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_import_undone_import_id"),
+        sa.PrimaryKeyConstraint("import_id", name="pk_import_undone"),
+    )
     op.create_table(
         "installation",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -302,6 +340,51 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("account_id", name="pk_account_search"),
     )
     op.create_table(
+        "bank_account",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("holder", sa.Text(), nullable=False),
+        sa.Column("routing", sa.Text(), nullable=False),
+        sa.Column("sealed_number", sa.Text(), nullable=False),
+        sa.Column("last_digits", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("sec_code", sa.Text(), nullable=False),
+        sa.Column("ready_on", sa.Date()),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date()),
+        sa.Column("corrects_id", sa.Integer(), autoincrement=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_bank_account_account_id"),
+        sa.ForeignKeyConstraint(["corrects_id"], ["bank_account.id"], name="fk_bank_account_corrects_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_bank_account"),
+    )
+    op.create_index(
+        "ix_bank_account_one_per_account",
+        "bank_account",
+        ["account_id"],
+        unique=True,
+        sqlite_where=sa.text("end_date IS NULL"),
+        postgresql_where=sa.text("end_date IS NULL"),
+    )
+    op.create_table(
+        "bank_notice",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("once", sa.Text(), nullable=False),
+        sa.Column("code", sa.Text(), nullable=False),
+        sa.Column("trace", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False),
+        sa.Column("outcome", sa.Text(), nullable=False),
+        sa.Column("is_done", sa.Boolean(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_bank_notice_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_bank_notice"),
+        sa.UniqueConstraint("once", name="uq_bank_notice_once"),
+    )
+    op.create_table(
         "bill",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -390,6 +473,18 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_notice"),
     )
     op.create_table(
+        "old_use",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("start_date", sa.Date(), nullable=False),
+        sa.Column("end_date", sa.Date(), nullable=False),
+        sa.Column("kwh", sa.Text(), nullable=False),
+        sa.Column("total_cents", sa.BigInteger()),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_old_use_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_old_use"),
+    )
+    op.create_index("ix_old_use_account_id", "old_use", ["account_id", "start_date"])
+    op.create_table(
         "protection",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("account_id", sa.Integer(), autoincrement=False),
@@ -412,14 +507,12 @@ def _create_tables() -> None:
         sa.Column("tendered_cents", sa.BigInteger()),
         sa.Column("drawer_id", sa.Integer(), autoincrement=False),
         sa.Column("batch_id", sa.Integer(), autoincrement=False),
-        sa.Column("import_id", sa.Integer(), autoincrement=False),
         sa.Column("once", sa.Text()),
         sa.Column("entered_by", sa.Text(), nullable=False),
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.CheckConstraint("amount_cents > 0", name="ck_receipt_amount"),
         sa.ForeignKeyConstraint(["batch_id"], ["batch.id"], name="fk_receipt_batch_id"),
         sa.ForeignKeyConstraint(["drawer_id"], ["drawer.id"], name="fk_receipt_drawer_id"),
-        sa.ForeignKeyConstraint(["import_id"], ["file_import.id"], name="fk_receipt_import_id"),
         sa.PrimaryKeyConstraint("number", name="pk_receipt"),
         sa.UniqueConstraint("once", name="uq_receipt_once"),
     )
@@ -494,6 +587,25 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("bill_id", "place", name="pk_bill_line"),
         sqlite_with_rowid=False,
     )
+    op.create_table(
+        "draft",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("file_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("bank_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("bill_id", sa.Integer(), autoincrement=False),
+        sa.Column("receipt_number", sa.Integer(), autoincrement=False),
+        sa.Column("effective", sa.Date(), nullable=False),
+        sa.Column("amount_cents", sa.BigInteger(), nullable=False),
+        sa.Column("trace", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["bank_id"], ["bank_account.id"], name="fk_draft_bank_id"),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_draft_bill_id"),
+        sa.ForeignKeyConstraint(["file_id"], ["draft_file.id"], name="fk_draft_file_id"),
+        sa.ForeignKeyConstraint(["receipt_number"], ["receipt.number"], name="fk_draft_receipt_number"),
+        sa.PrimaryKeyConstraint("id", name="pk_draft"),
+    )
+    op.create_index("ix_draft_bill_id", "draft", ["bill_id"])
+    op.create_index("ix_draft_file_id", "draft", ["file_id"])
+    op.create_index("ix_draft_trace", "draft", ["trace"])
     op.create_table(
         "entry",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -591,19 +703,24 @@ def _create_tables() -> None:
 
 
 APPEND_ONLY = (
+    "bank_notice",
     "bill",
     "bill_line",
     "bill_run",
     "change",
+    "draft",
     "drawer",
     "drawer_count",
     "entry",
     "file_import",
     "held",
+    "import_span",
+    "import_undone",
     "interval_day",
     "logo",
     "municipal_tax",
     "notice",
+    "old_use",
     "posting",
     "prepaid_run",
     "printed",

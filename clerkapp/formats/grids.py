@@ -1,0 +1,193 @@
+"""Cutting a file into headings and records: which sheet, which separator, and which line holds the headings."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from clerkapp.formats.text import MOST_COLUMNS, MOST_ROWS, decode
+from clerkapp.formats.workbooks import Record, Worksheet, is_workbook, read_workbook
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
+
+_SEPARATORS = ",\t;|"
+_HEADINGS_WITHIN_LINES = 60
+
+
+@dataclass(frozen=True, slots=True)
+class FileMapping:
+    """How one bank's or one meter system's files are laid out."""
+
+    sources: Mapping[str, str] = field(default_factory=dict)  # our column: the file's heading, or "Column 3"
+    has_headings: bool = True
+    starts: tuple[int, ...] = ()  # of fixed-width columns, counted from 1
+    skip_lines: int = 0
+    line_prefix: str = ""  # where only some lines are records
+    in_cents: bool = False  # amounts have no decimal point
+    constants: Mapping[str, str] = field(default_factory=dict)  # for columns that the file lacks
+    sheet: str = ""
+
+
+class Grid(NamedTuple):
+    headings: list[str]
+    above: list[Record]
+    records: list[Record]
+    day_zero: date | None = None
+
+
+Source = str | list[Worksheet]
+
+
+def key_of(heading: str) -> str:
+    return re.sub(r"(?<=.)(number|num|nbr|no|id)$", "", re.sub(r"[^a-z0-9]", "", heading.lower()))
+
+
+def open_source(data: bytes) -> Source:
+    if is_workbook(data):
+        return read_workbook(data)
+    text = decode(data)
+    if not text.strip():
+        raise Refusal("it is empty")
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+        raise Refusal("it is a web page or XML; open it in Excel, and save it as xlsx or CSV")
+    if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
+        raise Refusal(f"it has more than {MOST_ROWS:,} rows; split it")
+    return text
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    return enumerate(io.StringIO(text, newline=""), 1)
+
+
+def _delimited(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Record]:
+    numbers: list[int] = []
+
+    def feed() -> Iterator[str]:
+        for number, line in lines:
+            numbers.append(number)
+            yield line
+
+    try:
+        for record in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
+            yield numbers[0], record
+            numbers.clear()
+    except csv.Error as error:
+        cause = "a cell that is far too long" if "limit" in str(error) else "a quotation mark out of place"
+        raise Refusal(f"line {numbers[0]} has {cause}") from None
+
+
+def _is_filled(record: Record) -> bool:
+    return any(cell.strip() for cell in record[1])
+
+
+def _best_heading(records: Sequence[Record], known: Mapping[str, str]) -> tuple[int, int, int]:
+    """How many columns the best line names, how wide the table is there, and that line. Titles lie above it."""
+    widths = {line: sum(bool(cell.strip()) for cell in cells) for line, cells in records}
+    usual = max(Counter(widths.values()).items(), key=lambda pair: (pair[0] > 1, pair[1], pair[0]), default=(0, 0))[0]
+    found = (
+        (
+            len({known[key] for cell in cells[:MOST_COLUMNS] if (key := key_of(cell)) in known}),
+            widths[line] >= usual,
+            -line,
+        )
+        for line, cells in records
+        if widths[line]
+    )
+    named, _, line = max(found, key=lambda one: (one[0] * (one[0] > 1 or one[1]), *one[1:]), default=(0, False, 0))
+    return named, usual, -line
+
+
+def _wanted_lines(text: str, mapping: FileMapping) -> Iterator[tuple[int, str]]:
+    return (
+        found for found in islice(_lines(text), mapping.skip_lines, None) if found[1].startswith(mapping.line_prefix)
+    )
+
+
+def _from_text(text: str, mapping: FileMapping, known: Mapping[str, str]) -> tuple[list[Record], int]:
+    if mapping.starts:
+        spans = list(pairwise([*(start - 1 for start in mapping.starts), None]))
+        records = [(number, [line[a:b].strip() for a, b in spans]) for number, line in _wanted_lines(text, mapping)]
+        return records, _best_heading(records[:_HEADINGS_WITHIN_LINES], known)[2]
+    first = list(islice(_wanted_lines(text, mapping), _HEADINGS_WITHIN_LINES))
+
+    def trial(separator: str) -> tuple[int, int, int]:
+        # Line by line, since a title may have a stray quotation mark.
+        cut = (csv.reader([line[:20_000]], delimiter=separator, skipinitialspace=True) for _, line in first)
+        return _best_heading([(number, next(cells, [])) for (number, _), cells in zip(first, cut, strict=True)], known)
+
+    (_, _, heading_line), separator = max(((trial(one), one) for one in _SEPARATORS), key=lambda found: found[0][:2])
+    heading_line *= mapping.has_headings
+    titles = [(n, next(csv.reader([line[:20_000]], delimiter=separator), [])) for n, line in first if n < heading_line]
+    return [*titles, *_delimited(islice(_wanted_lines(text, mapping), len(titles), None), separator)], heading_line
+
+
+def _choose_sheet(
+    sheets: Sequence[Worksheet], mapping: FileMapping, known: Mapping[str, str], needed: int
+) -> Worksheet:
+    sheets = [sheet for sheet in sheets if any(map(_is_filled, sheet.records))]
+    if not sheets:
+        raise Refusal("it is empty")
+    if named := [sheet for sheet in sheets if sheet.name == mapping.sheet]:
+        return named[0]
+    scores = [_best_heading(sheet.records[:_HEADINGS_WITHIN_LINES], known)[0] for sheet in sheets]
+    if len(fitting := [f'"{sheet.name}"' for sheet, score in zip(sheets, scores, strict=True) if score >= needed]) > 1:
+        raise Refusal(f"the sheets {listed(fitting)} could each be the one; choose one, or save it alone")
+    return sheets[scores.index(max(scores))]
+
+
+def cut(source: Source, mapping: FileMapping, known: Mapping[str, str], needed: int) -> Grid:
+    """`known` has the keys of the headings to look for, of which a table needs this many."""
+    day_zero = None
+    if isinstance(source, str):
+        records, heading_line = _from_text(source, mapping, known)
+    else:
+        _, records, day_zero = _choose_sheet(source, mapping, known, needed)
+        records = [
+            (line, cells)
+            for line, cells in records
+            if line > mapping.skip_lines and "".join(cells).startswith(mapping.line_prefix)
+        ]
+        heading_line = _best_heading(records[:_HEADINGS_WITHIN_LINES], known)[2]
+    records = list(filter(_is_filled, records))
+    if not records:
+        raise Refusal("no line of it is left to read")
+    if mapping.has_headings:
+        place = next((place for place, (line, _) in enumerate(records) if line >= heading_line), 0)
+        above, headings, records = (
+            records[:place],
+            [" ".join(h.split()) for h in records[place][1]],
+            records[place + 1 :],
+        )
+    else:
+        above, headings = [], [""] * Counter(len(cells) for _, cells in records[:1000]).most_common(1)[0][0]
+        headings += [""] * (max(len(cells) for _, cells in records) - len(headings)) * (day_zero is not None)
+    if any(headings[MOST_COLUMNS:]) or (len(headings) > MOST_COLUMNS and not mapping.has_headings):
+        raise Refusal(f"it has more than {MOST_COLUMNS} columns")
+    while mapping.has_headings and headings and not headings[-1]:
+        headings.pop()
+    return Grid([heading or f"Column {n}" for n, heading in enumerate(headings, 1)], above, records, day_zero)
+
+
+def guess_starts(text: str) -> tuple[int, ...]:
+    """For a file with no separator: where a column follows a gap that runs down every line."""
+    lines = [line.rstrip()[:1000] for _, line in islice(_lines(text), _HEADINGS_WITHIN_LINES) if line.strip()]
+    body = lines[len(lines) // 4 :]  # titles run across the gaps
+    if any(all(separator in line for line in body) for separator in _SEPARATORS):
+        return ()
+    inked = "".join(
+        "x" if any(line[n : n + 1].strip() for line in body) else " " for n in range(max(map(len, body), default=0))
+    )
+    # A column starts just after the last one, so that a longer figure set to the right is not cut.
+    starts = (
+        1,
+        *(
+            gap.end() + 1 if gap.end() - gap.start() < 2 else gap.start() + 2
+            for gap in re.finditer(r"(?<=x) +(?=x)", inked)
+        ),
+    )
+    return starts[:MOST_COLUMNS] if len(starts) > 1 else ()

@@ -1,0 +1,76 @@
+"""The columns of each file that can be imported, and the other wordings that offices head them with."""
+
+from clerkapp.formats.tables import Layout
+
+
+def _layout(required: str, optional: str = "", **other_names: str) -> Layout:
+    return Layout(tuple(required.split()), tuple(optional.split()), other_names)
+
+
+_ACCOUNT = "acct, acc, customer account, cust acct, utility account"
+_METER = "mtr, meter serial"
+
+ACCOUNTS = _layout(
+    "account name address city state zip rate kva phase meter start_date start_read",
+    "member multiplier dials cycle service_address email phone class municipality contract_kw contract_minimum "
+    "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
+    "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason",
+    account=_ACCOUNT,
+    name="member name, customer name, account name, full name",
+    address="mailing address, mail address, billing address, street, street address, addr",
+    city="town",
+    state="st",
+    zip="zip code, postal code",
+    rate="rate code, rate schedule, tariff",
+    kva="transformer kva, transformer size",
+    phase="phases",
+    meter=_METER,
+    start_date="connect date, last read date",
+    start_read="start reading, last read, last reading",
+    member="mbr, membership",
+    multiplier="mult, meter multiplier",
+    dials="digits",
+    cycle="bill cycle, billing cycle",
+    service_address="service location, svc address",
+    email="email address",
+    phone="telephone",
+    balance="opening balance, balance forward, balance due, current balance",
+    stop="sequence, seq",
+    **{"class": "revenue class"},
+)
+READS = _layout(
+    "meter date read",
+    "kw power_factor type",
+    meter=_METER,
+    date="read date, reading date, date read",
+    read="reading, present read, present reading, current read, current reading, meter read, meter reading",
+    kw="demand, demand kw, kw demand, max kw, peak kw",
+    power_factor="pf",
+    type="read type",
+)
+PAYMENTS = _layout(
+    "account date amount",
+    "method reference",
+    account=_ACCOUNT,
+    date="payment date, date paid, paid date, paid on, pay date, pmt date, date received, transaction date",
+    amount="amt, amount paid, payment amount, paid amount, payment, pmt amt, pmt amount",
+    method="payment method, payment type, pay type, tender",
+    reference="ref, check, chk, confirmation",
+)
+RIDERS = _layout("rider effective value", effective="effective date")
+BALANCES = _layout("account balance", account=_ACCOUNT, balance=ACCOUNTS.other_names["balance"])
+DEPOSITS = _layout("account amount", "kind date", account=_ACCOUNT, amount="amt, deposit, deposit amount", kind="type")
+USAGE = _layout(
+    "account to kwh",
+    "from charges",
+    account=_ACCOUNT,
+    to="to date, end date, read date, service to",
+    kwh="usage, use, kwh used, consumption",
+    charges="amount, bill amount, billed",
+    **{"from": "from date, start date, service from"},
+)
+REGISTERS = _layout(
+    "meter date period read", "kw", **{n: READS.other_names[n] for n in ("meter", "date", "read", "kw")}
+)
+CONFIRMATIONS = _layout("meter date action", meter=_METER, action="status")
+INTERVALS = _layout("start kwh", "meter", start="start time, timestamp, interval start", kwh="usage")

@@ -1,0 +1,45 @@
+"""Text as Windows programs save it, and the limits on what any import will read."""
+
+import codecs
+import re
+import unicodedata
+
+from clerkapp.rules.refusal import Refusal
+
+# Three years of history for 150,000 meters is 5.4 million rows, and about 200 MB.
+MOST_BYTES = 1_000_000_000
+MOST_ROWS = 20_000_000
+MOST_COLUMNS = 256
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# An accented Latin letter or a typographic mark, in UTF-8.
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
+        return (marked,)
+    for encoding, halves in (("utf-16-le", data[1:40:2]), ("utf-16-be", data[:40:2])):
+        if halves and halves.count(0) > len(halves) * 0.8:
+            return (encoding,)
+    return ("utf-8", "cp1252")
+
+
+def decode(data: bytes) -> str:
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and b"\0" not in data and _UTF8_LETTER.search(data):
+                line = data.count(b"\n", 0, error.start) + 1
+                raise Refusal(f"it is UTF-8, except at line {line}; save it again as CSV UTF-8") from None
+            continue
+        if "\0" not in text:
+            return unicodedata.normalize("NFC", text).rstrip("\x1a")
+    raise Refusal("it is not a text file that can be read; save it as CSV UTF-8")
