@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-from clerkapp.cli import bank, billing, corrections, data, prepaid, quote, setup
+from clerkapp.cli import bank, billing, corrections, data, prepaid, quote, reports, setup
 from clerkapp.cli.console import REFUSED, clear_progress, tell
 from clerkapp.rules.refusal import Refusal
 
@@ -28,7 +28,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"clerkapp {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for group in (setup, data, billing, corrections, prepaid, quote, bank):
+    for group in (setup, data, billing, corrections, prepaid, quote, bank, reports):
         group.add_commands(commands)
     return parser.parse_args(argv)
 

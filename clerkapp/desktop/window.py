@@ -18,11 +18,13 @@ from clerkapp.desktop.screens.drawers import DrawersScreen
 from clerkapp.desktop.screens.imports import ImportsScreen
 from clerkapp.desktop.screens.late_fees import LateFeesScreen
 from clerkapp.desktop.screens.members import MembersScreen
+from clerkapp.desktop.screens.month_end import MonthEndScreen
 from clerkapp.desktop.screens.payments import PaymentsScreen
 from clerkapp.desktop.screens.prepaid import PrepaidScreen
 from clerkapp.desktop.screens.preview import PreviewScreen
 from clerkapp.desktop.screens.reads import ReadsScreen
 from clerkapp.desktop.screens.rebill import RebillScreen
+from clerkapp.desktop.screens.reports import ReportsScreen
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import SettingsScreen
 from clerkapp.desktop.screens.tariff_editor import TariffEditor
@@ -38,7 +40,7 @@ from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS
 
-# In the order of the side list. Each has Ctrl and its number.
+# In the order of the side list. Each has Ctrl and its key.
 LISTED: dict[str, Callable[[Shell], Screen]] = {
     "today": TodayScreen,
     "members": MembersScreen,
@@ -49,6 +51,7 @@ LISTED: dict[str, Callable[[Shell], Screen]] = {
     "prepaid": PrepaidScreen,
     "collections": CollectionsScreen,
     "tariffs": TariffsScreen,
+    "reports": ReportsScreen,
     "settings": SettingsScreen,
 }
 # Reached from other screens, to which Esc goes back.
@@ -57,11 +60,13 @@ UNLISTED: dict[str, Callable[[Shell], Screen]] = {
     "bank": BankScreen,
     "drawers": DrawersScreen,
     "imports": ImportsScreen,
+    "month end": MonthEndScreen,
     "preview": PreviewScreen,
     "rebill": RebillScreen,
     "tariff": TariffEditor,
 }
 MENU_KEYS = "fg"
+_SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
 
 
 class MainWindow(QMainWindow):
@@ -111,8 +116,8 @@ class MainWindow(QMainWindow):
             "QListWidget { background: transparent; } QListWidget::item { padding: 7px 8px; border-radius: 4px; }"
             "QListWidget::item:selected { background: palette(highlight); color: palette(highlighted-text); }"
         )
-        for number, name in enumerate(LISTED, 1):
-            QListWidgetItem(name.capitalize(), side).setToolTip(f"Ctrl+{number % 10}")
+        for name, key in _SCREEN_KEYS.items():
+            QListWidgetItem(name.capitalize(), side).setToolTip(f"Ctrl+{key}")
         side.itemClicked.connect(lambda item: self.go(item.text().lower()))
         return side
 
@@ -141,8 +146,8 @@ class MainWindow(QMainWindow):
         add(go, "Bac&k", self.go_back, "Alt+Left")
         add(go, "Refres&h", lambda: self.screen_shown.refresh(), "F5")
         go.addSeparator()
-        for number, name in enumerate(LISTED, 1):
-            add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{number % 10}")
+        for name, key in _SCREEN_KEYS.items():
+            add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
         assign_access_keys(self.menuBar())
 
     def _add_progress(self) -> None:

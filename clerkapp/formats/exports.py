@@ -72,7 +72,7 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
     for sheet in sheets:
         if len(sheet.rows) >= EXCEL_ROWS:
             raise Refusal(f"{len(sheet.rows):,} rows do not fit an Excel sheet. Save them as CSV.")
-        page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c == " ")[:31])
+        page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c in " -")[:31].strip())
         page.freeze_panes = "A2"
         for place, name in enumerate(sheet.columns):
             widest = max([len(name), *(len(as_text(row[place])) for row in sheet.rows[:200])])
@@ -84,13 +84,16 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
     return out.getvalue()
 
 
+def as_json(value: Any) -> bytes:
+    return (json.dumps(value, default=as_text, ensure_ascii=False, indent=1) + "\n").encode()
+
+
 def write(sheet: Sheet, form: Format, *, for_excel: bool = True) -> bytes:
     """`for_excel` marks CSV as UTF-8, without which Excel garbles accents."""
     if form == "xlsx":
         return workbook([sheet])
     if form == "json":
-        objects = [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
-        return (json.dumps(objects, default=as_text, ensure_ascii=False, indent=1) + "\n").encode()
+        return as_json([dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows])
     if for_excel:
         return delimited([sheet.columns, *sheet.rows]).encode("utf-8-sig")
     return delimited([sheet.columns, *sheet.rows], line_end="\n").encode()

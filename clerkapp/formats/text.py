@@ -40,6 +40,8 @@ def decode(data: bytes) -> str:
                 line = data.count(b"\n", 0, error.start) + 1
                 raise Refusal(f"it is UTF-8, except at line {line}; save it again as CSV UTF-8") from None
             continue
+        if encoding == "cp1252" and re.search(rb"[\x80-\xff]{4}", data):
+            break  # no Western word has four accents running, so this is some other code page
         if "\0" not in text:
             return unicodedata.normalize("NFC", text).rstrip("\x1a")
     raise Refusal("it is not a text file that can be read; save it as CSV UTF-8")

@@ -130,7 +130,16 @@ def _store(books: Books, result: RunResult) -> int | None:
 def _entries(bill_id: int, draft: Draft) -> list[Entry]:
     bill, effect = draft.bill, draft.plans
     period, postings = f"{spoken(bill.start)} to {spoken(bill.end)}", bill_postings(bill.lines, bill.revenue_class)
-    own = Entry(bill.account_id, bill.bill_date, "bill", bill.total_cents, period, bill_id=bill_id, postings=postings)
+    own = Entry(
+        bill.account_id,
+        bill.bill_date,
+        "bill",
+        bill.total_cents,
+        period,
+        bill_id=bill_id,
+        postings=postings,
+        sales=bill.sales,
+    )
     own = levelled(own, effect.levelling_cents) if effect.levelling_cents else own
     return [own, *(entry._replace(bill_id=bill_id) for entry in effect.entries)]
 

@@ -19,6 +19,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.plans import Budget
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
+from clerkapp.rules.sales import sales_between
 from clerkapp.rules.statement import Activity, Bill, use_by_month
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
@@ -155,6 +156,7 @@ def _entry(correction: Correction, request: Request, budget: Budget | None) -> E
         bill_id=before.first_id,
         once=f"rebill {before.first_id}.{after.revision}",
         postings=postings_between(before.lines, after.lines, before.revenue_class),
+        sales=sales_between(before.sales, after.sales),
     )
     return levelled(entry, -entry.amount_cents) if budget and budget.start <= before.bill_date else entry
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.office import prepaid_accounts
 from clerkapp.office.bank_drafts import due_dates_in
+from clerkapp.office.closing import month_to_close
 from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
@@ -48,6 +49,7 @@ class Today(NamedTuple):
     prepaid: prepaid_accounts.Overview
     orders_to_send: int
     draft_due: date | None
+    month_to_close: date | None
 
 
 def _tally(amounts: Sequence[int]) -> Tally:
@@ -99,4 +101,5 @@ def today(desk: Desk) -> Today:
             prepaid_accounts.overview_in(books, day),
             sum(order.status == "new" and order.action != "cut off" for order in orders.still_open(books)),
             next(iter(due_dates_in(books)), None),
+            month_to_close(books),
         )

@@ -52,6 +52,10 @@ def slashed(day: date) -> str:
     return f"{day.month:02}/{day.day:02}/{day.year}"
 
 
+def month_and_year(day: date) -> str:
+    return f"{MONTHS[day.month - 1]} {day.year}"
+
+
 def month_of_use(start: date, end: date) -> date:
     """The first day of the month in which the middle of a period falls."""
     return (start + (end - DAY - start) / 2).replace(day=1)

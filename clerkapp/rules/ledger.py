@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from clerkapp.rules.account import RevenueClass
 from clerkapp.rules.lines import Line
+from clerkapp.rules.sales import FEES, Sale
 from clerkapp.rules.taxes import MUNICIPAL
 
 EntryKind = Literal[
@@ -40,6 +41,8 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "recovery": "Write-off recovered",
     "transfer": "Balance transferred",
 }
+
+SALE_KINDS = ("bill", "rebill", "prepaid")
 
 RECEIVABLE = "receivable"
 CASH = "cash"
@@ -87,6 +90,7 @@ class Entry(NamedTuple):
     fund_cents: int = 0  # the change in what is held for the member; below zero, in what is deferred
     id: int = 0
     postings: Postings = ()
+    sales: Sequence[Sale] = ()
 
     @property
     def label(self) -> str:
@@ -111,6 +115,12 @@ def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Posting
         books[RECEIVABLE] += line.amount_cents
         books[book] -= line.amount_cents
     return tuple(books.items())
+
+
+def book_of(part: str, revenue_class: str) -> str:
+    """Where `bill_postings` puts this part of a sale."""
+    taxes = {"municipal": MUNICIPAL_TAX, "state": STATE_TAX, FEES: SERVICE_FEES}
+    return taxes.get(part.partition(":")[0], f"sales: {revenue_class}")
 
 
 def postings_between(before: Iterable[Line], after: Iterable[Line], revenue_class: RevenueClass) -> Postings:

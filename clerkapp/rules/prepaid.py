@@ -15,6 +15,7 @@ from clerkapp.rules.ledger import Entry, postings_between
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, figure, trimmed
 from clerkapp.rules.pricing import price
+from clerkapp.rules.sales import sales_between, sales_of
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words
 
@@ -122,13 +123,15 @@ def charge_days(
         old_end = max(start, min(month_end, stint.charged_through, through))
         for end in [old_end, *(d + DAY for d in days_between(old_end, min(month_end, through)))]:
             now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
-            if postings := postings_between(month.lines, now.lines, facts.account.profile.revenue_class):
+            sold_as = (facts.account.terms_on(start).rate, facts.account.profile.revenue_class)
+            sales = sales_between(*(sales_of(one.lines, one.kwh, *sold_as) for one in (month, now)))
+            if (postings := postings_between(month.lines, now.lines, sold_as[1])) or sales:
                 kwh, dated = metered.daily_kwh.get(end - DAY), max(start, end - DAY)
                 what = "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
                 if end == old_end:
                     what = f"The month priced again, through {spoken(dated)}"
                 cents = total_cents(now.lines) - total_cents(month.lines)
-                entries.append(Entry(stint.account_id, dated, "prepaid", cents, what, postings=postings))
+                entries.append(Entry(stint.account_id, dated, "prepaid", cents, what, postings=postings, sales=sales))
             month = now
             versions += used
         months.append(month)

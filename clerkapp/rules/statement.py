@@ -10,6 +10,7 @@ from clerkapp.rules.account import RevenueClass
 from clerkapp.rules.calendar import add_months, month_of_use
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.lines import Line
+from clerkapp.rules.sales import Sale, sales_of
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.usage import MeterUse
 
@@ -66,6 +67,10 @@ class Bill(NamedTuple):
     run_id: int = 0
     revision: int = 0
     original_id: int | None = None
+
+    @property
+    def sales(self) -> list[Sale]:
+        return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
 
     @property
     def first_id(self) -> int:

@@ -239,3 +239,8 @@ def count_reaching(books: Books, version: Version) -> int:
         c.bill_date >= version.effective if version.takes_effect == "bill_date" else c.end_date > version.effective
     )
     return int(books.value(select(func.count()).where(c.rate == version.code, c.revision == 0, reaches)))
+
+
+def held_between(books: Books, first: date, last: date) -> dict[int, str]:
+    query = select(held.c.account_id, held.c.reason).join(bill_run).where(bill_run.c.date.between(first, last))
+    return dict(books.rows(query.order_by(held.c.run_id)))

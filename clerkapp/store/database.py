@@ -29,7 +29,7 @@ _TROUBLES = {
 
 class Database:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path, self.name = path, path.name
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=QueuePool)
 
     def _connect(self) -> sqlite3.Connection:

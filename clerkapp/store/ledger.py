@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, or_, select
 
+from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced, standing
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import account, bill, entry, posting
+from clerkapp.store.schema import account, bill, closing, entry, posting, sale
 
 _STORED = Entry._fields[: Entry._fields.index("id")]
-_ENTRY = (*(entry.c[name] for name in _STORED), entry.c.id)
+ENTRY = (*(entry.c[name] for name in _STORED), entry.c.id)
 
 
 class SignedEntry(NamedTuple):
@@ -21,11 +22,20 @@ class SignedEntry(NamedTuple):
     entered_at: datetime
 
 
+def first_open_month(books: Books) -> date:
+    closed: date | None = books.value(select(func.max(closing.c.month)))
+    return add_months(closed, 1) if closed else date.min
+
+
 def post(books: Books, entries: Sequence[Entry]) -> range:
     for new in entries:
         if not is_balanced(new):
             raise ValueError(f"a {new.kind} entry's debits do not equal its credits")
-    ids = books.add(entry, [new[: len(_STORED)] for new in entries])
+    if not entries:
+        return range(0)
+    first_open = first_open_month(books)
+    ids = books.add(entry, [(*new[: len(_STORED)], max(new.date.replace(day=1), first_open)) for new in entries])
+    books.insert(sale, [(key, *part) for key, new in zip(ids, entries, strict=True) for part in new.sales])
     books.insert(posting, [(key, *leg) for key, new in zip(ids, entries, strict=True) for leg in new.postings])
     return ids
 
@@ -41,8 +51,8 @@ def _with_postings(books: Books, which: ColumnElement[bool]) -> list[Entry]:
     for key, book, cents in books.rows(select(posting).join(entry).where(which)):
         legs[key].append((book, cents))
     return [
-        Entry._make((*row, tuple(legs[row.id])))
-        for row in books.rows(select(*_ENTRY).where(which).order_by(entry.c.id))
+        Entry._make((*row, tuple(legs[row.id]), ()))
+        for row in books.rows(select(*ENTRY).where(which).order_by(entry.c.id))
     ]
 
 
@@ -92,7 +102,7 @@ def last_payments(books: Books, ids: Ids) -> dict[int, date]:
 
 def _by_account(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Entry]]:
     found = defaultdict(list)
-    for row in books.rows(select(*_ENTRY).where(*which).order_by(entry.c.account_id, entry.c.date, entry.c.id)):
+    for row in books.rows(select(*ENTRY).where(*which).order_by(entry.c.account_id, entry.c.date, entry.c.id)):
         found[row[0]].append(Entry(*row))
     return found
 
@@ -102,8 +112,12 @@ def entries(books: Books, ids: Ids = None) -> dict[int, list[Entry]]:
     return _by_account(books, books.among(entry.c.account_id, ids))
 
 
+def booked_by(books: Books, ids: Ids, month: date) -> dict[int, list[Entry]]:
+    return _by_account(books, books.among(entry.c.account_id, ids), entry.c.month <= month)
+
+
 def signed_entries(books: Books, account_id: int) -> list[SignedEntry]:
-    query = select(*_ENTRY, entry.c.entered_by, entry.c.entered_at).where(entry.c.account_id == account_id)
+    query = select(*ENTRY, entry.c.entered_by, entry.c.entered_at).where(entry.c.account_id == account_id)
     rows = books.rows(query.order_by(entry.c.date, entry.c.id))
     return [SignedEntry(Entry(*row[:-2]), row[-2], row[-1]) for row in rows]
 
@@ -118,7 +132,7 @@ def not_yet_on_a_statement(books: Books, ids: Ids, through: date) -> dict[int, l
     )
     last = bill.alias("last")
     query = (
-        select(*_ENTRY)
+        select(*ENTRY)
         .select_from(
             account.outerjoin(last, last.c.id == last_id.scalar_subquery()).join(
                 entry, entry.c.account_id == account.c.id

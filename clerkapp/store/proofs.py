@@ -1,12 +1,15 @@
 """The proofs behind `check`. Each yields the faults that it finds, in plain words."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from datetime import date
 
 from sqlalchemy import case, exists, func, or_, select, text
 
-from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import BOOKS, FUNDS, RECEIVABLE
+from clerkapp.rules.calendar import add_months, month_and_year, spoken
+from clerkapp.rules.ledger import BOOKS, FUNDS, MUNICIPAL_TAX, RECEIVABLE, SALE_KINDS, SERVICE_FEES, STATE_TAX, book_of
 from clerkapp.rules.money import dollars
+from clerkapp.store import months
 from clerkapp.store.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.receipts import AS_TAKEN
@@ -19,12 +22,13 @@ from clerkapp.store.schema import (
     posting,
     prepaid_month,
     receipt,
+    sale,
     statement,
     stint,
     void,
 )
 
-_GUARDED = ("bill", "bill_line", "entry", "posting", "read", "receipt", "statement")
+_GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read", "receipt", "sale", "statement")
 
 
 def file_is_sound(books: Books) -> Iterator[str]:
@@ -183,6 +187,50 @@ def accounts_never_overlap(books: Books) -> Iterator[str]:
         yield f"Accounts {first} and {second} have the same location on the same days."
 
 
+def sales_agree_with_the_ledger(books: Books) -> Iterator[str]:
+    sold = select(func.coalesce(func.sum(sale.c.cents), 0)).where(sale.c.entry_id == entry.c.id).scalar_subquery()
+    charged = entry.c.amount_cents - entry.c.fund_cents
+    for key, cents, other in books.rows(
+        select(entry.c.id, charged, sold).where(entry.c.kind.in_(SALE_KINDS), sold != charged)
+    ):
+        yield f"Entry {key} charges {dollars(cents)}, but its sales and taxes come to {dollars(int(other))}."
+    owed: Counter[str] = Counter()
+    query = select(sale.c.part, sale.c.revenue_class, func.sum(sale.c.cents)).group_by(
+        sale.c.part, sale.c.revenue_class
+    )
+    for part, revenue_class, cents in books.rows(query):
+        owed[book_of(part, revenue_class)] += int(cents)
+    for book, cents in books.rows(select(posting.c.book, func.sum(posting.c.cents)).group_by(posting.c.book)):
+        owed[book] += int(cents) * (book in (STATE_TAX, MUNICIPAL_TAX) or book.startswith("sales"))
+    for book, cents in owed.items():
+        if cents and book != SERVICE_FEES:  # which one-time fees go to as well
+            yield f"The reports and the ledger differ by {dollars(abs(cents))} on {book}."
+
+
+def closed_months_stand(books: Books) -> Iterator[str]:
+    for month, day in books.rows(select(entry.c.month, func.max(entry.c.date)).group_by(entry.c.month)):
+        if day >= add_months(month, 1):
+            yield f"An entry dated {spoken(day)} is booked in {month_and_year(month)}."
+    closed, counts, totals = months.closings(books), Counter[date](), defaultdict[date, Counter[str]](Counter)
+    if not closed:
+        return
+    counts.update(dict(books.rows(select(entry.c.month, func.count()).group_by(entry.c.month))))
+    query = (
+        select(entry.c.month, posting.c.book, func.sum(posting.c.cents))
+        .join(posting)
+        .group_by(entry.c.month, posting.c.book)
+    )
+    for month, book, cents in books.rows(query):
+        totals[month][book] = int(cents)
+    for one in closed:
+        now: Counter[str] = Counter()
+        for month in (month for month in counts if month <= one.month):
+            now.update(totals[month])
+        if (sum(n for month, n in counts.items() if month <= one.month), dict(now)) != (one.entries, one.totals):
+            yield f"The books up to {month_and_year(one.month)} have changed since {one.entered_by} closed them."
+            return
+
+
 PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     file_is_sound,
     guards_are_in_place,
@@ -196,4 +244,6 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     funds_are_held,
     prepaid_days_add_up,
     accounts_never_overlap,
+    sales_agree_with_the_ledger,
+    closed_months_stand,
 )

@@ -591,10 +591,12 @@ entry = Table(
     _to("receipt_number", "receipt.number", nullable=True),
     *_optional(Text, "once", "fund"),
     *_required(BigInteger, "fund_cents"),
+    *_required(Date, "month"),  # the accounting month: its date's, or the first open one
     *_signed(),
     UniqueConstraint("once"),
     Index(None, "account_id", "date", "amount_cents"),
     Index(None, "receipt_number"),
+    Index(None, "month"),
 )
 
 posting = Table(
@@ -604,4 +606,43 @@ posting = Table(
     Column("book", Text, primary_key=True),
     *_required(BigInteger, "cents"),
     sqlite_with_rowid=False,
+)
+
+sale = Table(
+    "sale",
+    metadata,
+    _to("entry_id", "entry.id", primary_key=True),
+    Column("part", Text, primary_key=True),
+    Column("rate", Text, primary_key=True),
+    *_required(Text, "revenue_class"),
+    *_required(BigInteger, "watt_hours", "base_cents", "cents"),
+    sqlite_with_rowid=False,
+)
+
+# Closes this month and any before it. The rest of what their reports show is in rows that never change.
+closing = Table(
+    "closing",
+    metadata,
+    Column("month", Date, primary_key=True),
+    *_required(Integer, "entries"),
+    *_required(Text, "totals"),
+    *_required(LargeBinary, "labels"),
+    *_signed(),
+)
+
+ledger_account = Table(
+    "ledger_account", metadata, Column("book", Text, primary_key=True), *_required(Text, "number", "name")
+)
+
+purchase = Table("purchase", metadata, _id(), *_required(Date, "month"), *_required(BigInteger, "kwh"), *_signed())
+
+# Why an account has no bill in a month.
+explanation = Table(
+    "explanation",
+    metadata,
+    _id(),
+    *_required(Date, "month"),
+    _to("account_id", "account.id"),
+    *_required(Text, "reason"),
+    *_signed(),
 )

@@ -41,6 +41,7 @@ def test_a_file_as_offices_save_it_reads_as_the_clean_one(data):
     ("data", "cause"),
     [
         (b"", "empty"),
+        (CLEAN.replace("Café", "Привет").encode("cp1251"), "save it as CSV UTF-8"),
         (b"account,date\n1,2\n", 'no column is headed "amount"'),
         (b"account,acct,date,amount\n", 'could each be "account"'),
         (b'account,date,amount\n1,"2026-02-03,5\n2,2026-02-03,5\n', "line 2 has a quotation mark"),

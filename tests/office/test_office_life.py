@@ -11,9 +11,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from clerkapp.office import rebilling, reversals
+from clerkapp.office import closing, rebilling, reversals
 from tests.office import model
 from tests.sample_office import SampleOffice
+from tests.ties import assert_reports_tie, report
 
 RATES = {"1": "RES04", "2": "SC002"}
 anyone, any_of = st.sampled_from(sorted(RATES)), st.integers(0, 1000)
@@ -28,6 +29,7 @@ class OfficeLife(RuleBasedStateMachine):
         super().__init__()
         self.office, self.order = SampleOffice(path, "2030-01-01"), count()
         self.accounts = {number: model.Account(rate) for number, rate in RATES.items()}
+        self.closed = {}
         self.today, self.pca = first_of(0), []  # cents per kWh, by month
         for number, rate in RATES.items():
             self.office.account(
@@ -36,7 +38,22 @@ class OfficeLife(RuleBasedStateMachine):
         self.bill_a_month((700, 900), 10)
 
     def teardown(self):
+        assert_reports_tie(self.office, [f"{first_of(month):%Y-%m}" for month in range(-3, len(self.pca) + 1)])
+        for month, reports in self.closed.items():
+            assert self.reports_of(month) == reports
         self.office.desk.close()
+
+    def reports_of(self, month):
+        return [
+            report(self.office, name, f"{month:%Y-%m}")
+            for name in ("register", "payments", "adjustments", "aging", "journal")
+        ]
+
+    @rule()
+    def close_last_month(self):
+        month = first_of(len(self.pca) - 1)
+        self.closed.setdefault(month, self.reports_of(month))
+        closing.close_month(self.office.desk, month)
 
     def assess(self):
         for account in self.accounts.values():

@@ -9,6 +9,7 @@ from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
 from clerkapp.office import cooperative, payments
+from clerkapp.office.closing import close_month
 from clerkapp.rules.ledger import Entry
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import ledger, migrations, schema
@@ -88,11 +89,32 @@ def test_an_unbalanced_entry_is_never_posted(books):
         ),
         ("receipt_no_delete", "DELETE FROM receipt WHERE number = 2", "Receipts are numbered up to 15, but 1 of them"),
         ("bill_no_update", "UPDATE bill SET start_date = '2026-01-03' WHERE id = 1", "a bill starts on Jan 3, 2026"),
+        (
+            "sale_no_update",
+            "UPDATE sale SET cents = cents + 5 WHERE entry_id = 3 AND part = 'power'",
+            "Entry 3 charges $253.50, but its sales and taxes come to $253.55",
+        ),
+        (
+            "sale_no_update",
+            "UPDATE sale SET revenue_class = 'resale' WHERE entry_id = 3",
+            "differ by $248.70 on sales: resale",
+        ),
+        (
+            "entry_no_update",
+            "UPDATE entry SET month = '2026-03-01' WHERE id = 3",
+            "The books up to February 2026 have changed since clerk closed them",
+        ),
+        (
+            "entry_no_update",
+            "UPDATE entry SET month = '2026-01-01' WHERE id = 3",
+            "An entry dated Feb 3, 2026 is booked in January 2026",
+        ),
         ("entry_no_delete", "", "guard against any delete of the entry table"),
     ],
 )
 def test_check_names_damage(books, guard, damage, fault):
     assert books.faults() == []
+    close_month(books.desk, day("2026-02-01"))
     with closing(sqlite3.connect(books.path)) as raw:
         raw.executescript(f"DROP TRIGGER {guard}; {damage}")
     assert fault in "\n".join(books.faults())

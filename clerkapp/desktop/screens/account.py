@@ -85,6 +85,7 @@ class AccountScreen(Screen):
                 None,
                 ("Import interval data…", on(account_rates.import_intervals)),
                 ("Period registers…", on(account_rates.enter_registers), lambda: bool(self.page.version.periods)),
+                ("Twelve-month history", lambda: self.shell.go("reports", self.page.account.number)),
                 ("Compare rates", on(account_rates.compare_rates)),
                 None,
                 (

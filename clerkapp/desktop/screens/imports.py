@@ -50,7 +50,7 @@ class ImportsScreen(Screen):
         empty = "Nothing has been imported. Choose File, Import, or drop a file on this window."
         self.imports = Listing(shell, "Imports", _IMPORTS, empty, tools=[look.button("&Undo this import…", self._undo)])
         self.totals = Listing(shell, "Control totals", _TOTALS, "", tools=None)
-        self.totals.setMaximumWidth(self.fontMetrics().horizontalAdvance("0" * 90))
+        self.totals.most_spare = 80
         steps = look.row(
             *(look.button(text, partial(importing.import_file, self, kind)) for kind, text in _STEPS.items()),
             look.button("5  &Print the totals…", lambda: preview(self, moving_in.print_control_totals)),

@@ -74,6 +74,8 @@ class TodayScreen(Screen):
                         "Bank draft to write", f"For {month_and_day(status.draft_due)}", partial(go, "bank"), "warning"
                     )
                 )
+            if month := status.month_to_close:
+                money.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
             if status.final_bills:
                 money.append(
                     Tile(

@@ -71,6 +71,7 @@ class Listing(QWidget, Generic[Record]):
         super().__init__()
         self._shell, self._name, self._choose, self.empty = shell, name, choose, empty
         self._widths: list[int] = []
+        self.most_spare = 10_000  # pixels for the wide columns to take up
         self.model = RowsModel(columns, self)
         self.table = Table()
         self.table.setAccessibleName(name)
@@ -100,6 +101,12 @@ class Listing(QWidget, Generic[Record]):
         self.add_action("&Copy", "Ctrl+C", self.copy)
         self.add_action("&Filter", "Ctrl+L", self._go_to_filter)
         self.add_action("E&xport…", "Ctrl+E", self.export)
+        self.set_records([])
+
+    def set_columns(self, columns: Sequence[Column[Record]]) -> None:
+        self._widths = [100] * len(columns)
+        self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.model.set_columns(columns)
         self.set_records([])
 
     def wrap(self) -> None:
@@ -134,11 +141,18 @@ class Listing(QWidget, Generic[Record]):
 
     def _share_width(self) -> None:
         widths = list(self._widths)
+        if len(widths) != len(self.model.columns):
+            return
         wide = [place for place, column in enumerate(self.model.columns) if column.kind == "wide"]
         spare = self.table.viewport().width() - sum(widths)
         wanted = sum(widths[place] for place in wide)
+        # A name half a screen away from its figures is hard to follow.
+        extra = min(40, spare // 3 // len(widths)) if wide and spare > 0 else 0
         for place in wide:
-            widths[place] = max(70, widths[place] + spare * widths[place] // wanted)
+            widths[place] = max(
+                70, widths[place] + min(self.most_spare, spare - extra * len(widths)) * widths[place] // wanted
+            )
+        widths = [width + extra for width in widths]
         for place, width in enumerate(widths):
             self.table.setColumnWidth(place, width)
 

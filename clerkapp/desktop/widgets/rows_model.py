@@ -43,9 +43,12 @@ class Column(Generic[Record]):
     kind: Literal["text", "wide", "money", "number"] = "text"
     editable: bool = False
     least: str = ""  # text that the column must be wide enough for
+    shown_as: Callable[[Any], str] | None = None  # in place of the kind's own way
 
     def text(self, record: Record) -> str:
         value = self.value(record)
+        if self.shown_as:
+            return self.shown_as(value)
         if value is None:
             return ""
         if isinstance(value, str):
@@ -69,6 +72,7 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
         self.columns = columns
         self.tone: Callable[[Record], Tone | None] = lambda _: None
         self.is_bold: Callable[[Record], bool] = lambda _: False
+        self.is_footer: Callable[[Record], bool] = lambda _: False
         self.records: Sequence[Record] = []
         self.shown: list[Record] = []
         self._searchable: list[str] = []
@@ -80,6 +84,11 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
     def set_records(self, records: Sequence[Record]) -> None:
         self.records, self._searchable = records, []
         self._arrange()
+
+    def set_columns(self, columns: Sequence[Column[Record]]) -> None:
+        self.beginResetModel()
+        self.columns, self.records, self.shown, self._order = columns, [], [], None
+        self.endResetModel()
 
     def set_filter(self, text: str) -> None:
         self._words = folded(text).split()
@@ -99,6 +108,9 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
             pairs = zip(self.records, self._searchable, strict=True)
             self.shown = [record for record, text in pairs if all(word in text for word in self._words)]
         if self._order:
+            # A total stays at the foot.
+            pinned = self.shown[-1:] if self.shown and self.is_footer(self.shown[-1]) else []
+            del self.shown[len(self.shown) - len(pinned) :]
             column = self.columns[self._order[0]]
 
             def key(record: Record) -> tuple[bool, Any]:
@@ -108,6 +120,7 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
                 return value is not None, folded(value) if isinstance(value, str) else value
 
             self.shown.sort(key=key, reverse=self._order[1])
+            self.shown += pinned
         self.endResetModel()
 
     def rowCount(self, parent: Index = _ROOT) -> int:

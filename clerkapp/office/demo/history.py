@@ -9,7 +9,7 @@ from random import Random
 
 from clerkapp.formats.exports import as_text
 from clerkapp.formats.tables import Row, Table
-from clerkapp.office import billing, fees, plans, protections, settings, statements, tariffs
+from clerkapp.office import billing, closing, fees, plans, protections, settings, statements, tariffs
 from clerkapp.office.cooperative import founding
 from clerkapp.office.demo import prepaid
 from clerkapp.office.demo.people import HOME, TOWNS, Member, invent
@@ -165,6 +165,8 @@ def make_demo(
             "accounts",
             (m.row | {"start_date": read_dates[first[m.trade.rate]].isoformat()} for m in members),
         )
+        deposits = [m.row["account"] for m in members[2::12] if not first[m.trade.rate]]
+        _import(_on(desk, read_dates[0]), "deposits", ({"account": number, "amount": "250"} for number in deposits))
         for month in range(months + 1):
             progress("Inventing a cooperative's history", month, months + 1)
             start, end, day = read_dates[month], read_dates[month + 1], bill_dates[month + 1]
@@ -187,6 +189,8 @@ def make_demo(
             result = billing.post_bills(then, billing.plan_run(then, {"date": day.isoformat()}))
             if result.run_id:
                 statements.mark_printed(then, [result.run_id])
+            bought = sum(draft.bill.kwh for draft in result.drafts) * (105 + month % 4) // 100
+            closing.enter_purchase(then, day.replace(day=1), {"kwh": f"{bought:f}"})
             next_day = bill_dates[month + 2]
             _import(
                 _on(desk, next_day - DAY),

@@ -36,6 +36,16 @@ def _create_tables() -> None:
     )
     op.create_index("ix_change_subject", "change", ["subject"])
     op.create_table(
+        "closing",
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("entries", sa.Integer(), nullable=False),
+        sa.Column("totals", sa.Text(), nullable=False),
+        sa.Column("labels", sa.LargeBinary(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("month", name="pk_closing"),
+    )
+    op.create_table(
         "draft_file",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("originator", sa.Text(), nullable=False),
@@ -70,6 +80,13 @@ def _create_tables() -> None:
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("body", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("name", name="pk_file_mapping"),
+    )
+    op.create_table(
+        "ledger_account",
+        sa.Column("book", sa.Text(), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("book", name="pk_ledger_account"),
     )
     op.create_table(
         "listed_fee",
@@ -133,6 +150,15 @@ def _create_tables() -> None:
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_prepaid_run"),
         sa.UniqueConstraint("date", name="uq_prepaid_run_date"),
+    )
+    op.create_table(
+        "purchase",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("kwh", sa.BigInteger(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_purchase"),
     )
     op.create_table(
         "rider_value",
@@ -429,6 +455,17 @@ def _create_tables() -> None:
     )
     op.create_index("ix_budget_account_id", "budget", ["account_id"])
     op.create_table(
+        "explanation",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
+        sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("reason", sa.Text(), nullable=False),
+        sa.Column("entered_by", sa.Text(), nullable=False),
+        sa.Column("entered_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_explanation_account_id"),
+        sa.PrimaryKeyConstraint("id", name="pk_explanation"),
+    )
+    op.create_table(
         "held",
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("account_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -621,6 +658,7 @@ def _create_tables() -> None:
         sa.Column("once", sa.Text()),
         sa.Column("fund", sa.Text()),
         sa.Column("fund_cents", sa.BigInteger(), nullable=False),
+        sa.Column("month", sa.Date(), nullable=False),
         sa.Column("entered_by", sa.Text(), nullable=False),
         sa.Column("entered_at", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["account_id"], ["account.id"], name="fk_entry_account_id"),
@@ -631,6 +669,7 @@ def _create_tables() -> None:
         sa.UniqueConstraint("once", name="uq_entry_once"),
     )
     op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents"])
+    op.create_index("ix_entry_month", "entry", ["month"])
     op.create_index("ix_entry_receipt_number", "entry", ["receipt_number"])
     op.create_table(
         "prepaid_month",
@@ -700,6 +739,19 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("entry_id", "book", name="pk_posting"),
         sqlite_with_rowid=False,
     )
+    op.create_table(
+        "sale",
+        sa.Column("entry_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("part", sa.Text(), nullable=False),
+        sa.Column("rate", sa.Text(), nullable=False),
+        sa.Column("revenue_class", sa.Text(), nullable=False),
+        sa.Column("watt_hours", sa.BigInteger(), nullable=False),
+        sa.Column("base_cents", sa.BigInteger(), nullable=False),
+        sa.Column("cents", sa.BigInteger(), nullable=False),
+        sa.ForeignKeyConstraint(["entry_id"], ["entry.id"], name="fk_sale_entry_id"),
+        sa.PrimaryKeyConstraint("entry_id", "part", "rate", name="pk_sale"),
+        sqlite_with_rowid=False,
+    )
 
 
 APPEND_ONLY = (
@@ -708,10 +760,12 @@ APPEND_ONLY = (
     "bill_line",
     "bill_run",
     "change",
+    "closing",
     "draft",
     "drawer",
     "drawer_count",
     "entry",
+    "explanation",
     "file_import",
     "held",
     "import_span",
@@ -724,9 +778,11 @@ APPEND_ONLY = (
     "posting",
     "prepaid_run",
     "printed",
+    "purchase",
     "receipt",
     "register_read",
     "rider_value",
+    "sale",
     "statement",
     "terms",
     "void",

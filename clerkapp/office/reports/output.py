@@ -1,0 +1,192 @@
+"""Running any report, opening the entries behind a figure, and sending it out as PDF, xlsx, CSV, JSON or IIF."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from clerkapp.formats import iif
+from clerkapp.formats.cells import Cells
+from clerkapp.formats.exports import Sheet, as_json, write
+from clerkapp.office import numbers
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import save_file
+from clerkapp.office.printouts import Printout
+from clerkapp.office.reports import board, money, sales
+from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
+from clerkapp.printing.report import Chart, Heading, Listing, fitted, report_pdf
+from clerkapp.rules.calendar import DAY, add_months, month_and_year, spoken
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import accounts, ledger, months, totals
+
+_ALL = sales.REPORTS | money.REPORTS | {"board": board.REPORT}
+REPORTS = {
+    name: _ALL[name]
+    for name in (
+        *("register", "payments", "adjustments", "receivables", "aging", "credits", "deposits", "prepaid", "sales"),
+        *(
+            "classes",
+            "eia-861",
+            "riders",
+            "losses",
+            "state-tax",
+            "municipal-tax",
+            "journal",
+            "history",
+            "patronage",
+            "board",
+        ),
+    )
+}
+REPORT_FORMATS = ("pdf", "csv", "json", "xlsx", "iif")
+
+
+class Ran(NamedTuple):
+    name: str
+    month: date
+    cooperative: str
+    period: str
+    is_closed: bool
+    rows: Sequence[ReportRow]
+    total: ReportRow | None
+    charts: Sequence[Chart]
+
+    @property
+    def report(self) -> Report:
+        return REPORTS[self.name]
+
+    @property
+    def title(self) -> str:
+        return f"{self.report.title} {self.month.isoformat()[:7]}"
+
+    @property
+    def empty_words(self) -> str:
+        return f"There is nothing to report. {self.period}."
+
+
+class Behind(NamedTuple):
+    booked: totals.Booked
+    account: str
+    name: str
+
+
+def _period(span: Span, month: date) -> tuple[date, str]:
+    first = {"year so far": month.replace(month=1), "twelve months": add_months(month, -11)}.get(span, month)
+    if span == "month end":
+        return first, f"As of {spoken(add_months(month, 1) - DAY)}"
+    return first, month_and_year(
+        month
+    ) if first == month else f"{month_and_year(first)} through {month_and_year(month)}"
+
+
+def _total(report: Report, rows: Sequence[ReportRow], whole: Pick) -> ReportRow:
+    sums = [
+        sum(row.values[place] or 0 for row in rows)
+        if one.is_number and one.is_summed and one.kind != "percent"
+        else None
+        for place, one in enumerate(report.figures)
+    ]
+    keys = {key for row in rows if row.behind for name, own in row.behind.having if name == "account" for key in own}
+    is_a_choice = report.span == "month end" and len(keys) <= 5000  # of accounts, and not all of them
+    return ReportRow(("Total", *sums[1:]), whole.where(account=tuple(keys)) if is_a_choice else whole, True)
+
+
+def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
+    report = REPORTS[name]
+    first, period = _period(report.span, month)
+    with desk.reading() as books:
+        desk.step("Gathering the report")
+        scope = Scope(books, first, month, months.labels(books, month))
+        if report.is_of_account:
+            scope = scope._replace(
+                account_id=Cells({"account": account}).need("account", partial(numbers.account_id, books))
+            )
+            period += (
+                f", account {' '.join(scope.named(scope.account_id))}"
+                if scope.account_id in scope.labels.accounts
+                else ""
+            )
+        whole = report.whole(scope)
+        rows = list(report.rows(scope, whole))
+        total = _total(report, rows, whole) if report.has_total and rows else None
+        is_closed = month < ledger.first_open_month(books)
+        return Ran(
+            name,
+            month,
+            scope.labels.cooperative,
+            period,
+            is_closed,
+            rows,
+            total,
+            report.charts(scope) if report.charts else (),
+        )
+
+
+def entries_behind(desk: Desk, row: ReportRow, column: Figure) -> list[Behind]:
+    if row.behind is None:
+        return []
+    with desk.reading() as books:
+        found = totals.entries(books, column.narrow(row.behind) if column.narrow else row.behind)
+        names = accounts.names(books, {one.entry.account_id for one in found if one.entry.account_id})
+    return [Behind(one, *names.get(one.entry.account_id, ("", ""))) for one in found]
+
+
+def _sheet(ran: Ran, *, for_people: bool) -> Sheet:
+    """For people: under titles, and ending in the total. For programs: under keys, with data rows alone."""
+    places = [place for place, one in enumerate(ran.report.figures) if one.title or not for_people]
+    figures, rows = ran.report.figures, [*ran.rows, *([ran.total] if ran.total and for_people else [])]
+    values = [[figures[place].exported(row.values[place]) for place in places] for row in rows]
+    return Sheet(ran.title, [figures[place].title if for_people else figures[place].key for place in places], values)
+
+
+def _pdf(ran: Ran, desk: Desk) -> bytes:
+    places = [place for place, one in enumerate(ran.report.figures) if one.title]
+    figures = ran.report.figures
+    texts = [
+        [figures[n].text(row.values[n]) for n in places] for row in (*ran.rows, *([ran.total] if ran.total else []))
+    ]
+    headings = fitted(
+        [Heading(figures[n].title, 0, figures[n].is_number) for n in places],
+        texts,
+        [figures[n].kind == "wide" for n in places],
+    )
+    bold = {place for place, row in enumerate(ran.rows) if row.is_total}
+    table = Listing("", headings, texts[: len(ran.rows)], texts[-1] if ran.total else (), bold_rows=bold)
+    words = [ran.report.note] * bool(ran.report.note) if ran.rows else [ran.empty_words]
+    period = ran.period + ("" if ran.is_closed else " (not closed)")
+    return report_pdf(
+        ran.cooperative,
+        ran.report.title,
+        period,
+        [table, *ran.charts] if ran.rows else [],
+        words,
+        on_page=lambda page: desk.step(f"Laying out page {page:,}"),
+    )
+
+
+def printout(desk: Desk, ran: Ran) -> Printout:
+    return Printout(ran.title, _pdf(ran, desk), sheets=[_sheet(ran, for_people=True)])
+
+
+def as_bytes(desk: Desk, ran: Ran, form: str, *, for_excel: bool = True) -> bytes:
+    sheet = _sheet(ran, for_people=form == "xlsx")
+    if form == "pdf":
+        return _pdf(ran, desk)
+    if form == "iif":
+        if ran.name != "journal":
+            raise Refusal("Only the journal goes out as IIF.")
+        return iif.write_journal(
+            add_months(ran.month, 1) - DAY,
+            ran.period,
+            [(r.values[0], r.values[1], r.values[2] - r.values[3]) for r in ran.rows],
+        )
+    if form == "json" and ran.name == "receivables":
+        keys = [row[0] for row in sheet.rows]
+        return as_json({key: amount for key, _, amount in sheet.rows[: keys.index("closing") + 1]})
+    return write(sheet, "xlsx" if form == "xlsx" else "json" if form == "json" else "csv", for_excel=for_excel)
+
+
+def save_report(desk: Desk, ran: Ran, path: Path, form: str | None = None) -> None:
+    ending = path.suffix.lower().lstrip(".")
+    save_file(path, as_bytes(desk, ran, form or (ending if ending in REPORT_FORMATS else "csv")))

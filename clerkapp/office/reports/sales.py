@@ -1,0 +1,300 @@
+"""Reports of what was sold, and of the taxes on it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from clerkapp.office.reports.shape import ACCOUNT, REVENUE, Figure, Pick, Report, ReportRow, Scope, only
+from clerkapp.rules.calendar import month_and_year
+from clerkapp.rules.chart import CLASSES
+from clerkapp.rules.money import round_to
+from clerkapp.rules.sales import EXEMPT, POWER, RIDER
+from clerkapp.rules.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
+from clerkapp.store import months, totals
+
+_PARTS = {"power": "Power", "rider:": "Riders", "fees": "Fees", "state:": "State tax", "municipal:": "Municipal tax"}
+_KINDS = {"bill": "Bill", "rebill": "Correction", "prepaid": "Prepaid"}
+_KWH, _REVENUE = Figure("kwh", "kWh", "kwh"), Figure("revenue", "Revenue")
+_CONSUMERS = Figure("consumers", "Consumers", "count")
+
+
+def _sold(scope: Scope, *parts: str) -> Pick:
+    return scope.pick("sales", part=parts) if parts else scope.pick("sales")
+
+
+def _register(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    rows: dict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
+    dates = dict(scope.sums(scope.pick(kind=("bill", "rebill")), "entry", "date").keys())
+    for (*key, part), sold in scope.sums(pick, "account", "bill", "kind", "rate", "part").items():
+        rows[tuple(key)].update(
+            {"".join(part.partition(":")[:2]): sold.cents, "kwh": sold.watt_hours * (part == POWER)}
+        )
+    for (account, entry, kind, rate), sums in sorted(
+        rows.items(), key=lambda row: (scope.named(row[0][0]), row[0][1] or 0, row[0][3])
+    ):
+        cents, behind = [sums[part] for part in _PARTS], pick.where(account=account, kind=kind, rate=rate)
+        values = (*scope.named(account), dates.get(entry), _KINDS[kind], rate, sums["kwh"], *cents, sum(cents))
+        yield ReportRow(values, behind.where(entry=entry) if entry else behind)
+
+
+def _consumers(scope: Scope, pick: Pick, *by: str) -> dict[Any, totals.Sum]:
+    return scope.sums(pick.where(kind=("bill", "prepaid")), *by)
+
+
+def _by_rate(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    power, counts = scope.sums(pick.where(part=POWER), "rate"), _consumers(scope, pick, "rate")
+    for rate, sold in sorted(scope.sums(pick, "rate").items()):
+        own = power[rate]
+        yield ReportRow(
+            (rate, counts[rate].accounts, own.watt_hours, own.cents, sold.cents - own.cents, sold.cents),
+            pick.where(rate=rate),
+        )
+
+
+def _by_class(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    year = _in_the_year(pick)
+    cents, year_cents = scope.sums(pick, "class"), scope.sums(year, "class")
+    used, year_used = (scope.sums(one.where(part=POWER), "class") for one in (pick, year))
+    counts = _consumers(scope, pick, "class")
+    for name in (name for name in CLASSES if name in year_cents):
+        values = (
+            counts[name].accounts,
+            used[name].watt_hours,
+            cents[name].cents,
+            year_used[name].watt_hours,
+            year_cents[name].cents,
+        )
+        yield ReportRow((name, CLASSES[name][1], *values), pick.where(class_=name))
+
+
+def _by_sector(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    sold_in = len(scope.sums(pick, "month"))
+    for sector in ("Residential", "Commercial", "Industrial", "Resale"):
+        own = pick.where(class_=tuple(name for name, row in CLASSES.items() if row[2] == sector))
+        if (sold := scope.sums(own)[()]).entries:
+            customers = round_to(
+                Decimal(sum(one.accounts for one in _consumers(scope, own, "month").values())) / sold_in, 0
+            )
+            watt_hours = scope.sums(own.where(part=POWER))[()].watt_hours
+            in_thousands = (round_to(Decimal(watt_hours) / 10**6, 0), round_to(Decimal(sold.cents) / 10**5, 1))
+            yield ReportRow((sector, int(customers), watt_hours, sold.cents, *in_thousands), own)
+
+
+def _riders(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    for (part, rate), sold in sorted(scope.sums(pick, "part", "rate").items()):
+        yield ReportRow(
+            (part.removeprefix(RIDER), rate, sold.watt_hours or None, sold.base_cents or None, sold.cents),
+            pick.where(part=part, rate=rate),
+        )
+
+
+def _losses(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    def row(name: str, bought: int | None, billed: int, behind: Pick) -> ReportRow:
+        lost = None if bought is None else bought - billed
+        percent = round_to(Decimal(lost) * 100 / bought, 1) if bought and lost is not None else None
+        return ReportRow((name, bought, billed, lost, percent), behind)
+
+    purchases, sold = months.purchases(scope.books), scope.sums(pick, "month")
+    bought = {month: kwh * 1000 for month, kwh in purchases.items() if scope.first <= month <= scope.last}
+    for month in sorted(sold.keys() | bought.keys()):
+        yield row(month_and_year(month), bought.get(month), sold[month].watt_hours, pick.where(month=month))
+    if bought:
+        billed = sum(sold[month].watt_hours for month in bought)
+        yield row(
+            "Total, where both are known", sum(bought.values()), billed, pick.where(month=tuple(bought))
+        )._replace(is_total=True)
+
+
+def _state_tax(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    legs = {
+        PER_KWH_LEG: "Taxed by the kWh",
+        PERCENT_LEG: "Taxed on receipts",
+        EXEMPT: "Exempt, or on a rate with no tax",
+    }
+    sold = scope.sums(pick, "part")
+    for leg, name in legs.items() if sold else ():
+        yield ReportRow(
+            (
+                name,
+                sold[leg].accounts,
+                sold[leg].watt_hours,
+                sold[leg].base_cents if leg == PERCENT_LEG else None,
+                sold[leg].cents,
+            ),
+            pick.where(part=leg),
+        )
+
+
+def _municipal_tax(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    for part, sold in sorted(scope.sums(pick, "part").items()):
+        yield ReportRow(
+            (part.removeprefix(MUNICIPAL), sold.accounts, sold.watt_hours or None, sold.base_cents or None, sold.cents),
+            pick.where(part=part),
+        )
+
+
+def _patronage(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    sold, used, by_member = (
+        scope.sums(pick, "account"),
+        scope.sums(pick.where(part=POWER), "account"),
+        defaultdict(list),
+    )
+    for key in sold:
+        by_member[scope.labels.accounts[key][2:]].append(key)
+    everyone = sum(one.cents for one in sold.values())
+    for member, keys in sorted(by_member.items()):
+        cents = sum(sold[key].cents for key in keys)
+        share = round_to(Decimal(cents) * 100 / (everyone or 1), 4)
+        yield ReportRow(
+            (*member, len(keys), sum(used[key].watt_hours for key in keys), cents, share),
+            pick.where(account=tuple(keys)),
+        )
+
+
+def _in_the_year(pick: Pick) -> Pick:
+    return replace(pick, first=pick.last.replace(month=1))
+
+
+def _revenue(scope: Scope) -> Pick:
+    return _sold(scope, *REVENUE)
+
+
+_BEFORE_TAX = "Revenue is power and riders, before fees and taxes."
+REPORTS = {
+    "register": Report(
+        "Billing register",
+        (
+            *(
+                *ACCOUNT,
+                Figure("date", "Date", "date"),
+                Figure("kind", "Kind", "text"),
+                Figure("rate", "Rate", "text"),
+                _KWH,
+            ),
+            *(Figure(title.lower().replace(" ", "_"), title, narrow=only(part=part)) for part, title in _PARTS.items()),
+            Figure("total", "Total"),
+        ),
+        _sold,
+        _register,
+        note="A correction shows only what it changed. A prepaid account's days are one line.",
+    ),
+    "sales": Report(
+        "Sales by rate",
+        (
+            Figure("rate", "Rate", "wide"),
+            _CONSUMERS,
+            _KWH,
+            Figure("power", "Power", narrow=only(part=POWER)),
+            Figure("riders", "Riders", narrow=only(part=RIDER)),
+            _REVENUE,
+        ),
+        _revenue,
+        _by_rate,
+        note=_BEFORE_TAX,
+    ),
+    "classes": Report(
+        "Sales by revenue class",
+        (
+            *(
+                Figure("class", "Class", "text"),
+                Figure("line", "Form 7, Part O line", "wide"),
+                _CONSUMERS,
+                _KWH,
+                _REVENUE,
+            ),
+            Figure("year_kwh", "kWh this year", "kwh", narrow=_in_the_year),
+            Figure("year_revenue", "Revenue this year", narrow=_in_the_year),
+        ),
+        _revenue,
+        _by_class,
+        note=f"The figures for RUS Form 7, Part O. {_BEFORE_TAX}",
+    ),
+    "eia-861": Report(
+        "Sales by sector, for EIA-861",
+        (
+            *(
+                Figure("sector", "Sector", "wide"),
+                Figure("customers", "Customers, monthly average", "count"),
+                _KWH,
+                _REVENUE,
+            ),
+            *(Figure("mwh", "MWh", "count"), Figure("thousand_dollars", "Thousand dollars", "count")),
+        ),
+        _revenue,
+        _by_sector,
+        "year so far",
+        "Industrial is irrigation and service over 1,000 kVA. Street lighting and public authorities are commercial.",
+    ),
+    "riders": Report(
+        "Rider revenue",
+        (
+            Figure("rider", "Rider", "wide"),
+            Figure("rate", "Rate", "text"),
+            Figure("kwh", "On kWh", "kwh", False),
+            Figure("base", "On charges of", is_summed=False),
+            _REVENUE,
+        ),
+        lambda scope: _sold(scope, RIDER),
+        _riders,
+    ),
+    "losses": Report(
+        "kWh bought against kWh billed",
+        (
+            Figure("month", "Month", "wide"),
+            Figure("bought", "Bought", "kwh"),
+            Figure("billed", "Billed", "kwh"),
+            Figure("lost", "Not billed", "kwh"),
+            Figure("percent", "Percent", "percent"),
+        ),
+        lambda scope: _sold(scope, POWER),
+        _losses,
+        "twelve months",
+        (
+            "Enter the kWh bought under Month end. Bills lag the power that was bought, "
+            "so trust the total more than any one month."
+        ),
+        has_total=False,
+    ),
+    "state-tax": Report(
+        "Illinois tax",
+        (
+            Figure("leg", "How taxed", "wide"),
+            Figure("accounts", "Accounts", "count", False),
+            _KWH,
+            Figure("receipts", "Receipts taxed"),
+            Figure("tax", "Tax"),
+        ),
+        lambda scope: _sold(scope, "state:"),
+        _state_tax,
+        note="The figures for Form RPU-13, as billed. Each bill pays the lesser of the two.",
+    ),
+    "municipal-tax": Report(
+        "Municipal taxes",
+        (
+            Figure("municipality", "Municipality", "wide"),
+            Figure("accounts", "Accounts", "count"),
+            Figure("kwh", "kWh taxed", "kwh"),
+            Figure("charges", "Charges taxed"),
+            Figure("tax", "Tax"),
+        ),
+        lambda scope: _sold(scope, MUNICIPAL),
+        _municipal_tax,
+    ),
+    "patronage": Report(
+        "Patronage by member",
+        (
+            Figure("member", "Member", "text"),
+            ACCOUNT[1],
+            Figure("accounts", "Accounts", "count"),
+            _KWH,
+            Figure("patronage", "Patronage"),
+            Figure("percent", "Percent", "percent"),
+        ),
+        _revenue,
+        _patronage,
+        "year so far",
+        "Patronage is what was billed for power and riders. For a whole year, choose December.",
+    ),
+}
