@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
 from clerkapp.office import cooperative
+from tests.postgresql import running_server
 from tests.sample_office import SampleOffice, noon
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -24,10 +25,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--postgresql", action="store_true", help="put every sample office on PostgreSQL")
+
+
+@pytest.fixture(scope="session")
+def server():
+    with running_server() as running:
+        yield running
+
+
 @pytest.fixture(autouse=True)
 def _private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
-    for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD"):
+    for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD", "APPROVER", "NEW_PASSWORD"):
         monkeypatch.delenv(f"CLERKAPP_{name}", raising=False)
 
 
@@ -39,10 +50,13 @@ def blank_database(tmp_path_factory):
 
 
 @pytest.fixture
-def office(blank_database, tmp_path):
+def office(request, blank_database, tmp_path):
+    """On SQLite, unless the test is marked for both databases or pytest is given --postgresql."""
     folder = tmp_path / "Café & Co #1"  # a path with a space, an accent and what a URL would trip on
     folder.mkdir()
-    made = SampleOffice(shutil.copy(blank_database, folder / "coop.db"))
+    kind = getattr(request, "param", "postgresql" if request.config.getoption("--postgresql") else "sqlite")
+    place = request.getfixturevalue("server").new_database(blank_database) if kind == "postgresql" else None
+    made = SampleOffice(shutil.copy(blank_database, folder / "coop.db"), place=place)
     yield made
     made.desk.close()
 
@@ -58,7 +72,7 @@ def month(office):
 def clerkapp(office, capsys):
     """Run a command on the sample office, in this process."""
 
-    def run(*words, db=office.path):
+    def run(*words, db=office.place):
         try:
             code = main.run(main.parse(["--db", str(db), *map(str, words)]))
         except SystemExit as stop:

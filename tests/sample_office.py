@@ -64,9 +64,10 @@ def _plain(value):
 
 
 class SampleOffice:
-    def __init__(self, path, today="2026-12-21"):
-        self.path, self.today = Path(path), today
-        self.desk = cooperative.open_desk(self.path, "clerk", self.clock)
+    def __init__(self, path, today="2026-12-21", place=None):
+        """Its files go beside `path`, which is also its database unless another place is given."""
+        self.path, self.today, self.place = Path(path), today, place or Path(path)
+        self.desk = cooperative.open_desk(self.place, "clerk", self.clock)
 
     def clock(self):
         return noon(self.today)

@@ -6,14 +6,20 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import date, datetime
-from pathlib import Path
 from typing import TypeAlias
 
-from clerkapp.cli.console import clear_progress, show_progress
+from clerkapp.cli.console import clear_progress, show_progress, tell
+from clerkapp.office import backups, staff
 from clerkapp.office.cooperative import open_desk
 from clerkapp.office.desk import Desk
+from clerkapp.office.places import Place, place_of, warning_for
+from clerkapp.rules.refusal import Refusal
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+# An office that runs by Task Scheduler may go days without opening the window.
+_KEEP_THE_DAYS_BACKUP = ("import", "prepaid", "late-fees", "draft", "returns")
 
 
 def command(commands: Commands, name: str, run: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
@@ -54,12 +60,32 @@ def form_of(arguments: argparse.Namespace) -> dict[str, str]:
     return {name: str(value) for name, value in vars(arguments).items() if value is not None}
 
 
-def database_path(arguments: argparse.Namespace) -> Path:
-    return Path(arguments.db or os.environ.get("CLERKAPP_DB") or "clerkapp.db")
+def place_for(arguments: argparse.Namespace) -> Place:
+    place = place_of(arguments.db or os.environ.get("CLERKAPP_DB") or "clerkapp.db")
+    if warning := warning_for(place):
+        tell(f"Warning: {warning}")
+    return place
+
+
+def signed_in(desk: Desk) -> Desk:
+    if not os.environ.get("CLERKAPP_USER"):
+        raise Refusal("This cooperative has staff logins. Set CLERKAPP_USER and CLERKAPP_PASSWORD.")
+    desk = staff.sign_in(
+        desk, {"name": os.environ["CLERKAPP_USER"], "password": os.environ.get("CLERKAPP_PASSWORD", "")}
+    )
+    if approver := os.environ.get("CLERKAPP_APPROVER"):
+        staff.approve(desk, {"name": approver, "password": os.environ.get("CLERKAPP_APPROVER_PASSWORD", "")})
+    return desk
 
 
 @contextmanager
-def desk_for(arguments: argparse.Namespace) -> Iterator[Desk]:
-    with closing(open_desk(database_path(arguments), getpass.getuser(), datetime.now)) as desk:
-        yield desk.watched_by(show_progress)
+def desk_for(arguments: argparse.Namespace, *, signs_in: bool = True) -> Iterator[Desk]:
+    with closing(open_desk(place_for(arguments), getpass.getuser(), datetime.now)) as opened:
+        desk = (signed_in(opened) if signs_in and staff.has_logins(opened) else opened).watched_by(show_progress)
+        yield desk
+        if arguments.command in _KEEP_THE_DAYS_BACKUP and not getattr(arguments, "dry_run", False):
+            try:
+                backups.daily(desk)
+            except Refusal as refusal:
+                tell(f"Warning: today's backup failed. {refusal}")
     clear_progress()

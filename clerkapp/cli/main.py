@@ -4,12 +4,13 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
+from datetime import datetime
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
 
-from clerkapp.cli import bank, billing, corrections, data, prepaid, quote, reports, setup
+from clerkapp.cli import bank, billing, corrections, data, keeping, prepaid, quote, reports, setup
 from clerkapp.cli.console import REFUSED, clear_progress, tell
-from clerkapp.rules.refusal import Refusal
+from clerkapp.office.this_pc import log_fault
+from clerkapp.rules.refusal import NeedsApproval, Refusal
 
 
 def _version() -> str:
@@ -24,11 +25,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         "clerkapp", description="Billing for an electric cooperative. With no command, the window opens."
     )
     parser.add_argument(
-        "--db", type=Path, metavar="FILE", help="the database (default: CLERKAPP_DB, or clerkapp.db here)"
+        "--db",
+        metavar="FILE_OR_URL",
+        help="a file, or postgresql://user@server/name (default: CLERKAPP_DB, or clerkapp.db here)",
     )
     parser.add_argument("--version", action="version", version=f"clerkapp {_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for group in (setup, data, billing, corrections, prepaid, quote, bank, reports):
+    for group in (setup, data, billing, corrections, prepaid, quote, bank, reports, keeping):
         group.add_commands(commands)
     return parser.parse_args(argv)
 
@@ -44,11 +47,16 @@ def run(arguments: argparse.Namespace) -> int:
     except Refusal as refusal:
         clear_progress()
         tell(refusal.sentence(refusal.field.replace("_", " ")))
+        if isinstance(refusal, NeedsApproval):
+            tell("Set CLERKAPP_APPROVER and CLERKAPP_APPROVER_PASSWORD, or use the window.")
         return REFUSED
     except KeyboardInterrupt:
         tell("Stopped. Work that had not finished was not saved.")
         return REFUSED
     except BrokenPipeError:
         sys.stdout = io.StringIO()  # the reader has gone, as `head` does; nothing more can be flushed
+        return REFUSED
+    except Exception as error:
+        tell(log_fault(error, datetime.now()))
         return REFUSED
     return code

@@ -4,27 +4,28 @@ import getpass
 from argparse import Namespace
 from datetime import datetime
 
-from clerkapp.cli.arguments import Commands, command, count_from, database_path, desk_for
+from clerkapp.cli.arguments import Commands, command, count_from, desk_for, place_for
 from clerkapp.cli.console import DONE, REFUSED, clear_progress, show_progress, tell
 from clerkapp.office import cooperative
 from clerkapp.office.check import check as prove
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.places import in_words
 from clerkapp.rules.wording import counted
 
 
 def init(arguments: Namespace) -> int:
     """Make a database that holds the shipped tariffs."""
-    path = database_path(arguments)
-    cooperative.create(path, arguments.name, getpass.getuser(), datetime.now)
-    print(f"Made {path} for {arguments.name}.")
+    place = place_for(arguments)
+    cooperative.create(place, arguments.name, getpass.getuser(), datetime.now)
+    print(f"Made {in_words(place)} for {arguments.name}.")
     return DONE
 
 
 def demo(arguments: Namespace) -> int:
     """Make a database of an invented cooperative, with this month's reads waiting."""
-    path = database_path(arguments)
+    place = place_for(arguments)
     make_demo(
-        path,
+        place,
         datetime.now,
         show_progress,
         arguments.accounts,
@@ -33,7 +34,7 @@ def demo(arguments: Namespace) -> int:
     )
     clear_progress()
     print(
-        f"Made {path}: {counted(arguments.accounts, 'invented account')} "
+        f"Made {in_words(place)}: {counted(arguments.accounts, 'invented account')} "
         f"with {counted(arguments.months, 'month')} of history."
     )
     return DONE

@@ -3,7 +3,6 @@
 import getpass
 import os
 import sys
-import traceback
 from datetime import datetime
 from pathlib import Path
 from types import TracebackType
@@ -16,7 +15,8 @@ from clerkapp.desktop.start import StartWindow
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.window import MainWindow
 from clerkapp.office.desk import Clock, Desk
-from clerkapp.office.this_pc import home
+from clerkapp.office.places import Place, place_of
+from clerkapp.office.this_pc import log_fault
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 
@@ -27,12 +27,18 @@ class Program:
         self.start: StartWindow | None = None
         self.window: MainWindow | None = None
 
-    def begin(self, path: Path | None) -> None:
+    def begin(self, place: Place | None, password: str | None = None, news: str = "") -> None:
         """Open this cooperative, or the last one used; failing that, offer the choices."""
-        path = path or (Path(last) if (last := Memory().recall("cooperative")) else None)
+        place = place or (place_of(last) if (last := Memory().recall("cooperative")) else None)
         start = self._new_start()
-        if path is None or not start.open_path(path):
+        if place is None or not start.open_place(place, password, news):
             start.show()
+
+    def _reopen(self, how: tuple[Place, str | None, str]) -> None:
+        if self.window is not None and self.window.close():
+            self.window.deleteLater()
+            self.window = None
+            self.begin(*how)
 
     def _new_start(self) -> StartWindow:
         if self.start is not None:
@@ -42,38 +48,30 @@ class Program:
         self.start.opened.connect(self._show)
         return self.start
 
-    def _show(self, desk: Desk) -> None:
+    def _show(self, desk: Desk, news: str) -> None:
         if self.window is not None:
             if not self.window.close():
                 desk.close()
                 raise Refusal("The open cooperative has unfinished work. Finish that first.")
             self.window.deleteLater()
-        Memory().keep("cooperative", str(desk.path.absolute()))
+        Memory().keep("cooperative", str(desk.place.absolute() if isinstance(desk.place, Path) else desk.place))
         self.window = MainWindow(desk)
         self.window.switching.connect(lambda: self._new_start().show())
+        self.window.shell.reopening.connect(self._reopen)
         self.window.show()
         if self.start is not None:
             self.start.close()
+        if news:
+            dialogs.inform(self.window, "Done", news)
 
     def report_fault(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        """No traceback reaches the clerk. The log leaves out the error's own text, which may quote a member's data."""
-        if isinstance(error, Refusal):
-            text = error.sentence()
-        else:
-            log = home() / "errors.log"
-            with log.open("a", encoding="utf-8") as file:
-                file.write(
-                    f"{self._clock():%Y-%m-%d %H:%M:%S} {kind.__name__}\n{''.join(traceback.format_tb(trace))}\n"
-                )
-            text = (
-                "Something went wrong in the program. Work is saved whole or not at all, so the books are as they were "
-                f"before it or after it. Look to see which, then try again.\n\nDetails for support are in {log}"
-            )
+        """No traceback reaches the clerk."""
+        text = error.sentence() if isinstance(error, Refusal) else log_fault(error.with_traceback(trace), self._clock())
         if parent := QApplication.activeWindow() or self.window or self.start:
             dialogs.inform(parent, "Not done", text)
 
 
-def run(path: Path | None) -> int:
+def run(named: str | None) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print("There is no display for the window. For the commands, run: clerkapp --help", file=sys.stderr)
         return 1
@@ -84,5 +82,6 @@ def run(path: Path | None) -> int:
     app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "clerkapp.png")))
     program = Program(getpass.getuser(), datetime.now)
     sys.excepthook = program.report_fault
-    program.begin(path or (Path(named) if (named := os.environ.get("CLERKAPP_DB")) else None))
+    named = named or os.environ.get("CLERKAPP_DB")
+    program.begin(place_of(named) if named else None)
     return app.exec()

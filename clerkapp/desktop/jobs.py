@@ -67,6 +67,11 @@ class Jobs(QObject):
             self._loads[key].cancelled = True
         self._loads[key] = self._start(work, Job(done, refused))
 
+    def forget_loads(self) -> None:
+        """Those of screens, which are keyed by a pair."""
+        for key, job in self._loads.items():
+            job.cancelled |= isinstance(key, tuple)
+
     def cancel(self) -> None:
         if self.current is not None:
             self.current.cancelled = True

@@ -14,10 +14,14 @@ from clerkapp.office.this_pc import home
 class Memory:
     """With a database, what is remembered belongs to that database alone."""
 
-    def __init__(self, database: Path | None = None) -> None:
+    def __init__(self, database: Path | str | None = None) -> None:
         self._settings = QSettings(str(home() / "window.ini"), QSettings.Format.IniFormat)
         if database is not None:
-            self._settings.beginGroup(hashlib.sha256(os.fsencode(database.resolve())).hexdigest()[:16])
+            self._settings.beginGroup(
+                hashlib.sha256(os.fsencode(database.resolve() if isinstance(database, Path) else database)).hexdigest()[
+                    :16
+                ]
+            )
 
     def recall(self, name: str) -> Any:
         try:
@@ -31,3 +35,6 @@ class Memory:
             self._settings.setValue(name, json.dumps(value))
         else:
             self._settings.remove(name)
+
+    def write_now(self) -> None:
+        self._settings.sync()

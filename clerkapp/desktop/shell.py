@@ -7,18 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from clerkapp.desktop.jobs import Jobs, Result
 from clerkapp.desktop.memory import Memory
+from clerkapp.desktop.waiting_payments import WaitingPayments
 from clerkapp.desktop.widgets import dialogs
+from clerkapp.desktop.widgets.signing import ask_approval
 from clerkapp.formats.exports import Sheet
 from clerkapp.office import exports
 from clerkapp.office.desk import Desk
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import NeedsApproval, Refusal
 
 # How long the window's own thread will wait for the database before saying that it is busy.
-_PATIENCE_SECONDS = 0.25
+_PATIENCE_SECONDS = 0.05
 
 
 class Shell(QObject):
@@ -27,13 +29,21 @@ class Shell(QObject):
     search_ended = Signal()
     settings_changed = Signal()
     noted = Signal(str)
+    backed_up = Signal()
+    seated = Signal()  # someone has signed in
+    reopening = Signal(object)  # the place of a database that has been restored or moved
 
     def __init__(self, desk: Desk, window: QWidget) -> None:
         super().__init__(window)
         self._window = window
-        self.desk = replace(desk, patience_seconds=_PATIENCE_SECONDS)
         self.jobs = Jobs(self)
-        self.memory = Memory(desk.path)
+        self.memory = Memory(desk.place)
+        self.waiting = WaitingPayments(self.jobs, self.memory, lambda: self.desk)
+        self.seat(desk)
+
+    def seat(self, desk: Desk) -> None:
+        self.desk: Desk = replace(desk, patience_seconds=_PATIENCE_SECONDS)
+        self.seated.emit()
 
     def today(self) -> date:
         return self.desk.today
@@ -53,7 +63,12 @@ class Shell(QObject):
         done: Callable[[Result], object],
         refused: Callable[[Refusal], object] | None = None,
     ) -> None:
-        self.jobs.run(lambda progress: work(self.desk.watched_by(progress)), done, refused or self.refuse)
+        def refuse(refusal: Refusal) -> None:
+            (refused or self.refuse)(refusal)
+            if isinstance(refusal, NeedsApproval) and not QApplication.activeModalWidget():
+                ask_approval(self._window, self.desk, refusal, lambda: self.run(work, done, refused))
+
+        self.jobs.run(lambda progress: work(self.desk.watched_by(progress)), done, refuse)
 
     def export(self, name: str, gather: Callable[[Desk], Sheet]) -> None:
         def save(path: Path) -> None:

@@ -1,20 +1,25 @@
 """The first start: create a cooperative, open one, or try the demo."""
 
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QCommandLinkButton, QProgressBar, QWidget
 
 from clerkapp.desktop.jobs import Jobs
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.connecting import ask_for_server
 from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.desktop.widgets.signing import SignIn
 from clerkapp.formats.cells import Cells, words
-from clerkapp.office import cooperative
+from clerkapp.office import cooperative, places, restoring, staff
 from clerkapp.office.demo.history import make_demo
-from clerkapp.office.desk import Clock, Progress
+from clerkapp.office.desk import Clock, Desk, Progress
+from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Refusal
 
@@ -22,7 +27,7 @@ _DATABASES = {"Cooperative": "db"}
 
 
 class StartWindow(QWidget):
-    opened = Signal(object)  # a desk
+    opened = Signal(object, str)  # a desk, and anything to tell its clerk
 
     def __init__(self, user: str, clock: Clock) -> None:
         super().__init__()
@@ -37,6 +42,8 @@ class StartWindow(QWidget):
         choices = [
             self._choice("&Create a cooperative", "Start with the shipped rates and no accounts.", self._ask_name),
             self._choice("&Open a cooperative", "Choose a file that clerkapp made before.", self._choose),
+            self._choice("Connect to a &server", "For several desks, on PostgreSQL.", self._ask_server),
+            self._choice("&Restore a backup", "On a new PC, or in the place of a damaged file.", self._ask_backup),
             self._choice(
                 "Try the &demo", "An invented cooperative, with this month's reads waiting to be billed.", self._demo
             ),
@@ -48,7 +55,7 @@ class StartWindow(QWidget):
         layout.setContentsMargins(28, 24, 28, 24)
         self.setLayout(layout)
         self.setWindowTitle("Welcome")
-        self.resize(520, 360)
+        self.resize(520, 460)
         choices[0].setFocus()
 
     def _choice(self, text: str, description: str, act: Callable[[], None]) -> QCommandLinkButton:
@@ -57,16 +64,60 @@ class StartWindow(QWidget):
         choice.clicked.connect(lambda: act())
         return choice
 
-    def open_path(self, path: Path) -> bool:
+    def open_place(self, place: Place, password: str | None = None, news: str = "") -> bool:
+        """Whether it opened with no need of this window."""
         try:
-            self.opened.emit(cooperative.open_desk(path, self._user, self._clock))
+            return self._open(place, password, news)
         except Refusal as refusal:
             self.banner.refuse(refusal)
             return False
-        return True
+
+    def _open(self, place: Place, password: str | None = None, news: str = "") -> bool:
+        desk = cooperative.open_desk(place, self._user, self._clock, password)
+        if password and not places.remember_password(desk.place, password):
+            news += "\n\nThis PC has no keyring, so the database's password must be typed each time."
+        if not staff.has_logins(desk):
+            self.opened.emit(desk, news.strip())
+            return True
+        self.show()
+        # Once any form that led here has closed.
+        QTimer.singleShot(
+            0,
+            self,
+            lambda: SignIn(self, desk, lambda signed: self.opened.emit(signed, news.strip())).rejected.connect(
+                lambda: desk.close()
+            ),
+        )
+        return False
+
+    def _ask_server(self) -> None:
+        intro = (
+            "The password is kept in this PC's keyring. "
+            "To put a cooperative on a server, open it and choose File, Backups, Move."
+        )
+        ask_for_server(self, "Connect to a server", intro, "Connect", self._open)
+
+    def _ask_backup(self) -> None:
+        def restore(backup: Path, path: Path) -> None:
+            def work(progress: Progress) -> Path | None:
+                with closing(Desk(database_at(path), self._user, self._clock, progress)) as desk:
+                    return restoring.restore(desk, backup)
+
+            self.jobs.run(
+                work,
+                lambda kept: self.open_place(path, news=f"What it replaced is kept as {kept}" * bool(kept)),
+                self.banner.refuse,
+            )
+
+        def ask_place(backup: Path) -> None:
+            dialogs.choose_file(
+                self, "Restore it as", _DATABASES, partial(restore, backup), save_as="Cooperative.db", may_replace=False
+            )
+
+        dialogs.choose_file(self, "The backup to restore", _DATABASES, ask_place)
 
     def _choose(self) -> None:
-        dialogs.choose_file(self, "Open a cooperative", _DATABASES, self.open_path)
+        dialogs.choose_file(self, "Open a cooperative", _DATABASES, self.open_place)
 
     def _ask_name(self) -> None:
         def check(form: dict[str, str]) -> None:
@@ -90,13 +141,13 @@ class StartWindow(QWidget):
     def _demo(self) -> None:
         path = home() / "demo.db"
         if path.exists():
-            self.open_path(path)
+            self.open_place(path)
         else:
             self.banner.say("Inventing a cooperative and its history. Esc cancels.")
             self._make(path, lambda progress: make_demo(path, self._clock, progress))
 
     def _make(self, path: Path, work: Callable[[Progress], None]) -> None:
-        self.jobs.run(work, lambda _: self.open_path(path), self.banner.refuse)
+        self.jobs.run(work, lambda _: self.open_place(path), self.banner.refuse)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:

@@ -5,12 +5,15 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
 
+from clerkapp.desktop.guard import Guard
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.account import AccountScreen
+from clerkapp.desktop.screens.audit import AuditScreen
+from clerkapp.desktop.screens.backups import BackupsScreen
 from clerkapp.desktop.screens.bank import BankScreen, read_answers
 from clerkapp.desktop.screens.billing import BillingScreen
 from clerkapp.desktop.screens.collections import CollectionsScreen
@@ -27,6 +30,7 @@ from clerkapp.desktop.screens.rebill import RebillScreen
 from clerkapp.desktop.screens.reports import ReportsScreen
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import SettingsScreen
+from clerkapp.desktop.screens.staff import StaffScreen, change_own_password
 from clerkapp.desktop.screens.tariff_editor import TariffEditor
 from clerkapp.desktop.screens.tariffs import TariffsScreen
 from clerkapp.desktop.screens.today import TodayScreen
@@ -34,7 +38,7 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
 from clerkapp.desktop.widgets.search_box import SearchBox
-from clerkapp.office import exports, settings
+from clerkapp.office import exports, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
@@ -57,12 +61,15 @@ LISTED: dict[str, Callable[[Shell], Screen]] = {
 # Reached from other screens, to which Esc goes back.
 UNLISTED: dict[str, Callable[[Shell], Screen]] = {
     "account": AccountScreen,
+    "audit trail": AuditScreen,
+    "backups": BackupsScreen,
     "bank": BankScreen,
     "drawers": DrawersScreen,
     "imports": ImportsScreen,
     "month end": MonthEndScreen,
     "preview": PreviewScreen,
     "rebill": RebillScreen,
+    "staff": StaffScreen,
     "tariff": TariffEditor,
 }
 MENU_KEYS = "fg"
@@ -81,8 +88,10 @@ class MainWindow(QMainWindow):
         self._name = look.label(bold=True, wrap=True)
         self._name.setContentsMargins(10, 8, 4, 8)
         self._side = self._side_list()
+        self._who = look.label(soft=True)
+        self.guard = Guard(self, shell)
         self.search = SearchBox(shell, self)
-        top = look.row(self.search, look.label(f"   {desk.user}", soft=True), grow=self.search)
+        top = look.row(self.search, self._who, grow=self.search)
         top.setContentsMargins(16, 8, 16, 0)
         side = look.panel(look.column(self._name, self._side, spacing=0), 4)
         side.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 21))
@@ -97,11 +106,14 @@ class MainWindow(QMainWindow):
         shell.search_ended.connect(lambda: self.screen_shown.setFocus())
         shell.settings_changed.connect(self._show_name)
         shell.noted.connect(lambda text: self.statusBar().showMessage(text, 15_000))
+        shell.seated.connect(self._show_name)
+        self.guard.another_user.connect(self._start_afresh)
         self._show_name()
         self.resize(QSize(1280, 700).boundedTo(self.screen().availableSize()))
         self.restoreGeometry(QByteArray.fromBase64((Memory().recall("geometry") or "").encode()))
         self.setAcceptDrops(True)
         self.go("today")
+        self.guard.look()
 
     @property
     def screen_shown(self) -> Screen:
@@ -122,10 +134,11 @@ class MainWindow(QMainWindow):
         return side
 
     def _add_menus(self) -> None:
-        def add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> None:
+        def add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> QAction:
             action = menu.addAction(text)
             action.setShortcut(QKeySequence(keys))
             action.triggered.connect(lambda: act())
+            return action
 
         file = self.menuBar().addMenu("&File")
         add(file, "&Open or create a cooperative…", self.switching.emit, "Ctrl+O")
@@ -139,7 +152,13 @@ class MainWindow(QMainWindow):
         add(file, "&Move in from an old system", partial(self.go, "imports", "moving in"))
         assign_access_keys(file)
         add(file, "&Check the books", lambda: self.shell.run(check, self._checked))
+        for text in ("&Backups", "&Staff", "&Audit trail"):
+            add(file, text, partial(self.go, text[1:].lower()))
         file.addSeparator()
+        self._of_a_login = [
+            add(file, "&Lock, or change user", self.guard.lock, "Ctrl+Shift+L"),
+            add(file, "Change your pass&word…", lambda: change_own_password(self.screen_shown)),
+        ]
         add(file, "E&xit", self.close)
         go = self.menuBar().addMenu("&Go")
         add(go, "&Find", self._find, "Ctrl+F")
@@ -182,9 +201,21 @@ class MainWindow(QMainWindow):
             self.screen_shown.banner.say("Canceled. Nothing was changed.")
 
     def _show_name(self) -> None:
-        name = settings.letterhead(self.shell.desk).name
+        name, own = settings.letterhead(self.shell.desk).name, staff.signed_in(self.shell.desk)
+        self._who.setText(f"   {own.name}, {own.role}" if own else f"   {self.shell.desk.user}")
+        for action in self._of_a_login:
+            action.setEnabled(own is not None)
         self._name.setText(name)
-        self.setWindowTitle(f"{name} ({self.shell.desk.path.name})")
+        self.setWindowTitle(f"{name} ({self.shell.desk.database.name})")
+
+    def _start_afresh(self) -> None:
+        """One clerk's half-typed work must not be saved under another's name."""
+        self.shell.jobs.forget_loads()
+        for screen in self._screens.values():
+            self._stack.removeWidget(screen)
+            screen.deleteLater()
+        self._screens, self._trail = {}, []
+        self.go("today")
 
     def _find(self) -> None:
         self.search.setFocus()
@@ -245,10 +276,11 @@ class MainWindow(QMainWindow):
             self.screen_shown.banner.say(
                 "Work is still going on. Let it finish, or cancel it, and then close.", "warning"
             )
-        if self.shell.jobs.current or not self.screen_shown.may_leave():
+        if self.shell.jobs.current or not (self.guard.is_locked or self.screen_shown.may_leave()):
             event.ignore()
             return
         Memory().keep("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.guard.stop()
         self.shell.jobs.shut_down()
         self.shell.desk.close()
         event.accept()

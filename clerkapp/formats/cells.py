@@ -19,6 +19,7 @@ LARGEST_DOLLARS = Decimal("99999999.99")
 _NUMBER = re.compile(r"(\d{1,3}(,\d{3})+|\d+)(\.\d*)?|\.\d+", re.ASCII)
 _EXCEL_EXPONENT = re.compile(r"\d(\.\d+)?E\+\d+", re.IGNORECASE)
 _TIME = re.compile(r"[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$", re.IGNORECASE)
+_ZONE = re.compile(r"(?<=:\d\d)(Z|[-+]\d\d:\d\d)$|(?<=[\dM]) [ECMP][SD]T$")
 _MONTH_NUMBERS = {name: n for n, month in enumerate(MONTHS, 1) for name in (month.lower(), month[:3].lower())}
 _DATE_FORMS = [
     re.compile(form, re.ASCII)
@@ -28,7 +29,8 @@ _DATE_FORMS = [
         r"(?P<y>(19|20)\d\d)(?P<m>\d\d)(?P<d>\d\d)",
         r"(?P<m>[01]\d)(?P<d>\d\d)(?P<y>\d{4})",
         r"(?P<d>\d\d?)[- ](?P<m>[a-z]{3,9})\.?[- ,]+(?P<y>\d{4}|\d\d)",
-        r"([a-z]+day, )?(?P<m>[a-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
+        r"([a-z]+day, )?(?P<m>[a-z]{3,9})\.?[- ](?P<d>\d\d?),?[- ](?P<y>\d{4})",
+        r"(?P<d>\d\d)(?P<m>[a-z]{3})(?P<y>\d{4})",
     )
 ]
 _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
@@ -36,7 +38,7 @@ _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys
 
 def parse_date(text: str) -> date:
     """ISO, or as a US office writes it: the month first."""
-    bare = _TIME.sub("", text).lower()
+    bare = _TIME.sub("", _ZONE.sub("", " ".join(text.split()))).lower().replace("sept ", "sep ")
     for form in _DATE_FORMS:
         if found := form.fullmatch(bare):
             year, month = int(found["y"]), found["m"]
@@ -57,6 +59,9 @@ def parse_moment(text: str) -> datetime:
     with suppress(ValueError):
         if 1900 <= (moment := datetime.fromisoformat(text)).year <= 2199:
             return moment
+    text = " ".join(text.split())
+    if _ZONE.search(text):
+        raise Refusal(f'"{text}" has a time zone; write it as 2026-03-01T00:15-06:00, or leave the zone out')
     day, clock = parse_date(text), _TIME.search(text)
     hour, minute = map(int, clock[0][1:].upper().rstrip("APM ").split(":")[:2]) if clock else (0, 0)
     if text.upper().endswith("M") and clock:
@@ -86,7 +91,8 @@ def parse_number(text: str, *, money: bool = False) -> Decimal:
     _refuse_lost_digits(text)
     bare = text.replace("−", "-")
     if money:
-        bare = re.sub(r"^([-(]?)\s*\$\s*", r"\1", bare)
+        bare = re.sub(r"^\$\s*-$", "0", bare)  # Excel's accounting format for zero
+        bare = re.sub(r"\s*CR$", "-", re.sub(r"^([-(]?)\s*\$\s*", r"\1", bare), flags=re.IGNORECASE)
     negative = True
     if bare.startswith("(") and bare.endswith(")"):
         bare = bare[1:-1]

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice, pairwise
+from statistics import median
 from typing import NamedTuple
 
 from clerkapp.formats.text import MOST_COLUMNS, MOST_ROWS, decode
@@ -31,6 +32,7 @@ class FileMapping:
     in_cents: bool = False  # amounts have no decimal point
     constants: Mapping[str, str] = field(default_factory=dict)  # for columns that the file lacks
     sheet: str = ""
+    headings: tuple[str, ...] = ()  # of the file that it was made from, to know its like again
 
 
 class Grid(NamedTuple):
@@ -38,13 +40,15 @@ class Grid(NamedTuple):
     above: list[Record]
     records: list[Record]
     day_zero: date | None = None
+    faults: Mapping[int, str] = {}  # by line
+    other_sheets: Sequence[str] = ()
 
 
 Source = str | list[Worksheet]
 
 
 def key_of(heading: str) -> str:
-    return re.sub(r"(?<=.)(number|num|nbr|no|id)$", "", re.sub(r"[^a-z0-9]", "", heading.lower()))
+    return re.sub(r"(?<=.)(number|num|nbr|id)$", "no", re.sub(r"[^a-z0-9]", "", heading.lower().replace("#", "no")))
 
 
 def open_source(data: bytes) -> Source:
@@ -126,6 +130,21 @@ def _from_text(text: str, mapping: FileMapping, known: Mapping[str, str]) -> tup
     return [*titles, *_delimited(islice(_wanted_lines(text, mapping), len(titles), None), separator)], heading_line
 
 
+def _cut_through(text: str, mapping: FileMapping, heading_line: int) -> dict[int, str]:
+    """Lines whose value runs across a fixed column's edge, where other lines have a gap."""
+    lines = (
+        [found for found in _wanted_lines(text, mapping) if found[0] > heading_line * mapping.has_headings]
+        if mapping.starts
+        else []
+    )
+    faults: dict[int, str] = {}
+    for start in (start for start in mapping.starts if start > 1):
+        across = [number for number, line in lines if re.fullmatch(r"\S\S", line[start - 2 : start])]
+        if len(across) < len(lines) / 2:
+            faults |= dict.fromkeys(across, f"a value runs across the start of the column at {start}")
+    return faults
+
+
 def _choose_sheet(
     sheets: Sequence[Worksheet], mapping: FileMapping, known: Mapping[str, str], needed: int
 ) -> Worksheet:
@@ -142,11 +161,14 @@ def _choose_sheet(
 
 def cut(source: Source, mapping: FileMapping, known: Mapping[str, str], needed: int) -> Grid:
     """`known` has the keys of the headings to look for, of which a table needs this many."""
-    day_zero = None
+    day_zero, others = None, []
+    faults: dict[int, str] = {}
     if isinstance(source, str):
         records, heading_line = _from_text(source, mapping, known)
+        faults = _cut_through(source, mapping, heading_line)
     else:
-        _, records, day_zero = _choose_sheet(source, mapping, known, needed)
+        name, records, day_zero = _choose_sheet(source, mapping, known, needed)
+        others = [sheet.name for sheet in source if sheet.name != name and any(map(_is_filled, sheet.records))]
         records = [
             (line, cells)
             for line, cells in records
@@ -170,24 +192,27 @@ def cut(source: Source, mapping: FileMapping, known: Mapping[str, str], needed: 
         raise Refusal(f"it has more than {MOST_COLUMNS} columns")
     while mapping.has_headings and headings and not headings[-1]:
         headings.pop()
-    return Grid([heading or f"Column {n}" for n, heading in enumerate(headings, 1)], above, records, day_zero)
+    return Grid(
+        [heading or f"Column {n}" for n, heading in enumerate(headings, 1)], above, records, day_zero, faults, others
+    )
+
+
+def _starts_of(lines: Sequence[str]) -> tuple[int, ...]:
+    inked = "".join("x" if any(line[n : n + 1].strip() for line in lines) else " " for n in range(max(map(len, lines))))
+    # A column starts just after the last one, so that a longer figure set to the right is not cut.
+    return (1, *(gap.start() + 2 for gap in re.finditer(r"(?<=x) +(?=x)", inked)))[:MOST_COLUMNS]
 
 
 def guess_starts(text: str) -> tuple[int, ...]:
     """For a file with no separator: where a column follows a gap that runs down every line."""
-    lines = [line.rstrip()[:1000] for _, line in islice(_lines(text), _HEADINGS_WITHIN_LINES) if line.strip()]
-    body = lines[len(lines) // 4 :]  # titles run across the gaps
-    if any(all(separator in line for line in body) for separator in _SEPARATORS):
+    lines = [line.rstrip()[:400] for _, line in islice(_lines(text), 2000) if line.strip("-=_ \r\n")] or [""]
+    # Titles run across the gaps. They have fewer figures than the rows have.
+    figures = [sum(map(str.isdigit, line)) for line in lines]
+    usual = median(figures)
+    first = next(place for place, count in enumerate(figures) if count >= usual * 0.7)
+    body = [line for line, count in zip(lines[first:], figures[first:], strict=True) if count >= usual * 0.4]
+    if any(sum(separator in line for line in body) > len(body) * 0.9 for separator in _SEPARATORS):
         return ()
-    inked = "".join(
-        "x" if any(line[n : n + 1].strip() for line in body) else " " for n in range(max(map(len, body), default=0))
-    )
-    # A column starts just after the last one, so that a longer figure set to the right is not cut.
-    starts = (
-        1,
-        *(
-            gap.end() + 1 if gap.end() - gap.start() < 2 else gap.start() + 2
-            for gap in re.finditer(r"(?<=x) +(?=x)", inked)
-        ),
-    )
-    return starts[:MOST_COLUMNS] if len(starts) > 1 else ()
+    starts, with_heading = _starts_of(body), _starts_of([lines[max(0, first - 1)], *body])
+    starts = with_heading if len(with_heading) >= len(starts) - 1 and len(with_heading) > 1 else starts
+    return starts if len(starts) > 1 else ()

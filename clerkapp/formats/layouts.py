@@ -53,7 +53,7 @@ PAYMENTS = _layout(
     "method reference",
     account=_ACCOUNT,
     date="payment date, date paid, paid date, paid on, pay date, pmt date, date received, transaction date",
-    amount="amt, amount paid, payment amount, paid amount, payment, pmt amt, pmt amount",
+    amount="amt, amount paid, payment amount, paid amount, payment, paid, pmt amt, pmt amount",
     method="payment method, payment type, pay type, tender",
     reference="ref, check, chk, confirmation",
 )

@@ -3,13 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from clerkapp.formats.cells import parse_number
 from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, open_source
-from clerkapp.formats.workbooks import Record
+from clerkapp.formats.workbooks import Record, Worksheet
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
@@ -22,6 +24,8 @@ _TOTAL = re.compile(
 _ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"))
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[-/](0?[1-9]|1[0-2])[-/]\d\d")
 _EITHER_WAY = re.compile(r"0?([1-9]|1[0-2])[-/](?!0?\1[-/])0?([1-9]|1[0-2])[-/]\d\d")
+_NUMBERED = ("account", "member", "meter", "reference", "phone", "route", "stop", "cycle", "rate")
+_PAGE = re.compile(r"page \d+( of \d+)?", re.IGNORECASE)
 _MONEY = ("amount", "balance", "charges", "contract_minimum")
 
 
@@ -36,7 +40,9 @@ class Layout(NamedTuple):
 
     def known(self) -> dict[str, str]:
         others = {key_of(name): column for column, names in self.other_names.items() for name in names.split(",")}
-        return others | {key_of(column): column for column in self.columns}
+        known = others | {key_of(column): column for column in self.columns}
+        # "Meter No" is the meter, but "Payment No" is not the payment.
+        return {f"{key}no": column for key, column in known.items() if column in _NUMBERED} | known
 
 
 class Row(NamedTuple):
@@ -50,6 +56,7 @@ class Table(NamedTuple):
     rows: list[Row]
     ignored_columns: Sequence[str] = ()
     total_rows: Sequence[Row] = ()
+    other_sheets: Sequence[str] = ()
 
 
 def arrange(source: Source, layout: Layout, mapping: FileMapping) -> Grid:
@@ -66,10 +73,16 @@ def candidates(grid: Grid, layout: Layout) -> dict[str, list[str]]:
     return dict(found)
 
 
+def _named_in(sheet: Worksheet, layout: Layout) -> int:
+    return len(layout.known().keys() & {key_of(cell) for _, cells in sheet.records[:60] for cell in cells})
+
+
 def guess(source: Source, layout: Layout) -> FileMapping:
     """A start for the clerk to correct. A column that two headings could be is left for the clerk."""
     starts = guess_starts(source) if isinstance(source, str) else ()
     mapping = FileMapping()
+    if not isinstance(source, str):  # so that the columns are known even while the sheet is in doubt
+        source = [max(source, key=lambda sheet: _named_in(sheet, layout))] if source else source
     grid = arrange(source, layout, mapping)
     if starts and len(candidates(grid, layout)) < 2:
         grid = arrange(source, layout, mapping := FileMapping(starts=starts))
@@ -82,7 +95,6 @@ def _places(grid: Grid, layout: Layout, mapping: FileMapping | None) -> dict[str
     if mapping is None:
         found = candidates(grid, layout)
     else:
-        # An exact heading first: "Account" and "Account No" have one key.
         found = {
             column: [h for h in grid.headings if h == wanted]
             or [h for h in grid.headings if key_of(h) == key_of(wanted)]
@@ -122,6 +134,20 @@ def _from_serial(text: str, day_zero: date) -> str:
     return moment.isoformat(" ").removesuffix(" 00:00:00")
 
 
+def _broken_cell(texts: Sequence[str], places: Mapping[str, int], width: int, *, is_text: bool) -> str:
+    """A comma or a quotation mark that was meant as neither can leave the count of cells looking right."""
+    if not is_text:
+        return ""
+    for column, place in places.items():
+        if (column in _MONEY or len(texts) > width) and place + 1 < len(texts):
+            rest = r"\d{3}(\.\d+)?\)?" if len(texts) > width else r"\d{3}\.\d\d\)?"
+            if re.fullmatch(rest, texts[place + 1]) and re.fullmatch(r"[-($]*[1-9]\d{0,2}", texts[place]):
+                return f'"{texts[place]},{texts[place + 1]}" may be one number, cut at its comma'
+    if any(("\n" in text or "\r" in text) and max(map(text.count, ",\t;|")) >= width - 1 > 0 for text in texts):
+        return "a quotation mark in it has swallowed the lines after it"
+    return ""
+
+
 def _row(record: Record, grid: Grid, places: Mapping[str, int], mapping: FileMapping) -> Row:
     line, texts = record
     cells = {column: _unguarded(texts[place]) for column, place in places.items() if place < len(texts)}
@@ -130,6 +156,10 @@ def _row(record: Record, grid: Grid, places: Mapping[str, int], mapping: FileMap
         cells |= {column: _from_serial(text, grid.day_zero) for column, text in cells.items() if _is_date(column)}
     if overflow:
         fault = f"it has {len(texts)} cells under {len(grid.headings)} headings; is there a comma inside a value?"
+    fault = fault or grid.faults.get(line) or _broken_cell(texts, places, len(grid.headings), is_text=not grid.day_zero)
+    for column in (column for column in _MONEY if column in cells):
+        if "".join(texts[places[column] + 1 : places[column] + 2]).strip().upper() == "CR":
+            cells[column] += " CR"
     if errors := _ERRORS.intersection(cells.values()):
         fault = f"it has the Excel error {min(errors)}"
     for column in _MONEY if mapping.in_cents else ():
@@ -150,6 +180,17 @@ def _doubt_dates(rows: list[Row], layout: Layout) -> None:
                     rows[place] = row._replace(fault=fault)
 
 
+def _is_bare_total(rows: Sequence[Row]) -> bool:
+    """Whether the last row has nothing but the sum of the amounts above it."""
+    filled = [column for column, text in rows[-1].cells.items() if text and text != rows[0].cells.get(column)]
+    if len(rows) < 3 or len(filled) != 1 or filled[0] not in _MONEY or rows[-1].cells.get("account"):
+        return False
+    with suppress(Refusal):
+        *amounts, last = (parse_number(row.cells.get(filled[0]) or "0", money=True) for row in rows)
+        return sum(amounts) == last
+    return False
+
+
 def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> Table:
     places, rows, totals = _places(grid, layout, mapping), list[Row](), list[Row]()
     mapping = mapping or FileMapping()
@@ -161,13 +202,21 @@ def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> 
     for record in grid.records:
         row, texts = _row(record, grid, places, mapping), tuple(cell.strip() for cell in record[1])
         label = next(filter(None, texts))
-        if texts in repeats or (label[0] in "-=_" and not "".join(texts).strip("-=_ ")):
+        if (
+            texts in repeats
+            or _PAGE.fullmatch("".join(texts))
+            or (label[0] in "-=_" and not "".join(texts).strip("-=_ "))
+        ):
             continue
         is_whole = all(map(row.cells.get, layout.required)) and row.cells[layout.required[0]] != label
         (totals if not is_whole and _TOTAL.fullmatch(label) else rows).append(row)
+    if rows and _is_bare_total(rows):
+        totals.append(rows.pop())
     _doubt_dates(rows, layout)
     used = set(places.values())
-    return Table(rows, [heading for place, heading in enumerate(grid.headings) if place not in used], totals)
+    return Table(
+        rows, [heading for place, heading in enumerate(grid.headings) if place not in used], totals, grid.other_sheets
+    )
 
 
 def read_table(data: bytes, layout: Layout, mapping: FileMapping | None = None) -> Table:

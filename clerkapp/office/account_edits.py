@@ -5,7 +5,7 @@ from datetime import date
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import service_orders, trail
+from clerkapp.office import approvals, service_orders, trail
 from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import must_qualify, open_kva
@@ -24,14 +24,16 @@ def must_still_qualify(books: Books, account: Account, terms: Terms, meter: Mete
     others = [a for a in accounts.of_members(books, [account.member_id]) if a.id != account.id]
     meter = meter or meters.serving(books, [account.id])[account.id][-1].meter
     service = Applicant(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
-    must_qualify(load_rate_book(books), service, is_joining=terms.rate != account.terms_on(terms.effective).rate)
+    before = account.terms_on(terms.effective)
+    if must_qualify(load_rate_book(books), service, is_joining=terms.rate != before.rate) and terms != before:
+        approvals.for_overrides(books, {account.number: terms})
 
 
 def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """The member's name and address; or, with `only_this_account`, this account's own."""
     cells = Cells(form)
     contact, own = records.contact_from(cells), cells.flag("only_this_account")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         accounts.set_own_contact(books, account_id, contact if own else None)
         if own or account.has_own_contact:
@@ -44,7 +46,7 @@ def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 
 def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         profile = records.profile_from(Cells(form), account.profile)
         bearing = ("revenue_class", "motor_amps", "motor_approval", "own_generation", "generation_approval")
@@ -61,7 +63,7 @@ def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     place = records.location_from(Cells(form))
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         accounts.set_location(books, account.location_id, place)
         trail.record(books, trail.of_account(account), account.location._asdict(), place._asdict())
@@ -71,7 +73,7 @@ def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
     """A new rate, kVA or contract from the date `effective`. Returns the accounts that now need a rebill."""
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account, book = accounts.one(books, account_id), load_rate_book(books)
         terms = records.terms_from(cells, cells.need("effective", parse_date), book)
         if terms.effective < account.start_date:
@@ -102,7 +104,7 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
     Returns the accounts that now need a rebill.
     """
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account, serving = (
             accounts.one(books, account_id),
             meters.serving(books, [account_id], all_reads=True)[account_id],

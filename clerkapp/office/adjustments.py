@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents, one_of, parse_date
+from clerkapp.office import approvals
 from clerkapp.office.consequences import Consequences, after_posting
 from clerkapp.office.desk import Desk
 from clerkapp.rules import deposits
@@ -35,11 +36,12 @@ def _post(desk: Desk, account_id: int, form: Mapping[str, str], draft: Draft) ->
     cells = Cells(form)
     day, amount = cells.get("date", parse_date, desk.today), cells.need("amount", cents(above=True))
     desk.must_have_come(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         entries = draft(
             books, cells, Entry(account_id, day, "adjustment", amount, cells.text("reference", 60), cells.reason())
         )
-        ledger.post(books, entries)
+        approver = approvals.for_entries(books, entries)
+        approvals.record(books, ledger.post(books, entries), approver)
         return after_posting(books, entries)
 
 
@@ -130,7 +132,7 @@ def recover_write_off(desk: Desk, account_id: int, form: Mapping[str, str]) -> C
 
 def credit_deposit_interest(desk: Desk) -> list[Entry]:
     """Credit every account with what its deposit has earned up to today."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         rates = settings.load(books, Policy).deposit_rates
         ledgers = ledger.entries(books, ledger.held_in(books, "deposit").keys()).values()
         credits = [credit for entries in ledgers for credit in deposits.interest_due(entries, rates, desk.today)]

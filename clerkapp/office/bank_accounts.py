@@ -58,7 +58,7 @@ def set_up(desk: Desk, form: Mapping[str, str]) -> None:
         cells.need("company_id", _company_id),
         cells.get("origin", _company_id, ""),
     )
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         trail.record(books, "bank draft", asdict(settings.load(books, Originator)), asdict(new))
         settings.save(books, new)
         if not settings.load(books, KeyLock).fingerprint:
@@ -90,7 +90,7 @@ def enroll(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     kinds: tuple[BankKind, ...] = ("checking", "savings")
     codes: tuple[SecCode, ...] = ("PPD", "CCD")
     kind, code = cells.need("kind", one_of(kinds)), cells.need("sec_code", one_of(codes))
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         if accounts.one(books, account_id).is_prepaid:
             raise Refusal("A prepaid account has no bills to draft.")
         sealed, ready_on = sealing.seal(bank_key.key_for(books), number), None if cells.flag("prenote") else desk.today
@@ -99,7 +99,7 @@ def enroll(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 
 def end_enrollment(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         if bank.enrolled(books, [account_id]):
             replace_details(books, account_id, None, Cells(form).reason())
 

@@ -45,7 +45,7 @@ class Planned(NamedTuple):
     def note(self) -> str:
         less = self.bill and self.amount_cents < self.bill.amount_due_cents
         return self.left_out or (
-            "Prenote" if self.bill is None else "Less what has been paid since the bill" if less else ""
+            "Prenote" if self.bill is None else "Less what has been paid or credited since the bill" if less else ""
         )
 
 
@@ -75,20 +75,18 @@ def _plan(books: Books, due: date | None) -> list[Planned]:
     seen = bank.undrafted_bills(books, due) if due else {}
     promised = [bill for bill in bills.load(books, seen.keys()) if bill.statement.is_drafted]
     names = accounts.names(books, enrolled.keys() | {bill.account_id for bill in promised})
-    ledgers, last = (
-        ledger.entries(books, [b.account_id for b in promised]),
-        bills.last_bills(books, [b.account_id for b in promised]),
-    )
+    ledgers, latest = ledger.entries(books, [b.account_id for b in promised]), {b.account_id: b.id for b in promised}
     planned = [Planned(*names[key], one, None, 0, soonest) for key, one in enrolled.items() if one.ready_on is None]
     for bill in promised:
         key, effective = bill.account_id, business_day_from(max(bill.terms.due_date, soonest), holidays)
         since = [entry for entry in ledgers[key] if entry.id > seen[bill.id] or entry.date > bill.bill_date]
-        amount, details = cents_to_draft(bill.amount_due_cents, since), enrolled.get(key)
+        balance, details = sum(entry.amount_cents for entry in ledgers[key]), enrolled.get(key)
+        amount = min(cents_to_draft(bill.id, bill.amount_due_cents, since), max(0, balance))
         causes = (
             (details is None, "No longer enrolled. Tell the member to pay another way"),
             (details and not details.is_ready_by(effective), "Its new details wait for their prenote"),
-            (last[key].end > bill.end, "A later statement asks for this too"),
-            (not amount, "Already paid"),
+            (latest[key] != bill.id, "A later statement asks for this too"),
+            (not amount, "Nothing of it is still owed"),
         )
         why = next((words for holds, words in causes if holds), "")
         planned.append(Planned(*names[key], details, bill, 0 if why else amount, effective, why))
@@ -179,7 +177,7 @@ def write_file(desk: Desk, due: date | None, path: Path, reviewed: Sequence[Plan
     """With nothing to draw, it writes no file."""
     if path.exists():
         raise Refusal(f"{path.name} already exists, and may not have gone to the bank yet. Choose another name.")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         bank_key.key_for(books)
         planned = _plan(books, due)
         if reviewed is not None and planned != list(reviewed):
@@ -208,7 +206,7 @@ def write_file(desk: Desk, due: date | None, path: Path, reviewed: Sequence[Plan
 
 def save_again(desk: Desk, file_id: int, path: Path) -> None:
     """The same bytes, for a file that was lost on its way to the bank. Nothing is posted."""
-    with desk.reading() as books:
+    with desk.reading("billing clerk") as books:
         data = _as_bytes(books, file_id)
     save_file(path, data)
 
@@ -216,7 +214,7 @@ def save_again(desk: Desk, file_id: int, path: Path) -> None:
 def cancel_file(desk: Desk, file_id: int, form: Mapping[str, str]) -> None:
     """For a file that the bank never took. Its payments are voided, and its bills can be drafted again."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         if not any(one.id == file_id and not one.canceled_why for one in bank.files(books)):
             raise Refusal(f"Draft file {file_id} has already been canceled.")
         drafts = bank.in_file(books, file_id)

@@ -65,13 +65,13 @@ def set_passphrase_in(books: Books, form: Mapping[str, str], *, new_key: bool) -
 
 def change_passphrase(desk: Desk, form: Mapping[str, str]) -> None:
     """On a PC that has the key. The old passphrase is not needed, so a forgotten one can be replaced."""
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         set_passphrase_in(books, form, new_key=False)
 
 
 def start_over(desk: Desk, form: Mapping[str, str]) -> None:
     """With the passphrase lost and no PC that has the key. Every enrollment ends, and must be entered again."""
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         bank.end(books, [one.id for one in bank.enrolled(books).values()], desk.today)
         set_passphrase_in(books, form, new_key=True)
 

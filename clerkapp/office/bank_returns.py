@@ -120,7 +120,7 @@ def take_answers(desk: Desk, path: Path, *, rehearse: bool = False) -> list[Answ
         entries = [entry for entry in nacha.read_entries(data) if entry.code]
         if not entries:
             raise Refusal("it holds no returns and no notices of change")
-    with desk.transaction(rehearse=rehearse) as books:
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
         known, found = {notice.once: notice for notice, _ in bank.notices(books)}, []
         drafts = bank.traced(books, {entry.original_trace for entry in entries})
         banks = bank.by_key(books, [sent.bank_id for sent in drafts.values()])

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import late_fees, review
+from clerkapp.office import backups, late_fees, review
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL, Draft, Drafter, RunPlan
 from clerkapp.office.estimates import true_up
@@ -155,13 +155,16 @@ def post_in(desk: Desk, books: Books, plan: RunPlan, reviewed: RunResult | None 
 
 
 def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
-    with desk.transaction(rehearse=True) as books:
+    with desk.transaction("billing clerk", rehearse=True) as books:
         return _draft_run(desk, books, plan)
 
 
 def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
     """Given the review, this posts only if the bills still come to what was reviewed."""
-    with desk.transaction() as books:
+    desk.must_be("billing clerk")
+    if plan.account_id is None:
+        backups.before(desk, "a bill run")
+    with desk.transaction("billing clerk") as books:
         return post_in(desk, books, plan, reviewed)
 
 

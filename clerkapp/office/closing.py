@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from itertools import count, takewhile
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, whole, words
@@ -45,7 +46,7 @@ class Checklist(NamedTuple):
             (self.open_drawers, "drawer", "not counted"),
             (self.late_fees, "late fee", "not assessed"),
         )
-        return [f"{counted(count, noun)} {state}." for count, noun, state in found if count]
+        return [f"{counted(n, noun)} {state}." for n, noun, state in found if n]
 
 
 def _unbilled(books: Books, month: date) -> list[Unbilled]:
@@ -107,15 +108,30 @@ def _must_be_open(books: Books, month: date) -> None:
 
 
 def explain(desk: Desk, month: date, ids: Collection[int], form: Mapping[str, str]) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         _must_be_open(books, month)
         months.explain(books, month, ids, Cells(form).reason())
 
 
 def enter_purchase(desk: Desk, month: date, form: Mapping[str, str]) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         _must_be_open(books, month)
         months.add_purchase(books, month, Cells(form).need("kwh", whole(0, 10**11)))
+
+
+def _earlier_to_mend(desk: Desk, month: date) -> list[str]:
+    """Open months close along with this one. Those before the first bill run had nothing to bill."""
+    with desk.reading() as books:
+        first_run = min((run.date for run in bills.runs(books)), default=month).replace(day=1)
+        earlier = takewhile(
+            lambda one: one < month, (add_months(max(first_run, ledger.first_open_month(books)), n) for n in count())
+        )
+        unexplained = {one: sum(not row.why for row in _unbilled(books, one)) for one in earlier}
+    return [
+        f"In {month_and_year(one)}, {counted(n, 'account')} neither billed nor explained."
+        for one, n in unexplained.items()
+        if n
+    ]
 
 
 def close_month(desk: Desk, month: date, *, by_checklist: bool = False) -> list[str] | None:
@@ -127,14 +143,15 @@ def close_month(desk: Desk, month: date, *, by_checklist: bool = False) -> list[
             more = [f"And {len(causes) - 12:,} more."] * (len(causes) > 12)
             raise Refusal("\n".join([f"{named} was not closed. Mend these first:", *causes[:12], *more]))
 
+    desk.must_be("supervisor")
     found = checklist(desk, month)
     if found.closed:
         return None
     if not found.has_ended:
         raise Refusal(f"{named} has not ended. It can be closed from {spoken(add_months(month, 1))}.")
-    refuse([*check(desk), *found.to_mend * by_checklist])
-    backups.back_up(desk, "before closing")
-    with desk.transaction() as books:
+    refuse([*check(desk), *(found.to_mend + _earlier_to_mend(desk, month) if by_checklist else [])])
+    backups.before(desk, "closing")
+    with desk.transaction("supervisor") as books:
         found = _checklist(books, month)
         if found.closed:
             return None
@@ -153,6 +170,6 @@ def renumber(desk: Desk, book: str, form: Mapping[str, str]) -> None:
     """Months that are closed keep the numbers that they were closed with."""
     cells = Cells(form)
     new = LedgerAccount(cells.need("number", words(60)), cells.need("name", words(60)))
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         trail.record(books, f"ledger account {book}", months.chart(books)[book]._asdict(), new._asdict())
         months.renumber(books, book, new)

@@ -64,7 +64,7 @@ def _due_today(desk: Desk, books: Books, ids: Collection[int]) -> list[Overdue]:
 
 def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         due, (letterhead, logo) = _due_today(desk, books, ids), stationery(books)
         orders.add_notices(books, [row.account.id for row in due if row.noticed != day], "cut-off", day)
         fee = next((fee.amount_cents for fee in fees.listed(books) if fee.name == RECONNECTION_FEE), None)
@@ -87,7 +87,7 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
 
 def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         if not is_business_day(day, holidays_of(settings.load(books, Policy))):
             raise Refusal("No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment.")
         due, name = _due_today(desk, books, ids), stationery(books)[0].name
@@ -156,7 +156,7 @@ def _set_service(desk: Desk, books: Books, account: Account, cells: Cells, *, on
 def disconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """Record that the service was cut off. The account must be due for it on that date, and today."""
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         if account.service != "off" and not account.is_prepaid:
             for day in (cells.need("date", parse_date), desk.today):
@@ -170,5 +170,5 @@ def disconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 
 def reconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         _set_service(desk, books, accounts.one(books, account_id), Cells(form), on=True)

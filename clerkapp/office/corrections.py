@@ -47,7 +47,7 @@ def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: st
 def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
     """Replace the read of `meter` on `date`. A kW or power factor that is not given stays as it was."""
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         meter_id = cells.need("meter", Numbers("meter", meters.ids_by_number(books)).find)
         day = cells.need("date", parse_date)
         old = meters.reads_since(books, [meter_id], day).get((meter_id, day))

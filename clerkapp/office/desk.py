@@ -1,14 +1,16 @@
 """A desk: the open database, who is at it, and the clock. Every use case starts from one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.staff import Role
+from clerkapp.store import logins, settings
 from clerkapp.store.books import Books
 from clerkapp.store.database import PATIENCE_SECONDS, Database
 
@@ -22,6 +24,17 @@ def _unwatched(step: str, done: int, total: int) -> None:
     pass
 
 
+def _admit(books: Books, least: Role) -> None:
+    """Asked in every transaction, so that a change of role counts at once at every desk."""
+    staff = [one for one in logins.every(books) if one.is_active]
+    own = next((one for one in staff if one.id == books.login_id), None)
+    if staff and own is None:
+        raise Refusal("This cooperative has staff logins. Sign in first.")
+    if own and not own.may(least):
+        needed = "a supervisor" if least == "supervisor" else f"at least a {least}"
+        raise Refusal(f"This needs {needed}, and {own.name} is signed in as {own.role}. Nothing was changed.")
+
+
 @dataclass(frozen=True, slots=True)
 class Desk:
     database: Database
@@ -29,21 +42,47 @@ class Desk:
     clock: Clock
     progress: Progress = _unwatched
     patience_seconds: float = PATIENCE_SECONDS
+    login_id: int | None = None
+    approvers: list[str] = field(default_factory=list)  # whoever has just approved the next transaction
+    next_change: int | None = None  # as it was when the clerk's form was filled
+    backs_up: bool = True
 
     @property
     def today(self) -> date:
         return self.clock().date()
 
     @property
-    def path(self) -> Path:
-        return self.database.path
+    def place(self) -> Path | str:
+        return self.database.place
 
-    def reading(self) -> AbstractContextManager[Books]:
-        return self.database.reading(self.user, self.clock())
+    @contextmanager
+    def reading(self, least: Role | None = "auditor") -> Iterator[Books]:
+        """With no role, it is for signing in."""
+        with self.database.connection() as connection:
+            books = Books(connection, self.user, self.clock(), self.login_id)
+            if least:
+                _admit(books, least)
+            yield books
 
-    def transaction(self, *, rehearse: bool = False) -> AbstractContextManager[Books]:
+    @contextmanager
+    def transaction(self, least: Role | None, *, rehearse: bool = False) -> Iterator[Books]:
         """A rehearsal does the real work and then takes it all back, so a preview cannot differ from it."""
-        return self.database.writing(self.user, self.clock(), keep=not rehearse, patience=self.patience_seconds)
+        with self.database.connection(to_write=True, patience=self.patience_seconds) as connection:
+            approver = self.approvers.pop() if self.approvers and least and not rehearse else None
+            books = Books(connection, self.user, self.clock(), self.login_id, approver, rehearse)
+            if least:
+                _admit(books, least)
+                if moved_to := settings.text_of(books, settings.MOVED_TO):
+                    raise Refusal(f"This cooperative has moved to {moved_to}. Open it there. Nothing was changed.")
+            if self.next_change is not None:
+                books = replace(books, seen=range(self.next_change, settings.next_change(books)))
+            yield books
+            if not rehearse:
+                self.database.commit(connection)
+
+    def must_be(self, least: Role) -> None:
+        with self.reading(least):
+            pass
 
     def watched_by(self, progress: Progress) -> "Desk":
         return replace(self, progress=progress, patience_seconds=PATIENCE_SECONDS)

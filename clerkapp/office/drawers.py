@@ -64,20 +64,24 @@ def _own(books: Books) -> Drawer | None:
     return next((drawer for drawer in found if not drawer.last_count), found[-1] if found else None)
 
 
-def open_for_payment(books: Books) -> tuple[int, int | None]:
-    """The drawer and the mail batch that a payment goes into."""
-    drawer = _own(books) or drawers.add(books, books.user, books.now.date())
-    if drawer.last_count:
+def must_be_open(books: Books) -> Drawer | None:
+    if (drawer := _own(books)) and drawer.last_count:
         raise Refusal(
             f"Your drawer for {spoken(drawer.day)} is closed. To take more, open the next day's under Drawers."
         )
+    return drawer
+
+
+def open_for_payment(books: Books) -> tuple[int, int | None]:
+    """The drawer and the mail batch that a payment goes into."""
+    drawer = must_be_open(books) or drawers.add(books, books.user, books.now.date())
     batch = drawers.open_batch(books, drawer.id)
     return drawer.id, batch.id if batch else None
 
 
 def open_next(desk: Desk) -> Drawer:
     """For money that comes in after the count."""
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         drawer = _own(books)
         if drawer is None or not drawer.last_count:
             raise Refusal("Your drawer is still open, so payments go into it.")
@@ -105,7 +109,7 @@ def mail_batch(desk: Desk, drawer_id: int | None = None) -> MailBatch | None:
 
 def start_batch(desk: Desk, form: Mapping[str, str]) -> None:
     control = Cells(form).need("control", cents(above=True))
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         drawer_id, batch_id = open_for_payment(books)
         if batch_id is not None:
             raise Refusal("A mail batch is already open. Close that one first.")
@@ -115,7 +119,7 @@ def start_batch(desk: Desk, form: Mapping[str, str]) -> None:
 def close_batch(desk: Desk, form: Mapping[str, str], drawer_id: int | None = None) -> None:
     """It closes only on its control total. If the tape was wrong, the form gives the right total and a reason."""
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         batch = _batch(books, _own(books) if drawer_id is None else drawers.one(books, drawer_id))
         if batch is None:
             raise Refusal("No mail batch is open.")
@@ -167,8 +171,10 @@ def counted_against(till: Till, form: Mapping[str, str]) -> Count:
 
 def count_drawer(desk: Desk, drawer_id: int, form: Mapping[str, str]) -> Count:
     """Close the drawer, and book what it is over or short. Counting it again books only the difference."""
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         drawer = drawers.one(books, drawer_id)
+        if drawer.clerk != desk.user or drawer.last_count:
+            desk.must_be("billing clerk")
         if batch := _batch(books, drawer):
             raise Refusal(f"This drawer's mail batch is still open ({batch.difference}). Close the batch first.")
         count = counted_against(_till(drawer, receipts.in_drawer(books, drawer_id)), form)

@@ -17,7 +17,7 @@ _TRUE_UP = "An actual read showed that an estimate was too high."
 
 def estimate_reads(desk: Desk, day: date, account_ids: Collection[int]) -> tuple[int, list[Account]]:
     """Estimate those of these accounts that are unread. Returns how many, and those that cannot be estimated."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         serving, estimates, left = meters.serving(books, account_ids), [], []
         for stop in load_stops(books, day, accounts.load(books, account_ids)):
             if stop.present or stop.previous.date >= day:

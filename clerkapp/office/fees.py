@@ -30,7 +30,7 @@ def save_listed_fee(desk: Desk, form: Mapping[str, str], replacing: ListedFee | 
     fee = ListedFee(
         cells.need("name", words(40)), cells.optional("amount", cents(above=True)), cells.flag("is_monthly")
     )
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         if replacing:
             fees.take_off_list(books, replacing.name)
         if any(other.name.casefold() == fee.name.casefold() for other in fees.listed(books)):
@@ -40,7 +40,7 @@ def save_listed_fee(desk: Desk, form: Mapping[str, str], replacing: ListedFee | 
 
 
 def remove_listed_fee(desk: Desk, fee: ListedFee) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         fees.take_off_list(books, fee.name)
         trail.record(books, f"fee {fee.name}", {"name": fee.name}, {"name": None})
 
@@ -51,7 +51,7 @@ def charge_fee(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]
     Returns the accounts that now need a rebill.
     """
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         name = cells.need("name", words(40))
         listed = next((fee for fee in fees.listed(books) if fee.name == name), None)
         if listed is None:
@@ -79,7 +79,7 @@ def end_monthly_fee(desk: Desk, account_id: int, fee_id: int, form: Mapping[str,
     """Ending it on its first day undoes it. Returns the accounts that now need a rebill."""
     cells = Cells(form)
     day = cells.need("date", parse_date)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         fee = next(fee for fee in fees.monthly(books, [account_id])[account_id] if fee.id == fee_id)
         if day < fee.start:

@@ -13,7 +13,7 @@ from clerkapp.office.import_report import ImportReport
 from clerkapp.office.members import Intake
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.payments import post_receipts
-from clerkapp.office.tariffs import load_rate_book
+from clerkapp.office.tariffs import add_rider_values, load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.receipt import Receipt, Share
@@ -22,7 +22,7 @@ from clerkapp.rules.tariff import RiderValue
 from clerkapp.rules.unusual import unusual_rider_value
 from clerkapp.rules.usage import Read
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, meters, prepaid, receipts, tariffs
+from clerkapp.store import accounts, meters, prepaid, receipts
 from clerkapp.store.books import Books
 
 FILLED_IN = "Demand filled in from a file"
@@ -108,12 +108,14 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
 
 
 def take_payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    known = Numbers("account", accounts.ids_by_number(books))
+    known, starts = Numbers("account", accounts.ids_by_number(books)), accounts.start_dates(books)
 
     def parse(cells: Cells) -> tuple[Receipt, Share]:
         account_id = cells.need("account", known.find)
         receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
         report.desk.must_be_near(receipt.date, "date")
+        if (starts[account_id] - receipt.date).days > 365:
+            raise Refusal(f"{spoken(receipt.date)} is over a year before the account opened", "date")
         return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
 
     parsed = report.parse(rows, parse)
@@ -154,6 +156,6 @@ def take_riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None
             report.skip(row.line, "this value is already there")
         else:
             taken.append(value)
-    tariffs.add_rider_values(books, taken)
+    add_rider_values(books, book, taken)
     report.taken, book = len(taken), load_rate_book(books)
     report.notes += filter(None, (unusual_rider_value(book.riders[value.rider], value, book) for value in taken))

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells
+from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.import_rows import FILLED_IN
 from clerkapp.office.reversals import post_undoing, void_all
@@ -77,7 +78,7 @@ def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
 def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
     """Returns what was done, in words. The file can then be imported again."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         found = next((one for one in imports.every(books) if one.id == import_id), None)
         if found is None:
             raise Refusal(f"There is no import {import_id}.")
@@ -104,5 +105,6 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             _undo_openings(books, added, why)
         if found.kind == "accounts":
             _undo_accounts(books, added, f"~{import_id}")
+        trail.record(books, f"import {import_id}", {found.kind: found.name}, {found.kind: "undone"}, reason)
         imports.mark_undone(books, import_id, reason)
         return done

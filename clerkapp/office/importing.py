@@ -83,7 +83,9 @@ def import_table(
     report = ImportReport(importer.noun, name, desk, allow_repeats)
     if table.ignored_columns:
         report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
-    with desk.transaction(rehearse=rehearse) as books:
+    if table.other_sheets:
+        report.notes.append(f"Sheets not used: {listed(table.other_sheets)}.")
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
         before = imports.next_keys(books)
         importer.take(books, desk.each(f"Reading {name}", table.rows), report)
         report.bad.sort()

@@ -60,7 +60,7 @@ def preview_late_fees(desk: Desk, day: date) -> list[Fee]:
 
 def post_late_fees(desk: Desk, day: date) -> list[Fee]:
     """Bring up to date the fees of bills due before this day."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         desk.step("Assessing late fees")
         fees = _named(books, assess(books, None, day))
         desk.step("Saving")

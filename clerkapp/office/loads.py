@@ -43,7 +43,7 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
     """Store the file's whole days, and carry the register on through them. Returns how many were new, and notes."""
     found, notes = load_interval_file(path, meter)
     notes = found.gaps[:10] + notes
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
         stored = loads.days(books, [meter_id], date.min)[meter_id]
         placed = meters.placements(books, [meter_id])[meter_id]
@@ -134,7 +134,7 @@ def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set
     cells = Cells(form)
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         installed = next((i for i in reversed(meters.serving(books, [account_id])[account_id]) if i.covers(day)), None)
         if installed is None:
             raise Refusal(f"the account had no meter on {spoken(day)}", "date")

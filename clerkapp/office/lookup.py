@@ -87,6 +87,7 @@ class AccountPage(NamedTuple):
     written_off_cents: int  # over all the member's accounts
     notes: Sequence[Note]
     changes: Sequence[tuple[Change, str, datetime]]
+    next_change: int
 
     @property
     def billed_through(self) -> date:
@@ -174,5 +175,6 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
                 written_off_by_member(books, [account.member_id]).get(account.member_id, {}).values()
             ),
             notes=notes.of_account(books, account_id),
+            next_change=settings.next_change(books),
             changes=settings.changes_to(books, [trail.of_account(account), f"member {account.member}"]),
         )

@@ -12,6 +12,7 @@ from clerkapp.formats import tables
 from clerkapp.formats.cells import Cells, one_of, whole, words
 from clerkapp.formats.grids import FileMapping, Grid, Source, key_of, open_source
 from clerkapp.formats.tables import Table
+from clerkapp.formats.text import MOST_COLUMNS
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
@@ -61,8 +62,10 @@ def named(desk: Desk, kind: str, name: str) -> FileMapping:
 def save(desk: Desk, name: str, kind: str, mapping: FileMapping | None) -> None:
     """It takes the place of any with that name. With no mapping, that one is only removed."""
     name = Cells({"name": name}).need("name", words(60))
+    if mapping:  # next week's file must not get this week's date
+        mapping = replace(mapping, constants={c: value for c, value in mapping.constants.items() if c != "date"})
     body = mapping and msgspec.json.encode(mapping).decode()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         before = None
         for other, (its_kind, its_body) in imports.mappings(books).items():
             if other.casefold() == name.casefold():
@@ -83,10 +86,14 @@ def guess(source: Source, kind: str) -> FileMapping:
 
 
 def _fit(source: Source, option: Saved) -> tuple[bool, int]:
-    """Whether it finds all that it needs, and how many columns. Without headings there is no telling."""
+    """Whether it fits, and how well. A saved mapping fits only the very headings that it was made from."""
     layout, mapping = IMPORTERS[option.kind].layout, option.mapping
     try:
-        tables.to_table(tables.arrange(source, layout, mapping), layout, mapping)
+        grid = tables.arrange(source, layout, mapping)
+        if option.name:
+            is_its_like = mapping.has_headings and tuple(grid.headings) == mapping.headings
+            return is_its_like, MOST_COLUMNS if is_its_like else 0
+        tables.to_table(grid, layout, mapping)
     except Refusal:
         return False, 0 if option.name else len(mapping.sources)
     return mapping.has_headings, len(mapping.sources) * mapping.has_headings
@@ -158,7 +165,7 @@ def try_import(
             c: h if h in grid.headings else here[key_of(h)] for c, h in mapping.sources.items() if key_of(h) in here
         }
         found = {c: own[0] for c, own in tables.candidates(grid, layout).items() if len(own) == 1}
-        mapping = replace(mapping, sources=kept or found)
+        mapping = replace(mapping, sources=kept or found, headings=tuple(grid.headings))
         table = tables.to_table(grid, layout, mapping)
         return mapping, Trial(
             grid, table, import_table(desk, kind, table, opened.name, allow_repeats=allow_repeats, rehearse=True)

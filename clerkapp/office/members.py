@@ -8,11 +8,11 @@ from decimal import Decimal
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.records import NewAccount
-from clerkapp.office import service_orders
+from clerkapp.office import approvals, service_orders
 from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Contact
+from clerkapp.rules.account import Account, Contact, Terms
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.eligibility import Applicant, missing_approval, why_not
 from clerkapp.rules.ledger import opening_entries
@@ -20,11 +20,13 @@ from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RateBook
 from clerkapp.rules.usage import Read, advance
-from clerkapp.store import accounts, ledger, meters, notes, orders, prepaid, search
+from clerkapp.store import accounts, ledger, meters, notes, orders, prepaid, search, settings
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.settings import Change as Change
 
 
-def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True) -> None:
+def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True) -> bool:
+    """Whether it is allowed only by its override."""
     terms = service.terms
     if is_joining and terms.rate in book.retired:
         raise Refusal(f"Rate {terms.rate} is retired, and takes no new accounts.", "rate")
@@ -35,6 +37,7 @@ def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True)
         raise Refusal(f"{reason} To allow it all the same, record a supervisor's override reason.", "rate")
     if missing := missing_approval(version, service.profile):
         raise Refusal(missing[1], missing[0])
+    return bool(reason)
 
 
 def open_kva(accounts_of_member: Sequence[Account], day: date) -> Decimal:
@@ -91,6 +94,14 @@ def spare_meter(books: Books, number: str, day: date, reading: Decimal) -> int:
     return meter_id
 
 
+def _in_words(new: NewAccount) -> str:
+    who, terms = ", ".join(new.contact.mailing_lines), new.terms
+    return (
+        f"{who}. Member {new.member}, rate {terms.rate}, {terms.kva} kVA, "
+        f"meter {new.meter.number}, from {terms.effective}"
+    )
+
+
 class Intake:
     """New accounts, checked against the books and each other, and then stored together."""
 
@@ -108,6 +119,7 @@ class Intake:
         self._accepted: dict[str, NewAccount] = {}
         self._meters_taken: dict[str, str] = {}
         self._vacant: dict[str, int] = {}
+        self._overridden: dict[str, Terms] = {}
 
     def already_there(self, number: str) -> NewAccount | None:
         return self._existing.get(number) or self._accepted.get(number)
@@ -122,7 +134,8 @@ class Intake:
             )
         if new.meter.number in self._known_meters:
             new = self._at_known_meter(new)
-        must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member]))
+        if must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member])):
+            self._overridden[new.number] = new.terms
         self._accepted[new.number] = new
         self._meters_taken[new.meter.number] = new.number
 
@@ -164,6 +177,8 @@ class Intake:
 
     def store(self) -> range:
         books, news = self._books, list(self._accepted.values())
+        approvals.for_overrides(books, self._overridden)
+        settings.record_changes(books, [Change(f"account {new.number}", "opened", "", _in_words(new)) for new in news])
         joining: dict[str, Contact] = {}
         for new in news:
             if new.member not in self._members:
@@ -249,7 +264,7 @@ def open_from_form(books: Books, form: Mapping[str, str]) -> int:
 
 
 def open_account(desk: Desk, form: Mapping[str, str]) -> int:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         return open_from_form(books, form)
 
 

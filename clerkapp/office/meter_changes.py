@@ -95,7 +95,7 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
     cells = Cells(form)
     day = cells.need("date", parse_date)
     desk.must_be_near(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         old, final_read = take_closing_read(books, account, cells, day, _EXCHANGE, "final_")
         new = records.meter_from(cells, old.meter)
@@ -129,7 +129,7 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
 def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """Take back the last exchange, if nothing has been billed on the new meter."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         new = meters.serving(books, [account_id], all_reads=True)[account_id][-1]
         old = meters.installed_before(books, new.id)

@@ -66,7 +66,7 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
     """
     day = Cells(form).need("date", parse_date)
     desk.must_be_near(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         if out:
             _move_out(books, account, form, day)
@@ -98,7 +98,7 @@ def _stop_forwarding(books: Books, account: Account) -> None:
 def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """Undo a move-out. A move-in is undone by moving that account out on its own start date."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         if account.end_date is None:
             raise Refusal(f"Account {account.number} is open.")

@@ -39,6 +39,7 @@ def _by_account(
 def take_balances(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     parsed = _by_account(books, rows, report, lambda cells: cells.need("balance", cents(None)))
     opening, billed, entries = ledger.opening_balances(books), bills.last_bills(books), []
+    undone = ledger.with_an_opening(books)
     report.rows_cents = sum(balance for _, _, balance in parsed)
     for line, account, balance in parsed:
         if opening.get(account.id, 0) == balance:
@@ -47,7 +48,7 @@ def take_balances(books: Books, rows: Iterable[Row], report: ImportReport) -> No
             report.refuse(
                 line, Refusal(f"account {account.number} already opens with {dollars(opening[account.id])}", "balance")
             )
-        elif account.id in billed:
+        elif account.id in billed and account.id not in undone:
             report.refuse(
                 line, Refusal(f"account {account.number} has been billed here; make an adjustment", "account")
             )
@@ -76,7 +77,7 @@ def take_deposits(books: Books, rows: Iterable[Row], report: ImportReport) -> No
         brought = [
             e for e in standing(ledgers[account.id]) if (e.kind, e.fund, e.receipt_number) == ("held", fund, None)
         ]
-        if not amount or any(entry.fund_cents == amount for entry in brought):
+        if not amount or any(entry.fund_cents == amount and entry.id for entry in brought):
             report.skip(line, "this is already there" if amount else "there is nothing held")
         elif brought:
             cause = (

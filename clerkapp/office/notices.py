@@ -16,7 +16,7 @@ from clerkapp.store import accounts, meters
 
 def power_factor_notice(desk: Desk, account_id: int) -> Printout:
     """Record today as the notice's date and write it. If one is on record, write that one again."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         day = account.profile.pf_notice_date or desk.today
         version = load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today)

@@ -128,6 +128,32 @@ def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     return Paid(taken, sum(balances.values()), followed)
 
 
+def _vetted(
+    desk: Desk, books: Books, form: Mapping[str, str], earlier: Sequence[Share], *, is_confirmed: bool
+) -> tuple[Receipt, list[Share]]:
+    cells = Cells(form)
+    is_blank = earlier and not (cells.text("account") or cells.text("amount"))
+    share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
+    shares = [*earlier, share] if share else [*earlier]
+    receipt = records.receipt_from(cells, sum(share.amount_cents for share in shares))
+    desk.must_have_come(receipt.date, "date")
+    tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
+    if tendered is not None and tendered < receipt.amount_cents:
+        raise Refusal(f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered")
+    drawers.must_be_open(books)
+    if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
+        raise AskFirst(" ".join(doubts), "amount")
+    return receipt._replace(tendered_cents=tendered), shares
+
+
+def vet_payment(
+    desk: Desk, form: Mapping[str, str], earlier: Sequence[Share] = (), *, is_confirmed: bool = False
+) -> tuple[Receipt, list[Share]]:
+    """All the checks of `take_payment`, with no wait for another desk's work. Nothing is posted."""
+    with desk.reading("cashier") as books:
+        return _vetted(desk, books, form, earlier, is_confirmed=is_confirmed)
+
+
 def take_payment(
     desk: Desk, form: Mapping[str, str], once: str, earlier: Sequence[Share] = (), *, is_confirmed: bool = False
 ) -> Paid:
@@ -135,25 +161,14 @@ def take_payment(
 
     `once` names this attempt: the same one made again posts nothing more.
     """
-    cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         if number := receipts.number_for(books, once):
             return _paid(books, number, Consequences())
-        is_blank = earlier and not (cells.text("account") or cells.text("amount"))
-        share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
-        shares = [*earlier, share] if share else [*earlier]
-        receipt = records.receipt_from(cells, sum(share.amount_cents for share in shares))
-        desk.must_have_come(receipt.date, "date")
-        tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
-        if tendered is not None and tendered < receipt.amount_cents:
-            raise Refusal(
-                f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered"
-            )
+        receipt, shares = _vetted(desk, books, form, earlier, is_confirmed=is_confirmed)
         drawer_id, batch_id = drawers.open_for_payment(books)
-        if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
-            raise AskFirst(" ".join(doubts), "amount")
-        receipt = receipt._replace(tendered_cents=tendered, drawer_id=drawer_id, batch_id=batch_id, once=once)
-        issued, followed = post_receipts(books, [(receipt, shares)])
+        issued, followed = post_receipts(
+            books, [(receipt._replace(drawer_id=drawer_id, batch_id=batch_id, once=once), shares)]
+        )
         return _paid(books, issued[0], followed)
 
 

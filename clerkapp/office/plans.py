@@ -54,7 +54,7 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
     )
     if kind == "participation" and months > PARTICIPATION_MONTHS:
         raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         _billed_monthly(books, account_id)
         late_fees.assess(books, [account_id], day)
         entry = shift(
@@ -72,7 +72,7 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
 
 def end_agreement(desk: Desk, agreement: Agreement, form: Mapping[str, str]) -> None:
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         end_agreements(books, agreement.account_id, desk.today, reason, agreement.id)
 
 
@@ -109,7 +109,7 @@ def suggested_level(desk: Desk, account_id: int) -> int | None:
 
 def set_budget(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """Start budget billing, or change its level amount. With no `amount`, it comes from the last twelve months."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = _billed_monthly(books, account_id)
         level = Cells(form).optional("amount", cents(above=True)) or _suggested(books, account_id)
         if level is None:
@@ -125,7 +125,7 @@ def set_budget(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 def leave_budget(desk: Desk, account_id: int) -> None:
     """The budget balance goes onto the next statement, as a charge or a credit."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account, budget = accounts.one(books, account_id), plans.budgets(books, [account_id]).get(account_id)
         if budget is None:
             raise Refusal(f"Account {account.number} is not on budget billing.")

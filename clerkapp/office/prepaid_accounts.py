@@ -106,7 +106,7 @@ def _low_credit_letter(row: PrepaidAccount, day: date, policy: Policy) -> list[s
 def low_credit_notices(desk: Desk) -> Printout:
     """One for each account that is low and has had none since its last payment. Today's can be printed again."""
     day = desk.today
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         noticed = orders.last_notices(books, "low credit")
         low = [
             row

@@ -49,7 +49,7 @@ def enrol(desk: Desk, account_id: int, form: Mapping[str, str]) -> int | None:
     cells, today = Cells(form), desk.today
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account, run_id = accounts.one(books, account_id), None
         terms = _new_terms(books, account, form, day, to_prepaid=True)
         take_closing_read(books, account, cells, day, "Change of service")
@@ -91,7 +91,7 @@ def leave(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     cells = Cells(form)
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         terms = _new_terms(books, account, form, day, to_prepaid=False)
         take_closing_read(books, account, cells, day, "Change of service")
@@ -103,7 +103,7 @@ def leave(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
 
 def price_again(desk: Desk, account_id: int, *, rehearse: bool = False) -> int:
     """Price all of an account's prepaid months again, after a rider or a tariff was corrected. Returns the change."""
-    with desk.transaction(rehearse=rehearse) as books:
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
         prepaid.reopen(books, [account_id])
         charges = charge(desk, books, [account_id], date.min)
         if charges.held:

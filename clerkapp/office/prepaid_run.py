@@ -102,7 +102,7 @@ def _why_misread(account: Account, metered: Metered, day: date) -> str | None:
 def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
     if day > desk.today:
         raise Refusal(f"A prepaid run cannot be dated {spoken(day)}, which is in the future.")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         last = prepaid.last_run(books)
         if last and day < last:
             raise Refusal(

@@ -44,7 +44,7 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
         Protection(account_id, kind, start, last_day, cells.text("note", 200)),
         None if account_id is None else [account_id],
     )
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         orders.add_protection(books, new)
         _record(books, new, None)
         if (last_day or date.max) < desk.today:
@@ -68,7 +68,7 @@ def end_protection(desk: Desk, protection: Protection, form: Mapping[str, str]) 
     last_day = Cells(form).need("last_day", parse_date)
     if last_day < protection.start - DAY:
         raise Refusal(f"it starts on {spoken(protection.start)}", "last_day")
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         orders.end_protection(books, protection.id, last_day)
         _record(
             books,

@@ -130,7 +130,7 @@ def _stop(books: Books, account_id: int, day: date) -> Stop:
 
 def enter_read(desk: Desk, account_id: int, day: date, read: Read, replacing: date | None = None) -> Stop:
     """Store a read. An unbilled one of its date, or of `replacing`, is withdrawn and stays on record."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         installed, old = _unbilled(books, account_id, read.date)
         if replacing:
             _unbilled(books, account_id, replacing)
@@ -141,7 +141,7 @@ def enter_read(desk: Desk, account_id: int, day: date, read: Read, replacing: da
 
 
 def withdraw_read(desk: Desk, account_id: int, day: date, read_date: date) -> Stop:
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         installed, _ = _unbilled(books, account_id, read_date)
         meters.withdraw_reads(books, [(installed.meter_id, read_date)])
         return _stop(books, account_id, day)
@@ -149,6 +149,6 @@ def withdraw_read(desk: Desk, account_id: int, day: date, read_date: date) -> St
 
 def mark_checked(desk: Desk, account_id: int, day: date, read_date: date) -> Stop:
     """The read is odd but right, so it neither warns nor holds."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         meters.mark_checked(books, _unbilled(books, account_id, read_date)[0].meter_id, read_date)
         return _stop(books, account_id, day)

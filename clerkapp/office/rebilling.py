@@ -185,7 +185,7 @@ def _with_statements(
             previous_cents=balance_cents - change_cents - fee_cents - sum(item.amount_cents for item in after_charges),
             after_charges=tuple(after_charges),
             plan=(),
-            is_drafted=False,
+            is_drafted=after.statement.is_drafted and balance_cents > 0 and before.terms.due_date >= day,
             activity=(*activity, *(Activity(day, label, cents) for label, cents in others if cents)),
             late_fee_cents=0,
             history=use_by_month([use for use in history if use.start <= before.start]),
@@ -248,7 +248,7 @@ def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Re
     if not request.reason.strip():
         raise Refusal("it must be filled in", "reason")
     desk.must_be_near(request.day, "date")
-    with desk.transaction(rehearse=rehearse) as books:
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
         result = rebill_in(desk, books, request)
         if not result.priced:
             raise Refusal(

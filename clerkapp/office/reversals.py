@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents
-from clerkapp.office import numbers
+from clerkapp.office import approvals, numbers
 from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
@@ -67,10 +67,10 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
     return reversal_of(entry, day, f"{entry.label} {done}", reason)
 
 
-def post_undoing(books: Books, entries: Sequence[Entry]) -> list[Entry]:
+def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = None) -> list[Entry]:
     """Returns all that was posted, the changes to late fees included."""
     ids = {entry.account_id for entry in entries}
-    ledger.post(books, entries)
+    approvals.record(books, ledger.post(books, entries), approver)
     for after in ledger.entries(books, ids).values():
         if any(held_cents(after, fund) < 0 for fund in FUNDS):
             raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
@@ -97,7 +97,7 @@ def reverse(
     cells = Cells(form)
     desk.must_be_near(day, "date")
     reason, fee = cells.reason(), cells.optional("fee", cents())
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         entry = _entry(books, entry_id)
         entries = [_undoing(books, entry, day, reason)]
         if whole_receipt and entry.receipt_number:
@@ -107,16 +107,18 @@ def reverse(
             raise Refusal("A fee goes only with a returned payment.", "fee")
         if fee:
             entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
-        return post_undoing(books, entries)
+        return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
 
 
 def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry]:
     """For money that was keyed and never taken. The receipt keeps its number, and leaves the drawer's total."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("cashier") as books:
         taken = receipts.one(books, number)
         if taken.void_reason:
             raise Refusal(f"Receipt {number} is already void.")
+        if taken.entered_by != desk.user or not taken.receipt.drawer_id:
+            desk.must_be("billing clerk")
         if taken.receipt.drawer_id and drawers.one(books, taken.receipt.drawer_id).last_count:
             raise Refusal(
                 f"The drawer of receipt {number} is closed. Reverse the payment from the account's ledger instead."
@@ -142,7 +144,7 @@ def _payment(books: Books, entry_id: int) -> Entry:
 def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
     """Move a payment to the form's `account`."""
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         entry = _payment(books, entry_id)
         account_id = cells.need("account", lambda text: numbers.account_id(books, text))
         if account_id == entry.account_id:
@@ -158,7 +160,7 @@ def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Ent
 def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
     """Put back a payment that was reversed by mistake, on every account that its receipt was taken off."""
     reason = Cells(form).reason()
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         entry = _payment(books, entry_id)
         assert entry.receipt_number
         shares = ledger.of_receipt(books, entry.receipt_number)

@@ -130,7 +130,7 @@ def _fit_to_go(books: Books, statuses: Collection[str]) -> list[Ordered]:
 
 def send_orders(desk: Desk, path: Path) -> int:
     """Save the new orders as CSV. The file of an earlier sending is never written over."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         new = _fit_to_go(books, ("new",))
         if new and path.exists():
             raise Refusal(
@@ -145,7 +145,7 @@ def send_orders(desk: Desk, path: Path) -> int:
 
 def print_orders(desk: Desk) -> Printout:
     """The orders that have not been confirmed, in route order."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         found = sorted(
             _fit_to_go(books, OPEN),
             key=lambda row: row.account.location.route_order,
@@ -181,7 +181,7 @@ def print_orders(desk: Desk) -> Printout:
 
 def confirm(desk: Desk, order: Order) -> None:
     """A disconnect was carried out; or, for an order to arm, the service is back on."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         if order.id not in [one.id for one in orders.still_open(books, [order.account_id])]:
             raise Refusal("That order is no longer open.")
         orders.set_status(books, [order], "confirmed")

@@ -52,7 +52,7 @@ def holidays_of(rules: Policy) -> Container[date]:
 
 def _replace(books: Books, new: Settings) -> None:
     old = settings.load(books, type(new))
-    trail.record(books, "settings", asdict(old), asdict(new))
+    trail.record(books, "settings", _as_typed(old), _as_typed(new))
     settings.save(books, new)
 
 
@@ -62,6 +62,12 @@ def _dates(text: str) -> tuple[date, ...]:
 
 def _deposit_percent(rules: Policy) -> Decimal:
     return rules.deposit_rates[-1][1] if rules.deposit_rates else ZERO
+
+
+def _folder(text: str) -> str:
+    if not (Path(text).is_absolute() and Path(text).is_dir()):
+        raise Refusal(f"there is no folder {text}")
+    return text
 
 
 def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
@@ -90,29 +96,36 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("low_credit", cents()),
         cells.need("debt_recovery_percent", number(0, 100, 2)),
         tuple(sorted(rates.items())),
+        cells.need("approval_limit", cents()),
+        cells.need("idle_minutes", whole(1, 600)),
+        cells.get("second_backup_folder", lambda text: text if text == old.second_backup_folder else _folder(text), ""),
     )
     if not new.is_whole_month(new.standard_month_days):
         raise Refusal("it must lie between the shortest and the longest month", "standard_month_days")
     return new
 
 
+def _as_typed(values: Settings) -> dict[str, Any]:
+    typed = {
+        name.removesuffix("_cents"): from_cents(v) if name.endswith("_cents") else v
+        for name, v in asdict(values).items()
+    }
+    if isinstance(values, Policy):
+        del typed["deposit_rates"]
+        typed["office_holidays"] = "\n".join(map(slashed, values.office_holidays))
+        typed["budget_review_months"] = ", ".join(MONTHS[month - 1] for month in values.budget_review_months)
+        typed["deposit_percent"] = _deposit_percent(values)
+    return typed
+
+
 def form_values(desk: Desk) -> dict[str, Any]:
     """What `save` would read back."""
-    rules = policy(desk)
-    as_typed = {
-        "office_holidays": "\n".join(map(slashed, rules.office_holidays)),
-        "budget_review_months": ", ".join(MONTHS[month - 1] for month in rules.budget_review_months),
-        "deposit_percent": _deposit_percent(rules),
-    }
-    amounts = {
-        name.removesuffix("_cents"): from_cents(v) for name, v in asdict(rules).items() if name.endswith("_cents")
-    }
-    return asdict(letterhead(desk)) | asdict(rules) | amounts | as_typed
+    return _as_typed(letterhead(desk)) | _as_typed(policy(desk))
 
 
 def save(desk: Desk, form: Mapping[str, str]) -> None:
     cells = Cells(form)
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         details = Letterhead(
             cells.need("name", words(70)),
             cells.get("address", words(70, 3), ""),
@@ -131,6 +144,6 @@ def set_logo(desk: Desk, path: Path | None) -> None:
         image = None if path is None else as_logo(read_file(path))
     except Refusal as refusal:
         raise (Refusal(f"{path}: {refusal}. Nothing was changed.") if refusal.field else refusal) from None
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         logo_id = None if image is None else settings.add_logo(books, image)
         _replace(books, replace(settings.load(books, Letterhead), logo_id=logo_id))

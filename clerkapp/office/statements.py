@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
 
-from clerkapp.office import numbers
+from clerkapp.office import numbers, staff
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.printouts import Placed, Printout
@@ -74,8 +74,8 @@ def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
 
 
 def mark_printed(desk: Desk, run_ids: Collection[int]) -> None:
-    if run_ids:
-        with desk.transaction() as books:
+    if run_ids and staff.may(desk, "cashier"):  # an auditor's copy is not the members'
+        with desk.transaction("cashier") as books:
             bills.mark_printed(books, run_ids)
 
 

@@ -1,7 +1,7 @@
 """Tariff versions, rider values and municipal taxes."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -84,7 +84,7 @@ def _remove(books: Books, code: str, effective: date) -> None:
 
 def save_version(desk: Desk, version: Version, replacing: date | None = None) -> bool:
     """Add a dated version, or replace one that has priced no bill. False if it was already there."""
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         book = load_rate_book(books)
         others = [v for v in book.versions.get(version.code, ()) if v.effective != replacing]
         if version in others and replacing is None:
@@ -104,7 +104,7 @@ def save_version(desk: Desk, version: Version, replacing: date | None = None) ->
 
 def correct_version(desk: Desk, version: Version, reason: str) -> None:
     """Put a mended version in the place of a mistyped one of the same date, which stays on record for its bills."""
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         old = next(v for v in load_rate_book(books).versions[version.code] if v.effective == version.effective)
         if old != version:
             tariffs.add_version(books, version.code, version.effective, write_version(version))
@@ -118,7 +118,7 @@ def correct_version(desk: Desk, version: Version, reason: str) -> None:
 
 
 def remove_version(desk: Desk, version: Version) -> None:
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         if len(load_rate_book(books).versions[version.code]) == 1:
             raise Refusal(f"This is the only version of {version.code}. Retire the rate instead.")
         _remove(books, version.code, version.effective)
@@ -127,7 +127,7 @@ def remove_version(desk: Desk, version: Version) -> None:
 
 def set_retired(desk: Desk, code: str, retired: bool) -> None:
     """A retired rate takes no new accounts. Those already on it still bill."""
-    with desk.transaction() as books:
+    with desk.transaction("supervisor") as books:
         trail.record(books, f"tariff {code}", {"retired": code in tariffs.retired(books)}, {"retired": retired})
         tariffs.set_retired(books, code, retired)
 
@@ -144,13 +144,20 @@ def list_rider_values(desk: Desk) -> list[RiderListing]:
     return sorted(listed, key=lambda row: row.value.effective, reverse=True)
 
 
+def add_rider_values(books: Books, book: RateBook, values: Sequence[RiderValue]) -> None:
+    for new in values:
+        old, field = book.rider_value(new.rider, new.effective), f"value from {new.effective}"
+        trail.record(books, f"rider {new.rider}", {field: old and old.value}, {field: new.value})
+    tariffs.add_rider_values(books, values)
+
+
 def set_rider_value(desk: Desk, form: Mapping[str, str]) -> str | None:
     """Returns a warning if the value looks mistyped."""
-    with desk.transaction() as books:
+    with desk.transaction("billing clerk") as books:
         book = load_rate_book(books)
         value = records.rider_value_from(Cells(form), book)
         if book.rider_value(value.rider, value.effective) != value:
-            tariffs.add_rider_values(books, [value])
+            add_rider_values(books, book, [value])
         return unusual_rider_value(book.riders[value.rider], value, book)
 
 
@@ -170,8 +177,11 @@ def set_municipal_tax(desk: Desk, form: Mapping[str, str]) -> None:
         )
     elif percent is None:
         raise Refusal("give a percent or the blocks; a percent of 0 ends the tax", "percent")
-    with desk.transaction() as books:
-        tariffs.add_municipal_tax(books, MunicipalTax(name, effective, percent, blocks))
+    with desk.transaction("supervisor") as books:
+        new, old = MunicipalTax(name, effective, percent, blocks), load_rate_book(books).municipal_tax(name, effective)
+        field = f"from {effective}"
+        trail.record(books, f"tax {name}", {field: old and old.in_words}, {field: new.in_words})
+        tariffs.add_municipal_tax(books, new)
 
 
 def notes_on_saving(desk: Desk, version: Version) -> list[str]:

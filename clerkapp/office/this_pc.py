@@ -1,7 +1,9 @@
 """What one PC keeps for its user, apart from any database: a folder, and secrets."""
 
 import os
+import traceback
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -34,3 +36,19 @@ def recall_secret(name: str) -> str | None:
     with suppress(KeyringError, OSError):
         return keyring.get_password(_SERVICE, name)
     return None
+
+
+def log_fault(error: BaseException, now: datetime) -> str:
+    """Returns what to tell the clerk. The log leaves out the error's own text, which may quote a member's data."""
+    calm = (
+        "Something went wrong in the program. Work is saved whole or not at all, so the books are as they were "
+        "before it or after it. Look to see which, then try again."
+    )
+    try:
+        with (log := home() / "errors.log").open("a", encoding="utf-8") as file:
+            file.write(
+                f"{now:%Y-%m-%d %H:%M:%S} {type(error).__name__}\n{''.join(traceback.format_tb(error.__traceback__))}\n"
+            )
+    except OSError:
+        return calm
+    return f"{calm}\n\nDetails for support are in {log}"

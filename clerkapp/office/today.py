@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.office import prepaid_accounts
+from clerkapp.office import backups, prepaid_accounts
+from clerkapp.office.backups import Ages
 from clerkapp.office.bank_drafts import due_dates_in
 from clerkapp.office.closing import month_to_close
 from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
 from clerkapp.office.lookup import held_accounts
+from clerkapp.office.places import warning_for
 from clerkapp.office.plans import agreements_in
 from clerkapp.office.reads import load_stops
 from clerkapp.office.tariffs import load_rate_book
@@ -50,6 +52,8 @@ class Today(NamedTuple):
     orders_to_send: int
     draft_due: date | None
     month_to_close: date | None
+    backups: Ages
+    warning: str
 
 
 def _tally(amounts: Sequence[int]) -> Tally:
@@ -102,4 +106,6 @@ def today(desk: Desk) -> Today:
             sum(order.status == "new" and order.action != "cut off" for order in orders.still_open(books)),
             next(iter(due_dates_in(books)), None),
             month_to_close(books),
+            backups.ages(desk),
+            warning_for(desk.place),
         )

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from clerkapp.rules.calendar import DAY, business_day_from, spoken
-from clerkapp.rules.ledger import Entry, standing
+from clerkapp.rules.ledger import Entry
 
 BankKind = Literal["checking", "savings"]
 SecCode = Literal["PPD", "CCD"]  # a consumer's account, or a business's
@@ -108,6 +108,13 @@ def banking_days_after(day: date, count: int, holidays: Container[date]) -> date
     return day
 
 
-def cents_to_draft(asked_cents: int, since: Sequence[Entry]) -> int:
-    """What the statement asked, less what has been paid or credited `since`. Never more, whatever was charged."""
-    return max(0, asked_cents + sum(entry.amount_cents for entry in standing(since) if entry.amount_cents < 0))
+def cents_to_draft(bill_id: int, asked_cents: int, since: Sequence[Entry]) -> int:
+    """What the statement asked, less what has been paid or, on the whole, credited `since`. Never more."""
+    paid = sum(entry.amount_cents for entry in since if entry.receipt_number)
+    # Later bills have their own drafts, and this one's late fee goes when it is paid as of its due date.
+    others = sum(
+        entry.amount_cents
+        for entry in since
+        if not entry.receipt_number and (entry.kind == "rebill" or (entry.bill_id or 0) < bill_id)
+    )
+    return max(0, min(asked_cents, asked_cents + paid + min(0, others)))

@@ -43,6 +43,9 @@ class Policy:
     low_credit_cents: int = 2500
     debt_recovery_percent: Decimal = Decimal(25)
     deposit_rates: tuple[tuple[date, Decimal], ...] = ()  # percent a year, each from its date
+    approval_limit_cents: int = 10_000
+    idle_minutes: int = 15
+    second_backup_folder: str = ""
 
     def is_whole_month(self, days: int) -> bool:
         return self.shortest_month_days <= days <= self.longest_month_days

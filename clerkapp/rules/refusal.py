@@ -29,3 +29,19 @@ class Cancelled(Exception):
 
 class AskFirst(Refusal):
     """It looks like a slip, but may be done once the clerk confirms it."""
+
+
+class Busy(Refusal):
+    """The database could not be reached just now. The same work may be tried again."""
+
+
+class NeedsApproval(Refusal):
+    """It may be done once a second person has approved it."""
+
+
+class Conflict(Refusal):
+    """Someone else has changed the same thing since it was shown. `newer` has their values, by field."""
+
+    def __init__(self, message: str, newer: dict[str, str], seen: int) -> None:
+        super().__init__(message)
+        self.newer, self.seen = newer, seen

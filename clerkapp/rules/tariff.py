@@ -199,6 +199,12 @@ class MunicipalTax(NamedTuple):
     percent: Decimal | None = None
     blocks: tuple[tuple[Decimal | None, Decimal], ...] = ()
 
+    @property
+    def in_words(self) -> str:
+        if self.percent is not None:
+            return f"{figure(self.percent)}% of charges" if self.percent else "None"
+        return f"Cents per kWh, by block: {', '.join(figure(price * 100) for _, price in self.blocks)}"
+
 
 @dataclass(frozen=True, slots=True)
 class RateBook:

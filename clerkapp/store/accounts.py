@@ -97,6 +97,10 @@ def ids_by_number(books: Books) -> dict[str, int]:
     return dict(books.rows(select(account.c.number, account.c.id)))
 
 
+def start_dates(books: Books) -> dict[int, date]:
+    return dict(books.rows(select(account.c.id, account.c.start_date)))
+
+
 def numbers_like(books: Books, ending: str) -> dict[str, int]:
     """Accounts whose number ends this way, in any case: the candidates for a number typed without its zeros."""
     query = select(account.c.number, account.c.id).where(account.c.number.iendswith(ending, autoescape=True))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Date, DateTime, Executable, Table, func, select, true
+from sqlalchemy import ARRAY, ColumnElement, Connection, Date, DateTime, Executable, Table, func, literal, select, true
 
 from clerkapp.store.schema import Exact
 
@@ -18,6 +18,27 @@ _AS_TEXT: dict[type, Callable[[Any], str]] = {
     Date: date.isoformat,
     DateTime: lambda at: at.isoformat(" ", "microseconds"),
 }
+_WORTH_ANALYZING = 1000
+
+
+def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:
+    """Straight to the driver: SQLAlchemy's work on each parameter would double a bill run."""
+    names = ", ".join(f'"{column.name}"' for column in table.c)
+    columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+    for place, (column, values) in enumerate(zip(table.c, columns, strict=True)):
+        for kind, as_text in _AS_TEXT.items():
+            if isinstance(column.type, kind):
+                columns[place] = [None if value is None else as_text(value) for value in values]
+    if connection.dialect.name == "sqlite":
+        sql = f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(columns))})'
+        connection.exec_driver_sql(sql, list(zip(*columns, strict=True)))
+        return
+    driver: Any = connection.connection.driver_connection
+    with driver.cursor() as cursor, cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy:
+        for row in zip(*columns, strict=True):
+            copy.write_row(row)
+    if len(rows) >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
+        connection.exec_driver_sql(f'ANALYZE "{table.name}"')
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +46,14 @@ class Books:
     connection: Connection
     user: str
     now: datetime
+    login_id: int | None = None
+    approver: str | None = None  # the second person, for this transaction
+    is_rehearsal: bool = False
+    seen: range | None = None  # the changes that others have made since the clerk's form was filled
+
+    @property
+    def is_sqlite(self) -> bool:
+        return self.connection.dialect.name == "sqlite"
 
     def rows(self, query: Executable) -> Sequence[Any]:
         return self.connection.execute(query).all()
@@ -43,6 +72,8 @@ class Books:
             return true()
         if len(values) <= 100:
             return column.in_(list(values))
+        if not self.is_sqlite:
+            return column.in_(select(func.unnest(literal(list(values), ARRAY(column.type)))))
         return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value").c.value))
 
     def within(self, column: ColumnElement[Any], keys: range) -> ColumnElement[bool]:
@@ -54,21 +85,10 @@ class Books:
         return range(last + 1, last + 1 + count)
 
     def insert(self, table: Table, rows: Iterable[Sequence[Any]]) -> None:
-        """Insert rows given in the table's column order, less `entered_by` and `entered_at`.
-
-        This goes straight to the driver: SQLAlchemy's work on each parameter would double a bill run.
-        """
-        columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
-        if not columns:
-            return
-        if "entered_by" in table.c:
-            columns += [[self.user] * len(columns[0]), [self.now] * len(columns[0])]
-        for place, (column, values) in enumerate(zip(table.c, columns, strict=True)):
-            if as_text := _AS_TEXT.get(type(column.type)):
-                columns[place] = [None if value is None else as_text(value) for value in values]
-        names = ", ".join(f'"{column.name}"' for column in table.c)
-        sql = f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(columns))})'
-        self.connection.exec_driver_sql(sql, list(zip(*columns, strict=True)))
+        """Insert rows given in the table's column order, less `entered_by` and `entered_at`."""
+        signature = (self.user, self.now) if "entered_by" in table.c else ()
+        if whole := [(*row, *signature) for row in rows] if signature else list(rows):
+            insert_rows(self.connection, table, whole)
 
     def add(self, table: Table, rows: Sequence[Sequence[Any]]) -> range:
         """Insert rows that lack their leading key, and return the keys that they got."""

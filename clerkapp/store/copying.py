@@ -2,52 +2,140 @@
 
 import sqlite3
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, MetaData, Table, inspect, select
 
-from clerkapp.rules.refusal import Refusal
-from clerkapp.store import schema
-from clerkapp.store.database import Database
+from clerkapp.rules.refusal import Busy, Refusal
+from clerkapp.store import migrations
+from clerkapp.store.books import insert_rows
+from clerkapp.store.database import BUSY, Database
+from clerkapp.store.opening import scratch_file
+from clerkapp.store.sqlite_file import SqliteFile
 
 Totals = dict[str, int]
 Step = Callable[[int, int], None]
+_BATCH = 20_000
+
+
+def _tables(connection: Connection) -> list[Table]:
+    """Parents first. They are read from the database, which may be of an older format."""
+    found = MetaData()
+    found.reflect(connection)
+    return [one for one in found.sorted_tables if one.name != migrations.VERSION_TABLE]
 
 
 def totals_of(connection: Connection) -> Totals:
     """The rows of each table, and the balance of each book."""
-    counts = {
-        table.name: connection.scalar(select(func.count()).select_from(table)) or 0
-        for table in schema.metadata.sorted_tables
-    }
-    balances = connection.execute(
-        select(schema.posting.c.book, func.sum(schema.posting.c.cents)).group_by(schema.posting.c.book)
-    )
+    names = sorted(set(inspect(connection).get_table_names()) - {migrations.VERSION_TABLE})
+    each = ", ".join(f'(SELECT count(*) FROM "{name}")' for name in names)
+    counts = dict(zip(names, connection.exec_driver_sql(f"SELECT {each}").one(), strict=True))
+    balances = connection.exec_driver_sql("SELECT book, sum(cents) FROM posting GROUP BY book")
     return counts | {f"{book} cents": int(cents) for book, cents in balances}
 
 
-def copy_to_file(source: Database, path: Path, step: Step) -> None:
+def _prove(copy: Connection, expected: Totals) -> None:
+    is_sound = copy.dialect.name != "sqlite" or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
+    if not is_sound or totals_of(copy) != expected:
+        raise Refusal("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
+
+
+def _copy_rows(source: Connection, target: Connection, step: Step) -> Totals:
+    """The target must be empty."""
+    expected, done = totals_of(source), 0
+    migrations.upgrade(target, migrations.revision_of(source) or "head")
+    tables = _tables(target)
+    for one in tables:
+        with source.execute(select(one).order_by(*one.primary_key).execution_options(yield_per=_BATCH)) as result:
+            for rows in result.partitions():
+                insert_rows(target, one, rows)
+                step(done := done + len(rows), sum(expected[one.name] for one in tables))
+    _prove(target, expected)
+    return expected
+
+
+def _copy_pages(source: Connection, target: SqliteFile, step: Step) -> None:
+    live: Any = source.connection.driver_connection
+    with closing(target.connect()) as copy:
+
+        def report(status: int, left: int, pages: int) -> None:
+            if status == sqlite3.SQLITE_BUSY:
+                raise Busy(f"{target.name} {BUSY}. Nothing was changed.")
+            if left:  # the last step has committed, and is past canceling
+                step(pages - left, pages)
+
+        try:
+            live.backup(copy, pages=2048, progress=report)
+        except sqlite3.Error as error:
+            raise target.explain(error) or Refusal(f"{target.name} could not be written.") from error
+
+
+def copy_to_file(source: Connection, path: Path, step: Step, *, to_work_in: bool = False) -> Totals:
     """The copy is of one moment. It appears only once it has been opened and found to hold the same totals."""
-    scratch = path.with_name(f".{uuid4().hex}.part")
-    try:
-        with source.connection("BEGIN") as connection:
-            expected = totals_of(connection)  # this read also fixes the moment
-            live: Any = connection.connection.driver_connection
-            with closing(sqlite3.connect(scratch)) as copy:
-                live.backup(copy, pages=2048, progress=lambda _, left, pages: step(pages - left, pages))
-                copy.execute("PRAGMA journal_mode=DELETE")  # so that it is one file, and opens on a share
-        with closing(Database(scratch)) as made, made.connection("BEGIN") as connection:
-            if (
-                connection.exec_driver_sql("PRAGMA quick_check(1)").scalar() != "ok"
-                or totals_of(connection) != expected
-            ):
-                raise Refusal(f"The copy did not match {source.name}, and was thrown away. Run Check the books.")
-        scratch.replace(path)
-    except (sqlite3.Error, OSError) as error:
-        raise Refusal(f"A backup could not be saved in {path.parent}: {getattr(error, 'strerror', error)}.") from error
-    finally:
-        with suppress(OSError):
-            scratch.unlink()
+    with scratch_file(path.parent, path.name) as made:
+        if source.dialect.name == "sqlite":
+            expected = totals_of(source)  # this read also fixes the moment
+            _copy_pages(source, made, step)
+        else:
+            with made.connection(to_write=True) as target:
+                expected = _copy_rows(source, target, step)
+                made.commit(target)
+            made.close()
+        # A backup is one plain file, which also opens on a share.
+        made.set_journal("WAL" if to_work_in else "DELETE")
+        with made.connection() as copy:
+            _prove(copy, expected)
+        made.close()
+        try:
+            made.path.replace(path)
+        except OSError as error:
+            raise Refusal(f"{path} could not be saved: {error.strerror}. Nothing was changed.") from error
+    return expected
+
+
+def is_empty(database: Database) -> bool:
+    if isinstance(database, SqliteFile):
+        return not database.path.exists()
+    with database.connection() as connection:
+        return not inspect(connection).get_table_names()
+
+
+def must_be_empty(target: Database) -> None:
+    if not is_empty(target):
+        raise Refusal(f"{target.name} already exists, and was left as it is. Choose another name.")
+
+
+def move_into_place(made: SqliteFile, target: Database) -> None:
+    if isinstance(target, SqliteFile):
+        made.close()
+        must_be_empty(target)
+        made.path.rename(target.path)
+    else:
+        with made.connection() as source:
+            copy_over(source, target, lambda *_: None, may_replace=False)
+
+
+def copy_over(source: Connection, target: Database, step: Step, *, may_replace: bool) -> Totals:
+    """All at once or not at all. Desks that have the target open go on with the new contents."""
+    if not may_replace:
+        must_be_empty(target)
+    if isinstance(target, SqliteFile):
+        if not target.path.exists():
+            return copy_to_file(source, target.path, step, to_work_in=True)
+        with scratch_file(target.path.parent, target.name) as staged:
+            totals = copy_to_file(source, staged.path, step, to_work_in=True)
+            with staged.connection() as proved:
+                _copy_pages(proved, target, step)
+        return totals
+    with target.connection(to_write=True) as connection:
+        if connection.exec_driver_sql("SHOW server_encoding").scalar() != "UTF8":
+            raise Refusal(f"{target.name} must be created with the encoding UTF8, or it cannot hold every name.")
+        if not may_replace:
+            must_be_empty(target)  # again, now that no other desk can fill it
+        for name in inspect(connection).get_table_names():
+            connection.exec_driver_sql(f'DROP TABLE "{name}" CASCADE')
+        totals = _copy_rows(source, connection, step)
+        target.commit(connection)
+    return totals

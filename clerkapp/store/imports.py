@@ -58,20 +58,17 @@ def mark_undone(books: Books, import_id: int, reason: str) -> None:
     books.insert(import_undone, [(import_id, reason)])
 
 
-def _in_span(table: Table, *, is_undone: bool) -> ColumnElement[bool]:
+def _in_span(table: Table, *which: ColumnElement[bool]) -> ColumnElement[bool]:
     key, c = next(iter(table.primary_key)), import_span.c
-    undone = c.import_id.in_(select(import_undone.c.import_id))
-    return exists().where(
-        undone if is_undone else ~undone, c.table_name == table.name, key.between(c.first_id, c.last_id)
-    )
+    return exists().where(*which, c.table_name == table.name, key.between(c.first_id, c.last_id))
 
 
 def not_undone(table: Table) -> ColumnElement[bool]:
-    return ~_in_span(table, is_undone=True)
+    return ~_in_span(table, import_span.c.import_id.in_(select(import_undone.c.import_id)))
 
 
 def brought_by_a_file(table: Table) -> ColumnElement[bool]:
-    return _in_span(table, is_undone=False)
+    return _in_span(table)
 
 
 def mappings(books: Books) -> dict[str, tuple[str, str]]:

@@ -164,3 +164,8 @@ def opening_balances(books: Books, ids: Ids = None) -> dict[int, int]:
     )
     which = (entry.c.kind == "opening", books.among(entry.c.account_id, ids), entry.c.id.not_in(undone))
     return dict(books.rows(select(entry.c.account_id, entry.c.amount_cents).where(*which)))
+
+
+def with_an_opening(books: Books) -> set[int]:
+    """Accounts that have had an opening balance, whether or not it stands."""
+    return {key for (key,) in books.rows(select(entry.c.account_id).where(entry.c.kind == "opening"))}

@@ -22,8 +22,10 @@ def add(books: Books, account_id: int, text: str, is_alert: bool = False) -> Non
     books.add(note, [(account_id, text, is_alert)])
 
 
-def end_alert(books: Books, note_id: int) -> None:
+def end_alert(books: Books, note_id: int) -> tuple[int, str]:
+    """Returns its account and its text."""
     books.run(update(note).where(note.c.id == note_id).values(is_alert=False))
+    return tuple(books.rows(select(note.c.account_id, note.c.text).where(note.c.id == note_id))[0])
 
 
 def of_account(books: Books, account_id: int) -> list[Note]:

@@ -32,6 +32,8 @@ _GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read"
 
 
 def file_is_sound(books: Books) -> Iterator[str]:
+    if not books.is_sqlite:
+        return
     for (finding,) in books.rows(text("PRAGMA integrity_check(10)")):
         if finding != "ok":
             yield f"The database file is damaged: {finding}."
@@ -40,7 +42,12 @@ def file_is_sound(books: Books) -> Iterator[str]:
 
 
 def guards_are_in_place(books: Books) -> Iterator[str]:
-    triggers = {name for (name,) in books.rows(text("SELECT name FROM sqlite_master WHERE type = 'trigger'"))}
+    query = (
+        "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+        if books.is_sqlite
+        else "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D' AND pg_table_is_visible(tgrelid)"
+    )
+    triggers = {name for (name,) in books.rows(text(query))}
     for table in _GUARDED:
         for action in ("update", "delete"):
             if f"{table}_no_{action}" not in triggers:

@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, exists, func, select
 
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.receipt import Receipt, Share, Taken
 from clerkapp.store import accounts
 from clerkapp.store.books import Books
-from clerkapp.store.imports import brought_by_a_file
+from clerkapp.store.imports import brought_by_a_file, not_undone
 from clerkapp.store.schema import account, entry, member, receipt, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
@@ -32,8 +32,12 @@ def number_for(books: Books, once: str) -> int | None:
 
 def imported_between(books: Books, first: date, last: date) -> list[tuple[int, date, int, str]]:
     """The account, date, amount and reference of each payment that a file has brought."""
+    # One that had bounced before its import was undone is not void, and must not come in again.
+    taken_back = ~not_undone(receipt) & exists().where(void.c.number == receipt.c.number)
     query = select(entry.c.account_id, receipt.c.date, receipt.c.amount_cents, receipt.c.reference).join(receipt)
-    return list(books.rows(query.where(brought_by_a_file(receipt), receipt.c.date.between(first, last), AS_TAKEN)))
+    return list(
+        books.rows(query.where(brought_by_a_file(receipt), ~taken_back, receipt.c.date.between(first, last), AS_TAKEN))
+    )
 
 
 def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:

@@ -646,3 +646,16 @@ explanation = Table(
     *_required(Text, "reason"),
     *_signed(),
 )
+
+login = Table(
+    "login",
+    metadata,
+    _id(),
+    *_required(Text, "name", "role", "password_hash"),
+    *_required(Boolean, "is_active"),
+    *_required(Integer, "failures"),
+    *_optional(DateTime, "wait_until"),
+    UniqueConstraint("name"),
+)
+
+approval = Table("approval", metadata, _to("entry_id", "entry.id", primary_key=True), *_required(Text, "approver"))

@@ -1,11 +1,11 @@
 """The office's settings and logos, and the record of who changed what."""
 
-from collections.abc import Iterable
-from datetime import datetime
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, time
 from typing import NamedTuple, TypeVar
 
 import msgspec
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, and_, delete, select, true
 
 from clerkapp.rules.banking import KeyLock, Originator
 from clerkapp.rules.policy import Letterhead, Policy
@@ -16,6 +16,9 @@ Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock)
 _NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
 
 
+MOVED_TO, RECOVERY_HASH = "moved to", "recovery code"
+
+
 class Change(NamedTuple):
     subject: str
     field: str
@@ -24,15 +27,23 @@ class Change(NamedTuple):
     reason: str = ""
 
 
+def text_of(books: Books, name: str) -> str | None:
+    stored: str | None = books.value(select(schema.setting.c.value).where(schema.setting.c.name == name))
+    return stored
+
+
+def set_text(books: Books, name: str, text: str | None) -> None:
+    books.run(delete(schema.setting).where(schema.setting.c.name == name))
+    books.insert(schema.setting, [] if text is None else [(name, text)])
+
+
 def load(books: Books, kind: type[Settings]) -> Settings:
-    stored = books.value(select(schema.setting.c.value).where(schema.setting.c.name == _NAMES[kind]))
+    stored = text_of(books, _NAMES[kind])
     return kind() if stored is None else msgspec.json.decode(stored, type=kind)
 
 
 def save(books: Books, settings: Settings) -> None:
-    name = _NAMES[type(settings)]
-    books.run(delete(schema.setting).where(schema.setting.c.name == name))
-    books.insert(schema.setting, [(name, msgspec.json.encode(settings).decode())])
+    set_text(books, _NAMES[type(settings)], msgspec.json.encode(settings).decode())
 
 
 def add_logo(books: Books, image: bytes) -> int:
@@ -47,6 +58,25 @@ def record_changes(books: Books, changes: Iterable[Change]) -> None:
     books.add(schema.change, list(changes))
 
 
-def changes_to(books: Books, subjects: Iterable[str]) -> list[tuple[Change, str, datetime]]:
-    query = select(schema.change).where(schema.change.c.subject.in_(subjects)).order_by(schema.change.c.id.desc())
+def _changes(books: Books, which: ColumnElement[bool], limit: int | None = None) -> list[tuple[Change, str, datetime]]:
+    """Newest first, each with who made it and when."""
+    query = select(schema.change).where(which).order_by(schema.change.c.id.desc()).limit(limit)
     return [(Change(*row[1:6]), row.entered_by, row.entered_at) for row in books.rows(query)]
+
+
+def changes_to(books: Books, subjects: Iterable[str], keys: range | None = None) -> list[tuple[Change, str, datetime]]:
+    c = schema.change.c
+    return _changes(books, c.subject.in_(subjects) & (true() if keys is None else books.within(c.id, keys)))
+
+
+def find_changes(
+    books: Books, words: Sequence[str], first: date, last: date, limit: int | None
+) -> list[tuple[Change, str, datetime]]:
+    c = schema.change.c
+    whole = c.subject + " " + c.field + " " + c.old + " " + c.new + " " + c.reason + " " + c.entered_by
+    dated = c.entered_at.between(datetime.combine(first, time.min), datetime.combine(last, time.max))
+    return _changes(books, and_(dated, *(whole.icontains(word, autoescape=True) for word in words)), limit)
+
+
+def next_change(books: Books) -> int:
+    return books.new_ids(schema.change, 0).start

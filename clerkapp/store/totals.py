@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Select, case, func, literal_column, null, or_, select
 
 from clerkapp.rules.ledger import CASH, Entry
+from clerkapp.rules.sales import POWER
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ENTRY
 from clerkapp.store.schema import entry, posting, receipt, sale
@@ -54,13 +55,18 @@ class Sum(NamedTuple):
     accounts: int
 
 
-def _select(pick: Pick, *columns: Any) -> Select[Any]:
+def _select(books: Books, pick: Pick, *columns: Any) -> Select[Any]:
     source: Any = entry.join(sale) if pick.of == "sales" else entry if pick.of == "entries" else entry.join(posting)
     query = select(*columns).select_from(source.join(receipt) if pick.of == "receipts" else source)
     query = query.where(entry.c.month.between(pick.first, pick.last))
     for key, values in pick.having:
         prefixes = [value for value in values if key == "part" and value.endswith(":")]
-        query = query.where(or_(_KEYS[key].in_(values), *(_KEYS[key].startswith(prefix) for prefix in prefixes)))
+        query = query.where(
+            or_(
+                books.among(_KEYS[key], values) if key == "account" else _KEYS[key].in_(values),
+                *(_KEYS[key].startswith(prefix) for prefix in prefixes),
+            )
+        )
     return query.where(posting.c.book == CASH) if pick.of == "receipts" else query
 
 
@@ -75,7 +81,7 @@ def sums(books: Books, pick: Pick, *by: str) -> dict[Any, Sum]:
         [func.sum(column) for column in (sale.c.watt_hours, sale.c.base_cents)] if pick.of == "sales" else [null()] * 2
     )
     counts = (func.count(entry.c.id.distinct()), func.count(entry.c.account_id.distinct()))
-    query = _select(pick, *keys, func.sum(_cents(pick)), *measures, *counts).group_by(*keys)
+    query = _select(books, pick, *keys, func.sum(_cents(pick)), *measures, *counts).group_by(*keys)
     return defaultdict(
         lambda: Sum(0, 0, 0, 0, 0),
         {
@@ -90,12 +96,18 @@ class Booked(NamedTuple):
     month: date
     entered_by: str
     cents: int  # its share of the figure
+    watt_hours: int
 
 
 def entries(books: Books, pick: Pick) -> list[Booked]:
-    shares = _select(pick, entry.c.id, func.sum(_cents(pick)).label("cents")).group_by(entry.c.id).subquery()
-    query = select(*ENTRY, entry.c.month, entry.c.entered_by, shares.c.cents).join(shares, shares.c.id == entry.c.id)
-    return [
-        Booked(Entry(*row[:-3]), row[-3], row[-2], int(row[-1]))
-        for row in books.rows(query.order_by(entry.c.date, entry.c.id))
-    ]
+    # Every part of a sale is on the same kWh, so they are counted once: with the power, if that is among them.
+    used = func.coalesce(func.sum(case((sale.c.part == POWER, sale.c.watt_hours))), func.sum(sale.c.watt_hours))
+    figures = (
+        func.sum(_cents(pick)).label("cents"),
+        (used if pick.of == "sales" else literal_column("0")).label("watt_hours"),
+    )
+    shares = _select(books, pick, entry.c.id, *figures).group_by(entry.c.id).subquery()
+    query = select(*ENTRY, entry.c.month, entry.c.entered_by, shares.c.cents, shares.c.watt_hours).join(
+        shares, shares.c.id == entry.c.id
+    )
+    return [Booked(Entry(*row[:-4]), *row[-4:]) for row in books.rows(query.order_by(entry.c.date, entry.c.id))]

@@ -11,7 +11,7 @@ def launch(qtbot, office):
     """Start the program, on the sample office unless told otherwise."""
     programs = []
 
-    def start(path=office.path):
+    def start(path=office.place):
         programs.append(Program("clerk", office.clock))
         programs[-1].begin(path)
         clerk = Clerk(programs[-1])

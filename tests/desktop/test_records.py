@@ -56,7 +56,7 @@ def test_every_part_of_an_account_is_edited_and_the_changes_are_listed(launch, m
         assert "Saved" in clerk.message
     saved = month.export("accounts")[0]
     assert [saved[key] for key in ("name", "cycle", "kva", "route", "meter")] == ["Harlow Seed", "2", "25", "7", "N101"]
-    assert [(row["Was"], row["Became"]) for row in rows(clerk.screen.changes)][-1] == (
+    assert [(row["Was"], row["Became"]) for row in rows(clerk.screen.changes)][-2] == (
         "Harlow Feed Store",
         "Harlow Seed",
     )

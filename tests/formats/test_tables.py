@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from clerkapp.formats.cells import parse_date, parse_number
 from clerkapp.formats.exports import Sheet, write
 from clerkapp.formats.grids import FileMapping
-from clerkapp.formats.layouts import PAYMENTS
+from clerkapp.formats.layouts import BALANCES, PAYMENTS
 from clerkapp.formats.tables import guess, read_table
 from clerkapp.office.files import read_file
 from clerkapp.rules.refusal import Refusal
@@ -67,14 +67,27 @@ def test_any_bytes_end_in_rows_or_a_refusal(tail):
 
 
 @pytest.mark.parametrize(
-    "text", ["2026-02-01", "2/1/26", "02/01/2026 9:30 AM", "1-Feb-2026", "February 1, 2026", "20260201"]
+    "text",
+    [
+        "2026-02-01",
+        "2/1/26",
+        "02/01/2026 9:30 AM",
+        "1-Feb-2026",
+        "February 1, 2026",
+        "20260201",
+        "2026-02-01T10:00:00Z",
+        "2/1/2026  1:05 PM CST",
+        "Feb-1-2026",
+        "01FEB2026",
+    ],
 )
 def test_us_dates(text):
     assert parse_date(text) == day("2026-02-01")
 
 
 @pytest.mark.parametrize(
-    ("text", "value"), [("$1,234.50", "1234.50"), ("(12.00)", "-12"), ("-$3", "-3"), (".5", "0.5")]
+    ("text", "value"),
+    [("$1,234.50", "1234.50"), ("(12.00)", "-12"), ("-$3", "-3"), (".5", "0.5"), ("$ -", "0"), ("20.00 CR", "-20")],
 )
 def test_amounts(text, value):
     assert parse_number(text, money=True) == Decimal(value)
@@ -192,3 +205,34 @@ def test_too_many_rows_and_too_large_a_file_are_refused(tmp_path):
     with pytest.raises(Refusal, match="it is 1,001 MB, and the most is 1,000 MB"):
         read_file(path)
     path.unlink()
+
+
+def test_a_serial_number_is_not_taken_for_the_amount():
+    assert (
+        read_table(b"Account No,Date,Payment #,Paid\n1,2/3/26,4101,20.00\n", PAYMENTS).rows[0].cells["amount"]
+        == "20.00"
+    )
+
+
+@pytest.mark.parametrize(
+    ("rows", "fault"),
+    [
+        ("1,2/3/26,$1,234.50,\n", "may be one number"),
+        ("1,2/3/26,1,234.50\n", "may be one number"),
+        ('1,2/3/26,20,"\n2,2/3/26,30,x\n3,2/3/26,40,"\n', "has swallowed the lines"),
+    ],
+)
+def test_a_stray_comma_or_quotation_mark_is_caught_even_when_the_cells_count_up(rows, fault):
+    assert fault in faults(f"account,date,amount,payer\n{rows}")[0]
+
+
+def test_a_guessed_fixed_column_cuts_no_value_and_keeps_a_credit_mark():
+    text = "ACCOUNT BALANCE\n1       1234.56\n2       120.00  CR\n" + "3       20.00\n" * 6
+    rows = read_table(text.encode(), BALANCES, guess(text, BALANCES)).rows
+    assert [parse_number(row.cells["balance"], money=True) for row in rows[:3]] == [Decimal("1234.56"), -120, 20]
+    cut = FileMapping({"account": "Column 1", "balance": "Column 2"}, False, (1, 9, 15), 1)
+    assert "runs across" in read_table(text.encode(), BALANCES, cut).rows[0].fault
+
+
+def test_a_page_footer_and_a_bare_sum_are_passed_over():
+    assert faults("account,date,amount\n1,2/3/26,5\nPage 1 of 2\n2,2/3/26,6\n,,11.00\n") == ["", ""]

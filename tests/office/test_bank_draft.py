@@ -3,7 +3,7 @@
 import keyring
 import pytest
 
-from clerkapp.office import bank_drafts, bank_key, bank_returns, fees, statements
+from clerkapp.office import adjustments, bank_drafts, bank_key, bank_returns, fees, moves, statements
 from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.refusal import Refusal
 from tests.bank_files import NUMBER, PASSPHRASE, answer, enroll, entries_in
@@ -162,3 +162,31 @@ def test_a_new_pc_needs_the_passphrase_once(billed, tmp_path, monkeypatch):
     bank_key.unlock(billed.desk, {"passphrase": PASSPHRASE})
     bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
     assert NUMBER in (tmp_path / "a.ach").read_text() and ring and not list((tmp_path / "new pc").iterdir())
+
+
+def planned_cents(office, due=DUE):
+    return [one.amount_cents for one in bank_drafts.plan_file(office.desk, due)]
+
+
+def test_a_charge_that_is_reversed_after_the_bill_is_not_drawn(billed):
+    adjustments.adjust(billed.desk, billed.id_of(), {"amount": "500", "direction": "charge", "reason": "Damage"})
+    billed.pay("2026-02-20", "182")
+    billed.month(3, 3000)
+    billed.reverse(billed.entry_id("adjustment"), "2026-03-10")
+    assert planned_cents(billed, day("2026-03-23")) == [18_200]
+
+
+def test_a_correction_that_is_put_back_changes_nothing_and_its_statement_asks_for_no_check(billed):
+    for reading, cents in ((3000, 18_200), (2000, 18_200), (1500, 12_175)):
+        billed.correct_read("2026-02-01", reading)
+        billed.rebill("2026-02-10")
+        assert planned_cents(billed) == [cents]
+    text = text_in(pages_of(statements.of_date(billed.desk, day("2026-02-10")).pdf)[-1])
+    assert "Paid by bank draft on Feb 23, 2026" in text and "Amount enclosed" not in text
+
+
+def test_a_final_bill_leaves_the_promised_draft_and_draws_only_the_rest(billed, tmp_path):
+    moves.move(billed.desk, billed.id_of(), {"date": "2026-02-10", "read": "2300"}, out=True, into=False)
+    billed.bill("2026-02-11", due="2026-03-03")
+    assert [one.amount_cents for one in bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")] == [18_200]
+    assert planned_cents(billed, day("2026-03-03")) == [5_460]  # 18.45 + 35.19 + 0.96

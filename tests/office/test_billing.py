@@ -7,6 +7,7 @@ from sqlalchemy import Engine, event
 
 from clerkapp.office import account_edits, billing, reads, tariffs
 from clerkapp.rules.refusal import Cancelled, Refusal
+from tests.postgresql import on_both_databases
 from tests.rules.sheets import RES04, amended
 from tests.sample_office import MONTH, SampleOffice, account_row, assert_month_came_out, day
 
@@ -21,6 +22,7 @@ def many(office, count, unread=(), first=1):
     office.bring("reads", *({"meter": f"M{n}", "date": "2026-02-01", "read": 1500} for n in numbers if n not in unread))
 
 
+@on_both_databases
 def test_the_worked_month(month):
     month.bill("2026-02-03", due="2026-02-23")
     month.import_file("payments", MONTH / "payments.csv")

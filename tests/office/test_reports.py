@@ -126,14 +126,15 @@ def test_every_summed_figure_is_what_the_entries_behind_it_come_to(worked):
         "sales": ("riders", "revenue"),
         "payments": ("net",),
         "receivables": ("amount",),
-        "aging": ("balance",),
+        "aging": ("to_30", "to_60", "credit", "balance"),
+        "journal": ("debit",),
     }.items():
         ran = output.run_report(worked.desk, name, FEBRUARY)
         for row in [*ran.rows[:3], *([ran.total] if ran.total else [])]:
             for place, column in enumerate(ran.report.figures):
-                if column.key in keys:
+                if column.key in keys and row.values[place]:
                     assert (
-                        sum(one.booked.cents for one in output.entries_behind(worked.desk, row, column))
+                        sum(one.booked.cents for one in output.entries_behind(worked.desk, ran, row, column))
                         == row.values[place]
                     )
 
@@ -159,7 +160,7 @@ def test_closing_takes_a_backup_closes_earlier_months_and_can_be_repeated(worked
         "February 2026 is closed.\n",
         "January 2026 was already closed.\n",
     ]
-    assert backups.in_folder(backups.folder_of(worked.desk))[0].why == "before closing"
+    assert [one.why for one in backups.in_folder(backups.folder_of(worked.desk))].count("before closing") == 1
 
 
 def test_the_journal_goes_out_as_csv_xlsx_and_iif(office, clerkapp, tmp_path):
@@ -200,3 +201,9 @@ def test_a_long_report_repeats_its_headings_numbers_its_pages_loses_no_row_and_e
     )
     assert re.findall(r"(\d{6}) B&B <Farms>", "".join(texts)) == [f"{n:06}" for n in range(1, 131)]
     assert "Total $162.50" in texts[-1]
+
+
+def test_the_checklist_reaches_back_over_the_months_that_close_too(worked):
+    worked.account("7", start_date="2025-12-01")
+    with pytest.raises(Refusal, match="In February 2026, 1 account neither billed nor explained"):
+        closing.close_month(worked.desk, day("2026-03-01"), by_checklist=True)

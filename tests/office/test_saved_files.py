@@ -5,7 +5,8 @@ from decimal import Decimal
 
 import pytest
 
-from clerkapp.office import import_undo, lookup, moving_in, plans, tariffs
+from clerkapp.formats.grids import FileMapping
+from clerkapp.office import import_undo, lookup, mappings, moving_in, plans, tariffs
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import MONTH, assert_month_came_out, rows_of
 from tests.saved_files import FORMS, xlsx
@@ -142,3 +143,33 @@ def test_saved_bad_rows_stay_bad_until_they_are_mended(month, clerkapp, tmp_path
     assert clerkapp("import", "payments", path, "--skip-bad", "--bad-rows", bad).code == 0
     again = clerkapp("import", "payments", bad)
     assert again.code == 1 and "line 2: it has 5 cells" in again.err and '"x" is not an amount' in again.err
+
+
+def test_a_check_that_bounced_does_not_come_back_with_its_undone_file(month):
+    rows = [{"account": number, "date": "2/10/26", "amount": "5"} for number in ("101", "102")]
+    month.bring("payments", *rows)
+    month.reverse(month.entry_id("payment", "000101"), "2026-02-12")
+    undo_last(month)
+    assert month.bring("payments", *rows).taken == 1 and month.balance("000101") == "0.00"
+
+
+def test_two_equal_deposits_and_a_payment_from_1926_are_bad_rows(month):
+    with pytest.raises(Refusal, match="sum in one row"):
+        month.bring("deposits", *[{"account": "101", "amount": "100"}] * 2)
+    with pytest.raises(Refusal, match="over a year before the account opened"):
+        month.pay("2/3/1926", "5", "101")
+
+
+def test_a_saved_mapping_picks_only_its_own_headings_and_keeps_no_date(month, tmp_path):
+    sources = {"account": "Acct", "amount": "Amt"}
+    mappings.save(
+        month.desk,
+        "Cents",
+        "payments",
+        FileMapping(sources, in_cents=True, constants={"date": "2/3/26"}, headings=("Acct", "Amt")),
+    )
+    picked = []
+    for headings in ("Acct,Amt", "Acct,Amt,Date"):
+        (path := tmp_path / "p.csv").write_text(f"{headings}\n101,150\n")
+        picked.append(mappings.open_file(month.desk, path, None).start)
+    assert [one.name for one in picked] == ["Cents", ""] and picked[0].mapping.constants == {}

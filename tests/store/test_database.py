@@ -13,8 +13,8 @@ from clerkapp.office.closing import close_month
 from clerkapp.rules.ledger import Entry
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import ledger, migrations, schema
-from clerkapp.store.database import open_database
-from tests.sample_office import MONTH, day
+from tests.postgresql import on_both_databases
+from tests.sample_office import MONTH, SampleOffice, day
 
 
 @pytest.fixture
@@ -24,6 +24,7 @@ def books(month):
     return month
 
 
+@on_both_databases
 def test_the_migrations_build_the_schema(office):
     with office.desk.reading() as books:
         context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})
@@ -46,20 +47,24 @@ def test_the_migrations_build_the_schema(office):
         "INSERT OR REPLACE INTO posting SELECT entry_id, book, 0 FROM posting",
     ],
 )
+@on_both_databases
 def test_the_database_itself_refuses_to_change_the_record(books, sql):
-    with pytest.raises(Exception, match="stays on record"), books.desk.transaction() as open_books:
+    if isinstance(books.place, str) and "REPLACE" in sql:
+        sql = "TRUNCATE posting"  # its own way round a delete trigger
+    with pytest.raises(Exception, match="stays on record"), books.desk.transaction(None) as open_books:
         open_books.connection.exec_driver_sql(sql)
 
 
+@on_both_databases
 def test_the_database_itself_refuses_a_second_bill_for_a_period(books):
     columns = ", ".join(column.name for column in schema.bill.c)
-    with pytest.raises(Exception, match="UNIQUE"), books.desk.transaction() as open_books:
+    with pytest.raises(Exception, match=r"(?i)unique"), books.desk.transaction(None) as open_books:
         open_books.connection.exec_driver_sql(f"INSERT INTO bill ({columns}) SELECT 1000 + {columns} FROM bill")
 
 
 def test_an_unbalanced_entry_is_never_posted(books):
     lopsided = Entry(1, day("2026-02-03"), "payment", -5, postings=(("receivable", -5), ("cash", 4)))
-    with pytest.raises(ValueError, match="debits"), books.desk.transaction() as open_books:
+    with pytest.raises(ValueError, match="debits"), books.desk.transaction(None) as open_books:
         ledger.post(open_books, [lopsided])
 
 
@@ -129,7 +134,7 @@ def test_a_file_that_is_not_ours_is_refused_and_left_alone(tmp_path, kind):
             raw.execute("CREATE TABLE account (x)")
     before = path.read_bytes()
     with pytest.raises(Refusal, match="is not a clerkapp database"):
-        open_database(path)
+        SampleOffice(path)
     assert (path.read_bytes(), list(tmp_path.iterdir())) == (before, [path])
 
 
@@ -137,7 +142,7 @@ def test_a_newer_database_is_refused(office):
     with closing(sqlite3.connect(office.path)) as raw:
         raw.executescript("UPDATE clerkapp_version SET version_num = '9999'")
     with pytest.raises(Refusal, match="newer clerkapp"):
-        open_database(office.path)
+        SampleOffice(office.path)
 
 
 def test_a_failed_founding_leaves_no_file(tmp_path, office):
@@ -148,9 +153,10 @@ def test_a_failed_founding_leaves_no_file(tmp_path, office):
     assert list(folder.iterdir()) == []
 
 
+@on_both_databases
 def test_a_busy_database_says_so_and_the_retry_posts_once(month):
     form = {"account": "101", "date": "2026-12-21", "amount": "5"}
-    with month.desk.transaction(), pytest.raises(Refusal, match="is busy"):
+    with month.desk.transaction(None), pytest.raises(Refusal, match="is busy"):
         payments.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
     assert [payments.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
     assert month.balance("000101") == "-5.00"

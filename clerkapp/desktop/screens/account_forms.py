@@ -1,6 +1,7 @@
 """The forms that add an account, and edit its member, terms, location and meter."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
 from clerkapp.rules.account import REVENUE_CLASSES
+from clerkapp.rules.refusal import Conflict
 from clerkapp.rules.usage import Installation
 
 NUMBERS = (
@@ -143,8 +145,15 @@ def edit(
 ) -> FormDialog:
     """`save` may return accounts whose bills it touched, and this then goes on to rebill them."""
 
+    next_change = page.next_change
+
     def submit(form: dict[str, str]) -> None:
-        touched = save(screen.shell.desk, page.account.id, form)
+        nonlocal next_change
+        try:
+            touched = save(replace(screen.shell.desk, next_change=next_change), page.account.id, form)
+        except Conflict as conflict:
+            next_change = conflict.seen
+            raise
         screen.report_news("Saved.", touched.news if isinstance(touched, Consequences) else ())
         if isinstance(touched, set) and touched:
             rebill_waiting(screen, touched, form["reason"].strip())

@@ -209,7 +209,8 @@ class ImportDialog(dialogs.Dialog):
         self._save_bad.setEnabled(bool(bad))
         self._repeats.setVisible(self.kind == "payments" and (bool(skipped) or self._repeats.isChecked()))
         self._allow()
-        self.say(report.forecast if report else fault, "problem" if bad or fault else "info")
+        by = f'By the mapping "{self._saved.currentText()}": ' * bool(self._saved.currentIndex())
+        self.say(by + (report.forecast if report else fault), "problem" if bad or fault else "info")
         if self._is_first:
             (self.ok if self.ok.isEnabled() else self.remarks if bad else self.columns).setFocus()
         self._is_first = False

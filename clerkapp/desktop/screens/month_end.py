@@ -83,8 +83,14 @@ class MonthEndScreen(Screen):
 
     def _show(self, found: Checklist) -> None:
         self._list, go, faults = found, self.shell.go, self._faults
-        last = next(iter(backups.in_folder(backups.folder_of(self.shell.desk))), None)
-        is_fresh = last is not None and last.taken.date() == self.shell.today()
+        last = next(
+            (
+                one
+                for one in backups.in_folder(backups.folder_of(self.shell.desk))
+                if one.taken.date() == self.shell.today()
+            ),
+            None,
+        )
 
         def left(name: str, count: int, noun: str, state: str, act: Callable[[], object]) -> Step:
             return Step(name, not count, f"{counted(count, noun)} {state}" if count else "", act)
@@ -119,8 +125,8 @@ class MonthEndScreen(Screen):
                 ),
                 Step(
                     "Backup taken",
-                    is_fresh or bool(found.closed),
-                    f"Today at {last.taken:%H:%M}" if last and is_fresh else "Close does this too",
+                    bool(last or found.closed),
+                    f"Today at {last.taken:%H:%M}" if last else "Close does this too",
                     self._back_up,
                 ),
             ],

@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.waiting_payments import Waiting
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.date_box import DateBox
@@ -21,8 +22,9 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger import FUND_NAMES, FUNDS
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.receipt import METHODS, Share
-from clerkapp.rules.refusal import AskFirst, Refusal
+from clerkapp.rules.refusal import AskFirst, Busy, Refusal
 from clerkapp.rules.statement import read_stub_code
+from clerkapp.rules.wording import counted
 
 _KEYED = ("account", "amount", "reference", "tendered")
 _REFERENCES = {
@@ -76,7 +78,7 @@ class PaymentEntry(QWidget):
         layout.setSpacing(24)
         self.setLayout(layout)
         self.setFocusProxy(self.form.editors["account"])
-        self._draft = shell.memory.recall("payment")
+        self._draft = shell.memory.recall(f"payment of {shell.desk.user}")
         self.form.edited.connect(self._edited)
 
     @property
@@ -103,7 +105,8 @@ class PaymentEntry(QWidget):
         values = {name: "" if re.search(r"(\d[ .-]?){12}", text) else text for name, text in self.form.values().items()}
         is_begun = self._earlier or any(values[name] for name in _KEYED)
         self._shell.memory.keep(
-            "payment", values | {"once": self._once, "earlier": self._earlier} if is_begun else None
+            f"payment of {self._shell.desk.user}",
+            values | {"once": self._once, "earlier": self._earlier} if is_begun else None,
         )
         if field == "account":
             self.look_up()
@@ -193,6 +196,8 @@ class PaymentEntry(QWidget):
             dialogs.confirm(
                 self, "Check this payment", str(doubt), "It is right", lambda: self._attempt(act, True), is_risky=True
             )
+        except Busy as refusal:
+            self._banner.refuse(refusal)  # the cursor stays, so that Enter tries again
         except Refusal as refusal:
             self._refuse(refusal)
 
@@ -233,11 +238,32 @@ class PaymentEntry(QWidget):
 
     def _post(self, is_confirmed: bool) -> None:
         unused = "reference" if self._last_field == "tendered" else "tendered"
-        paid = payments.take_payment(
-            self._shell.desk, self.form.values() | {unused: ""}, self._once, self._earlier, is_confirmed=is_confirmed
-        )
+        desk, form, waiting = self._shell.desk, self.form.values() | {unused: ""}, self._shell.waiting
+        try:
+            paid = (
+                None
+                if waiting.own
+                else payments.take_payment(desk, form, self._once, self._earlier, is_confirmed=is_confirmed)
+            )
+        except Busy:
+            paid = None
+        if paid:
+            self._next_payment()
+            self.posted.emit(paid)
+            return
+        # If an earlier try was saved after all, that is no reason to doubt this one, which will post nothing.
+        is_confirmed = is_confirmed or payments.was_posted(desk, self._once)
+        receipt, shares = payments.vet_payment(desk, form, self._earlier, is_confirmed=is_confirmed)
+        if not is_confirmed and any(one.form == form for one in waiting.own):
+            raise AskFirst("The same payment is already waiting to be posted.", "amount")
+        waiting.add(Waiting(desk.user, self._once, form, self._earlier))
         self._next_payment()
-        self.posted.emit(paid)
+        change = f"Change due: {dollars(receipt.change_cents)}. " * bool(receipt.change_cents)
+        self._banner.say(
+            f"{change}Took {dollars(receipt.amount_cents)} from {shares[0].name.rstrip('.')}. "
+            "Other work has the books, "
+            f"so {counted(len(waiting.own), 'payment')} will be posted in a moment. Go on to the next."
+        )
 
     def _next_payment(self) -> None:
         self._once, self._earlier, self._alerted = uuid4().hex, [], None

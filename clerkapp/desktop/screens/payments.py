@@ -28,6 +28,7 @@ class PaymentsScreen(Screen):
         super().__init__(shell)
         self.entry, self._total, self._batch = PaymentEntry(shell, self.banner), look.heading(), look.heading()
         self.entry.posted.connect(self._posted)
+        shell.waiting.posted.connect(self._list_today)
         self.listing = ReceiptList(self, "Payments entered today", "Payments entered today appear here.", [self._total])
         self._batch_button = look.button("Start a mail &batch…", self._start_or_close_batch)
         buttons = (
@@ -56,6 +57,9 @@ class PaymentsScreen(Screen):
             if batch
             else ""
         )
+        self._list_today()
+
+    def _list_today(self) -> None:
         self.load(lambda desk: payments.entered_on(desk, desk.today), self._show)
 
     def _show(self, taken: Sequence[Taken]) -> None:

@@ -1,6 +1,7 @@
 """Reports: any of them for any month, where Enter on a figure opens the entries behind it."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ from clerkapp.office.reports import output
 from clerkapp.office.reports.output import Behind, Ran
 from clerkapp.office.reports.shape import Figure, ReportRow
 from clerkapp.rules.calendar import month_and_year
-from clerkapp.rules.money import dollars
+from clerkapp.rules.money import dollars, figure, trimmed
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 _BEHIND: list[Column[Behind]] = [
@@ -31,6 +33,7 @@ _BEHIND: list[Column[Behind]] = [
     Column("Kind", lambda one: one.booked.entry.label),
     Column("Detail", lambda one: one.booked.entry.reason or one.booked.entry.reference, "wide"),
     Column("By", lambda one: one.booked.entered_by),
+    Column("kWh", lambda one: trimmed(Decimal(one.booked.watt_hours) / 1000) or None, "number"),
     Column("Amount", lambda one: one.booked.cents, "money"),
 ]
 
@@ -114,7 +117,16 @@ class ReportsScreen(Screen):
         is_ready = account.strip() or not report.is_of_account
         self.listing.empty = "Gathering the report…" if is_ready else "Type an account number, and press Enter."
         self.listing.set_columns([_column(place, one) for place, one in enumerate(report.figures) if one.title])
-        self.load(lambda desk: output.run_report(desk, name, month, account) if is_ready else None, self._show)
+        self.load(
+            lambda desk: output.run_report(desk, name, month, account) if is_ready else None,
+            self._show,
+            refused=self._refuse,
+        )
+
+    def _refuse(self, refusal: Refusal) -> None:
+        self.listing.empty = ""
+        self.listing.set_records([])
+        self.banner.refuse(refusal)
 
     def _show(self, ran: Ran | None) -> None:
         if ran:
@@ -123,7 +135,7 @@ class ReportsScreen(Screen):
             self.listing.set_records([*ran.rows, *([ran.total] if ran.total else [])])
 
     def _open(self, row: ReportRow) -> None:
-        column = self._figures[self.listing.table.currentIndex().column()]
+        column, ran = self._figures[self.listing.table.currentIndex().column()], self._ran
 
         def show(found: Sequence[Behind]) -> None:
             def open_account(one: Behind) -> None:
@@ -131,8 +143,12 @@ class ReportsScreen(Screen):
                     dialog.reject()
                     self.shell.open_account(one.booked.entry.account_id)
 
+            kwh, cents = (
+                Decimal(sum(one.booked.watt_hours for one in found)) / 1000,
+                sum(one.booked.cents for one in found),
+            )
             total = look.heading(
-                f"{counted(len(found), 'entry', 'entries')}: {dollars(sum(one.booked.cents for one in found))}"
+                f"{counted(len(found), 'entry', 'entries')}: {dollars(cents)}" + f", {figure(kwh)} kWh" * bool(kwh)
             )
             listing = Listing(
                 self.shell, "Entries", _BEHIND, "No entry is behind this figure.", choose=open_account, tools=[total]
@@ -143,7 +159,8 @@ class ReportsScreen(Screen):
             dialog.present(listing, grow=listing)
             listing.setFocus()
 
-        self.run(lambda desk: output.entries_behind(desk, row, column), show)
+        if ran:
+            self.run(lambda desk: output.entries_behind(desk, ran, row, column), show)
 
     def _print(self) -> None:
         if ran := self._ran:

@@ -11,6 +11,7 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.desktop.widgets.signing import ask_approval
 from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
 
@@ -38,9 +39,18 @@ class Screen(QWidget):
     def may_leave(self, to: str = "") -> bool:
         return True
 
-    def load(self, work: Callable[[Desk], Result], done: Callable[[Result], object], key: str = "") -> None:
+    def load(
+        self,
+        work: Callable[[Desk], Result],
+        done: Callable[[Result], object],
+        key: str = "",
+        refused: Callable[[Refusal], object] | None = None,
+    ) -> None:
         self.shell.jobs.load(
-            (id(self), key), lambda progress: work(self.shell.desk.watched_by(progress)), done, self.banner.refuse
+            (id(self), key),
+            lambda progress: work(self.shell.desk.watched_by(progress)),
+            done,
+            refused or self.banner.refuse,
         )
 
     def run(self, work: Callable[[Desk], Result], done: Callable[[Result], object]) -> None:
@@ -75,6 +85,7 @@ class Screen(QWidget):
     ) -> FormDialog:
         """Open a form. `done` is what to report once it is accepted."""
         dialog = FormDialog(self, title, sections, values, submit, self.shell.today, ok, intro)
+        dialog.needs_approval.connect(lambda why: ask_approval(dialog, self.shell.desk, why, dialog.accept))
         if done:
             dialog.accepted.connect(lambda: self.report(done))
         return dialog

@@ -1,5 +1,6 @@
 """Settings: the cooperative's details, and the rules' defaults."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -9,8 +10,8 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.form import Field, Form, Section
-from clerkapp.office import settings
-from clerkapp.rules.refusal import Refusal
+from clerkapp.office import settings, trail
+from clerkapp.rules.refusal import Conflict, Refusal
 
 _RIDER_DAYS = {"bill_date": "The bill date", "last_day_of_use": "The period's last day"}
 _SECTIONS = (
@@ -97,6 +98,17 @@ _SECTIONS = (
         ],
         "&Prepaid and collections",
     ),
+    Section(
+        "With staff logins",
+        [
+            Field("approval_limit", "A second person above", "short", "dollars"),
+            Field("idle_minutes", "Lock after", "short", "idle minutes"),
+        ],
+        "Saf&eguards",
+    ),
+    Section(
+        "Backups", [Field("second_backup_folder", "Second folder", hint="On another disk, or a share")], "Saf&eguards"
+    ),
 )
 
 
@@ -146,13 +158,19 @@ class SettingsScreen(Screen):
         return self.form.values() == self._saved
 
     def _undo(self) -> None:
+        self._next_change = trail.as_of_now(self.shell.desk).next_change
         self.form.fill(settings.form_values(self.shell.desk))
         self._saved = self.form.values()
         self.banner.dismiss()
 
     def _save(self) -> None:
         try:
-            settings.save(self.shell.desk, self.form.values())
+            settings.save(replace(self.shell.desk, next_change=self._next_change), self.form.values())
+        except Conflict as conflict:
+            self._next_change = conflict.seen
+            self.form.take_newer(conflict.newer, self._saved)
+            self.banner.refuse(conflict)
+            return
         except Refusal as refusal:
             self.banner.say(f"{self.form.point_at(refusal)} Nothing was saved.", "problem")
             return

@@ -20,17 +20,9 @@ from clerkapp.office.rate_study import rate_study
 from clerkapp.office.tariffs import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee
-from clerkapp.rules.money import figure
 from clerkapp.rules.rate_sheet import rate_sheet
 from clerkapp.rules.tariff import MunicipalTax
 from clerkapp.rules.unusual import rider_value_in_words
-
-
-def _tax_in_words(tax: MunicipalTax) -> str:
-    if tax.percent is not None:
-        return f"{figure(tax.percent)}% of charges" if tax.percent else "None"
-    return f"Cents per kWh, by block: {', '.join(figure(price * 100) for _, price in tax.blocks)}"
-
 
 _VERSIONS: list[Column[Listed]] = [
     Column("Rate", lambda row: row.version.code),
@@ -54,7 +46,7 @@ _FEES: list[Column[ListedFee]] = [
 _TAXES: list[Column[MunicipalTax]] = [
     Column("Municipality", lambda tax: tax.municipality),
     Column("From", lambda tax: tax.effective),
-    Column("Tax", _tax_in_words, "wide"),
+    Column("Tax", lambda tax: tax.in_words, "wide"),
 ]
 
 

@@ -9,6 +9,7 @@ from clerkapp.desktop.screens import account_forms
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.today import CycleStatus, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
@@ -38,7 +39,9 @@ class TodayScreen(Screen):
         self._page = QScrollArea(widgetResizable=True)
         self._page.setFrameShape(QFrame.Shape.NoFrame)
         self._page.setAccessibleName("Today")
-        self.lay_out(self._title, self._page, grow=self._page)
+        self._warning = Banner()
+        shell.backed_up.connect(lambda: self.refresh() if self.isVisible() else None)
+        self.lay_out(self._title, self._warning, self._page, grow=self._page)
 
     def refresh(self) -> None:
         self.load(today, self._show)
@@ -46,6 +49,7 @@ class TodayScreen(Screen):
     def _show(self, status: Today) -> None:
         day, go = status.day, self.shell.go
         self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
+        self._warning.say(status.warning, "warning")
         if status.accounts:
             sections = [self._cycle(status, cycle) for cycle in status.cycles]
             payments, fees, owed = status.payments, status.late_fees, status.owed
@@ -85,7 +89,11 @@ class TodayScreen(Screen):
                         "warning",
                     )
                 )
-            sections += [_section("Money", money), *self._service(status)]
+            sections += [
+                _section("Money", money),
+                *self._service(status),
+                _section("Safekeeping", [self._backup(status)]),
+            ]
         else:
             first = [
                 Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
@@ -100,6 +108,18 @@ class TodayScreen(Screen):
         self.setFocusProxy(next((tile for tile in tiles if tile.tone == "info"), tiles[0]))
         if had_focus:
             self.setFocus()
+
+    def _backup(self, status: Today) -> Tile:
+        last, is_second_behind = status.backups
+        days = (status.day - last.date()).days if last else None
+        when = "None yet" if last is None else f"Today at {last:%H:%M}" if not days else f"{counted(days, 'day')} ago"
+        tone: look.Tone = "done" if days == 0 and not is_second_behind else "warning"
+        return Tile(
+            "Last backup",
+            "Not in the second folder" if is_second_behind else when,
+            partial(self.shell.go, "backups"),
+            tone,
+        )
 
     def _service(self, status: Today) -> list[look.Placeable]:
         go, prepaid, due, tiles = self.shell.go, status.prepaid, status.due_for_cutoff, []

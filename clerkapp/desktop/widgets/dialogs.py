@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QDropEvent, QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QWidget
 
@@ -15,11 +15,13 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.form import Form, Section
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import Conflict, NeedsApproval, Refusal
 
 
 class Dialog(QDialog):
     """`act` does the work. If it refuses, the dialog stays open and says why."""
+
+    needs_approval = Signal(object)
 
     def __init__(self, parent: QWidget, title: str, ok: str, act: Callable[[], object], cancel: str = "Cancel") -> None:
         super().__init__(parent.window())
@@ -85,6 +87,8 @@ class Dialog(QDialog):
 
     def refuse(self, refusal: Refusal) -> None:
         self.say(self.explain(refusal), "problem")
+        if isinstance(refusal, NeedsApproval):
+            self.needs_approval.emit(refusal)
 
     def finish(self) -> None:
         self._has_acted = True
@@ -114,7 +118,7 @@ class FormDialog(Dialog):
         self.form.fill(values)
         self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
         self.form.focus()
-        self._kept = self.form.values()
+        self._kept = self._opened_with = self.form.values()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape and self.form.values() != self._kept:
@@ -124,6 +128,8 @@ class FormDialog(Dialog):
             super().keyPressEvent(event)
 
     def explain(self, refusal: Refusal) -> str:
+        if isinstance(refusal, Conflict):
+            self.form.take_newer(refusal.newer, self._opened_with)
         return self.form.point_at(refusal)
 
 

@@ -137,6 +137,16 @@ class Form(QWidget):
             elif isinstance(editor, QLineEdit):
                 editor.setText(text)
 
+    def take_newer(self, newer: Mapping[str, str], opened_with: Mapping[str, str]) -> None:
+        """Another clerk's values, in the fields that this one has not changed."""
+        self.fill(
+            {
+                name: text
+                for name, text in newer.items()
+                if name in self.editors and self.value(name) == opened_with[name]
+            }
+        )
+
     def focus(self, name: str = "") -> None:
         editor = self.editors[name] if name else next(iter(self.editors.values()))
         for place in range(self._tabs.count() if self._tabs else 0):

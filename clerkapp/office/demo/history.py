@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from itertools import pairwise
-from pathlib import Path
 from random import Random
 
 from clerkapp.formats.exports import as_text
@@ -17,6 +16,7 @@ from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing import import_table
 from clerkapp.office.lookup import account_page
 from clerkapp.office.numbers import find_account
+from clerkapp.office.places import Place
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.calendar import DAY, add_months
 from clerkapp.rules.money import from_cents
@@ -143,7 +143,7 @@ def _prepaid(desk: Desk, homes: Sequence[Member], chance: Random) -> None:
 
 
 def make_demo(
-    path: Path,
+    place: Place,
     clock: Clock,
     progress: Progress,
     accounts: int = 300,
@@ -157,7 +157,7 @@ def make_demo(
     bill_dates = [add_months(today, back) for back in range(-months - 1, 1)]
     read_dates = [day - _READ_BEFORE_BILL for day in bill_dates]
     behind = [member.row["account"] for member in members[11::35]]  # these stopped paying two months ago
-    with founding(path, NAME, "demo", clock) as desk:
+    with founding(place, NAME, "demo", clock) as desk:
         _set_up(_on(desk, read_dates[0]), read_dates[0])
         first = {rate: _first_month(rate, bill_dates, desk) for rate in {member.trade.rate for member in members}}
         _import(

@@ -21,7 +21,7 @@ def _back(scope: Scope, count: int) -> Scope:
     return scope._replace(first=add_months(scope.last, -count), last=add_months(scope.last, -count))
 
 
-def _measures(scope: Scope) -> Iterator[tuple[str, Any, Pick]]:
+def _measures(scope: Scope) -> Iterator[tuple[str, Any, Pick | None]]:
     def cents(name: str, pick: Pick, sign: int = 1) -> tuple[str, Decimal, Pick]:
         return name, from_cents(sign * scope.sums(pick)[()].cents), pick
 
@@ -29,7 +29,7 @@ def _measures(scope: Scope) -> Iterator[tuple[str, Any, Pick]]:
     billed = power.where(kind=("bill", "prepaid"))
     yield "Accounts billed", scope.sums(billed)[()].accounts, billed
     yield "kWh billed", int(round_to(Decimal(scope.sums(power)[()].watt_hours) / 1000, 0)), power
-    yield "kWh bought", months.purchases(scope.books).get(scope.last), power
+    yield "kWh bought", months.purchases(scope.books).get(scope.last), None
     yield cents("Revenue, before fees and taxes", scope.pick("sales", part=REVENUE))
     yield cents("Payments received", scope.pick("receipts"))
     yield cents("Late fees", scope.pick("postings", book=LATE_FEES), -1)
@@ -39,6 +39,8 @@ def _measures(scope: Scope) -> Iterator[tuple[str, Any, Pick]]:
 
 
 def _rows(scope: Scope, _: Pick) -> Iterator[ReportRow]:
+    if not scope.sums(scope.pick())[()].entries:
+        return
     for now, last, year_before in zip(*(_measures(_back(scope, count)) for count in (0, 1, 12)), strict=True):
         yield ReportRow((now[0], now[1], last[1], year_before[1]), now[2])
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from clerkapp.office.reports.shape import ACCOUNT, Figure, Pick, Report, ReportRow, Scope, only
 from clerkapp.rules.aging import AGES, aged
 from clerkapp.rules.calendar import add_months, month_and_year
 from clerkapp.rules.late_fees import FEE_KINDS
-from clerkapp.rules.ledger import BOOKS, CASH, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS
+from clerkapp.rules.ledger import BOOKS, CASH, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
 from clerkapp.rules.receipt import METHODS
 from clerkapp.rules.sales import POWER
-from clerkapp.store import ledger, totals
+from clerkapp.store import ledger, logins, totals
 
 _PUT_RIGHT = (
     "adjustment",
@@ -71,21 +71,27 @@ def _payments(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
 
 def _put_right(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     cash = scope.sums(scope.pick("postings", kind=("returned", "over_short", "reversal"), book=CASH), "entry")
-    for entry, _, entered_by, cents in totals.entries(scope.books, pick):
+    approvers = logins.approvers(scope.books)
+    for entry, _, entered_by, cents, _ in totals.entries(scope.books, pick):
         values = (
             entry.date,
             str(entry.id),
             *scope.named(entry.account_id),
             entry.label,
             cents,
-            None if cents else cash[entry.id].cents or None,
+            None if cents else cash[entry.id].cents or entry.fund_cents or None,
         )
-        yield ReportRow((*values, entered_by, entry.reason or entry.reference), pick.where(entry=entry.id))
+        yield ReportRow(
+            (*values, entered_by, approvers.get(entry.id, ""), entry.reason or entry.reference),
+            pick.where(entry=entry.id),
+        )
 
 
 def _receivables(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     before, whole = replace(pick, first=date.min, last=add_months(scope.last, -1)), replace(pick, first=date.min)
     by_kind, closing = scope.sums(pick, "kind"), scope.sums(whole)[()].cents
+    if not scope.sums(whole)[()].entries:
+        return
     yield ReportRow(("opening", "Opening balance", scope.sums(before)[()].cents), before, True)
     for key, (name, kinds) in _MOVEMENTS.items():
         if not by_kind.keys().isdisjoint(kinds):
@@ -93,15 +99,14 @@ def _receivables(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
                 (key, name, sum(by_kind[kind].cents for kind in kinds if kind in by_kind)), pick.where(kind=kinds)
             )
     yield ReportRow(("closing", "Closing balance", closing), whole, True)
-    balances = _balances(scope).values()
-    yield ReportRow(
-        ("members_owe", "Members' balances owed", sum(cents for cents in balances if cents > 0)), _to_date(scope)
-    )
-    yield ReportRow(
-        ("members_in_credit", "Members' balances in credit", sum(cents for cents in balances if cents < 0)),
-        _to_date(scope),
-    )
-    yield ReportRow(("difference", "Difference from the closing balance", closing - sum(balances)), None, True)
+    balances = _balances(scope)
+    for key, name, sign in (
+        ("members_owe", "Members' balances owed", 1),
+        ("members_in_credit", "Members' balances in credit", -1),
+    ):
+        own = {account: cents for account, cents in balances.items() if cents * sign > 0}
+        yield ReportRow((key, name, sum(own.values())), _to_date(scope, account=tuple(own)))
+    yield ReportRow(("difference", "Difference from the closing balance", closing - sum(balances.values())), None, True)
 
 
 def _aging(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
@@ -194,12 +199,16 @@ REPORTS = {
                 ACCOUNT[0],
                 Figure("name", "Name", "text"),
             ),
-            *(Figure("what", "What", "text"), Figure("amount", "Amount"), Figure("cash", "Cash alone")),
-            *(Figure("by", "By", "text"), Figure("reason", "Why", "wide")),
+            *(Figure("what", "What", "text"), Figure("amount", "Amount"), Figure("apart", "Apart")),
+            *(
+                Figure("by", "By", "text"),
+                Figure("approved_by", "Approved by", "text"),
+                Figure("reason", "Why", "wide"),
+            ),
         ),
         lambda scope: scope.pick(kind=_PUT_RIGHT),
         _put_right,
-        note="Cash alone is money that is on no balance: a deposit refunded, or a drawer over or short.",
+        note="Apart is money on no balance: a deposit refunded or undone, or a drawer over or short.",
     ),
     "receivables": Report(
         "Receivables",
@@ -213,8 +222,8 @@ REPORTS = {
         (
             *ACCOUNT,
             *(
-                Figure(key, title, shows_zero=False)
-                for key, title in zip(("to_30", "to_60", "to_90", "over_90"), AGES, strict=True)
+                Figure(key, AGES[age], shows_zero=False, age=age)
+                for age, key in enumerate(("to_30", "to_60", "to_90", "over_90"))
             ),
             *(Figure("credit", "In credit", shows_zero=False), Figure("balance", "Balance")),
         ),
@@ -264,9 +273,16 @@ REPORTS = {
     "history": Report(
         "Twelve-month history",
         (
-            *(Figure("month", "Month", "wide"), Figure("kwh", "kWh", "kwh", narrow=only(kind=SALE_KINDS))),
+            *(
+                Figure("month", "Month", "wide"),
+                Figure("kwh", "kWh", "kwh", narrow=lambda pick: replace(pick, of="sales").where(part=POWER)),
+            ),
             Figure("charges", "Charges", narrow=lambda pick: replace(pick, of="sales")),
-            Figure("other", "Fees and other"),
+            Figure(
+                "other",
+                "Fees and other",
+                narrow=only(has_receipt=False, kind=tuple(set(get_args(EntryKind)) - set(SALE_KINDS))),
+            ),
             Figure("payments", "Payments", narrow=only(has_receipt=True)),
             Figure("balance", "Balance", is_summed=False, narrow=lambda pick: replace(pick, first=date.min)),
         ),

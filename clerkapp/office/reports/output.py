@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from clerkapp.office.printouts import Printout
 from clerkapp.office.reports import board, money, sales
 from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
 from clerkapp.printing.report import Chart, Heading, Listing, fitted, report_pdf
+from clerkapp.rules.aging import unpaid_by_age
 from clerkapp.rules.calendar import DAY, add_months, month_and_year, spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, months, totals
@@ -87,9 +88,7 @@ def _total(report: Report, rows: Sequence[ReportRow], whole: Pick) -> ReportRow:
         else None
         for place, one in enumerate(report.figures)
     ]
-    keys = {key for row in rows if row.behind for name, own in row.behind.having if name == "account" for key in own}
-    is_a_choice = report.span == "month end" and len(keys) <= 5000  # of accounts, and not all of them
-    return ReportRow(("Total", *sums[1:]), whole.where(account=tuple(keys)) if is_a_choice else whole, True)
+    return ReportRow(("Total", *sums[1:]), whole, True)
 
 
 def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
@@ -99,14 +98,9 @@ def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
         desk.step("Gathering the report")
         scope = Scope(books, first, month, months.labels(books, month))
         if report.is_of_account:
-            scope = scope._replace(
-                account_id=Cells({"account": account}).need("account", partial(numbers.account_id, books))
-            )
-            period += (
-                f", account {' '.join(scope.named(scope.account_id))}"
-                if scope.account_id in scope.labels.accounts
-                else ""
-            )
+            known = numbers.Numbers("account", {named.number: key for key, named in scope.labels.accounts.items()})
+            scope = scope._replace(account_id=Cells({"account": account}).need("account", known.find))
+            period += f", account {' '.join(scope.named(scope.account_id))}"
         whole = report.whole(scope)
         rows = list(report.rows(scope, whole))
         total = _total(report, rows, whole) if report.has_total and rows else None
@@ -123,11 +117,27 @@ def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
         )
 
 
-def entries_behind(desk: Desk, row: ReportRow, column: Figure) -> list[Behind]:
-    if row.behind is None:
+def _pick_for(ran: Ran, row: ReportRow, column: Figure) -> Pick | None:
+    pick, place = row.behind, ran.report.figures.index(column)
+    if pick and row is ran.total and column.is_number and (ran.report.span == "month end" or ran.name == "journal"):
+        # Only the accounts, or the books, that have something in this column.
+        chosen = [one.behind.having[-1] for one in ran.rows if one.behind and one.values[place]]
+        pick = pick.where(**{chosen[0][0]: tuple(values[0] for _, values in chosen)}) if chosen else None
+    return column.narrow(pick) if pick and column.narrow else pick
+
+
+def entries_behind(desk: Desk, ran: Ran, row: ReportRow, column: Figure) -> list[Behind]:
+    if (pick := _pick_for(ran, row, column)) is None:
         return []
     with desk.reading() as books:
-        found = totals.entries(books, column.narrow(row.behind) if column.narrow else row.behind)
+        found = totals.entries(books, pick)
+        if column.age is not None:
+            ledgers = ledger.booked_by(books, {one.entry.account_id for one in found}, ran.month).values()
+            charges = (
+                charge for entries in ledgers for charge in unpaid_by_age(entries, add_months(ran.month, 1) - DAY)
+            )
+            unpaid = {entry.id: cents for entry, age, cents in charges if age == column.age}
+            found = [one._replace(cents=unpaid[one.entry.id]) for one in found if one.entry.id in unpaid]
         names = accounts.names(books, {one.entry.account_id for one in found if one.entry.account_id})
     return [Behind(one, *names.get(one.entry.account_id, ("", ""))) for one in found]
 
@@ -182,8 +192,8 @@ def as_bytes(desk: Desk, ran: Ran, form: str, *, for_excel: bool = True) -> byte
             [(r.values[0], r.values[1], r.values[2] - r.values[3]) for r in ran.rows],
         )
     if form == "json" and ran.name == "receivables":
-        keys = [row[0] for row in sheet.rows]
-        return as_json({key: amount for key, _, amount in sheet.rows[: keys.index("closing") + 1]})
+        lines = list(takewhile(lambda row: row[0] != "members_owe", sheet.rows))
+        return as_json({key: amount for key, _, amount in lines} or dict.fromkeys(("opening", "closing"), "0.00"))
     return write(sheet, "xlsx" if form == "xlsx" else "json" if form == "json" else "csv", for_excel=for_excel)
 
 

@@ -27,6 +27,7 @@ class Figure(NamedTuple):
     narrow: Callable[[Pick], Pick] | None = None  # from a row's entries to those behind this column
 
     shows_zero: bool = True
+    age: int | None = None  # in the aging, where a figure is what is unpaid of its entries
 
     @property
     def is_number(self) -> bool:

@@ -1,0 +1,130 @@
+"""A database on a PostgreSQL server, for several desks."""
+
+from typing import Any
+
+from sqlalchemy import URL, Connection, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError
+
+from clerkapp.rules.refusal import Busy, Refusal
+from clerkapp.store.database import BUSY, Database
+
+_WRITE_LOCK = int.from_bytes(b"clerkapp")
+# By the start of the SQLSTATE.
+_TROUBLES = {
+    "55P03": BUSY,
+    "25006": "is read-only",
+    "42501": "does not allow this user to do that. The user should own the database",
+    "53100": "is on a disk that is full. Free some space on the server and try again",
+    "XX00": "is damaged. Restore it from a backup",
+    "22": "cannot hold something that was typed",
+}
+
+
+def is_address(place: str) -> bool:
+    return place.lower().startswith(("postgresql:", "postgres:", "postgresql+psycopg:"))
+
+
+def address_of(host: str, port: int, name: str, user: str) -> str:
+    return URL.create("postgresql", user, None, host, port, name).render_as_string()
+
+
+def _parsed(address: str) -> URL:
+    try:
+        return make_url(address).set(drivername="postgresql")
+    except (ArgumentError, ValueError):
+        raise Refusal("That is not an address of the form postgresql://user@server/database.") from None
+
+
+def without_password(address: str) -> str:
+    return _parsed(address)._replace(password=None).difference_update_query(["password"]).render_as_string()
+
+
+class Postgresql(Database):
+    def __init__(self, address: str, password: str | None = None) -> None:
+        """A password in the address comes first."""
+        try:
+            from psycopg.types.numeric import IntLoader
+        except ImportError:
+            raise Refusal(
+                'PostgreSQL needs its driver. Install clerkapp with it: pip install ".[postgresql]".'
+            ) from None
+        url = _parsed(address)
+        self.place, self.name = without_password(address), f"{url.database} on {url.host or 'this PC'}"
+        self._in_doubt: int | None = None
+        settings = {"connect_timeout": 10, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+        self._engine = create_engine(
+            url.set(drivername="postgresql+psycopg", password=url.password or password),
+            pool_pre_ping=True,
+            connect_args=settings | {"client_encoding": "utf8", "application_name": "clerkapp"},
+        )
+
+        @event.listens_for(self._engine, "connect")
+        def prepare(connection: Any, _: object) -> None:
+            connection.adapters.register_loader("numeric", IntLoader)  # only sums of cents are of this type
+            connection.execute("SET jit = off")
+            connection.execute("SET work_mem = '32MB'")
+            connection.commit()
+
+    def _begin(self, connection: Connection, *, to_write: bool, patience: float) -> None:
+        if not to_write:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+            return
+        # Each statement must see what the writer before this one committed while this one waited.
+        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = {max(1, int(patience * 1000))}")
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        self._settle_doubt(connection)
+
+    def _was_committed(self, connection: Connection, transaction: int) -> bool:
+        """The caller holds the write lock, so that transaction has ended one way or the other."""
+        return bool(connection.scalar(text("SELECT txid_status(:key)"), {"key": transaction}) == "committed")
+
+    def _settle_doubt(self, connection: Connection) -> None:
+        if self._in_doubt is not None:
+            was_saved, self._in_doubt = self._was_committed(connection, self._in_doubt), None
+            if was_saved:
+                raise _WasSaved(
+                    "What you were saving when the connection dropped was saved. Look before you repeat it."
+                )
+
+    def commit(self, connection: Connection) -> None:
+        """If the connection drops just here, ask the server what became of the commit."""
+        transaction = connection.scalar(text("SELECT txid_current_if_assigned()"))
+        try:
+            connection.commit()
+        except DBAPIError as error:
+            if not error.connection_invalidated or transaction is None:
+                raise
+            self._in_doubt = transaction
+            try:
+                with self.connection(to_write=True, patience=5):
+                    pass
+            except _WasSaved:
+                return
+            except Busy:
+                raise Busy(
+                    f"The connection to {self.name} dropped while saving. Try again: it will not be saved twice."
+                ) from error
+            raise
+
+    def explain(self, error: BaseException) -> Refusal | None:
+        import psycopg
+
+        if not isinstance(error, psycopg.Error):
+            return None
+        state, said = error.sqlstate or "", str(error)
+        if trouble := next((words for start, words in _TROUBLES.items() if state.startswith(start)), None):
+            return (Busy if trouble == BUSY else Refusal)(f"{self.name} {trouble}. Nothing was changed.")
+        if not isinstance(error, psycopg.OperationalError | psycopg.InterfaceError):
+            return None
+        if "password" in said or "pg_hba" in said or "role" in said:
+            return Refusal(f"The server of {self.name} did not accept that user and password.")
+        if "does not exist" in said:
+            return Refusal(f"There is no database {self.name}. Have it created there first.")
+        return Busy(
+            f"{self.name} cannot be reached. Nothing was changed. Check the network and the server, and try again."
+        )
+
+
+class _WasSaved(Busy):
+    pass

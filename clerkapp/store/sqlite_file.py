@@ -1,0 +1,61 @@
+"""A database that is one SQLite file on a local disk."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import Literal
+
+from sqlalchemy import Connection, QueuePool, create_engine
+
+from clerkapp.rules.refusal import Busy, Refusal
+from clerkapp.store.database import BUSY, Database
+
+_TROUBLES = {
+    sqlite3.SQLITE_BUSY: BUSY,
+    sqlite3.SQLITE_NOTADB: "is not a clerkapp database",
+    sqlite3.SQLITE_CORRUPT: "is damaged. Restore it from a backup",
+    sqlite3.SQLITE_READONLY: "is read-only. Check the file's and its folder's permissions",
+    sqlite3.SQLITE_FULL: "is on a disk that is full. Free some space and try again",
+    sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that it is there and that you may write to its folder",
+    sqlite3.SQLITE_IOERR: "could not be read or written. Check the disk, and that it is not full",
+}
+# Without recursive triggers, INSERT OR REPLACE would slip past the append-only guards.
+_PRAGMAS = ("foreign_keys=ON", "recursive_triggers=ON", "synchronous=FULL", "cache_size=-32000")
+
+
+class SqliteFile(Database):
+    def __init__(self, path: Path, name: str = "") -> None:
+        self.path, self.place, self.name = path, path, name or path.name
+        self._engine = create_engine("sqlite://", creator=self.connect, poolclass=QueuePool)
+
+    def connect(self) -> sqlite3.Connection:
+        # mode=rw never makes a file. With no isolation level, we alone say when a transaction begins.
+        address = self.path.absolute().as_uri()
+        if not address.startswith("file:///"):  # \\server\share: SQLite wants the server in the path
+            address = address.replace("file://", "file:////")
+        connection = sqlite3.connect(f"{address}?mode=rw", uri=True, isolation_level=None, check_same_thread=False)
+        try:
+            for pragma in _PRAGMAS:
+                connection.execute(f"PRAGMA {pragma}")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+    def _begin(self, connection: Connection, *, to_write: bool, patience: float) -> None:
+        connection.exec_driver_sql(f"PRAGMA busy_timeout={int(patience * 1000)}")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if to_write else "BEGIN")
+
+    def explain(self, error: BaseException) -> Refusal | None:
+        trouble = _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        return (
+            (Busy if trouble == BUSY else Refusal)(f"{self.name} {trouble}. Nothing was changed.") if trouble else None
+        )
+
+    def set_journal(self, mode: Literal["WAL", "DELETE"]) -> None:
+        """In WAL mode, readers and the writer do not wait for each other."""
+        try:
+            with closing(self.connect()) as connection:
+                connection.execute(f"PRAGMA journal_mode={mode}")
+        except sqlite3.Error as error:
+            raise self.explain(error) or error from error

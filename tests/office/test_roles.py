@@ -1,0 +1,174 @@
+"""Every use case, found by looking, is tried with no sign-in and under each role."""
+
+import importlib
+import inspect
+import pkgutil
+import re
+import shutil
+from dataclasses import replace
+from decimal import Decimal
+from uuid import uuid4
+
+import clerkapp.office
+from clerkapp.formats.grids import FileMapping
+from clerkapp.office import fees, importing, mappings, notes, rebilling, tariffs
+from clerkapp.office.reports import output
+from clerkapp.rules.fees import ListedFee
+from clerkapp.rules.plans import Agreement
+from clerkapp.rules.protections import Protection
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.staff import ROLES
+from clerkapp.rules.usage import Read
+from clerkapp.shipped import RESOURCES
+from clerkapp.store.orders import Order
+from tests.bank_files import SET_UP, answer, enroll
+from tests.logins import PEOPLE, add_staff, desk_of
+from tests.public_data import hourly_csv
+from tests.sample_office import MONTH, SampleOffice, account_row, day
+
+LEAST = {
+    "cashier": """
+        drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note notes.end_alert
+        payments.take_payment payments.vet_payment reversals.void_receipt""",
+    "billing clerk": """
+        account_edits.edit_contact account_edits.edit_profile account_edits.edit_location account_edits.change_terms
+        account_edits.edit_meter adjustments.adjust adjustments.write_off adjustments.refund_credit
+        adjustments.release_fund adjustments.recover_write_off adjustments.credit_deposit_interest backups.save_copy
+        bank_accounts.enroll bank_accounts.end_enrollment bank_drafts.write_file bank_drafts.save_again
+        bank_drafts.cancel_file bank_returns.take_answers billing.review_bills billing.post_bills closing.explain
+        closing.enter_purchase collecting.cutoff_notices collecting.field_orders collecting.disconnect
+        collecting.reconnect corrections.correct_read estimates.estimate_reads fees.charge_fee fees.end_monthly_fee
+        import_undo.undo_import importing.import_table late_fees.post_late_fees loads.import_intervals
+        loads.enter_registers mappings.save mappings.try_import members.open_account meter_changes.exchange_meter
+        meter_changes.undo_exchange moves.move moves.reopen notices.power_factor_notice plans.make_agreement
+        plans.end_agreement plans.set_budget plans.leave_budget prepaid_accounts.low_credit_notices
+        prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
+        protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
+        rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
+        service_orders.send_orders service_orders.print_orders service_orders.confirm tariffs.set_rider_value""",
+    "supervisor": """
+        bank_accounts.set_up bank_key.change_passphrase bank_key.start_over closing.close_month closing.renumber
+        fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
+        staff.new_recovery_code staff.save_login tariff_files.import_tariff tariffs.save_version
+        tariffs.correct_version tariffs.remove_version tariffs.set_retired tariffs.set_municipal_tax""",
+}
+# These come before signing in, or show and change nothing of the books. All the rest are for any login.
+OPEN_TO_ALL = """
+    backups.folder_of backups.second_folder_of backups.take backups.back_up backups.before backups.daily backups.ages
+    restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
+    staff.change_password output.printout output.as_bytes output.save_report statements.mark_printed statements.save"""
+FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {
+    **dict.fromkeys(("date", "effective", "start", "last_day"), "2026-03-01"),
+    **dict.fromkeys(("amount", "control", "read", "percent", "value", "months", "kwh", "cash", "checks"), "5"),
+    **dict.fromkeys(("reason", "text", "municipality", "holder", "service_address"), "Words"),
+    **dict.fromkeys(("password", "passphrase", "again", "number", "new"), "123456789012"),
+    "account": "101",
+    "kind": "medical",
+    "role": "cashier",
+    "rider": "PCA",
+    "sec_code": "PPD",
+    "search": "",
+}
+FORMS = {"bank_accounts.enroll": {"kind": "checking"}, "plans.make_agreement": {"kind": "arrears"}}
+
+
+def use_cases():
+    """A use case is a public function of the office that starts from a desk, and not from another's transaction."""
+    for found in pkgutil.walk_packages(clerkapp.office.__path__, "clerkapp.office."):
+        module = importlib.import_module(found.name)
+        for name, function in inspect.getmembers(module, inspect.isfunction):
+            parameters = list(inspect.signature(function).parameters)
+            if (
+                function.__module__ == found.name
+                and name[0] != "_"
+                and parameters[:1] == ["desk"]
+                and "books" not in parameters
+            ):
+                yield f"{found.name.rpartition('.')[2]}.{name}", function
+
+
+def arguments_for(office, folder):
+    desk, key, when = office.desk, office.id_of("101"), day("2026-02-03")
+    version, ran = tariffs.rate_book(desk).versions["RES04"][0], output.run_report(desk, "journal", when.replace(day=1))
+    paths = {
+        "bank_returns.take_answers": answer(folder / "r.ach", ("6" + "1" * 93, "R01", "")),
+        "loads.import_intervals": folder / "i.csv",
+        "tariff_files.import_tariff": RESOURCES / "tariffs" / "24-2026-01-15.toml",
+        "mappings.open_file": MONTH / "reads.csv",
+        "settings.set_logo": None,
+    }
+    paths["loads.import_intervals"].write_text(hourly_csv("2026-03-01", [1] * 24))
+    values = {
+        **dict.fromkeys(
+            ("file_id", "import_id", "entry_id", "number", "drawer_id", "note_id", "fee_id", "meter_id"), 1
+        ),
+        **dict.fromkeys(("day", "due", "read_date"), when),
+        **dict.fromkeys(("version", "present", "proposed"), version),
+        **dict.fromkeys(("ids", "account_ids", "bill_ids", "run_ids"), (key,)),
+        **dict.fromkeys(("typed", "text", "once", "title", "reason"), "101"),
+        "account_id": key,
+        "month": when.replace(day=1),
+        "plan": office.plan("2026-03-03"),
+        "book": "cash",
+        "kind": "reads",
+        "name": "journal",
+        "what": "reads",
+        "code": "24",
+        "retired": True,
+        "meter": "M0000101",
+        "table": importing.load_table("reads", MONTH / "reads.csv"),
+        "mapping": FileMapping(),
+        "allow_repeats": False,
+        "opened": mappings.open_file(desk, MONTH / "reads.csv", "reads"),
+        "out": True,
+        "into": False,
+        "read": Read(day("2026-03-01"), Decimal(3000)),
+        "request": rebilling.Request([key], when, "Words"),
+        "fee": ListedFee("Metering"),
+        "order": Order(key, "M", when, "arm", ""),
+        "backup": office.path,
+        "protection": Protection(key, "medical", when, None),
+        "agreement": Agreement(key, "arrears", when, 1, 1, 1),
+        "ran": ran,
+        "row": ran.rows[0],
+        "column": ran.report.figures[2],
+    }
+    return values, paths
+
+
+def test_every_use_case_under_every_role(month, tmp_path):
+    month.bill("2026-02-03")
+    month.desk = replace(month.desk, user=PEOPLE["cashier"])
+    month.take("5", "101")
+    enroll(month, "101")
+    notes.add_note(month.desk, 1, FORM)
+    fees.charge_fee(month.desk, 1, FORM | {"name": "Metering"})
+    add_staff(month)
+    (values, paths), desks = (
+        arguments_for(month, tmp_path),
+        {role: desk_of(month, name) for role, name in PEOPLE.items()},
+    )
+    month.desk.close()
+    cases, least = dict(use_cases()), {name: role for role, names in LEAST.items() for name in names.split()}
+    assert len(cases) > 140 and cases.keys() >= {*least, *OPEN_TO_ALL.split()}
+    wrong = []
+    for name in sorted(cases.keys() - set(OPEN_TO_ALL.split())):
+        for rank, role in enumerate((None, *ROLES)):
+            copy = SampleOffice(shutil.copy(month.path, tmp_path / "copy.db"))
+            desk = replace(desks[role], database=copy.desk.database, backs_up=False) if role else copy.desk
+            fresh = tmp_path / uuid4().hex
+            given = values | {"form": FORM | FORMS.get(name, {}), "path": paths.get(name, fresh), "place": fresh}
+            needed = [p.name for p in inspect.signature(cases[name]).parameters.values() if p.default is p.empty][1:]
+            try:
+                said = str(cases[name](desk, **{parameter: given[parameter] for parameter in needed}))
+            except Refusal as refusal:
+                said = str(refusal)
+            copy.desk.close()
+            is_barred, may = (
+                bool(re.search(r"Sign in first|is signed in as", said)),
+                rank > ROLES.index(least.get(name, "auditor")),
+            )
+            has_written = copy.path.read_bytes() != month.path.read_bytes()
+            if is_barred == may or (has_written and (is_barred or role == "auditor")):
+                wrong.append((name, role, said[:80]))
+    assert wrong == []

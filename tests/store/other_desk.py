@@ -1,0 +1,78 @@
+"""Run as a process of its own, by tests that kill it or race it: python -m tests.store.other_desk TASK PLACE ..."""
+
+import sys
+import time
+from dataclasses import replace
+
+from sqlalchemy import Engine, event
+
+from clerkapp.office import closing, payments, rebilling
+from clerkapp.office.places import place_of
+from tests.sample_office import MONTH, SampleOffice, day
+
+
+def rebill(office):
+    rebilling.rebill(
+        office.desk, rebilling.Request(None, day("2026-02-27"), "PCA", day("2026-02-03"), day("2026-02-03"))
+    )
+
+
+WORK = {
+    "bill": lambda office: office.bill("2026-03-03"),
+    "import": lambda office: office.import_file("payments", MONTH / "payments.csv"),
+    "rebill": rebill,
+    "close": lambda office: closing.close_month(office.desk, day("2026-02-01")),
+}
+
+
+def steps_of(office, work, at_step=lambda *_: None):
+    """Do the work, and count its statements and commits."""
+    seen = []
+
+    def step(kind):
+        def note(*_):
+            seen.append(kind)
+            at_step(len(seen), kind)
+
+        return note
+
+    listeners = [(name, step(name)) for name in ("before_cursor_execute", "commit")]
+    for listener in listeners:
+        event.listen(Engine, *listener)
+    try:
+        WORK[work](office)
+    finally:
+        for listener in listeners:
+            event.remove(Engine, *listener)
+    return seen
+
+
+def wait_to_be_killed(office, work, moment):
+    def at_step(count, kind):
+        if count == int(moment):
+            print("now", flush=True)
+            if kind != "commit":  # a commit goes ahead, so that the kill lands in it or just after
+                time.sleep(60)
+
+    steps_of(office, work, at_step)
+    time.sleep(60)
+
+
+def pay(office, desk, count):
+    office.desk = replace(office.desk, user=f"desk {desk}")
+    print("ready", flush=True)
+    sys.stdin.readline()
+    for n in range(int(count)):
+        form = {"account": str(1 + n), "amount": f"{desk}.01", "date": "2026-02-03", "reference": f"{desk}-{n}"}
+        payments.take_payment(office.desk, form, f"{desk}-{n}", is_confirmed=True)
+
+
+def bill(office):
+    print("ready", flush=True)
+    sys.stdin.readline()
+    office.bill("2026-02-03")
+
+
+if __name__ == "__main__":
+    task, place, *words = sys.argv[1:]
+    {"wait": wait_to_be_killed, "pay": pay, "bill": bill}[task](SampleOffice(".", place=place_of(place)), *words)

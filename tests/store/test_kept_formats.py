@@ -1,0 +1,38 @@
+"""Every later version must open each format that has been kept, whole."""
+
+import json
+import lzma
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from clerkapp.office import bank_drafts, bank_key, mappings
+from clerkapp.store import migrations, schema
+from tests.bank_files import NUMBER, PASSPHRASE
+from tests.logins import desk_of
+from tests.sample_office import SampleOffice
+from tests.store.keep_format import KEPT, contents
+
+
+def as_far_as(found, expected):
+    """A later version may add keys, but may not drop or change one."""
+    if isinstance(expected, dict):
+        return {key: as_far_as(found[key], value) for key, value in expected.items()}
+    return [as_far_as(*pair) for pair in zip(found, expected, strict=True)] if isinstance(expected, list) else found
+
+
+@pytest.mark.parametrize("revision", migrations.REVISIONS)
+def test_a_kept_database_opens_whole_and_goes_on_working(revision, tmp_path):
+    (path := tmp_path / "kept.db").write_bytes(lzma.decompress((KEPT / f"{revision}.db.xz").read_bytes()))
+    expected, office = json.loads(lzma.decompress((KEPT / f"{revision}.json.xz").read_bytes())), SampleOffice(path)
+    office.desk = desk_of(office, "Susan")
+    assert as_far_as(contents(office), expected) == expected and office.faults() == []
+    with office.desk.reading() as books:
+        context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})
+        assert compare_metadata(context, schema.metadata) == []
+    bank_key.unlock(office.desk, {"passphrase": PASSPHRASE})
+    bank_drafts.save_again(office.desk, 1, tmp_path / "a.ach")
+    assert NUMBER in (tmp_path / "a.ach").read_text() and mappings.named(office.desk, "payments", "First Bank").in_cents
+    assert office.take("5", "7").taken.number > 1
+    office.desk.close()
