@@ -1,20 +1,28 @@
-"""The `clerkapp` program: a command, or with none, the window."""
+"""The `clerkapp` program: a command, or with none, the window. Each loads only its own half."""
 
 import sys
 
-from clerkapp.cli import main as cli
+from clerkapp.office.collector import tune_collector
 
 
 def main() -> int:
-    arguments = cli.parse(sys.argv[1:])
-    if arguments.command is not None:
-        return cli.run(arguments)
+    words = sys.argv[1:]
+    if not words or (len(words) == 2 and words[0] == "--db"):
+        named = words[-1] if words else None
+    else:
+        from clerkapp.cli import main as cli
+
+        arguments = cli.parse(words)
+        if arguments.command is not None:
+            tune_collector()
+            return cli.run(arguments)
+        named = arguments.db
     try:
         from clerkapp.desktop.app import run
     except ImportError as error:
         print(f"The window cannot open, because Qt did not load: {error}", file=sys.stderr)
         return 1
-    return run(arguments.db)
+    return run(named)
 
 
 if __name__ == "__main__":

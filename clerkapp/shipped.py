@@ -3,4 +3,5 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parent
-RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+_TOP = _PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent
+RESOURCES, MANUAL = _TOP / "resources", _TOP / "docs"

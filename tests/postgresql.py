@@ -52,7 +52,7 @@ class Server:
 
 
 @contextmanager
-def running_server():
+def running_server(*, is_durable=False):
     found = [*sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")), *filter(None, [shutil.which("initdb")])]
     if not found:
         (pytest.fail if os.environ.get("CLERKAPP_NEEDS_POSTGRESQL") else pytest.skip)(
@@ -85,7 +85,9 @@ def running_server():
         "--no-sync",
     )
     with (folder / "data" / "postgresql.conf").open("a") as settings:
-        settings.write(f"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = off\n")
+        settings.write(
+            f"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = {int(is_durable)}\n"
+        )
     run("pg_ctl", "start", "-w", "-l", folder / "log")
     try:
         yield Server(port)

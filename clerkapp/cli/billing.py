@@ -52,9 +52,9 @@ def assess_late_fees(arguments: Namespace) -> int:
 def save_statements(arguments: Namespace) -> int:
     """Save the statements of the bills of one date as a PDF."""
     with desk_for(arguments) as desk:
-        found = statements.of_date(desk, arguments.date, arguments.account)
-        statements.save(desk, found, arguments.out)
-    print(f"Saved {counted(len(found.placed), 'statement')} to {arguments.out.absolute()}")
+        saved = statements.save_all(desk, arguments.date, arguments.out, arguments.account)
+    for path, count in saved.items():
+        print(f"Saved {counted(count, 'statement')} to {path.absolute()}")
     return DONE
 
 

@@ -14,6 +14,7 @@ from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.start import StartWindow
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.window import MainWindow
+from clerkapp.office.collector import tune_collector
 from clerkapp.office.desk import Clock, Desk
 from clerkapp.office.places import Place, place_of
 from clerkapp.office.this_pc import log_fault
@@ -71,15 +72,27 @@ class Program:
             dialogs.inform(parent, "Not done", text)
 
 
+def application() -> QApplication:
+    # Painting a table calls into Python thousands of times, and each call waits its turn behind a bill run.
+    sys.setswitchinterval(0.0002)
+    tune_collector()
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("clerkapp")  # or the taskbar shows Python's icon
+        if hasattr(ctypes.windll.ntdll, "wine_get_version"):
+            QApplication.setDesktopSettingsAware(False)  # Wine 8 aborts when Qt asks it for the theme
+    app = QApplication(sys.argv[:1])
+    app.setApplicationDisplayName("clerkapp")
+    app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "clerkapp.png")))
+    return app
+
+
 def run(named: str | None) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         print("There is no display for the window. For the commands, run: clerkapp --help", file=sys.stderr)
         return 1
-    # Painting a table calls into Python thousands of times, and each call waits its turn behind a bill run.
-    sys.setswitchinterval(0.0002)
-    app = QApplication(sys.argv[:1])
-    app.setApplicationDisplayName("clerkapp")
-    app.setWindowIcon(QIcon(str(RESOURCES / "icons" / "clerkapp.png")))
+    app = application()
     program = Program(getpass.getuser(), datetime.now)
     sys.excepthook = program.report_fault
     named = named or os.environ.get("CLERKAPP_DB")

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject, QRectF, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject, QRect, QRectF, Qt
 from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
-from PySide6.QtPdf import QPdfDocument
+from PySide6.QtPdf import QPdfDocument, QPdfDocumentRenderOptions
 from PySide6.QtPrintSupport import QAbstractPrintDialog, QPrintDialog, QPrinter
 from PySide6.QtWidgets import QDialog, QWidget
 
 from clerkapp.office.desk import Progress
 from clerkapp.rules.refusal import Cancelled, Refusal
 
-# A page at 600 dpi is 135 MB while it is drawn. Finer would not show, and would take four times that.
-_FINEST_DPI = 600
+# Finer would not show. A page is drawn in bands, which bounds the memory and lets the window's thread in between.
+_FINEST_DPI, _BAND_DOTS = 600, 150
 
 
 def open_pdf(pdf: bytes, parent: QObject | None = None) -> QPdfDocument:
@@ -36,6 +36,23 @@ def choose_printer(parent: QWidget, title: str, chosen: Callable[[QPrinter], obj
     QDialog.open(dialog)
 
 
+def _draw_page(painter: QPainter, document: QPdfDocument, page: int, printer: QPrinter) -> None:
+    dpi = min(printer.resolution(), _FINEST_DPI)
+    size, options = (document.pagePointSize(page) / 72 * dpi).toSize(), QPdfDocumentRenderOptions()
+    across, down = printer.logicalDpiX() / dpi, printer.logicalDpiY() / dpi
+    options.setScaledSize(size)
+    for top in range(0, size.height(), _BAND_DOTS):
+        band = QRect(0, top, size.width(), min(_BAND_DOTS, size.height() - top))
+        options.setScaledClipRect(band)
+        paper = QImage(band.size(), QImage.Format.Format_RGB32)
+        paper.fill(Qt.GlobalColor.white)
+        blank = paper.copy()
+        with QPainter(paper) as backing:
+            backing.drawImage(0, 0, document.render(page, band.size(), options))
+        if paper != blank:
+            painter.drawImage(QRectF(0, top * down, band.width() * across, band.height() * down), paper)
+
+
 def print_pages(printer: QPrinter, pdf: bytes, pages: Sequence[int], progress: Progress) -> None:
     # With any margin Qt would shrink the page, and the address would leave the envelope's window.
     printer.setFullPage(True)
@@ -51,15 +68,7 @@ def print_pages(printer: QPrinter, pdf: bytes, pages: Sequence[int], progress: P
                 raise Refusal(
                     f"The printer stopped after page {done:,}. See what came out, and print from the next one on."
                 )
-            inches = document.pagePointSize(page) / 72
-            drawn = document.render(page, (inches * min(printer.resolution(), _FINEST_DPI)).toSize())
-            sheet = QImage(drawn.size(), QImage.Format.Format_RGB32)
-            sheet.fill(Qt.GlobalColor.white)
-            with QPainter(sheet) as backing:
-                backing.drawImage(0, 0, drawn)
-            painter.drawImage(
-                QRectF(0, 0, inches.width() * printer.logicalDpiX(), inches.height() * printer.logicalDpiY()), sheet
-            )
+            _draw_page(painter, document, page, printer)
     except Cancelled:
         printer.abort()
         raise

@@ -17,7 +17,6 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.signing import SignIn
 from clerkapp.formats.cells import Cells, words
 from clerkapp.office import cooperative, places, restoring, staff
-from clerkapp.office.demo.history import make_demo
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home
@@ -139,6 +138,8 @@ class StartWindow(QWidget):
         )
 
     def _demo(self) -> None:
+        from clerkapp.office.demo.history import make_demo  # which loads the whole office
+
         path = home() / "demo.db"
         if path.exists():
             self.open_place(path)

@@ -1,5 +1,6 @@
 """The main window: the list of screens, the search box, the menus, and the progress of long work."""
 
+import importlib
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -10,30 +11,7 @@ from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow,
 
 from clerkapp.desktop.guard import Guard
 from clerkapp.desktop.memory import Memory
-from clerkapp.desktop.screens import importing
-from clerkapp.desktop.screens.account import AccountScreen
-from clerkapp.desktop.screens.audit import AuditScreen
-from clerkapp.desktop.screens.backups import BackupsScreen
-from clerkapp.desktop.screens.bank import BankScreen, read_answers
-from clerkapp.desktop.screens.billing import BillingScreen
-from clerkapp.desktop.screens.collections import CollectionsScreen
-from clerkapp.desktop.screens.drawers import DrawersScreen
-from clerkapp.desktop.screens.imports import ImportsScreen
-from clerkapp.desktop.screens.late_fees import LateFeesScreen
-from clerkapp.desktop.screens.members import MembersScreen
-from clerkapp.desktop.screens.month_end import MonthEndScreen
-from clerkapp.desktop.screens.payments import PaymentsScreen
-from clerkapp.desktop.screens.prepaid import PrepaidScreen
-from clerkapp.desktop.screens.preview import PreviewScreen
-from clerkapp.desktop.screens.reads import ReadsScreen
-from clerkapp.desktop.screens.rebill import RebillScreen
-from clerkapp.desktop.screens.reports import ReportsScreen
 from clerkapp.desktop.screens.screen import Screen
-from clerkapp.desktop.screens.settings import SettingsScreen
-from clerkapp.desktop.screens.staff import StaffScreen, change_own_password
-from clerkapp.desktop.screens.tariff_editor import TariffEditor
-from clerkapp.desktop.screens.tariffs import TariffsScreen
-from clerkapp.desktop.screens.today import TodayScreen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
@@ -44,36 +22,42 @@ from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS
 
-# In the order of the side list. Each has Ctrl and its key.
-LISTED: dict[str, Callable[[Shell], Screen]] = {
-    "today": TodayScreen,
-    "members": MembersScreen,
-    "reads": ReadsScreen,
-    "billing": BillingScreen,
-    "payments": PaymentsScreen,
-    "late fees": LateFeesScreen,
-    "prepaid": PrepaidScreen,
-    "collections": CollectionsScreen,
-    "tariffs": TariffsScreen,
-    "reports": ReportsScreen,
-    "settings": SettingsScreen,
+# Each screen's module and class. It is loaded when first shown, so that starting is quick.
+# These are in the order of the side list, and each has Ctrl and its key.
+LISTED = {
+    "today": "today.TodayScreen",
+    "members": "members.MembersScreen",
+    "reads": "reads.ReadsScreen",
+    "billing": "billing.BillingScreen",
+    "payments": "payments.PaymentsScreen",
+    "late fees": "late_fees.LateFeesScreen",
+    "prepaid": "prepaid.PrepaidScreen",
+    "collections": "collections.CollectionsScreen",
+    "tariffs": "tariffs.TariffsScreen",
+    "reports": "reports.ReportsScreen",
+    "settings": "settings.SettingsScreen",
 }
-# Reached from other screens, to which Esc goes back.
-UNLISTED: dict[str, Callable[[Shell], Screen]] = {
-    "account": AccountScreen,
-    "audit trail": AuditScreen,
-    "backups": BackupsScreen,
-    "bank": BankScreen,
-    "drawers": DrawersScreen,
-    "imports": ImportsScreen,
-    "month end": MonthEndScreen,
-    "preview": PreviewScreen,
-    "rebill": RebillScreen,
-    "staff": StaffScreen,
-    "tariff": TariffEditor,
+# These are reached from other screens, to which Esc goes back.
+UNLISTED = {
+    "account": "account.AccountScreen",
+    "audit trail": "audit.AuditScreen",
+    "backups": "backups.BackupsScreen",
+    "bank": "bank.BankScreen",
+    "drawers": "drawers.DrawersScreen",
+    "imports": "imports.ImportsScreen",
+    "month end": "month_end.MonthEndScreen",
+    "preview": "preview.PreviewScreen",
+    "rebill": "rebill.RebillScreen",
+    "staff": "staff.StaffScreen",
+    "tariff": "tariff_editor.TariffEditor",
 }
 MENU_KEYS = "fg"
 _SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
+
+
+def _from_screens(name: str) -> Any:
+    module, _, member = name.partition(".")
+    return getattr(importlib.import_module(f"clerkapp.desktop.screens.{module}"), member)
 
 
 class MainWindow(QMainWindow):
@@ -114,6 +98,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.go("today")
         self.guard.look()
+        QTimer.singleShot(300, self, self._warm_up)
 
     @property
     def screen_shown(self) -> Screen:
@@ -157,7 +142,7 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         self._of_a_login = [
             add(file, "&Lock, or change user", self.guard.lock, "Ctrl+Shift+L"),
-            add(file, "Change your pass&word…", lambda: change_own_password(self.screen_shown)),
+            add(file, "Change your pass&word…", lambda: _from_screens("staff.change_own_password")(self.screen_shown)),
         ]
         add(file, "E&xit", self.close)
         go = self.menuBar().addMenu("&Go")
@@ -222,12 +207,34 @@ class MainWindow(QMainWindow):
         self.search.selectAll()
 
     def _import(self, kind: str) -> None:
-        importing.import_file(self.screen_shown, kind)
+        _from_screens("importing.import_file")(self.screen_shown, kind)
 
     def _checked(self, faults: list[str]) -> None:
         more = f"\n…and {len(faults) - 12:,} more." if len(faults) > 12 else ""
         found = "\n".join(faults[:12]) + more + "\n\nPost nothing more until these are looked into."
         dialogs.inform(self, "Check the books", found if faults else "The books are sound.")
+
+    def _made(self, name: str) -> Screen:
+        if name not in self._screens:
+            self._screens[name] = _from_screens((LISTED | UNLISTED)[name])(self.shell)
+            assign_access_keys(self._screens[name], MENU_KEYS)
+            self._stack.addWidget(self._screens[name])
+        return self._screens[name]
+
+    def _warm_up(self) -> None:
+        """Once Today is up, get ready what a member at the counter would otherwise wait for."""
+        names = ("account", "payments", "preview")
+
+        def build(name: str) -> None:
+            self._made(name).ensurePolished()
+
+        def loaded(_: object) -> None:
+            for place, name in enumerate(names):
+                QTimer.singleShot(50 * place, self, partial(build, name))
+
+        self.shell.jobs.load(
+            "warm up", lambda _: [_from_screens((LISTED | UNLISTED)[name]) for name in names], loaded, lambda _: None
+        )
 
     def _show(self, trail: list[str]) -> Screen | None:
         if self._trail[-2:] == ["tariff", "preview"] and trail[-1] != "tariff":
@@ -236,11 +243,7 @@ class MainWindow(QMainWindow):
             self._side.setCurrentRow(list(LISTED).index(self._trail[0]))
             return None
         name, self._trail = trail[-1], trail
-        if name not in self._screens:
-            self._screens[name] = (LISTED | UNLISTED)[name](self.shell)
-            assign_access_keys(self._screens[name], MENU_KEYS)
-            self._stack.addWidget(self._screens[name])
-        self._stack.setCurrentWidget(self.screen_shown)
+        self._stack.setCurrentWidget(self._made(name))
         self._side.setCurrentRow(list(LISTED).index(trail[0]))
         self.screen_shown.banner.dismiss()
         self.screen_shown.setFocus()
@@ -261,7 +264,9 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := dialogs.dropped_file(event):
-            (read_answers if is_bank_file(path) else importing.open_import)(self.screen_shown, path)
+            _from_screens("bank.read_answers" if is_bank_file(path) else "importing.open_import")(
+                self.screen_shown, path
+            )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() != Qt.Key.Key_Escape:

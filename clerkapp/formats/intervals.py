@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from decimal import Decimal
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError
@@ -38,9 +39,13 @@ class IntervalFile(NamedTuple):
     meter: str = ""  # if the file says
 
 
+# Two times compare far faster when they share their zone object.
+_fixed_zone = cache(timezone)
+
+
 def _pinned(moment: datetime) -> datetime:
     """With a fixed offset, so that subtracting two of them counts real time and not clock time."""
-    return moment.replace(tzinfo=timezone(moment.utcoffset() or timedelta()), fold=0)
+    return moment.replace(tzinfo=_fixed_zone(moment.utcoffset() or timedelta()), fold=0)
 
 
 def _interval(start: datetime, seconds: int, kwh: Decimal, zone: tzinfo) -> Interval:

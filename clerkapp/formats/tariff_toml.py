@@ -21,19 +21,24 @@ from clerkapp.rules.tariff import Version
 PRICE_PLACES = 9
 
 
-def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(value, Mapping):
+def _leaves(value: Any, path: str = "", found: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Each plain value, by its path."""
+    found = {} if found is None else found
+    if isinstance(value, dict):
         for key, inner in value.items():
-            yield from _leaves(inner, f"{path}.{key}" if path else key)
-    elif isinstance(value, list | tuple):
+            _leaves(inner, f"{path}.{key}" if path else key, found)
+    elif isinstance(value, (list, tuple)):
         for place, inner in enumerate(value):
-            yield from _leaves(inner, f"{path}[{place}]")
-    else:
-        yield path, value
+            _leaves(inner, f"{path}[{place}]", found)
+    elif value is not None:
+        found[path] = value
+    return found
 
 
-def _faults(version: Version) -> Iterator[tuple[str, str]]:
-    for path, value in _leaves(as_table(version)):
+def _faults(version: Version, leaves: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for path, value in leaves.items():
+        if type(value) is int and 0 <= value <= 100:
+            continue
         if path.rpartition(".")[2] in ("name", "label", "code") and not value.strip():
             yield path, "it must be filled in"
         elif isinstance(value, str) and len(value) > 60:
@@ -68,11 +73,11 @@ def from_table(table: Mapping[str, Any]) -> Version:
         words, _, place = str(error).partition(" - at `$.")
         words = re.sub(r"^Object missing required field", "it lacks", words).replace("`", '"')
         raise Refusal(words[0].lower() + words[1:], place.rstrip("`")) from None
-    understood = dict(_leaves(as_table(version)))
-    for path, _ in _leaves(table):
+    understood = _leaves(msgspec.to_builtins(version, builtin_types=(Decimal, date)))
+    for path in _leaves(dict(table)):
         if path not in understood:
             raise Refusal("it is not part of the tariff format", path)
-    for path, fault in _faults(version):
+    for path, fault in _faults(version, understood):
         raise Refusal(fault, path)
     try:
         identifier(version.code)

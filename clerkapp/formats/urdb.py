@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -194,8 +195,13 @@ def _table(record: Table, notes: list[str]) -> Table:
     return table | _ratchet(record)
 
 
+@lru_cache
+def _is_understood(key: str) -> bool:
+    return re.fullmatch(_UNDERSTOOD, key) is not None
+
+
 def _left_out(record: Mapping[str, Any]) -> Iterator[str]:
-    for key in sorted(key for key in record if _any(record[key]) and not re.fullmatch(_UNDERSTOOD, key)):
+    for key in sorted(key for key in record if not _is_understood(key) and _any(record[key])):
         yield next((words for words, keys in _NAMED.items() if re.fullmatch(keys, key)), f'the field "{key}"')
 
 

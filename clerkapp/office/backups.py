@@ -1,7 +1,10 @@
 """Backups: taken online, proved by opening them, and thinned with age."""
 
 import re
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from itertools import count
@@ -51,7 +54,7 @@ def in_folder(folder: Path) -> list[Backup]:
     return sorted(found, reverse=True)
 
 
-def take(desk: Desk, why: str) -> Backup:
+def take(desk: Desk, why: str, *, every_page: bool = True) -> Backup:
     """Into the usual folder. This reads no table by name, so it works on a database of any format."""
     folder, now = folder_of(desk), desk.clock().replace(microsecond=0)
     with suppress(OSError):
@@ -59,7 +62,7 @@ def take(desk: Desk, why: str) -> Backup:
     names = (f"{now:{_STAMP}}{f'-{n}' * (n > 1)} {why}.db" for n in count(1))
     path = next(folder / name for name in names if not (folder / name).exists())
     with desk.database.connection() as source:
-        copying.copy_to_file(source, path, partial(desk.progress, "Backing up"))
+        copying.copy_to_file(source, path, partial(desk.progress, "Backing up"), every_page=every_page)
     return Backup(now, why, path)
 
 
@@ -76,14 +79,16 @@ def _thin(folder: Path, now: datetime) -> None:
                 left.unlink()
 
 
-def back_up(desk: Desk, why: str) -> Backup:
+def back_up(desk: Desk, why: str, *, every_page: bool = True) -> Backup:
     """A second folder that is out of reach stops nothing. Today shows how old its latest copy is."""
-    made = take(desk, why)
+    made = take(desk, why, every_page=every_page)
     _thin(made.path.parent, made.taken)
     if second := second_folder_of(desk):
         with suppress(Refusal, OSError), closing(SqliteFile(made.path)) as first, first.connection() as source:
             second.mkdir(exist_ok=True)
-            copying.copy_to_file(source, second / made.path.name, partial(desk.progress, "Copying the backup"))
+            copying.copy_to_file(
+                source, second / made.path.name, partial(desk.progress, "Copying the backup"), every_page=every_page
+            )
             _thin(second, made.taken)
     return made
 
@@ -91,9 +96,23 @@ def back_up(desk: Desk, why: str) -> Backup:
 def before(desk: Desk, work: str) -> None:
     if desk.backs_up:
         try:
-            back_up(desk, f"before {work}")
+            back_up(desk, f"before {work}", every_page=False)  # the day's backup reads them all
         except Refusal as refusal:
             raise Refusal(f"A backup must be taken before {work}, and it failed. {refusal}") from refusal
+
+
+@contextmanager
+def alongside(desk: Desk, work: str) -> Iterator[Callable[[], None]]:
+    """Back up on the other core while the work goes on. Call what this gives before the work commits.
+
+    SQLite copies without Python's lock. A server's rows would compete for it, so those are copied first.
+    """
+    if not isinstance(desk.place, Path):
+        before(desk, work)
+        yield lambda: None
+        return
+    with ThreadPoolExecutor(1, "backup") as thread:
+        yield thread.submit(before, replace(desk, progress=lambda *_: None), work).result
 
 
 def daily(desk: Desk) -> Backup | None:

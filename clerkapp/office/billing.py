@@ -1,6 +1,7 @@
 """The bill run: review, then post."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -162,10 +163,11 @@ def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
 def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
     """Given the review, this posts only if the bills still come to what was reviewed."""
     desk.must_be("billing clerk")
-    if plan.account_id is None:
-        backups.before(desk, "a bill run")
-    with desk.transaction("billing clerk") as books:
-        return post_in(desk, books, plan, reviewed)
+    whole_run = replace(desk, backs_up=desk.backs_up and plan.account_id is None)
+    with backups.alongside(whole_run, "a bill run") as wait_for_backup, desk.transaction("billing clerk") as books:
+        result = post_in(desk, books, plan, reviewed)
+        wait_for_backup()
+        return result
 
 
 def list_runs(desk: Desk, day: date | None = None) -> list[Run]:

@@ -96,12 +96,6 @@ def offered_months(desk: Desk) -> dict[date, bool]:
     return {month: month < first_open for back in range(240) if (month := add_months(last, -back)) >= first}
 
 
-def month_to_close(books: Books) -> date | None:
-    """Last month, if anything up to it is booked and not closed."""
-    month, (first, _) = add_months(books.now.date().replace(day=1), -1), months.booked_span(books)
-    return month if first and first <= month and month >= ledger.first_open_month(books) else None
-
-
 def _must_be_open(books: Books, month: date) -> None:
     if month < ledger.first_open_month(books):
         raise Refusal(f"{month_and_year(month)} is closed, and its reports never change.")

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
+from clerkapp.office.collector import collector_paused
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.staff import Role
@@ -58,7 +59,7 @@ class Desk:
     @contextmanager
     def reading(self, least: Role | None = "auditor") -> Iterator[Books]:
         """With no role, it is for signing in."""
-        with self.database.connection() as connection:
+        with collector_paused(), self.database.connection() as connection:
             books = Books(connection, self.user, self.clock(), self.login_id)
             if least:
                 _admit(books, least)
@@ -67,7 +68,7 @@ class Desk:
     @contextmanager
     def transaction(self, least: Role | None, *, rehearse: bool = False) -> Iterator[Books]:
         """A rehearsal does the real work and then takes it all back, so a preview cannot differ from it."""
-        with self.database.connection(to_write=True, patience=self.patience_seconds) as connection:
+        with collector_paused(), self.database.connection(to_write=True, patience=self.patience_seconds) as connection:
             approver = self.approvers.pop() if self.approvers and least and not rehearse else None
             books = Books(connection, self.user, self.clock(), self.login_id, approver, rehearse)
             if least:

@@ -1,9 +1,10 @@
 """What goes to the preview, and from there to a printer or a file."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from clerkapp.formats.exports import Sheet
+from clerkapp.office.desk import Desk
 from clerkapp.rules.policy import Letterhead
 from clerkapp.store import settings
 from clerkapp.store.books import Books
@@ -27,6 +28,8 @@ class Printout(NamedTuple):
     placed: Sequence[Placed] = ()
     whole_runs: Collection[int] = ()
     sheets: Sequence[Sheet] = ()  # the same figures, for a workbook
+    volume: int = 1
+    volumes: "Sequence[Callable[[Desk], Printout]]" = ()  # what makes each, where there are several
 
 
 def stationery(books: Books) -> tuple[Letterhead, bytes | None]:

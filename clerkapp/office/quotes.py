@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from clerkapp.formats import records
@@ -17,7 +18,6 @@ from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.bill import Charges, Facts, charges_for
 from clerkapp.rules.calendar import DAY, add_months, days_between
 from clerkapp.rules.eligibility import Applicant, why_not
-from clerkapp.rules.intervals import daily_reads
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
@@ -50,11 +50,16 @@ def quote(
     if kva is None and any(c.kind == "capacity" for v in versions for c in v.charges):
         raise Refusal(f"Rate {versions[0].code} charges by transformer size, so it needs the kVA.", "kva")
     start, meter, code = min(days), Meter("", dials=15), versions[0].code
-    reads = [Read(start, ZERO), *daily_reads(days, {start: Read(start, ZERO)}, meter)]
+    months, reads = (
+        [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))],
+        [Read(start, ZERO)],
+    )
+    for own in months:
+        kwh, kw = sum([days[day].kwh for day in own], reads[-1].reading), max([days[day].kw for day in own])
+        reads.append(Read(own[-1] + DAY, kwh, kw))
     nobody = (Contact("", "", "", "", ""), Location(""), Profile(), (Terms(start, code, kva or ZERO, 1),))
     account = Account(0, "", 0, "", 0, start, None, start, False, "on", start, False, *nobody)
     facts, priced = Facts(account, [Installation(0, 0, start, None, meter, reads, days)]), always(book, versions)
-    months = [list(own) for _, own in groupby(sorted(days), key=lambda day: (day.year, day.month))]
     try:
         # Riders go by each month's last day, so that next month's value does not reach back.
         return [charges_for(facts, own[0], own[-1] + DAY, own[-1], priced, Policy()) for own in months]

@@ -1,7 +1,9 @@
 """Statements as PDF, in ZIP order, each as it was issued."""
 
+import gc
 from collections.abc import Collection, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from clerkapp.office import numbers, staff
@@ -15,6 +17,8 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.store import bills, settings
 
 _BATCH = 500
+# A PDF is built in memory, so a larger run goes out as several.
+VOLUME = 20_000
 
 
 def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
@@ -48,12 +52,15 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
     return Printout(title, pen.finish(), index)
 
 
-def of_runs(desk: Desk, run_ids: Collection[int], day: date) -> Printout:
+def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) -> Printout:
+    """The runs count as printed once their last volume is."""
     with desk.reading() as books:
         order = bills.mailing_order(books, run_ids)
-    return render(desk, [found.bill_id for found in order], f"Statements {day.isoformat()}")._replace(
-        whole_runs=run_ids
-    )
+    volumes = max(1, -(-len(order) // VOLUME))
+    title = f"Statements {day.isoformat()}" + f", volume {volume} of {volumes}" * (volumes > 1)
+    made = render(desk, [found.bill_id for found in order[(volume - 1) * VOLUME : volume * VOLUME]], title)
+    others = [partial(of_runs, run_ids=run_ids, day=day, volume=n) for n in range(1, volumes + 1)]
+    return made._replace(whole_runs=run_ids if volume == volumes else (), volume=volume, volumes=others)
 
 
 def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
@@ -85,3 +92,18 @@ def save(desk: Desk, statements: Printout, path: Path, places: Sequence[int] | N
         statements = render(desk, [statements.placed[place].bill_id for place in places], statements.title)
     save_file(path, statements.pdf)
     mark_printed(desk, statements.whole_runs)
+
+
+def save_all(desk: Desk, day: date, path: Path, account: str | None = None) -> dict[Path, int]:
+    """Each file, with its count of statements. Volumes are named as `path` is, with -1, -2 and so on."""
+    made, saved = of_date(desk, day, account), {}
+    volumes = made.volumes if len(made.volumes) > 1 else ()
+    for number in range(1, max(1, len(volumes)) + 1):
+        if number > 1:
+            del made  # so that two are never in memory at once
+            gc.collect()
+            made = volumes[number - 1](desk)
+        own = path.with_stem(f"{path.stem}-{number}") if volumes else path
+        save(desk, made, own)
+        saved[own] = len(made.placed)
+    return saved

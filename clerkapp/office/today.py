@@ -1,32 +1,27 @@
-"""Where the month stands, and what to do next."""
+"""Where the month stands, and what to do next: what a few queries can say at once. `outlook` has the slower figures."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.office import backups, prepaid_accounts
+from clerkapp.office import backups
 from clerkapp.office.backups import Ages
-from clerkapp.office.bank_drafts import due_dates_in
-from clerkapp.office.closing import month_to_close
-from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
-from clerkapp.office.late_fees import fees_fallen_due
 from clerkapp.office.lookup import held_accounts
 from clerkapp.office.places import warning_for
-from clerkapp.office.plans import agreements_in
-from clerkapp.office.reads import load_stops
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.bill import PASS_OVER_DAYS
-from clerkapp.store import accounts, bills, drawers, ledger, orders, receipts
-from clerkapp.store.bills import Run
+from clerkapp.rules.calendar import add_months
+from clerkapp.rules.policy import Policy
+from clerkapp.store import bills, drawers, ledger, months, orders, progress, receipts, settings
+from clerkapp.store.bills import Run as Run
+from clerkapp.store.books import Books
 
 
 class CycleStatus(NamedTuple):
     cycle: str
     to_bill: int
     unread: int
-    unusual: int
     held: int
     riders_without_value: Sequence[str]
     runs: Sequence[Run]  # those of the last few weeks, newest first
@@ -39,73 +34,54 @@ class Tally(NamedTuple):
 
 class Today(NamedTuple):
     day: date
-    accounts: int
+    has_accounts: bool
     cycles: Sequence[CycleStatus]
     payments: Tally
-    late_fees: Tally
-    owed: Tally
     open_drawers: int
-    final_bills: int
-    due_for_cutoff: Tally
-    broken_agreements: int
-    prepaid: prepaid_accounts.Overview
     orders_to_send: int
-    draft_due: date | None
     month_to_close: date | None
     backups: Ages
     warning: str
 
 
-def _tally(amounts: Sequence[int]) -> Tally:
+def tally(amounts: Sequence[int]) -> Tally:
     return Tally(len(amounts), sum(amounts))
+
+
+def _month_to_close(books: Books) -> date | None:
+    """Last month, if anything up to it is booked and not closed."""
+    month, (first, _) = add_months(books.now.date().replace(day=1), -1), months.booked_span(books)
+    return month if first and first <= month and month >= ledger.first_open_month(books) else None
 
 
 def today(desk: Desk) -> Today:
     day = desk.today
     with desk.reading() as books:
-        everyone, book, held = accounts.load(books), load_rate_book(books), held_accounts(books)
+        book, rates = load_rate_book(books), progress.rates_by_cycle(books, day)
+        reads = progress.reads_by_cycle(books, day, settings.load(books, Policy).shortest_month_days)
+        held = progress.count_by_cycle(books, held_accounts(books).keys())
         recent = [
             run
             for run in bills.runs(books)
             if run.bills and run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS
         ]
-        due = defaultdict(list)
-        for stop in load_stops(books, day, everyone):
-            if stop.is_due:
-                due[stop.account.profile.cycle].append(stop)
         cycles = []
-        for cycle in accounts.cycles(books):
-            stops, members = due[cycle], [account for account in everyone if account.profile.cycle == cycle]
-            if all(account.is_prepaid for account in members):
-                continue
-            versions = (book.terms_of_rate(rate, day) for rate in {a.terms_on(day).rate for a in members})
+        for cycle in sorted(rates, key=lambda cycle: (len(cycle), cycle)):
+            versions = [version for rate in rates[cycle] if not (version := book.terms_of_rate(rate, day)).prepaid]
             riders = {rider.code for version in versions for rider in version.riders}
-            cycles.append(
-                CycleStatus(
-                    cycle,
-                    len(stops),
-                    sum(not stop.is_read for stop in stops),
-                    sum(stop.verdict(stop.present).is_odd for stop in stops),
-                    sum(account.id in held for account in members),
-                    sorted(code for code in riders if book.rider_value(code, day) is None),
-                    [run for run in recent if run.cycle in (None, cycle)],
-                )
-            )
+            without_value = sorted(code for code in riders if book.rider_value(code, day) is None)
+            runs = [run for run in recent if run.cycle in (None, cycle)]
+            to_bill, unread = reads.get(cycle, (0, 0))
+            if versions:
+                cycles.append(CycleStatus(cycle, to_bill, unread, held.get(cycle, 0), without_value, runs))
         return Today(
             day,
-            len(everyone),
+            bool(rates),
             cycles,
-            _tally([taken.standing_cents for taken in receipts.entered_on(books, day) if not taken.void_reason]),
-            _tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
-            _tally([cents for cents in ledger.balances(books).values() if cents > 0]),
+            tally([taken.standing_cents for taken in receipts.entered_on(books, day) if not taken.void_reason]),
             sum(drawer.last_count is None for drawer in drawers.every(books)),
-            len(bills.awaiting_final_bill(books)),
-            _tally([row.arrears.cents for row in overdue(books, day) if not row.protected]),
-            sum(row.state == "Broken" for row in agreements_in(books, day)),
-            prepaid_accounts.overview_in(books, day),
             sum(order.status == "new" and order.action != "cut off" for order in orders.still_open(books)),
-            next(iter(due_dates_in(books)), None),
-            month_to_close(books),
+            _month_to_close(books),
             backups.ages(desk),
             warning_for(desk.place),
         )

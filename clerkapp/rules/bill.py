@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.account import Account, Terms
-from clerkapp.rules.calendar import DAY, days_between, spoken
+from clerkapp.rules.calendar import DAY, add_months, spoken
 from clerkapp.rules.charges import Part, Period, RiderShare, days_of_use
 from clerkapp.rules.demand import past_peaks
 from clerkapp.rules.fees import MonthlyFee, fee_lines
@@ -111,12 +111,15 @@ def stretches(
     account: Account, start: date, end: date, bill_date: date | None, book: RateBook
 ) -> list[tuple[date, date, Version, Terms]]:
     """Cut a span wherever its tariff version, season or terms change. With no bill date, each day goes by its own."""
-    changes = {terms.effective for terms in account.terms}
-    changes.update(v.effective for terms in account.terms for v in book.versions.get(terms.rate, ()))
-    if any(c.months for terms in account.terms for v in book.versions.get(terms.rate, ()) for c in v.charges):
-        changes.update(day for day in days_between(start, end) if day.day == 1)
+    changes = set()
+    for terms in account.terms:
+        changes.add(terms.effective)
+        for one in book.versions.get(terms.rate, ()):
+            changes.add(one.effective)
+            if one.has_seasons:
+                changes.update(add_months(start.replace(day=1), n) for n in range(1, (end - start).days // 28 + 2))
     found: list[tuple[date, date, Version, Terms]] = []
-    for since, until in pairwise([start, *sorted(day for day in changes if start < day < end), end]):
+    for since, until in pairwise([start, *sorted([day for day in changes if start < day < end]), end]):
         terms = account.terms_on(since)
         version = book.version_for(terms.rate, since, bill_date or since)
         if version is None:

@@ -77,12 +77,12 @@ def _quantity(charge: Charge, part: Part, period: Period) -> tuple[Decimal, str]
         is_share = len(period.parts) > 1 and not part.by_period.kwh
         return (
             part.kwh,
-            f"{part.days} of the period's {period.usage.days} days take their share of the kWh. " * is_share,
+            f"{part.days} of the period's {period.usage.days} days take their share of the kWh. " if is_share else "",
         )
     if charge.kind == "demand":
         kw, how = demand_of(part, period)
         return kw, f"{how} "
-    return {"fixed": ONE, "daily": Decimal(part.days), "capacity": part.terms.kva}[charge.kind], ""
+    return ONE if charge.kind == "fixed" else Decimal(part.days) if charge.kind == "daily" else part.terms.kva, ""
 
 
 def _blocks(charge: Charge, quantity: Decimal, part: Part, period: Period) -> Iterator[tuple[str, Decimal, Decimal]]:
@@ -112,7 +112,9 @@ def charge_lines(part: Part, period: Period) -> Iterator[Line]:
             _blocks(charge, whole, part, period) if charge.price is None else ((charge.label, whole, charge.price),)
         )
         for label, quantity, price in priced:
-            named = {"fixed": "One month", "daily": f"{days} days"}.get(charge.kind) or f"{figure(quantity)} {unit}"
+            named = (
+                "One month" if unit == "month" else f"{days} days" if unit == "day" else f"{figure(quantity)} {unit}"
+            )
             what = f"{named}{' of transformer' * (charge.kind == 'capacity')} at {unit_price(price)}"
             exact, share = quantity * price, ""
             if is_scaled:

@@ -106,14 +106,14 @@ def against(book: str, amount_cents: int) -> Postings:
 
 
 def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Postings:
-    books: Counter[str] = Counter()
+    books, sales = {RECEIVABLE: 0}, f"sales: {revenue_class}"
     for line in lines:
         if line.kind == "tax":
             book = MUNICIPAL_TAX if line.code.startswith(MUNICIPAL) else STATE_TAX
         else:
-            book = SERVICE_FEES if line.kind == "other" else f"sales: {revenue_class}"
+            book = SERVICE_FEES if line.kind == "other" else sales
         books[RECEIVABLE] += line.amount_cents
-        books[book] -= line.amount_cents
+        books[book] = books.get(book, 0) - line.amount_cents
     return tuple(books.items())
 
 

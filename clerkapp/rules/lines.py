@@ -42,4 +42,4 @@ class Line(NamedTuple):
 
 
 def total_cents(lines: Iterable[Line]) -> int:
-    return sum(line.amount_cents for line in lines)
+    return sum([line.amount_cents for line in lines])

@@ -1,6 +1,5 @@
 """What an entry sold, in the parts that the sales and tax reports add up."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -28,21 +27,22 @@ def _watt_hours(kwh: Decimal) -> int:
 
 
 def sales_of(lines: Sequence[Line], kwh: Decimal, rate: str, revenue_class: str) -> list[Sale]:
-    used, parts = _watt_hours(kwh), defaultdict[str, list[int]](lambda: [0, 0, 0])
+    used = _watt_hours(kwh)
+    parts = {POWER: [used, 0, 0]}
     for line in lines:
         kind = line.kind
-        sums = parts[
-            line.code if kind == "tax" else RIDER + line.code if kind == "rider" else FEES if kind == "other" else POWER
-        ]
-        sums[2] += line.amount_cents
         if kind in ("tax", "rider"):
-            sums[line.unit == OF_DOLLARS] += (
-                to_cents(line.quantity) if line.unit == OF_DOLLARS else _watt_hours(line.quantity)
-            )
-    parts[POWER][0] = used
+            sums = parts.setdefault(line.code if kind == "tax" else RIDER + line.code, [0, 0, 0])
+            if line.unit == OF_DOLLARS:
+                sums[1] += to_cents(line.quantity)
+            else:
+                sums[0] += used if line.quantity == kwh else _watt_hours(line.quantity)
+        else:
+            sums = parts.setdefault(FEES, [0, 0, 0]) if kind == "other" else parts[POWER]
+        sums[2] += line.amount_cents
     # Every kWh is under one leg of the state tax, or exempt from it.
-    if untaxed := used - parts.get(PER_KWH_LEG, [0])[0]:
-        parts[PERCENT_LEG if PERCENT_LEG in parts else EXEMPT][0] = untaxed
+    if untaxed := used - (parts[PER_KWH_LEG][0] if PER_KWH_LEG in parts else 0):
+        parts.setdefault(PERCENT_LEG if PERCENT_LEG in parts else EXEMPT, [0, 0, 0])[0] = untaxed
     return [Sale(part, rate, revenue_class, *sums) for part, sums in parts.items() if any(sums)]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from clerkapp.rules.account import RevenueClass
@@ -78,17 +79,24 @@ class Bill(NamedTuple):
         return self.original_id or self.id
 
 
-def use_by_month(uses: Sequence[PastUse]) -> tuple[tuple[date, Decimal], ...]:
-    """The chart's bars, oldest first. A run of monthly bills gets a bar each, even if read in mid-month."""
-    bars: dict[date, Decimal] = {}
-    later = None
-    for start, end, kwh in reversed(uses):
+@lru_cache(maxsize=4096)
+def _months_of(periods: tuple[tuple[date, date], ...]) -> list[date]:
+    """A run of monthly bills gets a month each, even if read in mid-month. Most accounts share their periods."""
+    months, later = [], None
+    for start, end in reversed(periods):
         is_month = 25 <= (end - start).days <= 35
-        month = add_months(later, -1) if later and is_month else month_of_use(start, end)
-        bars[month] = bars[month] + kwh if month in bars else kwh
-        later = month if is_month else None
+        months.append(add_months(later, -1) if later and is_month else month_of_use(start, end))
+        later = months[-1] if is_month else None
+    return months[::-1]
+
+
+def use_by_month(uses: Sequence[PastUse]) -> tuple[tuple[date, Decimal], ...]:
+    """The chart's bars, oldest first."""
+    bars: dict[date, Decimal] = {}
+    for month, use in zip(_months_of(tuple([use[:2] for use in uses])), uses, strict=True):
+        bars[month] = bars[month] + use[2] if month in bars else use[2]
     first = add_months(max(bars), 1 - CHART_MONTHS) if bars else date.min
-    return tuple(sorted(bar for bar in bars.items() if bar[0] >= first))
+    return tuple(sorted([bar for bar in bars.items() if bar[0] >= first]))
 
 
 def stub_code(account: str, amount_due_cents: int) -> str:

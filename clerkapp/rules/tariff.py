@@ -169,12 +169,16 @@ class Version:
     taxes: tuple[PercentTax, ...] = ()
 
     @property
+    def has_seasons(self) -> bool:
+        return any(charge.months for charge in self.charges)
+
+    @property
     def bills_demand(self) -> bool:
         """Whether its meters must give a highest kW."""
         return any((c.kind == "demand" and not c.period) or c.blocks_per == "kw" for c in self.charges)
 
-    def charges_in(self, month: int) -> list[Charge]:
-        return [charge for charge in self.charges if not charge.months or month in charge.months]
+    def charges_in(self, month: int) -> Sequence[Charge]:
+        return [c for c in self.charges if not c.months or month in c.months]
 
     def periods_for(self, use: str) -> tuple[TimePeriod, ...]:
         """Demand goes by the energy periods unless it has its own."""
@@ -226,7 +230,10 @@ class RateBook:
         return self.version_for(code, day, day) or self.versions[code][0]
 
     def rider_value(self, rider: str, day: date) -> RiderValue | None:
-        return next((v for v in reversed(self.rider_values.get(rider, ())) if v.effective <= day), None)
+        for value in reversed(self.rider_values.get(rider, ())):
+            if value.effective <= day:
+                return value
+        return None
 
     def municipal_tax(self, municipality: str, day: date) -> MunicipalTax | None:
         taxes = self.municipal_taxes.get(municipality.casefold(), ())

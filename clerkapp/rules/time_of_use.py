@@ -11,7 +11,7 @@ from clerkapp.rules.calendar import days_between, spoken
 from clerkapp.rules.money import ZERO, figure, round_to
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariff import TimePeriod, Version
-from clerkapp.rules.usage import Installation, Usage, advance
+from clerkapp.rules.usage import DayLoad, Installation, Usage, advance
 
 # A period's name for each month, weekday or weekend, and hour.
 Schedule = Mapping[tuple[int, bool], Sequence[str]]
@@ -35,17 +35,20 @@ def _from_intervals(installations: Sequence[Installation], version: Version, sta
     """Or else the first day that has no hourly data."""
     energy, demand = schedule(version.periods_for("energy")), schedule(version.periods_for("demand"))
     kwh, kw = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
+    alike: dict[tuple[int, bool], list[DayLoad]] = defaultdict(list)
     for day in days_between(start, end):
-        load = next(
-            (i.days[day] for i in installations if i.start <= day < (i.end or date.max) and day in i.days), None
-        )
-        if load is None or not load.hourly_kwh:
+        loads = [i.days[day] for i in installations if i.start <= day < (i.end or date.max) and day in i.days]
+        if not loads or not loads[0].hourly_kwh:
             return day
-        key = (day.month, day.weekday() >= 5)
-        for name, used in zip(energy[key], load.hourly_kwh, strict=True):
-            kwh[name] += used
-        for name, peak in zip(demand[key], load.hourly_kw, strict=True):
-            kw[name] = max(kw[name], peak)
+        alike[day.month, day.weekday() >= 5].append(loads[0])
+    has_demand = any(charge.kind == "demand" and charge.period for charge in version.charges)
+    for key, loads in alike.items():
+        for name, used in zip(energy[key], zip(*[load.hourly_kwh for load in loads], strict=True), strict=True):
+            kwh[name] = sum(used, kwh[name])
+        for name, peaks in (
+            zip(demand[key], zip(*[load.hourly_kw for load in loads], strict=True), strict=True) if has_demand else ()
+        ):
+            kw[name] = max(kw[name], *peaks)
     return ByPeriod(kwh, kw)
 
 

@@ -1,7 +1,7 @@
 """What a reviewer should look at twice: odd use, and odd rider values."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ _SMALL_SWING_KWH = 100
 _LARGE_PER_KWH = Decimal("0.05")
 _LARGE_PERCENT = 10
 _LARGE_JUMP = 5
+_A_YEAR, _NEAR = timedelta(days=365), timedelta(days=15)
 
 
 class PastUse(NamedTuple):
@@ -25,9 +26,10 @@ class PastUse(NamedTuple):
 
 def usual_daily_kwh(history: Sequence[PastUse], end: date) -> list[Decimal]:
     """The yardsticks for a period: the last three bills, then the same time last year if it is known."""
-    year_ago = [use for use in history if abs((end - use.end).days - 365) <= 15]
+    first, last = end - _A_YEAR - _NEAR, end - _A_YEAR + _NEAR
+    year_ago = [use for use in history if first <= use.end <= last]
     return [
-        sum((use.kwh for use in uses), ZERO) / sum((use.end - use.start).days for use in uses)
+        sum([use.kwh for use in uses], ZERO) / sum([(use.end - use.start).days for use in uses])
         for uses in (history[-3:], year_ago)
         if uses
     ]

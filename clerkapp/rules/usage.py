@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -93,6 +94,7 @@ class Usage(NamedTuple):
         return (self.end - self.start).days
 
 
+@lru_cache(maxsize=65_536)
 def on_dials(reading: Decimal, dials: int) -> str:
     """A read as the register shows it: 00120."""
     whole, point, fraction = (
@@ -134,7 +136,7 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
             raise Held(fall_in_words(meter, before, after))
         turned += step
     # The opening read's demand belongs to the period before. max() keeps the earliest in a tie.
-    peak = max((r for r in reads[1:] if r.kw is not None), key=lambda r: r.kw or ZERO, default=None)
+    peak = max([r for r in reads[1:] if r.kw is not None], key=lambda r: r.kw or ZERO, default=None)
     return MeterUse(
         meter.number,
         start,

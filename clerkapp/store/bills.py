@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple
 
 import msgspec
@@ -22,6 +25,7 @@ from clerkapp.store.schema import account, bill, bill_line, bill_run, held, prin
 
 RunKind = Literal["cycle", "account", "correction"]
 _decode_statement = msgspec.json.Decoder(Statement).decode
+_as_use = partial(tuple.__new__, PastUse)  # a third of the cost of its constructor, for each of 200,000
 _later = bill.alias("later")
 STANDS = ~exists().where(
     _later.c.account_id == bill.c.account_id,
@@ -157,11 +161,9 @@ def past_use(books: Books, ids: Ids, since: date, *, with_old_system: bool = Tru
     )
     old = old_use.since(books, ids, since) if with_old_system else {}
     found: dict[int, list[PastUse]] = defaultdict(list, {key: [use for use, _ in own] for key, own in old.items()})
-    for account_id, start, end, kwh in books.rows(query.order_by(c.account_id, c.start_date, c.revision)):
-        uses = found[account_id]
-        if uses and uses[-1].start == start:
-            uses.pop()
-        uses.append(PastUse(start, end, kwh))
+    for key, rows in groupby(books.rows(query.order_by(c.account_id, c.start_date, c.revision)), key=itemgetter(0)):
+        # Of a period's revisions, the last stands.
+        found[key] += map(_as_use, {row[1]: row[1:] for row in rows}.values())
     return found
 
 

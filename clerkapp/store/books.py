@@ -4,6 +4,8 @@ import json
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache, lru_cache
+from itertools import chain
 from typing import Any
 
 from sqlalchemy import ARRAY, ColumnElement, Connection, Date, DateTime, Executable, Table, func, literal, select, true
@@ -15,29 +17,41 @@ Ids = Collection[int] | None
 
 _AS_TEXT: dict[type, Callable[[Any], str]] = {
     Exact: str,
-    Date: date.isoformat,
-    DateTime: lambda at: at.isoformat(" ", "microseconds"),
+    Date: cache(date.isoformat),
+    DateTime: lru_cache(lambda at: at.isoformat(" ", "microseconds")),
 }
 _WORTH_ANALYZING = 1000
+# Rows at a time. One long call into C would keep the window's thread waiting, and hold every row twice.
+_CHUNK = 2000
 
 
-def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:
+def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[Any]], *, analyze: bool = True) -> None:
     """Straight to the driver: SQLAlchemy's work on each parameter would double a bill run."""
     names = ", ".join(f'"{column.name}"' for column in table.c)
-    columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
-    for place, (column, values) in enumerate(zip(table.c, columns, strict=True)):
-        for kind, as_text in _AS_TEXT.items():
-            if isinstance(column.type, kind):
-                columns[place] = [None if value is None else as_text(value) for value in values]
-    if connection.dialect.name == "sqlite":
-        sql = f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(columns))})'
-        connection.exec_driver_sql(sql, list(zip(*columns, strict=True)))
-        return
+    places = [
+        (place, as_text)
+        for place, column in enumerate(table.c)
+        for kind, as_text in _AS_TEXT.items()
+        if isinstance(column.type, kind)
+    ]
+
+    def as_stored(start: int) -> Sequence[Sequence[Any]]:
+        if not places:
+            return rows[start : start + _CHUNK]
+        columns: list[Sequence[Any]] = list(zip(*rows[start : start + _CHUNK], strict=True))
+        for place, as_text in places:
+            columns[place] = [None if value is None else as_text(value) for value in columns[place]]
+        return list(zip(*columns, strict=True))
+
+    stored = chain.from_iterable(map(as_stored, range(0, len(rows), _CHUNK)))
     driver: Any = connection.connection.driver_connection
+    if connection.dialect.name == "sqlite":
+        driver.executemany(f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(table.c))})', stored)
+        return
     with driver.cursor() as cursor, cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy:
-        for row in zip(*columns, strict=True):
+        for row in stored:
             copy.write_row(row)
-    if len(rows) >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
+    if analyze and len(rows) >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
         connection.exec_driver_sql(f'ANALYZE "{table.name}"')
 
 
@@ -56,7 +70,7 @@ class Books:
         return self.connection.dialect.name == "sqlite"
 
     def rows(self, query: Executable) -> Sequence[Any]:
-        return self.connection.execute(query).all()
+        return [row for rows in self.connection.execute(query).partitions(_CHUNK) for row in rows]
 
     def value(self, query: Executable) -> Any:
         return self.connection.scalar(query)

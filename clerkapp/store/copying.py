@@ -27,8 +27,11 @@ def _tables(connection: Connection) -> list[Table]:
     return [one for one in found.sorted_tables if one.name != migrations.VERSION_TABLE]
 
 
-def totals_of(connection: Connection) -> Totals:
-    """The rows of each table, and the balance of each book."""
+def totals_of(connection: Connection, *, in_full: bool = True) -> Totals:
+    """The rows of each table, and the balance of each book; or more quickly, the ledger's count and sum."""
+    if not in_full:
+        entries, cents = connection.exec_driver_sql("SELECT count(*), sum(amount_cents) FROM entry").one()
+        return {"entry": entries, "members' cents": int(cents or 0)}
     names = sorted(set(inspect(connection).get_table_names()) - {migrations.VERSION_TABLE})
     each = ", ".join(f'(SELECT count(*) FROM "{name}")' for name in names)
     counts = dict(zip(names, connection.exec_driver_sql(f"SELECT {each}").one(), strict=True))
@@ -36,9 +39,13 @@ def totals_of(connection: Connection) -> Totals:
     return counts | {f"{book} cents": int(cents) for book, cents in balances}
 
 
-def _prove(copy: Connection, expected: Totals) -> None:
-    is_sound = copy.dialect.name != "sqlite" or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
-    if not is_sound or totals_of(copy) != expected:
+def _prove(copy: Connection, expected: Totals, *, every_page: bool = True) -> None:
+    is_sound = (
+        not every_page
+        or copy.dialect.name != "sqlite"
+        or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
+    )
+    if not is_sound or totals_of(copy, in_full=every_page) != expected:
         raise Refusal("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
 
 
@@ -50,8 +57,10 @@ def _copy_rows(source: Connection, target: Connection, step: Step) -> Totals:
     for one in tables:
         with source.execute(select(one).order_by(*one.primary_key).execution_options(yield_per=_BATCH)) as result:
             for rows in result.partitions():
-                insert_rows(target, one, rows)
+                insert_rows(target, one, rows, analyze=False)
                 step(done := done + len(rows), sum(expected[one.name] for one in tables))
+        if target.dialect.name != "sqlite":
+            target.exec_driver_sql(f'ANALYZE "{one.name}"')
     _prove(target, expected)
     return expected
 
@@ -72,21 +81,23 @@ def _copy_pages(source: Connection, target: SqliteFile, step: Step) -> None:
             raise target.explain(error) or Refusal(f"{target.name} could not be written.") from error
 
 
-def copy_to_file(source: Connection, path: Path, step: Step, *, to_work_in: bool = False) -> Totals:
+def copy_to_file(
+    source: Connection, path: Path, step: Step, *, to_work_in: bool = False, every_page: bool = True
+) -> Totals:
     """The copy is of one moment. It appears only once it has been opened and found to hold the same totals."""
     with scratch_file(path.parent, path.name) as made:
         if source.dialect.name == "sqlite":
-            expected = totals_of(source)  # this read also fixes the moment
+            expected = totals_of(source, in_full=every_page)  # this read also fixes the moment
             _copy_pages(source, made, step)
         else:
             with made.connection(to_write=True) as target:
-                expected = _copy_rows(source, target, step)
+                expected, every_page = _copy_rows(source, target, step), True
                 made.commit(target)
             made.close()
         # A backup is one plain file, which also opens on a share.
         made.set_journal("WAL" if to_work_in else "DELETE")
         with made.connection() as copy:
-            _prove(copy, expected)
+            _prove(copy, expected, every_page=every_page)
         made.close()
         try:
             made.path.replace(path)

@@ -30,7 +30,7 @@ def flagged(books: Books, ids: Ids = None) -> dict[int, dict[int, str]]:
     query = select(bill.c.account_id, bill.c.id, rebill_due.c.reason).select_from(rebill_due.join(bill))
     found: dict[int, dict[int, str]] = defaultdict(dict)
     for account_id, bill_id, reason in books.rows(
-        query.where(books.among(bill.c.account_id + 0, ids)).order_by(bill.c.id)
+        query.where(books.among(bill.c.account_id + 0, ids)).order_by(rebill_due.c.bill_id)
     ):
         found[account_id][bill_id] = reason
     return dict(found)

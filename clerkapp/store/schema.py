@@ -1,6 +1,8 @@
 """The tables. Money is whole cents, and decimals are text, because SQLite passes NUMERIC through float."""
 
+from collections.abc import Callable
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import (
@@ -35,6 +37,12 @@ metadata = MetaData(
 )
 
 
+@lru_cache(maxsize=65_536)
+def _as_decimal(text: str | None) -> Decimal | None:
+    """Most figures recur, and sharing them saves time and memory."""
+    return None if text is None else Decimal(text)
+
+
 class Exact(TypeDecorator[Decimal]):
     impl = Text
     cache_ok = True
@@ -42,8 +50,8 @@ class Exact(TypeDecorator[Decimal]):
     def process_bind_param(self, value: Decimal | None, dialect: Dialect) -> str | None:
         return None if value is None else str(value)
 
-    def process_result_value(self, value: str | None, dialect: Dialect) -> Decimal | None:
-        return None if value is None else Decimal(value)
+    def result_processor(self, dialect: Dialect, coltype: object) -> Callable[[str | None], Decimal | None]:
+        return _as_decimal
 
 
 def _id() -> Column[int]:
@@ -299,6 +307,7 @@ bill = Table(
     CheckConstraint("end_date > start_date", name="ends_after_start"),
     CheckConstraint("due_date >= bill_date", name="due_after_bill"),
     Index(None, "run_id"),
+    Index("ix_bill_use", "account_id", "start_date", "revision", "end_date", "kwh"),  # history, from the index alone
 )
 
 statement = Table("statement", metadata, _to("bill_id", "bill.id", primary_key=True), *_required(Text, "zip", "body"))
@@ -594,7 +603,8 @@ entry = Table(
     *_required(Date, "month"),  # the accounting month: its date's, or the first open one
     *_signed(),
     UniqueConstraint("once"),
-    Index(None, "account_id", "date", "amount_cents"),
+    Index(None, "account_id", "date", "amount_cents", "link_id"),
+    Index(None, "fund", "account_id", sqlite_where=text("fund IS NOT NULL"), postgresql_where=text("fund IS NOT NULL")),
     Index(None, "receipt_number"),
     Index(None, "month"),
 )

@@ -159,6 +159,7 @@ class Clerk:
             if isinstance(box, QComboBox):
                 wanted = next(n for n in range(box.count()) if box.itemText(n).startswith(value))
                 while box.currentIndex() != wanted:
+                    assert box.hasFocus()
                     self.press("Down" if box.currentIndex() < wanted else "Up")
             else:
                 self.press("Ctrl+A", "Backspace")

@@ -4,7 +4,7 @@ import threading
 
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
-from clerkapp.office import billing
+from clerkapp.office import billing, statements
 from tests.desktop.keyboard import rows
 from tests.printing.reading import barcodes, pages_of, picture, text_in
 from tests.sample_office import MONTH, SampleOffice, assert_month_came_out, rows_of
@@ -194,3 +194,13 @@ def test_one_statement_is_reprinted_from_the_accounts_page(launch, month, tmp_pa
     assert "Nguyễn Łukasik Nursery" in text_in(page)
     clerk.press("Esc")
     assert "000103  Nguyễn Łukasik Nursery" in clerk.sees
+
+
+def test_a_run_in_volumes_is_shown_one_at_a_time(launch, month, monkeypatch):
+    monkeypatch.setattr(statements, "VOLUME", 8)
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("3  Print")
+    clerk.fill({"Volume": "3"})
+    assert "volume 3 of 3" in clerk.sees and len(rows(clerk.screen.listing)) == 2

@@ -2,12 +2,13 @@
 
 import openpyxl
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import (
     QApplication,
+    QWidget,
 )
 
-from clerkapp.desktop.window import LISTED
+from clerkapp.desktop.window import LISTED, UNLISTED
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import MONTH
@@ -18,6 +19,22 @@ def test_every_field_has_a_name_and_its_own_access_key(launch, month, screen):
     clerk = launch()
     clerk.go(screen.capitalize())
     assert_reachable(clerk)
+
+
+def test_building_a_screen_flashes_no_window_that_would_take_the_keyboard(launch, month):
+    clerk, shown = launch(), []
+
+    class Watch(QObject):
+        def eventFilter(self, watched, event):
+            if event.type() == QEvent.Type.Show and isinstance(watched, QWidget) and watched.isWindow():
+                shown.append(type(watched).__name__)
+            return False
+
+    QApplication.instance().installEventFilter(watch := Watch())
+    for name in LISTED | UNLISTED:
+        clerk.window._made(name)
+    QApplication.instance().removeEventFilter(watch)
+    assert shown == []
 
 
 def test_so_has_every_field_of_an_account_and_its_forms(launch, month):

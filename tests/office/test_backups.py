@@ -3,6 +3,7 @@ from datetime import timedelta
 
 from clerkapp.office import backups, billing
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.outlook import outlook
 from clerkapp.office.reports import output
 from clerkapp.office.today import today
 from clerkapp.store import migrations, opening
@@ -87,6 +88,7 @@ def test_the_demo_moves_to_postgresql_and_back_with_every_export_and_report_the_
             office.everything(),
             [report(office, name, "2026-11", "1001") for name in output.REPORTS],
             today(office.desk)[:-2],
+            outlook(office.desk),
         )
         office.desk.close()
         return found

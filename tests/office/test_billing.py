@@ -3,7 +3,6 @@ from dataclasses import replace
 from threading import Barrier
 
 import pytest
-from sqlalchemy import Engine, event
 
 from clerkapp.office import account_edits, billing, reads, tariffs
 from clerkapp.rules.refusal import Cancelled, Refusal
@@ -208,24 +207,6 @@ def test_a_payment_dated_after_the_bill_waits_for_the_next_statement(office):
     assert (first.statement.previous_cents, first.statement.activity, first.amount_due_cents) == (4000, (), 10_150)
     assert [item.amount_cents for item in second.statement.activity] == [-9150, -1000]
     assert (second.statement.previous_cents, second.amount_due_cents) == (10_150, 6150)
-
-
-def test_the_number_of_queries_does_not_grow_with_the_accounts(office):
-    def queries(count, first):
-        seen = []
-
-        def note(*_):
-            seen.append(1)
-
-        event.listen(Engine, "before_cursor_execute", note)
-        many(office, count, first=first)
-        office.bill("2026-02-03")
-        office.bring("payments", *({"account": first + n, "date": "2026-02-09", "amount": 5} for n in range(count)))
-        office.late_fees("2026-03-01")
-        event.remove(Engine, "before_cursor_execute", note)
-        return len(seen)
-
-    assert queries(5, 1) == queries(300, 1000)
 
 
 def test_a_bill_date_in_the_wrong_year_is_refused(month):

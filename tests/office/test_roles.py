@@ -54,7 +54,8 @@ LEAST = {
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
-    backups.folder_of backups.second_folder_of backups.take backups.back_up backups.before backups.daily backups.ages
+    backups.folder_of backups.second_folder_of backups.take backups.back_up backups.before backups.alongside
+    backups.daily backups.ages
     restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
     staff.change_password output.printout output.as_bytes output.save_report statements.mark_printed statements.save"""
 FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {

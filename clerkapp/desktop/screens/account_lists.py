@@ -82,9 +82,9 @@ CHANGES: list[Column[tuple[Change, str, datetime]]] = [
     Column("When", lambda row: row[2]),
     Column("By", lambda row: row[1]),
     Column("What", lambda row: row[0].field.replace("_", " ").capitalize()),
-    Column("Was", lambda row: row[0].old.replace("\n", ", "), "wide"),
+    Column("Was", lambda row: row[0].old.replace("\n", ", "), "wide", least="0" * 40),
     Column("Became", lambda row: row[0].new.replace("\n", ", "), "wide"),
-    Column("Reason", lambda row: row[0].reason, "wide"),
+    Column("Reason", lambda row: row[0].reason, "wide", least="0" * 30),
 ]
 
 

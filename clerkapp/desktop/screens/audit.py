@@ -33,7 +33,9 @@ class AuditScreen(Screen):
         self.form.edited.connect(self.refresh)
         columns = [*account_lists.CHANGES[:2], _SUBJECT, *account_lists.CHANGES[2:]]
         self.listing = Listing(shell, "Audit trail", columns, "No change matches.", choose=self._open)
-        self.lay_out(look.column(look.title("Audit trail"), self.form), self.listing, grow=self.listing)
+        self.lay_out(
+            look.column(look.title("Audit trail"), look.row(self.form, look.STRETCH)), self.listing, grow=self.listing
+        )
         self.setFocusProxy(self.form.editors["search"])
 
     def refresh(self) -> None:

@@ -69,8 +69,10 @@ class MembersScreen(Screen):
         self.setFocusProxy(self.listing)
 
     def arrive(self, subject: Any) -> None:
-        self._view.setCurrentIndex(list(_VIEWS).index(subject or "all"))
+        self._view.setCurrentIndex(list(_VIEWS).index(subject if subject in _VIEWS else "all"))
         self.refresh()
+        if subject == "new":
+            account_forms.new_account(self)
 
     def refresh(self) -> None:
         self.load(list_accounts, self._show)

@@ -48,11 +48,15 @@ class PreviewScreen(Screen):
         self.view.setAccessibleName("The page")
         self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
         self._workbook_button = look.button("Save for Exce&l…", self._save_workbook)
+        self._volume = QComboBox()
+        self._volume_label = look.naming("&Volume", self._volume)
+        self._volume.activated.connect(self._turn_to_volume)
+        self._is_turning_volume = False
         self.listing = Listing(shell, "Statements", _COLUMNS, "")
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
         top = look.row(
-            *(self._title, look.STRETCH, self._which_label, self._which),
+            *(self._title, look.STRETCH, self._volume_label, self._volume, self._which_label, self._which),
             *(
                 self._print_button,
                 look.button("&Save as PDF…", self._save),
@@ -84,9 +88,23 @@ class PreviewScreen(Screen):
         for widget in (self.listing, self._which, self._which_label):
             widget.setVisible(is_run)
         self._workbook_button.setVisible(bool(self._printout.sheets))
+        self._volume.clear()
+        self._volume.addItems([str(n) for n in range(1, len(self._printout.volumes) + 1)])
+        self._volume.setCurrentIndex(self._printout.volume - 1)
+        for widget in (self._volume, self._volume_label):
+            widget.setVisible(len(self._printout.volumes) > 1)
         self._fit()
         self.setFocusProxy(self.listing if is_run else self._print_button)
-        self.setFocus()
+        (self._volume if self._is_turning_volume else self).setFocus()
+        self._is_turning_volume = False
+
+    def _turn_to_volume(self, place: int) -> None:
+        def show(printout: Printout) -> None:
+            self._is_turning_volume = True
+            self.shell.go("preview", printout)
+
+        self._volume.setCurrentIndex(self._printout.volume - 1)  # until the other is ready
+        self.run(self._printout.volumes[place], show)
 
     def _fit(self) -> None:
         """As wide as there is room for, up to the size of the paper."""

@@ -29,7 +29,7 @@ _SECTIONS = (
         "On statements",
         [
             Field("remit_address", "Mail payments to", "lines", "If not the address at left"),
-            Field("message", "Message", "lines", "Printed on each statement of the next bill run"),
+            Field("message", "Message to members", "lines", "Printed on each statement of the next bill run"),
         ],
         "&Cooperative",
     ),

@@ -2,21 +2,25 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
 
-from clerkapp.desktop.screens import account_forms
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.tile import Tile
-from clerkapp.office.today import CycleStatus, Today, today
+from clerkapp.office.desk import Desk
+from clerkapp.office.today import CycleStatus, Tally, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted, listed
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+if TYPE_CHECKING:
+    from clerkapp.office.outlook import Outlook
+
 Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
 
 
@@ -32,6 +36,18 @@ def _section(title: str, *rows: list[Tile]) -> look.Placeable:
     return look.column(look.heading(title), grid)
 
 
+def _outlook(desk: Desk) -> "Outlook":
+    from clerkapp.office.outlook import (
+        outlook,  # it brings in most of the office, which the first sight need not wait for
+    )
+
+    return outlook(desk)
+
+
+def _money(tally: Tally | None, none: str = "None") -> str:
+    return "Counting…" if tally is None else f"{tally.items:,}, for {dollars(tally.cents)}" if tally.items else none
+
+
 class TodayScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -39,59 +55,55 @@ class TodayScreen(Screen):
         self._page = QScrollArea(widgetResizable=True)
         self._page.setFrameShape(QFrame.Shape.NoFrame)
         self._page.setAccessibleName("Today")
+        self._outlook: Outlook | None = None
         self._warning = Banner()
         shell.backed_up.connect(lambda: self.refresh() if self.isVisible() else None)
         self.lay_out(self._title, self._warning, self._page, grow=self._page)
 
     def refresh(self) -> None:
-        self.load(today, self._show)
+        self.load(today, self._show_first)
 
-    def _show(self, status: Today) -> None:
+    def _show_first(self, status: Today) -> None:
+        """The slower figures stay as they last were, or say that they are coming."""
+        self._show(status, self._outlook)
+        self.load(_outlook, partial(self._show, status), "outlook")
+
+    def _show(self, status: Today, slower: "Outlook | None") -> None:
+        self._outlook = slower
         day, go = status.day, self.shell.go
         self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
         self._warning.say(status.warning, "warning")
-        if status.accounts:
-            sections = [self._cycle(status, cycle) for cycle in status.cycles]
-            payments, fees, owed = status.payments, status.late_fees, status.owed
+        if status.has_accounts:
+            sections = [
+                self._cycle(status, cycle, slower.unusual[cycle.cycle] if slower else 0) for cycle in status.cycles
+            ]
             money = [
-                Tile(
-                    "Payments today",
-                    f"{payments.items:,}, for {dollars(payments.cents)}" if payments.items else "None yet",
-                    partial(go, "payments"),
-                ),
-                Tile(
-                    "Late fees to assess",
-                    f"{fees.items:,}, for {dollars(fees.cents)}" if fees.items else "None",
-                    partial(go, "late fees"),
-                ),
-                Tile(
-                    "Owed by members",
-                    f"{dollars(owed.cents)} on {counted(owed.items, 'account')}",
-                    partial(go, "members", "owing"),
-                ),
+                Tile("Payments today", _money(status.payments, "None yet"), partial(go, "payments")),
+                Tile("Late fees to assess", _money(slower.late_fees if slower else None), partial(go, "late fees")),
+                Tile("Owed by members", _money(slower.owed if slower else None), partial(go, "members", "owing")),
             ]
             if status.open_drawers:
                 money.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
-            if status.draft_due:
+            if slower and slower.draft_due:
                 money.append(
                     Tile(
-                        "Bank draft to write", f"For {month_and_day(status.draft_due)}", partial(go, "bank"), "warning"
+                        "Bank draft to write", f"For {month_and_day(slower.draft_due)}", partial(go, "bank"), "warning"
                     )
                 )
             if month := status.month_to_close:
                 money.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
-            if status.final_bills:
+            if slower and slower.final_bills:
                 money.append(
                     Tile(
                         "Final bills to post",
-                        counted(status.final_bills, "closed account"),
+                        counted(slower.final_bills, "closed account"),
                         partial(go, "members", "closed"),
                         "warning",
                     )
                 )
             sections += [
                 _section("Money", money),
-                *self._service(status),
+                *(self._service(status, slower) if slower else ()),
                 _section("Safekeeping", [self._backup(status)]),
             ]
         else:
@@ -99,13 +111,16 @@ class TodayScreen(Screen):
                 Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
                 Tile("Your rates", "See them, and enter riders", partial(go, "tariffs")),
                 Tile("Move in", "From your old system's files", partial(go, "imports", "moving in")),
-                Tile("Add an account", "One at a time", partial(account_forms.new_account, self)),
+                Tile("Add an account", "One at a time", partial(go, "members", "new")),
             ]
             sections = [_section("Getting started", first)]
         had_focus = self.isVisible() and (self.hasFocus() or self.isAncestorOf(self.window().focusWidget() or self))
+        focused = self.window().focusWidget()
+        was_on = focused.text().replace("&", "") if isinstance(focused, Tile) else None
         self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
         tiles = body.findChildren(Tile)
-        self.setFocusProxy(next((tile for tile in tiles if tile.tone == "info"), tiles[0]))
+        wanted = [tile for tile in tiles if tile.text() == was_on] or [tile for tile in tiles if tile.tone == "info"]
+        self.setFocusProxy((wanted or tiles)[0])
         if had_focus:
             self.setFocus()
 
@@ -121,8 +136,8 @@ class TodayScreen(Screen):
             tone,
         )
 
-    def _service(self, status: Today) -> list[look.Placeable]:
-        go, prepaid, due, tiles = self.shell.go, status.prepaid, status.due_for_cutoff, []
+    def _service(self, status: Today, slower: "Outlook") -> list[look.Placeable]:
+        go, prepaid, due, tiles = self.shell.go, slower.prepaid, slower.due_for_cutoff, []
         if prepaid.accounts:
             is_run = prepaid.last_run == status.day
             low, off = (
@@ -151,18 +166,18 @@ class TodayScreen(Screen):
             tiles.append(
                 Tile("Due for cut-off", f"{due.items:,}, for {dollars(due.cents)}", partial(go, "collections"))
             )
-        if status.broken_agreements:
+        if slower.broken_agreements:
             tiles.append(
                 Tile(
                     "Broken agreements",
-                    f"{status.broken_agreements:,}",
+                    f"{slower.broken_agreements:,}",
                     partial(go, "collections", "agreements"),
                     "warning",
                 )
             )
         return [_section("Prepaid and collections", tiles)] if tiles else []
 
-    def _cycle(self, status: Today, cycle: CycleStatus) -> look.Placeable:
+    def _cycle(self, status: Today, cycle: CycleStatus, unusual: int) -> look.Placeable:
         go, name, run = self.shell.go, cycle.cycle, cycle.runs[0] if cycle.runs else None
         read = cycle.to_bill - cycle.unread
         # Accounts left over from a run do not start the month again until one of them can be billed.
@@ -214,7 +229,7 @@ class TodayScreen(Screen):
         ]
         exceptions = [
             (cycle.unread, "meter", "unread", partial(go, "reads", ("unread", name))),
-            (cycle.unusual, "unusual read", "", partial(go, "reads", ("unusual", name))),
+            (unusual, "unusual read", "", partial(go, "reads", ("unusual", name))),
             (cycle.held, "account", "held", partial(go, "members", "held")),
         ]
         flagged = [

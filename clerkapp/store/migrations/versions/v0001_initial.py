@@ -456,6 +456,7 @@ def _create_tables() -> None:
         sa.UniqueConstraint("account_id", "start_date", "revision", name="uq_bill_account_id_start_date_revision"),
     )
     op.create_index("ix_bill_run_id", "bill", ["run_id"])
+    op.create_index("ix_bill_use", "bill", ["account_id", "start_date", "revision", "end_date", "kwh"])
     op.create_table(
         "budget",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -683,7 +684,14 @@ def _create_tables() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_entry"),
         sa.UniqueConstraint("once", name="uq_entry_once"),
     )
-    op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents"])
+    op.create_index("ix_entry_account_id", "entry", ["account_id", "date", "amount_cents", "link_id"])
+    op.create_index(
+        "ix_entry_fund",
+        "entry",
+        ["fund", "account_id"],
+        sqlite_where=sa.text("fund IS NOT NULL"),
+        postgresql_where=sa.text("fund IS NOT NULL"),
+    )
     op.create_index("ix_entry_month", "entry", ["month"])
     op.create_index("ix_entry_receipt_number", "entry", ["receipt_number"])
     op.create_table(

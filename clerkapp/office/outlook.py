@@ -1,0 +1,42 @@
+"""The figures on Today that take a look at every account."""
+
+from collections import Counter
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.office import prepaid_accounts
+from clerkapp.office.bank_drafts import due_dates_in
+from clerkapp.office.cutoffs import overdue
+from clerkapp.office.desk import Desk
+from clerkapp.office.late_fees import fees_fallen_due
+from clerkapp.office.plans import agreements_in
+from clerkapp.office.reads import load_stops
+from clerkapp.office.today import Tally, tally
+from clerkapp.store import accounts, bills, ledger
+
+
+class Outlook(NamedTuple):
+    unusual: Counter[str]  # reads, by cycle
+    late_fees: Tally
+    owed: Tally
+    final_bills: int
+    due_for_cutoff: Tally
+    broken_agreements: int
+    prepaid: prepaid_accounts.Overview
+    draft_due: date | None
+
+
+def outlook(desk: Desk) -> Outlook:
+    day = desk.today
+    with desk.reading() as books:
+        stops = desk.each("Looking over the reads", load_stops(books, day, accounts.load(books)), every=1000)
+        return Outlook(
+            Counter(stop.account.profile.cycle for stop in stops if stop.is_due and stop.verdict(stop.present).is_odd),
+            tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
+            tally([cents for cents in ledger.balances(books).values() if cents > 0]),
+            len(bills.awaiting_final_bill(books)),
+            tally([row.arrears.cents for row in overdue(books, day) if not row.protected]),
+            sum(row.state == "Broken" for row in agreements_in(books, day)),
+            prepaid_accounts.overview_in(books, day),
+            next(iter(due_dates_in(books)), None),
+        )

@@ -1,0 +1,123 @@
+"""The benchmark: python -m tests.benchmarks FOLDER [PART ...]. It is no part of the test run, and needs Linux.
+
+FOLDER keeps the invented cooperatives between runs. The parts are month, tariffs, window and scale.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from statistics import median
+
+from clerkapp.office import cooperative, restoring
+from clerkapp.office.demo.history import make_demo
+from tests.benchmarks import urdb
+from tests.postgresql import running_server
+
+ACCOUNTS = 15_000
+JOBS = ("import", "prepaid run", "bill run", "statements", "aging", "late fees", "check")
+
+
+def run(module, *words):
+    command = [sys.executable, "-m", f"tests.benchmarks.{module}", *map(str, words)]
+    lines = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.splitlines()
+    return json.loads(lines[-1]) if lines else None
+
+
+@contextmanager
+def copy_of(folder, accounts, months):
+    made = folder / f"{accounts}-{months}.db"
+    if not made.exists():
+        make_demo(made, datetime.now, lambda *_: None, accounts, months)
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        path = shutil.copy(made, Path(scratch) / "books.db")
+        os.sync()
+        yield path
+
+
+def job(name, path):
+    return run("jobs", name, path, path.parent)
+
+
+def all_jobs(folder, accounts, months):
+    with copy_of(folder, accounts, months) as path:
+        job("prepare", path)
+        found = {name: job(name, path) for name in JOBS}
+    for name, (seconds, peak) in found.items():
+        print(f"{accounts:,} accounts, month {months + 1}, {name}: {seconds:.2f} s, {peak:.0f} MB")
+    return found
+
+
+def month(folder):
+    floor = median(run("floors", "bills", ACCOUNTS) for _ in range(3))
+    print(f"The bills floor: {floor:.2f} s")
+    for name in ("bill run", "bill run, less its backup"):
+        times = []
+        for months in (0, 12):
+            tries = []
+            for _ in range(3):
+                with copy_of(folder, ACCOUNTS, months) as path:
+                    tries.append(job(name, path)[0])
+            times.append(median(tries))
+        print(
+            f"{name}: {times[0]:.2f} s, {times[0] / floor:.1f} x the floor; "
+            f"in month 13 {times[1]:.2f} s, {times[1] / times[0]:.2f} x"
+        )
+    seconds = all_jobs(folder, ACCOUNTS, 12)["statements"][0]
+    canvas, platypus = run("floors", "canvas", ACCOUNTS), run("floors", "platypus", 300) * ACCOUNTS / 300
+    print(
+        f"statements: {seconds / canvas:.2f} x the canvas floor of {canvas:.1f} s, {seconds / platypus:.2f} x platypus"
+    )
+
+
+def tariffs(_):
+    ours, theirs = urdb.seconds()
+    print(f"URDB tariffs: {ours:.2f} s, against PySAM's {theirs:.2f} s: {theirs / ours:.1f} times as fast")
+
+
+def _launch(*words):
+    times = []
+    for _ in range(6):
+        start = time.perf_counter()
+        run("launch", *words)
+        times.append(time.perf_counter() - start)
+    return median(times[1:])
+
+
+def _window(kind, place, scratch):
+    for name, waits in run("window", place, scratch).items():
+        print(f"{kind}, {name}: {' ms, at most '.join(map(str, waits))} ms")
+    empty, ours = _launch(), _launch("--db", place)
+    print(f"{kind}, launch to Today: {ours:.2f} s, {ours / empty:.1f} x an empty window's {empty:.2f} s")
+
+
+def window(folder):
+    with copy_of(folder, ACCOUNTS, 12) as path:
+        _window("SQLite", path, path.parent)
+    with copy_of(folder, ACCOUNTS, 12) as path, running_server(is_durable=True) as server:
+        with closing(cooperative.open_desk(path, "benchmark", datetime.now)) as desk:
+            restoring.move(desk, address := server.new_database())
+        _window("PostgreSQL", address, path.parent)
+
+
+def scale(folder):
+    small, large = (all_jobs(folder, accounts, 0) for accounts in (ACCOUNTS, 10 * ACCOUNTS))
+    print("Ten times the accounts: " + ", ".join(f"{name} {large[name][0] / small[name][0]:.1f} x" for name in JOBS))
+
+
+if __name__ == "__main__":
+    sys.stdout.reconfigure(line_buffering=True)
+    (kept := Path(sys.argv[1]).absolute()).mkdir(exist_ok=True)
+    os.environ |= {
+        "CLERKAPP_HOME": str(kept / "home"),
+        "QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen"),
+    }
+    for part in (month, tariffs, window, scale):
+        if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
+            part(kept)

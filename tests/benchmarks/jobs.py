@@ -1,0 +1,55 @@
+"""One job in a process of its own, which prints its seconds and its peak memory in MB. Start-up is not counted."""
+
+import json
+import resource
+import sys
+import time
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from clerkapp.office import billing, cooperative, exports, importing, late_fees, statements
+from clerkapp.office.check import check
+from clerkapp.office.collector import tune_collector
+from clerkapp.office.places import place_of
+from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.reports import output
+
+
+def jobs(desk, folder):
+    plan, month = billing.plan_run(desk, {"date": str(desk.today)}), desk.today.replace(day=1)
+    new = folder / "new.db"
+
+    def prepare():
+        for kind in ("accounts", "reads"):
+            exports.save_sheet(exports.export(desk, kind), folder / f"{kind}.csv")
+        cooperative.create(new, "New", "benchmark", datetime.now)
+
+    def bring_in():
+        fresh = cooperative.open_desk(new, "benchmark", datetime.now)
+        for kind in ("accounts", "reads"):
+            importing.import_table(fresh, kind, importing.load_table(kind, folder / f"{kind}.csv"), kind)
+
+    def prove():
+        assert check(desk) == []
+
+    return {
+        "prepare": prepare,
+        "import": bring_in,
+        "prepaid run": lambda: run_prepaid(desk, desk.today),
+        "bill run": lambda: billing.post_bills(desk, plan),
+        "bill run, less its backup": lambda: billing.post_bills(replace(desk, backs_up=False), plan),
+        "statements": lambda: statements.save_all(desk, desk.today, folder / "statements.pdf"),
+        "aging": lambda: output.run_report(desk, "aging", month),
+        "late fees": lambda: late_fees.post_late_fees(desk, plan.due_date + timedelta(1)),
+        "check": prove,
+    }
+
+
+if __name__ == "__main__":
+    name, place, folder = sys.argv[1:]
+    job = jobs(cooperative.open_desk(place_of(place), "benchmark", datetime.now), Path(folder))[name]
+    tune_collector()
+    start = time.perf_counter()
+    job()
+    print(json.dumps([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
