@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -7,11 +8,15 @@ from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
 from clerkapp.office import cooperative
-from tests.postgresql import running_server
+from tests.postgresql import running_server, spare_port
 from tests.sample_office import SampleOffice, noon
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# The path is relative, because Qt would split it at a drive's colon.
+os.environ.setdefault(
+    "QT_QPA_PLATFORM", f"offscreen:configfile={os.path.relpath(Path(__file__).parent)}/desktop/screen.json"
+)
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # never the real one
+os.environ["CUPS_SERVER"] = f"127.0.0.1:{spare_port()}"  # nor the real printers
 
 # Shrinking a failure that needs a database takes minutes, so it is left for whoever has one to look into.
 settings.register_profile(

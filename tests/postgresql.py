@@ -22,6 +22,11 @@ on_both_databases = pytest.mark.parametrize("office", ["sqlite", "postgresql"], 
 on_postgresql = pytest.mark.parametrize("office", ["postgresql"], indirect=True)
 
 
+def spare_port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
 class Server:
     def __init__(self, port):
         self.port, self._numbers, self._template = port, count(), None
@@ -53,9 +58,10 @@ class Server:
 
 @contextmanager
 def running_server(*, is_durable=False):
-    found = [*sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")), *filter(None, [shutil.which("initdb")])]
+    debians = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) if os.name == "posix" else []
+    found = [*debians, *filter(None, [shutil.which("initdb")])]
     if not found:
-        (pytest.fail if os.environ.get("CLERKAPP_NEEDS_POSTGRESQL") else pytest.skip)(
+        (pytest.fail if os.environ.get("CLERKAPP_NEEDS_SERVERS") else pytest.skip)(
             "PostgreSQL's initdb is not installed"
         )
     tools, folder = Path(found[-1]).parent, Path(tempfile.mkdtemp())
@@ -63,8 +69,7 @@ def running_server(*, is_durable=False):
     (folder / "password").write_text(PASSWORD)
     if user:
         shutil.chown(folder, "postgres")
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
+    port = spare_port()
 
     def run(tool, *words):
         subprocess.run(

@@ -39,6 +39,7 @@ class Jobs(QObject):
         self._running: set[Job] = set()
         self._loads: dict[object, Job] = {}
         self.current: Job | None = None
+        self._is_shut = False
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -77,6 +78,7 @@ class Jobs(QObject):
             self.current.cancelled = True
 
     def shut_down(self) -> None:
+        self._is_shut = True
         for job in self._running:
             job.cancelled = True
         self._threads.shutdown(cancel_futures=True)
@@ -90,8 +92,9 @@ class Jobs(QObject):
                 job.error = error
             self._finished.emit(job)
 
-        self._running.add(job)
-        self._threads.submit(attempt)
+        if not self._is_shut:  # a timer may fire just after the window has closed
+            self._running.add(job)
+            self._threads.submit(attempt)
         return job
 
     def _deliver(self, job: Job) -> None:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QCommandLinkButton, QProgressBar, QWidget
 
 from clerkapp.desktop.jobs import Jobs
+from clerkapp.desktop.manual import open_manual
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.connecting import ask_for_server
@@ -47,7 +48,7 @@ class StartWindow(QWidget):
                 "Try the &demo", "An invented cooperative, with this month's reads waiting to be billed.", self._demo
             ),
         ]
-        intro = look.label("Billing for an electric cooperative's office.", soft=True)
+        intro = look.label("Billing for an electric cooperative's office. F1 opens the manual.", soft=True)
         layout = look.column(
             look.title("Welcome to clerkapp"), intro, self.banner, *choices, self._bar, look.STRETCH, spacing=10
         )
@@ -154,6 +155,8 @@ class StartWindow(QWidget):
         if event.key() == Qt.Key.Key_Escape:
             self.jobs.cancel()
             self.banner.dismiss()
+        elif event.key() == Qt.Key.Key_F1:
+            open_manual("start")
         super().keyPressEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

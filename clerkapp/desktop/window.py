@@ -10,17 +10,19 @@ from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKe
 from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
 
 from clerkapp.desktop.guard import Guard
+from clerkapp.desktop.manual import open_manual
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.access_keys import assign_access_keys
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.search_box import SearchBox
-from clerkapp.office import exports, settings, staff
+from clerkapp.office import exports, places, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS
+from clerkapp.office.this_pc import home
 
 # Each screen's module and class. It is loaded when first shown, so that starting is quick.
 # These are in the order of the side list, and each has Ctrl and its key.
@@ -51,7 +53,9 @@ UNLISTED = {
     "staff": "staff.StaffScreen",
     "tariff": "tariff_editor.TariffEditor",
 }
-MENU_KEYS = "fg"
+# The side list marks these for the screens that belong under them.
+_UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
+_LEAST_WIDTH_FOR_SIDE = 1100
 _SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
 
 
@@ -83,6 +87,8 @@ class MainWindow(QMainWindow):
         whole = look.row(side, divider, look.column(top, self._stack, grow=self._stack, spacing=4))
         whole.setSpacing(0)
         self.setCentralWidget(look.panel(whole, 0))
+        for widget in (side, divider):  # on a narrow screen, the Go menu stands in for it
+            widget.setHidden(self.screen().availableSize().width() < _LEAST_WIDTH_FOR_SIDE)
         self._add_menus()
         self._add_progress()
         shell.going.connect(self.go)
@@ -152,6 +158,14 @@ class MainWindow(QMainWindow):
         go.addSeparator()
         for name, key in _SCREEN_KEYS.items():
             add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
+        go.addSeparator()
+        for text, name in (("Drawers", "drawers"), ("Bank draft", "bank"), ("Month end", "month end")):
+            add(go, text, partial(self.go, name))
+        manual = self.menuBar().addMenu("&Help")
+        add(manual, "&Help for this screen", self._help, "F1")
+        add(manual, "&Getting started", partial(open_manual, "start"))
+        add(manual, "&Keys", partial(open_manual, "keys"))
+        add(manual, "&About clerkapp", self._about)
         assign_access_keys(self.menuBar())
 
     def _add_progress(self) -> None:
@@ -202,6 +216,18 @@ class MainWindow(QMainWindow):
         self._screens, self._trail = {}, []
         self.go("today")
 
+    def _help(self) -> None:
+        open_manual(self.screen_shown.help_topic or self._trail[-1])
+
+    def _about(self) -> None:
+        from importlib.metadata import version
+
+        text = (
+            f"clerkapp {version('clerkapp')}\n\nThese books: {places.in_words(self.shell.desk.place)}\n\nThis "
+            f"PC's settings and error log: {home()}"
+        )
+        dialogs.inform(self, "About clerkapp", f"{text}\n\nIt uses Qt and PySide6 under the LGPL, version 3.")
+
     def _find(self) -> None:
         self.search.setFocus()
         self.search.selectAll()
@@ -236,15 +262,20 @@ class MainWindow(QMainWindow):
             "warm up", lambda _: [_from_screens((LISTED | UNLISTED)[name]) for name in names], loaded, lambda _: None
         )
 
+    def _mark_side(self) -> None:
+        name = next(step for step in reversed(self._trail) if step not in ("preview", "rebill"))
+        name = _UNDER.get(name, name)
+        self._side.setCurrentRow(list(LISTED).index(name) if name in LISTED else -1)
+
     def _show(self, trail: list[str]) -> Screen | None:
         if self._trail[-2:] == ["tariff", "preview"] and trail[-1] != "tariff":
             self.go_back()  # the editor behind the preview may hold unsaved work
         if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave(trail[-1]):
-            self._side.setCurrentRow(list(LISTED).index(self._trail[0]))
+            self._mark_side()
             return None
         name, self._trail = trail[-1], trail
         self._stack.setCurrentWidget(self._made(name))
-        self._side.setCurrentRow(list(LISTED).index(trail[0]))
+        self._mark_side()
         self.screen_shown.banner.dismiss()
         self.screen_shown.setFocus()
         return self.screen_shown
@@ -269,7 +300,9 @@ class MainWindow(QMainWindow):
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() != Qt.Key.Key_Escape:
+        if event.key() == Qt.Key.Key_F1:  # passed on by a dialog
+            self._help()
+        elif event.key() != Qt.Key.Key_Escape:
             super().keyPressEvent(event)
         elif self.shell.jobs.current:
             self.shell.jobs.cancel()

@@ -82,7 +82,7 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
             "If you have already paid, thank you. Please call to be sure that we have your payment.",
         ]
         draw_letter(pen, row.account, "Cut-off notice", day, paragraphs, letterhead, logo)
-    return Printout(f"Cut-off notices {day.isoformat()}", pen.finish())
+    return Printout(f"Cut-off notices {day.isoformat()}", pen.finish(), kind="notices")
 
 
 def field_orders(desk: Desk, ids: Collection[int]) -> Printout:

@@ -63,4 +63,4 @@ def power_factor_notice(desk: Desk, account_id: int) -> Printout:
     paragraphs.append("Please call us if you would like to talk over ways to correct it.")
     pen = Pen("Power-factor notice", letterhead.name)
     draw_letter(pen, account, "Power-factor notice", day, paragraphs, letterhead, logo)
-    return Printout(f"Power-factor notice {account.number}", pen.finish())
+    return Printout(f"Power-factor notice {account.number}", pen.finish(), kind="notices")

@@ -187,4 +187,4 @@ def print_receipt(desk: Desk, number: int) -> Printout:
         taken, (letterhead, logo) = receipts.one(books, number), stationery(books)
     pen = Pen(f"Receipt {number}", letterhead.name)
     draw_receipt(pen, taken, letterhead, logo)
-    return Printout(f"Receipt {number}", pen.finish())
+    return Printout(f"Receipt {number}", pen.finish(), kind="receipts")

@@ -120,7 +120,7 @@ def low_credit_notices(desk: Desk) -> Printout:
     pen = Pen("Low-credit notices", letterhead.name)
     for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.zip)):
         draw_letter(pen, row.account, "Low credit", day, _low_credit_letter(row, day, policy), letterhead, logo)
-    return Printout(f"Low-credit notices {day.isoformat()}", pen.finish())
+    return Printout(f"Low-credit notices {day.isoformat()}", pen.finish(), kind="notices")
 
 
 def _statement(account: Account, rate: str, month: Month, entries: Sequence[Entry]) -> PrepaidMonth:
@@ -167,4 +167,4 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
         draw_prepaid_statement(
             pen, _statement(account, f"{version.code}, {version.name}", priced, ledgers[account.id]), letterhead, logo
         )
-    return Printout(title, pen.finish())
+    return Printout(title, pen.finish(), kind="statements")

@@ -99,6 +99,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("approval_limit", cents()),
         cells.need("idle_minutes", whole(1, 600)),
         cells.get("second_backup_folder", lambda text: text if text == old.second_backup_folder else _folder(text), ""),
+        cells.need("stub_inches", number(Decimal("3.5"), 4, 3)),
     )
     if not new.is_whole_month(new.standard_month_days):
         raise Refusal("it must lie between the shortest and the longest month", "standard_month_days")

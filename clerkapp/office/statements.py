@@ -13,6 +13,7 @@ from clerkapp.office.printouts import Placed, Printout
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.statement import draw_statement
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import bills, settings
 
@@ -26,6 +27,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
         letterheads = {run.id: run.letterhead for run in bills.runs(books)}
         logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
         logos = {key: settings.logo(books, key) for key in logo_ids if key is not None}
+        stub_inches = settings.load(books, Policy).stub_inches  # of the paper now in use, even for a reprint
         pen, index = None, list[Placed]()
         for first in range(0, len(bill_ids), _BATCH):
             batch = bill_ids[first : first + _BATCH]
@@ -36,7 +38,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
                 letterhead, body = letterheads[bill.run_id], bill.statement
                 pen = pen or Pen(title, letterhead.name)
                 start = pen.pages
-                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0))
+                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0), stub_inches)
                 index.append(
                     Placed(
                         body.account,
@@ -49,7 +51,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
     if pen is None:
         raise Refusal("There are no statements to print.")
     desk.step("Finishing the PDF")
-    return Printout(title, pen.finish(), index)
+    return Printout(title, pen.finish(), index, kind="statements")
 
 
 def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) -> Printout:

@@ -35,6 +35,7 @@ class Tally(NamedTuple):
 class Today(NamedTuple):
     day: date
     has_accounts: bool
+    is_setting_up: bool
     cycles: Sequence[CycleStatus]
     payments: Tally
     open_drawers: int
@@ -60,11 +61,8 @@ def today(desk: Desk) -> Today:
         book, rates = load_rate_book(books), progress.rates_by_cycle(books, day)
         reads = progress.reads_by_cycle(books, day, settings.load(books, Policy).shortest_month_days)
         held = progress.count_by_cycle(books, held_accounts(books).keys())
-        recent = [
-            run
-            for run in bills.runs(books)
-            if run.bills and run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS
-        ]
+        posted = [run for run in bills.runs(books) if run.bills]
+        recent = [run for run in posted if run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS]
         cycles = []
         for cycle in sorted(rates, key=lambda cycle: (len(cycle), cycle)):
             versions = [version for rate in rates[cycle] if not (version := book.terms_of_rate(rate, day)).prepaid]
@@ -77,6 +75,7 @@ def today(desk: Desk) -> Today:
         return Today(
             day,
             bool(rates),
+            not posted and (bool(cycles) or not rates),  # an office of prepaid accounts alone never posts a run
             cycles,
             tally([taken.standing_cents for taken in receipts.entered_on(books, day) if not taken.void_reason]),
             sum(drawer.last_count is None for drawer in drawers.every(books)),

@@ -19,7 +19,6 @@ from clerkapp.rules.money import ZERO, dollars, figure, round_to
 from clerkapp.rules.policy import Letterhead
 from clerkapp.rules.statement import CHART_MONTHS, Activity, Bill, stub_code
 
-STUB_TOP = PAGE_HEIGHT - 3.5 * INCH
 _SIDE = WINDOW_SHOWS_TO_X + 5
 _SIDE_WIDTH = RIGHT - _SIDE
 _LATER_TOP = 84.0
@@ -27,13 +26,13 @@ _LISTED_ENTRIES = 5
 _BAR_POINTS = 0.96  # four dots at 300 dpi, eight at 600
 
 
-def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None) -> None:
-    statement = bill.statement
+def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None, stub_inches: Decimal) -> None:
+    statement, stub_top = bill.statement, PAGE_HEIGHT - float(stub_inches) * INCH
     draw_letterhead(pen, letterhead, logo)
     pen.bookmark(f"{statement.account}  {statement.mail_to[0]}")
     listed = len(statement.activity) + len(statement.after_charges) <= _LISTED_ENTRIES or not statement.activity
     rows = body_rows(bill, () if listed else statement.activity)
-    pages = paginate(rows, STUB_TOP - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
+    pages = paginate(rows, stub_top - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
 
     _identity(pen, bill, len(pages))
     draw_mailing_address(pen, statement.mail_to)
@@ -42,8 +41,8 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
     y = _chart(pen, bill, y + 22)
     if letterhead.message:
         pen.rule(_SIDE, RIGHT, y + 9)
-        pen.block(_SIDE, y + 14, letterhead.message, 9, _SIDE_WIDTH, STUB_TOP - 8 - (y + 14))
-    _stub(pen, bill, letterhead)
+        pen.block(_SIDE, y + 14, letterhead.message, 9, _SIDE_WIDTH, stub_top - 8 - (y + 14))
+    _stub(pen, bill, letterhead, stub_top)
     for number, page in enumerate(pages, 1):
         top = WINDOW_SHOWS_TO_Y
         if number > 1:
@@ -171,8 +170,8 @@ def _chart(pen: Pen, bill: Bill, y: float) -> float:
     return base + 30
 
 
-def _stub(pen: Pen, bill: Bill, letterhead: Letterhead) -> None:
-    statement, top = bill.statement, STUB_TOP
+def _stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
+    statement = bill.statement
     heading, amount, when = _what_to_pay(bill)
     owes = bill.amount_due_cents > 0 and not statement.is_drafted
     may_be_late = owes and not statement.corrected_on

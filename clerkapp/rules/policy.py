@@ -46,6 +46,7 @@ class Policy:
     approval_limit_cents: int = 10_000
     idle_minutes: int = 15
     second_backup_folder: str = ""
+    stub_inches: Decimal = Decimal("3.5")
 
     def is_whole_month(self, days: int) -> bool:
         return self.shortest_month_days <= days <= self.longest_month_days

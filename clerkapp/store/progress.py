@@ -54,3 +54,7 @@ def reads_by_cycle(books: Books, day: date, fresh_days: int) -> dict[str, tuple[
         .where(account.c.end_date.is_(None), account.c.start_date < day, ~on_prepaid, is_due)
     )
     return {cycle: (due, unread) for cycle, due, unread in books.rows(query.group_by(account.c.cycle))}
+
+
+def count_accounts(books: Books) -> int:
+    return int(books.value(select(func.count()).where(~account.c.is_withdrawn)))

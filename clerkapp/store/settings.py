@@ -16,7 +16,7 @@ Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock)
 _NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
 
 
-MOVED_TO, RECOVERY_HASH = "moved to", "recovery code"
+MOVED_TO, RECOVERY_HASH, RATES_CHOSEN = "moved to", "recovery code", "rates chosen"
 
 
 class Change(NamedTuple):

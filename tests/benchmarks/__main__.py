@@ -116,8 +116,9 @@ if __name__ == "__main__":
     (kept := Path(sys.argv[1]).absolute()).mkdir(exist_ok=True)
     os.environ |= {
         "CLERKAPP_HOME": str(kept / "home"),
-        "QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen"),
+        "QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen:configfile=tests/desktop/screen.json"),
     }
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each launch would compile the program
     for part in (month, tariffs, window, scale):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(kept)

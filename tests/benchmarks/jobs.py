@@ -1,7 +1,7 @@
 """One job in a process of its own, which prints its seconds and its peak memory in MB. Start-up is not counted."""
 
 import json
-import resource
+import re
 import sys
 import time
 from dataclasses import replace
@@ -14,6 +14,11 @@ from clerkapp.office.collector import tune_collector
 from clerkapp.office.places import place_of
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.office.reports import output
+
+
+def peak_megabytes():
+    """Of this process alone. getrusage would count its parent's peak too."""
+    return int(re.search(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
 
 
 def jobs(desk, folder):
@@ -52,4 +57,4 @@ if __name__ == "__main__":
     tune_collector()
     start = time.perf_counter()
     job()
-    print(json.dumps([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024]))
+    print(json.dumps([time.perf_counter() - start, peak_megabytes()]))

@@ -46,6 +46,7 @@ def main(place, folder):
     program = app.Program("benchmark", datetime.now)
     program.begin(place_of(place))
     clerk, found = Clerk(program), {}
+    clerk.patience = 900
     clerk.settle()
     until = time.monotonic() + 1  # a clerk looks at Today for a moment
     clerk.wait_for(lambda: time.monotonic() > until)
@@ -72,7 +73,8 @@ def main(place, folder):
     device.setOutputFileName(str(Path(folder) / "printed.pdf"))
     pdf, shell = clerk.screen._printout.pdf, clerk.window.shell
     found["stall in printing"] = longest_stall(
-        clerk, lambda: shell.run(lambda desk: printer.print_pages(device, pdf, range(20), desk.progress), print)
+        clerk,
+        lambda: shell.run(lambda desk: printer.send(device, pdf, [range(20)], printer.Offset(), desk.progress), print),
     )
     print(json.dumps(found), flush=True)
     clerk.window.close()

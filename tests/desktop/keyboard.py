@@ -15,14 +15,15 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QPlainTextEdit,
+    QScrollArea,
     QTabBar,
     QTabWidget,
     QWidget,
 )
 
-from clerkapp.desktop.widgets.access_keys import key_of
+from clerkapp.desktop.manual import Manual
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, key_of
 from clerkapp.desktop.widgets.banner import Banner
-from clerkapp.desktop.window import MENU_KEYS
 from tests.printing.reading import pages_of, text_in
 
 
@@ -35,6 +36,8 @@ def rows(listing):
 
 
 class Clerk:
+    patience = 45  # seconds
+
     def __init__(self, program):
         self.program, self.keys = program, 0
 
@@ -53,7 +56,8 @@ class Clerk:
     @property
     def front(self):
         start = self.program.start
-        return self.dialog or (start if start and start.isVisible() else self.window)
+        reading = (one for one in QApplication.topLevelWidgets() if isinstance(one, Manual) and one.isVisible())
+        return next(reading, None) or self.dialog or (start if start and start.isVisible() else self.window)
 
     @property
     def message(self):
@@ -64,7 +68,7 @@ class Clerk:
         return "\n".join(label.text() for label in self.front.findChildren(QLabel) if label.isVisible())
 
     def wait_for(self, condition):
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + self.patience
         QApplication.processEvents()
         while not condition():
             assert time.monotonic() < deadline, "the window never settled"
@@ -228,4 +232,5 @@ def assert_reachable(clerk):
         tabs[0].setCurrentIndex(was)
     clerk.settle()
     least = clerk.front.minimumSizeHint()
+    assert clerk.front is not clerk.dialog or not clerk.dialog.findChild(QScrollArea), "it is too big for the screen"
     assert least.width() <= 1366 and least.height() <= 690

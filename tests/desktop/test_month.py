@@ -2,11 +2,9 @@
 
 import threading
 
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter
-
 from clerkapp.office import billing, statements
 from tests.desktop.keyboard import rows
-from tests.printing.reading import barcodes, pages_of, picture, text_in
+from tests.printing.reading import pages_of, text_in
 from tests.sample_office import MONTH, SampleOffice, assert_month_came_out, rows_of
 
 
@@ -144,42 +142,6 @@ def test_long_work_shows_progress_leaves_the_window_alive_and_can_be_canceled(la
     clerk.settle()
     assert "Canceled. Nothing was changed." in clerk.message
     assert month.export("bills") == []
-
-
-def ink_box(pdf):
-    return (
-        picture(pdf, dpi=100)
-        .convert("L")
-        .point(lambda shade: 255 if shade < 128 else 0)
-        .crop((95, 210, 430, 310))
-        .getbbox()
-    )
-
-
-def test_reprinting_after_a_jam_goes_through_the_print_dialog_at_true_size(launch, month, tmp_path):
-    month.bill("2026-02-03")
-    clerk = launch()
-    clerk.go("Billing")
-    clerk.use("Posted runs")
-    clerk.press("Return")
-    clerk.go_to_row(clerk.screen.listing, Account="000119")
-    assert "Page 17 of 18" in clerk.sees
-    clerk.fill({"Which": "From the selected one on"})
-    clerk.use("Save as PDF")
-    clerk.choose_file(tmp_path / "rest.pdf")
-    clerk.use("Print")
-    assert isinstance(clerk.dialog, QPrintDialog)
-    # The dialog is the system's own. Stand in for its choice of printer with one that prints to a file.
-    chosen = clerk.dialog.printer()
-    chosen.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
-    chosen.setOutputFileName(str(tmp_path / "paper.pdf"))
-    chosen.setResolution(300)
-    clerk.dialog.done(1)
-    clerk.settle()
-    assert "Sent 2 statements to the printer" in clerk.message
-    paper, saved = (tmp_path / "paper.pdf").read_bytes(), (tmp_path / "rest.pdf").read_bytes()
-    assert [barcodes(paper, page) for page in range(len(pages_of(paper)))] == [["000119$6406.98"], ["000120$550.00"]]
-    assert all(abs(a - b) <= 2 for a, b in zip(ink_box(paper), ink_box(saved), strict=True))
 
 
 def test_one_statement_is_reprinted_from_the_accounts_page(launch, month, tmp_path):

@@ -2,7 +2,8 @@
 
 import openpyxl
 import pytest
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QScreen
 from PySide6.QtWidgets import (
     QApplication,
     QWidget,
@@ -135,3 +136,14 @@ def test_esc_goes_back_one_step_even_after_an_earlier_preview(launch, month):
         clerk.press("Return")
     clerk.press("Esc")
     assert "000102  B&B Farms" in clerk.sees
+
+
+def test_on_a_screen_of_960_by_540_a_large_dialog_scrolls_and_still_works(launch, office, monkeypatch):
+    monkeypatch.setattr(QScreen, "availableSize", lambda _: QSize(960, 540))
+    clerk = launch()
+    clerk.go("Members")
+    clerk.use("Import")
+    clerk.choose_file(MONTH / "accounts.csv")
+    assert clerk.dialog.width() <= 960 and clerk.dialog.height() <= 510 and clerk.window.width() <= 960
+    clerk.press("Return")
+    assert len(office.export("accounts")) == 21

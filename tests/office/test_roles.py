@@ -49,6 +49,7 @@ LEAST = {
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over closing.close_month closing.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
+        setting_up.choose_rates
         staff.new_recovery_code staff.save_login tariff_files.import_tariff tariffs.save_version
         tariffs.correct_version tariffs.remove_version tariffs.set_retired tariffs.set_municipal_tax""",
 }
@@ -106,7 +107,7 @@ def arguments_for(office, folder):
         **dict.fromkeys(("day", "due", "read_date"), when),
         **dict.fromkeys(("version", "present", "proposed"), version),
         **dict.fromkeys(("ids", "account_ids", "bill_ids", "run_ids"), (key,)),
-        **dict.fromkeys(("typed", "text", "once", "title", "reason"), "101"),
+        **dict.fromkeys(("typed", "text", "once", "title", "reason", "caption", "offered"), "101"),
         "account_id": key,
         "month": when.replace(day=1),
         "plan": office.plan("2026-03-03"),

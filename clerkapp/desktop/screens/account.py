@@ -200,8 +200,8 @@ class AccountScreen(Screen):
 
         end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
         empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
-        self.plans = Listing(shell, "Monthly fees and plans", account_plans.ARRANGEMENTS, empty, tools=[end])
-        self._add_tab("Mont&hly fees and plans", look.row(self.plans), self.plans)
+        self.plans = Listing(shell, "Monthly fees an&d plans", account_plans.ARRANGEMENTS, empty, tools=[end])
+        self._add_tab("Monthly fees an&d plans", look.row(self.plans), self.plans)
 
         tools = [
             look.button("Add a note…", self._on_page(account_forms.add_note)),

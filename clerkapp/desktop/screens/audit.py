@@ -25,7 +25,7 @@ class AuditScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         fields = (
-            Field("search", "Search", hint="A name, an account, a field or a value"),
+            Field("search", "Search", hint="A name, account or value"),
             Field("since", "From", "date"),
             Field("until", "Through", "date"),
         )

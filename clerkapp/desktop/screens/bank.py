@@ -94,6 +94,7 @@ class BankScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._state, self._standing, self._due, self._total = "", Banner(), QComboBox(), look.label()
+        self._due.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._due.setMinimumContentsLength(14)
         self._due.activated.connect(self._plan)
         self._write = look.button("&Write the file…", self._ask_where)

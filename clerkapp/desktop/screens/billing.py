@@ -73,7 +73,7 @@ class BillingScreen(Screen):
         self.flagged.model.tone = lambda row: "problem" if row.is_held else "warning" if row.account is None else None
         self.totals = Listing(shell, "Totals by rate", lists.TOTALS, "", tools=None)
         self.totals.model.is_bold = lambda total: total.rate == lists.ALL_RATES
-        self.totals.setFixedHeight(self.totals.table.verticalHeader().defaultSectionSize() * 6 + 8)
+        self.totals.setMaximumHeight(self.totals.table.verticalHeader().defaultSectionSize() * 6 + 8)
         self.tabs.addTab(look.panel(look.column(self.flagged, look.heading("Totals by rate"), self.totals)), "Re&view")
 
         self.bills = Listing(

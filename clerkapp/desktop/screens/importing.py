@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox
 from shiboken6 import isValid
@@ -123,7 +124,7 @@ class ImportDialog(dialogs.Dialog):
         self.present(
             top, middle, below, look.row(self._skip_bad, self._repeats, look.STRETCH, self._save_bad), grow=middle
         )
-        self.resize(1080, 640)
+        self.resize(QSize(1080, 640).boundedTo(self.screen().availableSize() - QSize(16, 48)))
 
     def _offer_mappings(self, chosen: str) -> None:
         self._known = {

@@ -44,6 +44,13 @@ _ADVICE = (
 )
 
 
+def save_samples(screen: Screen) -> None:
+    def save(folder: Path) -> None:
+        screen.attempt(lambda: moving_in.save_samples(folder), f"The sample files are in {folder}.")
+
+    dialogs.choose_folder(screen, "Save sample files in", save)
+
+
 class ImportsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -55,9 +62,7 @@ class ImportsScreen(Screen):
             *(look.button(text, partial(importing.import_file, self, kind)) for kind, text in _STEPS.items()),
             look.button("5  &Print the totals…", lambda: preview(self, moving_in.print_control_totals)),
             look.STRETCH,
-            look.button(
-                "Save sample files…", lambda: dialogs.choose_folder(self, "Save sample files in", self._save_samples)
-            ),
+            look.button("Save sample files…", lambda: save_samples(self)),
         )
         self.tabs = QTabWidget()
         self.tabs.addTab(look.panel(look.row(self.imports)), "Past &imports")
@@ -79,9 +84,6 @@ class ImportsScreen(Screen):
             self.load(import_undo.list_imports, self.imports.set_records)
         self.setFocusProxy(self.totals if self.tabs.currentIndex() else self.imports)
         self.setFocus()
-
-    def _save_samples(self, folder: Path) -> None:
-        self.attempt(lambda: moving_in.save_samples(folder), f"The sample files are in {folder}.")
 
     def _undo(self) -> None:
         if one := self.imports.current():

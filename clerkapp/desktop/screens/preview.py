@@ -1,7 +1,6 @@
 """A document on screen, to print or save. Of statements: all of them, a few, or the rest after a jam."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QComboBox
 
 from clerkapp.desktop import printer
+from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
@@ -21,9 +21,11 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import exports, statements
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Placed, Printout
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 _ALL, _SELECTED, _FROM_HERE = "All", "Selected", "From the selected one on"
+_THIS_PAGE, _FROM_THIS_PAGE = "This page", "From this page on"
 _COLUMNS: list[Column[tuple[int, Placed]]] = [
     Column("Page", lambda row: row[1].pages.start + 1, "number"),
     Column("ZIP", lambda row: row[1].zip),
@@ -42,8 +44,9 @@ class PreviewScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._title, self._page_number, self._which = look.title(), look.label(soft=True), QComboBox()
-        self._which.addItems([_ALL, _SELECTED, _FROM_HERE])
-        self._document: QPdfDocument | None = None
+        self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._document = QPdfDocument(self)
+        self._resumes_whole_run = False
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
         self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
@@ -67,6 +70,7 @@ class PreviewScreen(Screen):
         paging = look.row(
             self._page_number,
             look.STRETCH,
+            look.button("Prin&ters…", lambda: open_printers(self)),
             look.button("P&revious page", lambda: self._turn(-1)),
             look.button("&Next page", lambda: self._turn(1)),
         )
@@ -77,16 +81,18 @@ class PreviewScreen(Screen):
         self._printout, old = subject, self._document
         self._document = printer.open_pdf(self._printout.pdf, self)
         self.view.setDocument(self._document)
-        if old is not None:
-            old.deleteLater()
+        old.deleteLater()
+        self._resumes_whole_run = False
         self._title.setText(self._printout.title)
-        self._which.setCurrentText(_ALL)
         self.listing.filter.clear()
         self.listing.set_records(list(enumerate(self._printout.placed)))
         self._show_page(0)
         is_run = len(self._printout.placed) > 1
-        for widget in (self.listing, self._which, self._which_label):
-            widget.setVisible(is_run)
+        self.listing.setVisible(is_run)
+        self._which.clear()
+        self._which.addItems([_ALL, _SELECTED, _FROM_HERE] if is_run else [_ALL, _THIS_PAGE, _FROM_THIS_PAGE])
+        for widget in (self._which, self._which_label):
+            widget.setVisible(self._document.pageCount() > 1)
         self._workbook_button.setVisible(bool(self._printout.sheets))
         self._volume.clear()
         self._volume.addItems([str(n) for n in range(1, len(self._printout.volumes) + 1)])
@@ -116,7 +122,7 @@ class PreviewScreen(Screen):
         self._fit()
 
     def _show_page(self, page: int) -> None:
-        if self._document and 0 <= page < self._document.pageCount():
+        if 0 <= page < self._document.pageCount():
             self.view.pageNavigator().jump(page, QPointF())
             self._page_number.setText(f"Page {page + 1:,} of {self._document.pageCount():,}")
 
@@ -125,34 +131,76 @@ class PreviewScreen(Screen):
             self._show_page(row[1].pages.start)
 
     def _turn(self, step: int) -> None:
-        page = self.view.pageNavigator().currentPage() + step
+        self._go_to_page(self.view.pageNavigator().currentPage() + step)
+
+    def _go_to_page(self, page: int) -> None:
         self.listing.go_to(next((n for n, row in enumerate(self.listing.model.shown) if page in row[1].pages), -1))
         self._show_page(page)
 
     def _places(self) -> list[int] | None:
-        """Always in mailing order, however the list is sorted. None if the clerk has yet to choose."""
+        """Of a run's statements, in mailing order however the list is sorted. None if the clerk has yet to choose."""
         every, which = range(len(self._printout.placed)), self._which.currentText()
         selected = sorted(place for place, _ in self.listing.selected())
-        if which != _ALL and not selected:
+        if which not in (_SELECTED, _FROM_HERE):
+            return list(every)
+        if not selected:
             self.banner.say("Select a statement in the list first.")
             return None
-        return list(every) if which == _ALL else selected if which == _SELECTED else list(every[selected[0] :])
+        return selected if which == _SELECTED else list(every[selected[0] :])
+
+    def _pages(self) -> range:
+        here, count = self.view.pageNavigator().currentPage(), self._document.pageCount()
+        some = {_THIS_PAGE: range(here, here + 1), _FROM_THIS_PAGE: range(here, count)}
+        return some.get(self._which.currentText(), range(count))
 
     def _print(self) -> None:
-        found, places = self._printout, self._places()
-        if places is None or self._document is None:
+        found, places, is_run = self._printout, self._places(), not self.listing.isHidden()
+        if places is None:
             return
-        pages = [page for place in places for page in found.placed[place].pages] or range(self._document.pageCount())
-        sent = f"Sent {counted(len(places), 'statement') if places else counted(len(pages), 'page')} to the printer."
-
-        def work(chosen: QPrinter, desk: Desk) -> None:
-            printer.print_pages(chosen, found.pdf, pages, desk.progress)
-            if len(places) == len(found.placed):
-                statements.mark_printed(desk, found.whole_runs)
-
-        printer.choose_printer(
-            self, found.title, lambda chosen: self.run(partial(work, chosen), lambda _: self.banner.say(sent, "done"))
+        pieces = [found.placed[place].pages for place in places] if is_run else [range(n, n + 1) for n in self._pages()]
+        is_whole = len(places) == len(found.placed) or (
+            self._resumes_whole_run and self._which.currentText() == _FROM_HERE
         )
+
+        def start(chosen: QPrinter) -> None:
+            offset = printer.offset_of(chosen.printerName())
+
+            def work(desk: Desk) -> printer.Sent:
+                sent = printer.send(chosen, found.pdf, pieces, offset, desk.progress)
+                if is_whole and not sent.why_stopped:
+                    statements.mark_printed(desk, found.whole_runs)
+                return sent
+
+            self.run(work, done)
+
+        def done(sent: printer.Sent) -> None:
+            count = counted(sent.pieces, "statement" if is_run else "page")
+            if not sent.why_stopped:
+                self.banner.say(f"Sent {count} to the printer.", "done")
+            elif not sent.pieces:
+                self.banner.say(f"{sent.why_stopped} Nothing is known to have been printed.", "problem")
+            else:
+                left = pieces[sent.pieces :]
+                name = f"account {found.placed[places[sent.pieces]].account}" if is_run else f"page {left[0][0] + 1:,}"
+                text = f"{sent.why_stopped} The printer was sent {count}. See what came out, then print from {name} on."
+                if found is self._printout and self.isVisible():
+                    self._resumes_whole_run = is_whole
+                    self._ready_to_resume(left)
+                    self.banner.say(text, "warning")
+                else:
+                    dialogs.inform(self, found.title, text)
+
+        try:
+            printer.choose_printer(self, found.kind, found.title, start)
+        except Refusal as refusal:
+            self.banner.refuse(refusal)
+
+    def _ready_to_resume(self, left: Sequence[range]) -> None:
+        if self._which.currentText() != _SELECTED:
+            self._which.setCurrentText(_FROM_THIS_PAGE if self.listing.isHidden() else _FROM_HERE)
+            self.listing.filter.clear()
+            self._go_to_page(left[0][0])
+        self._print_button.setFocus()
 
     def _save_workbook(self) -> None:
         found = self._printout

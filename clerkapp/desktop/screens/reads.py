@@ -57,7 +57,7 @@ class ReadsScreen(Screen):
                 "&Estimate", ("This meter", self._estimate_current), ("Every unread meter…", self._estimate_unread)
             ),
             look.button("&Open the account", self._open_account),
-            look.button("Reading s&heet…", self._ask_route),
+            look.button("Reading sheet…", self._ask_route),
             look.button("&Import…", lambda: importing.import_file(self, "reads")),
         )
         keys = look.label("Enter saves and moves on. Esc undoes typing. Del removes a read.", soft=True)

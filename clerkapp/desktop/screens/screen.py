@@ -19,6 +19,8 @@ REASON = Field("reason", "Reason")
 
 
 class Screen(QWidget):
+    help_topic = ""  # where it is not the screen's own
+
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self.shell = shell
@@ -28,6 +30,10 @@ class Screen(QWidget):
         layout = look.column(top, self.banner, *body, grow=grow, spacing=10)
         layout.setContentsMargins(16, 6, 16, 8)
         self.setLayout(layout)
+
+    @property
+    def has_the_keyboard(self) -> bool:
+        return self.isVisible() and self.isAncestorOf(self.window().focusWidget() or self)
 
     def arrive(self, subject: Any) -> None:
         """The clerk has come here, perhaps to see something in particular."""

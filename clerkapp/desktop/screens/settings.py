@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QPixmap, QShortcut
 
+from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
@@ -14,22 +15,20 @@ from clerkapp.office import settings, trail
 from clerkapp.rules.refusal import Conflict, Refusal
 
 _RIDER_DAYS = {"bill_date": "The bill date", "last_day_of_use": "The period's last day"}
+DETAILS = (
+    Field("name", "Name"),
+    Field("address", "Address", "lines"),
+    Field("phone", "Phone"),
+    Field("website", "Website"),
+)
 _SECTIONS = (
-    Section(
-        "The cooperative",
-        [
-            Field("name", "Name"),
-            Field("address", "Address", "lines"),
-            Field("phone", "Phone"),
-            Field("website", "Website"),
-        ],
-        "&Cooperative",
-    ),
+    Section("The cooperative", DETAILS, "&Cooperative"),
     Section(
         "On statements",
         [
             Field("remit_address", "Mail payments to", "lines", "If not the address at left"),
             Field("message", "Message to members", "lines", "Printed on each statement of the next bill run"),
+            Field("stub_inches", "Stub size", "short", "inches, up to the perforation"),
         ],
         "&Cooperative",
     ),
@@ -112,6 +111,14 @@ _SECTIONS = (
 )
 
 
+def _set_logo(screen: Screen, path: Path | None) -> None:
+    screen.attempt(lambda: settings.set_logo(screen.shell.desk, path), "The logo is changed from the next bill run on.")
+
+
+def choose_logo(screen: Screen) -> None:
+    dialogs.choose_file(screen, "Choose a logo", {"Picture": "png jpg jpeg"}, lambda path: _set_logo(screen, path))
+
+
 class SettingsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -119,11 +126,8 @@ class SettingsScreen(Screen):
         self._saved = self.form.values()
         logo = look.row(
             self._logo,
-            look.button(
-                "Choose a &logo…",
-                lambda: dialogs.choose_file(self, "Choose a logo", {"Picture": "png jpg jpeg"}, self._set_logo),
-            ),
-            look.button("No logo", lambda: self._set_logo(None)),
+            look.button("Choose a &logo…", lambda: choose_logo(self)),
+            look.button("No logo", lambda: _set_logo(self, None)),
             look.STRETCH,
         )
         note = look.label(
@@ -132,6 +136,7 @@ class SettingsScreen(Screen):
         top = look.row(
             look.title("Settings"),
             look.STRETCH,
+            look.button("Printers…", lambda: open_printers(self)),
             look.button("&Save", self._save),
             look.button("&Undo changes", self._undo),
         )
@@ -177,6 +182,3 @@ class SettingsScreen(Screen):
         self._undo()
         self.banner.say("Saved. Bills already posted keep the settings that they were made with.", "done")
         self.shell.settings_changed.emit()
-
-    def _set_logo(self, path: Path | None) -> None:
-        self.attempt(lambda: settings.set_logo(self.shell.desk, path), "The logo is changed from the next bill run on.")

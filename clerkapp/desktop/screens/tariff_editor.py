@@ -12,7 +12,7 @@ from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.screens.tariff_fields import KINDS, name_of, sections_for
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.access_keys import assign_access_keys, keys_in
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys, keys_in
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
@@ -134,7 +134,7 @@ class TariffEditor(Screen):
         if old := self._holder.takeWidget():
             old.setParent(None)
             old.deleteLater()
-        assign_access_keys(form, keys_in(self) + "fg")
+        assign_access_keys(form, keys_in(self) + MENU_KEYS)
         self._holder.setWidget(look.panel(look.column(form, look.STRETCH), 0))
 
     def _edited(self, place: int, _: str) -> None:

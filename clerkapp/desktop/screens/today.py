@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.tile import Tile
+from clerkapp.office import setting_up
 from clerkapp.office.desk import Desk
 from clerkapp.office.today import CycleStatus, Tally, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
@@ -19,6 +21,7 @@ from clerkapp.rules.wording import counted, listed
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 if TYPE_CHECKING:
+    from clerkapp.desktop.screens.guide import Guide
     from clerkapp.office.outlook import Outlook
 
 Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
@@ -37,14 +40,13 @@ def _section(title: str, *rows: list[Tile]) -> look.Placeable:
 
 
 def _outlook(desk: Desk) -> "Outlook":
-    from clerkapp.office.outlook import (
-        outlook,  # it brings in most of the office, which the first sight need not wait for
-    )
+    """This brings in most of the office, which the first sight of Today need not wait for."""
+    from clerkapp.office.outlook import outlook
 
     return outlook(desk)
 
 
-def _money(tally: Tally | None, none: str = "None") -> str:
+def _in_words(tally: Tally | None, none: str = "None") -> str:
     return "Counting…" if tally is None else f"{tally.items:,}, for {dollars(tally.cents)}" if tally.items else none
 
 
@@ -58,7 +60,11 @@ class TodayScreen(Screen):
         self._outlook: Outlook | None = None
         self._warning = Banner()
         shell.backed_up.connect(lambda: self.refresh() if self.isVisible() else None)
-        self.lay_out(self._title, self._warning, self._page, grow=self._page)
+        self.guide: Guide | None = None
+        self._guide_column = look.column(look.heading("Getting started"))
+        self._guide_room = look.panel(self._guide_column, 2)
+        self._guide_room.hide()
+        self.lay_out(self._title, self._warning, self._guide_room, self._page, grow=self._page)
 
     def refresh(self) -> None:
         self.load(today, self._show_first)
@@ -67,62 +73,63 @@ class TodayScreen(Screen):
         """The slower figures stay as they last were, or say that they are coming."""
         self._show(status, self._outlook)
         self.load(_outlook, partial(self._show, status), "outlook")
+        self.help_topic = "setting up" if status.is_setting_up else ""
+        if status.is_setting_up:
+            self.load(setting_up.standing, partial(self._show_guide, status), "guide")
+        else:
+            self._guide_room.hide()
+
+    def _show_guide(self, status: Today, standing: setting_up.Standing) -> None:
+        from clerkapp.desktop.screens.guide import Guide
+
+        if self.guide is None:
+            self.guide = Guide(self)
+            self._guide_column.addWidget(self.guide)
+            assign_access_keys(self._guide_room, MENU_KEYS)
+            self.guide.show()
+        self._guide_room.show()
+        self.guide.show_standing(status, standing)
 
     def _show(self, status: Today, slower: "Outlook | None") -> None:
-        self._outlook = slower
-        day, go = status.day, self.shell.go
+        self._outlook, day = slower, status.day
         self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
         self._warning.say(status.warning, "warning")
+        sections = [self._cycle(status, cycle, slower.unusual[cycle.cycle] if slower else 0) for cycle in status.cycles]
         if status.has_accounts:
-            sections = [
-                self._cycle(status, cycle, slower.unusual[cycle.cycle] if slower else 0) for cycle in status.cycles
-            ]
-            money = [
-                Tile("Payments today", _money(status.payments, "None yet"), partial(go, "payments")),
-                Tile("Late fees to assess", _money(slower.late_fees if slower else None), partial(go, "late fees")),
-                Tile("Owed by members", _money(slower.owed if slower else None), partial(go, "members", "owing")),
-            ]
-            if status.open_drawers:
-                money.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
-            if slower and slower.draft_due:
-                money.append(
-                    Tile(
-                        "Bank draft to write", f"For {month_and_day(slower.draft_due)}", partial(go, "bank"), "warning"
-                    )
-                )
-            if month := status.month_to_close:
-                money.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
-            if slower and slower.final_bills:
-                money.append(
-                    Tile(
-                        "Final bills to post",
-                        counted(slower.final_bills, "closed account"),
-                        partial(go, "members", "closed"),
-                        "warning",
-                    )
-                )
             sections += [
-                _section("Money", money),
+                self._money(status, slower),
                 *(self._service(status, slower) if slower else ()),
                 _section("Safekeeping", [self._backup(status)]),
             ]
-        else:
-            first = [
-                Tile("Your details", "Address, phone and logo", partial(go, "settings"), "info"),
-                Tile("Your rates", "See them, and enter riders", partial(go, "tariffs")),
-                Tile("Move in", "From your old system's files", partial(go, "imports", "moving in")),
-                Tile("Add an account", "One at a time", partial(go, "members", "new")),
-            ]
-            sections = [_section("Getting started", first)]
-        had_focus = self.isVisible() and (self.hasFocus() or self.isAncestorOf(self.window().focusWidget() or self))
-        focused = self.window().focusWidget()
+        had_focus, focused = self.has_the_keyboard, self.window().focusWidget()
         was_on = focused.text().replace("&", "") if isinstance(focused, Tile) else None
         self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
         tiles = body.findChildren(Tile)
-        wanted = [tile for tile in tiles if tile.text() == was_on] or [tile for tile in tiles if tile.tone == "info"]
-        self.setFocusProxy((wanted or tiles)[0])
-        if had_focus:
-            self.setFocus()
+        wanted = [tile for tile in tiles if tile.text() == was_on]
+        if not status.is_setting_up:
+            wanted += [tile for tile in tiles if tile.tone == "info"] + tiles
+        if wanted:
+            self.setFocusProxy(wanted[0])
+            if had_focus:
+                self.setFocus()
+
+    def _money(self, status: Today, slower: "Outlook | None") -> look.Placeable:
+        go = self.shell.go
+        tiles = [
+            Tile("Payments today", _in_words(status.payments, "None yet"), partial(go, "payments")),
+            Tile("Late fees to assess", _in_words(slower.late_fees if slower else None), partial(go, "late fees")),
+            Tile("Owed by members", _in_words(slower.owed if slower else None), partial(go, "members", "owing")),
+        ]
+        if status.open_drawers:
+            tiles.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
+        if slower and (due := slower.draft_due):
+            tiles.append(Tile("Bank draft to write", f"For {month_and_day(due)}", partial(go, "bank"), "warning"))
+        if month := status.month_to_close:
+            tiles.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
+        if slower and slower.final_bills:
+            closed = counted(slower.final_bills, "closed account")
+            tiles.append(Tile("Final bills to post", closed, partial(go, "members", "closed"), "warning"))
+        return _section("Money", tiles)
 
     def _backup(self, status: Today) -> Tile:
         last, is_second_behind = status.backups

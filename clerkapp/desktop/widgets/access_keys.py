@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QLabel, QMenu, QStackedWidget, QTabBar, QWidget
 
+MENU_KEYS = "fgh"  # File, Go and Help
 Caption = tuple[str, Callable[[str], None]]
 
 

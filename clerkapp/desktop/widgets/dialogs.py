@@ -5,9 +5,18 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QDropEvent, QKeyEvent
-from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QFileDialog, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFrame,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 from clerkapp.desktop.jobs import Jobs
 from clerkapp.desktop.memory import Memory
@@ -40,10 +49,35 @@ class Dialog(QDialog):
         layout = look.column(*body, self.banner, self.buttons, grow=grow, spacing=12)
         layout.setContentsMargins(16, 16, 16, 14)
         self.setLayout(layout)
+        self._fit_the_screen(layout)
         self.setMinimumWidth(max(440, layout.minimumSize().width()))
         self.ok.setDefault(True)
         assign_access_keys(self)
         self.open()
+
+    def _fit_the_screen(self, layout: QVBoxLayout) -> None:
+        """On a small or highly scaled screen the body scrolls, and the buttons stay in sight."""
+        room = self.screen().availableSize() - QSize(16, 48)
+        for child in self.findChildren(QWidget):
+            child.setMinimumSize(child.minimumSize().boundedTo(room - QSize(32, 200)))
+        if (least := layout.minimumSize()) != least.boundedTo(room):
+            body, scroller = look.column(spacing=12), QScrollArea(widgetResizable=True)
+            while layout.count() > 2 and (item := layout.takeAt(0)):
+                if inner := item.layout():
+                    body.addLayout(inner)
+                elif widget := item.widget():
+                    body.addWidget(widget)
+            scroller.setFrameShape(QFrame.Shape.NoFrame)
+            scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            scroller.setWidget(look.panel(body, 0))
+            layout.insertWidget(0, scroller, 1)
+            self.resize((least + QSize(24, 24)).boundedTo(room))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_F1 and (behind := self.parentWidget()):
+            QApplication.sendEvent(behind, event)
+        else:
+            super().keyPressEvent(event)
 
     def ignore_enter(self) -> None:
         """So that a clerk keying by touch cannot answer it unseen."""

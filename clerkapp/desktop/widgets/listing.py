@@ -150,7 +150,8 @@ class Listing(QWidget, Generic[Record]):
         extra = min(40, spare // 3 // len(widths)) if wide and spare > 0 else 0
         for place in wide:
             widths[place] = max(
-                70, widths[place] + min(self.most_spare, spare - extra * len(widths)) * widths[place] // wanted
+                min(130, widths[place]),
+                widths[place] + min(self.most_spare, spare - extra * len(widths)) * widths[place] // wanted,
             )
         widths = [width + extra for width in widths]
         for place, width in enumerate(widths):

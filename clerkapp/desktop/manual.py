@@ -1,0 +1,217 @@
+"""The manual in a window of its own, read from the files that ship with the program."""
+
+import re
+from collections.abc import Iterator
+
+from PySide6.QtCore import QSize, Qt, QUrl
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QKeyEvent,
+    QKeySequence,
+    QShortcut,
+    QTextBlock,
+    QTextCharFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextFrameFormat,
+)
+from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
+from shiboken6 import isValid
+
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
+from clerkapp.shipped import MANUAL
+
+PAGES = [
+    "getting-started",
+    "day",
+    "month",
+    "printing",
+    "mistakes",
+    "prepaid",
+    "collections",
+    "reports",
+    "files",
+    "bank",
+    "tariffs",
+    "tariff-parts",
+    "rules",
+    "board",
+    "safekeeping",
+    "commands",
+    "installer",
+    "architecture",
+    "performance",
+]
+# Each screen's page, and its heading there.
+TOPICS = {
+    "start": "getting-started",
+    "setting up": "getting-started#the-guided-set-up",
+    "today": "day",
+    "members": "month#accounts",
+    "account": "month#accounts",
+    "reads": "month#reads",
+    "billing": "month#billing",
+    "late fees": "month#late-fees",
+    "payments": "day#taking-payments",
+    "drawers": "day#drawers-and-the-mail",
+    "preview": "printing",
+    "rebill": "mistakes#rebilling",
+    "prepaid": "prepaid",
+    "collections": "collections",
+    "tariffs": "tariffs",
+    "tariff": "tariffs#entering-your-own",
+    "reports": "reports",
+    "month end": "reports#month-end",
+    "imports": "files",
+    "bank": "bank",
+    "settings": "board",
+    "staff": "safekeeping#staff-logins",
+    "audit trail": "safekeeping#the-audit-trail",
+    "backups": "safekeeping#backups",
+    "keys": "getting-started#keys",
+}
+_PICTURE_WIDTH = 680
+
+
+def anchor_of(heading: str) -> str:
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def _text_of(page: str) -> str:
+    return (MANUAL / f"{page}.md").read_text(encoding="utf-8")
+
+
+def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
+    return (document.findBlockByNumber(number) for number in range(document.blockCount()))
+
+
+def open_manual(topic: str) -> None:
+    _open[:] = [manual] = [one for one in _open if isValid(one)] or [Manual()]
+    manual.show()
+    manual.go(TOPICS[topic])
+    manual.raise_()
+    manual.activateWindow()
+
+
+class Manual(QWidget):
+    """It has no parent, so that it can be read beside an open dialog."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("Manual")
+        self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
+        self.contents, self.page, self._find = QListWidget(), QTextBrowser(openLinks=False), QLineEdit()
+        self.contents.addItems([_text_of(page).partition("\n")[0].lstrip("# ") for page in PAGES])
+        self.contents.setSpacing(2)
+        self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)
+        self.contents.currentRowChanged.connect(self._load)
+        self.page.setAccessibleName("The page")
+        self.page.anchorClicked.connect(lambda url: self.go(url.toString()))
+        self._find.setPlaceholderText("A word, then Enter")
+        self._find.returnPressed.connect(self._find_next)
+        self._found = look.label(soft=True)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self._find.setFocus)
+        top = look.row(
+            look.naming("&Search", self._find),
+            self._find,
+            self._found,
+            look.button("Close", self.close),
+            grow=self._find,
+        )
+        side = look.column(look.naming("&Contents", self.contents), self.contents)
+        self.setLayout(look.row(side, look.column(top, self.page)))
+        assign_access_keys(self, MENU_KEYS)
+        self.resize(QSize(1040, 680).boundedTo(self.screen().availableSize()))
+
+    def go(self, link: str) -> None:
+        """A link that leads out of the manual is not followed."""
+        page, _, anchor = link.partition("#")
+        page = page.removesuffix(".md") or PAGES[self.contents.currentRow()]
+        if page in PAGES:
+            self.contents.setCurrentRow(PAGES.index(page))
+            document = self.page.document()
+            headings = (block for block in _blocks(document) if anchor and block.blockFormat().headingLevel())
+            block = next((block for block in headings if anchor_of(block.text()) == anchor), document.begin())
+            cursor = QTextCursor(block)
+            if anchor:  # near the end of a page it cannot come to the top, so mark it
+                cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
+            self.page.setTextCursor(cursor)
+            document.size()  # lays it all out, so that there is something to scroll
+            top = document.documentLayout().blockBoundingRect(block).top()
+            self.page.verticalScrollBar().setValue(round(top) - 18)
+            self.page.setFocus()
+
+    def _load(self, place: int) -> None:
+        document = self.page.document()
+        document.setMarkdown(_text_of(PAGES[place]))
+        document.setDocumentMargin(18)
+        for block in _blocks(document):
+            self._dress(block)
+        self.page.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _dress(self, block: QTextBlock) -> None:
+        """Qt sets Markdown close, with heavy tables, and pictures at their full size."""
+        cursor, spacing = QTextCursor(block), block.blockFormat()
+        if table := cursor.currentTable():
+            ruled = table.format()
+            ruled.setBorderCollapse(True)
+            ruled.setBorder(0)
+            ruled.setTopMargin(8)
+            ruled.setCellPadding(5)
+            ruled.setBottomMargin(10)
+            table.setFormat(ruled)
+            cell = table.cellAt(cursor)
+            edges = cell.format().toTableCellFormat()
+            edges.setBottomBorder(1)
+            edges.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+            edges.setBottomBorderBrush(QColor(128, 128, 128, 90))
+            edges.setRightPadding(14)
+            cell.setFormat(edges)
+        elif spacing.headingLevel():
+            spacing.setTopMargin(18 if block.blockNumber() else 0)
+            spacing.setBottomMargin(8)
+        spacing.setNonBreakableLines(False)
+        for span in block.textFormats():
+            if span.format.isAnchor():  # Qt's own blue cannot be read on a dark page
+                link, colored = QTextCursor(block), QTextCharFormat()
+                link.setPosition(block.position() + span.start)
+                link.setPosition(link.position() + span.length, QTextCursor.MoveMode.KeepAnchor)
+                colored.setForeground(look.ink("info"))
+                colored.setFontUnderline(True)
+                link.mergeCharFormat(colored)
+        cursor.setBlockFormat(spacing)
+        cursor.movePosition(QTextCursor.MoveOperation.NextCharacter, QTextCursor.MoveMode.KeepAnchor)
+        if cursor.charFormat().isImageFormat():
+            name, ratio = cursor.charFormat().toImageFormat().name(), self.devicePixelRatioF()
+            picture = QImage(str(MANUAL / name))
+            width = min(picture.width(), _PICTURE_WIDTH)
+            picture = picture.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
+            picture.setDevicePixelRatio(ratio)
+            self.page.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
+
+    def _find_next(self) -> None:
+        """On through this page, then round the others."""
+        words, here = self._find.text().strip(), self.contents.currentRow()
+        self._found.clear()
+        if not words or self.page.find(words):
+            return
+        for place in [*range(here + 1, len(PAGES)), *range(here + 1)]:
+            plain = QTextDocument()
+            plain.setMarkdown(_text_of(PAGES[place]))
+            if not plain.find(words).isNull():
+                self.contents.setCurrentRow(place)
+                self.page.moveCursor(QTextCursor.MoveOperation.Start)
+                self.page.find(words)
+                return
+        self._found.setText("Not in the manual")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self.close()
+        else:
+            super().keyPressEvent(event)
+
+
+_open: list[Manual] = []  # nothing else holds it

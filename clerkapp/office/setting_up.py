@@ -1,0 +1,45 @@
+"""A new office's way to its first bills."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from clerkapp.office import trail
+from clerkapp.office.desk import Desk
+from clerkapp.office.tariffs import load_rate_book
+from clerkapp.rules.policy import Letterhead
+from clerkapp.store import progress, settings, tariffs
+
+
+class Standing(NamedTuple):
+    letterhead: Letterhead
+    rates: Mapping[str, str]  # names, by code
+    offered: Sequence[str]
+    has_chosen_rates: bool
+    riders_without_value: Sequence[str]
+    accounts: int
+
+
+def standing(desk: Desk) -> Standing:
+    with desk.reading() as books:
+        book = load_rate_book(books)
+        versions = {code: book.terms_of_rate(code, desk.today) for code in sorted(book.versions)}
+        offered = [code for code in versions if code not in book.retired]
+        riders = {rider.code for code in offered for rider in versions[code].riders}
+        return Standing(
+            settings.load(books, Letterhead),
+            {code: version.name for code, version in versions.items()},
+            offered,
+            bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
+            sorted(code for code in riders if book.rider_value(code, desk.today) is None),
+            progress.count_accounts(books),
+        )
+
+
+def choose_rates(desk: Desk, offered: Collection[str]) -> None:
+    """The others are retired."""
+    with desk.transaction("supervisor") as books:
+        book = load_rate_book(books)
+        for code in book.versions:
+            trail.record(books, f"tariff {code}", {"retired": code in book.retired}, {"retired": code not in offered})
+            tariffs.set_retired(books, code, code not in offered)
+        settings.set_text(books, settings.RATES_CHOSEN, "yes")
