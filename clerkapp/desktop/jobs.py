@@ -1,11 +1,11 @@
 """The one helper for slow work: it runs a use case off the window's thread, with progress and Cancel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from clerkapp.office.desk import Progress
 from clerkapp.rules.refusal import Cancelled, Refusal
@@ -67,6 +67,17 @@ class Jobs(QObject):
         if key in self._loads:
             self._loads[key].cancelled = True
         self._loads[key] = self._start(work, Job(done, refused))
+
+    def let_go(self, records: Sequence[object]) -> None:
+        """Hold these until all else has dropped them, then free them one by one. All at once would stall the window."""
+        held = list(records)
+
+        def drain(_: Progress) -> None:
+            while held:
+                held.pop()
+
+        if held:
+            QTimer.singleShot(500, self, lambda: self._start(drain, Job(lambda _: None, lambda _: None)))
 
     def forget_loads(self) -> None:
         """Those of screens, which are keyed by a pair."""

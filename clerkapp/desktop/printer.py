@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QObject, QRect, QRectF, Qt
+from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMarginsF, QObject, QRect, QRectF, Qt
 from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPdf import QPdfDocument, QPdfDocumentRenderOptions
 from PySide6.QtPrintSupport import QAbstractPrintDialog, QPrintDialog, QPrinter, QPrinterInfo
@@ -55,7 +55,7 @@ def keep_offset(name: str, offset: Offset) -> None:
     Memory().keep("offsets", (Memory().recall("offsets") or {}) | {name: offset})
 
 
-def open_pdf(pdf: bytes, parent: QObject | None = None) -> QPdfDocument:
+def open_pdf(pdf: QByteArray, parent: QObject | None = None) -> QPdfDocument:
     document = QPdfDocument(parent) if parent else QPdfDocument()
     source = QBuffer(document)
     source.setData(pdf)
@@ -135,7 +135,9 @@ def _one_job(printer: QPrinter, document: QPdfDocument, pages: Iterator[int], of
     _must_be_ready(printer)  # Qt says nothing when CUPS turns a job away
 
 
-def send(printer: QPrinter, pdf: bytes, pieces: Sequence[Sequence[int]], offset: Offset, progress: Progress) -> Sent:
+def send(
+    printer: QPrinter, pdf: QByteArray, pieces: Sequence[Sequence[int]], offset: Offset, progress: Progress
+) -> Sent:
     """A piece is the pages of one statement. Cancel takes effect between pieces, so none is left half printed."""
     drawn = sent = 0
     is_cancelled = False

@@ -17,7 +17,7 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.search_box import SearchBox
-from clerkapp.office import exports, places, settings, staff
+from clerkapp.office import exports, lookup, places, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
@@ -258,9 +258,15 @@ class MainWindow(QMainWindow):
             for place, name in enumerate(names):
                 QTimer.singleShot(50 * place, self, partial(build, name))
 
-        self.shell.jobs.load(
-            "warm up", lambda _: [_from_screens((LISTED | UNLISTED)[name]) for name in names], loaded, lambda _: None
-        )
+        def load(_: object) -> None:
+            for name in names:
+                _from_screens((LISTED | UNLISTED)[name])
+            for match in lookup.find(self.shell.desk, "1", 1):
+                lookup.account_page(
+                    self.shell.desk, match.account_id
+                )  # SQLAlchemy compiles each query on its first use
+
+        self.shell.jobs.load("warm up", load, loaded, lambda _: None)
 
     def _mark_side(self) -> None:
         name = next(step for step in reversed(self._trail) if step not in ("preview", "rebill"))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeVar
 
 from clerkapp.rules.calendar import MONTHS
@@ -36,6 +37,7 @@ _DATE_FORMS = [
 _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 
 
+@lru_cache(maxsize=4096)  # a file of reads has few dates, many times over
 def parse_date(text: str) -> date:
     """ISO, or as a US office writes it: the month first."""
     bare = _TIME.sub("", _ZONE.sub("", " ".join(text.split()))).lower().replace("sept ", "sep ")

@@ -70,6 +70,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 def _delimited(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Record]:
     numbers: list[int] = []
+    seen: dict[str, str] = {}  # dates and meter numbers repeat, and one copy of each will do
 
     def feed() -> Iterator[str]:
         for number, line in lines:
@@ -78,7 +79,7 @@ def _delimited(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Rec
 
     try:
         for record in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
-            yield numbers[0], record
+            yield numbers[0], list(map(seen.setdefault, record, record))
             numbers.clear()
     except csv.Error as error:
         cause = "a cell that is far too long" if "limit" in str(error) else "a quotation mark out of place"

@@ -38,11 +38,12 @@ class RunResult(NamedTuple):
     late_fees: Sequence[Entry]
     passed_over: int
     trued_up: Rebilled | None
+    totals: Sequence[review.RateTotal]
     run_id: int | None = None
 
     @property
     def total_cents(self) -> int:
-        return sum(draft.bill.total_cents for draft in self.drafts)
+        return sum(total.total_cents for total in self.totals)
 
     @property
     def what_it_bills(self) -> str:
@@ -106,7 +107,16 @@ def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
             "date",
         )
     warnings = review.warnings(drafts, plan, book, policy, settings.load(books, Letterhead), desk.today)
-    return RunResult(plan, drafts, held, [*warnings, *review.true_ups(trued_up)], fees, passed_over, trued_up)
+    return RunResult(
+        plan,
+        drafts,
+        held,
+        [*warnings, *review.true_ups(trued_up)],
+        fees,
+        passed_over,
+        trued_up,
+        review.totals_by_rate(drafts),
+    )
 
 
 def _store(books: Books, result: RunResult) -> int | None:

@@ -37,7 +37,7 @@ class RateTotal(NamedTuple):
     last_cents: int
 
 
-def rate_total(rate: str, drafts: Sequence[Draft]) -> RateTotal:
+def _rate_total(rate: str, drafts: Sequence[Draft]) -> RateTotal:
     lasts = [draft.last for draft in drafts if draft.last]
     return RateTotal(
         *(
@@ -54,7 +54,11 @@ def totals_by_rate(drafts: Sequence[Draft]) -> list[RateTotal]:
     by_rate = defaultdict(list)
     for draft in drafts:
         by_rate[draft.bill.rate].append(draft)
-    return [rate_total(rate, by_rate[rate]) for rate in sorted(by_rate)]
+    return [_rate_total(rate, by_rate[rate]) for rate in sorted(by_rate)]
+
+
+def total_of(name: str, totals: Sequence[RateTotal]) -> RateTotal:
+    return RateTotal._make((name, *map(sum, zip(*(total[1:] for total in totals), strict=True))))
 
 
 def _date_warnings(plan: RunPlan, policy: Policy, today: date) -> Iterator[str]:

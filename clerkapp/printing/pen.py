@@ -1,12 +1,13 @@
 """Drawing on a US Letter page in points from its top left, with text that keeps to its space."""
 
-import io
+import zlib
 from functools import cache, lru_cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, cast
 
 from reportlab.lib.pagesizes import letter
 from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFName, PDFStream
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
@@ -56,9 +57,8 @@ def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
 class Pen:
     def __init__(self, title: str, author: str) -> None:
         _letters()
-        self._out = io.BytesIO()
         font: Any = REGULAR  # the stubs take this name for a number
-        self.canvas = Canvas(self._out, pagesize=letter, invariant=1, initialFontName=font, lang="en-US")
+        self.canvas = Canvas("", pagesize=letter, invariant=1, initialFontName=font, lang="en-US")
         self.canvas.setTitle(title)
         self.canvas.setAuthor(author)
         self.canvas.setViewerPreference("PrintScaling", "None")
@@ -122,9 +122,21 @@ class Pen:
         # A page's text is gathered in one object and laid over its artwork: far quicker than a string at a time.
         self.canvas.drawText(self._text)
         self.canvas.showPage()
+        self._pack_page()
         self.pages += 1
         self._text, self._style = self.canvas.beginText(), None
 
+    def _pack_page(self) -> None:
+        """reportlab would hold every page as plain text until the end, which doubles the memory of a large run."""
+        page = cast(Any, self.canvas)._doc.Pages.pages[-1]
+        page.Contents = PDFStream(
+            PDFDictionary({"Filter": PDFName("FlateDecode")}), zlib.compress(page.stream.encode())
+        )
+        page.stream = None
+
     def finish(self) -> bytes:
-        self.canvas.save()
-        return self._out.getvalue()
+        canvas: Any = self.canvas
+        pdf = bytes(canvas.getpdfdata())
+        while canvas._doc.Pages.pages:  # freeing them all at once would stall the window
+            vars(canvas._doc.Pages.pages.pop()).clear()
+        return pdf

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cache, lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import ARRAY, ColumnElement, Connection, Date, DateTime, Executable, Table, func, literal, select, true
@@ -25,7 +25,7 @@ _WORTH_ANALYZING = 1000
 _CHUNK = 2000
 
 
-def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[Any]], *, analyze: bool = True) -> None:
+def insert_rows(connection: Connection, table: Table, rows: Iterable[Sequence[Any]], *, analyze: bool = True) -> None:
     """Straight to the driver: SQLAlchemy's work on each parameter would double a bill run."""
     names = ", ".join(f'"{column.name}"' for column in table.c)
     places = [
@@ -35,15 +35,22 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[An
         if isinstance(column.type, kind)
     ]
 
-    def as_stored(start: int) -> Sequence[Sequence[Any]]:
+    count = 0
+
+    def as_stored(chunk: list[Sequence[Any]]) -> Sequence[Sequence[Any]]:
+        nonlocal count
+        count += len(chunk)
         if not places:
-            return rows[start : start + _CHUNK]
-        columns: list[Sequence[Any]] = list(zip(*rows[start : start + _CHUNK], strict=True))
+            return chunk
+        columns: list[Sequence[Any]] = list(zip(*chunk, strict=True))
         for place, as_text in places:
             columns[place] = [None if value is None else as_text(value) for value in columns[place]]
         return list(zip(*columns, strict=True))
 
-    stored = chain.from_iterable(map(as_stored, range(0, len(rows), _CHUNK)))
+    left = iter(rows)
+    if not (first := list(islice(left, _CHUNK))):
+        return
+    stored = chain.from_iterable(map(as_stored, chain([first], iter(lambda: list(islice(left, _CHUNK)), []))))
     driver: Any = connection.connection.driver_connection
     if connection.dialect.name == "sqlite":
         driver.executemany(f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(table.c))})', stored)
@@ -51,7 +58,7 @@ def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[An
     with driver.cursor() as cursor, cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy:
         for row in stored:
             copy.write_row(row)
-    if analyze and len(rows) >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
+    if analyze and count >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
         connection.exec_driver_sql(f'ANALYZE "{table.name}"')
 
 
@@ -101,11 +108,10 @@ class Books:
     def insert(self, table: Table, rows: Iterable[Sequence[Any]]) -> None:
         """Insert rows given in the table's column order, less `entered_by` and `entered_at`."""
         signature = (self.user, self.now) if "entered_by" in table.c else ()
-        if whole := [(*row, *signature) for row in rows] if signature else list(rows):
-            insert_rows(self.connection, table, whole)
+        insert_rows(self.connection, table, ((*row, *signature) for row in rows) if signature else rows)
 
     def add(self, table: Table, rows: Sequence[Sequence[Any]]) -> range:
         """Insert rows that lack their leading key, and return the keys that they got."""
         ids = self.new_ids(table, len(rows)) if rows else range(0)
-        self.insert(table, [(key, *row) for key, row in zip(ids, rows, strict=True)])
+        self.insert(table, ((key, *row) for key, row in zip(ids, rows, strict=True)))
         return ids

@@ -1,6 +1,6 @@
 """The benchmark: python -m tests.benchmarks FOLDER [PART ...]. It is no part of the test run, and needs Linux.
 
-FOLDER keeps the invented cooperatives between runs. The parts are month, tariffs, window and scale.
+FOLDER keeps the invented cooperatives between runs. The parts are month, tariffs, window, printing and scale.
 """
 
 import json
@@ -55,20 +55,16 @@ def all_jobs(folder, accounts, months):
 
 
 def month(folder):
-    floor = median(run("floors", "bills", ACCOUNTS) for _ in range(3))
+    def bill(months):
+        with copy_of(folder, ACCOUNTS, months) as path:
+            return job("bill run", path)[0]
+
+    # In turns, so that a slow spell of the machine falls on all three.
+    floor, first, later = map(
+        median, zip(*((run("floors", "bills", ACCOUNTS), bill(0), bill(12)) for _ in range(5)), strict=True)
+    )
     print(f"The bills floor: {floor:.2f} s")
-    for name in ("bill run", "bill run, less its backup"):
-        times = []
-        for months in (0, 12):
-            tries = []
-            for _ in range(3):
-                with copy_of(folder, ACCOUNTS, months) as path:
-                    tries.append(job(name, path)[0])
-            times.append(median(tries))
-        print(
-            f"{name}: {times[0]:.2f} s, {times[0] / floor:.1f} x the floor; "
-            f"in month 13 {times[1]:.2f} s, {times[1] / times[0]:.2f} x"
-        )
+    print(f"bill run: {first:.2f} s, {first / floor:.1f} x the floor; in month 13 {later:.2f} s, {later / first:.2f} x")
     seconds = all_jobs(folder, ACCOUNTS, 12)["statements"][0]
     canvas, platypus = run("floors", "canvas", ACCOUNTS), run("floors", "platypus", 300) * ACCOUNTS / 300
     print(
@@ -77,7 +73,7 @@ def month(folder):
 
 
 def tariffs(_):
-    ours, theirs = urdb.seconds()
+    ours, theirs = map(median, zip(*(urdb.seconds() for _ in range(7)), strict=True))
     print(f"URDB tariffs: {ours:.2f} s, against PySAM's {theirs:.2f} s: {theirs / ours:.1f} times as fast")
 
 
@@ -104,6 +100,14 @@ def window(folder):
         with closing(cooperative.open_desk(path, "benchmark", datetime.now)) as desk:
             restoring.move(desk, address := server.new_database())
         _window("PostgreSQL", address, path.parent)
+        print(f"PostgreSQL, a backup: {run('jobs', 'backup', address, path.parent)[0]:.0f} s")
+
+
+def printing(folder):
+    for pages in (100, 2000):
+        with copy_of(folder, ACCOUNTS, 12) as path:
+            seconds, peak = run("printing", path, pages)
+        print(f"Printing {pages:,} pages of a run: {seconds / pages:.2f} s a page, {peak:.0f} MB")
 
 
 def scale(folder):
@@ -119,6 +123,6 @@ if __name__ == "__main__":
         "QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen:configfile=tests/desktop/screen.json"),
     }
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each launch would compile the program
-    for part in (month, tariffs, window, scale):
+    for part in (month, tariffs, window, printing, scale):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(kept)

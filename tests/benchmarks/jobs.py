@@ -4,11 +4,10 @@ import json
 import re
 import sys
 import time
-from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from clerkapp.office import billing, cooperative, exports, importing, late_fees, statements
+from clerkapp.office import backups, billing, cooperative, exports, importing, late_fees, statements
 from clerkapp.office.check import check
 from clerkapp.office.collector import tune_collector
 from clerkapp.office.places import place_of
@@ -43,7 +42,7 @@ def jobs(desk, folder):
         "import": bring_in,
         "prepaid run": lambda: run_prepaid(desk, desk.today),
         "bill run": lambda: billing.post_bills(desk, plan),
-        "bill run, less its backup": lambda: billing.post_bills(replace(desk, backs_up=False), plan),
+        "backup": lambda: backups.take(desk, "benchmark"),
         "statements": lambda: statements.save_all(desk, desk.today, folder / "statements.pdf"),
         "aging": lambda: output.run_report(desk, "aging", month),
         "late fees": lambda: late_fees.post_late_fees(desk, plan.due_date + timedelta(1)),

@@ -71,7 +71,7 @@ def main(place, folder):
     found["stall in laying out statements"] = longest_stall(clerk, lambda: clerk.use("3  Print"))
     device = QPrinter(QPrinter.PrinterMode.HighResolution)
     device.setOutputFileName(str(Path(folder) / "printed.pdf"))
-    pdf, shell = clerk.screen._printout.pdf, clerk.window.shell
+    pdf, shell = clerk.screen.pdf, clerk.window.shell
     found["stall in printing"] = longest_stall(
         clerk,
         lambda: shell.run(lambda desk: printer.send(device, pdf, [range(20)], printer.Offset(), desk.progress), print),

@@ -140,6 +140,7 @@ class BillingScreen(Screen):
             self._post.setEnabled(False)
             self.banner.dismiss()
             self.flagged.empty = self.bills.empty = _NOT_REVIEWED
+            self.shell.jobs.let_go(self.bills.model.records)
             for listing in (self.flagged, self.totals, self.bills):
                 listing.set_records([])
 
@@ -167,9 +168,11 @@ class BillingScreen(Screen):
         flagged += [Flagged(False, *notice) for notice in result.warnings if notice.account]
         self.flagged.empty, self.bills.empty = "Nothing is held, and nothing looks odd.", "No account is due a bill."
         self.flagged.set_records(flagged, keep_place=True)
-        every = [review.rate_total(billing_lists.ALL_RATES, result.drafts)] if result.drafts else []
-        self.totals.set_records(review.totals_by_rate(result.drafts) + every)
+        self.totals.set_records(
+            [*result.totals, review.total_of(billing_lists.ALL_RATES, result.totals)] if result.totals else []
+        )
         self.totals.table.clearSelection()
+        self.shell.jobs.let_go(self.bills.model.records)
         self.bills.set_records(result.drafts, keep_place=True)
         words = [opening]
         if result.held:

@@ -1,10 +1,11 @@
 """A document on screen, to print or save. Of statements: all of them, a few, or the rest after a jam."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QByteArray, QPointF
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPdfWidgets import QPdfView
@@ -34,12 +35,19 @@ _COLUMNS: list[Column[tuple[int, Placed]]] = [
 ]
 
 
+def _made_ready(make: Callable[[Desk], Printout], desk: Desk) -> tuple[Printout, QByteArray]:
+    """Qt needs its own copy, which for a large run is too slow to make on the window's thread."""
+    printout = make(desk)
+    return printout, QByteArray(printout.pdf)
+
+
 def preview(screen: Screen, make: Callable[[Desk], Printout]) -> None:
-    screen.run(make, lambda printout: screen.shell.go("preview", printout))
+    screen.run(partial(_made_ready, make), lambda ready: screen.shell.go("preview", ready))
 
 
 class PreviewScreen(Screen):
     _printout: Printout
+    pdf: QByteArray
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -78,8 +86,8 @@ class PreviewScreen(Screen):
         self.lay_out(top, body, grow=body)
 
     def arrive(self, subject: Any) -> None:
-        self._printout, old = subject, self._document
-        self._document = printer.open_pdf(self._printout.pdf, self)
+        (self._printout, self.pdf), old = subject, self._document
+        self._document = printer.open_pdf(self.pdf, self)
         self.view.setDocument(self._document)
         old.deleteLater()
         self._resumes_whole_run = False
@@ -105,12 +113,12 @@ class PreviewScreen(Screen):
         self._is_turning_volume = False
 
     def _turn_to_volume(self, place: int) -> None:
-        def show(printout: Printout) -> None:
+        def show(ready: object) -> None:
             self._is_turning_volume = True
-            self.shell.go("preview", printout)
+            self.shell.go("preview", ready)
 
         self._volume.setCurrentIndex(self._printout.volume - 1)  # until the other is ready
-        self.run(self._printout.volumes[place], show)
+        self.run(partial(_made_ready, self._printout.volumes[place]), show)
 
     def _fit(self) -> None:
         """As wide as there is room for, up to the size of the paper."""
@@ -154,7 +162,7 @@ class PreviewScreen(Screen):
         return some.get(self._which.currentText(), range(count))
 
     def _print(self) -> None:
-        found, places, is_run = self._printout, self._places(), not self.listing.isHidden()
+        found, pdf, places, is_run = self._printout, self.pdf, self._places(), not self.listing.isHidden()
         if places is None:
             return
         pieces = [found.placed[place].pages for place in places] if is_run else [range(n, n + 1) for n in self._pages()]
@@ -166,7 +174,7 @@ class PreviewScreen(Screen):
             offset = printer.offset_of(chosen.printerName())
 
             def work(desk: Desk) -> printer.Sent:
-                sent = printer.send(chosen, found.pdf, pieces, offset, desk.progress)
+                sent = printer.send(chosen, pdf, pieces, offset, desk.progress)
                 if is_whole and not sent.why_stopped:
                     statements.mark_printed(desk, found.whole_runs)
                 return sent

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import get_args
 
+from PySide6.QtCore import QByteArray
 from PySide6.QtWidgets import QDialogButtonBox
 
 from clerkapp.desktop import printer
@@ -84,7 +85,7 @@ class _PrintersDialog(FormDialog):
 
         def work(desk: Desk) -> printer.Sent:
             page = ruler_page(desk, f"{name}, moved {offset.right:g} inch right and {offset.down:g} inch down")
-            return printer.send(device, page.pdf, [[0]], offset, desk.progress)
+            return printer.send(device, QByteArray(page.pdf), [[0]], offset, desk.progress)
 
         def done(sent: printer.Sent) -> None:
             self.say(sent.why_stopped or f"Sent the ruler page to {name}.", "problem" if sent.why_stopped else "done")
