@@ -20,7 +20,12 @@ def main() -> int:
     try:
         from clerkapp.desktop.app import run
     except ImportError as error:
-        print(f"The window cannot open, because Qt did not load: {error}", file=sys.stderr)
+        text = f"The window cannot open, because Qt did not load: {error}"
+        print(text, file=sys.stderr)
+        if sys.platform == "win32":  # from the Start menu there is no console
+            import ctypes
+
+            ctypes.windll.user32.MessageBoxW(None, text, "clerkapp", 0)
         return 1
     return run(named)
 

@@ -30,7 +30,7 @@ def bill(arguments: Namespace) -> int:
     else:
         print("Nothing to bill.")
     if result.passed_over:
-        print(f"Passed over {counted(result.passed_over, 'account')} already billed within 20 days, or later.")
+        print(result.what_it_passes_over)
     for account, reason in result.held:
         print(f"Held {account.number} {account.contact.name}. {reason}")
     return HELD if result.held else DONE

@@ -1,4 +1,4 @@
-"""import and export."""
+"""import and its undoing, control-totals, reading-sheet and export."""
 
 import sys
 from argparse import Namespace
@@ -8,7 +8,7 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import exports, import_undo, importing, loads, mappings, moving_in, tariff_files
+from clerkapp.office import exports, import_undo, importing, loads, mappings, moving_in_totals, tariff_files
 from clerkapp.office.files import save_file
 from clerkapp.office.reading_sheets import print_reading_sheet
 from clerkapp.rules.refusal import Refusal
@@ -37,6 +37,8 @@ def import_file(arguments: Namespace) -> int:
     kind, name = arguments.kind, arguments.file.name
     if kind not in importing.IMPORTERS:
         return _import_whole_file(arguments)
+    if arguments.bad_rows and arguments.bad_rows.suffix.lower() == ".json":
+        raise Refusal("Save the bad rows as .csv or .xlsx, which can be imported again. Nothing was imported.")
     with desk_for(arguments) as desk:
         table = importing.load_table(
             kind, arguments.file, mappings.named(desk, kind, arguments.mapping) if arguments.mapping else None
@@ -75,9 +77,9 @@ def undo_import(arguments: Namespace) -> int:
 
 
 def control_totals(arguments: Namespace) -> int:
-    """Show what was brought from the old system, to tick against its reports."""
+    """Show what was brought from the old system, to check against its reports."""
     with desk_for(arguments) as desk:
-        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in.control_totals(desk)])
+        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in_totals.control_totals(desk)])
     return DONE
 
 
@@ -115,7 +117,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--skip-bad", action="store_true", help="take the good rows, and list the others")
     parser.add_argument("--allow-repeats", action="store_true", help="take payments that an earlier import brought")
     parser.add_argument("--mapping", metavar="NAME", help="a mapping saved in the window's import dialog")
-    parser.add_argument("--bad-rows", type=Path, metavar="FILE", help="save any bad rows here, to mend")
+    parser.add_argument("--bad-rows", type=Path, metavar="FILE", help="save any bad rows here, to fix")
     parser.add_argument("--dry-run", action="store_true", help="say what would be taken, and take nothing")
 
     command(commands, "imports", list_imports)

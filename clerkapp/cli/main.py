@@ -5,19 +5,11 @@ import io
 import sys
 from collections.abc import Sequence
 from datetime import datetime
-from importlib.metadata import PackageNotFoundError, version
 
 from clerkapp.cli import bank, billing, corrections, data, keeping, prepaid, quote, reports, setup
 from clerkapp.cli.console import REFUSED, clear_progress, tell
-from clerkapp.office.this_pc import log_fault
+from clerkapp.office.this_pc import log_fault, program_version
 from clerkapp.rules.refusal import NeedsApproval, Refusal
-
-
-def _version() -> str:
-    try:
-        return version("clerkapp")
-    except PackageNotFoundError:
-        return "from source"
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -29,7 +21,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         metavar="FILE_OR_URL",
         help="a file, or postgresql://user@server/name (default: CLERKAPP_DB, or clerkapp.db here)",
     )
-    parser.add_argument("--version", action="version", version=f"clerkapp {_version()}")
+    parser.add_argument("--version", action="version", version=f"clerkapp {program_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for group in (setup, data, billing, corrections, prepaid, quote, bank, reports, keeping):
         group.add_commands(commands)

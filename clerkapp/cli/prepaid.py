@@ -1,14 +1,15 @@
-"""prepaid, prepaid-statements and cutoffs."""
+"""prepaid, send-orders, prepaid-statements and cutoffs."""
 
 from argparse import Namespace
 from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, iso_date, iso_month
 from clerkapp.cli.console import DONE, HELD
-from clerkapp.office import cutoffs, prepaid_accounts, service_orders
+from clerkapp.office import cutoffs, service_orders
 from clerkapp.office.files import save_file
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted
 
@@ -39,7 +40,7 @@ def prepaid_statements(arguments: Namespace) -> int:
     """Save a month's prepaid statements as a PDF."""
     with desk_for(arguments) as desk:
         ids = None if arguments.account is None else [find_account(desk, arguments.account)]
-        save_file(arguments.out, prepaid_accounts.monthly_statements(desk, arguments.month, ids).pdf)
+        save_file(arguments.out, monthly_statements(desk, arguments.month, ids).pdf)
     print(f"Saved {arguments.out.absolute()}")
     return DONE
 

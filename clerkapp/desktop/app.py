@@ -96,5 +96,11 @@ def run(named: str | None) -> int:
     program = Program(getpass.getuser(), datetime.now)
     sys.excepthook = program.report_fault
     named = named or os.environ.get("CLERKAPP_DB")
-    program.begin(place_of(named) if named else None)
+    try:
+        program.begin(place_of(named) if named else None)
+    except Exception as error:  # from the Start menu there is no console to say it in
+        if program.start is None:
+            raise
+        program.start.show()
+        program.report_fault(type(error), error, error.__traceback__)
     return app.exec()

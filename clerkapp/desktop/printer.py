@@ -1,5 +1,6 @@
 """Sending a PDF's pages to a printer, at true size and one at a time."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -113,7 +114,8 @@ def _draw_page(painter: QPainter, document: QPdfDocument, page: int, printer: QP
 def _must_be_ready(printer: QPrinter) -> None:
     if not printer.outputFileName():
         queue = QPrinterInfo.printerInfo(printer.printerName())
-        if queue.isNull() or queue.state() == QPrinter.PrinterState.Error:
+        # Windows holds jobs for a printer that is out of paper, and Qt calls even low toner an error.
+        if queue.isNull() or (os.name != "nt" and queue.state() == QPrinter.PrinterState.Error):
             raise Refusal(f"{printer.printerName()} is stopped, or cannot be reached.")
 
 
@@ -152,10 +154,12 @@ def send(
             except Cancelled:
                 is_cancelled = True
 
+    document, job_size = open_pdf(pdf), len(pieces) if printer.outputFileName() else JOB_SIZE
+    size, turned = document.pagePointSize(0), QPageLayout.Orientation
+    printer.setPageOrientation(turned.Landscape if size.width() > size.height() else turned.Portrait)
     # With any margin Qt would shrink the page, and the address would leave the envelope's window.
     printer.setFullPage(True)
     printer.setPageMargins(QMarginsF(), QPageLayout.Unit.Point)
-    document, job_size = open_pdf(pdf), len(pieces) if printer.outputFileName() else JOB_SIZE
     progress("Printing", 0, len(pieces))
     while sent < len(pieces):
         if is_cancelled:

@@ -13,6 +13,7 @@ from clerkapp.desktop.jobs import Jobs, Result
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.waiting_payments import WaitingPayments
 from clerkapp.desktop.widgets import dialogs
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.signing import ask_approval
 from clerkapp.formats.exports import Sheet
 from clerkapp.office import exports
@@ -31,7 +32,7 @@ class Shell(QObject):
     noted = Signal(str)
     backed_up = Signal()
     seated = Signal()  # someone has signed in
-    reopening = Signal(object)  # the place of a database that has been restored or moved
+    reopening = Signal(object)  # after a restore or a move: the place, its password, and what to tell the clerk
 
     def __init__(self, desk: Desk, window: QWidget) -> None:
         super().__init__(window)
@@ -75,4 +76,4 @@ class Shell(QObject):
             self.run(lambda desk: exports.save_sheet(gather(desk), path), lambda _: self.noted.emit(f"Saved {path}"))
 
         kinds = {"Excel workbook": "xlsx", "CSV": "csv", "JSON": "json"}
-        dialogs.choose_file(self._window, f"Export {name}", kinds, save, save_as=name)
+        choose_file(self._window, f"Export {name}", kinds, save, save_as=name)

@@ -14,6 +14,7 @@ from clerkapp.desktop.manual import open_manual
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.connecting import ask_for_server
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.signing import SignIn
 from clerkapp.formats.cells import Cells, words
@@ -110,14 +111,14 @@ class StartWindow(QWidget):
             )
 
         def ask_place(backup: Path) -> None:
-            dialogs.choose_file(
+            choose_file(
                 self, "Restore it as", _DATABASES, partial(restore, backup), save_as="Cooperative.db", may_replace=False
             )
 
-        dialogs.choose_file(self, "The backup to restore", _DATABASES, ask_place)
+        choose_file(self, "The backup to restore", _DATABASES, ask_place)
 
     def _choose(self) -> None:
-        dialogs.choose_file(self, "Open a cooperative", _DATABASES, self.open_place)
+        choose_file(self, "Open a cooperative", _DATABASES, self.open_place)
 
     def _ask_name(self) -> None:
         def check(form: dict[str, str]) -> None:
@@ -134,9 +135,7 @@ class StartWindow(QWidget):
         def create(path: Path) -> None:
             self._make(path, lambda _: cooperative.create(path, name, self._user, self._clock))
 
-        dialogs.choose_file(
-            self, "Keep the cooperative in", _DATABASES, create, save_as=f"{name}.db", may_replace=False
-        )
+        choose_file(self, "Keep the cooperative in", _DATABASES, create, save_as=f"{name}.db", may_replace=False)
 
     def _demo(self) -> None:
         from clerkapp.office.demo.history import make_demo  # which loads the whole office

@@ -16,13 +16,14 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
+from clerkapp.desktop.widgets.files import dropped_file
 from clerkapp.desktop.widgets.search_box import SearchBox
 from clerkapp.office import exports, lookup, places, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS
-from clerkapp.office.this_pc import home
+from clerkapp.office.this_pc import home, program_version
 
 # Each screen's module and class. It is loaded when first shown, so that starting is quick.
 # These are in the order of the side list, and each has Ctrl and its key.
@@ -212,7 +213,10 @@ class MainWindow(QMainWindow):
         self.shell.jobs.forget_loads()
         for screen in self._screens.values():
             self._stack.removeWidget(screen)
-            screen.deleteLater()
+            if self.shell.jobs.current:  # which will report to its screen
+                self.shell.jobs.stopped.connect(screen.deleteLater)
+            else:
+                screen.deleteLater()
         self._screens, self._trail = {}, []
         self.go("today")
 
@@ -220,10 +224,8 @@ class MainWindow(QMainWindow):
         open_manual(self.screen_shown.help_topic or self._trail[-1])
 
     def _about(self) -> None:
-        from importlib.metadata import version
-
         text = (
-            f"clerkapp {version('clerkapp')}\n\nThese books: {places.in_words(self.shell.desk.place)}\n\nThis "
+            f"clerkapp {program_version()}\n\nThese books: {places.in_words(self.shell.desk.place)}\n\nThis "
             f"PC's settings and error log: {home()}"
         )
         dialogs.inform(self, "About clerkapp", f"{text}\n\nIt uses Qt and PySide6 under the LGPL, version 3.")
@@ -297,10 +299,10 @@ class MainWindow(QMainWindow):
             screen.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(dialogs.dropped_file(event) is not None)
+        event.setAccepted(dropped_file(event) is not None)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if path := dialogs.dropped_file(event):
+        if path := dropped_file(event):
             _from_screens("bank.read_answers" if is_bank_file(path) else "importing.open_import")(
                 self.screen_shown, path
             )
@@ -320,6 +322,8 @@ class MainWindow(QMainWindow):
             self.screen_shown.banner.say(
                 "Work is still going on. Let it finish, or cancel it, and then close.", "warning"
             )
+        if self._trail[-2:] == ["tariff", "preview"]:
+            self.go_back()
         if self.shell.jobs.current or not (self.guard.is_locked or self.screen_shown.may_leave()):
             event.ignore()
             return

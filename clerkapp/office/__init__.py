@@ -1,1 +1,1 @@
-"""One function per use case. Each is one transaction, and is safe to repeat."""
+"""One function per use case. Each is one transaction."""

@@ -8,7 +8,7 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import approvals, service_orders, trail
 from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
-from clerkapp.office.members import must_qualify, open_kva
+from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import DAY, spoken
@@ -76,6 +76,7 @@ def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[in
     with desk.transaction("billing clerk") as books:
         account, book = accounts.one(books, account_id), load_rate_book(books)
         terms = records.terms_from(cells, cells.need("effective", parse_date), book)
+        desk.must_be_near(terms.effective, "effective")
         if terms.effective < account.start_date:
             raise Refusal(
                 f"the account starts on {spoken(account.start_date)}, so a change can start no earlier", "effective"

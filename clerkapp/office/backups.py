@@ -116,7 +116,8 @@ def alongside(desk: Desk, work: str) -> Iterator[Callable[[], None]]:
 
 
 def daily(desk: Desk) -> Backup | None:
-    if any(one.taken.date() == desk.today for one in in_folder(folder_of(desk))):
+    proved = (one for one in in_folder(folder_of(desk)) if not one.why.startswith("before "))
+    if any(one.taken.date() == desk.today for one in proved):
         return None
     return back_up(desk, "daily")
 

@@ -12,7 +12,7 @@ from clerkapp.office import bank_key
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.payments import post_receipts
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.reversals import void_all
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import Heading, Listing, report_pdf
@@ -237,7 +237,7 @@ def list_files(desk: Desk) -> list[ListedFile]:
 
 def print_register(desk: Desk, file_id: int) -> Printout:
     with desk.reading() as books:
-        drafts, cooperative = bank.in_file(books, file_id), stationery(books)[0].name
+        drafts, cooperative = bank.in_file(books, file_id), cooperative_name(books)
         details = bank.by_key(books, [one.bank_id for one in drafts])
         names = accounts.names(books, [one.account_id for one in details.values()])
     headings = (

@@ -66,7 +66,7 @@ def _returned(books: Books, entry: BankEntry, sent: BankDraft, details: BankAcco
         else:
             day = max(books.now.date(), paid[0].date)
             entries = [reversal_of(payment, day, "Bank draft returned", reason) for payment in paid]
-            fee = next((fee.amount_cents for fee in fees.listed(books) if fee.name == RETURNED_PAYMENT_FEE), None)
+            fee = fees.usual_cents(books, RETURNED_PAYMENT_FEE)
             if fee and entry.code not in NOT_THE_MEMBERS_FAULT:
                 entries.append(fee_entry(details.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
             post_undoing(books, entries)

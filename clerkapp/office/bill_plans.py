@@ -40,15 +40,14 @@ class BillPlans:
         due = [
             entry
             for a in agreements
-            if a.start <= day and (entry := a.next_instalment(entries, day, all_the_rest=is_last))
+            if a.start <= day and (entry := a.next_installment(entries, day, all_the_rest=is_last))
         ]
         unbilled = sum(a.unbilled_cents(entries) for a in agreements) - sum(entry.amount_cents for entry in due)
         budget, behind = self._budgets.get(account_id), deferred_cents(entries, "budget")
         if budget is None or budget.start > day:
             return PlanEffect(entries=due, unbilled_cents=unbilled)
         if is_last:
-            settled = [shift(account_id, day, "settled", "budget", behind, _BUDGET_SETTLED)] if behind else []
-            return PlanEffect(budget._replace(end=day), entries=[*due, *settled])
+            return PlanEffect(budget._replace(end=day), entries=[*due, *_settled(account_id, day, behind)])
         reviewed = None
         if day.month in self._policy.budget_review_months and add_months(budget.start, 2) <= day:
             this_one = (PastUse(charges.start, charges.end, charges.kwh), charges.total_cents)
@@ -60,9 +59,13 @@ class BillPlans:
         return PlanEffect(budget, levelling, due, behind - levelling, unbilled, reviewed is not None)
 
 
+def _settled(account_id: int, day: date, behind_cents: int) -> list[Entry]:
+    return [shift(account_id, day, "settled", "budget", behind_cents, _BUDGET_SETTLED)] if behind_cents else []
+
+
 def end_budget(books: Books, budget: Budget, day: date) -> list[Entry]:
     behind = deferred_cents(ledger.entries(books, [budget.account_id])[budget.account_id], "budget")
-    settled = [shift(budget.account_id, day, "settled", "budget", behind, _BUDGET_SETTLED)] if behind else []
+    settled = _settled(budget.account_id, day, behind)
     ledger.post(books, settled)
     plans.save_budgets(books, [budget._replace(end=day)])
     return settled

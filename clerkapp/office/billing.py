@@ -16,7 +16,7 @@ from clerkapp.office.review import Notice
 from clerkapp.office.settings import holidays_of
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
-from clerkapp.rules.bill import is_due_a_bill
+from clerkapp.rules.bill import PASS_OVER_DAYS, is_due_a_bill
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger import Entry, bill_postings, levelled
 from clerkapp.rules.money import dollars
@@ -48,6 +48,12 @@ class RunResult(NamedTuple):
     @property
     def what_it_bills(self) -> str:
         return f"{counted(len(self.drafts), 'bill')} totaling {dollars(self.total_cents)}"
+
+    @property
+    def what_it_passes_over(self) -> str:
+        return (
+            f"Passed over {counted(self.passed_over, 'account')} already billed within {PASS_OVER_DAYS} days, or later."
+        )
 
     @property
     def charges(self) -> dict[int, int]:

@@ -135,7 +135,7 @@ def close_month(desk: Desk, month: date, *, by_checklist: bool = False) -> list[
     def refuse(causes: Sequence[str]) -> None:
         if causes:
             more = [f"And {len(causes) - 12:,} more."] * (len(causes) > 12)
-            raise Refusal("\n".join([f"{named} was not closed. Mend these first:", *causes[:12], *more]))
+            raise Refusal("\n".join([f"{named} was not closed. Put these right first:", *causes[:12], *more]))
 
     desk.must_be("supervisor")
     found = checklist(desk, month)

@@ -10,7 +10,7 @@ from clerkapp.office.cutoffs import Overdue, overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name, stationery
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
@@ -67,7 +67,7 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
     with desk.transaction("billing clerk") as books:
         due, (letterhead, logo) = _due_today(desk, books, ids), stationery(books)
         orders.add_notices(books, [row.account.id for row in due if row.noticed != day], "cut-off", day)
-        fee = next((fee.amount_cents for fee in fees.listed(books) if fee.name == RECONNECTION_FEE), None)
+        fee = fees.usual_cents(books, RECONNECTION_FEE)
     pen = Pen("Cut-off notices", letterhead.name)
     for row in desk.each("Writing notices", due):
         paragraphs = [
@@ -90,7 +90,7 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     with desk.transaction("billing clerk") as books:
         if not is_business_day(day, holidays_of(settings.load(books, Policy))):
             raise Refusal("No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment.")
-        due, name = _due_today(desk, books, ids), stationery(books)[0].name
+        due, name = _due_today(desk, books, ids), cooperative_name(books)
         wanted = {
             row.account.id: (day, f"{dollars(row.arrears.cents)} is past its cut-off date.")
             for row in due

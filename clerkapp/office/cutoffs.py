@@ -44,7 +44,7 @@ def overdue(books: Books, day: date, ids: Ids = None) -> list[Overdue]:
         if arrears := standing.arrears(threshold):
             states = [standing.state_of(agreement) for agreement in agreements.get(key, ())]
             protected = why_protected(protections, key, day) or ""
-            # A participation fee paid by instalments is no agreement about arrears.
+            # A participation fee paid by installments is no agreement about arrears.
             is_kept = any(
                 a.kind == "arrears" and state == "Kept"
                 for a, state in zip(agreements.get(key, ()), states, strict=True)

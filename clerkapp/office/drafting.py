@@ -79,7 +79,7 @@ class Drafter:
         if warning and any(r.checked and r.date == end for i in facts.installations for r in i.reads):
             warning = None
         if warning and self._policy.hold_unusual_use and not plan.prepaid_from:
-            raise Held(f"{warning} Mend the read, or mark it as checked.")
+            raise Held(f"{warning} Correct the read, or mark it as checked.")
         settlement = self._settlements[account.id] if end == account.end_date else []
         effect = self._plans.effect(account.id, charges, is_last=end in (account.end_date, plan.prepaid_from))
         bill, effect = self._bill(account, charges, settlement, effect)
@@ -173,4 +173,4 @@ def _plan_rows(effect: PlanEffect, amount_due_cents: int) -> Iterator[tuple[str,
         yield "Budget balance: charges so far, less level amounts billed", effect.behind_cents
         yield "Actual balance, if you left budget billing today", amount_due_cents + effect.behind_cents
     if effect.unbilled_cents:
-        yield "Left on your agreement, to come in later instalments", effect.unbilled_cents
+        yield "Left on your agreement, to come in later installments", effect.unbilled_cents

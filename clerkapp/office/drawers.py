@@ -1,4 +1,4 @@
-"""A drawer for each clerk and day: mail batches, the end-of-day count, and the deposit list."""
+"""A drawer for each clerk and day: mail batches, and the end-of-day count."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,16 +7,13 @@ from typing import NamedTuple
 from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
-from clerkapp.office.printouts import Printout, stationery
 from clerkapp.office.settings import holidays_of
-from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.calendar import DAY, business_day_from, spoken
 from clerkapp.rules.ledger import CASH, OVER_SHORT
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.receipt import CHECK_METHODS, METHODS, Taken
+from clerkapp.rules.receipt import CHECK_METHODS, Taken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted
 from clerkapp.store import drawers, ledger, receipts, settings
 from clerkapp.store.books import Books
 from clerkapp.store.drawers import Count
@@ -147,7 +144,7 @@ def tills(desk: Desk) -> list[Till]:
         return [Till(drawer, totals[drawer.id]) for drawer in drawers.every(books)]
 
 
-def _till(drawer: Drawer, taken: Sequence[Taken]) -> Till:
+def till_of(drawer: Drawer, taken: Sequence[Taken]) -> Till:
     totals: Counter[str] = Counter()
     for one in taken:
         totals[one.receipt.method] += one.standing_cents
@@ -177,7 +174,7 @@ def count_drawer(desk: Desk, drawer_id: int, form: Mapping[str, str]) -> Count:
             desk.must_be("billing clerk")
         if batch := _batch(books, drawer):
             raise Refusal(f"This drawer's mail batch is still open ({batch.difference}). Close the batch first.")
-        count = counted_against(_till(drawer, receipts.in_drawer(books, drawer_id)), form)
+        count = counted_against(till_of(drawer, receipts.in_drawer(books, drawer_id)), form)
         if count.over_cents or drawer.last_count:
             count = count._replace(reason=Cells(form).reason())
         drawers.add_count(books, drawer_id, count)
@@ -187,84 +184,3 @@ def count_drawer(desk: Desk, drawer_id: int, form: Mapping[str, str]) -> Count:
                 books, desk.today, "over_short", reference, count.reason, ((CASH, change), (OVER_SHORT, -change))
             )
         return count
-
-
-def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
-    headings = (
-        Heading("Receipt", 5),
-        Heading("Account", 7),
-        Heading("Name", 19),
-        Heading("Method", 9),
-        Heading("Reference", 9),
-        Heading("Amount", 8, True),
-    )
-    rows = [
-        (
-            str(t.number),
-            t.accounts,
-            t.names,
-            METHODS[t.receipt.method],
-            t.void_reason or t.receipt.reference,
-            dollars(t.receipt.amount_cents),
-        )
-        for t in taken
-    ]
-    total = ("Total", "", counted(len(rows), "item"), "", "", dollars(sum(t.receipt.amount_cents for t in taken)))
-    return Listing(title, headings, rows, total)
-
-
-def deposit_list(desk: Desk, drawer_id: int) -> Printout:
-    with desk.reading() as books:
-        drawer, taken, name = (
-            drawers.one(books, drawer_id),
-            receipts.in_drawer(books, drawer_id)[::-1],
-            stationery(books)[0].name,
-        )
-    till, count = _till(drawer, taken), drawer.last_count
-    cash, checks = (
-        (count.cash_cents - count.starting_cents, count.checks_cents) if count else (till.cash_cents, till.checks_cents)
-    )
-
-    def row(label: str, expected: int, found: int) -> tuple[str, ...]:
-        return (
-            label,
-            dollars(expected),
-            dollars(found) if count else "",
-            over_or_short(found - expected) if count else "",
-        )
-
-    headings = (
-        Heading("", 3),
-        Heading("By the receipts", 2, True),
-        Heading("Counted", 2, True),
-        Heading("Over or short", 2, True),
-    )
-    rows = [
-        row("Cash, less the starting cash", till.cash_cents, cash),
-        row("Checks and money orders", till.checks_cents, checks),
-    ]
-    listings = [
-        Listing("To the bank", headings, rows, row("Deposit", till.cash_cents + till.checks_cents, cash + checks))
-    ]
-    groups: dict[str, list[Taken]] = {
-        title: [] for title in ("Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void")
-    }
-    for one in taken:
-        place = (
-            3
-            if one.void_reason
-            else 0
-            if one.receipt.method in CHECK_METHODS
-            else 1
-            if one.receipt.method == "cash"
-            else 2
-        )
-        list(groups.values())[place].append(one)
-    listings += [_receipt_listing(title, group) for title, group in groups.items() if group]
-    closing = [f"Note on the count: {count.reason}"] if count and count.reason else []
-    closing.append("Counted by ______________________________        Checked by ______________________________")
-    period = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}{'' if count else ' (not yet counted)'}"
-    return Printout(
-        f"Deposit list {drawer.day.isoformat()} {drawer.clerk}",
-        report_pdf(name, "Deposit list", period, listings, closing),
-    )

@@ -93,3 +93,8 @@ def end_monthly_fee(desk: Desk, account_id: int, fee_id: int, form: Mapping[str,
             cells.text("reason", 200),
         )
         return reach_back(books, account, min(day, fee.end or day), cells)
+
+
+def usual_cents(desk: Desk, name: str) -> int | None:
+    with desk.reading() as books:
+        return fees.usual_cents(books, name)

@@ -28,6 +28,8 @@ def read_file(path: Path) -> bytes:
 
 
 def is_database(path: Path) -> bool:
+    if not path.name:
+        return False
     # By name where it may be our own: on POSIX, closing any handle on a file drops SQLite's locks on it.
     if path.name.endswith((".db", "-wal", "-shm")) or path.with_name(f"{path.name}-wal").exists():
         return path.exists()

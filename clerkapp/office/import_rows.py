@@ -87,9 +87,17 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
             if place is None:
                 raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
             records.must_fit_dials(read.reading, place.installation.meter, "read")
+            reached = billed_through[place.location_id]
             if old := taken.get(key) or stored.get(key):
                 read = _filled_in(old, read)
-            elif read.date < (reached := billed_through[place.location_id]).day:
+                if (
+                    read != old
+                    and place.installation.meter.demand
+                    and place.installation.start < read.date <= reached.day
+                    and not reached.prepaid_id
+                ):
+                    raise Refusal("this read has been billed as it was; use Correct the read on its account", "read")
+            elif read.date < reached.day:
                 if reached.prepaid_id is None or read.date <= reached.prepaid_from:
                     raise Refusal(f"this meter is already billed up to {spoken(reached.day)}", "date")
                 late_for_prepaid.add(reached.prepaid_id)

@@ -12,7 +12,7 @@ from clerkapp.rules.ledger import reversal_of, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, imports, ledger, loads, meters, old_use
+from clerkapp.store import accounts, imports, ledger, loads, meters, old_use, prepaid
 from clerkapp.store.books import Books
 
 Import = imports.Import
@@ -47,6 +47,7 @@ def _undo_reads(books: Books, added: Mapping[str, range]) -> None:
         and (day <= reached[place].day or day == installed.end or (place, day) in moves)
     }
     _refuse_for(sorted(billed), "a bill, a move or an exchange has used its data. Correct the read instead")
+    prepaid.reopen_around(books, used)
     meters.take_back(books, added["read"], FILLED_IN)
 
 

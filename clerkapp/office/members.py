@@ -6,15 +6,16 @@ from datetime import date
 from decimal import Decimal
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells
+from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.records import NewAccount
 from clerkapp.office import approvals, service_orders
 from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
+from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact, Terms
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.eligibility import Applicant, missing_approval, why_not
+from clerkapp.rules.eligibility import Applicant
 from clerkapp.rules.ledger import opening_entries
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
@@ -25,27 +26,8 @@ from clerkapp.store.books import Books, Ids
 from clerkapp.store.settings import Change as Change
 
 
-def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True) -> bool:
-    """Whether it is allowed only by its override."""
-    terms = service.terms
-    if is_joining and terms.rate in book.retired:
-        raise Refusal(f"Rate {terms.rate} is retired, and takes no new accounts.", "rate")
-    version = book.terms_of_rate(terms.rate, terms.effective)
-    others = [book.terms_of_rate(code, terms.effective) for code in book.versions if code not in book.retired]
-    reason = why_not(version, service, others)
-    if reason and not terms.override_reason:
-        raise Refusal(f"{reason} To allow it all the same, record a supervisor's override reason.", "rate")
-    if missing := missing_approval(version, service.profile):
-        raise Refusal(missing[1], missing[0])
-    return bool(reason)
-
-
-def open_kva(accounts_of_member: Sequence[Account], day: date) -> Decimal:
-    return sum((a.terms_on(day).kva for a in accounts_of_member if a.end_date is None or a.end_date > day), ZERO)
-
-
 def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[NewAccount]:
-    """Accounts as the accounts file would give them: today's terms, and today's meter with its first read."""
+    """Accounts as the accounts file would give them: the latest terms, and the latest meter with its first read."""
     serving, balances = meters.serving(books, ids, all_reads=True), ledger.opening_balances(books, ids)
     return [
         NewAccount(
@@ -265,6 +247,8 @@ def open_from_form(books: Books, form: Mapping[str, str]) -> int:
 
 def open_account(desk: Desk, form: Mapping[str, str]) -> int:
     with desk.transaction("billing clerk") as books:
+        if start := Cells(form).optional("start_date", parse_date):
+            desk.must_be_near(start, "start_date")
         return open_from_form(books, form)
 
 

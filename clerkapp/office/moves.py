@@ -13,12 +13,12 @@ from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import open_from_form
 from clerkapp.office.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
-from clerkapp.office.prepaid_enrolment import settle
+from clerkapp.office.prepaid_enrolment import settle, unsettle
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, prepaid, rebills, search, settings
+from clerkapp.store import accounts, ledger, meters, orders, rebills, search, settings
 from clerkapp.store.books import Books
 
 FORWARDING = "forward_"
@@ -100,19 +100,18 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     reason = Cells(form).reason()
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
-        if account.end_date is None:
+        if (closed := account.end_date) is None:
             raise Refusal(f"Account {account.number} is open.")
         for other in accounts.at_locations(books, [account.location_id]):
-            is_later = other.end_date is None or other.end_date > max(account.end_date, other.start_date)
+            is_later = other.end_date is None or other.end_date > max(closed, other.start_date)
             if other.id != account_id and is_later:
                 raise Refusal(
                     f"Account {other.number} has had this location since {spoken(other.start_date)}, "
                     "and two accounts cannot overlap."
                 )
         accounts.set_end(books, account_id, None)
-        withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, account.end_date)
+        if load_rate_book(books).terms_of_rate(account.terms[-1].rate, closed).prepaid:
+            account = account._replace(billed_through=unsettle(books, account_id, closed))
+        withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, closed)
         _stop_forwarding(books, account)
-        for stint in prepaid.stints(books, [account_id])[-1:]:
-            if load_rate_book(books).terms_of_rate(account.terms[-1].rate, account.end_date).prepaid:
-                prepaid.set_end(books, stint.id, None)
-        trail.record(books, trail.of_account(account), {"closed": account.end_date}, {"closed": None}, reason)
+        trail.record(books, trail.of_account(account), {"closed": closed}, {"closed": None}, reason)

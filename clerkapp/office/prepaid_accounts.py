@@ -1,27 +1,22 @@
-"""How each prepaid account stands, low-credit notices, and the monthly statement."""
+"""How each prepaid account stands, and low-credit notices."""
 
-from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout, stationery
-from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
-from clerkapp.printing.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import DAY, MONTHS, add_months, days_between, spoken
-from clerkapp.rules.ledger import Entry, deferred_cents
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.prepaid import Month
 from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, ledger, meters, orders, prepaid, settings
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books
 
 _AVERAGED_DAYS = 14
 
@@ -121,50 +116,3 @@ def low_credit_notices(desk: Desk) -> Printout:
     for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.zip)):
         draw_letter(pen, row.account, "Low credit", day, _low_credit_letter(row, day, policy), letterhead, logo)
     return Printout(f"Low-credit notices {day.isoformat()}", pen.finish(), kind="notices")
-
-
-def _statement(account: Account, rate: str, month: Month, entries: Sequence[Entry]) -> PrepaidMonth:
-    # The last ordinary bill, and the debt that it became, are no part of a prepaid month.
-    from_before = ("opening", "bill", "instalment", "late_fee", "deferred")
-    so_far = [entry for entry in entries if entry.date < month.end]
-    within = [entry for entry in so_far if entry.date >= month.start and entry.kind not in from_before]
-    credit = opening = sum(entry.amount_cents for entry in within) - sum(entry.amount_cents for entry in so_far)
-    days, other = [], Counter[str]()
-    for day, kwh in zip(days_between(month.start, month.end), month.daily_kwh, strict=True):
-        charged = sum(e.amount_cents for e in within if e.date == day and e.kind == "prepaid")
-        rest = sum(e.amount_cents for e in within if e.date == day and e.kind != "prepaid")
-        credit -= charged + rest
-        days.append(Day(day, kwh, charged, rest, credit))
-    for entry in within:
-        other["Payments" if entry.kind == "payment" else entry.label] += (
-            entry.amount_cents if entry.kind != "prepaid" else 0
-        )
-    debt = deferred_cents(so_far, "debt")
-    return PrepaidMonth(account, rate, month.lines, days, opening, [pair for pair in other.items() if pair[1]], debt)
-
-
-def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
-    """The calendar month that holds this date, as it now stands, in ZIP order."""
-    first = month.replace(day=1)
-    with desk.reading() as books:
-        months = prepaid.months_between(books, ids, first, add_months(first, 1) - DAY)
-        owners = {stint.id: stint.account_id for stint in prepaid.stints(books, ids) if stint.id in months}
-        if not owners:
-            raise Refusal(f"No prepaid days of {MONTHS[first.month - 1]} {first.year} have been charged.")
-        found, ledgers = (
-            {a.id: a for a in accounts.load(books, set(owners.values()))},
-            ledger.entries(books, set(owners.values())),
-        )
-        book, (letterhead, logo) = load_rate_book(books), stationery(books)
-    title = f"Prepaid statements {first.isoformat()[:7]}"
-    pen = Pen(title, letterhead.name)
-    for stint_id in desk.each(
-        "Laying out statements",
-        sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number)),
-    ):
-        account, (priced,) = found[owners[stint_id]], months[stint_id].values()
-        version = book.terms_of_rate(account.terms_on(priced.end - DAY).rate, priced.end - DAY)
-        draw_prepaid_statement(
-            pen, _statement(account, f"{version.code}, {version.name}", priced, ledgers[account.id]), letterhead, logo
-        )
-    return Printout(title, pen.finish(), kind="statements")

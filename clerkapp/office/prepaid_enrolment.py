@@ -86,6 +86,19 @@ def settle(desk: Desk, books: Books, account: Account, day: date) -> None:
         after_posting(books, back)
 
 
+def unsettle(books: Books, account_id: int, ended: date) -> date:
+    """Take up the last stint again, with what is left of its debt set apart once more. Returns its start."""
+    stint, entries = prepaid.stints(books, [account_id])[-1], ledger.entries(books, [account_id])[account_id]
+    prepaid.set_end(books, stint.id, None)
+    prepaid.set_billing_from(books, [(account_id, stint.start)])
+    of_debt = max((e for e in entries if e.fund == "debt"), key=lambda e: e.id, default=None)
+    if of_debt and of_debt.kind == "settled" and of_debt.date >= ended:
+        since = sum(e.amount_cents for e in entries if e.id > of_debt.id)
+        day = max(books.now.date(), of_debt.date)
+        ledger.post(books, debt_brought_in(account_id, day, of_debt.amount_cents + min(0, since)))
+    return stint.start
+
+
 def leave(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """What is owed, or the credit, is brought forward on the first ordinary statement."""
     cells = Cells(form)

@@ -36,6 +36,10 @@ class Printout(NamedTuple):
     kind: Kind = "reports"
 
 
+def cooperative_name(books: Books) -> str:
+    return settings.load(books, Letterhead).name
+
+
 def stationery(books: Books) -> tuple[Letterhead, bytes | None]:
     letterhead = settings.load(books, Letterhead)
     return letterhead, None if letterhead.logo_id is None else settings.logo(books, letterhead.logo_id)

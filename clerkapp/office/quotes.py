@@ -12,7 +12,7 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, number, whole
 from clerkapp.office.desk import Desk
 from clerkapp.office.facts import load_facts
-from clerkapp.office.members import open_kva
+from clerkapp.office.qualifying import open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.bill import Charges, Facts, charges_for

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from clerkapp.formats.exports import Sheet
 from clerkapp.office.desk import Desk
 from clerkapp.office.facts import load_facts
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.quotes import always, last_year, lines_on
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.report import Chart, Heading, Listing, report_pdf
@@ -150,7 +150,7 @@ def rate_study(desk: Desk, present: Version, proposed: Version) -> Printout:
         Sheet("Left out", ("Account", "Name", "Why"), [(a.number, a.contact.name, why) for a, why in left_out]),
     ]
     with desk.reading() as books:
-        name = stationery(books)[0].name
+        name = cooperative_name(books)
     period = (
         f"Last year's use: {present.code} of {spoken(present.effective)} "
         f"against {proposed.code} of {spoken(proposed.effective)}"

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from clerkapp.formats.exports import Sheet
 from clerkapp.office.desk import Desk
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.reads import reading_sheet
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.calendar import slashed, spoken
@@ -65,7 +65,7 @@ def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Prin
             Listing(f"Route {name}" if name else "No route", _HEADINGS, lines, total, starts_page=bool(listings))
         )
     with desk.reading() as books:
-        cooperative = stationery(books)[0].name
+        cooperative = cooperative_name(books)
     title = f"Reading sheet {f'route {route} ' * bool(route)}{day.isoformat()}"
     return Printout(
         title,

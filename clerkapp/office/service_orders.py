@@ -12,7 +12,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.account import Account
@@ -151,7 +151,7 @@ def print_orders(desk: Desk) -> Printout:
             key=lambda row: row.account.location.route_order,
         )
         orders.set_status(books, [row.order for row in found], "sent")
-        name = stationery(books)[0].name
+        name = cooperative_name(books)
     if not found:
         raise Refusal("No order is open, or none may be carried out today.")
     headings = [

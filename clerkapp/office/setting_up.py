@@ -3,11 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from clerkapp.office import trail
 from clerkapp.office.desk import Desk
-from clerkapp.office.tariffs import load_rate_book
+from clerkapp.office.tariffs import load_rate_book, retire_in
 from clerkapp.rules.policy import Letterhead
-from clerkapp.store import progress, settings, tariffs
+from clerkapp.store import progress, settings
 
 
 class Standing(NamedTuple):
@@ -38,8 +37,6 @@ def standing(desk: Desk) -> Standing:
 def choose_rates(desk: Desk, offered: Collection[str]) -> None:
     """The others are retired."""
     with desk.transaction("supervisor") as books:
-        book = load_rate_book(books)
-        for code in book.versions:
-            trail.record(books, f"tariff {code}", {"retired": code in book.retired}, {"retired": code not in offered})
-            tariffs.set_retired(books, code, code not in offered)
+        for code in load_rate_book(books).versions:
+            retire_in(books, code, code not in offered)
         settings.set_text(books, settings.RATES_CHOSEN, "yes")

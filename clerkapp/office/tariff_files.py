@@ -7,7 +7,7 @@ from clerkapp.formats.tariff_toml import read_version, write_version
 from clerkapp.formats.text import decode
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file, save_file
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.tariffs import notes_on_saving, save_version
 from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.calendar import spoken
@@ -53,7 +53,7 @@ def export_tariff(version: Version, path: Path) -> None:
 
 def print_rate_sheet(desk: Desk, version: Version) -> Printout:
     with desk.reading() as books:
-        name = stationery(books)[0].name
+        name = cooperative_name(books)
     rows = [
         (heading if not place else "", line)
         for heading, lines in rate_sheet(version)

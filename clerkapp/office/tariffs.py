@@ -52,7 +52,7 @@ def load_rate_book(books: Books) -> RateBook:
     for stored in tariffs.versions(books):
         versions[stored.code].append(read_version(stored.toml))
     riders: dict[str, dict[date, RiderValue]] = defaultdict(dict)
-    for value, _, _ in tariffs.rider_records(books):
+    for value, _ in tariffs.rider_records(books):
         riders[value.rider][value.effective] = value
     taxes = defaultdict(list)
     for tax in tariffs.municipal_taxes(books):
@@ -106,8 +106,14 @@ def correct_version(desk: Desk, version: Version, reason: str) -> None:
     """Put a mended version in the place of a mistyped one of the same date, which stays on record for its bills."""
     with desk.transaction("supervisor") as books:
         old = next(v for v in load_rate_book(books).versions[version.code] if v.effective == version.effective)
+        if old.prepaid != version.prepaid:
+            raise Refusal("A correction cannot make a rate prepaid, or stop it being so.")
         if old != version:
-            tariffs.add_version(books, version.code, version.effective, write_version(version))
+            key = (version.code, version.effective)
+            has_billed = any(stored[:2] == key and stored.has_billed for stored in tariffs.versions(books))
+            tariffs.add_version(books, *key, write_version(version))
+            if has_billed:  # or deleting the correction would bring the mistyped prices back
+                tariffs.mark_billed(books, [key])
             trail.record(
                 books,
                 f"tariff {version.code}",
@@ -128,8 +134,12 @@ def remove_version(desk: Desk, version: Version) -> None:
 def set_retired(desk: Desk, code: str, retired: bool) -> None:
     """A retired rate takes no new accounts. Those already on it still bill."""
     with desk.transaction("supervisor") as books:
-        trail.record(books, f"tariff {code}", {"retired": code in tariffs.retired(books)}, {"retired": retired})
-        tariffs.set_retired(books, code, retired)
+        retire_in(books, code, retired)
+
+
+def retire_in(books: Books, code: str, retired: bool) -> None:
+    trail.record(books, f"tariff {code}", {"retired": code in tariffs.retired(books)}, {"retired": retired})
+    tariffs.set_retired(books, code, retired)
 
 
 def list_rider_values(desk: Desk) -> list[RiderListing]:

@@ -17,6 +17,15 @@ def home() -> Path:
     return folder
 
 
+def program_version() -> str:
+    from importlib.metadata import PackageNotFoundError, version  # slow to load
+
+    try:
+        return version("clerkapp")
+    except PackageNotFoundError:
+        return "from source"
+
+
 def keep_secret(name: str, secret: str) -> bool:
     """In the system's keyring: on Windows, the Credential Manager. False where there is none."""
     import keyring

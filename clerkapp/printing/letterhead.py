@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from functools import lru_cache
 
 from PIL import Image, ImageOps
 from reportlab.lib.utils import ImageReader
@@ -31,8 +32,13 @@ def as_logo(image: bytes) -> bytes:
     return out.getvalue()
 
 
+@lru_cache(maxsize=4)
+def _size_of(logo: bytes) -> tuple[int, int]:
+    return Image.open(io.BytesIO(logo)).size
+
+
 def _draw_logo(pen: Pen, logo_id: int, logo: bytes) -> float:
-    pixels_wide, pixels_high = Image.open(io.BytesIO(logo)).size
+    pixels_wide, pixels_high = _size_of(logo)
     scale = min(_LOGO_WIDTH / pixels_wide, _LOGO_HEIGHT / pixels_high)
     width, height, form = pixels_wide * scale, pixels_high * scale, f"logo{logo_id}"
     if not pen.canvas.hasForm(form):

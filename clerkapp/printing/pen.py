@@ -1,7 +1,7 @@
 """Drawing on a US Letter page in points from its top left, with text that keeps to its space."""
 
 import zlib
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib.resources import files
 from typing import Any, cast
 
@@ -54,6 +54,15 @@ def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
     return lines
 
 
+def _glyphs(document: Any, text: str, bold: bool) -> list[tuple[str, str]]:
+    """The text in this document's embedded fonts. Most of a run's text recurs, and reportlab would encode it anew."""
+    font: Any = pdfmetrics.getFont(BOLD if bold else REGULAR)
+    return [
+        (font.getSubsetInternalName(subset, document), codes.hex())
+        for subset, codes in font.splitString(text, document)
+    ]
+
+
 class Pen:
     def __init__(self, title: str, author: str) -> None:
         _letters()
@@ -63,8 +72,8 @@ class Pen:
         self.canvas.setAuthor(author)
         self.canvas.setViewerPreference("PrintScaling", "None")
         self.pages = 0
-        self._text = self.canvas.beginText()
-        self._style: tuple[bool, float, float] | None = None
+        self._text: list[str] = []
+        self._glyphs = lru_cache(maxsize=4096)(partial(_glyphs, cast(Any, self.canvas)._doc))
 
     def text(
         self,
@@ -86,12 +95,9 @@ class Pen:
             if within and width > within:
                 size, width = size * within / width, within
             x -= width if right else 0
-        if self._style != (bold, size, gray):
-            self._style = (bold, size, gray)
-            self._text.setFont(BOLD if bold else REGULAR, size)
-            self._text.setFillGray(gray)
-        self._text.setTextOrigin(x, PAGE_HEIGHT - y)
-        self._text.textLine(text)
+        self._text.append(f"{gray} g 1 0 0 1 {x:.2f} {PAGE_HEIGHT - y:.2f} Tm")
+        for font, glyphs in self._glyphs(text, bold):
+            self._text.append(f"{font} {size:.3f} Tf <{glyphs}> Tj")
 
     def block(
         self, x: float, top: float, text: str, size: float, width: float, height: float, *, bold: bool = False
@@ -120,11 +126,11 @@ class Pen:
 
     def end_page(self) -> None:
         # A page's text is gathered in one object and laid over its artwork: far quicker than a string at a time.
-        self.canvas.drawText(self._text)
+        self.canvas.addLiteral(f"BT {' '.join(self._text)} ET")
         self.canvas.showPage()
         self._pack_page()
         self.pages += 1
-        self._text, self._style = self.canvas.beginText(), None
+        self._text = []
 
     def _pack_page(self) -> None:
         """reportlab would hold every page as plain text until the end, which doubles the memory of a large run."""

@@ -9,7 +9,7 @@ from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_X, WINDOW_SHOWS_TO_Y, d
 from clerkapp.printing.pen import LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.printing.statement_body import charge_section, paginate
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import MONTHS, month_and_day, spoken
+from clerkapp.rules.calendar import month_and_day, month_and_year, spoken
 from clerkapp.rules.lines import Line
 from clerkapp.rules.money import ZERO, dollars, round_to
 from clerkapp.rules.policy import Letterhead
@@ -107,7 +107,7 @@ def draw_prepaid_statement(pen: Pen, month: PrepaidMonth, letterhead: Letterhead
     draw_letterhead(pen, letterhead, logo)
     pen.bookmark(f"{account.number}  {account.contact.name}")
     pen.text(_SIDE, 50, "Prepaid statement", 13, bold=True)
-    for y, label, value in ((65, "Account", account.number), (77, "Month", f"{MONTHS[first.month - 1]} {first.year}")):
+    for y, label, value in ((65, "Account", account.number), (77, "Month", month_and_year(first))):
         pen.text(_SIDE, y, label, 9.5, gray=SOFT)
         pen.text(RIGHT, y, value, 9.5, bold=True, right=True, within=135)
     pen.rule(LEFT, RIGHT, 95, 1)

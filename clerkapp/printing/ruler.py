@@ -43,7 +43,7 @@ def draw_ruler(caption: str, stub_inches: Decimal) -> bytes:
     pen.rule(0, PAGE_WIDTH, stub_top, dashed=True)
     tear = (
         f"This line should lie on the perforation, {stub_inches} inches from the bottom. Change the stub "
-        "height in Settings."
+        "size in Settings."
     )
     pen.block(left, stub_top + 8, tear, 11, width, 40)
     pen.end_page()

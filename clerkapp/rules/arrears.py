@@ -36,7 +36,7 @@ class Standing:
         passed = {key: bill for key, bill in self._bills.items() if bill.cutoff_date < self._day}
         unpaid, left_of = dict.fromkeys(passed, 0), self._allocation.unpaid_cents
         for entry in self._entries:
-            if entry.kind in ("bill", "instalment") and entry.bill_id in passed:
+            if entry.kind in ("bill", "installment") and entry.bill_id in passed:
                 unpaid[entry.bill_id] += left_of(entry.id) + left_of(entry.id, late_fee=True)
         if not any(cents >= threshold_cents for cents in unpaid.values()):
             return None
@@ -53,10 +53,10 @@ class Standing:
         return Arrears(cents, min(passed[key].cutoff_date for key, left in unpaid.items() if left))
 
     def state_of(self, agreement: Agreement) -> AgreementState:
-        """It is broken for as long as an instalment is unpaid past its bill's due date."""
+        """It is broken for as long as an installment is unpaid past its bill's due date."""
         if agreement.ended:
             return "Ended"
-        unpaid = [entry for entry in agreement.instalments(self._entries) if self._allocation.unpaid_cents(entry.id)]
+        unpaid = [entry for entry in agreement.installments(self._entries) if self._allocation.unpaid_cents(entry.id)]
         if any(self._bills[entry.bill_id or 0].terms.due_date < self._day for entry in unpaid):
             return "Broken"
         return "Kept" if unpaid or agreement.unbilled_cents(self._entries) else "Paid off"

@@ -52,6 +52,10 @@ def slashed(day: date) -> str:
     return f"{day.month:02}/{day.day:02}/{day.year}"
 
 
+def month_end(first: date) -> date:
+    return add_months(first, 1) - DAY
+
+
 def month_and_year(day: date) -> str:
     return f"{MONTHS[day.month - 1]} {day.year}"
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.account import Profile, Terms
-from clerkapp.rules.calendar import MONTHS, add_months, spoken
+from clerkapp.rules.calendar import add_months, month_and_year, spoken
 from clerkapp.rules.money import ZERO, figure, round_to, trimmed
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariff import PowerFactor, Ratchet, Version
@@ -37,8 +37,7 @@ def _ratcheted(ratchet: Ratchet, peaks: Sequence[Peak], start: date) -> tuple[De
     floor = round_to(kw * ratchet.percent / 100, 2)
     return (
         floor,
-        f" The ratchet, {figure(ratchet.percent)}% of {figure(kw)} kW in "
-        f"{MONTHS[day.month - 1]} {day.year}, is {figure(floor)} kW.",
+        f" The ratchet, {figure(ratchet.percent)}% of {figure(kw)} kW in {month_and_year(day)}, is {figure(floor)} kW.",
     )
 
 

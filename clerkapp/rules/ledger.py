@@ -13,7 +13,7 @@ from clerkapp.rules.taxes import MUNICIPAL
 EntryKind = Literal[
     "opening", "bill", "rebill", "payment", "refund", "late_fee", "late_fee_credit", "fee", "adjustment", "write_off",
     "reversal", "held", "interest", "applied", "carried", "returned", "over_short",
-    "prepaid", "deferred", "debt_share", "instalment", "settled", "recovery", "transfer",
+    "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer",
 ]  # fmt: skip
 _KIND_NAMES: dict[EntryKind, str] = {
     "opening": "Opening balance",
@@ -36,7 +36,7 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "prepaid": "Prepaid day",
     "deferred": "To {fund}",
     "debt_share": "Toward earlier debt",
-    "instalment": "{reference}",
+    "installment": "{reference}",
     "settled": "{fund} settled",
     "recovery": "Write-off recovered",
     "transfer": "Balance transferred",

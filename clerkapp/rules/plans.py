@@ -18,7 +18,7 @@ class Agreement(NamedTuple):
     start: date
     total_cents: int
     months: int
-    entry_id: int  # the entry that set the money aside; each instalment links to it
+    entry_id: int  # the entry that set the money aside; each installment links to it
     ended: date | None = None
     id: int = 0
 
@@ -26,20 +26,20 @@ class Agreement(NamedTuple):
     def name(self) -> str:
         return "Participation fee" if self.kind == "participation" else "Payment agreement"
 
-    def instalments(self, entries: Sequence[Entry]) -> list[Entry]:
-        return [entry for entry in entries if entry.kind == "instalment" and entry.link_id == self.entry_id]
+    def installments(self, entries: Sequence[Entry]) -> list[Entry]:
+        return [entry for entry in entries if entry.kind == "installment" and entry.link_id == self.entry_id]
 
     def unbilled_cents(self, entries: Sequence[Entry]) -> int:
-        return 0 if self.ended else self.total_cents - sum(entry.amount_cents for entry in self.instalments(entries))
+        return 0 if self.ended else self.total_cents - sum(entry.amount_cents for entry in self.installments(entries))
 
-    def next_instalment(self, entries: Sequence[Entry], day: date, *, all_the_rest: bool) -> Entry | None:
-        """Equal instalments, with the odd cents in the first ones."""
-        left, billed = self.unbilled_cents(entries), len(self.instalments(entries))
+    def next_installment(self, entries: Sequence[Entry], day: date, *, all_the_rest: bool) -> Entry | None:
+        """Equal installments, with the odd cents in the first ones."""
+        left, billed = self.unbilled_cents(entries), len(self.installments(entries))
         if not left:
             return None
         cents = left if all_the_rest else -(-left // (self.months - billed))
-        reference = "Rest of agreement" if all_the_rest else f"Instalment {billed + 1} of {self.months}"
-        return shift(self.account_id, day, "instalment", "agreement", cents, self.name)._replace(
+        reference = "Rest of agreement" if all_the_rest else f"Installment {billed + 1} of {self.months}"
+        return shift(self.account_id, day, "installment", "agreement", cents, self.name)._replace(
             reference=reference, link_id=self.entry_id
         )
 

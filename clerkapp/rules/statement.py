@@ -42,7 +42,7 @@ class Statement:
     history: tuple[tuple[date, Decimal], ...]  # kWh by month of use
     is_final: bool = False
     is_drafted: bool = False  # the amount due will be drawn from the bank on the due date
-    after_charges: tuple[Activity, ...] = ()  # instalments and the like, which follow the current charges
+    after_charges: tuple[Activity, ...] = ()  # installments and the like, which follow the current charges
     plan: tuple[tuple[str, int], ...] = ()  # where a budget or an agreement stands
     corrected_on: date | None = None
     changes: tuple[str, ...] = ()

@@ -226,7 +226,7 @@ class RateBook:
         return None
 
     def terms_of_rate(self, code: str, day: date) -> Version:
-        """The version that says who may take a rate, and whether it is prepaid. Never used for a price."""
+        """The version that says who may take a rate, and whether it is prepaid. Never used for a bill."""
         return self.version_for(code, day, day) or self.versions[code][0]
 
     def rider_value(self, rider: str, day: date) -> RiderValue | None:

@@ -62,7 +62,6 @@ class Addressed(NamedTuple):
 
     bill_id: int
     account_id: int
-    account: str
 
 
 def add_run(books: Books, kind: RunKind, day: date, cycle: str | None, bills: int, total_cents: int) -> int:
@@ -169,7 +168,7 @@ def past_use(books: Books, ids: Ids, since: date, *, with_old_system: bool = Tru
 
 def mailing_order(books: Books, run_ids: Collection[int]) -> list[Addressed]:
     query = (
-        select(bill.c.id, account.c.id, account.c.number)
+        select(bill.c.id, account.c.id)
         .select_from(bill.join(account).join(statement))
         .where(bill.c.run_id.in_(run_ids))
         .order_by(statement.c.zip, account.c.number, bill.c.id)

@@ -26,9 +26,7 @@ class Drawer(NamedTuple):
 
 class Batch(NamedTuple):
     id: int
-    drawer_id: int
     control_cents: int
-    is_closed: bool
 
 
 def _load(books: Books, *which: ColumnElement[bool]) -> list[Drawer]:
@@ -63,7 +61,9 @@ def add_count(books: Books, drawer_id: int, count: Count) -> None:
 
 
 def open_batch(books: Books, drawer_id: int) -> Batch | None:
-    rows = books.rows(select(batch).where(batch.c.drawer_id == drawer_id, ~batch.c.is_closed))
+    rows = books.rows(
+        select(batch.c.id, batch.c.control_cents).where(batch.c.drawer_id == drawer_id, ~batch.c.is_closed)
+    )
     return Batch(*rows[0]) if rows else None
 
 

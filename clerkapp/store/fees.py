@@ -37,3 +37,7 @@ def add_monthly(books: Books, account_id: int, fee: MonthlyFee) -> None:
 
 def end_monthly(books: Books, fee_id: int, day: date) -> None:
     books.run(update(monthly_fee).where(monthly_fee.c.id == fee_id).values(end_date=day))
+
+
+def usual_cents(books: Books, name: str) -> int | None:
+    return next((fee.amount_cents for fee in listed(books) if fee.name == name), None)

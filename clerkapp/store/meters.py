@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
 from clerkapp.rules.usage import Installation, Meter, Read
+from clerkapp.store import prepaid
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import account, bill, installation, meter, read
@@ -180,11 +181,13 @@ def set_meter(books: Books, installed: Installation, setup: Meter) -> None:
 
 
 def add_reads(books: Books, reads: Sequence[tuple[int, Read]], reason: str = "") -> None:
+    prepaid.reopen_around(books, [(meter_id, taken.date) for meter_id, taken in reads])
     books.add(read, [(meter_id, *taken, True, reason) for meter_id, taken in reads])
 
 
 def withdraw_reads(books: Books, reads: Collection[tuple[int, date]]) -> None:
     """The reads stay on record, but no longer stand."""
+    prepaid.reopen_around(books, reads)
     by_day = defaultdict(list)
     for meter_id, day in reads:
         by_day[day].append(meter_id)

@@ -12,7 +12,7 @@ from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.prepaid import Month, Stint
 from clerkapp.rules.unusual import PastUse
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import account, entry, prepaid_month, prepaid_run, stint
+from clerkapp.store.schema import account, entry, installation, prepaid_month, prepaid_run, read, stint
 
 _decode_lines = msgspec.json.Decoder(list[Line]).decode
 _decode_days = msgspec.json.Decoder(list[Decimal | None]).decode
@@ -41,6 +41,35 @@ def set_end(books: Books, stint_id: int, day: date | None) -> None:
 def reopen(books: Books, ids: Collection[int]) -> None:
     """Have the next run price all these accounts' months again."""
     books.run(update(stint).where(books.among(stint.c.account_id, ids)).values(open_from=stint.c.start_date))
+
+
+def reopen_around(books: Books, changing: Collection[tuple[int, date]]) -> None:
+    """Call before these meters' reads of these dates change.
+
+    With no read at a month's end, the settled month has a share of the use up to the next read, so it must follow.
+    """
+    next_read = select(func.min(read.c.date)).where(
+        read.c.meter_id == installation.c.meter_id, read.c.stands, read.c.date >= stint.c.open_from
+    )
+    query = (
+        select(
+            installation.c.meter_id, next_read.scalar_subquery(), stint.c.id, stint.c.start_date, account.c.billing_from
+        )
+        .select_from(stint.join(account).join(installation, installation.c.location_id == account.c.location_id))
+        .where(stint.c.end_date.is_(None), account.c.billing_from < stint.c.open_from)
+    )
+    earliest: dict[int, date] = {}
+    for meter_id, day in changing:
+        earliest[meter_id] = min(day, earliest.get(meter_id, day))
+    moved = [
+        {"key": key, "open_from": max(start, last_read.replace(day=1))}
+        for meter_id, until, key, start, last_read in books.rows(
+            query.where(books.among(installation.c.meter_id, earliest.keys()))
+        )
+        if until and earliest[meter_id] <= until
+    ]
+    if moved:
+        books.connection.execute(update(stint).where(stint.c.id == bindparam("key")), moved)
 
 
 def save(books: Books, charged: Sequence[tuple[Stint, Sequence[Month]]]) -> None:

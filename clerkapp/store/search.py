@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sqlalchemy import case, delete, func, or_, select
+from sqlalchemy import and_, case, delete, func, or_, select
 
 from clerkapp.rules.wording import folded
 from clerkapp.store import accounts
@@ -48,12 +48,10 @@ def reindex(books: Books, ids: Collection[int]) -> None:
 def find(books: Books, text: str, limit: int) -> list[Match]:
     """Accounts that hold every word typed: the account of that number first, then names that begin so."""
     text = text.strip()
-    words = account_search.c.words
-    if not text:
+    words, typed = account_search.c.words, folded(text).split()
+    if not typed:
         return []
-    wanted = words.contains(folded(text).split()[0], autoescape=True)
-    for word in folded(text).split()[1:]:
-        wanted &= words.contains(word, autoescape=True)
+    wanted = and_(*(words.contains(word, autoescape=True) for word in typed))
     if _PHONE.fullmatch(text) and _digits(text):
         wanted = or_(wanted, words.contains(_digits(text)))
     rank = case(

@@ -20,7 +20,7 @@ _TROUBLES = {
     sqlite3.SQLITE_IOERR: "could not be read or written. Check the disk, and that it is not full",
 }
 # Without recursive triggers, INSERT OR REPLACE would slip past the append-only guards.
-_PRAGMAS = ("foreign_keys=ON", "recursive_triggers=ON", "synchronous=FULL", "cache_size=-64000")
+_PRAGMAS = ("foreign_keys=ON", "recursive_triggers=ON", "synchronous=FULL", "cache_size=-32000")
 
 
 class SqliteFile(Database):

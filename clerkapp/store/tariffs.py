@@ -1,7 +1,7 @@
 """Tariff versions, rider values and municipal taxes."""
 
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -24,7 +24,6 @@ class StoredVersion(NamedTuple):
 class RiderRecord(NamedTuple):
     value: RiderValue
     entered_by: str
-    entered_at: datetime
 
 
 def versions(books: Books) -> list[StoredVersion]:
@@ -59,10 +58,10 @@ def mark_billed(books: Books, used: Iterable[tuple[str, date]]) -> None:
 
 
 def rider_records(books: Books) -> list[RiderRecord]:
-    """Every value ever entered. Of those for one rider and date, the last stands."""
+    """Every value entered, but for undone imports. Of those for one rider and date, the last stands."""
     c = rider_value.c
     rows = books.rows(select(rider_value).where(not_undone(rider_value)).order_by(c.rider, c.effective, c.id))
-    return [RiderRecord(RiderValue(*row[1:4]), row.entered_by, row.entered_at) for row in rows]
+    return [RiderRecord(RiderValue(*row[1:4]), row.entered_by) for row in rows]
 
 
 def add_rider_values(books: Books, values: Iterable[RiderValue]) -> None:

@@ -103,6 +103,26 @@ def test_a_canceled_run_resumes_at_the_next_account_and_only_then_counts_as_prin
     assert billing.list_runs(month.desk)[0].printed
 
 
+def test_a_canceled_selection_resumes_without_printing_any_twice(clerk, with_a_printer, tmp_path, monkeypatch):
+    open_run(clerk, "000118")
+    clerk.press("Shift+Down", "Shift+Down")
+    clerk.fill({"Which": "Selected"})
+    after_piece(monkeypatch, 2, lambda job: setattr(job, "cancelled", True))
+    for name in ("first.pdf", "rest.pdf"):
+        print_it(clerk, tmp_path / name)
+    assert accounts_on((tmp_path / "rest.pdf").read_bytes()) == ["000120"]
+
+
+def test_a_wide_report_is_printed_sideways_and_whole(clerk, with_a_printer, tmp_path):
+    clerk.go("Reports")
+    clerk.fill({"Month": "February 2026"})
+    clerk.use("Print")
+    print_it(clerk, tmp_path / "paper.pdf")
+    paper, drawn, area = (tmp_path / "paper.pdf").read_bytes(), clerk.screen.pdf.data(), (10, 10, 1090, 840)
+    assert (pages_of(paper)[0].width, pages_of(paper)[0].height) == (792, 612)
+    assert ink_box(paper, area) == pytest.approx(ink_box(drawn, area), abs=2)
+
+
 def test_a_job_that_cannot_start_says_so_and_prints_nothing(clerk, month, with_a_printer, tmp_path):
     open_run(clerk)
     print_it(clerk, tmp_path / "no such folder" / "paper.pdf")

@@ -147,3 +147,31 @@ def test_on_a_screen_of_960_by_540_a_large_dialog_scrolls_and_still_works(launch
     assert clerk.dialog.width() <= 960 and clerk.dialog.height() <= 510 and clerk.window.width() <= 960
     clerk.press("Return")
     assert len(office.export("accounts")) == 21
+
+
+@pytest.mark.parametrize(
+    ("screen", "field"), [("Reads", "Read date"), ("Billing", "Bill date"), ("Late fees", "Bills due before")]
+)
+def test_a_typed_date_lasts_for_the_day_and_no_longer(launch, month, screen, field):
+    def shown_on(day):
+        month.today = day
+        clerk.go("Members")
+        clerk.go(screen)
+        clerk.use(field)
+        return QApplication.focusWidget().text()
+
+    month.today = "2026-02-03"
+    clerk = launch()
+    clerk.go(screen)
+    clerk.fill({field: "0201\t"})
+    assert [shown_on("2026-02-03"), shown_on("2026-02-05")] == ["02/01/2026", "02/05/2026"]
+
+
+def test_a_filter_does_not_follow_to_the_next_account(launch, month):
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.open_account("101")
+    clerk.press("Ctrl+L")
+    clerk.type("payment\n")
+    clerk.open_account("102")
+    assert [row["Kind"] for row in rows(clerk.screen.ledger)] == ["Bill"]

@@ -108,10 +108,10 @@ def state(office, when):
     return office.page().agreements[0].state
 
 
-def test_an_agreement_is_billed_in_instalments_draws_no_fee_and_is_flagged_when_broken(behind):
+def test_an_agreement_is_billed_in_installments_draws_no_fee_and_is_flagged_when_broken(behind):
     plans.make_agreement(behind.desk, behind.id_of(), {"kind": "arrears", "amount": "105", "months": "2"})
     assert (behind.balance(), listed(behind)) == ("0.00", [])
-    march = behind.month(3, 1000).drafts[0].bill  # dated before the agreement, so it has no instalment
+    march = behind.month(3, 1000).drafts[0].bill  # dated before the agreement, so it has no installment
     behind.pay("2026-03-20", "100")
     april = behind.month(4, 1000).drafts[0].bill
     assert (march.statement.after_charges, april.amount_due_cents, april.statement.late_fee_cents) == ((), 15_250, 500)
@@ -150,7 +150,7 @@ def test_a_participation_fee_takes_at_most_eight_months_and_loses_no_cent(office
     assert office.balance() == "0.00"
     for month in range(2, 11):
         office.month(month, 1000)
-    assert [amount for _, kind, amount in office.ledger() if kind == "instalment"] == ["125.01"] * 3 + ["125.00"] * 5
+    assert [amount for _, kind, amount in office.ledger() if kind == "installment"] == ["125.01"] * 3 + ["125.00"] * 5
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import pytest
 from sqlalchemy import text
 
 from clerkapp.office import drawers, payments, reversals
+from clerkapp.office.deposit_list import deposit_list
 from clerkapp.rules.refusal import AskFirst, Refusal
 from tests.printing.reading import overlaps, pages_of, text_in
 
@@ -118,7 +119,7 @@ def test_a_card_number_is_refused_and_not_repeated(counter, method, reference):
 def test_a_long_deposit_list_repeats_its_headings_and_adds_up(counter):
     for n in range(60):
         counter.take("1.01", "102", reference=str(n))
-    first, second = pages_of(drawers.deposit_list(counter.desk, 1).pdf)
+    first, second = pages_of(deposit_list(counter.desk, 1).pdf)
     assert "Deposit $60.60" in text_in(first) and "Total 60 items $60.60" in text_in(second)
     assert "Page 2" in text_in(second) and "Receipt Account Name Method Reference Amount" in text_in(second)
     assert (text_in(first) + text_in(second)).count("B&B Farms <North>") == 60

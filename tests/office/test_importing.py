@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from clerkapp.office import exports
@@ -123,3 +125,16 @@ def test_a_check_number_that_excel_has_reformatted_is_still_the_same_payment(mon
     assert [month.bring("payments", PAID | {"reference": form}).taken for form in ("4101", "4,101", "4101.0")] == [
         0
     ] * 3
+
+
+def test_an_import_cannot_add_a_power_factor_to_a_read_that_has_been_billed(office):
+    office.account(rate="24", kva=300, phase=3)
+    office.read("2026-02-01", 2000, kw=50)
+    assert office.bill("2026-02-03").drafts
+    with pytest.raises(Refusal, match="has been billed as it was"):
+        office.read("2026-02-01", 2000, kw=50, power_factor=80)
+
+
+def test_a_path_with_no_name_is_called_a_folder(office):
+    with pytest.raises(Refusal, match="it is a folder"):
+        office.import_file("reads", Path())

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from clerkapp.office import account_edits, lookup, tariffs
+from clerkapp.office import account_edits, lookup, members, tariffs
 from clerkapp.rules.refusal import Refusal
 from tests.rules.sheets import RES04, SC002, amended
 from tests.sample_office import account_row, day
@@ -97,3 +97,25 @@ def test_an_edit_cannot_take_an_account_outside_its_rate(office):
 def test_search(month, typed, first):
     month.account("7", phone="(217) 555-0142")
     assert next((match.number for match in lookup.find(month.desk, typed)), None) == first
+
+
+def test_a_corrected_version_that_has_billed_cannot_be_deleted_back_to_its_mistake(office):
+    office.account()
+    office.month(2, 2000)
+    (version,) = tariffs.rate_book(office.desk).versions["RES04"]
+    tariffs.save_version(office.desk, amended(version, {"effective": "2027-01-01"}))
+    tariffs.correct_version(office.desk, corrected := amended(version, {"charges[0].price": "60.00"}), "Mistyped")
+    with pytest.raises(Refusal, match="has priced bills"):
+        tariffs.remove_version(office.desk, corrected)
+
+
+def test_a_slip_of_the_year_is_refused_on_a_new_account_and_on_new_terms(office):
+    form = {name: str(value) for name, value in account_row("2").items()}
+    with pytest.raises(Refusal, match="2062"):
+        members.open_account(office.desk, form | {"start_date": "2062-01-01"})
+    with pytest.raises(Refusal, match="2062"):
+        account_edits.change_terms(office.desk, office.account(), form | {"effective": "2062-01-01", "kva": "50"})
+
+
+def test_a_search_for_a_lone_accent_finds_nothing(month):
+    assert lookup.find(month.desk, "\u00b4") == []

@@ -13,9 +13,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clerkapp.office import moves, prepaid_accounts, prepaid_enrolment, protections, service_orders
+from clerkapp.office import import_undo, moves, prepaid_enrolment, protections, reads, service_orders
 from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.usage import Read
 from tests.office.model import cents
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
 from tests.sample_office import SampleOffice, day
@@ -280,7 +282,7 @@ def test_the_monthly_statement_has_each_day_and_adds_up(office):
     daily_reads(office, "2026-03-01", [33] * 31)
     office.pay("2026-03-05", "200")
     run(office, "2026-04-02")
-    (page,) = pages_of(prepaid_accounts.monthly_statements(office.desk, day("2026-03-01")).pdf)
+    (page,) = pages_of(monthly_statements(office.desk, day("2026-03-01")).pdf)
     table = [
         line.split()
         for box in ((0, 7.3, 4.2), (4.2, 7.3))
@@ -297,3 +299,44 @@ def test_the_monthly_statement_has_each_day_and_adds_up(office):
         amount for _, amount in last_amounts(text_in(page, 5.4, 2.5, 8.5, 5))[:-1]
     ) == Decimal("-20.18")
     assert overlaps(page) == [] and len(page.rects) >= 31
+
+
+@pytest.mark.parametrize("how", ["import", "key", "retype", "withdraw", "undo"])
+def test_a_read_that_changes_just_after_a_months_end_bills_no_kwh_twice(office, how):
+    """From 0 on January 1 to 1,600 on February 3, however the reads between them come and go."""
+    key, when = office.account(rate="PPA01", start_date="2026-01-01", start_read=0), day("2026-02-03")
+    office.read("2026-01-28", 1000)
+    office.read("2026-02-03", 1600 if how in ("import", "key") else 4000)
+    run(office, when)
+    if how == "import":
+        office.read("2026-02-01", 1100)
+    elif how == "key":
+        reads.enter_read(office.desk, key, when, Read(day("2026-02-01"), Decimal(1100)))
+    elif how == "withdraw":
+        reads.withdraw_read(office.desk, key, when, when)
+    elif how == "undo":
+        import_undo.undo_import(office.desk, 3, {"reason": "Wrong file"})
+    reads.enter_read(office.desk, key, when, Read(when, Decimal(1600)))
+    run(office, when)
+    # 1,600 kWh at 12.09 cents, January's $56.50, and two of February's 28 days.
+    assert Decimal(office.balance()) == pytest.approx(Decimal("253.98"), abs=Decimal("0.02"))
+    assert office.faults() == []
+
+
+def test_reopening_a_prepaid_move_out_sets_its_debt_apart_again_and_drops_its_read(office):
+    key = office.account(rate="PPA01", start_date="2026-06-01", balance="300.00")
+    office.pay("2026-06-01", "100.00")  # of which $25 goes to the debt
+    office.today = "2026-06-03"
+    moves.move(office.desk, key, {"date": "2026-06-03", "read": "1500"}, out=True, into=False)
+    moves.reopen(office.desk, key, {"reason": "Wrong account"})
+    daily_reads(office, "2026-06-01", [20, 20])
+    assert run(office, "2026-06-03").disconnected == []
+    assert office.balance() == "-66.39" and office.faults() == []  # $75, less $3.77, $4.71 and 13 cents of tax
+
+
+def test_reversing_a_prepaid_opening_balance_takes_its_debt_too_and_gives_no_credit(office):
+    office.account(rate="PPA01", start_date="2026-06-01", balance="300.00")
+    office.reverse(office.entry_id("opening"), "2026-06-01")
+    assert office.balance() == "0.00"
+    office.pay("2026-06-02", "100.00")
+    assert office.balance() == "-100.00" and office.faults() == []

@@ -149,7 +149,7 @@ def test_closing_is_refused_before_the_month_ends_or_when_the_check_fails(worked
     refused = clerkapp("close", "--month", "2026-02")
     assert (
         refused.code == 1
-        and "Mend these first" in refused.err
+        and "Put these right first" in refused.err
         and "Entry 3: its debits and credits differ" in refused.err
     )
     assert not closing.checklist(worked.desk, FEBRUARY).closed

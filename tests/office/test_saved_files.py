@@ -6,7 +6,8 @@ from decimal import Decimal
 import pytest
 
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office import import_undo, lookup, mappings, moving_in, plans, tariffs
+from clerkapp.office import import_undo, lookup, mappings, plans, tariffs
+from clerkapp.office.moving_in_totals import control_totals
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import MONTH, assert_month_came_out, rows_of
 from tests.saved_files import FORMS, xlsx
@@ -107,7 +108,7 @@ def test_moving_in_brings_balances_deposits_and_a_year_of_use(office):
         "usage": year,
     }
     assert [office.bring(kind, *rows).taken for kind, rows in [*files.items()] * 2] == [2, 2, 12, 0, 0, 0]
-    assert [tuple(total) for total in moving_in.control_totals(office.desk)] == [
+    assert [tuple(total) for total in control_totals(office.desk)] == [
         ("Members", 2, ""), ("Accounts", 2, ""), ("Accounts on rate RES04", 2, ""),
         ("Meters, and the sum of their start reads", 2, "2,000"),
         ("Opening balances owed", 1, "$40.10"), ("Opening balances in credit", 1, "-$5.00"),

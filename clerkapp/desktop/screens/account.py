@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from PySide6.QtWidgets import QLayout, QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from clerkapp.desktop.screens import (
     account_forms,
@@ -14,6 +14,7 @@ from clerkapp.desktop.screens import (
     account_service,
     bank_forms,
 )
+from clerkapp.desktop.screens.account_arrangements import ARRANGEMENTS, arrangements
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.rebill import rebill_account
 from clerkapp.desktop.screens.screen import Screen
@@ -134,11 +135,6 @@ class AccountScreen(Screen):
             ("Reconnect…", lambda: plans.reconnect(self, self.page.account), can_switch("off")),
         )
 
-    def _add_tab(self, name: str, layout: QLayout, focus: QWidget) -> None:
-        page = look.panel(layout)
-        page.setFocusProxy(focus)
-        self.tabs.addTab(page, name)
-
     def _add_money_tabs(self) -> None:
         def on_entry(text: str, act: Callable[[Screen, LedgerRow], object]) -> QWidget:
             return look.button(text, self._on_row(lambda: self.ledger, lambda row: act(self, row)))
@@ -152,7 +148,7 @@ class AccountScreen(Screen):
         self.ledger: Listing[LedgerRow] = Listing(
             self.shell, "Ledger", account_lists.LEDGER, "Bills and payments will appear here.", tools=tools
         )
-        self._add_tab("&Ledger", look.row(self.ledger), self.ledger)
+        look.add_tab(self.tabs, "&Ledger", look.row(self.ledger), self.ledger)
 
         self.bills = Listing(
             self.shell,
@@ -172,7 +168,8 @@ class AccountScreen(Screen):
                 self._on_row(lambda: self.bills, lambda bill: rebill_account(self, self.page, bill.bill_date)),
             ),
         ]
-        self._add_tab(
+        look.add_tab(
+            self.tabs,
             "&Bills",
             look.row(look.column(look.row(*tools, look.STRETCH), self.bills), self.working, grow=self.working),
             self.bills,
@@ -185,7 +182,7 @@ class AccountScreen(Screen):
             self._on_row(lambda: self.reads, lambda row: account_service.correct_read(self, self.page, row)),
         )
         self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "", tools=[correct])
-        self._add_tab("&Reads", look.row(self.reads), self.reads)
+        look.add_tab(self.tabs, "&Reads", look.row(self.reads), self.reads)
 
         self.installations = Listing(
             shell,
@@ -196,25 +193,27 @@ class AccountScreen(Screen):
             tools=None,
         )
         self.terms = Listing(shell, "Terms", lists.TERMS, "", tools=None)
-        self._add_tab("&Meters and terms", look.column(self.installations, self.terms), self.installations)
+        look.add_tab(self.tabs, "&Meters and terms", look.column(self.installations, self.terms), self.installations)
 
         end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
         empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
-        self.plans = Listing(shell, "Monthly fees an&d plans", account_plans.ARRANGEMENTS, empty, tools=[end])
-        self._add_tab("Monthly fees an&d plans", look.row(self.plans), self.plans)
+        self.plans = Listing(shell, "Monthly fees and plans", ARRANGEMENTS, empty, tools=[end])
+        look.add_tab(self.tabs, "Monthly fees an&d plans", look.row(self.plans), self.plans)
 
         tools = [
             look.button("Add a note…", self._on_page(account_forms.add_note)),
             look.button("End the alert", self._on_row(lambda: self.notes, self._end_alert)),
         ]
         self.notes = Listing(shell, "Notes", lists.NOTES, "No notes. Choose Add a note.", tools=tools)
-        self._add_tab("&Notes", look.row(self.notes), self.notes)
+        look.add_tab(self.tabs, "&Notes", look.row(self.notes), self.notes)
 
         self.changes = Listing(shell, "Changes", lists.CHANGES, "Edits to this account will be listed here.")
-        self._add_tab("&Changes", look.row(self.changes), self.changes)
+        look.add_tab(self.tabs, "&Changes", look.row(self.changes), self.changes)
 
     def arrive(self, subject: Any) -> None:
         self._show(account_page(self.shell.desk, subject))
+        for listing in self.findChildren(Listing):
+            listing.filter.clear()
         self.tabs.setCurrentIndex(0)
         self.setFocusProxy(self.ledger)
         self.setFocus()
@@ -237,7 +236,7 @@ class AccountScreen(Screen):
         self.reads.set_records(page.reads[::-1])
         self.installations.set_records(page.installations[::-1])
         self.terms.set_records(page.account.terms[::-1])
-        self.plans.set_records(list(account_plans.arrangements(self, page)))
+        self.plans.set_records(list(arrangements(self, page)))
         self.notes.set_records(page.notes)
         self.changes.set_records(page.changes)
 

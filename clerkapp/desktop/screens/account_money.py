@@ -50,7 +50,7 @@ def reverse(screen: Screen, row: LedgerRow) -> None:
     desk, entry = screen.shell.desk, row.entry
     fields, title, intro = [REASON, _DATE], "Reverse the entry", _named(entry)
     if entry.receipt_number:
-        usual = next((fee.amount_cents for fee in fees.list_fees(desk) if fee.name == RETURNED_PAYMENT_FEE), None)
+        usual = fees.usual_cents(desk, RETURNED_PAYMENT_FEE)
         fields.append(
             Field(
                 "fee",

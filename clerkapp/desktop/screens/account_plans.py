@@ -1,24 +1,19 @@
 """The forms for prepaid service, agreements, budget billing, protections, and cutting off and restoring service."""
 
-from collections.abc import Callable, Iterator, Mapping
-from datetime import date
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
 
-from clerkapp.desktop.screens import account_money, bank_forms
 from clerkapp.desktop.screens.account_forms import OVERRIDE, edit
 from clerkapp.desktop.screens.account_service import read_fields
 from clerkapp.desktop.screens.preview import preview
-from clerkapp.desktop.screens.screen import REASON, Screen
+from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import (
     collecting,
     fees,
     plans,
-    prepaid_accounts,
     prepaid_enrolment,
     protections,
     statements,
@@ -26,13 +21,12 @@ from clerkapp.office import (
 )
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
+from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import MONTHS, add_months
+from clerkapp.rules.calendar import add_months, month_and_year
 from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 from clerkapp.rules.money import dollars, from_cents
-from clerkapp.rules.plans import Agreement
 from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
-from clerkapp.rules.wording import counted
 
 _DATE = Field("date", "Date", "date")
 
@@ -93,13 +87,11 @@ def price_prepaid_again(screen: Screen, page: AccountPage) -> None:
 
 def prepaid_statements(screen: Screen, page: AccountPage | None) -> None:
     months = [add_months(screen.shell.today().replace(day=1), -back) for back in range(25)]
-    choices = {month.isoformat(): f"{MONTHS[month.month - 1]} {month.year}" for month in months}
+    choices = {month.isoformat(): month_and_year(month) for month in months}
 
     def show(form: dict[str, str]) -> None:
         month = Cells(form).need("month", parse_date)
-        preview(
-            screen, lambda desk: prepaid_accounts.monthly_statements(desk, month, [page.account.id] if page else None)
-        )
+        preview(screen, lambda desk: monthly_statements(desk, month, [page.account.id] if page else None))
 
     screen.ask(
         "Prepaid statements",
@@ -118,7 +110,7 @@ def make_agreement(screen: Screen, page: AccountPage) -> None:
         Field("months", "Over", "short", "monthly statements"),
     ]
     intro = (
-        "An instalment is added to each statement, and draws no late fee. "
+        "An installment is added to each statement, and draws no late fee. "
         "While they are paid on time, the account is not cut off."
     )
     edit(
@@ -202,7 +194,7 @@ def _switch(
     screen: Screen, account: Account, verb: str, fee_name: str, act: Callable[[Desk, int, Mapping[str, str]], None]
 ) -> None:
     desk = screen.shell.desk
-    usual = next((fee.amount_cents for fee in fees.list_fees(desk) if fee.name == fee_name), None)
+    usual = fees.usual_cents(desk, fee_name)
     screen.ask(
         f"{verb} {account.number}",
         [Section("", [_DATE, Field("fee", "Fee", "short", "blank for none")])],
@@ -220,70 +212,3 @@ def disconnect(screen: Screen, account: Account) -> None:
 
 def reconnect(screen: Screen, account: Account) -> None:
     _switch(screen, account, "Reconnect", RECONNECTION_FEE, collecting.reconnect)
-
-
-class Arrangement(NamedTuple):
-    """Anything that runs on an account over time, and can be ended."""
-
-    name: str
-    detail: str
-    start: date
-    end: date | None
-    ask_to_end: Callable[[], object]
-
-
-ARRANGEMENTS: list[Column[Arrangement]] = [
-    Column("What", lambda row: row.name),
-    Column("Detail", lambda row: row.detail, "wide"),
-    Column("From", lambda row: row.start),
-    Column("To", lambda row: row.end),
-]
-
-
-def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
-    def end_agreement(agreement: Agreement) -> None:
-        intro = "What has not been billed goes back into the balance."
-        edit(
-            screen,
-            page,
-            "End the agreement",
-            [Section("", [REASON])],
-            {},
-            lambda desk, _, form: plans.end_agreement(desk, agreement, form),
-            intro,
-        )
-
-    for _, agreement, state, unbilled in page.agreements:
-        detail = (
-            f"{state}. {dollars(agreement.total_cents)} over {counted(agreement.months, 'month')}; "
-            f"{dollars(unbilled)} not yet billed."
-        )
-        yield Arrangement(agreement.name, detail, agreement.start, agreement.ended, partial(end_agreement, agreement))
-    if page.bank:
-        detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. {page.bank.status}."
-        yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
-    if page.budget:
-        budget = page.budget.budget
-        yield Arrangement(
-            "Budget billing",
-            f"{dollars(budget.level_cents)} a month.",
-            budget.start,
-            None,
-            partial(leave_budget, screen, page),
-        )
-    for protection in page.protections:
-        yield Arrangement(
-            protection.name,
-            protection.note,
-            protection.start,
-            protection.last_day,
-            partial(end_protection, screen, protection),
-        )
-    for fee in page.monthly_fees:
-        yield Arrangement(
-            fee.name,
-            f"{dollars(fee.amount_cents)} a month.",
-            fee.start,
-            fee.end,
-            partial(account_money.end_monthly_fee, screen, page, fee),
-        )

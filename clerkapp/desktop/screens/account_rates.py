@@ -6,6 +6,7 @@ from pathlib import Path
 from clerkapp.desktop.screens.account_forms import CORRECTING, edit
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
@@ -27,7 +28,7 @@ def import_intervals(screen: Screen, page: AccountPage) -> None:
             lambda done: screen.report_news(f"Imported {counted(done[0], 'day')} for meter {meter}.", done[1]),
         )
 
-    dialogs.choose_file(screen, f"Interval data for meter {meter}", {"CSV or Green Button": "csv xml txt"}, take)
+    choose_file(screen, f"Interval data for meter {meter}", {"CSV or Green Button": "csv xml txt"}, take)
 
 
 def enter_registers(screen: Screen, page: AccountPage) -> None:

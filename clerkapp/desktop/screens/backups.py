@@ -7,6 +7,7 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.connecting import ask_for_server
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import backups, restoring
@@ -35,14 +36,14 @@ class BackupsScreen(Screen):
             ),
             look.button(
                 "Save a &copy…",
-                lambda: dialogs.choose_file(
+                lambda: choose_file(
                     self, "Save a copy", _FILES, self._save, save_as=f"Backup {shell.today()}.db", may_replace=False
                 ),
             ),
             look.button(
                 "&Restore this one…", lambda: self._confirm(one.path) if (one := self.listing.current()) else None
             ),
-            look.button("Restore &another file…", lambda: dialogs.choose_file(self, "Restore", _FILES, self._confirm)),
+            look.button("Restore &another file…", lambda: choose_file(self, "Restore", _FILES, self._confirm)),
         ]
         self.listing: Listing[Backup] = Listing(
             shell, "Backups", _COLUMNS, "There are none yet. Choose Back up now.", tools=tools
@@ -108,4 +109,4 @@ class BackupsScreen(Screen):
         ask_for_server(self, "Move to PostgreSQL", intro, "Move", self._move)
 
     def _ask_file(self) -> None:
-        dialogs.choose_file(self, "Move to a file", _FILES, self._move, save_as="Cooperative.db", may_replace=False)
+        choose_file(self, "Move to a file", _FILES, self._move, save_as="Cooperative.db", may_replace=False)

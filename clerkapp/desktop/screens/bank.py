@@ -14,6 +14,7 @@ from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import bank_accounts, bank_drafts, bank_key, bank_returns
@@ -110,7 +111,7 @@ class BankScreen(Screen):
         self.files = Listing(shell, "Draft files", _FILES, "No file has been written.", tools=tools)
         read = look.button(
             "Read the bank's file…",
-            lambda: dialogs.choose_file(self, "Returns and changes", _NACHA, partial(read_answers, self)),
+            lambda: choose_file(self, "Returns and changes", _NACHA, partial(read_answers, self)),
         )
         self.answers = _answer_list(shell, [read])
         empty = "Nobody is enrolled. Open an account, and choose Plans, Bank draft."
@@ -174,7 +175,7 @@ class BankScreen(Screen):
             self.run(lambda desk: bank_drafts.write_file(desk, due, path, reviewed), lambda _: self.report(done))
 
         name = f"Draft {due or self.shell.today()}.ach"
-        dialogs.choose_file(self, "Write the draft file", _NACHA, write, save_as=name, may_replace=False)
+        choose_file(self, "Write the draft file", _NACHA, write, save_as=name, may_replace=False)
 
     def _print(self) -> None:
         if one := self.files.current():
@@ -186,9 +187,7 @@ class BankScreen(Screen):
             self.run(lambda desk: bank_drafts.save_again(desk, file_id, path), lambda _: self.report(done))
 
         if one := self.files.current():
-            dialogs.choose_file(
-                self, "Save it again", _NACHA, partial(save, one.file.id), save_as=f"Draft {one.effective}.ach"
-            )
+            choose_file(self, "Save it again", _NACHA, partial(save, one.file.id), save_as=f"Draft {one.effective}.ach")
 
     def _cancel(self) -> None:
         if one := self.files.current():

@@ -6,13 +6,13 @@ from functools import partial
 from clerkapp.desktop.screens.account_forms import edit
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.desktop.widgets.signing import AGAIN
 from clerkapp.office import bank_accounts, bank_key
 from clerkapp.office.lookup import AccountPage
 
-_AGAIN = Field("again", "Again", "secret")
 _PASSPHRASE = [
     Field("passphrase", "Passphrase", "secret", f"{bank_key.SHORTEST_PASSPHRASE} characters or more"),
-    _AGAIN,
+    AGAIN,
 ]
 _KEEP_IT = "The passphrase opens members' bank account numbers on another PC. Write it down, and keep it in the safe."
 
@@ -74,7 +74,7 @@ def enroll(screen: Screen, page: AccountPage) -> None:
         Field("holder", "Name on the account"),
         Field("routing", "Routing number", "short", "the nine digits at the check's lower left"),
         Field("number", "Account number", "secret"),
-        _AGAIN,
+        AGAIN,
         Field("kind", "Kind", "choice", choices={"checking": "Checking", "savings": "Savings"}),
         Field("sec_code", "Held by", "choice", choices={"PPD": "A person (PPD)", "CCD": "A business (CCD)"}),
         Field("prenote", "Prove it with a prenote first", "flag"),

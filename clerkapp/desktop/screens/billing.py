@@ -35,7 +35,7 @@ class BillingScreen(Screen):
         super().__init__(shell)
         self._reviewed: RunResult | None = None
         self._dates, self._cycle = {name: DateBox(shell.today) for name in _DATES}, CycleBox()
-        self._dates["date"].set_day(shell.today())
+        self._dates["date"].follow_today()
         fields: list[look.Placeable] = []
         for name, box in self._dates.items():
             fields += [look.naming(_DATES[name], box), box]
@@ -102,6 +102,7 @@ class BillingScreen(Screen):
 
     def arrive(self, subject: Any) -> None:
         wants_runs = subject == "runs"
+        self._dates["date"].follow_today()
         self._cycle.offer(self.shell.desk, self._cycle.cycle if subject is None or wants_runs else subject)
         self._suggest_dates()
         self._show_runs(billing.list_runs(self.shell.desk))
@@ -178,9 +179,7 @@ class BillingScreen(Screen):
         if result.held:
             words.append(f"{counted(len(result.held), 'account')} held for a later run.")
         if result.passed_over:
-            words.append(
-                f"{counted(result.passed_over, 'account')} passed over, as already billed within 20 days or later."
-            )
+            words.append(result.what_it_passes_over)
         self.banner.say(" ".join(words), tone)
 
     def _show_review(self, result: RunResult) -> None:

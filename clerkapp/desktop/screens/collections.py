@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from PySide6.QtWidgets import QLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from clerkapp.desktop.screens import account_plans, collections_lists
 from clerkapp.desktop.screens.preview import preview
@@ -18,6 +18,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 Paper = Callable[[Desk, Collection[int]], Printout]
@@ -36,12 +37,8 @@ class CollectionsScreen(Screen):
         top = look.row(
             look.title("Collections"), self._total, look.STRETCH, look.naming("As &of", self._date), self._date
         )
+        self._date.returnPressed.connect(lambda: self.tabs.currentWidget().setFocus())
         self.lay_out(top, self.tabs, grow=self.tabs)
-
-    def _add_tab(self, name: str, layout: QLayout, focus: QWidget) -> None:
-        page = look.panel(layout)
-        page.setFocusProxy(focus)
-        self.tabs.addTab(page, name)
 
     def _open(self, row: Any) -> None:
         if row[0] is not None:
@@ -70,7 +67,8 @@ class CollectionsScreen(Screen):
             self.shell, "Protected accounts", collections_lists.PROTECTED, "None.", choose=self._open, tools=None
         )
         self.protected.setFixedHeight(self.protected.table.verticalHeader().defaultSectionSize() * 6 + 8)
-        self._add_tab(
+        look.add_tab(
+            self.tabs,
             "&Cut-off list",
             look.column(self.due, look.heading("Behind, but protected: do not cut off"), self.protected),
             self.due,
@@ -89,12 +87,12 @@ class CollectionsScreen(Screen):
             choose=self._open,
             tools=[reconnect],
         )
-        self._add_tab("Disconnec&ted", look.row(self.off), self.off)
+        look.add_tab(self.tabs, "Disconnec&ted", look.row(self.off), self.off)
         self.agreements = Listing(
             shell, "Agreements", lists.AGREEMENTS, "None. Make one with Plans, on an account's page.", choose=self._open
         )
         self.agreements.model.tone = lambda row: "problem" if row.state == "Broken" else None
-        self._add_tab("&Agreements", look.row(self.agreements), self.agreements)
+        look.add_tab(self.tabs, "&Agreements", look.row(self.agreements), self.agreements)
         self.budgets = Listing(
             shell,
             "Budget billing",
@@ -102,7 +100,7 @@ class CollectionsScreen(Screen):
             "None. Start it with Plans, on an account's page.",
             choose=self._open,
         )
-        self._add_tab("&Budget billing", look.row(self.budgets), self.budgets)
+        look.add_tab(self.tabs, "&Budget billing", look.row(self.budgets), self.budgets)
         tools = [
             look.button("&Suspend all cut-offs…", lambda: account_plans.protect(self, None)),
             look.button(
@@ -110,7 +108,7 @@ class CollectionsScreen(Screen):
                 lambda: account_plans.end_protection(self, row[1]) if (row := self.protections.current()) else None,
             ),
         ]
-        self.protections = Listing(
+        self.protections: Listing[Any] = Listing(
             shell,
             "Protections",
             lists.PROTECTIONS,
@@ -118,7 +116,7 @@ class CollectionsScreen(Screen):
             choose=self._open,
             tools=tools,
         )
-        self._add_tab("&Protections", look.row(self.protections), self.protections)
+        look.add_tab(self.tabs, "&Protections", look.row(self.protections), self.protections)
 
     def arrive(self, subject: Any) -> None:
         self._date.set_day(self.shell.today())
@@ -126,11 +124,14 @@ class CollectionsScreen(Screen):
         self.refresh()
 
     def refresh(self) -> None:
-        self.tabs.currentWidget().setFocus()
-        if day := self._date.day():
-            self.load(lambda desk: collecting.overview(desk, day), self._show)
+        if not self._date.hasFocus():
+            self.tabs.currentWidget().setFocus()
+        try:
+            day = self._date.needed_day(may_be_ahead=True)
+        except Refusal as refusal:
+            self.banner.refuse(refusal)
         else:
-            self.banner.say("That is not a date. Type it as 2/3/2026.", "problem")
+            self.load(lambda desk: collecting.overview(desk, day), self._show)
 
     def _show(self, overview: Overview) -> None:
         due = [row for row in overview.overdue if not row.protected]

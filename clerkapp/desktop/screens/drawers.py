@@ -12,6 +12,7 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import drawers
+from clerkapp.office.deposit_list import deposit_list
 from clerkapp.office.drawers import MailBatch, Till, over_or_short
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, from_cents
@@ -94,7 +95,7 @@ class DrawersScreen(Screen):
 
     def _deposit_list(self) -> None:
         if till := self.tills.current():
-            preview(self, lambda desk: drawers.deposit_list(desk, till.drawer.id))
+            preview(self, lambda desk: deposit_list(desk, till.drawer.id))
 
     def _count(self) -> None:
         if (till := self.tills.current()) is None:

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QTabWidget
 
 from clerkapp.desktop.screens import importing, tariff_forms
-from clerkapp.desktop.screens.imports import save_samples
+from clerkapp.desktop.screens.imports import offer_samples
 from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import DETAILS, choose_logo
@@ -47,7 +47,7 @@ class Guide(QTabWidget):
             "Bring a spreadsheet with a row for each account: its number, name, address, rate, transformer and meter, "
             "the last read that was billed, and its balance. You will see how it is read before anything is saved.",
             ("Import accounts…", partial(importing.import_file, screen, "accounts")),
-            ("Save sample files…", partial(save_samples, screen)),
+            ("Save sample files…", partial(offer_samples, screen)),
             ("Add one by hand", partial(go, "members", "new")),
             ("Deposits and past use", partial(go, "imports", "moving in")),
         )
@@ -138,5 +138,5 @@ class Guide(QTabWidget):
             {code: code in self._standing.offered for code in rates},
             lambda form: setting_up.choose_rates(desk, [code for code in rates if form[code] == "yes"]),
             "Saved.",
-            intro="Tick those that you offer. The others are retired, and can be restored under Tariffs.",
+            intro="Check those that you offer. The others are retired, and can be restored under Tariffs.",
         )

@@ -13,6 +13,7 @@ from shiboken6 import isValid
 
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file, dropped_file
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
@@ -47,7 +48,7 @@ def _in_row(place: int) -> Column[FileColumn]:
 
 
 def import_file(screen: Screen, kind: str) -> None:
-    dialogs.choose_file(screen, f"Import {kind}", TABLES, lambda path: open_import(screen, path, kind))
+    choose_file(screen, f"Import {kind}", TABLES, lambda path: open_import(screen, path, kind))
 
 
 def open_import(screen: Screen, path: Path, kind: str | None = None) -> None:
@@ -251,8 +252,8 @@ class ImportDialog(dialogs.Dialog):
                 lambda _: exports.save_sheet(sheet, path), lambda _: self.say(done, "info") if isValid(self) else None
             )
 
-        name = f"{Path(self._opened.name).stem} to mend"
-        dialogs.choose_file(self, "Save the bad rows", {"Excel workbook": "xlsx", "CSV": "csv"}, save, save_as=name)
+        name = f"{Path(self._opened.name).stem} to fix"
+        choose_file(self, "Save the bad rows", {"Excel workbook": "xlsx", "CSV": "csv"}, save, save_as=name)
 
     def _take(self) -> None:
         screen, table = self._screen, self._trial.table
@@ -274,9 +275,9 @@ class ImportDialog(dialogs.Dialog):
         )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(dialogs.dropped_file(event) is not None)
+        event.setAccepted(dropped_file(event) is not None)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if path := dialogs.dropped_file(event):
+        if path := dropped_file(event):
             open_import(self._screen, path, self.kind)
             self.reject()

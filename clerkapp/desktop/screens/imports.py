@@ -10,11 +10,12 @@ from clerkapp.desktop.screens import importing
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.files import choose_folder
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import import_undo, moving_in
-from clerkapp.office.moving_in import ControlTotal
+from clerkapp.office import import_undo
+from clerkapp.office.moving_in_totals import ControlTotal, control_totals, print_control_totals, save_samples
 from clerkapp.rules.wording import counted
 
 _IMPORTS: list[Column[import_undo.Import]] = [
@@ -40,15 +41,15 @@ _STEPS = {
 }
 _ADVICE = (
     "Start each account at the last read that the old system billed. Step 2 is for balances that are not in the "
-    "accounts file. Then tick these totals against the old system's reports."
+    "accounts file. Then check these totals against the old system's reports."
 )
 
 
-def save_samples(screen: Screen) -> None:
+def offer_samples(screen: Screen) -> None:
     def save(folder: Path) -> None:
-        screen.attempt(lambda: moving_in.save_samples(folder), f"The sample files are in {folder}.")
+        screen.attempt(lambda: save_samples(folder), f"The sample files are in {folder}.")
 
-    dialogs.choose_folder(screen, "Save sample files in", save)
+    choose_folder(screen, "Save sample files in", save)
 
 
 class ImportsScreen(Screen):
@@ -60,9 +61,9 @@ class ImportsScreen(Screen):
         self.totals.most_spare = 80
         steps = look.row(
             *(look.button(text, partial(importing.import_file, self, kind)) for kind, text in _STEPS.items()),
-            look.button("5  &Print the totals…", lambda: preview(self, moving_in.print_control_totals)),
+            look.button("5  &Print the totals…", lambda: preview(self, print_control_totals)),
             look.STRETCH,
-            look.button("Save sample files…", lambda: save_samples(self)),
+            look.button("Save sample files…", lambda: offer_samples(self)),
         )
         self.tabs = QTabWidget()
         self.tabs.addTab(look.panel(look.row(self.imports)), "Past &imports")
@@ -79,7 +80,7 @@ class ImportsScreen(Screen):
 
     def refresh(self) -> None:
         if self.tabs.currentIndex():
-            self.load(moving_in.control_totals, self.totals.set_records)
+            self.load(control_totals, self.totals.set_records)
         else:
             self.load(import_undo.list_imports, self.imports.set_records)
         self.setFocusProxy(self.totals if self.tabs.currentIndex() else self.imports)

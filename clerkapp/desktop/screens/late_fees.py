@@ -12,6 +12,7 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.late_fees import Fee, post_late_fees, preview_late_fees
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
 _COLUMNS: list[Column[Fee]] = [
@@ -32,7 +33,6 @@ class LateFeesScreen(Screen):
         super().__init__(shell)
         self._previewed: date | None = None
         self._date, self._total = DateBox(shell.today), look.label()
-        self._date.set_day(shell.today())
         self._post = look.button("&Post…", self._confirm)
         tools = [look.naming("Bills &due before", self._date), self._date, self._total]
         self.listing = Listing(
@@ -51,13 +51,13 @@ class LateFeesScreen(Screen):
         self.setFocusProxy(self.listing)
 
     def refresh(self) -> None:
-        day = self._date.day()
+        self._date.follow_today()
         self._post.setEnabled(False)
         self.banner.dismiss()
-        if day is None or day > self.shell.today():
-            self.banner.say(
-                f"{spoken(day)} has not come yet." if day else "That is not a date. Type it as 2/3/2026.", "problem"
-            )
+        try:
+            day = self._date.needed_day()
+        except Refusal as refusal:
+            self.banner.refuse(refusal)
             return
         self.load(lambda desk: preview_late_fees(desk, day), lambda fees: self._show(day, fees))
 

@@ -12,6 +12,7 @@ from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import prepaid_accounts, service_orders
@@ -151,7 +152,7 @@ class PrepaidScreen(Screen):
             )
 
         name = f"Orders {self.shell.desk.clock():%Y-%m-%d %H%M}.csv"
-        dialogs.choose_file(self, "Save the order file", {"CSV": "csv"}, save, save_as=name, may_replace=False)
+        choose_file(self, "Save the order file", {"CSV": "csv"}, save, save_as=name, may_replace=False)
 
     def _confirm(self) -> None:
         if row := self.orders.current():

@@ -17,6 +17,7 @@ from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import exports, statements
@@ -54,7 +55,7 @@ class PreviewScreen(Screen):
         self._title, self._page_number, self._which = look.title(), look.label(soft=True), QComboBox()
         self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._document = QPdfDocument(self)
-        self._resumes_whole_run = False
+        self._unprinted: set[int] = set()  # a run counts as printed once each of its pages has been sent
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
         self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
@@ -90,7 +91,7 @@ class PreviewScreen(Screen):
         self._document = printer.open_pdf(self.pdf, self)
         self.view.setDocument(self._document)
         old.deleteLater()
-        self._resumes_whole_run = False
+        self._unprinted = set(range(self._document.pageCount()))
         self._title.setText(self._printout.title)
         self.listing.filter.clear()
         self.listing.set_records(list(enumerate(self._printout.placed)))
@@ -123,7 +124,9 @@ class PreviewScreen(Screen):
     def _fit(self) -> None:
         """As wide as there is room for, up to the size of the paper."""
         room = self.width() - (0 if self.listing.isHidden() else self.listing.width()) - 80
-        self.view.setZoomFactor(min(1.0, room / (8.5 * self.logicalDpiX())))
+        self.view.setZoomFactor(
+            min(1.0, room / (max(8.5, self._document.pagePointSize(0).width() / 72) * self.logicalDpiX()))
+        )
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -166,22 +169,22 @@ class PreviewScreen(Screen):
         if places is None:
             return
         pieces = [found.placed[place].pages for place in places] if is_run else [range(n, n + 1) for n in self._pages()]
-        is_whole = len(places) == len(found.placed) or (
-            self._resumes_whole_run and self._which.currentText() == _FROM_HERE
-        )
+        unprinted = self._unprinted - {page for piece in pieces for page in piece}
 
         def start(chosen: QPrinter) -> None:
             offset = printer.offset_of(chosen.printerName())
 
             def work(desk: Desk) -> printer.Sent:
                 sent = printer.send(chosen, pdf, pieces, offset, desk.progress)
-                if is_whole and not sent.why_stopped:
+                if not unprinted and not sent.why_stopped:
                     statements.mark_printed(desk, found.whole_runs)
                 return sent
 
             self.run(work, done)
 
         def done(sent: printer.Sent) -> None:
+            if found is self._printout:
+                self._unprinted -= {page for piece in pieces[: sent.pieces] for page in piece}
             count = counted(sent.pieces, "statement" if is_run else "page")
             if not sent.why_stopped:
                 self.banner.say(f"Sent {count} to the printer.", "done")
@@ -192,7 +195,6 @@ class PreviewScreen(Screen):
                 name = f"account {found.placed[places[sent.pieces]].account}" if is_run else f"page {left[0][0] + 1:,}"
                 text = f"{sent.why_stopped} The printer was sent {count}. See what came out, then print from {name} on."
                 if found is self._printout and self.isVisible():
-                    self._resumes_whole_run = is_whole
                     self._ready_to_resume(left)
                     self.banner.say(text, "warning")
                 else:
@@ -204,10 +206,13 @@ class PreviewScreen(Screen):
             self.banner.refuse(refusal)
 
     def _ready_to_resume(self, left: Sequence[range]) -> None:
+        wanted = set(left)
         if self._which.currentText() != _SELECTED:
             self._which.setCurrentText(_FROM_THIS_PAGE if self.listing.isHidden() else _FROM_HERE)
             self.listing.filter.clear()
             self._go_to_page(left[0][0])
+        else:
+            self.listing.select(lambda row: row[1].pages in wanted)
         self._print_button.setFocus()
 
     def _save_workbook(self) -> None:
@@ -219,16 +224,17 @@ class PreviewScreen(Screen):
             )
 
         kinds = {"Excel workbook": "xlsx"} | ({"CSV": "csv"} if len(found.sheets) == 1 else {})
-        dialogs.choose_file(self, "Save for Excel", kinds, save, save_as=found.title)
+        choose_file(self, "Save for Excel", kinds, save, save_as=found.title)
 
     def _save(self) -> None:
         found, places = self._printout, self._places()
+        by_page = self._which.currentText() in (_THIS_PAGE, _FROM_THIS_PAGE)
 
         def save(path: Path) -> None:
             self.run(
                 lambda desk: statements.save(desk, found, path, places),
-                lambda _: self.banner.say(f"Saved {path}", "done"),
+                lambda _: self.banner.say(f"Saved {'all the pages in ' * by_page}{path}", "done"),
             )
 
         if places is not None:
-            dialogs.choose_file(self, "Save as PDF", {"PDF": "pdf"}, save, save_as=f"{found.title}.pdf")
+            choose_file(self, "Save as PDF", {"PDF": "pdf"}, save, save_as=f"{found.title}.pdf")

@@ -23,6 +23,7 @@ from clerkapp.office.estimates import estimate_reads
 from clerkapp.office.reads import Stop
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 
 _VIEWS: dict[str, Callable[[SheetLine], bool]] = {
@@ -36,7 +37,7 @@ class ReadsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._date, self._cycle, self._view = DateBox(shell.today), CycleBox(), QComboBox()
-        self._date.set_day(shell.today())
+        self._date.follow_today()
         self._view.addItems([view.capitalize() for view in _VIEWS])
         self._tally, self._whereabouts = look.label(soft=True), look.label(soft=True)
         tools = [look.naming("Read &date", self._date), self._date, look.naming("&Cycle", self._cycle), self._cycle]
@@ -78,16 +79,15 @@ class ReadsScreen(Screen):
 
     def refresh(self) -> None:
         self.grid.save_line_left()
-        day, cycle = self._date.day(), self._cycle.cycle
-        was = self.grid.current()
+        self._date.follow_today()
+        cycle, was = self._cycle.cycle, self.grid.current()
         self.banner.dismiss()
         # Until the new sheet is here, nothing can be keyed against the old date.
         self.grid.set_records([])
-        if day is None or day > self.shell.today():
-            self.banner.say(
-                f"{spoken(day)} has not come yet." if day else "The read date is not a date. Type it as 2/3/2026.",
-                "problem",
-            )
+        try:
+            day = self._date.needed_day()
+        except Refusal as refusal:
+            self.banner.refuse(refusal)
             return
         self.load(lambda desk: reads.reading_sheet(desk, day, cycle), lambda stops: self._show(stops, day, was))
 

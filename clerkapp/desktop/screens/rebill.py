@@ -137,13 +137,13 @@ class RebillScreen(Screen):
 
     def _post_corrections(self) -> None:
         if reviewed := self._result:
-            self._post.setEnabled(False)
             self.run(lambda desk: rebilling.rebill(desk, reviewed.request, reviewed=reviewed), self._posted)
 
     def _posted(self, result: Rebilled) -> None:
         self._result = result
         self._print.setEnabled(result.run_id is not None)
         self._print.setFocus()
+        self._post.setEnabled(False)
         self.banner.say(f"Posted {result.summary}.", "done")
 
     def _preview(self) -> None:

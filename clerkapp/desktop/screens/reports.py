@@ -13,6 +13,7 @@ from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.month_box import MonthBox
 from clerkapp.desktop.widgets.rows_model import Column
@@ -176,4 +177,4 @@ class ReportsScreen(Screen):
             kinds = {"PDF": "pdf", "Excel workbook": "xlsx", "CSV": "csv"} | (
                 {"QuickBooks": "iif"} if ran.name == "journal" else {}
             )
-            dialogs.choose_file(self, "Save the report", kinds, partial(save, ran), save_as=ran.title)
+            choose_file(self, "Save the report", kinds, partial(save, ran), save_as=ran.title)

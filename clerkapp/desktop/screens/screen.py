@@ -42,6 +42,10 @@ class Screen(QWidget):
     def refresh(self) -> None:
         """Show the books as they now stand."""
 
+    def refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
     def may_leave(self, to: str = "") -> bool:
         return True
 

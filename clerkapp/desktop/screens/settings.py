@@ -9,7 +9,8 @@ from PySide6.QtGui import QKeySequence, QPixmap, QShortcut
 from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.office import settings, trail
 from clerkapp.rules.refusal import Conflict, Refusal
@@ -116,7 +117,7 @@ def _set_logo(screen: Screen, path: Path | None) -> None:
 
 
 def choose_logo(screen: Screen) -> None:
-    dialogs.choose_file(screen, "Choose a logo", {"Picture": "png jpg jpeg"}, lambda path: _set_logo(screen, path))
+    choose_file(screen, "Choose a logo", {"Picture": "png jpg jpeg"}, lambda path: _set_logo(screen, path))
 
 
 class SettingsScreen(Screen):

@@ -13,6 +13,7 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.tariff_editor import Editing, Purpose
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import fees, tariff_files, tariffs
@@ -126,7 +127,7 @@ class TariffsScreen(Screen):
                 look.button("&Copy as a new rate", editing("New rate")),
             ),
             *(look.button("&Edit", on(self._edit)), more, look.STRETCH),
-            look.button("&Import…", lambda: dialogs.choose_file(self, "Import a tariff", kinds, self._import)),
+            look.button("&Import…", lambda: choose_file(self, "Import a tariff", kinds, self._import)),
         )
 
     def _compare(self) -> None:
@@ -156,7 +157,7 @@ class TariffsScreen(Screen):
         def save(path: Path) -> None:
             self.attempt(lambda: tariff_files.export_tariff(row.version, path), f"Saved {path}")
 
-        dialogs.choose_file(
+        choose_file(
             self,
             "Export a tariff",
             {"Tariff": "toml"},

@@ -32,6 +32,7 @@ def _section(title: str, *rows: list[Tile]) -> look.Placeable:
     grid.setSpacing(10)
     for row, tiles in enumerate(own[n : n + 5] for own in rows for n in range(0, len(own), 5)):
         for place, tile in enumerate(tiles):
+            tile.setObjectName(f"{title}: {tile.text()}")
             grid.addWidget(tile, row, place)
     for place in range(5):
         grid.setColumnStretch(place, 1)
@@ -59,7 +60,7 @@ class TodayScreen(Screen):
         self._page.setAccessibleName("Today")
         self._outlook: Outlook | None = None
         self._warning = Banner()
-        shell.backed_up.connect(lambda: self.refresh() if self.isVisible() else None)
+        shell.backed_up.connect(self.refresh_if_shown)
         self.guide: Guide | None = None
         self._guide_column = look.column(look.heading("Getting started"))
         self._guide_room = look.panel(self._guide_column, 2)
@@ -102,10 +103,10 @@ class TodayScreen(Screen):
                 _section("Safekeeping", [self._backup(status)]),
             ]
         had_focus, focused = self.has_the_keyboard, self.window().focusWidget()
-        was_on = focused.text().replace("&", "") if isinstance(focused, Tile) else None
+        was_on = focused.objectName() if isinstance(focused, Tile) else None
         self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
         tiles = body.findChildren(Tile)
-        wanted = [tile for tile in tiles if tile.text() == was_on]
+        wanted = [tile for tile in tiles if tile.objectName() == was_on]
         if not status.is_setting_up:
             wanted += [tile for tile in tiles if tile.tone == "info"] + tiles
         if wanted:
@@ -170,9 +171,7 @@ class TodayScreen(Screen):
                 )
             )
         if due.items:
-            tiles.append(
-                Tile("Due for cut-off", f"{due.items:,}, for {dollars(due.cents)}", partial(go, "collections"))
-            )
+            tiles.append(Tile("Due for cut-off", _in_words(due), partial(go, "collections")))
         if slower.broken_agreements:
             tiles.append(
                 Tile(

@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit
 
 from clerkapp.formats.cells import parse_date
-from clerkapp.rules.calendar import DAY, slashed
+from clerkapp.rules.calendar import DAY, slashed, spoken
 from clerkapp.rules.refusal import Refusal
 
 
@@ -34,7 +34,7 @@ class DateBox(QLineEdit):
 
     def __init__(self, today: Callable[[], date]) -> None:
         super().__init__()
-        self._today = today
+        self._today, self._last_followed = today, date.min
         self.setPlaceholderText("mm/dd/yyyy")
         self.setToolTip("Type 0203, 020326 or 2/3/2026. T is today. Plus and minus step a day.")
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("mm/dd/yyyy") + 26)
@@ -51,6 +51,19 @@ class DateBox(QLineEdit):
 
     def set_day(self, day: date) -> None:
         self.setText(slashed(day))
+
+    def follow_today(self) -> None:
+        """A typed date lasts for the day. A window left open overnight must not go on with yesterday's."""
+        if self._last_followed != (today := self._today()):
+            self._last_followed = today
+            self.set_day(today)
+
+    def needed_day(self, *, may_be_ahead: bool = False) -> date:
+        if (day := self.day()) is None:
+            raise Refusal(f'"{self.text().strip()}" is not a date. Type it as 2/3/2026.')
+        if day > self._today() and not may_be_ahead:
+            raise Refusal(f"{spoken(day)} has not come yet.")
+        return day
 
     def _settle(self) -> None:
         if self.isModified():

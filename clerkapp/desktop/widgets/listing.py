@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Generic
 
-from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QLineEdit, QMenu, QTableView, QWidget
 
@@ -172,6 +172,13 @@ class Listing(QWidget, Generic[Record]):
             if self.table.selectionBehavior() == QAbstractItemView.SelectionBehavior.SelectRows:
                 flags |= QItemSelectionModel.SelectionFlag.Rows
             self.table.selectionModel().setCurrentIndex(self.model.index(row, column), flags)
+
+    def select(self, is_wanted: Callable[[Record], bool]) -> None:
+        rows, flag = QItemSelection(), QItemSelectionModel.SelectionFlag
+        for row, record in enumerate(self.model.shown):
+            if is_wanted(record):
+                rows.select(self.model.index(row, 0), self.model.index(row, 0))
+        self.table.selectionModel().select(rows, flag.ClearAndSelect | flag.Rows)
 
     def current(self) -> Record | None:
         row = self.table.currentIndex().row()

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMenu,
     QPushButton,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -125,3 +126,9 @@ def panel(layout: QLayout, margin: int = 8) -> QWidget:
     layout.setContentsMargins(margin, margin, margin, margin)
     made.setLayout(layout)
     return made
+
+
+def add_tab(tabs: QTabWidget, name: str, layout: QLayout, focus: QWidget) -> None:
+    page = panel(layout)
+    page.setFocusProxy(focus)
+    tabs.addTab(page, name)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialogButtonBox, QWidget
 
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.dialogs import FormDialog
@@ -70,7 +70,7 @@ class SignIn(FormDialog):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not (self._is_locked and event.key() == Qt.Key.Key_Escape):
-            QDialog.keyPressEvent(self, event)
+            dialogs.Dialog.keyPressEvent(self, event)
 
     def _recover(self) -> None:
         codes: list[str] = []

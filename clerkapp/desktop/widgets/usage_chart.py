@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from clerkapp.desktop.widgets.look import ink
-from clerkapp.rules.calendar import MONTHS, add_months
+from clerkapp.rules.calendar import MONTHS, add_months, month_and_year
 from clerkapp.rules.money import figure
 from clerkapp.rules.statement import CHART_MONTHS
 
@@ -23,7 +23,7 @@ class UsageChart(QWidget):
 
     def set_use(self, use_by_month: Sequence[tuple[date, Decimal]]) -> None:
         self._used = dict(use_by_month)
-        words = "\n".join(f"{MONTHS[month.month - 1]} {month.year}: {figure(kwh)} kWh" for month, kwh in use_by_month)
+        words = "\n".join(f"{month_and_year(month)}: {figure(kwh)} kWh" for month, kwh in use_by_month)
         self.setAccessibleDescription(words)
         self.setToolTip(words)
         self.update()

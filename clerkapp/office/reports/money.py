@@ -38,7 +38,7 @@ _MOVEMENTS = {
     "adjustments": ("Adjustments", ("adjustment",)),
     "write_offs": ("Write-offs, less recoveries", ("write_off", "recovery", "transfer")),
     "deposits": ("Deposits and their interest applied", ("applied", "interest", "held", "carried", "returned")),
-    "plans": ("To and from agreements, budgets and prepaid debt", ("deferred", "debt_share", "instalment", "settled")),
+    "plans": ("To and from agreements, budgets and prepaid debt", ("deferred", "debt_share", "installment", "settled")),
 }
 
 

@@ -17,7 +17,7 @@ from clerkapp.office.reports import board, money, sales
 from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
 from clerkapp.printing.report import Chart, Heading, Listing, fitted, report_pdf
 from clerkapp.rules.aging import unpaid_by_age
-from clerkapp.rules.calendar import DAY, add_months, month_and_year, spoken
+from clerkapp.rules.calendar import add_months, month_and_year, month_end, spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, months, totals
 
@@ -75,7 +75,7 @@ class Behind(NamedTuple):
 def _period(span: Span, month: date) -> tuple[date, str]:
     first = {"year so far": month.replace(month=1), "twelve months": add_months(month, -11)}.get(span, month)
     if span == "month end":
-        return first, f"As of {spoken(add_months(month, 1) - DAY)}"
+        return first, f"As of {spoken(month_end(month))}"
     return first, month_and_year(
         month
     ) if first == month else f"{month_and_year(first)} through {month_and_year(month)}"
@@ -133,9 +133,7 @@ def entries_behind(desk: Desk, ran: Ran, row: ReportRow, column: Figure) -> list
         found = totals.entries(books, pick)
         if column.age is not None:
             ledgers = ledger.booked_by(books, {one.entry.account_id for one in found}, ran.month).values()
-            charges = (
-                charge for entries in ledgers for charge in unpaid_by_age(entries, add_months(ran.month, 1) - DAY)
-            )
+            charges = (charge for entries in ledgers for charge in unpaid_by_age(entries, month_end(ran.month)))
             unpaid = {entry.id: cents for entry, age, cents in charges if age == column.age}
             found = [one._replace(cents=unpaid[one.entry.id]) for one in found if one.entry.id in unpaid]
         names = accounts.names(books, {one.entry.account_id for one in found if one.entry.account_id})
@@ -187,7 +185,7 @@ def as_bytes(desk: Desk, ran: Ran, form: str, *, for_excel: bool = True) -> byte
         if ran.name != "journal":
             raise Refusal("Only the journal goes out as IIF.")
         return iif.write_journal(
-            add_months(ran.month, 1) - DAY,
+            month_end(ran.month),
             ran.period,
             [(r.values[0], r.values[1], r.values[2] - r.values[3]) for r in ran.rows],
         )

@@ -1,0 +1,95 @@
+"""A drawer's checks and cash, listed for the bank."""
+
+from collections.abc import Sequence
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.drawers import over_or_short, till_of
+from clerkapp.office.printouts import Printout, cooperative_name
+from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
+from clerkapp.rules.receipt import CHECK_METHODS, METHODS, Taken
+from clerkapp.rules.wording import counted
+from clerkapp.store import drawers, receipts
+from clerkapp.store.drawers import Drawer as Drawer
+
+
+def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
+    headings = (
+        Heading("Receipt", 5),
+        Heading("Account", 7),
+        Heading("Name", 19),
+        Heading("Method", 9),
+        Heading("Reference", 9),
+        Heading("Amount", 8, True),
+    )
+    rows = [
+        (
+            str(t.number),
+            t.accounts,
+            t.names,
+            METHODS[t.receipt.method],
+            t.void_reason or t.receipt.reference,
+            dollars(t.receipt.amount_cents),
+        )
+        for t in taken
+    ]
+    total = ("Total", "", counted(len(rows), "item"), "", "", dollars(sum(t.receipt.amount_cents for t in taken)))
+    return Listing(title, headings, rows, total)
+
+
+def deposit_list(desk: Desk, drawer_id: int) -> Printout:
+    with desk.reading() as books:
+        drawer, taken, name = (
+            drawers.one(books, drawer_id),
+            receipts.in_drawer(books, drawer_id)[::-1],
+            cooperative_name(books),
+        )
+    till, count = till_of(drawer, taken), drawer.last_count
+    cash, checks = (
+        (count.cash_cents - count.starting_cents, count.checks_cents) if count else (till.cash_cents, till.checks_cents)
+    )
+
+    def row(label: str, expected: int, found: int) -> tuple[str, ...]:
+        return (
+            label,
+            dollars(expected),
+            dollars(found) if count else "",
+            over_or_short(found - expected) if count else "",
+        )
+
+    headings = (
+        Heading("", 3),
+        Heading("By the receipts", 2, True),
+        Heading("Counted", 2, True),
+        Heading("Over or short", 2, True),
+    )
+    rows = [
+        row("Cash, less the starting cash", till.cash_cents, cash),
+        row("Checks and money orders", till.checks_cents, checks),
+    ]
+    listings = [
+        Listing("To the bank", headings, rows, row("Deposit", till.cash_cents + till.checks_cents, cash + checks))
+    ]
+    groups: dict[str, list[Taken]] = {
+        title: [] for title in ("Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void")
+    }
+    for one in taken:
+        place = (
+            3
+            if one.void_reason
+            else 0
+            if one.receipt.method in CHECK_METHODS
+            else 1
+            if one.receipt.method == "cash"
+            else 2
+        )
+        list(groups.values())[place].append(one)
+    listings += [_receipt_listing(title, group) for title, group in groups.items() if group]
+    closing = [f"Note on the count: {count.reason}"] if count and count.reason else []
+    closing.append("Counted by ______________________________        Checked by ______________________________")
+    period = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}{'' if count else ' (not yet counted)'}"
+    return Printout(
+        f"Deposit list {drawer.day.isoformat()} {drawer.clerk}",
+        report_pdf(name, "Deposit list", period, listings, closing),
+    )
