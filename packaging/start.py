@@ -127,7 +127,7 @@ def demo() -> None:
 def test(*arguments: str) -> None:
     install("test")
     require_qt(window=False)
-    run(PYTHON, "-m", "pytest", *(arguments or ("--numprocesses", "auto")))
+    run(PYTHON, "-m", "pytest", *(arguments or ("--numprocesses", "auto", "--dist", "worksteal")))
 
 
 def lint() -> None:

@@ -101,6 +101,7 @@ class Manual(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setWindowTitle("Manual")
+        self._been: list[int] = []
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
         self.contents, self.page, self._find = QListWidget(), QTextBrowser(openLinks=False), QLineEdit()
         self.contents.addItems([_text_of(page).partition("\n")[0].lstrip("# ") for page in PAGES])
@@ -109,14 +110,16 @@ class Manual(QWidget):
         self.contents.currentRowChanged.connect(self._load)
         self.page.setAccessibleName("The page")
         self.page.anchorClicked.connect(lambda url: self.go(url.toString()))
-        self._find.setPlaceholderText("A word, then Enter")
+        self._find.setPlaceholderText("Words, then Enter")
         self._find.returnPressed.connect(self._find_next)
         self._found = look.label(soft=True)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self._find.setFocus)
+        QShortcut(QKeySequence("Alt+Left"), self).activated.connect(self._back)
         top = look.row(
             look.naming("&Search", self._find),
             self._find,
             self._found,
+            look.button("Back", self._back),
             look.button("Close", self.close),
             grow=self._find,
         )
@@ -145,10 +148,12 @@ class Manual(QWidget):
 
     def _load(self, place: int) -> None:
         document = self.page.document()
+        self._been.append(place)
         document.setMarkdown(_text_of(PAGES[place]))
         document.setDocumentMargin(18)
         for block in _blocks(document):
             self._dress(block)
+        document.markContentsDirty(0, document.characterCount())  # it was laid out before it had its pictures
         self.page.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _dress(self, block: QTextBlock) -> None:
@@ -191,19 +196,22 @@ class Manual(QWidget):
             picture.setDevicePixelRatio(ratio)
             self.page.document().addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), picture)
 
+    def _back(self) -> None:
+        if len(self._been) > 1:
+            *self._been, before, _ = self._been
+            self.contents.setCurrentRow(before)
+
     def _find_next(self) -> None:
-        """On through this page, then round the others."""
-        words, here = self._find.text().strip(), self.contents.currentRow()
+        """Each place of the first word in turn, on the pages that have all the words."""
+        words, here = re.findall(r"\w+", self._find.text().lower()), self.contents.currentRow()
+        pages = [n for n, page in enumerate(PAGES) if all(word in _text_of(page).lower() for word in words)]
         self._found.clear()
-        if not words or self.page.find(words):
+        if not words or (here in pages and self.page.find(words[0])):
             return
-        for place in [*range(here + 1, len(PAGES)), *range(here + 1)]:
-            plain = QTextDocument()
-            plain.setMarkdown(_text_of(PAGES[place]))
-            if not plain.find(words).isNull():
-                self.contents.setCurrentRow(place)
-                self.page.moveCursor(QTextCursor.MoveOperation.Start)
-                self.page.find(words)
+        for place in sorted(pages, key=lambda place: (place <= here, place)):
+            self.contents.setCurrentRow(place)
+            self.page.moveCursor(QTextCursor.MoveOperation.Start)
+            if self.page.find(words[0]):
                 return
         self._found.setText("Not in the manual")
 

@@ -156,6 +156,7 @@ def send(
 
     document, job_size = open_pdf(pdf), len(pieces) if printer.outputFileName() else JOB_SIZE
     size, turned = document.pagePointSize(0), QPageLayout.Orientation
+    printer.setPageSize(QPageSize(QPageSize.PageSizeId.Letter))  # the dialog may have put back the queue's own
     printer.setPageOrientation(turned.Landscape if size.width() > size.height() else turned.Portrait)
     # With any margin Qt would shrink the page, and the address would leave the envelope's window.
     printer.setFullPage(True)

@@ -7,7 +7,16 @@ from typing import Any
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QMainWindow, QMenu, QProgressBar, QStackedWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QFrame,
+    QListWidget,
+    QListWidgetItem,
+    QMainWindow,
+    QMenu,
+    QProgressBar,
+    QStackedWidget,
+)
 
 from clerkapp.desktop.guard import Guard
 from clerkapp.desktop.manual import open_manual
@@ -221,7 +230,9 @@ class MainWindow(QMainWindow):
         self.go("today")
 
     def _help(self) -> None:
-        open_manual(self.screen_shown.help_topic or self._trail[-1])
+        dialog = QApplication.activeModalWidget()
+        own = dialog.help_topic if isinstance(dialog, dialogs.Dialog) else ""
+        open_manual(own or self.screen_shown.help_topic or self._trail[-1])
 
     def _about(self) -> None:
         text = (

@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -13,7 +14,7 @@ from clerkapp.office.printouts import Placed, Printout
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.statement import draw_statement
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.policy import Policy
+from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import bills, settings
 
@@ -24,7 +25,12 @@ VOLUME = 20_000
 
 def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
     with desk.reading() as books:
-        letterheads = {run.id: run.letterhead for run in bills.runs(books)}
+        now = settings.load(books, Letterhead)
+        # A run posted before there was an address takes today's, or its members would not know where to pay.
+        letterheads = {
+            run.id: run.letterhead if run.letterhead.address else replace(run.letterhead, address=now.address)
+            for run in bills.runs(books)
+        }
         logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
         logos = {key: settings.logo(books, key) for key in logo_ids if key is not None}
         stub_inches = settings.load(books, Policy).stub_inches  # of the paper now in use, even for a reprint

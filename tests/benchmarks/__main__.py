@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import median
 
 from clerkapp.office import cooperative, restoring
+from clerkapp.office.collector import tune_collector
 from clerkapp.office.demo.history import make_demo
 from tests.benchmarks import urdb
 from tests.postgresql import running_server
@@ -123,6 +124,7 @@ if __name__ == "__main__":
         "QT_QPA_PLATFORM": os.environ.get("QT_QPA_PLATFORM", "offscreen:configfile=tests/desktop/screen.json"),
     }
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each launch would compile the program
+    tune_collector()  # as the program does
     for part in (month, tariffs, window, printing, scale):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(kept)

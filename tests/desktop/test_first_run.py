@@ -4,9 +4,11 @@ import re
 
 from clerkapp.desktop.manual import PAGES, TOPICS, anchor_of
 from clerkapp.desktop.window import LISTED, UNLISTED
+from clerkapp.office import statements
 from clerkapp.shipped import MANUAL, RESOURCES
 from tests.desktop.keyboard import assert_reachable, plain
-from tests.sample_office import MONTH
+from tests.printing.reading import pages_of, text_in
+from tests.sample_office import MONTH, day
 
 
 def steps(clerk):
@@ -38,7 +40,7 @@ def test_a_new_office_is_guided_to_its_first_statement_mostly_by_enter(launch, o
     clerk.type("\n\n")
     clerk.choose_file(MONTH / "reads.csv")
     clerk.press("Return")
-    assert steps(clerk) == [True] * 4 + [False] and "20 of 21 meters read." in clerk.sees
+    assert steps(clerk) == [True] * 4 + [False] and "20 of 21 meters read in" in clerk.sees
 
     assert clerk.window.close()
     clerk = launch(None)  # another day takes up where this one left off
@@ -66,6 +68,11 @@ def test_f1_opens_the_manual_at_the_screen_in_use_even_from_a_dialog(launch, mon
     assert clerk.front.page.textCursor().selectedText() == "prenote"
     clerk.type("zzz\n")
     assert "Not in the manual" in clerk.sees
+    clerk.press("Ctrl+A")
+    clerk.type("jam printer\n")
+    assert clerk.front.contents.currentItem().text() == "Printing"
+    clerk.press("Alt+Left")
+    assert clerk.front.contents.currentItem().text() == "Bank draft"
     clerk.press("Esc")
     clerk.go("Payments")
     clerk.use("Start a mail batch")
@@ -73,6 +80,17 @@ def test_f1_opens_the_manual_at_the_screen_in_use_even_from_a_dialog(launch, mon
     assert heading_shown(clerk) == "Taking payments"
     clerk.press("Esc")
     assert clerk.dialog.windowTitle() == "Start a mail batch"
+    clerk.press("Esc")
+    clerk.use("Import")
+    clerk.choose_file(MONTH / "payments.csv")
+    clerk.press("F1")
+    assert heading_shown(clerk) == "Files from elsewhere"
+
+
+def test_bills_posted_before_there_was_an_address_print_with_it(month):
+    month.bill("2026-02-03")
+    month.set(address="12 Depot St")
+    assert text_in(pages_of(statements.of_date(month.desk, day("2026-02-03"), "101").pdf)[0]).count("12 Depot St") == 2
 
 
 def test_f1_at_the_first_start(launch):
@@ -93,3 +111,11 @@ def test_every_screen_has_a_topic_and_every_link_and_picture_in_the_manual_is_th
                 links.append(page * link.startswith("#") + link.replace(".md", ""))
     for page, _, anchor in (link.partition("#") for link in links):
         assert anchor in ["", *map(anchor_of, re.findall(r"^#+ (.*)", texts[page], re.MULTILINE))], (page, anchor)
+
+
+def test_a_picture_in_the_manual_has_its_own_room(launch):
+    clerk = launch(None)
+    clerk.press("F1")
+    document = clerk.front.page.document()
+    picture = document.find("\ufffc").block()
+    assert document.documentLayout().blockBoundingRect(picture).height() > 150

@@ -53,7 +53,7 @@ def print_it(clerk, to_file=None):
         chosen.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
         chosen.setOutputFileName(str(to_file))
         chosen.setResolution(200)
-    clerk.dialog.done(1)
+    clerk.dialog.done(1) if to_file else clerk.dialog.accept()
     clerk.settle()
     return offered
 

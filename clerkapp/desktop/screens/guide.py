@@ -36,16 +36,18 @@ class Guide(QTabWidget):
         )
         self._add_step(
             "&2  Your rates",
-            "Some Illinois rates are here already. Keep those that you offer, or enter your own under Tariffs. "
-            "A rider, such as the power cost adjustment, is billed once it has a value.",
+            "Some Illinois business and prepaid rates are here already. Keep those that you offer, and enter your "
+            "residential and other rates under Tariffs. A rider, such as the power cost adjustment, is billed once it "
+            "has a value.",
             ("Choose your rates…", self._ask_rates),
             ("Enter a rider's value…", partial(tariff_forms.enter_rider_value, screen)),
             ("Open Tariffs", partial(go, "tariffs")),
         )
         self._add_step(
             "&3  Your accounts",
-            "Bring a spreadsheet with a row for each account: its number, name, address, rate, transformer and meter, "
-            "the last read that was billed, and its balance. You will see how it is read before anything is saved.",
+            "Bring a spreadsheet with a row for each account: its number, name, address, rate, kVA, phase, meter and "
+            "balance. Its start date and start read are those of the last read that was billed. You will see how the "
+            "file is read before anything is saved.",
             ("Import accounts…", partial(importing.import_file, screen, "accounts")),
             ("Save sample files…", partial(offer_samples, screen)),
             ("Add one by hand", partial(go, "members", "new")),
@@ -91,7 +93,7 @@ class Guide(QTabWidget):
         steps = [
             (bool(details.address), f"{reach or 'No address yet'}. {'With a' if details.logo_id else 'No'} logo."),
             (
-                standing.has_chosen_rates or status.has_accounts,
+                bool(standing.offered) and (standing.has_chosen_rates or status.has_accounts),
                 f"Offered: {listed(standing.offered) if standing.offered else 'none'}.{riders}",
             ),
             (
@@ -100,9 +102,16 @@ class Guide(QTabWidget):
             ),
             (
                 due > unread,
-                f"{due - unread:,} of {counted(due, 'meter')} read." if due else "No meter is due a read yet.",
+                f"{due - unread:,} of {counted(due, 'meter')} read in the last few weeks."
+                if due
+                else "No meter is due a read yet.",
             ),
-            (False, f"{counted(due - unread, 'account')} ready." if due > unread else "No account is ready yet."),
+            (
+                False,
+                "The review will say which accounts are ready."
+                if details.address
+                else "First enter your address, in step 1.",
+            ),
         ]
         self._done = [is_done for is_done, _ in steps]
         for place, (is_done, state) in enumerate(steps):

@@ -56,6 +56,8 @@ def open_import(screen: Screen, path: Path, kind: str | None = None) -> None:
 
 
 class ImportDialog(dialogs.Dialog):
+    help_topic = "imports"
+
     def __init__(self, screen: Screen, opened: Opened) -> None:
         super().__init__(screen, f"Import {opened.name}", "Import", self._take)
         self._screen, self._opened, self._trial, self._is_filling = screen, opened, Trial(), False

@@ -47,7 +47,11 @@ _ADVICE = (
 
 def offer_samples(screen: Screen) -> None:
     def save(folder: Path) -> None:
-        screen.attempt(lambda: save_samples(folder), f"The sample files are in {folder}.")
+        screen.attempt(
+            lambda: save_samples(folder),
+            f"The sample files are in {folder}. Copy their columns. Their members are invented, so import "
+            "them only into a cooperative made for practice.",
+        )
 
     choose_folder(screen, "Save sample files in", save)
 

@@ -99,7 +99,11 @@ class PreviewScreen(Screen):
         is_run = len(self._printout.placed) > 1
         self.listing.setVisible(is_run)
         self._which.clear()
-        self._which.addItems([_ALL, _SELECTED, _FROM_HERE] if is_run else [_ALL, _THIS_PAGE, _FROM_THIS_PAGE])
+        self._which.addItems(
+            [f"{_ALL} {len(self._printout.placed):,}", _SELECTED, _FROM_HERE]
+            if is_run
+            else [_ALL, _THIS_PAGE, _FROM_THIS_PAGE]
+        )
         for widget in (self._which, self._which_label):
             widget.setVisible(self._document.pageCount() > 1)
         self._workbook_button.setVisible(bool(self._printout.sheets))

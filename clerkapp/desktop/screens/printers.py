@@ -29,6 +29,8 @@ def open_printers(screen: Screen) -> None:
 
 
 class _PrintersDialog(FormDialog):
+    help_topic = "preview"
+
     def __init__(self, screen: Screen, names: list[str]) -> None:
         self._screen, each = screen, {name: name for name in names}
         kinds = [

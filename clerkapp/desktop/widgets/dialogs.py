@@ -28,6 +28,7 @@ class Dialog(QDialog):
     """`act` does the work. If it refuses, the dialog stays open and says why."""
 
     needs_approval = Signal(object)
+    help_topic = ""  # where it is not that of the screen behind
 
     def __init__(self, parent: QWidget, title: str, ok: str, act: Callable[[], object], cancel: str = "Cancel") -> None:
         super().__init__(parent.window())
