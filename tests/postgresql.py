@@ -19,6 +19,7 @@ from clerkapp.store.sqlite_file import SqliteFile
 
 PASSWORD = "a test's own"
 on_both_databases = pytest.mark.parametrize("office", ["sqlite", "postgresql"], indirect=True)
+on_sqlite = pytest.mark.parametrize("office", ["sqlite"], indirect=True)  # for those that reach into the file
 on_postgresql = pytest.mark.parametrize("office", ["postgresql"], indirect=True)
 
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMarginsF, QObject, QRect, QRectF, Qt
+from PySide6.QtCore import QBuffer, QByteArray, QIODevice, QMarginsF, QRect, QRectF, Qt
 from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPdf import QPdfDocument, QPdfDocumentRenderOptions
 from PySide6.QtPrintSupport import QAbstractPrintDialog, QPrintDialog, QPrinter, QPrinterInfo
@@ -56,8 +56,8 @@ def keep_offset(name: str, offset: Offset) -> None:
     Memory().keep("offsets", (Memory().recall("offsets") or {}) | {name: offset})
 
 
-def open_pdf(pdf: QByteArray, parent: QObject | None = None) -> QPdfDocument:
-    document = QPdfDocument(parent) if parent else QPdfDocument()
+def open_pdf(pdf: QByteArray) -> QPdfDocument:
+    document = QPdfDocument()
     source = QBuffer(document)
     source.setData(pdf)
     source.open(QIODevice.OpenModeFlag.ReadOnly)

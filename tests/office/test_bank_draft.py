@@ -7,6 +7,7 @@ from clerkapp.office import adjustments, bank_drafts, bank_key, bank_returns, fe
 from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.refusal import Refusal
 from tests.bank_files import NUMBER, PASSPHRASE, answer, enroll, entries_in
+from tests.postgresql import on_sqlite
 from tests.printing.reading import pages_of, text_in
 from tests.sample_office import day
 
@@ -127,6 +128,7 @@ def test_a_notice_of_change_updates_the_next_draft(sent, billed, tmp_path, code,
     assert entries_in(tmp_path / "b.ach")[0].startswith(next_entry)
 
 
+@on_sqlite
 def test_the_number_is_nowhere_in_the_database_the_exports_or_on_paper(sent, billed):
     stored = b"".join(path.read_bytes() for path in billed.path.parent.glob("coop.db*"))
     paper = text_in(pages_of(bank_drafts.print_register(billed.desk, 1).pdf)[0])

@@ -52,12 +52,13 @@ def test_fault_7_posting_twice_changes_nothing(month):
     assert month.everything() == before
 
 
+@on_both_databases
 def test_fault_7_two_desks_posting_at_once(office):
     many(office, 200)
     together = Barrier(2)
 
     def post(_):
-        other = SampleOffice(office.path)
+        other = SampleOffice(office.path, place=office.place)
         together.wait()
         try:
             return len(other.bill("2026-02-03").drafts)

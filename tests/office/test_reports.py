@@ -13,6 +13,7 @@ from clerkapp.office.demo.history import make_demo
 from clerkapp.office.reports import output
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.refusal import Refusal
+from tests.postgresql import on_sqlite
 from tests.printing.reading import pages_of, text_in
 from tests.sample_office import MONTH, SampleOffice, account_row, day, noon, rows_of
 from tests.ties import assert_reports_tie, report, total
@@ -139,6 +140,7 @@ def test_every_summed_figure_is_what_the_entries_behind_it_come_to(worked):
                     )
 
 
+@on_sqlite
 def test_closing_is_refused_before_the_month_ends_or_when_the_check_fails(worked, clerkapp):
     assert "has not ended" in clerkapp("close", "--month", "2199-01").err
     with closing_file(sqlite3.connect(worked.path)) as raw:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QByteArray, QPointF
+from PySide6.QtCore import QByteArray, QPointF, QThread
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtPdfWidgets import QPdfView
@@ -36,14 +36,18 @@ _COLUMNS: list[Column[tuple[int, Placed]]] = [
 ]
 
 
-def _made_ready(make: Callable[[Desk], Printout], desk: Desk) -> tuple[Printout, QByteArray]:
-    """Qt needs its own copy, which for a large run is too slow to make on the window's thread."""
+def _made_ready(
+    make: Callable[[Desk], Printout], window_thread: QThread, desk: Desk
+) -> tuple[Printout, QByteArray, QPdfDocument]:
+    """Qt needs its own copy, which for a large run is too slow to make and open on the window's thread."""
     printout = make(desk)
-    return printout, QByteArray(printout.pdf)
+    document = printer.open_pdf(pdf := QByteArray(printout.pdf))
+    document.moveToThread(window_thread)
+    return printout, pdf, document
 
 
 def preview(screen: Screen, make: Callable[[Desk], Printout]) -> None:
-    screen.run(partial(_made_ready, make), lambda ready: screen.shell.go("preview", ready))
+    screen.run(partial(_made_ready, make, screen.thread()), lambda ready: screen.shell.go("preview", ready))
 
 
 class PreviewScreen(Screen):
@@ -87,8 +91,8 @@ class PreviewScreen(Screen):
         self.lay_out(top, body, grow=body)
 
     def arrive(self, subject: Any) -> None:
-        (self._printout, self.pdf), old = subject, self._document
-        self._document = printer.open_pdf(self.pdf, self)
+        old, (self._printout, self.pdf, self._document) = self._document, subject
+        self._document.setParent(self)
         self.view.setDocument(self._document)
         old.deleteLater()
         self._unprinted = set(range(self._document.pageCount()))
@@ -123,7 +127,7 @@ class PreviewScreen(Screen):
             self.shell.go("preview", ready)
 
         self._volume.setCurrentIndex(self._printout.volume - 1)  # until the other is ready
-        self.run(partial(_made_ready, self._printout.volumes[place]), show)
+        self.run(partial(_made_ready, self._printout.volumes[place], self.thread()), show)
 
     def _fit(self) -> None:
         """As wide as there is room for, up to the size of the paper."""

@@ -1,5 +1,6 @@
 """Alembic migrations. A database is only ever made or changed by these."""
 
+import threading
 from pathlib import Path
 
 from sqlalchemy import Connection, inspect
@@ -7,6 +8,9 @@ from sqlalchemy import Connection, inspect
 VERSION_TABLE = "clerkapp_version"
 # Oldest first. Listed here so that opening an up-to-date database need not load Alembic, which is slow.
 REVISIONS = ("0001",)
+
+# Alembic keeps its state in globals, and two backups of a server may be under way at once.
+_one_at_a_time = threading.Lock()
 
 
 def revision_of(connection: Connection) -> str | None:
@@ -21,4 +25,5 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
-    command.upgrade(config, revision)
+    with _one_at_a_time:
+        command.upgrade(config, revision)
