@@ -41,7 +41,11 @@ def _made_ready(
 ) -> tuple[Printout, QByteArray, QPdfDocument]:
     """Qt needs its own copy, which for a large run is too slow to make and open on the window's thread."""
     printout = make(desk)
-    document = printer.open_pdf(pdf := QByteArray(printout.pdf))
+    pdf, step = QByteArray(), 2**20
+    pdf.reserve(len(printout.pdf))
+    for start in range(0, len(printout.pdf), step):  # one long copy would hold Python's lock
+        pdf.append(QByteArray(printout.pdf[start : start + step]))
+    document = printer.open_pdf(pdf)
     document.moveToThread(window_thread)
     return printout, pdf, document
 
