@@ -145,7 +145,7 @@ class SampleOffice:
         return [bill["total"] for bill in self.export("bills") if bill["account"] == number]
 
     def set(self, **changes):
-        settings.save(self.desk, {k: as_text(v) for k, v in (settings.form_values(self.desk) | changes).items()})
+        settings.save_some(self.desk, changes)
 
     def export(self, what):
         sheet = exports.export(self.desk, what)

@@ -15,6 +15,7 @@ from PySide6.QtGui import (
     QTextCursor,
     QTextDocument,
     QTextFrameFormat,
+    QTextTable,
 )
 from PySide6.QtWidgets import QLineEdit, QListWidget, QTextBrowser, QWidget
 from shiboken6 import isValid
@@ -87,12 +88,30 @@ def _blocks(document: QTextDocument) -> Iterator[QTextBlock]:
     return (document.findBlockByNumber(number) for number in range(document.blockCount()))
 
 
+def _rule_cell(table: QTextTable, cursor: QTextCursor) -> None:
+    ruled, cell = table.format(), table.cellAt(cursor)
+    ruled.setBorderCollapse(True)
+    ruled.setBorder(0)
+    ruled.setTopMargin(8)
+    ruled.setCellPadding(5)
+    ruled.setBottomMargin(10)
+    table.setFormat(ruled)
+    edges = cell.format().toTableCellFormat()
+    edges.setBottomBorder(1)
+    edges.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+    edges.setBottomBorderBrush(QColor(128, 128, 128, 90))
+    edges.setRightPadding(14)
+    cell.setFormat(edges)
+
+
 def open_manual(topic: str) -> None:
-    _open[:] = [manual] = [one for one in _open if isValid(one)] or [Manual()]
-    manual.show()
-    manual.go(TOPICS[topic])
-    manual.raise_()
-    manual.activateWindow()
+    global _manual
+    if _manual is None or not isValid(_manual):
+        _manual = Manual()
+    _manual.show()
+    _manual.go(TOPICS[topic])
+    _manual.raise_()
+    _manual.activateWindow()
 
 
 class Manual(QWidget):
@@ -160,20 +179,7 @@ class Manual(QWidget):
         """Qt sets Markdown close, with heavy tables, and pictures at their full size."""
         cursor, spacing = QTextCursor(block), block.blockFormat()
         if table := cursor.currentTable():
-            ruled = table.format()
-            ruled.setBorderCollapse(True)
-            ruled.setBorder(0)
-            ruled.setTopMargin(8)
-            ruled.setCellPadding(5)
-            ruled.setBottomMargin(10)
-            table.setFormat(ruled)
-            cell = table.cellAt(cursor)
-            edges = cell.format().toTableCellFormat()
-            edges.setBottomBorder(1)
-            edges.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
-            edges.setBottomBorderBrush(QColor(128, 128, 128, 90))
-            edges.setRightPadding(14)
-            cell.setFormat(edges)
+            _rule_cell(table, cursor)
         elif spacing.headingLevel():
             spacing.setTopMargin(18 if block.blockNumber() else 0)
             spacing.setBottomMargin(8)
@@ -222,4 +228,4 @@ class Manual(QWidget):
             super().keyPressEvent(event)
 
 
-_open: list[Manual] = []  # nothing else holds it
+_manual: Manual | None = None  # nothing else holds it

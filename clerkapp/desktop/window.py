@@ -274,10 +274,9 @@ class MainWindow(QMainWindow):
         def load(_: object) -> None:
             for name in names:
                 _from_screens((LISTED | UNLISTED)[name])
+            # SQLAlchemy compiles each query on its first use.
             for match in lookup.find(self.shell.desk, "1", 1):
-                lookup.account_page(
-                    self.shell.desk, match.account_id
-                )  # SQLAlchemy compiles each query on its first use
+                lookup.account_page(self.shell.desk, match.account_id)
 
         self.shell.jobs.load("warm up", load, loaded, lambda _: None)
 
@@ -286,9 +285,14 @@ class MainWindow(QMainWindow):
         name = _UNDER.get(name, name)
         self._side.setCurrentRow(list(LISTED).index(name) if name in LISTED else -1)
 
+    def _uncover_editor(self) -> None:
+        """The tariff editor behind a preview may hold unsaved work, and must be asked before it is left."""
+        if self._trail[-2:] == ["tariff", "preview"]:
+            self.go_back()
+
     def _show(self, trail: list[str]) -> Screen | None:
-        if self._trail[-2:] == ["tariff", "preview"] and trail[-1] != "tariff":
-            self.go_back()  # the editor behind the preview may hold unsaved work
+        if trail[-1] != "tariff":
+            self._uncover_editor()
         if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave(trail[-1]):
             self._mark_side()
             return None
@@ -333,8 +337,7 @@ class MainWindow(QMainWindow):
             self.screen_shown.banner.say(
                 "Work is still going on. Let it finish, or cancel it, and then close.", "warning"
             )
-        if self._trail[-2:] == ["tariff", "preview"]:
-            self.go_back()
+        self._uncover_editor()
         if self.shell.jobs.current or not (self.guard.is_locked or self.screen_shown.may_leave()):
             event.ignore()
             return

@@ -55,7 +55,7 @@ def in_folder(folder: Path) -> list[Backup]:
 
 
 def take(desk: Desk, why: str, *, every_page: bool = True) -> Backup:
-    """Into the usual folder. This reads no table by name, so it works on a database of any format."""
+    """Into the usual folder. Only the ledger is read by name, so this works on a database of any format."""
     folder, now = folder_of(desk), desk.clock().replace(microsecond=0)
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)

@@ -13,6 +13,16 @@ from clerkapp.rules.wording import counted
 from clerkapp.store import drawers, receipts
 from clerkapp.store.drawers import Drawer as Drawer
 
+_CHECKS, _CASH, _OTHER, _VOID = "Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void"
+
+
+def _group_of(taken: Taken) -> str:
+    if taken.void_reason:
+        return _VOID
+    if taken.receipt.method in CHECK_METHODS:
+        return _CHECKS
+    return _CASH if taken.receipt.method == "cash" else _OTHER
+
 
 def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
     headings = (
@@ -71,20 +81,9 @@ def deposit_list(desk: Desk, drawer_id: int) -> Printout:
     listings = [
         Listing("To the bank", headings, rows, row("Deposit", till.cash_cents + till.checks_cents, cash + checks))
     ]
-    groups: dict[str, list[Taken]] = {
-        title: [] for title in ("Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void")
-    }
+    groups: dict[str, list[Taken]] = {title: [] for title in (_CHECKS, _CASH, _OTHER, _VOID)}
     for one in taken:
-        place = (
-            3
-            if one.void_reason
-            else 0
-            if one.receipt.method in CHECK_METHODS
-            else 1
-            if one.receipt.method == "cash"
-            else 2
-        )
-        list(groups.values())[place].append(one)
+        groups[_group_of(one)].append(one)
     listings += [_receipt_listing(title, group) for title, group in groups.items() if group]
     closing = [f"Note on the count: {count.reason}"] if count and count.reason else []
     closing.append("Counted by ______________________________        Checked by ______________________________")

@@ -50,10 +50,8 @@ def quote(
     if kva is None and any(c.kind == "capacity" for v in versions for c in v.charges):
         raise Refusal(f"Rate {versions[0].code} charges by transformer size, so it needs the kVA.", "kva")
     start, meter, code = min(days), Meter("", dials=15), versions[0].code
-    months, reads = (
-        [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))],
-        [Read(start, ZERO)],
-    )
+    months = [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))]
+    reads = [Read(start, ZERO)]
     for own in months:
         kwh, kw = sum([days[day].kwh for day in own], reads[-1].reading), max([days[day].kw for day in own])
         reads.append(Read(own[-1] + DAY, kwh, kw))

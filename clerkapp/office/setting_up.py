@@ -23,13 +23,12 @@ def standing(desk: Desk) -> Standing:
         book = load_rate_book(books)
         versions = {code: book.terms_of_rate(code, desk.today) for code in sorted(book.versions)}
         offered = [code for code in versions if code not in book.retired]
-        riders = {rider.code for code in offered for rider in versions[code].riders}
         return Standing(
             settings.load(books, Letterhead),
             {code: version.name for code, version in versions.items()},
             offered,
             bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
-            sorted(code for code in riders if book.rider_value(code, desk.today) is None),
+            book.riders_without_value([versions[code] for code in offered], desk.today),
             progress.count_accounts(books),
         )
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date, parse_months, whole, words
+from clerkapp.formats.exports import as_text
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
@@ -138,6 +139,11 @@ def save(desk: Desk, form: Mapping[str, str]) -> None:
         )
         _replace(books, details)
         _replace(books, _policy_from(cells, settings.load(books, Policy), desk.today))
+
+
+def save_some(desk: Desk, changes: Mapping[str, Any]) -> None:
+    """The rest stay as they are."""
+    save(desk, {name: as_text(value) for name, value in (form_values(desk) | dict(changes)).items()})
 
 
 def set_logo(desk: Desk, path: Path | None) -> None:

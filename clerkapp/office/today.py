@@ -13,7 +13,7 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.bill import PASS_OVER_DAYS
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.policy import Policy
-from clerkapp.store import bills, drawers, ledger, months, orders, progress, receipts, settings
+from clerkapp.store import accounts, bills, drawers, ledger, months, orders, progress, receipts, settings
 from clerkapp.store.bills import Run as Run
 from clerkapp.store.books import Books
 
@@ -64,10 +64,9 @@ def today(desk: Desk) -> Today:
         posted = [run for run in bills.runs(books) if run.bills]
         recent = [run for run in posted if run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS]
         cycles = []
-        for cycle in sorted(rates, key=lambda cycle: (len(cycle), cycle)):
+        for cycle in accounts.cycles(books):
             versions = [version for rate in rates[cycle] if not (version := book.terms_of_rate(rate, day)).prepaid]
-            riders = {rider.code for version in versions for rider in version.riders}
-            without_value = sorted(code for code in riders if book.rider_value(code, day) is None)
+            without_value = book.riders_without_value(versions, day)
             runs = [run for run in recent if run.cycle in (None, cycle)]
             to_bill, unread = reads.get(cycle, (0, 0))
             if versions:

@@ -1,6 +1,6 @@
 """A tariff is data: dated versions, each made of general parts. docs/tariffs.md gives the format."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -177,7 +177,7 @@ class Version:
         """Whether its meters must give a highest kW."""
         return any((c.kind == "demand" and not c.period) or c.blocks_per == "kw" for c in self.charges)
 
-    def charges_in(self, month: int) -> Sequence[Charge]:
+    def charges_in(self, month: int) -> list[Charge]:
         return [c for c in self.charges if not c.months or month in c.months]
 
     def periods_for(self, use: str) -> tuple[TimePeriod, ...]:
@@ -234,6 +234,10 @@ class RateBook:
             if value.effective <= day:
                 return value
         return None
+
+    def riders_without_value(self, versions: Iterable[Version], day: date) -> list[str]:
+        codes = {rider.code for version in versions for rider in version.riders}
+        return sorted(code for code in codes if self.rider_value(code, day) is None)
 
     def municipal_tax(self, municipality: str, day: date) -> MunicipalTax | None:
         taxes = self.municipal_taxes.get(municipality.casefold(), ())

@@ -45,10 +45,9 @@ def _from_intervals(installations: Sequence[Installation], version: Version, sta
     for key, loads in alike.items():
         for name, used in zip(energy[key], zip(*[load.hourly_kwh for load in loads], strict=True), strict=True):
             kwh[name] = sum(used, kwh[name])
-        for name, peaks in (
-            zip(demand[key], zip(*[load.hourly_kw for load in loads], strict=True), strict=True) if has_demand else ()
-        ):
-            kw[name] = max(kw[name], *peaks)
+        if has_demand:
+            for name, peaks in zip(demand[key], zip(*[load.hourly_kw for load in loads], strict=True), strict=True):
+                kw[name] = max(kw[name], *peaks)
     return ByPeriod(kwh, kw)
 
 

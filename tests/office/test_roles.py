@@ -49,6 +49,7 @@ LEAST = {
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over closing.close_month closing.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
+        settings.save_some
         setting_up.choose_rates
         staff.new_recovery_code staff.save_login tariff_files.import_tariff tariffs.save_version
         tariffs.correct_version tariffs.remove_version tariffs.set_retired tariffs.set_municipal_tax""",
@@ -117,6 +118,7 @@ def arguments_for(office, folder):
         "what": "reads",
         "code": "24",
         "retired": True,
+        "changes": {"phone": "555-0100"},
         "meter": "M0000101",
         "table": importing.load_table("reads", MONTH / "reads.csv"),
         "mapping": FileMapping(),

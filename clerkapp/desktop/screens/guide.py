@@ -12,7 +12,6 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import DETAILS, choose_logo
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.formats.exports import as_text
 from clerkapp.office import setting_up, settings
 from clerkapp.office.setting_up import Standing
 from clerkapp.office.today import Today
@@ -63,8 +62,7 @@ class Guide(QTabWidget):
         self._add_step(
             "&5  Your first bills",
             "Billing has three steps: review, post and print. The review saves nothing, so compare a few "
-            "bills with your "
-            "old system's there. Before the first run, line the printer up with your envelopes.",
+            "bills with your old system's there. Before the first run, line the printer up with your envelopes.",
             ("Go to Billing", partial(go, "billing")),
             ("Line up the printer…", partial(open_printers, screen)),
         )
@@ -132,7 +130,7 @@ class Guide(QTabWidget):
         shell = self._screen.shell
 
         def save(form: dict[str, str]) -> None:
-            settings.save(shell.desk, {k: as_text(v) for k, v in settings.form_values(shell.desk).items()} | form)
+            settings.save_some(shell.desk, form)
             shell.settings_changed.emit()
 
         self._screen.ask(

@@ -127,7 +127,7 @@ class ImportDialog(dialogs.Dialog):
         self.present(
             top, middle, below, look.row(self._skip_bad, self._repeats, look.STRETCH, self._save_bad), grow=middle
         )
-        self.resize(QSize(1080, 640).boundedTo(self.screen().availableSize() - QSize(16, 48)))
+        self.resize(QSize(1080, 640).boundedTo(self.room))
 
     def _offer_mappings(self, chosen: str) -> None:
         self._known = {

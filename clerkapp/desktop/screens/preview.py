@@ -71,7 +71,6 @@ class PreviewScreen(Screen):
         self._volume = QComboBox()
         self._volume_label = look.naming("&Volume", self._volume)
         self._volume.activated.connect(self._turn_to_volume)
-        self._is_turning_volume = False
         self.listing = Listing(shell, "Statements", _COLUMNS, "")
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
@@ -122,13 +121,13 @@ class PreviewScreen(Screen):
             widget.setVisible(len(self._printout.volumes) > 1)
         self._fit()
         self.setFocusProxy(self.listing if is_run else self._print_button)
-        (self._volume if self._is_turning_volume else self).setFocus()
-        self._is_turning_volume = False
+        self.setFocus()
 
     def _turn_to_volume(self, place: int) -> None:
         def show(ready: object) -> None:
-            self._is_turning_volume = True
             self.shell.go("preview", ready)
+            if self.isVisible():
+                self._volume.setFocus()
 
         self._volume.setCurrentIndex(self._printout.volume - 1)  # until the other is ready
         self.run(partial(_made_ready, self._printout.volumes[place], self.thread()), show)
@@ -218,12 +217,12 @@ class PreviewScreen(Screen):
             self.banner.refuse(refusal)
 
     def _ready_to_resume(self, left: Sequence[range]) -> None:
-        wanted = set(left)
         if self._which.currentText() != _SELECTED:
             self._which.setCurrentText(_FROM_THIS_PAGE if self.listing.isHidden() else _FROM_HERE)
             self.listing.filter.clear()
             self._go_to_page(left[0][0])
         else:
+            wanted = set(left)
             self.listing.select(lambda row: row[1].pages in wanted)
         self._print_button.setFocus()
 

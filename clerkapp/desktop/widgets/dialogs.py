@@ -53,9 +53,14 @@ class Dialog(QDialog):
         assign_access_keys(self)
         self.open()
 
+    @property
+    def room(self) -> QSize:
+        """The screen, less a window's frame."""
+        return self.screen().availableSize() - QSize(16, 48)
+
     def _fit_the_screen(self, layout: QVBoxLayout) -> None:
         """On a small or highly scaled screen the body scrolls, and the buttons stay in sight."""
-        room = self.screen().availableSize() - QSize(16, 48)
+        room = self.room
         for child in self.findChildren(QWidget):
             child.setMinimumSize(child.minimumSize().boundedTo(room - QSize(32, 200)))
         if (least := layout.minimumSize()) != least.boundedTo(room):

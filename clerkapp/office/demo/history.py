@@ -45,7 +45,7 @@ def _import(desk: Desk, kind: str, rows: Iterable[dict[str, str]]) -> None:
 
 
 def _set_up(desk: Desk, first_day: date) -> None:
-    settings.save(desk, {name: as_text(value) for name, value in settings.form_values(desk).items()} | _DETAILS)
+    settings.save_some(desk, _DETAILS)
     settings.set_logo(desk, RESOURCES / "icons" / "demo-logo.png")
     for fee in fees.list_fees(desk):
         fees.save_listed_fee(
