@@ -169,6 +169,8 @@ class Manual(QWidget):
         document = self.page.document()
         self._been.append(place)
         document.setMarkdown(_text_of(PAGES[place]))
+        while not (escaped := document.find("\\|")).isNull():  # Qt leaves the backslash in a table's code
+            escaped.insertText("|")
         document.setDocumentMargin(18)
         for block in _blocks(document):
             self._dress(block)

@@ -119,3 +119,17 @@ def test_a_picture_in_the_manual_has_its_own_room(launch):
     document = clerk.front.page.document()
     picture = document.find("\ufffc").block()
     assert document.documentLayout().blockBoundingRect(picture).height() > 150
+
+
+def test_the_guide_opens_the_form_for_one_account(launch):
+    clerk = launch()
+    clerk.use("3  Your accounts")
+    clerk.use("Add one by hand")
+    assert clerk.dialog.form.value("account") == "000001"
+
+
+def test_about_names_the_books(launch, office):
+    clerk = launch()
+    clerk.press("Alt+H")
+    clerk.pick("About clerkapp")
+    assert office.desk.database.name.split()[0] in clerk.sees

@@ -9,7 +9,7 @@ from clerkapp.office import billing, statements
 from tests.cups import running_spooler
 from tests.desktop.keyboard import assert_reachable
 from tests.printing.reading import barcodes, overlaps, pages_of, picture, text_in
-from tests.sample_office import day
+from tests.sample_office import account_row, day
 
 AROUND_THE_ADDRESS, WHOLE_PAGE = (70, 190, 480, 340), (40, 20, 830, 1090)
 
@@ -121,6 +121,20 @@ def test_a_wide_report_is_printed_sideways_and_whole(clerk, with_a_printer, tmp_
     paper, drawn, area = (tmp_path / "paper.pdf").read_bytes(), clerk.screen.pdf.data(), (10, 10, 1090, 840)
     assert (pages_of(paper)[0].width, pages_of(paper)[0].height) == (792, 612)
     assert ink_box(paper, area) == pytest.approx(ink_box(drawn, area), abs=2)
+
+
+def test_a_long_report_is_printed_by_page(clerk, month, with_a_printer, tmp_path):
+    month.bring("accounts", *(account_row(str(number), balance="5.00") for number in range(500, 600)))
+    clerk.go("Reports")
+    clerk.fill({"Report": "Aging", "Month": "February 2026"})
+    clerk.use("Print")
+    count = len(pages_of(clerk.screen.pdf.data()))
+    clerk.use("Next page")
+    for which, expected in (("This page", 1), ("From this page on", count - 1)):
+        clerk.fill({"Which": which})
+        print_it(clerk, tmp_path / "paper.pdf")
+        assert len(pages_of((tmp_path / "paper.pdf").read_bytes())) == expected
+    assert count > 2
 
 
 def test_a_job_that_cannot_start_says_so_and_prints_nothing(clerk, month, with_a_printer, tmp_path):

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from clerkapp.desktop.window import LISTED, UNLISTED
+from clerkapp.office import statements
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import MONTH
@@ -149,6 +150,16 @@ def test_on_a_screen_of_960_by_540_a_large_dialog_scrolls_and_still_works(launch
     assert len(office.export("accounts")) == 21
 
 
+def test_nor_does_a_long_title_push_the_window_off_that_screen(launch, month, monkeypatch):
+    monkeypatch.setattr(QScreen, "availableSize", lambda _: QSize(960, 540))
+    monkeypatch.setattr(statements, "VOLUME", 8)
+    month.bill("2026-02-03")
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("3  Print")
+    assert "volume 1 of 3" in clerk.sees and clerk.window.width() <= 960
+
+
 @pytest.mark.parametrize(
     ("screen", "field"), [("Reads", "Read date"), ("Billing", "Bill date"), ("Late fees", "Bills due before")]
 )
@@ -165,6 +176,9 @@ def test_a_typed_date_lasts_for_the_day_and_no_longer(launch, month, screen, fie
     clerk.go(screen)
     clerk.fill({field: "0201\t"})
     assert [shown_on("2026-02-03"), shown_on("2026-02-05")] == ["02/01/2026", "02/05/2026"]
+    month.today = "2026-02-06"  # with this screen left open overnight
+    clerk.fill({field: "0204\t"})
+    assert shown_on("2026-02-06") == "02/04/2026"
 
 
 def test_a_filter_does_not_follow_to_the_next_account(launch, month):

@@ -61,6 +61,7 @@ class PreviewScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._title, self._page_number, self._which = look.title(), look.label(soft=True), QComboBox()
+        self._title.setWordWrap(True)  # or a long one would push the window off a narrow screen
         self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._document = QPdfDocument(self)
         self._unprinted: set[int] = set()  # a run counts as printed once each of its pages has been sent
@@ -75,13 +76,14 @@ class PreviewScreen(Screen):
         self.listing.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 56))
         self.listing.current_changed.connect(self._show_current)
         top = look.row(
-            *(self._title, look.STRETCH, self._volume_label, self._volume, self._which_label, self._which),
+            *(self._title, self._volume_label, self._volume, self._which_label, self._which),
             *(
                 self._print_button,
                 look.button("&Save as PDF…", self._save),
                 self._workbook_button,
                 look.button("&Back", shell.going_back.emit),
             ),
+            grow=self._title,
         )
         paging = look.row(
             self._page_number,

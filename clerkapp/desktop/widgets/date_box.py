@@ -38,6 +38,7 @@ class DateBox(QLineEdit):
         self.setPlaceholderText("mm/dd/yyyy")
         self.setToolTip("Type 0203, 020326 or 2/3/2026. T is today. Plus and minus step a day.")
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("mm/dd/yyyy") + 26)
+        self.settled.connect(self._keep_for_today)  # first, before any screen refreshes
         self.returnPressed.connect(self._settle)  # first, so that others who hear Enter see the settled date
         self.editingFinished.connect(self._settle)
 
@@ -57,6 +58,9 @@ class DateBox(QLineEdit):
         if self._last_followed != (today := self._today()):
             self._last_followed = today
             self.set_day(today)
+
+    def _keep_for_today(self) -> None:
+        self._last_followed = self._today()
 
     def needed_day(self, *, may_be_ahead: bool = False) -> date:
         if (day := self.day()) is None:

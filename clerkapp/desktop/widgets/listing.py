@@ -25,6 +25,9 @@ class Table(QTableView):
         self.empty_text = ""
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setTabKeyNavigation(False)
+        self.setMinimumHeight(
+            2 * self.fontMetrics().height()
+        )  # on a short screen, lists give way before the window grows
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
         self.setWordWrap(False)
