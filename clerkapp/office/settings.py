@@ -101,7 +101,14 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("idle_minutes", whole(1, 600)),
         cells.get("second_backup_folder", lambda text: text if text == old.second_backup_folder else _folder(text), ""),
         cells.need("stub_inches", number(Decimal("3.5"), 4, 3)),
+        cells.need("possible_kwh_per_kva", whole(24, 1000)),
+        cells.need("notice_days", whole(0, 90)),
+        old.earlier_debt_percents,
     )
+    if new.debt_recovery_percent != old.debt_recovery_percent:
+        # Payments up to today keep the share that they gave.
+        earlier = {today: old.debt_recovery_percent} | dict(old.earlier_debt_percents)
+        new = replace(new, earlier_debt_percents=tuple(sorted(earlier.items())))
     if not new.is_whole_month(new.standard_month_days):
         raise Refusal("it must lie between the shortest and the longest month", "standard_month_days")
     return new
@@ -113,7 +120,7 @@ def _as_typed(values: Settings) -> dict[str, Any]:
         for name, v in asdict(values).items()
     }
     if isinstance(values, Policy):
-        del typed["deposit_rates"]
+        del typed["deposit_rates"], typed["earlier_debt_percents"]
         typed["office_holidays"] = "\n".join(map(slashed, values.office_holidays))
         typed["budget_review_months"] = ", ".join(MONTHS[month - 1] for month in values.budget_review_months)
         typed["deposit_percent"] = _deposit_percent(values)

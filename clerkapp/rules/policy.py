@@ -47,6 +47,13 @@ class Policy:
     idle_minutes: int = 15
     second_backup_folder: str = ""
     stub_inches: Decimal = Decimal("3.5")
+    possible_kwh_per_kva: int = 48  # a day: twice the nameplate, all day, would burn a transformer out
+    notice_days: int = 10
+    earlier_debt_percents: tuple[tuple[date, Decimal], ...] = ()  # each with the last day that it applied
+
+    def debt_percent_on(self, day: date) -> Decimal:
+        earlier = (percent for last_day, percent in self.earlier_debt_percents if day <= last_day)
+        return next(earlier, self.debt_recovery_percent)
 
     def is_whole_month(self, days: int) -> bool:
         return self.shortest_month_days <= days <= self.longest_month_days

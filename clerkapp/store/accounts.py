@@ -166,6 +166,7 @@ def add_accounts(books: Books, rows: Sequence[AccountRow]) -> range:
                 False,
                 *_contact_columns(row.own_contact),
                 *row.profile,
+                None,
             )
             for row in rows
         ],

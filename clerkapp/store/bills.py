@@ -21,7 +21,17 @@ from clerkapp.rules.unusual import PastUse
 from clerkapp.store import old_use, settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import BILLED_THROUGH
-from clerkapp.store.schema import account, bill, bill_line, bill_run, held, printed, statement, unassessed
+from clerkapp.store.schema import (
+    account,
+    bill,
+    bill_line,
+    bill_run,
+    held,
+    printed,
+    promised_draft,
+    statement,
+    unassessed,
+)
 
 RunKind = Literal["cycle", "account", "correction"]
 _decode_statement = msgspec.json.Decoder(Statement).decode
@@ -95,6 +105,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     books.insert(statement, [(key, b.statement.zip, msgspec.json.encode(b.statement).decode()) for key, b in keyed])
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
     books.insert(unassessed, [(key,) for key, b in keyed if b.terms.percent and not b.revision])
+    books.insert(promised_draft, [(key,) for key, b in keyed if b.statement.is_drafted and not b.revision])
     return ids
 
 

@@ -81,7 +81,7 @@ def end_protection(books: Books, protection_id: int, last_day: date) -> None:
 
 
 def add_notices(books: Books, ids: Collection[int], kind: NoticeKind, day: date) -> None:
-    books.add(notice, [(account_id, kind, day) for account_id in ids])
+    books.add(notice, [(account_id, kind, day, None) for account_id in ids])
 
 
 def last_notices(books: Books, kind: NoticeKind) -> dict[int, date]:

@@ -35,7 +35,7 @@ def budgets(books: Books, ids: Ids = None) -> dict[int, Budget]:
 
 
 def add_budget(books: Books, new: Budget) -> None:
-    books.add(budget, [new[:-1]])
+    books.add(budget, [(*new[:-1], False)])
 
 
 def save_budgets(books: Books, changed: list[Budget]) -> None:

@@ -85,7 +85,7 @@ def save(books: Books, charged: Sequence[tuple[Stint, Sequence[Month]]]) -> None
         books.connection.execute(same, [{"key": key, "day": month.start} for key, month in months])
     encode = msgspec.json.encode
     rows = [
-        (key, m.start, m.end, m.kwh, total_cents(m.lines), encode(m.lines).decode(), encode(m.daily_kwh).decode())
+        (key, m.start, m.end, m.kwh, total_cents(m.lines), encode(m.lines).decode(), encode(m.daily_kwh).decode(), "")
         for key, m in months
         if m.end > m.start
     ]

@@ -120,6 +120,7 @@ account = Table(
     *_required(Text, "motor_approval"),
     *_required(Boolean, "own_generation"),
     *_required(Text, "generation_approval"),
+    *_optional(Date, "late_fees_from"),  # when it was last exempt: a bill due before then gains no fee
     UniqueConstraint("number"),
     CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ends_after_start"),
     Index(None, "member_id"),
@@ -167,6 +168,19 @@ terms = Table(
     Index(None, "account_id", "effective"),
 )
 
+# An account's municipality or revenue class from a date. One that has never changed has no rows.
+dated_fact = Table(
+    "dated_fact",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "name"),
+    *_required(Date, "effective"),
+    *_required(Text, "value"),
+    *_signed(),
+    Index(None, "account_id"),
+)
+
 meter = Table("meter", metadata, _id(), *_required(Text, "number"), UniqueConstraint("number"))
 
 installation = Table(
@@ -205,6 +219,18 @@ read = Table(
         sqlite_where=text("stands"),
         postgresql_where=text("stands"),
     ),
+)
+
+# Impossible use that a clerk has accepted: up to this many kWh, ending at the meter's read of this date.
+accepted_use = Table(
+    "accepted_use",
+    metadata,
+    _id(),
+    _to("meter_id", "meter.id"),
+    *_required(Date, "date"),
+    *_required(Exact, "kwh"),
+    *_required(Text, "reason"),
+    *_signed(),
 )
 
 interval_day = Table(
@@ -329,6 +355,9 @@ bill_line = Table(
 # Bills whose due date no late-fee run has passed yet.
 unassessed = Table("unassessed", metadata, _to("bill_id", "bill.id", primary_key=True))
 
+# Bills whose statement says "paid by bank draft".
+promised_draft = Table("promised_draft", metadata, _to("bill_id", "bill.id", primary_key=True))
+
 rebill_due = Table("rebill_due", metadata, _to("bill_id", "bill.id", primary_key=True), *_required(Text, "reason"))
 
 listed_fee = Table(
@@ -396,7 +425,7 @@ prepaid_month = Table(
     *_required(Date, "end_date"),
     *_required(Exact, "kwh"),
     *_required(BigInteger, "total_cents"),
-    *_required(Text, "lines", "daily_kwh"),
+    *_required(Text, "lines", "daily_kwh", "revenue_class"),
 )
 
 prepaid_run = Table("prepaid_run", metadata, _id(), *_required(Date, "date"), *_signed(), UniqueConstraint("date"))
@@ -410,6 +439,19 @@ service_order = Table(
     *_required(Date, "date"),
     *_required(Text, "action", "reason", "status"),
     *_signed(),
+    Index(None, "account_id"),
+)
+
+# How an account's service and its open order stood just before something that can be undone.
+service_before = Table(
+    "service_before",
+    metadata,
+    _id(),
+    _to("account_id", "account.id"),
+    *_required(Text, "cause", "service"),
+    *_required(Date, "service_since"),
+    _to("order_id", "service_order.id", nullable=True),
+    *_optional(Text, "status"),
     Index(None, "account_id"),
 )
 
@@ -432,6 +474,7 @@ notice = Table(
     _to("account_id", "account.id"),
     *_required(Text, "kind"),
     *_required(Date, "date"),
+    *_optional(BigInteger, "amount_cents"),  # what a cut-off notice asked for
     *_signed(),
 )
 
@@ -458,6 +501,7 @@ budget = Table(
     *_required(Date, "start"),
     *_required(BigInteger, "level_cents"),
     *_optional(Date, "end"),
+    *_required(Boolean, "ended_by_closing"),
     *_signed(),
     Index(None, "account_id"),
 )
@@ -624,7 +668,7 @@ sale = Table(
     _to("entry_id", "entry.id", primary_key=True),
     Column("part", Text, primary_key=True),
     Column("rate", Text, primary_key=True),
-    *_required(Text, "revenue_class"),
+    Column("revenue_class", Text, primary_key=True),
     *_required(BigInteger, "watt_hours", "base_cents", "cents"),
     sqlite_with_rowid=False,
 )

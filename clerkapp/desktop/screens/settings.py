@@ -66,6 +66,7 @@ _SECTIONS = (
         [
             Field("high_use_percent", "High use is above", "short", "% of the usual"),
             Field("low_use_percent", "Low use is below", "short", "% of the usual"),
+            Field("possible_kwh_per_kva", "Use is impossible above", "short", "kWh a day for each kVA"),
             Field("hold_unusual_use", "Hold the account until its read is checked", "flag"),
         ],
         "&Billing",
@@ -86,7 +87,7 @@ _SECTIONS = (
         [
             Field("arm_credit", "Arm the meter at", "short", "dollars of credit"),
             Field("low_credit", "Credit is low under", "short", "dollars"),
-            Field("debt_recovery_percent", "Recover earlier debt with", "short", "% of each payment"),
+            Field("debt_recovery_percent", "Recover earlier debt with", "short", "% of each payment, from tomorrow"),
         ],
         "&Prepaid and collections",
     ),
@@ -94,6 +95,7 @@ _SECTIONS = (
         "Collections",
         [
             Field("cutoff_threshold", "Cut off for", "short", "dollars or more of a bill"),
+            Field("notice_days", "Send a crew no sooner than", "short", "days after telling the member"),
             Field("budget_review_months", "Review budgets in", hint="Months, such as April, October"),
         ],
         "&Prepaid and collections",
