@@ -14,7 +14,7 @@ from clerkapp.office.cutoffs import call_off_field_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import RunPlan
 from clerkapp.office.meter_changes import take_closing_read
-from clerkapp.office.prepaid_run import charge
+from clerkapp.office.prepaid_charging import charge
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import spoken

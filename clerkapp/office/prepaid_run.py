@@ -7,26 +7,17 @@ from typing import NamedTuple
 from clerkapp.office import service_orders
 from clerkapp.office.consequences import arm_those_in_credit
 from clerkapp.office.desk import Desk
+from clerkapp.office.prepaid_charging import Charges, charge
 from clerkapp.office.settings import holidays_of
-from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Facts
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.ledger import Entry
 from clerkapp.rules.money import ZERO, dollars, figure, round_to
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.prepaid import Charged, Metered, charge_days, meter_days
+from clerkapp.rules.prepaid import Metered
 from clerkapp.rules.protections import why_no_disconnect
-from clerkapp.rules.refusal import Held, Refusal
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, fees, ledger, meters, orders, prepaid, settings, tariffs
-from clerkapp.store.books import Books, Ids
-
-
-class Charges(NamedTuple):
-    entries: Sequence[Entry]
-    metered: Sequence[tuple[Account, Metered]]  # the accounts that are on prepaid now, and have had a day of it
-    held: Sequence[tuple[Account, str]]
+from clerkapp.store import ledger, orders, prepaid, settings
 
 
 class PrepaidResult(NamedTuple):
@@ -43,46 +34,6 @@ class PrepaidResult(NamedTuple):
             f"Charged {dollars(sum(entry.amount_cents for entry in entries))} to {charged}. "
             f"Ordered {counted(len(self.disconnected), 'disconnect')} and {counted(len(self.armed), 'meter')} armed."
         )
-
-
-def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
-    stints = prepaid.unsettled(books, ids)
-    found = {account.id: account for account in accounts.load(books, {stint.account_id for stint in stints})}
-    book, monthly, priced = (
-        load_rate_book(books),
-        fees.monthly(books, found.keys()),
-        prepaid.open_months(books, found.keys()),
-    )
-    # Only an account with a settled month to price again needs its older reads.
-    reopened = {s.account_id for s in stints if s.open_from and s.open_from < found[s.account_id].billed_through}
-    serving = meters.serving(books, found.keys() - reopened) | meters.serving(books, reopened, all_reads=True)
-    done: list[Charged] = []
-    current, held, read_from = [], [], []
-    for stint in desk.each("Charging prepaid days", stints):
-        account = found[stint.account_id]
-        metered = meter_days(
-            serving[account.id], stint.start, min(max(day, stint.charged_through), stint.end or date.max)
-        )
-        try:
-            charged = charge_days(
-                Facts(account, serving[account.id], monthly[account.id]), stint, priced[stint.id], metered, day, book
-            )
-        except Held as cause:
-            held.append((account, str(cause)))
-            continue
-        done.append(charged)
-        if metered.fault:
-            held.append((account, metered.fault))
-        if stint.end is None and stint.start < charged.stint.charged_through:
-            current.append((account, metered))
-            needed = (read for read in metered.true_reads if read <= (charged.stint.open_from or read))
-            read_from.append((account.id, max(needed, default=stint.start)))
-    entries = [entry for charged in done for entry in charged.entries]
-    ledger.post(books, entries)
-    prepaid.save(books, [(charged.stint, charged.months) for charged in done])
-    prepaid.set_billing_from(books, read_from)
-    tariffs.mark_billed(books, {(version.code, version.effective) for charged in done for version in charged.versions})
-    return Charges(entries, current, held)
 
 
 def _has_used_since(metered: Metered, day: date) -> bool:

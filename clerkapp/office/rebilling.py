@@ -1,51 +1,27 @@
-"""Cancel and rebill: price bills again as of their own dates, with the facts as corrected, and post what differs."""
+"""Cancel and rebill: post what differs when bills are priced again, and issue the corrected statements."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
-from clerkapp.office.facts import load_facts
-from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges, charges_for
+from clerkapp.office.repricing import Correction as Correction
+from clerkapp.office.repricing import Request as Request
+from clerkapp.office.repricing import bills_to_price, corrections_to
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.corrections import back_billing_limit, compare, what_changed
-from clerkapp.rules.ledger import Entry, levelled, postings_between
+from clerkapp.rules.corrections import what_changed
+from clerkapp.rules.ledger import Entry, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.plans import Budget
-from clerkapp.rules.policy import Policy
-from clerkapp.rules.refusal import Held, Refusal
-from clerkapp.rules.sales import sales_between
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.statement import Activity, Bill, use_by_month
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bills, ledger, plans, rebills, schema, settings, tariffs
+from clerkapp.store import bills, ledger, plans, rebills, schema
 from clerkapp.store.books import Books
-
-
-class Request(NamedTuple):
-    """The bills of these accounts (None: of all) dated from `first` to `last`, and any others of theirs that wait."""
-
-    account_ids: Collection[int] | None
-    day: date
-    reason: str
-    first: date = date.min
-    last: date = date.max
-
-
-class Correction(NamedTuple):
-    account: Account
-    before: Bill
-    after: Bill
-    too_old: bool = False  # an increase past the back-billing limit, which is not posted
-
-    @property
-    def change_cents(self) -> int:
-        return 0 if self.too_old else self.after.total_cents - self.before.total_cents
 
 
 class Rebilled(NamedTuple):
@@ -74,73 +50,6 @@ class Rebilled(NamedTuple):
         return {correction.before.id: correction.change_cents for correction in self.corrections}
 
 
-def _chosen(books: Books, request: Request) -> list[Bill]:
-    dated = bills.originals_dated(books, request.account_ids, request.first, request.last)
-    ids = set(dated.values()) if request.account_ids is None else request.account_ids
-    waiting = {bill_id for flagged in rebills.flagged(books, ids).values() for bill_id in flagged}
-    return bills.standing(books, dated.keys() | waiting)
-
-
-def _repriced(before: Bill, charges: Charges) -> Bill:
-    version = charges.versions[-1]
-    return before._replace(
-        end=charges.end,
-        rate=version.code,
-        kwh=charges.kwh,
-        billed_kw=charges.billed_kw,
-        total_cents=charges.total_cents,
-        lines=charges.lines,
-        statement=replace(before.statement, meters=tuple(charges.meters), rate_name=version.name),
-        revision=before.revision + 1,
-        original_id=before.first_id,
-    )
-
-
-def _draft(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[Correction]:
-    ids = {bill.account_id for bill in chosen}
-    found = {account.id: account for account in accounts.load(books, ids)}
-    book, policy, last_bills = load_rate_book(books), settings.load(books, Policy), bills.last_bills(books, ids)
-    policies, corrections, used = (
-        bills.policies_as_issued(books, [bill.first_id for bill in chosen]),
-        [],
-        set[tuple[str, date]](),
-    )
-    loaded = load_facts(books, found.values(), book, all_reads=True)
-    for before in desk.each("Pricing bills again", chosen):
-        account = found[before.account_id]
-        latest = last_bills[account.id].bill_date
-        if day < latest:
-            raise Refusal(
-                f"Account {account.number} has a statement of {spoken(latest)}, so a rebill cannot be dated earlier."
-            )
-        try:
-            facts = loaded[account.id]
-            charges = charges_for(
-                facts,
-                before.start,
-                min(before.end, account.end_date or before.end),
-                before.bill_date,
-                book,
-                policies[before.first_id],
-            )
-        except Held as cause:
-            raise Refusal(
-                f"The bill of {spoken(before.bill_date)} for account {account.number} "
-                f"cannot be priced. {cause} Nothing was posted."
-            ) from None
-        after = _repriced(before, charges)
-        if after.end != before.end or any(change.differs for change in compare(before.lines, after.lines)):
-            is_too_old = after.end == before.end and before.bill_date < back_billing_limit(
-                account.profile.revenue_class, day, policy
-            )
-            corrections.append(
-                Correction(account, before, after, is_too_old and after.total_cents > before.total_cents)
-            )
-            used.update((version.code, version.effective) for version in charges.versions)
-    tariffs.mark_billed(books, used)
-    return sorted(corrections, key=lambda correction: (correction.account.number, correction.before.start))
-
-
 def _entry(correction: Correction, request: Request, budget: Budget | None) -> Entry:
     """A correction to a budget bill goes to the budget balance, and the level amount stands."""
     _, before, after, _ = correction
@@ -155,8 +64,8 @@ def _entry(correction: Correction, request: Request, budget: Budget | None) -> E
         ),
         bill_id=before.first_id,
         once=f"rebill {before.first_id}.{after.revision}",
-        postings=postings_between(before.lines, after.lines, before.revenue_class),
-        sales=sales_between(before.sales, after.sales),
+        postings=correction.postings,
+        sales=correction.sales,
     )
     return levelled(entry, -entry.amount_cents) if budget and budget.start <= before.bill_date else entry
 
@@ -199,8 +108,8 @@ def _with_statements(
 
 
 def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
-    chosen = _chosen(books, request)
-    corrections = _draft(desk, books, chosen, request.day)
+    chosen = bills_to_price(books, request)
+    corrections = corrections_to(desk, books, chosen, request.day)
     rebills.clear(books, [bill.first_id for bill in chosen])
     by_account: Mapping[int, list[Correction]] = defaultdict(list)
     for correction in corrections:
