@@ -1,7 +1,7 @@
 """Protecting one account, or all, from disconnection."""
 
 from collections.abc import Mapping
-from datetime import date, timedelta
+from datetime import timedelta
 
 from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.office import service_orders, trail
@@ -22,6 +22,10 @@ def _record(books: Books, protection: Protection, old: str | None) -> None:
         "settings" if protection.account_id is None else trail.of_account(accounts.one(books, protection.account_id))
     )
     until = f"through {spoken(protection.last_day)}" if protection.last_day else "with no end"
+    if protection.is_removed:
+        until = "removed as a mistake"
+    elif protection.pay_by:
+        until += f", with until {spoken(protection.pay_by)} to pay"
     trail.record(
         books,
         subject,
@@ -29,6 +33,16 @@ def _record(books: Books, protection: Protection, old: str | None) -> None:
         {protection.name: f"From {spoken(protection.start)}, {until}"},
         protection.note,
     )
+
+
+def _must_be_a_new_duty(books: Books, new: Protection) -> None:
+    """One duty entered in two parts would give less time to pay than it lasted."""
+    for old in orders.protections(books):
+        if old.account_id == new.account_id and old.kind == new.kind == "military" and old.runs_into(new):
+            raise Refusal(
+                f"This runs into the duty from {spoken(old.start)}, which is already on record. "
+                "To make that one longer, choose End on it and give its new last day."
+            )
 
 
 def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Consequences:
@@ -45,9 +59,10 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
         None if account_id is None else [account_id],
     )
     with desk.transaction("billing clerk") as books:
+        _must_be_a_new_duty(books, new)
         orders.add_protection(books, new)
         _record(books, new, None)
-        if (last_day or date.max) < desk.today:
+        if new.holds_through < desk.today:
             return Consequences()
         armed = service_orders.arm_the_protected(books, desk.today, ids)
         off = [a for a in accounts.load(books, ids or ()) if a.service == "off" and a.end_date is None]
@@ -63,15 +78,14 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
     return Consequences(news=news)
 
 
-def end_protection(desk: Desk, protection: Protection, form: Mapping[str, str]) -> None:
-    """Set its last day. The day before its start undoes it."""
-    last_day = Cells(form).need("last_day", parse_date)
+def end_protection(desk: Desk, protection: Protection, form: Mapping[str, str]) -> Protection:
+    """Set its `last_day`, which for a duty is the day of return. With `mistake`, it is as if it had never been."""
+    cells = Cells(form)
+    last_day = protection.start - DAY if cells.flag("mistake") else cells.need("last_day", parse_date)
     if last_day < protection.start - DAY:
         raise Refusal(f"it starts on {spoken(protection.start)}", "last_day")
+    ended = protection._replace(last_day=last_day)
     with desk.transaction("billing clerk") as books:
         orders.end_protection(books, protection.id, last_day)
-        _record(
-            books,
-            protection._replace(last_day=last_day),
-            spoken(protection.last_day) if protection.last_day else "No end",
-        )
+        _record(books, ended, spoken(protection.last_day) if protection.last_day else "No end")
+    return ended

@@ -49,7 +49,6 @@ def test_paying_what_the_notice_asks_is_enough_though_the_money_goes_to_a_newer_
     ("kind", "why"),
     [
         ("medical", "Medical certificate"),
-        ("military", "Active military duty"),
         ("dispute", "Open dispute"),
         ("heat", "Suspension for heat"),
     ],

@@ -133,7 +133,7 @@ def test_no_disconnect_on_a_weekend_a_holiday_a_protected_account_or_a_stale_rea
             "last_day": str(start + timedelta(first + length)),
         }
         protections.protect(office.desk, None if kind == "cold" else account, form)
-        expected = []
+        expected, last = [], first + length + (length + 1 if kind == "military" else 0)
         for n in range(1, 19):
             office.today = str(start + timedelta(n))
             if n not in unread_days:
@@ -143,7 +143,7 @@ def test_no_disconnect_on_a_weekend_a_holiday_a_protected_account_or_a_stale_rea
             if n in run_days:
                 was = service(office)
                 run(office, office.today)
-                may = n in BUSINESS_DAYS and n not in unread_days and not first <= n <= first + length
+                may = n in BUSINESS_DAYS and n not in unread_days and not first <= n <= last
                 expected += [office.today] * (may and was != "off" and Decimal(office.balance()) >= 0)
         assert [when for when, action, _ in orders(office) if action == "disconnect"] == expected
 

@@ -72,9 +72,9 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
     for protection in page.protections:
         yield Arrangement(
             protection.name,
-            protection.note,
+            protection.remark(screen.shell.today()),
             protection.start,
-            protection.last_day,
+            None if protection.is_removed else protection.last_day,
             partial(end_protection, screen, protection),
         )
     for fee in page.monthly_fees:

@@ -23,7 +23,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
 from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import add_months, month_and_year
+from clerkapp.rules.calendar import add_months, month_and_year, spoken
 from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
@@ -180,14 +180,24 @@ def protect(screen: Screen, page: AccountPage | None) -> None:
 
 
 def end_protection(screen: Screen, protection: Protection) -> None:
-    sections = [Section("", [Field("last_day", "Last protected day", "date")])]
-    screen.ask(
-        f"End: {protection.name.lower()}",
-        sections,
-        {"last_day": screen.shell.today()},
-        lambda form: protections.end_protection(screen.shell.desk, protection, form),
-        "Saved.",
-    )
+    def end(form: dict[str, str]) -> None:
+        ended = protections.end_protection(screen.shell.desk, protection, form)
+        screen.report(f"Saved. {ended._replace(note='').remark(today)}".strip())
+
+    today, is_duty = screen.shell.today(), protection.kind == "military"
+    fields = [
+        Field("last_day", "Came back on" if is_duty else "Last protected day", "date"),
+        Field("mistake", "It was entered by mistake: remove it", "flag"),
+    ]
+    intro, last_day = "", today
+    if is_duty:
+        intro = (
+            f"The duty began on {spoken(protection.start)}. Once back, the member has as long to pay as it lasted, "
+            "and is not cut off in that time."
+        )
+        # Offering today for a member who is already back would lengthen the duty.
+        last_day = min(today, protection.last_day or today)
+    screen.ask(f"End: {protection.name.lower()}", [Section("", fields)], {"last_day": last_day}, end, intro=intro)
 
 
 def _switch(

@@ -111,7 +111,7 @@ class CollectionsScreen(Screen):
         self.protections: Listing[Any] = Listing(
             shell,
             "Protections",
-            lists.PROTECTIONS,
+            lists.protections(shell.today),
             "None. Protect one account with Plans, on its page.",
             choose=self._open,
             tools=tools,

@@ -1,5 +1,7 @@
 """The columns of the lists under Collections."""
 
+from collections.abc import Callable
+from datetime import date
 from typing import Any
 
 from clerkapp.desktop.widgets.rows_model import Column
@@ -55,10 +57,13 @@ BUDGETS: list[Column[ListedBudget]] = [
     Column("Level amount", lambda row: row.budget.level_cents, "money"),
     Column("Budget balance", lambda row: row.behind_cents, "money"),
 ]
-PROTECTIONS: list[Column[tuple[Account | None, Protection]]] = [
-    *_WHO,
-    Column("Kind", lambda row: row[1].name),
-    Column("From", lambda row: row[1].start),
-    Column("Through", lambda row: row[1].last_day),
-    Column("Note", lambda row: row[1].note, "wide"),
-]
+
+
+def protections(today: Callable[[], date]) -> list[Column[tuple[Account | None, Protection]]]:
+    return [
+        *_WHO,
+        Column("Kind", lambda row: row[1].name),
+        Column("From", lambda row: row[1].start),
+        Column("Through", lambda row: None if row[1].is_removed else row[1].last_day),
+        Column("Note", lambda row: row[1].remark(today()), "wide"),
+    ]
