@@ -1,12 +1,38 @@
-"""draft and returns."""
+"""set-bank, draft and returns."""
 
+import os
 from argparse import Namespace
+from dataclasses import asdict
 from pathlib import Path
 
-from clerkapp.cli.arguments import Commands, command, count_from, desk_for, iso_date
+from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, tell
-from clerkapp.office import bank_drafts, bank_returns
+from clerkapp.office import bank_accounts, bank_drafts, bank_key, bank_returns
 from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+
+
+def set_bank(arguments: Namespace) -> int:
+    """Set up bank draft, or change its details. The passphrase is CLERKAPP_BANK_PASSPHRASE."""
+    passphrase = os.environ.get("CLERKAPP_BANK_PASSPHRASE", "")
+    with desk_for(arguments) as desk:
+        is_new = bank_key.state(desk) == "not set up"
+        if is_new and len(passphrase) < bank_key.SHORTEST_PASSPHRASE:
+            raise Refusal(
+                f"Set CLERKAPP_BANK_PASSPHRASE to a passphrase of at least {bank_key.SHORTEST_PASSPHRASE} characters. "
+                "It will guard members' bank account numbers. Nothing was changed."
+            )
+        if passphrase and not is_new and not bank_key.is_passphrase(desk, passphrase):
+            raise Refusal(
+                "Bank draft is already set up with another passphrase than CLERKAPP_BANK_PASSPHRASE. To change it, go "
+                "to Payments, Bank draft, and choose Key, New passphrase. Nothing was changed."
+            )
+        form = asdict(bank_accounts.originator(desk)) | form_of(arguments)
+        bank_accounts.set_up(desk, form | {"passphrase": passphrase, "again": passphrase})
+    print(f"Bank draft is set up with {arguments.bank_name}.")
+    if is_new:
+        tell("Write the passphrase down, and keep it in the safe.")
+    return DONE
 
 
 def draft(arguments: Namespace) -> int:
@@ -39,6 +65,13 @@ def returns(arguments: Namespace) -> int:
 
 
 def add_commands(commands: Commands) -> None:
+    parser = command(commands, "set-bank", set_bank)
+    parser.add_argument("--bank", dest="bank_name", required=True, metavar="NAME", help="the cooperative's bank")
+    parser.add_argument("--routing", required=True, metavar="N", help="that bank's routing number")
+    parser.add_argument("--company-name", required=True, metavar="NAME", help="up to 16 characters, which members see")
+    parser.add_argument("--company-id", required=True, metavar="ID", help="as the bank gave it")
+    parser.add_argument("--origin", metavar="ID", help="the immediate origin, only if the bank gives another")
+
     parser = command(commands, "draft", draft)
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--due", type=iso_date, metavar="D", help="without it, only prenotes go")

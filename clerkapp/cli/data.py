@@ -1,4 +1,4 @@
-"""import and its undoing, control-totals, reading-sheet and export."""
+"""import and its undoing, control-totals, reading-sheet, export and find."""
 
 import sys
 from argparse import Namespace
@@ -8,7 +8,7 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import exports, import_undo, importing, loads, mappings, moving_in_totals, tariff_files
+from clerkapp.office import exports, import_undo, importing, loads, lookup, mappings, moving_in_totals, tariff_files
 from clerkapp.office.files import save_file
 from clerkapp.office.reading_sheets import print_reading_sheet
 from clerkapp.rules.refusal import Refusal
@@ -109,6 +109,17 @@ def export(arguments: Namespace) -> int:
     return DONE
 
 
+def find(arguments: Namespace) -> int:
+    """List the accounts that the search box would offer, best first."""
+    with desk_for(arguments) as desk:
+        matches = lookup.find(desk, " ".join(arguments.text))
+    for match in matches:
+        print(match.number, match.name, " ".join(match.service_address.split()), sep="\t")
+    if not matches:
+        tell("No account matches.")
+    return DONE
+
+
 def add_commands(commands: Commands) -> None:
     parser = command(commands, "import", import_file)
     parser.add_argument("kind", choices=[*importing.IMPORTERS, "tariff", "intervals"])
@@ -135,3 +146,6 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("what", choices=exports.EXPORTS)
     parser.add_argument("--format", choices=FORMATS, help="default: by the name of --out, or else csv")
     parser.add_argument("--out", type=Path, metavar="FILE")
+
+    parser = command(commands, "find", find)
+    parser.add_argument("text", nargs="+", metavar="TEXT", help="a name, account, meter, address or phone")

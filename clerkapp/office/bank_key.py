@@ -36,7 +36,7 @@ def _known(locked: KeyLock) -> str | None:
 def key_for(books: Books) -> str:
     locked = settings.load(books, KeyLock)
     if not locked.fingerprint:
-        raise Refusal("Bank draft is not set up. Go to Payments, Bank draft, and choose Set up.")
+        raise Refusal("Bank draft is not set up. Go to Payments, Bank draft, and choose Set up; or run set-bank.")
     if key := _known(locked):
         return key
     raise Refusal(
@@ -49,6 +49,12 @@ def state(desk: Desk) -> Literal["not set up", "locked", "open"]:
     with desk.reading() as books:
         locked = settings.load(books, KeyLock)
     return "not set up" if not locked.fingerprint else "open" if _known(locked) else "locked"
+
+
+def is_passphrase(desk: Desk, text: str) -> bool:
+    with desk.reading() as books:
+        locked = settings.load(books, KeyLock)
+    return bool(locked.fingerprint) and sealing.unlock(locked, text) is not None
 
 
 def set_passphrase_in(books: Books, form: Mapping[str, str], *, new_key: bool) -> None:
