@@ -5,7 +5,7 @@ from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, iso_date, iso_month
 from clerkapp.cli.console import DONE, HELD
-from clerkapp.office import cutoffs, service_orders
+from clerkapp.office import cutoffs, order_sending
 from clerkapp.office.files import save_file
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid_run import run_prepaid
@@ -31,7 +31,7 @@ def prepaid(arguments: Namespace) -> int:
 def send_orders(arguments: Namespace) -> int:
     """Save the orders that have not been sent as a file for the meter system."""
     with desk_for(arguments) as desk:
-        count = service_orders.send_orders(desk, arguments.out)
+        count = order_sending.send_orders(desk, arguments.out)
     print(f"Saved {counted(count, 'order')} to {arguments.out}." if count else "There are no new orders.")
     return DONE
 

@@ -16,7 +16,8 @@ from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.reversals import void_all
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import Heading, Listing, report_pdf
-from clerkapp.rules.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after, cents_to_draft
+from clerkapp.rules.asked import left_to_pay_cents
+from clerkapp.rules.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after
 from clerkapp.rules.calendar import add_months, business_day_from, slashed
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
@@ -24,10 +25,11 @@ from clerkapp.rules.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.statement import Bill
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bank, bills, ledger, settings
+from clerkapp.store import accounts, bank, bills, histories, rebills, settings
 from clerkapp.store.bank import BankDraft, DraftFile
 from clerkapp.store.books import Books
 
+WAITS_FOR_REBILL = "Its bills are being corrected. Rebill it, then write another file"
 # The bank tells one day's files apart by this.
 _MODIFIERS = string.ascii_uppercase + string.digits
 
@@ -75,18 +77,21 @@ def _plan(books: Books, due: date | None) -> list[Planned]:
     seen = bank.undrafted_bills(books, due) if due else {}
     promised = [bill for bill in bills.load(books, seen.keys()) if bill.statement.is_drafted]
     names = accounts.names(books, enrolled.keys() | {bill.account_id for bill in promised})
-    ledgers, latest = ledger.entries(books, [b.account_id for b in promised]), {b.account_id: b.id for b in promised}
+    loaded, latest = histories.load(books, [b.account_id for b in promised]), {b.account_id: b.id for b in promised}
+    waiting = rebills.flagged(books, latest.keys())
     planned = [Planned(*names[key], one, None, 0, soonest) for key, one in enrolled.items() if one.ready_on is None]
     for bill in promised:
         key, effective = bill.account_id, business_day_from(max(bill.terms.due_date, soonest), holidays)
-        since = [entry for entry in ledgers[key] if entry.id > seen[bill.id] or entry.date > bill.bill_date]
-        balance, details = sum(entry.amount_cents for entry in ledgers[key]), enrolled.get(key)
-        amount = min(cents_to_draft(bill.id, bill.amount_due_cents, since), max(0, balance))
+        entries, details = loaded[key].entries, enrolled.get(key)
+        issued = next(one for one in loaded[key].statements if one.bill_id == bill.id)
+        balance = sum(entry.amount_cents for entry in entries)
+        amount = max(0, min(bill.amount_due_cents, left_to_pay_cents(entries, issued), balance))
         causes = (
             (details is None, "No longer enrolled. Tell the member to pay another way"),
             (details and not details.is_ready_by(effective), "Its new details wait for their prenote"),
             (latest[key] != bill.id, "A later statement asks for this too"),
             (not amount, "Nothing of it is still owed"),
+            (key in waiting, WAITS_FOR_REBILL),
         )
         why = next((words for holds, words in causes if holds), "")
         planned.append(Planned(*names[key], details, bill, 0 if why else amount, effective, why))
@@ -99,15 +104,18 @@ def plan_file(desk: Desk, due: date | None) -> list[Planned]:
         return _plan(books, due)
 
 
-def due_dates_in(books: Books) -> list[date]:
-    """Of the bills that are still to be drafted, soonest first."""
-    dates = bank.due_dates(books, add_months(books.now.date(), -2))
-    return [day for day in dates if any(one.amount_cents for one in _plan(books, day))]
+def still_to_draw(books: Books) -> dict[date, list[Planned]]:
+    """By due date, soonest first: the drafts that statements promised and no file has drawn."""
+    found = {}
+    for day in bank.due_dates(books, add_months(books.now.date(), -2)):
+        if own := [one for one in _plan(books, day) if one.amount_cents or one.left_out == WAITS_FOR_REBILL]:
+            found[day] = own
+    return found
 
 
 def due_dates(desk: Desk) -> list[date]:
     with desk.reading() as books:
-        return due_dates_in(books)
+        return list(still_to_draw(books))
 
 
 def _as_bytes(books: Books, file_id: int) -> bytes:

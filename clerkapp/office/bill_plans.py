@@ -1,6 +1,6 @@
 """What agreements and budget billing add to a bill, and take off it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from clerkapp.rules.unusual import PastUse
 from clerkapp.store import bills, ledger, plans
 from clerkapp.store.books import Books
 
+NO_MORE_BILLS = "The account will have no more monthly bills."
 _BUDGET_SETTLED = "The budget balance, on leaving budget billing."
 
 
@@ -24,17 +25,31 @@ class PlanEffect(NamedTuple):
     unbilled_cents: int = 0  # left on agreements after this bill
     was_reviewed: bool = False
 
+    @property
+    def is_level(self) -> bool:
+        return self.budget is not None and self.budget.end is None
+
+    def rows(self, amount_due_cents: int) -> Iterator[tuple[str, int]]:
+        """For the statement."""
+        if self.budget and self.is_level:
+            yield f"Your level amount{', reviewed this month' * self.was_reviewed}", self.budget.level_cents
+            yield "Budget balance: charges so far, less level amounts billed", self.behind_cents
+            yield "Actual balance, if you left budget billing today", amount_due_cents + self.behind_cents
+        if self.unbilled_cents:
+            yield "Left on your agreement, to come in later installments", self.unbilled_cents
+
 
 class BillPlans:
     def __init__(self, books: Books, ids: Sequence[int], day: date, policy: Policy) -> None:
         self._day, self._policy = day, policy
         self._agreements, self._budgets = plans.agreements(books, ids), plans.budgets(books, ids)
-        self._ledgers = ledger.entries(books, self._agreements.keys() | self._budgets.keys())
+        self.account_ids = self._agreements.keys() | self._budgets.keys()
+        self._ledgers = ledger.entries(books, self.account_ids)
         self._charges = bills.past_charges(books, self._budgets.keys(), add_months(day, -15))
 
     def effect(self, account_id: int, charges: Charges, *, is_last: bool) -> PlanEffect:
         """On an account's last ordinary bill, all that was put off comes due."""
-        if account_id not in self._agreements and account_id not in self._budgets:
+        if account_id not in self.account_ids:
             return PlanEffect()
         day, entries, agreements = self._day, self._ledgers[account_id], self._agreements.get(account_id, ())
         due = [
@@ -63,29 +78,24 @@ def _settled(account_id: int, day: date, behind_cents: int) -> list[Entry]:
     return [shift(account_id, day, "settled", "budget", behind_cents, _BUDGET_SETTLED)] if behind_cents else []
 
 
-def end_budget(books: Books, budget: Budget, day: date) -> list[Entry]:
-    behind = deferred_cents(ledger.entries(books, [budget.account_id])[budget.account_id], "budget")
-    settled = _settled(budget.account_id, day, behind)
-    ledger.post(books, settled)
-    plans.save_budgets(books, [budget._replace(end=day)])
-    return settled
-
-
 def end_agreements(books: Books, account_id: int, day: date, reason: str, only: int | None = None) -> None:
     """What has not been billed goes back into the balance."""
-    entries = ledger.entries(books, [account_id])[account_id]
     for agreement in plans.agreements(books, [account_id]).get(account_id, ()):
         if only in (None, agreement.id) and not agreement.ended:
-            if left := agreement.unbilled_cents(entries):
-                ledger.post(
-                    books,
-                    [shift(account_id, day, "settled", "agreement", left, reason)._replace(link_id=agreement.entry_id)],
-                )
-            plans.end_agreement(books, agreement.id, day)
+            ended = max(day, agreement.start)
+            if left := agreement.unbilled_cents(ledger.entries(books, [account_id])[account_id]):
+                rest = shift(account_id, ended, "settled", "agreement", left, reason)
+                ledger.post(books, [rest._replace(link_id=agreement.entry_id)])
+            plans.end_agreement(books, agreement.id, ended)
 
 
-def close_plans(books: Books, account_id: int, day: date) -> None:
-    """For an account that will have no more ordinary bills."""
-    end_agreements(books, account_id, day, "The account will have no more monthly bills.")
-    for budget in plans.budgets(books, [account_id]).values():
-        end_budget(books, budget, day)
+def close_plans(books: Books, ids: Collection[int], day: date, *, by_closing: bool) -> set[int]:
+    """For accounts that will have no more ordinary bills. Returns those that had plans, to be followed up."""
+    if not ids:
+        return set()
+    agreed, budgets = plans.agreements(books, ids), plans.budgets(books, ids)
+    for account_id in agreed:
+        end_agreements(books, account_id, day, NO_MORE_BILLS)
+    for budget in budgets.values():
+        plans.end_budget(books, budget.id, max(day, budget.start), by_closing=by_closing)
+    return agreed.keys() | budgets.keys()

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import backups, late_fees, review
+from clerkapp.office.bill_plans import close_plans
+from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL, Draft, Drafter, RunPlan
 from clerkapp.office.estimates import true_up
@@ -18,7 +20,7 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import PASS_OVER_DAYS, is_due_a_bill
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import Entry, bill_postings, levelled
+from clerkapp.rules.ledger import Entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
@@ -136,29 +138,14 @@ def _store(books: Books, result: RunResult) -> int | None:
     )
     ledger.post(books, [entry for draft in result.drafts for entry in draft.settlement])
     bills.add_held(books, run_id, reasons)
-    count = sum(1 + len(draft.plans.entries) for draft in result.drafts)
+    count = sum(1 + len(draft.plans.entries) + len(draft.followed) for draft in result.drafts)
     ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, count).stop - 1)
-    ledger.post(books, [entry for key, draft in zip(ids, result.drafts, strict=True) for entry in _entries(key, draft)])
-    plans.save_budgets(books, [draft.plans.budget for draft in result.drafts if draft.plans.budget])
+    ledger.post(books, [entry for key, draft in zip(ids, result.drafts, strict=True) for entry in draft.entries(key)])
+    plans.save_budgets(books, [d.plans.budget for d in result.drafts if d.plans.budget and d.plans.is_level])
     tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})
+    final = [bill.account_id for bill in drafted if bill.statement.is_final]
+    follow(books, dict.fromkeys(close_plans(books, final, plan.bill_date, by_closing=True), plan.bill_date))
     return run_id
-
-
-def _entries(bill_id: int, draft: Draft) -> list[Entry]:
-    bill, effect = draft.bill, draft.plans
-    period, postings = f"{spoken(bill.start)} to {spoken(bill.end)}", bill_postings(bill.lines, bill.revenue_class)
-    own = Entry(
-        bill.account_id,
-        bill.bill_date,
-        "bill",
-        bill.total_cents,
-        period,
-        bill_id=bill_id,
-        postings=postings,
-        sales=bill.sales,
-    )
-    own = levelled(own, effect.levelling_cents) if effect.levelling_cents else own
-    return [own, *(entry._replace(bill_id=bill_id) for entry in effect.entries)]
 
 
 def post_in(desk: Desk, books: Books, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, cents, parse_date
-from clerkapp.office import late_fees, service_orders, trail
+from clerkapp.office import consequences, late_fees, service_orders, trail
 from clerkapp.office.cutoffs import Overdue, overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
@@ -66,14 +66,19 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
     with desk.transaction("billing clerk") as books:
         due, (letterhead, logo) = _due_today(desk, books, ids), stationery(books)
-        orders.add_notices(books, [row.account.id for row in due if row.noticed != day], "cut-off", day)
+        given = orders.cutoff_notices(books, ids)
+        new = {a.id: arrears.cents for a, arrears, *_ in due if (day, arrears.cents) not in given[a.id]}
+        orders.add_notices(books, new, "cut-off", day)
+        due = overdue(books, day, [row.account.id for row in due])
         fee = fees.usual_cents(books, RECONNECTION_FEE)
     pen = Pen("Cut-off notices", letterhead.name)
     for row in desk.each("Writing notices", due):
+        assert row.order_from
+        when = "without further notice" if row.order_from <= day else f"on or after {spoken(row.order_from)}"
         paragraphs = [
             f"{dollars(row.arrears.cents)} on this account is unpaid after "
             f"the cut-off date of {spoken(row.arrears.since)}. "
-            "Your service may be disconnected without further notice.",
+            f"Your service may be disconnected {when}.",
             f"To keep your service on, pay {dollars(row.arrears.cents)} now."
             + (f" Reconnection costs {dollars(fee)}." if fee else ""),
             "If you cannot pay in full, call us today about a payment agreement. "
@@ -90,7 +95,11 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     with desk.transaction("billing clerk") as books:
         if not is_business_day(day, holidays_of(settings.load(books, Policy))):
             raise Refusal("No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment.")
-        due, name = _due_today(desk, books, ids), cooperative_name(books)
+        listed, name = _due_today(desk, books, ids), cooperative_name(books)
+        due = [row for row in listed if row.may_be_ordered_on(day)]
+        waiting = [f"{row.account.number}: {row.why_it_waits}" for row in listed if row not in due]
+        if not due:
+            raise Refusal("\n".join(["No field order may go out yet.", *waiting[:10]]))
         wanted = {
             row.account.id: (day, f"{dollars(row.arrears.cents)} is past its cut-off date.")
             for row in due
@@ -120,7 +129,8 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     total = ("Total", "", counted(len(rows), "order"), "", dollars(sum(row.arrears.cents for row in due)), "", "")
     closing = [
         "Check the meter number, and call the office before each disconnect: "
-        "a payment or a protection cancels an order."
+        "a payment or a protection cancels an order.",
+        *(f"Not ordered, {why}" for why in waiting),
     ]
     pdf = report_pdf(
         name,
@@ -150,7 +160,7 @@ def _set_service(desk: Desk, books: Books, account: Account, cells: Cells, *, on
         f"On {spoken(day)}.",
     )
     if fee := cells.optional("fee", cents()):
-        ledger.post(books, [fee_entry(account.id, day, RECONNECTION_FEE if on else DISCONNECTION_FEE, fee)])
+        consequences.post(books, [fee_entry(account.id, day, RECONNECTION_FEE if on else DISCONNECTION_FEE, fee)])
 
 
 def disconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
@@ -161,11 +171,14 @@ def disconnect(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         if account.service != "off" and not account.is_prepaid:
             for day in (cells.need("date", parse_date), desk.today):
                 row = next(iter(overdue(books, day, [account_id])), None)
-                if row is None or row.protected:
-                    why = row.protected if row else f"It is not past its cut-off date on {spoken(day)}, or it has paid."
-                    raise Refusal(
-                        f"Account {account.number} must not be cut off. {why} If the crew already has, send them back."
-                    )
+                if row and row.may_be_ordered_on(day):
+                    continue
+                why = f"It is not past its cut-off date on {spoken(day)}, or it has paid."
+                if row:
+                    why = row.protected or row.why_it_waits
+                raise Refusal(
+                    f"Account {account.number} must not be cut off. {why} If the crew already has, send them back."
+                )
         _set_service(desk, books, account, cells, on=False)
 
 

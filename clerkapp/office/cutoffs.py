@@ -1,15 +1,16 @@
 """Who is due for cut-off on a date, and who is protected from it."""
 
-from collections.abc import Collection
-from datetime import date
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.rules.account import Account
-from clerkapp.rules.arrears import Arrears, Standing
-from clerkapp.rules.policy import Policy
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.owing import Arrears, Owing
 from clerkapp.rules.protections import why_protected
-from clerkapp.store import accounts, assessments, ledger, orders, plans, rebills, settings
+from clerkapp.rules.statement import Bill
+from clerkapp.store import accounts, assessments, bills, histories, orders, rebills
 from clerkapp.store.books import Books, Ids
 
 
@@ -20,42 +21,74 @@ class Overdue(NamedTuple):
     has_broken_agreement: bool
     noticed: date | None
     is_ordered: bool
+    order_from: date | None  # the first day for a field order; None until a notice names the amount
+
+    def may_be_ordered_on(self, day: date) -> bool:
+        return not self.protected and self.order_from is not None and self.order_from <= day
+
+    @property
+    def why_it_waits(self) -> str:
+        if self.order_from is None:
+            return "No statement or notice has named this amount. Send a cut-off notice first."
+        return f"The member has until {spoken(self.order_from - DAY)} to pay."
 
 
-def standings(books: Books, ids: Collection[int], day: date) -> dict[int, Standing]:
-    ledgers, deadlines = ledger.entries(books, ids), assessments.deadlines(books, ids)
-    return {key: Standing(ledgers[key], deadlines.get(key, {}), day) for key in ids}
+def owings(books: Books, ids: Collection[int], day: date) -> dict[int, Owing]:
+    return {key: Owing(history, day) for key, history in histories.load(books, ids).items()}
+
+
+def _first_day_to_order(owing: Owing, latest: Bill, notices: Sequence[tuple[date, int]]) -> date | None:
+    """Some days after a statement or notice that named the amount, and never before a later statement's own date."""
+    assert owing.arrears
+    wait, promised = timedelta(owing.history.policy.notice_days), latest.first_cutoff + DAY
+    days = [max(owing.arrears.named_on + wait, promised)] if owing.arrears.named_on else []
+    for sent, cents in notices:
+        if cents >= owing.arrears.cents:
+            days.append(sent + wait if sent > latest.bill_date else max(sent + wait, promised))
+    return min(days, default=None)
+
+
+def overdue_among(books: Books, candidates: Sequence[Account], owed: Mapping[int, Owing], day: date) -> list[Overdue]:
+    """In route order."""
+    behind = [
+        account
+        for account in candidates
+        if account.service != "off" and not (account.end_date or account.is_prepaid) and owed[account.id].arrears
+    ]
+    if not behind:
+        return []
+    ids = [account.id for account in behind]
+    protections, waiting = orders.protections(books), rebills.flagged(books, ids)
+    notices, latest = orders.cutoff_notices(books, ids), bills.latest_as_issued(books, ids)
+    ordered, listed = {order.account_id for order in orders.still_open(books, ids)}, []
+    for account in behind:
+        key, owing = account.id, owed[account.id]
+        assert owing.arrears
+        protected = why_protected(protections, key, day) or ""
+        if not protected and owing.is_keeping_an_agreement:
+            protected = "A payment agreement is being kept."
+        elif not protected and key in waiting:
+            protected = "Its bills are being corrected."
+        given = [(sent, cents) for sent, cents in notices[key] if owing.arrears.since < sent <= day]
+        listed.append(
+            Overdue(
+                account,
+                owing.arrears,
+                protected,
+                has_broken_agreement="Broken" in map(owing.state_of, owing.history.agreements),
+                noticed=given[-1][0] if given else None,
+                is_ordered=key in ordered,
+                order_from=_first_day_to_order(owing, latest[key], given),
+            )
+        )
+    return sorted(listed, key=lambda row: row.account.location.route_order)
 
 
 def overdue(books: Books, day: date, ids: Ids = None) -> list[Overdue]:
-    """In route order. Every payment counts, whatever its date, so one takes the account off the list at once."""
-    candidates = accounts.load(books, assessments.possibly_past_cutoff(books, ids, day))
-    found = {a.id: a for a in candidates if a.service != "off" and a.end_date is None and not a.is_prepaid}
-    if not found:
-        return []
-    threshold, protections = settings.load(books, Policy).cutoff_threshold_cents, orders.protections(books)
-    agreements, waiting, notices = (
-        plans.agreements(books, found.keys()),
-        rebills.flagged(books, found.keys()),
-        orders.last_notices(books, "cut-off"),
-    )
-    ordered, listed = {order.account_id for order in orders.still_open(books, found.keys())}, []
-    for key, standing in standings(books, found.keys(), day).items():
-        if arrears := standing.arrears(threshold):
-            states = [standing.state_of(agreement) for agreement in agreements.get(key, ())]
-            protected = why_protected(protections, key, day) or ""
-            # A participation fee paid by installments is no agreement about arrears.
-            is_kept = any(
-                a.kind == "arrears" and state == "Kept"
-                for a, state in zip(agreements.get(key, ()), states, strict=True)
-            )
-            if not protected and is_kept and "Broken" not in states:
-                protected = "A payment agreement is being kept."
-            elif not protected and key in waiting:
-                protected = "Its bills are being corrected."
-            noticed = notices[key] if notices.get(key, date.min) > arrears.since else None
-            listed.append(Overdue(found[key], arrears, protected, "Broken" in states, noticed, key in ordered))
-    return sorted(listed, key=lambda row: row.account.location.route_order)
+    """Every payment counts, whatever its date, so one takes the account off the list at once."""
+    found = accounts.load(books, assessments.possibly_past_cutoff(books, ids, day))
+    candidates = [account for account in found if not (account.end_date or account.is_prepaid)]
+    return overdue_among(books, candidates, owings(books, [account.id for account in candidates], day), day)
 
 
 def cutoff_list(desk: Desk, day: date) -> list[Overdue]:

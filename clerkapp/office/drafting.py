@@ -1,6 +1,7 @@
 """Drafting a run's bills from facts loaded in bulk. Nothing here writes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -10,18 +11,23 @@ from clerkapp.office.facts import load_facts
 from clerkapp.office.reads import history_since
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges, charges_for, closing_date
-from clerkapp.rules.late_fees import PaymentTerms, replay
-from clerkapp.rules.ledger import Entry, debt_brought_in
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.consequences import what_follows
+from clerkapp.rules.history import History, Issued, PrepaidTime
+from clerkapp.rules.late_fees import PaymentTerms
+from clerkapp.rules.ledger import Entry, bill_postings, levelled
 from clerkapp.rules.money import ZERO
+from clerkapp.rules.owing import foretell
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.statement import Activity, Bill, Statement, use_by_month
+from clerkapp.rules.statement import Activity, Bill, Schedule, Statement, activity_of, use_by_month
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.unusual import PastUse, unusual_use
-from clerkapp.store import bank, bills, ledger, rebills
+from clerkapp.store import bank, bills, histories, ledger, rebills
 from clerkapp.store.bills import LastBill
 from clerkapp.store.books import Books
 
+_NOT_POSTED = -1  # stands for the number that the bill will get
 WAITS_FOR_REBILL = "A correction touches its bills, and they have not been rebilled yet."
 
 
@@ -42,6 +48,23 @@ class Draft(NamedTuple):
     warning: str | None
     settlement: Sequence[Entry]  # of a closed account's deposit, to be posted with its final bill
     plans: PlanEffect
+    followed: Sequence[Entry] = ()  # what the bill's posting brings about, such as a write-off recovered
+
+    def entries(self, bill_id: int) -> list[Entry]:
+        bill, period = self.bill, f"{spoken(self.bill.start)} to {spoken(self.bill.end)}"
+        own = Entry(
+            bill.account_id,
+            bill.bill_date,
+            "bill",
+            bill.total_cents,
+            period,
+            bill_id=bill_id,
+            postings=bill_postings(bill.lines, bill.revenue_class),
+            sales=bill.sales,
+        )
+        if self.plans.is_level:
+            own = levelled(own, self.plans.levelling_cents)
+        return [own, *(entry._replace(bill_id=bill_id) for entry in self.plans.entries), *self.followed]
 
 
 class Drafter:
@@ -62,8 +85,18 @@ class Drafter:
         self._banks = bank.enrolled(books, ids)
         self._history = bills.past_use(books, ids, history_since(day))
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
-        paid_on_the_day = [key for key, found in self._activity.items() if found[-1].date == day]
-        self._ledgers = ledger.entries(books, [*paid_on_the_day, *self._settlements])
+        self._histories = histories.load(books, self._needing_a_replay(books, ids))
+
+    def _needing_a_replay(self, books: Books, ids: Sequence[int]) -> set[int]:
+        """For the rest, who owe nothing from before, the balance alone tells what the statement must say."""
+        found = {*self._settlements, *self._plans.account_ids, *ledger.with_a_write_off(books, ids)}
+        for key in ids:
+            last, since = self._last_bills.get(key), self._activity.get(key, ())
+            forward = (last.amount_due_cents if last else 0) + sum(entry.amount_cents for entry in since)
+            is_plain = all(entry.kind == "payment" and entry.date < self._plan.bill_date for entry in since)
+            if forward > 0 or not is_plain or self._plan.prepaid_from:
+                found.add(key)
+        return found
 
     def draft(self, account: Account) -> Draft:
         """Raises Held if the account cannot be billed yet."""
@@ -82,25 +115,20 @@ class Drafter:
             raise Held(f"{warning} Correct the read, or mark it as checked.")
         settlement = self._settlements[account.id] if end == account.end_date else []
         effect = self._plans.effect(account.id, charges, is_last=end in (account.end_date, plan.prepaid_from))
-        bill, effect = self._bill(account, charges, settlement, effect)
-        return Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
+        bill = self._bill(account, charges, settlement, effect)
+        draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
+        if account.id in self._histories:
+            return self._with_what_follows(draft)
+        return draft
 
-    def _bill(
-        self, account: Account, charges: Charges, settlement: Sequence[Entry], effect: PlanEffect
-    ) -> tuple[Bill, PlanEffect]:
+    def _bill(self, account: Account, charges: Charges, settlement: Sequence[Entry], effect: PlanEffect) -> Bill:
         plan, version, last = self._plan, charges.versions[-1], self._last_bills.get(account.id)
         entries = [*self._activity.get(account.id, ()), *settlement]
         previous = (last.amount_due_cents if last else 0) + sum(e.amount_cents for e in entries if e.kind == "opening")
-        activity, asked = _activity(entries), charges.total_cents + effect.levelling_cents
-        with_this_bill = previous + sum(item.amount_cents for item in activity) + asked
-        amount_due = with_this_bill + sum(entry.amount_cents for entry in effect.entries)
-        if plan.prepaid_from:
-            effect = effect._replace(
-                entries=[*effect.entries, *debt_brought_in(account.id, plan.bill_date, amount_due)]
-            )
-            amount_due = min(0, amount_due)
+        activity, asked = activity_of(entries), charges.total_cents + effect.levelling_cents
         after = [Activity(plan.bill_date, "Budget billing", effect.levelling_cents)] if effect.levelling_cents else []
         after += [Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries]
+        amount_due = previous + charges.total_cents + sum(item.amount_cents for item in (*activity, *after))
         rule = None if account.profile.late_fee_exempt or plan.prepaid_from else version.late_fee
         terms = PaymentTerms(
             plan.due_date,
@@ -108,7 +136,6 @@ class Drafter:
             rule.base if rule else "unpaid_part",
             self._policy.overlook_cents,
         )
-        credits = [*settlement, *(entry for entry in effect.entries if entry.amount_cents < 0)]
         statement = Statement(
             account.number,
             account.contact.mailing_lines,
@@ -117,60 +144,50 @@ class Drafter:
             version.name,
             previous,
             activity,
-            self._fee_if_unpaid(account.id, terms, asked, with_this_bill, credits),
+            terms.fee_cents(asked, min(asked, amount_due)),
             tuple(charges.meters),
             use_by_month([*self._history[account.id], PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,
-            is_drafted=amount_due > 0
-            and account.id in self._banks
-            and self._banks[account.id].is_ready_by(plan.due_date),
+            is_drafted=self._is_drafted(account.id, amount_due),
             after_charges=tuple(after),
-            plan=tuple(_plan_rows(effect, amount_due)),
+            plan=tuple(effect.rows(amount_due)),
+            schedule=Schedule(by_date=((plan.due_date, amount_due),) if amount_due > 0 else ()),
         )
         dated = (account.id, plan.bill_date, plan.cutoff_date, terms, charges.start, charges.end)
         priced = (version.code, account.profile.revenue_class, charges.kwh, charges.billed_kw, charges.total_cents)
-        return Bill(*dated, *priced, amount_due, statement, charges.lines), effect
+        return Bill(*dated, *priced, amount_due, statement, charges.lines)
 
-    def _fee_if_unpaid(
-        self, account_id: int, terms: PaymentTerms, asked_cents: int, balance_cents: int, credits: Sequence[Entry]
-    ) -> int:
-        if account_id not in self._ledgers:
-            return terms.fee_cents(asked_cents, min(asked_cents, balance_cents))
-        # Money dated on the bill date goes to this bill ahead of an old late fee, so the balance does not tell.
-        day, entries = self._plan.bill_date, self._ledgers[account_id]
-        unposted = [
-            *(e for e in credits if e.account_id == account_id),
-            Entry(account_id, day, "bill", asked_cents, bill_id=-1),
-        ]
-        numbered = (
-            entry._replace(id=key) for key, entry in enumerate(unposted, max((e.id for e in entries), default=0) + 1)
+    def _is_drafted(self, account_id: int, amount_due_cents: int) -> bool:
+        details = self._banks.get(account_id)
+        return amount_due_cents > 0 and details is not None and details.is_ready_by(self._plan.due_date)
+
+    def _as_if_posted(self, draft: Draft) -> History:
+        bill, history = draft.bill, self._histories[draft.account.id]
+        settlement = [entry for entry in draft.settlement if entry.account_id == bill.account_id]
+        history = history.with_unposted([*settlement, *draft.entries(_NOT_POSTED)])
+        issued = Issued(
+            _NOT_POSTED, bill.bill_date, bill.cutoff_date, bill.terms, bill.amount_due_cents, history.entries[-1].id
         )
-        return (
-            replay([*(e for e in entries if e.date <= day or e.kind == "reversal"), *numbered], {-1: terms})
-            .lateness[-1]
-            .fee_cents
+        history = history._replace(statements=[*history.statements, issued])
+        if start := self._plan.prepaid_from:
+            return history._replace(prepaid_times=[*history.prepaid_times, PrepaidTime(start, None)])
+        return history
+
+    def _with_what_follows(self, draft: Draft) -> Draft:
+        """The statement shows what its own posting brings about, and when each part of the amount is due."""
+        bill, day = draft.bill, self._plan.bill_date
+        followed = what_follows(self._as_if_posted(draft), day)
+        shown = activity_of([entry for entry in followed if entry.date <= day])
+        amount_due = bill.amount_due_cents + sum(item.amount_cents for item in shown)
+        draft = draft._replace(bill=bill._replace(amount_due_cents=amount_due), followed=followed)
+        foretold = foretell(self._as_if_posted(draft), day, _NOT_POSTED)
+        statement = replace(
+            bill.statement,
+            late_fee_cents=foretold.fee_cents,
+            is_drafted=self._is_drafted(bill.account_id, amount_due),
+            after_charges=(*bill.statement.after_charges, *shown),
+            plan=tuple(draft.plans.rows(amount_due)),
+            schedule=foretold.schedule,
+            first_cutoff=foretold.first_cutoff,
         )
-
-
-def _activity(entries: Sequence[Entry]) -> tuple[Activity, ...]:
-    """Prepaid days have their own statements, so here they are one line."""
-    items = [
-        Activity(e.date, e.label, e.amount_cents)
-        for e in entries
-        if e.kind not in ("opening", "prepaid") and e.amount_cents
-    ]
-    if days := [entry for entry in entries if entry.kind == "prepaid"]:
-        items.append(Activity(days[-1].date, "Prepaid service", sum(entry.amount_cents for entry in days)))
-    return tuple(items)
-
-
-def _plan_rows(effect: PlanEffect, amount_due_cents: int) -> Iterator[tuple[str, int]]:
-    if effect.budget and effect.budget.end is None:
-        yield (
-            "Your level amount, reviewed this month" if effect.was_reviewed else "Your level amount",
-            effect.budget.level_cents,
-        )
-        yield "Budget balance: charges so far, less level amounts billed", effect.behind_cents
-        yield "Actual balance, if you left budget billing today", amount_due_cents + effect.behind_cents
-    if effect.unbilled_cents:
-        yield "Left on your agreement, to come in later installments", effect.unbilled_cents
+        return draft._replace(bill=draft.bill._replace(statement=statement))

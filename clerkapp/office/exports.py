@@ -6,7 +6,7 @@ from typing import Any
 
 from clerkapp.formats import layouts, records
 from clerkapp.formats.exports import FORMATS, Format, Sheet, workbook, write
-from clerkapp.office import service_orders
+from clerkapp.office import order_sending, service_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.members import as_new_accounts
@@ -132,7 +132,7 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
         _ledger,
     ),
     "balances": (("account", "name", "balance", "service", "deferred"), _balances),
-    "orders": ((*service_orders.COLUMNS, "status"), _orders),
+    "orders": ((*order_sending.COLUMNS, "status"), _orders),
     "held": (("account", "reason"), _held),
 }
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents, parse_date, words
-from clerkapp.office import trail
+from clerkapp.office import consequences, trail
 from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
@@ -12,7 +12,7 @@ from clerkapp.rules.fees import ListedFee, MonthlyFee
 from clerkapp.rules.ledger import SERVICE_FEES, Entry, against
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, fees, ledger
+from clerkapp.store import accounts, fees
 
 
 def fee_entry(account_id: int, day: date, name: str, amount_cents: int, reason: str = "") -> Entry:
@@ -59,7 +59,7 @@ def charge_fee(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]
         amount, day = cells.need("amount", cents(above=True)), cells.need("date", parse_date)
         if not listed.is_monthly:
             desk.must_have_come(day, "date")
-            ledger.post(books, [fee_entry(account_id, day, name, amount, cells.text("reason", 200))])
+            consequences.post(books, [fee_entry(account_id, day, name, amount, cells.text("reason", 200))])
             return set()
         account = accounts.one(books, account_id)
         if account.end_date and day >= account.end_date:

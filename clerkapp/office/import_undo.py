@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells
-from clerkapp.office import trail
+from clerkapp.office import service_orders, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.import_rows import FILLED_IN
 from clerkapp.office.reversals import post_undoing, void_all
@@ -52,11 +52,9 @@ def _undo_reads(books: Books, added: Mapping[str, range]) -> None:
 
 
 def _undo_openings(books: Books, added: Mapping[str, range], reason: str) -> None:
-    entries = ledger.standing_among(books, added["entry"])
+    posted = ledger.standing_among(books, added["entry"])
+    entries = [entry for entry in posted if entry.kind in ("opening", "held") or entry.label == "To earlier debt"]
     post_undoing(books, [reversal_of(entry, entry.date, f"{entry.label} undone", reason) for entry in entries])
-    in_debt = ledger.held_in(books, "debt", {entry.account_id for entry in entries})
-    repaid = accounts.names(books, [key for key, cents in in_debt.items() if cents > 0]).values()
-    _refuse_for([f"account {number}" for number, _ in repaid], "some of its debt has been recovered")
 
 
 def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
@@ -76,6 +74,15 @@ def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
     accounts.withdraw(books, added, mark)
 
 
+def _undo_confirmations(books: Books, added: Mapping[str, range]) -> str:
+    if not added.get("service_before"):
+        raise Refusal("An earlier release imported these, and kept no record to undo them by. Import the right ones.")
+    if left := accounts.names(books, service_orders.undo_confirmations(books, added["service_before"])):
+        numbers = listed([number for number, _ in left.values()])
+        return f" The orders are open again, except for {numbers}, whose service has changed since."
+    return " The orders are open again."
+
+
 def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
     """Returns what was done, in words. The file can then be imported again."""
     reason = Cells(form).reason()
@@ -92,8 +99,8 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
         )
         desk.step("Undoing the import")
         if found.kind == "confirmations":
-            raise Refusal("Confirmations say what the meters did, and cannot be undone. Import the right ones.")
-        if found.kind == "payments":
+            done += _undo_confirmations(books, added)
+        elif found.kind == "payments":
             voided = [entry for entry in void_all(books, added["receipt"], why) if entry.receipt_number]
             done += (
                 f" Reversed {counted(len(voided), 'payment')} totaling {dollars(sum(e.amount_cents for e in voided))}."

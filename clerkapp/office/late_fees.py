@@ -1,13 +1,13 @@
-"""Assessing late fees, and keeping them true to the facts."""
+"""Assessing late fees. Once a bill is assessed, its fee follows the facts like all else."""
 
-from collections.abc import Collection
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
-from clerkapp.rules.late_fees import fee_entries
-from clerkapp.rules.ledger import Entry
-from clerkapp.store import accounts, assessments, ledger
+from clerkapp.rules.consequences import what_follows
+from clerkapp.rules.ledger import FEE_KINDS, Entry
+from clerkapp.store import accounts, assessments, histories
 from clerkapp.store.books import Books, Ids
 
 
@@ -18,34 +18,15 @@ class Fee(NamedTuple):
 
 
 def fees_fallen_due(books: Books, ids: Ids, before: date) -> list[Entry]:
-    terms = assessments.possibly_late(books, ids, before)
-    ledgers = ledger.entries(books, terms.keys())
-    return [fee for account_id, bills in terms.items() for fee in fee_entries(ledgers[account_id], bills)]
+    late = histories.load(books, assessments.possibly_late(books, ids, before)).values()
+    following = (entry for history in late for entry in what_follows(history.assessed_before(before), before))
+    return [entry for entry in following if entry.kind in FEE_KINDS]
 
 
 def assess(books: Books, ids: Ids, before: date) -> list[Entry]:
-    fees = fees_fallen_due(books, ids, before)
-    ledger.post(books, fees)
+    late = assessments.possibly_late(books, ids, before)
     assessments.mark_assessed(books, ids, before)
-    return fees
-
-
-def follow_the_facts(books: Books, ids: Collection[int], *, may_add: bool) -> list[Entry]:
-    """Work out again the fees that have been assessed, after something dated in the past was posted."""
-    if not ids:
-        return []
-    terms, ledgers, exempt = (
-        assessments.assessed(books, ids),
-        ledger.entries(books, ids),
-        assessments.exempt(books, ids),
-    )
-    changes = [
-        change
-        for account_id, bills in terms.items()
-        for change in fee_entries(ledgers[account_id], bills, may_add=may_add and account_id not in exempt)
-    ]
-    ledger.post(books, changes)
-    return changes
+    return [entry for entry in follow(books, dict.fromkeys(late, before)) if entry.kind in FEE_KINDS]
 
 
 def _named(books: Books, fees: list[Entry]) -> list[Fee]:

@@ -9,15 +9,15 @@ from clerkapp.office import trail
 from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL
+from clerkapp.office.owed import Owed, owed_by
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
-from clerkapp.rules.allocation import Allocation
 from clerkapp.rules.banking import BankAccount
 from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import MonthlyFee
-from clerkapp.rules.late_fees import replay
 from clerkapp.rules.ledger import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
+from clerkapp.rules.owing import Owing
 from clerkapp.rules.protections import Protection, why_protected
 from clerkapp.rules.statement import Bill, use_by_month
 from clerkapp.rules.tariff import Version
@@ -27,6 +27,7 @@ from clerkapp.store import (
     bank,
     bills,
     fees,
+    histories,
     ledger,
     meters,
     notes,
@@ -64,9 +65,8 @@ class AccountPage(NamedTuple):
     terms: Terms
     version: Version
     others_of_member: Sequence[Account]
-    balance_cents: int
-    past_due_cents: int
-    is_last_bill_due: bool
+    balance_cents: int  # as posted
+    owed: Owed
     funds: dict[Fund, int]
     deferred: dict[Fund, int]
     held: str
@@ -92,6 +92,10 @@ class AccountPage(NamedTuple):
     @property
     def billed_through(self) -> date:
         return self.account.billed_through
+
+    @property
+    def past_due_cents(self) -> int:
+        return self.owed.past_due_cents
 
 
 def held_accounts(books: Books, ids: Ids = None) -> dict[int, str]:
@@ -120,16 +124,6 @@ def cycles(desk: Desk) -> list[str]:
         return accounts.cycles(books)
 
 
-def _past_due_cents(entries: Sequence[Entry], issued: Sequence[Bill], allocation: Allocation, today: date) -> int:
-    """What is unpaid of late fees, and of whatever was on a statement whose due date has passed."""
-    asked_by = max((bill.bill_date for bill in issued if bill.terms.due_date < today), default=date.min)
-    return sum(
-        allocation.unpaid_cents(e.id) + allocation.unpaid_cents(e.id, late_fee=True)
-        for e in entries
-        if e.date <= asked_by
-    )
-
-
 def account_page(desk: Desk, account_id: int) -> AccountPage:
     with desk.reading() as books:
         account, issued = accounts.one(books, account_id), bills.of_accounts(books, [account_id], with_replaced=True)
@@ -139,10 +133,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         for entry, entered_by, entered_at in signed:
             balance += entry.amount_cents
             rows.append(LedgerRow(entry, balance, entry.id in undone, entered_by, entered_at))
-        allocation, unpaid = replay(entries, {}).allocation, dict[int, int]()
-        for entry in entries:
-            if entry.kind in ("bill", "rebill") and entry.bill_id:
-                unpaid[entry.bill_id] = unpaid.get(entry.bill_id, 0) + allocation.unpaid_cents(entry.id)
+        owing = Owing(histories.one(books, account_id), desk.today)
         uses = bills.past_use(books, [account_id], date.min)[account_id]
         protections = orders.protections(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
@@ -152,15 +143,14 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             version=load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today),
             others_of_member=[a for a in accounts.of_members(books, [account.member_id]) if a.id != account_id],
             balance_cents=balance,
-            past_due_cents=_past_due_cents(entries, issued, allocation, desk.today),
-            is_last_bill_due=bool(issued) and issued[-1].terms.due_date < desk.today,
+            owed=owed_by(books, account, owing),
             funds={fund: held_cents(entries, fund) for fund in FUNDS},
             deferred={fund: deferred_cents(entries, fund) for fund in DEFERRED},
             held=held_accounts(books, [account_id]).get(account_id, ""),
             rebill_reason=" ".join(dict.fromkeys(waiting.values())),
             ledger=rows,
             bills=issued,
-            unpaid_cents=unpaid,
+            unpaid_cents={bill.id: owing.unpaid_cents(bill.id) for bill in issued if not bill.revision},
             installations=meters.serving(books, [account_id])[account_id],
             reads=meters.read_records(books, account_id),
             monthly_fees=fees.monthly(books, [account_id])[account_id],

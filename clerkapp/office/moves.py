@@ -10,15 +10,19 @@ from clerkapp.formats.exports import as_text
 from clerkapp.office import late_fees, service_orders, trail
 from clerkapp.office.adjustments import closing_entries
 from clerkapp.office.bill_plans import close_plans
+from clerkapp.office.consequences import after_change
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import open_from_form
 from clerkapp.office.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
+from clerkapp.office.prepaid_charging import charge
 from clerkapp.office.prepaid_enrolment import settle, unsettle
+from clerkapp.office.rebilling import clear_needless_rebills
+from clerkapp.office.reopening import undo_settlement
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, rebills, search, settings
+from clerkapp.store import accounts, ledger, meters, orders, prepaid, rebills, search, service_before, settings
 from clerkapp.store.books import Books
 
 FORWARDING = "forward_"
@@ -69,6 +73,7 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
         if out:
+            service_before.remember(books, [account_id], "move-out")
             _move_out(books, account, form, day)
             if account.is_prepaid:
                 settle(desk, books, account, day)
@@ -76,13 +81,15 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
             orders.set_status(books, orders.still_open(books, [account_id]), "canceled")
         opened = _move_in(books, account, form, day) if into else None
         if out and (account.is_prepaid or account.billed_through >= day):
-            # There will be no final bill to settle these on.
-            late_fees.assess(books, [account_id], desk.today)
-            close_plans(books, account_id, max(day, desk.today))
-            ledger.post(
-                books, closing_entries(books, [account._replace(end_date=day)], max(day, desk.today))[account_id]
-            )
+            _settle_with_no_final_bill(books, account._replace(end_date=day), max(day, desk.today))
         return opened
+
+
+def _settle_with_no_final_bill(books: Books, account: Account, day: date) -> None:
+    late_fees.assess(books, [account.id], books.now.date())
+    close_plans(books, [account.id], day, by_closing=True)
+    ledger.post(books, closing_entries(books, [account], day)[account.id])
+    after_change(books, [account.id], day)
 
 
 def _stop_forwarding(books: Books, account: Account) -> None:
@@ -110,8 +117,15 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
                     "and two accounts cannot overlap."
                 )
         accounts.set_end(books, account_id, None)
-        if load_rate_book(books).terms_of_rate(account.terms[-1].rate, closed).prepaid:
-            account = account._replace(billed_through=unsettle(books, account_id, closed))
+        was_prepaid = load_rate_book(books).terms_of_rate(account.terms[-1].rate, closed).prepaid
+        if was_prepaid:
+            account = account._replace(billed_through=unsettle(books, account_id))
         withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, closed)
+        if was_prepaid:
+            charge(desk, books, [account_id], prepaid.last_run(books) or date.min)
         _stop_forwarding(books, account)
+        clear_needless_rebills(desk, books, account_id)
+        if before := service_before.latest(books, account_id, "move-out"):
+            service_before.restore(books, before)
+        undo_settlement(books, account, f"Move-out undone: {reason}", with_plans=not was_prepaid)
         trail.record(books, trail.of_account(account), {"closed": closed}, {"closed": None}, reason)

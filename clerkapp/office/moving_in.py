@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date
 from clerkapp.formats.tables import Row
+from clerkapp.office import consequences
 from clerkapp.office.import_report import ImportReport, Parsed
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.account import Account
@@ -48,7 +49,7 @@ def take_balances(books: Books, rows: Iterable[Row], report: ImportReport) -> No
             entries += opening_entries(account.id, account.start_date, balance, is_prepaid=account.is_prepaid)
             report.taken += 1
     report.total_cents = sum(entry.amount_cents for entry in entries if entry.kind == "opening")
-    ledger.post(books, entries)
+    consequences.post(books, entries)
 
 
 def take_deposits(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
@@ -89,7 +90,7 @@ def take_deposits(books: Books, rows: Iterable[Row], report: ImportReport) -> No
             entries.append(entry._replace(postings=((FUNDS[fund], -amount), (OPENING_BALANCES, amount))))
             ledgers[account.id].append(entry)
     report.taken, report.total_cents = len(entries), sum(entry.fund_cents for entry in entries)
-    ledger.post(books, entries)
+    consequences.post(books, entries)
 
 
 def take_usage(books: Books, rows: Iterable[Row], report: ImportReport) -> None:

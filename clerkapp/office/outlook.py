@@ -1,11 +1,12 @@
 """The figures on Today that take a look at every account."""
 
 from collections import Counter
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office import prepaid_accounts
-from clerkapp.office.bank_drafts import due_dates_in
+from clerkapp.office.bank_drafts import still_to_draw
 from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
@@ -24,12 +25,14 @@ class Outlook(NamedTuple):
     broken_agreements: int
     prepaid: prepaid_accounts.Overview
     draft_due: date | None
+    overdue_drafts: Sequence[str]  # the accounts whose statements promised a draft on a day now past
 
 
 def outlook(desk: Desk) -> Outlook:
     day = desk.today
     with desk.reading() as books:
         stops = desk.each("Looking over the reads", load_stops(books, day, accounts.load(books)), every=1000)
+        drafts = still_to_draw(books)
         return Outlook(
             Counter(stop.account.profile.cycle for stop in stops if stop.is_due and stop.verdict(stop.present).is_odd),
             tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
@@ -38,5 +41,6 @@ def outlook(desk: Desk) -> Outlook:
             tally([row.arrears.cents for row in overdue(books, day) if not row.protected]),
             sum(row.state == "Broken" for row in agreements_in(books, day)),
             prepaid_accounts.overview_in(books, day),
-            next(iter(due_dates_in(books)), None),
+            next((due for due in drafts if due >= day), None),
+            list(dict.fromkeys(one.account for due, own in drafts.items() if due < day for one in own)),
         )

@@ -8,7 +8,9 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, cents, one_of
 from clerkapp.office import drawers, numbers
 from clerkapp.office.consequences import Consequences, after_posting
+from clerkapp.office.cutoffs import owings
 from clerkapp.office.desk import Desk
+from clerkapp.office.owed import Owed, owed_today
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.printing.letters import draw_receipt
 from clerkapp.printing.pen import Pen
@@ -28,8 +30,7 @@ _SUSPECT_PREPAYMENT_CENTS = 100_000
 
 class Payer(NamedTuple):
     account: Account
-    balance_cents: int
-    due_date: date | None
+    owed: Owed
     last_bill_cents: int
     alerts: Sequence[str]
 
@@ -43,10 +44,10 @@ class Paid(NamedTuple):
 def _payer(books: Books, cells: Cells) -> Payer:
     account_id = cells.need("account", lambda text: numbers.account_id(books, text))
     last = bills.last_bills(books, [account_id]).get(account_id)
+    account = accounts.one(books, account_id)
     return Payer(
-        accounts.one(books, account_id),
-        ledger.balances(books, [account_id])[account_id],
-        last.due_date if last else None,
+        account,
+        owed_today(books, account),
         last.total_cents if last else 0,
         [note.text for note in notes.of_account(books, account_id) if note.is_alert],
     )
@@ -62,7 +63,7 @@ def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
     cells = Cells(form)
     payer = _payer(books, cells)
     amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
-    name, owed = payer.account.contact.name, payer.balance_cents
+    name, owed = payer.account.contact.name, payer.owed.balance_cents
     share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
     usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
     if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
@@ -124,8 +125,8 @@ def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]
 
 def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     taken = receipts.one(books, number)
-    balances = ledger.balances(books, {share.account_id for share in taken.shares})
-    return Paid(taken, sum(balances.values()), followed)
+    owed = owings(books, {share.account_id for share in taken.shares}, books.now.date())
+    return Paid(taken, sum(owing.balance_cents for owing in owed.values()), followed)
 
 
 def _vetted(

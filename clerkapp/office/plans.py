@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Literal, NamedTuple
 
-from clerkapp.formats.cells import Cells, cents, one_of, whole
+from clerkapp.formats.cells import Cells, cents, one_of, parse_date, whole
 from clerkapp.office import late_fees, trail
-from clerkapp.office.bill_plans import end_agreements, end_budget
-from clerkapp.office.consequences import Consequences, after_posting
-from clerkapp.office.cutoffs import standings
+from clerkapp.office.adjustments import must_follow_prepaid, owed_then_and_now
+from clerkapp.office.bill_plans import end_agreements
+from clerkapp.office.consequences import Consequences, after_change, after_posting
+from clerkapp.office.cutoffs import owings
 from clerkapp.office.desk import Desk
 from clerkapp.rules.account import Account
-from clerkapp.rules.arrears import AgreementState
 from clerkapp.rules.ledger import BOOKS, SERVICE_FEES, shift
 from clerkapp.rules.money import dollars
+from clerkapp.rules.owing import AgreementState
 from clerkapp.rules.plans import PARTICIPATION_MONTHS, Agreement, Budget, level_amount
+from clerkapp.rules.protections import months_to_pay
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, ledger, plans
+from clerkapp.store import accounts, bills, ledger, orders, plans
 from clerkapp.store.books import Books, Ids
 
 _KINDS: tuple[Literal["arrears", "participation"], ...] = ("arrears", "participation")
@@ -46,7 +48,9 @@ def _billed_monthly(books: Books, account_id: int) -> Account:
 
 def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     """Spread part of the balance, or a new participation fee, over the coming statements."""
-    cells, day = Cells(form), desk.today
+    cells = Cells(form)
+    day = cells.get("date", parse_date, desk.today)
+    desk.must_have_come(day, "date")
     kind, amount, months = (
         cells.need("kind", one_of(_KINDS)),
         cells.need("amount", cents(above=True)),
@@ -56,11 +60,17 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
         raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
     with desk.transaction("billing clerk") as books:
         _billed_monthly(books, account_id)
+        must_follow_prepaid(books, account_id, day)
+        least = months_to_pay(orders.protections(books), account_id, day)
+        if kind == "arrears" and months < least:
+            raise Refusal(
+                f"this member is back from military duty, and must be offered at least {least} months", "months"
+            )
         late_fees.assess(books, [account_id], day)
         entry = shift(
             account_id, day, "deferred", "agreement", -amount, f"{dollars(amount)} over {months} monthly statements."
         )
-        balance = ledger.balances(books, [account_id])[account_id]
+        balance = owed_then_and_now(books, account_id, day)
         if kind == "participation":
             postings = ((BOOKS["agreement"], amount), (SERVICE_FEES, -amount))
             entry = entry._replace(amount_cents=0, reason=f"Participation fee: {entry.reason}", postings=postings)
@@ -74,14 +84,17 @@ def end_agreement(desk: Desk, agreement: Agreement, form: Mapping[str, str]) -> 
     reason = Cells(form).reason()
     with desk.transaction("billing clerk") as books:
         end_agreements(books, agreement.account_id, desk.today, reason, agreement.id)
+        after_change(books, [agreement.account_id], desk.today)
 
 
 def agreements_in(books: Books, day: date, ids: Ids = None) -> list[ListedAgreement]:
     """Broken ones first."""
     found = plans.agreements(books, ids)
-    standing, ledgers = standings(books, found.keys(), day), ledger.entries(books, found.keys())
+    owed = owings(books, found.keys(), day)
     listed = [
-        ListedAgreement(account, one, standing[account.id].state_of(one), one.unbilled_cents(ledgers[account.id]))
+        ListedAgreement(
+            account, one, owed[account.id].state_of(one), one.unbilled_cents(owed[account.id].history.entries)
+        )
         for account in accounts.load(books, found.keys())
         for one in found[account.id]
     ]
@@ -129,5 +142,6 @@ def leave_budget(desk: Desk, account_id: int) -> None:
         account, budget = accounts.one(books, account_id), plans.budgets(books, [account_id]).get(account_id)
         if budget is None:
             raise Refusal(f"Account {account.number} is not on budget billing.")
-        after_posting(books, end_budget(books, budget, desk.today))
+        plans.end_budget(books, budget.id, desk.today, by_closing=False)
+        after_change(books, [account_id], desk.today)
         trail.record(books, trail.of_account(account), {"budget": dollars(budget.level_cents)}, {"budget": None})

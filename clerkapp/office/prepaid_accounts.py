@@ -110,7 +110,7 @@ def low_credit_notices(desk: Desk) -> Printout:
         ]
         if not low:
             raise Refusal("No account needs a low-credit notice.")
-        orders.add_notices(books, [row.account.id for row in low if row.needs_notice], "low credit", day)
+        orders.add_notices(books, {row.account.id: None for row in low if row.needs_notice}, "low credit", day)
         policy, (letterhead, logo) = settings.load(books, Policy), stationery(books)
     pen = Pen("Low-credit notices", letterhead.name)
     for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.zip)):

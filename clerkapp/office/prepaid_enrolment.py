@@ -9,8 +9,7 @@ from clerkapp.formats.exports import as_text
 from clerkapp.office import billing, late_fees, service_orders, trail
 from clerkapp.office.account_edits import must_still_qualify
 from clerkapp.office.bill_plans import close_plans
-from clerkapp.office.consequences import after_posting
-from clerkapp.office.cutoffs import call_off_field_orders
+from clerkapp.office.consequences import after_change, after_posting, follow
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import RunPlan
 from clerkapp.office.meter_changes import take_closing_read
@@ -18,9 +17,9 @@ from clerkapp.office.prepaid_charging import charge
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import debt_brought_in, deferred_cents, shift
+from clerkapp.rules.ledger import standing
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, prepaid
+from clerkapp.store import accounts, bills, ledger, prepaid
 from clerkapp.store.books import Books
 
 
@@ -29,6 +28,11 @@ def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: dat
         raise Refusal(f"Account {account.number} is {'already' if to_prepaid else 'not'} on prepaid service.")
     if account.terms[-1].effective > day:
         raise Refusal(f"its terms change on {spoken(account.terms[-1].effective)}, so this can be no earlier", "date")
+    for entry in standing(ledger.entries(books, [account.id])[account.id]):
+        if entry.date > day and (entry.kind == "write_off" or (entry.kind, entry.fund) == ("deferred", "agreement")):
+            raise Refusal(
+                f"part of its balance was set aside on {spoken(entry.date)}, so this can be no earlier", "date"
+            )
     book, old = load_rate_book(books), records.terms_columns(account.terms[-1]._replace(override_reason=""))
     terms = records.terms_from(Cells({name: as_text(value) for name, value in old.items()} | dict(form)), day, book)
     if book.terms_of_rate(terms.rate, day).prepaid != to_prepaid:
@@ -46,26 +50,27 @@ def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: dat
 
 def enrol(desk: Desk, account_id: int, form: Mapping[str, str]) -> int | None:
     """From the form's `date` and `read`, on its `rate`. Returns the run of its last ordinary bill, if any."""
-    cells, today = Cells(form), desk.today
+    cells = Cells(form)
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
     with desk.transaction("billing clerk") as books:
         account, run_id = accounts.one(books, account_id), None
         terms = _new_terms(books, account, form, day, to_prepaid=True)
         take_closing_read(books, account, cells, day, "Change of service")
+        last = bills.last_bills(books, [account_id]).get(account_id)
+        billed_on = max(day, last.bill_date) if last else day
         if day > account.billed_through:
-            result = billing.post_in(desk, books, RunPlan(today, today, today, account_id=account_id, prepaid_from=day))
+            plan = RunPlan(billed_on, billed_on, billed_on, account_id=account_id, prepaid_from=day)
+            result = billing.post_in(desk, books, plan)
             if not result.drafts:
-                cause = result.held[0][1] if result.held else "It has a bill dated after today."
-                raise Refusal(f"The last ordinary bill cannot be made. {cause}")
+                raise Refusal(f"The last ordinary bill cannot be made. {result.held[0][1]}")
             run_id = result.run_id
         else:
-            late_fees.assess(books, [account_id], today)
-            close_plans(books, account_id, today)
-            ledger.post(books, debt_brought_in(account_id, today, ledger.balances(books, [account_id])[account_id]))
+            late_fees.assess(books, [account_id], billed_on)
+        close_plans(books, [account_id], billed_on, by_closing=False)
         accounts.add_terms(books, [(account_id, terms)])
         prepaid.start_stints(books, [(account_id, day)])
-        call_off_field_orders(books, [account_id])
+        after_change(books, [account_id], billed_on)
         return run_id
 
 
@@ -76,26 +81,14 @@ def settle(desk: Desk, books: Books, account: Account, day: date) -> None:
     if held := charge(desk, books, [account.id], day).held:
         raise Refusal(f"Its prepaid days cannot be settled. {held[0][1]}")
     prepaid.set_billing_from(books, [(account.id, day)])
-    if debt := deferred_cents(ledger.entries(books, [account.id])[account.id], "debt"):
-        back = [
-            shift(
-                account.id, max(day, desk.today), "settled", "debt", debt, "What was left on leaving prepaid service."
-            )
-        ]
-        ledger.post(books, back)
-        after_posting(books, back)
+    follow(books, {account.id: max(day, desk.today)})
 
 
-def unsettle(books: Books, account_id: int, ended: date) -> date:
-    """Take up the last stint again, with what is left of its debt set apart once more. Returns its start."""
-    stint, entries = prepaid.stints(books, [account_id])[-1], ledger.entries(books, [account_id])[account_id]
+def unsettle(books: Books, account_id: int) -> date:
+    """Take up the last stint again. Returns its start."""
+    stint = prepaid.stints(books, [account_id])[-1]
     prepaid.set_end(books, stint.id, None)
     prepaid.set_billing_from(books, [(account_id, stint.start)])
-    of_debt = max((e for e in entries if e.fund == "debt"), key=lambda e: e.id, default=None)
-    if of_debt and of_debt.kind == "settled" and of_debt.date >= ended:
-        since = sum(e.amount_cents for e in entries if e.id > of_debt.id)
-        day = max(books.now.date(), of_debt.date)
-        ledger.post(books, debt_brought_in(account_id, day, of_debt.amount_cents + min(0, since)))
     return stint.start
 
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office import service_orders
-from clerkapp.office.consequences import arm_those_in_credit
+from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
 from clerkapp.office.prepaid_charging import Charges, charge
 from clerkapp.office.settings import holidays_of
@@ -18,6 +18,7 @@ from clerkapp.rules.protections import why_no_disconnect
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import ledger, orders, prepaid, settings
+from clerkapp.store.books import Books, Ids
 
 
 class PrepaidResult(NamedTuple):
@@ -50,6 +51,14 @@ def _why_misread(account: Account, metered: Metered, day: date) -> str | None:
     )
 
 
+def charge_and_follow(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
+    """Only a stint that has ended can change anything else, by what it left in the balance."""
+    charges = charge(desk, books, ids, day)
+    charged = prepaid.stints(books, {entry.account_id for entry in charges.entries})
+    follow(books, {stint.account_id: day for stint in charged if stint.end})
+    return charges
+
+
 def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
     if day > desk.today:
         raise Refusal(f"A prepaid run cannot be dated {spoken(day)}, which is in the future.")
@@ -61,13 +70,15 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
             )
         if day != last:
             prepaid.add_run(books, day)
-        charges = charge(desk, books, None, day)
+        charges = charge_and_follow(desk, books, None, day)
         # An order or a confirmation dated after this run knows more than the run does.
         current = [(account, metered) for account, metered in charges.metered if account.service_since <= day]
         service_orders.back_on(
             books, [a.id for a, m in current if a.service == "armed" and _has_used_since(m, a.service_since)], day
         )
-        armed = arm_those_in_credit(books, [account for account, _ in current if account.service == "off"], day, day)
+        armed = service_orders.arm_those_in_credit(
+            books, [account for account, _ in current if account.service == "off"], day, day
+        )
         armed += service_orders.arm_the_protected(books, day, [account.id for account, _ in current])
         balances, protections = (
             ledger.balances(books, [account.id for account, _ in current], day),

@@ -1,26 +1,22 @@
 """Cancel and rebill: post what differs when bills are priced again, and issue the corrected statements."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.office.consequences import after_posting
+from clerkapp.office import consequences
+from clerkapp.office.corrected_statements import corrected_statements
 from clerkapp.office.desk import Desk
 from clerkapp.office.repricing import Correction as Correction
 from clerkapp.office.repricing import Request as Request
 from clerkapp.office.repricing import bills_to_price, corrections_to
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.corrections import what_changed
 from clerkapp.rules.ledger import Entry, levelled
 from clerkapp.rules.money import dollars
-from clerkapp.rules.plans import Budget
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.statement import Activity, Bill, use_by_month
-from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
-from clerkapp.store import bills, ledger, plans, rebills, schema
+from clerkapp.store import bills, ledger, rebills, schema
 from clerkapp.store.books import Books
 
 
@@ -50,106 +46,52 @@ class Rebilled(NamedTuple):
         return {correction.before.id: correction.change_cents for correction in self.corrections}
 
 
-def _entry(correction: Correction, request: Request, budget: Budget | None) -> Entry:
+def _entry(correction: Correction, request: Request, level_bills: Collection[int | None]) -> Entry:
     """A correction to a budget bill goes to the budget balance, and the level amount stands."""
-    _, before, after, _ = correction
+    before = correction.before
     entry = Entry(
-        *(
-            before.account_id,
-            request.day,
-            "rebill",
-            correction.change_cents,
-            f"Bill of {spoken(before.bill_date)}",
-            request.reason,
-        ),
+        before.account_id,
+        request.day,
+        "rebill",
+        correction.change_cents,
+        f"Bill of {spoken(before.bill_date)}",
+        request.reason,
         bill_id=before.first_id,
-        once=f"rebill {before.first_id}.{after.revision}",
+        once=f"rebill {before.first_id}.{correction.after.revision}",
         postings=correction.postings,
         sales=correction.sales,
     )
-    return levelled(entry, -entry.amount_cents) if budget and budget.start <= before.bill_date else entry
-
-
-def _with_statements(
-    corrections: Sequence[Correction],
-    request: Request,
-    balance_cents: int,
-    fee_cents: int,
-    after_charges: Sequence[Activity],
-    history: Sequence[PastUse],
-) -> list[Bill]:
-    """One account's corrected bills. Each statement ends in the same balance, so that they can be read in any order."""
-    account, day, change_cents = corrections[0].account, request.day, sum(c.change_cents for c in corrections)
-    kwh = {correction.after.start: correction.after.kwh for correction in corrections}
-    history = [use._replace(kwh=kwh.get(use.start, use.kwh)) for use in history]
-    issued = []
-    for correction in corrections:
-        _, before, after, _ = correction
-        activity = [Activity(before.bill_date, "Canceled bill", -before.total_cents)]
-        others = (("Other bills corrected", change_cents - correction.change_cents), ("Late fees corrected", fee_cents))
-        statement = replace(
-            after.statement,
-            mail_to=account.contact.mailing_lines,
-            zip=account.contact.zip,
-            previous_cents=balance_cents - change_cents - fee_cents - sum(item.amount_cents for item in after_charges),
-            after_charges=tuple(after_charges),
-            plan=(),
-            is_drafted=after.statement.is_drafted and balance_cents > 0 and before.terms.due_date >= day,
-            activity=(*activity, *(Activity(day, label, cents) for label, cents in others if cents)),
-            late_fee_cents=0,
-            history=use_by_month([use for use in history if use.start <= before.start]),
-            corrected_on=day,
-            changes=(f"Why: {request.reason}", *what_changed(before, after)),
-            added_cents=0 if after_charges else sum(max(0, c.change_cents) for c in corrections),
-            is_final=account.end_date is not None,
-        )
-        issued.append(after._replace(statement=statement, amount_due_cents=balance_cents))
-    return issued
+    return levelled(entry, -entry.amount_cents) if before.first_id in level_bills else entry
 
 
 def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     chosen = bills_to_price(books, request)
     corrections = corrections_to(desk, books, chosen, request.day)
     rebills.clear(books, [bill.first_id for bill in chosen])
-    by_account: Mapping[int, list[Correction]] = defaultdict(list)
-    for correction in corrections:
-        if not correction.too_old:
-            by_account[correction.account.id].append(correction)
-    if not by_account:
+    posting = [correction for correction in corrections if not correction.too_old]
+    if not posting:
         return Rebilled(request, len(chosen), corrections, [], None)
     desk.step("Posting corrections")
-    budgets, levelling = plans.budgets(books, by_account.keys()), defaultdict[int, int](int)
-    entries = [_entry(correction, request, budgets.get(key)) for key, own in by_account.items() for correction in own]
-    ledger.post(books, entries)
-    for entry in entries:
-        levelling[entry.account_id] += entry.fund_cents
-    followed = after_posting(books, entries, may_add_fees=True)
-    fee_changes, fee_cents, after = (
-        followed.late_fees,
-        defaultdict[int, int](int),
-        defaultdict[int, list[Activity]](list),
-    )
-    for key, cents in levelling.items():
-        after[key] += [Activity(request.day, "Budget billing", cents)] if cents else []
-    for entry in followed.recovered:
-        after[entry.account_id] += (
-            [Activity(entry.date, entry.label, entry.amount_cents)] if entry.date <= request.day else []
-        )
-    for change in fee_changes:
-        fee_cents[change.account_id] += change.amount_cents if change.date <= request.day else 0
-    balances, history = (
-        ledger.balances(books, by_account.keys(), request.day),
-        bills.past_use(books, by_account.keys(), date.min),
-    )
-    issued = [
-        b
-        for key, own in by_account.items()
-        for b in _with_statements(own, request, balances[key], fee_cents[key], after[key], history[key])
-    ]
-    change_cents = sum(correction.change_cents for correction in corrections)
+    level_bills = ledger.level_bills(books, {correction.account.id for correction in posting})
+    entries = [_entry(correction, request, level_bills) for correction in posting]
+    followed = consequences.post(books, entries)
+    issued = corrected_statements(books, posting, [*entries, *followed.late_fees, *followed.recovered], request.day)
+    change_cents = sum(correction.change_cents for correction in posting)
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
     bills.add_bills(books, run_id, issued, books.new_ids(schema.entry, 0).start - 1)
-    return Rebilled(request, len(chosen), corrections, fee_changes, run_id)
+    if all(bill.statement.is_in_place for bill in issued):
+        bills.mark_printed(books, [run_id])  # they go out with their own run
+    return Rebilled(request, len(chosen), corrections, followed.late_fees, run_id)
+
+
+def clear_needless_rebills(desk: Desk, books: Books, account_id: int) -> None:
+    """For when the facts may be back to what the waiting bills were priced on."""
+    waiting = bills_to_price(books, Request([account_id], date.max, "", first=date.max))
+    with suppress(Refusal):
+        if waiting and not corrections_to(
+            desk, books, waiting, bills.last_bills(books, [account_id])[account_id].bill_date
+        ):
+            rebills.clear(books, [bill.first_id for bill in waiting])
 
 
 def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Rebilled | None = None) -> Rebilled:

@@ -9,15 +9,22 @@ from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
 from clerkapp.office.fees import fee_entry
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.deposits import held_cents, interest_due
+from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
 from clerkapp.rules.late_fees import posted_fees
-from clerkapp.rules.ledger import FUNDS, LATE_FEES, Entry, against, deferred_cents, reversal_of, standing
+from clerkapp.rules.ledger import (
+    FUNDS,
+    LATE_FEES,
+    Entry,
+    against,
+    is_worked_out,
+    reversal_of,
+    standing,
+    written_off_cents,
+)
 from clerkapp.rules.money import dollars
-from clerkapp.rules.policy import Policy
-from clerkapp.rules.recovery import written_off_cents
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, drawers, ledger, receipts, settings
+from clerkapp.store import accounts, drawers, ledger, receipts
 from clerkapp.store.books import Books
 
 _INSTEAD = {
@@ -57,7 +64,8 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
         raise Refusal(
             f"Entry {entry.id} is dated {spoken(entry.date)}, so it cannot be reversed as of {spoken(day)}.", "date"
         )
-    if entry.kind == "write_off" and written_off_cents(entries) < -entry.amount_cents:
+    decided = [other for other in entries if not is_worked_out(other)]
+    if entry.kind == "write_off" and written_off_cents(decided) < -entry.amount_cents:
         raise Refusal("Some of that write-off has been recovered. Choose Recover a write-off for the rest.")
     if entry.kind == "late_fee":
         fee = posted_fees(entries)[entry.bill_id]
@@ -67,33 +75,14 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
     return reversal_of(entry, day, f"{entry.label} {done}", reason)
 
 
-def _debt_undone_too(books: Books, opening: Entry, day: date, reason: str) -> list[Entry]:
-    """A prepaid account's opening balance was set apart as debt. Undoing it alone would leave credit to spend."""
-    if opening.kind != "opening" or opening.amount_cents <= 0:
-        return []
-    entries = standing(ledger.entries(books, [opening.account_id])[opening.account_id])
-    set_apart = [e for e in entries if (e.kind, e.fund, e.amount_cents) == ("deferred", "debt", -opening.amount_cents)]
-    if not set_apart or any((e.kind, e.fund) == ("settled", "debt") for e in entries):
-        return []
-    if deferred_cents(entries, "debt") < opening.amount_cents:
-        raise Refusal("Some of that balance has been recovered as prepaid debt. Reverse those payments first.")
-    return [reversal_of(_entry(books, set_apart[0].id), day, f"{set_apart[0].label} reversed", reason)]
-
-
 def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = None) -> list[Entry]:
     """Returns all that was posted, the changes to late fees included."""
-    ids = {entry.account_id for entry in entries}
     approvals.record(books, ledger.post(books, entries), approver)
-    ledgers = ledger.entries(books, ids).values()
-    for after in ledgers:
+    for after in ledger.entries(books, {entry.account_id for entry in entries if entry.fund in FUNDS}).values():
         if any(held_cents(after, fund) < 0 for fund in FUNDS):
             raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
-    rates, today = settings.load(books, Policy).deposit_rates, books.now.date()
-    # A deposit that was never made earned nothing.
-    unearned = [e for after in ledgers for e in interest_due(after, rates, today) if e.amount_cents > 0]
-    ledger.post(books, unearned)
-    followed = after_posting(books, entries, may_add_fees=True)
-    return [*entries, *unearned, *followed.recovered, *followed.late_fees]
+    followed = after_posting(books, entries)
+    return [*entries, *followed.recovered, *followed.late_fees]
 
 
 def reverse(
@@ -109,7 +98,6 @@ def reverse(
     with desk.transaction("billing clerk") as books:
         entry = _entry(books, entry_id)
         entries = [_undoing(books, entry, day, reason)]
-        entries += _debt_undone_too(books, entry, day, reason)
         if whole_receipt and entry.receipt_number:
             others = (e for e in standing(ledger.of_receipt(books, entry.receipt_number)) if e.id != entry.id)
             entries += [_undoing(books, other, day, reason) for other in others]

@@ -1,31 +1,26 @@
-"""Orders for the meter system. They go out as a file or on paper, and confirmations come back."""
+"""Placing orders for the meter system, and taking its confirmations."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
-from pathlib import Path
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, one_of, parse_date
-from clerkapp.formats.exports import Sheet, write
 from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
-from clerkapp.office.files import save_file
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers
-from clerkapp.office.printouts import Printout, cooperative_name
-from clerkapp.office.settings import holidays_of
-from clerkapp.printing.report import Heading, Listing, report_pdf
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, settings
+from clerkapp.store import accounts, ledger, meters, orders, service_before, settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.orders import OPEN, Action
 from clerkapp.store.orders import Order as Order
 
-COLUMNS = ("account", "meter", "date", "action")
+_FOR_CREDIT = "The credit is"
 
 
 class Ordered(NamedTuple):
@@ -102,81 +97,30 @@ def arm_the_protected(books: Books, day: date, ids: Ids = None) -> list[Account]
     return off
 
 
-def _fit_to_go(books: Books, statuses: Collection[str]) -> list[Ordered]:
-    """A disconnect is looked at again as it goes out: the day, any protection, the credit, and the age of its read."""
-    day, protections, holidays = books.now.date(), orders.protections(books), holidays_of(settings.load(books, Policy))
-    waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
-    balances = ledger.balances(books, [order.account_id for order in waiting])
-    in_credit = {order.account_id for order in waiting if balances[order.account_id] < 0}
-    stale = {order.account_id for order in waiting if day > business_day_from(order.date + DAY, holidays)}
-    withdraw_disconnects(books, in_credit | stale)
-    may_disconnect = is_business_day(day, holidays)
-    found = [
-        order
-        for order in orders.still_open(books)
-        if order.status in statuses
-        and (
-            order.action == "arm"
-            or (
-                order.action == "disconnect"
-                and may_disconnect
-                and order.account_id not in in_credit
-                and not why_protected(protections, order.account_id, day)
-            )
-        )
-    ]
-    return with_accounts(books, found)
-
-
-def send_orders(desk: Desk, path: Path) -> int:
-    """Save the new orders as CSV. The file of an earlier sending is never written over."""
-    with desk.transaction("billing clerk") as books:
-        new = _fit_to_go(books, ("new",))
-        if new and path.exists():
-            raise Refusal(
-                f"{path} is already there, and may hold orders that have not been picked up. Choose another name."
-            )
-        if new:
-            orders.set_status(books, [row.order for row in new], "sent")
-            rows = [(account.number, order.meter, order.date, order.action) for account, order in new]
-            save_file(path, write(Sheet("orders", COLUMNS, rows), "csv", for_excel=False))
-        return len(new)
-
-
-def print_orders(desk: Desk) -> Printout:
-    """The orders that have not been confirmed, in route order."""
-    with desk.transaction("billing clerk") as books:
-        found = sorted(
-            _fit_to_go(books, OPEN),
-            key=lambda row: row.account.location.route_order,
-        )
-        orders.set_status(books, [row.order for row in found], "sent")
-        name = cooperative_name(books)
-    if not found:
-        raise Refusal("No order is open, or none may be carried out today.")
-    headings = [
-        Heading(*pair)
-        for pair in (("Meter", 7), ("Account", 6), ("Name", 14), ("Service address", 17), ("Ordered", 7), ("Done", 6))
-    ]
-    listings = [
-        Listing(title, headings, rows)
-        for action, title in (("arm", "Arm"), ("disconnect", "Disconnect"))
-        if (
-            rows := [
-                (o.meter, a.number, a.contact.name, a.location.service_address, slashed(o.date), "________")
-                for a, o in found
-                if o.action == action
-            ]
-        )
-    ]
-    closing = [
-        "Do not disconnect on a weekend or holiday. "
-        "A payment or a protection may have overtaken an order since this was printed."
-    ]
-    return Printout(
-        f"Prepaid orders {desk.today.isoformat()}",
-        report_pdf(name, "Prepaid orders", f"Open on {spoken(desk.today)}", listings, closing),
+def arm_those_in_credit(books: Books, off: Sequence[Account], day: date, through: date) -> list[Account]:
+    """Order each of these prepaid meters armed whose credit, counting entries up to `through`, is enough."""
+    enough = settings.load(books, Policy).arm_credit_cents
+    balances = ledger.balances(books, [account.id for account in off], through)
+    armed = [account for account in off if -balances[account.id] >= enough]
+    service_before.remember(books, [account.id for account in armed], "credit")
+    place(
+        books, "arm", {a.id: (max(day, a.service_since), f"{_FOR_CREDIT} {dollars(-balances[a.id])}.") for a in armed}
     )
+    return armed
+
+
+def withdraw_arming(books: Books, account: Account, change_cents: int) -> bool:
+    """Take back an order to arm that has not gone out, if this change took away the credit that it was for."""
+    today, enough = books.now.date(), settings.load(books, Policy).arm_credit_cents
+    credit = -ledger.balances(books, [account.id], today)[account.id]
+    if not credit < enough <= credit + change_cents or why_protected(orders.protections(books), account.id, today):
+        return False
+    unsent = [order for order in orders.still_open(books, [account.id]) if order.status == "new"]
+    before = service_before.latest(books, account.id, "credit")
+    if not (before and unsent and unsent[0].reason.startswith(_FOR_CREDIT)):
+        return False
+    service_before.restore(books, before)
+    return True
 
 
 def confirm(desk: Desk, order: Order) -> None:
@@ -212,13 +156,32 @@ def take_confirmations(books: Books, rows: Iterable[Row], report: ImportReport) 
         return order, said, day
 
     done: set[tuple[int, str]] = set()
+    remembered: set[int] = set()
     for row, (order, said, day) in report.parse(rows, parse):
         if order.status not in OPEN or (order.id, said) in done or (said, order.status) == ("arm", "sent"):
             report.skip(row.line, "this is already known, or a later order has overtaken it")
             continue
+        if order.id not in remembered:
+            remembered.add(order.id)
+            service_before.remember(books, [order.account_id], "confirmation")
         if said == "on":
             back_on(books, [order.account_id], day)
         elif (order.id, "on") not in done:
             orders.set_status(books, [order], "sent" if said == "arm" else "confirmed")
         done.add((order.id, said))
     report.taken = len(done)
+
+
+def undo_confirmations(books: Books, remembered: range) -> list[int]:
+    """Open those orders again. Returns the accounts that are left as they are, because they have moved on since."""
+    befores = service_before.among(books, remembered)
+    ids = [before.account_id for before in befores]
+    latest = {order.account_id: order for order in orders.every(books, ids)}
+    closed, left = {account.id for account in accounts.load(books, ids) if account.end_date}, []
+    for before in befores:
+        order = latest[before.account_id]
+        if order.id == before.order_id and order.status != "canceled" and before.account_id not in closed:
+            service_before.restore(books, before)
+        else:
+            left.append(before.account_id)
+    return left

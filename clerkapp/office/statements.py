@@ -17,6 +17,8 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import bills, settings
+from clerkapp.store.bills import Addressed
+from clerkapp.store.books import Books
 
 _BATCH = 500
 # A PDF is built in memory, so a larger run goes out as several.
@@ -60,10 +62,19 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
     return Printout(title, pen.finish(), index, kind="statements")
 
 
+def _to_mail(books: Books, run_ids: Collection[int]) -> list[Addressed]:
+    """In mailing order. A bill that was corrected before its run was printed gives way to the right one."""
+    in_place = [bill for bill in bills.corrections_of_runs(books, run_ids) if bill.statement.is_in_place]
+    right = {bill.first_id: bill.id for bill in in_place}
+    stands_for = right | {bill.id: right[bill.first_id] for bill in in_place}
+    order = bills.mailing_order(books, run_ids)
+    return list(dict.fromkeys(found._replace(bill_id=stands_for.get(found.bill_id, found.bill_id)) for found in order))
+
+
 def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) -> Printout:
     """The runs count as printed once their last volume is."""
     with desk.reading() as books:
-        order = bills.mailing_order(books, run_ids)
+        order = _to_mail(books, run_ids)
     volumes = max(1, -(-len(order) // VOLUME))
     title = f"Statements {day.isoformat()}" + f", volume {volume} of {volumes}" * (volumes > 1)
     made = render(desk, [found.bill_id for found in order[(volume - 1) * VOLUME : volume * VOLUME]], title)
@@ -80,7 +91,7 @@ def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
             raise Refusal(f"No bills are dated {spoken(day)}.{latest}")
         if account is not None:
             account_id = numbers.account_id(books, account)
-            own = [found.bill_id for found in bills.mailing_order(books, run_ids) if found.account_id == account_id]
+            own = [found.bill_id for found in _to_mail(books, run_ids) if found.account_id == account_id]
     if account is None:
         return of_runs(desk, run_ids, day)
     if not own:

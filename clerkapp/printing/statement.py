@@ -30,14 +30,15 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
     statement, stub_top = bill.statement, PAGE_HEIGHT - float(stub_inches) * INCH
     draw_letterhead(pen, letterhead, logo)
     pen.bookmark(f"{statement.account}  {statement.mail_to[0]}")
-    listed = len(statement.activity) + len(statement.after_charges) <= _LISTED_ENTRIES or not statement.activity
+    room = _LISTED_ENTRIES - len(_parts(bill))
+    listed = len(statement.activity) + len(statement.after_charges) <= room or not statement.activity
     rows = body_rows(bill, () if listed else statement.activity)
     pages = paginate(rows, stub_top - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
 
     _identity(pen, bill, len(pages))
     draw_mailing_address(pen, statement.mail_to)
-    _amount_due(pen, bill)
-    y = _summary(pen, bill, statement.activity if listed else None)
+    deeper = _amount_due(pen, bill)
+    y = _summary(pen, bill, statement.activity if listed else None, 224 + deeper)
     y = _chart(pen, bill, y + 22)
     if letterhead.message:
         pen.rule(_SIDE, RIGHT, y + 9)
@@ -87,41 +88,96 @@ def _identity(pen: Pen, bill: Bill, pages: int) -> None:
 
 
 def _what_to_pay(bill: Bill) -> tuple[str, str, str]:
-    due = bill.amount_due_cents
-    if due > 0 and bill.statement.corrected_on:
-        return "Balance now", dollars(due), "Replaces the earlier bill"
-    if bill.statement.is_drafted:
+    due, statement = bill.amount_due_cents, bill.statement
+    if due > 0 and statement.corrected_on:
+        return "Balance now", dollars(due), _when_to_pay(bill) or "Replaces the earlier bill"
+    if statement.is_drafted:
         return "Amount due", dollars(due), "Do not send payment"
     if due > 0:
-        return "Amount due", dollars(due), f"Due by {spoken(bill.terms.due_date)}"
+        return "Amount due", dollars(due), _when_to_pay(bill) or f"Due by {spoken(bill.terms.due_date)}"
     return ("Credit balance", dollars(-due), "Do not pay") if due else ("Amount due", dollars(0), "Do not pay")
+
+
+def _when_to_pay(bill: Bill) -> str | None:
+    schedule = bill.statement.schedule
+    if schedule is None:
+        return None
+    if bill.statement.is_drafted:
+        return "Do not send payment"
+    if schedule.past_due_cents:
+        return f"{dollars(schedule.past_due_cents)} is past due"
+    if len(schedule.by_date) > 1:
+        return f"Part is due by {month_and_day(schedule.by_date[0][0])}"
+    if schedule.by_date:
+        return f"Due by {spoken(schedule.by_date[0][0])}"
+    return _later(bill) if bill.statement.corrected_on else None
+
+
+def _later(bill: Bill) -> str:
+    return "Due on receipt" if bill.statement.is_final else "Due with your next bill"
+
+
+def _parts(bill: Bill) -> list[tuple[str, str]]:
+    """The amount, split by when it is due. A plain bill has one part, and needs no list."""
+    schedule, statement = bill.statement.schedule, bill.statement
+    if schedule is None:
+        return []
+    parts = [("Past due" if statement.is_drafted else "Past due, pay now", schedule.past_due_cents)]
+    parts += [(f"Current, due {month_and_day(due)}", cents) for due, cents in schedule.by_date]
+    parts.append((_later(bill), schedule.later_cents))
+    listed = [(label, dollars(cents)) for label, cents in parts if cents]
+    return listed if len(listed) > 1 else []
+
+
+def _if_unpaid(bill: Bill) -> list[tuple[str, str]]:
+    statement = bill.statement
+    if statement.is_drafted:
+        return []
+    rows = []
+    if not statement.corrected_on:
+        after = dollars(bill.amount_due_cents + statement.late_fee_cents)
+        rows.append((f"If paid after {month_and_day(bill.terms.due_date)}", after))
+    if statement.schedule is None:
+        return [*rows, ("Cut-off date if unpaid", spoken(bill.cutoff_date))]
+    if statement.is_final or (statement.corrected_on and not statement.first_cutoff):
+        return rows
+    has_passed = bill.first_cutoff < (statement.corrected_on or bill.bill_date)
+    return [*rows, ("Cut-off date has passed" if has_passed else "Cut-off date if unpaid", spoken(bill.first_cutoff))]
 
 
 def _drafted_on(bill: Bill) -> str:
     return f"Paid by bank draft on {spoken(bill.terms.due_date)}"
 
 
-def _amount_due(pen: Pen, bill: Bill) -> None:
+def _amount_due(pen: Pen, bill: Bill) -> float:
+    """Returns how much deeper the box is than a plain bill's."""
     heading, amount, when = _what_to_pay(bill)
-    owes = bill.amount_due_cents > 0
+    statement, owes = bill.statement, bill.amount_due_cents > 0
+    rows = [*_parts(bill), *_if_unpaid(bill)] if owes else []
+    note = ""
+    if owes and statement.corrected_on and statement.schedule is None:
+        due = "is due on receipt" if statement.is_final else "is due with your next bill"
+        rows, note = [], f"The increase {due}. " * bool(statement.added_cents) + "Other due dates stay as they were."
+    elif owes and statement.corrected_on and when != "Replaces the earlier bill":
+        rows.append(("Replaces the earlier bill", ""))
+    deeper = 12 * max(0, len(rows) + statement.is_drafted - 2)
     pen.box(_SIDE, 104, _SIDE_WIDTH, 68, fill=0.93)
-    pen.box(_SIDE, 104, _SIDE_WIDTH, 101 if owes else 68, edge=1.2)
+    pen.box(_SIDE, 104, _SIDE_WIDTH, 101 + deeper if owes else 68, edge=1.2)
     pen.text(_SIDE + 9, 119, heading, 10.5, bold=True)
     pen.text(_SIDE + 9, 146, amount, 27, bold=True, within=_SIDE_WIDTH - 18)
     pen.text(_SIDE + 9, 164, when, 12, bold=True, within=_SIDE_WIDTH - 18)
-    if owes and bill.statement.corrected_on:
-        when = "is due on receipt" if bill.statement.is_final else "is due with your next bill"
-        added = f"The increase {when}. " if bill.statement.added_cents else ""
-        pen.block(_SIDE + 9, 177, f"{added}Other due dates stay as they were.", 9, _SIDE_WIDTH - 18, 25)
-    elif bill.statement.is_drafted:
-        pen.text(_SIDE + 9, 191, _drafted_on(bill), 9.5, bold=True, within=_SIDE_WIDTH - 18)
-    elif owes:
-        after = dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
-        _pair(pen, 185, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
-        _pair(pen, 197, "Cut-off date if unpaid", spoken(bill.cutoff_date), inset=9)
+    y = 185 if len(rows) + statement.is_drafted > 1 else 191
+    for label, value in rows:
+        _pair(pen, y, label, value, bold=label.startswith(("Past due", "Cut-off date has")), inset=9)
+        y += 12
+    if note:
+        pen.block(_SIDE + 9, 177, note, 9, _SIDE_WIDTH - 18, 25)
+    elif statement.is_drafted:
+        pen.text(_SIDE + 9, y, _drafted_on(bill), 9.5, bold=True, within=_SIDE_WIDTH - 18)
+    return deeper
 
 
-def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
+def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None, top: float) -> float:
     statement = bill.statement
     rows = [("Balance before" if statement.corrected_on else "Previous balance", statement.previous_cents)]
     if listed:
@@ -130,9 +186,9 @@ def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None) -> float:
         rows.append(("Payments and other entries", sum(item.amount_cents for item in statement.activity)))
     rows.append(("Current charges", bill.total_cents))
     rows += [(item.label, item.amount_cents) for item in statement.after_charges]
-    pen.text(_SIDE, 224, "Account summary", 10.5, bold=True)
-    pen.rule(_SIDE, RIGHT, 228.5)
-    y = 228.0
+    pen.text(_SIDE, top, "Account summary", 10.5, bold=True)
+    pen.rule(_SIDE, RIGHT, top + 4.5)
+    y = top + 4
     for label, cents in rows:
         y += 12
         _pair(pen, y, label, dollars(cents))

@@ -1,12 +1,11 @@
 """Bank draft: whose account is drawn on, by whom, and what the bank's answers mean."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal, NamedTuple
 
 from clerkapp.rules.calendar import DAY, business_day_from, spoken
-from clerkapp.rules.ledger import Entry
 
 BankKind = Literal["checking", "savings"]
 SecCode = Literal["PPD", "CCD"]  # a consumer's account, or a business's
@@ -106,15 +105,3 @@ def banking_days_after(day: date, count: int, holidays: Container[date]) -> date
     for _ in range(count):
         day = business_day_from(day + DAY, holidays)
     return day
-
-
-def cents_to_draft(bill_id: int, asked_cents: int, since: Sequence[Entry]) -> int:
-    """What the statement asked, less what has been paid or, on the whole, credited `since`. Never more."""
-    paid = sum(entry.amount_cents for entry in since if entry.receipt_number)
-    # Later bills have their own drafts, and this one's late fee goes when it is paid as of its due date.
-    others = sum(
-        entry.amount_cents
-        for entry in since
-        if not entry.receipt_number and (entry.kind == "rebill" or (entry.bill_id or 0) < bill_id)
-    )
-    return max(0, min(asked_cents, asked_cents + paid + min(0, others)))

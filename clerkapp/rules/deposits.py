@@ -19,6 +19,8 @@ from clerkapp.rules.ledger import (
 )
 from clerkapp.rules.money import ZERO, dollars, from_cents, to_cents
 
+_ON_CLOSING = ", on closing."
+
 
 def held_cents(entries: Sequence[Entry], fund: Fund) -> int:
     return sum(entry.fund_cents for entry in entries if entry.fund == fund)
@@ -38,7 +40,7 @@ def interest_earned_cents(entries: Sequence[Entry], rates: Sequence[tuple[date, 
 
 def interest_due(entries: Sequence[Entry], rates: Sequence[tuple[date, Decimal]], day: date) -> list[Entry]:
     """The entry that brings what has been credited to what has been earned, if they differ."""
-    credited = -sum(entry.amount_cents for entry in entries if entry.kind == "interest")
+    credited = -sum(entry.amount_cents for entry in standing(entries) if entry.kind == "interest")
     cents = interest_earned_cents(entries, rates, day) - credited
     if not cents:
         return []
@@ -46,6 +48,22 @@ def interest_due(entries: Sequence[Entry], rates: Sequence[tuple[date, Decimal]]
     return [
         Entry(entries[0].account_id, day, "interest", -cents, reason=reason, postings=against(DEPOSIT_INTEREST, -cents))
     ]
+
+
+def interest_correction(entries: Sequence[Entry], rates: Sequence[tuple[date, Decimal]]) -> list[Entry]:
+    """For when a deposit has been undone, put back or dated back since interest was last credited."""
+    credited = [entry for entry in standing(entries) if entry.kind == "interest"]
+    if not credited:
+        return []
+    through, last_id = max(entry.date for entry in credited), max(entry.id for entry in credited)
+    since = (entry for entry in entries if entry.fund == "deposit" and entry.id > last_id)
+    if any(entry.kind == "reversal" or entry.date < through for entry in since):
+        return interest_due(entries, rates, through)
+    return []
+
+
+def is_on_closing(entry: Entry) -> bool:
+    return entry.kind == "applied" and entry.reason.endswith(_ON_CLOSING)
 
 
 def settlement(
@@ -80,7 +98,7 @@ def settlement(
                     "applied",
                     fund,
                     -cents,
-                    f"The {FUND_NAMES[fund].lower()} of {dollars(cents)}, on closing.",
+                    f"The {FUND_NAMES[fund].lower()} of {dollars(cents)}{_ON_CLOSING}",
                 )
             )
     return settled

@@ -43,6 +43,9 @@ _KIND_NAMES: dict[EntryKind, str] = {
 }
 
 SALE_KINDS = ("bill", "rebill", "prepaid")
+FEE_KINDS = ("late_fee", "late_fee_credit")
+# Their reference, where they have one, says better what they are.
+_NAMED_BY_REFERENCE = ("settled", "deferred", "recovery", "debt_share")
 
 RECEIVABLE = "receivable"
 CASH = "cash"
@@ -94,6 +97,8 @@ class Entry(NamedTuple):
 
     @property
     def label(self) -> str:
+        if self.reference and self.kind in _NAMED_BY_REFERENCE:
+            return self.reference
         fund = FUND_NAMES[self.fund] if self.fund else ""
         return _KIND_NAMES[self.kind].format(
             reference=self.reference, fund=fund.lower() if self.kind == "deferred" else fund
@@ -145,14 +150,38 @@ def levelled(entry: Entry, cents: int) -> Entry:
     )
 
 
-def debt_brought_in(account_id: int, day: date, balance_cents: int) -> list[Entry]:
+def debt_brought_in(account_id: int, day: date, cents: int) -> Entry:
     reason = "Kept apart from the prepaid credit, and recovered as a share of each payment."
-    return [shift(account_id, day, "deferred", "debt", -balance_cents, reason)] if balance_cents > 0 else []
+    return shift(account_id, day, "deferred", "debt", -cents, reason)
 
 
 def opening_entries(account_id: int, day: date, balance_cents: int, *, is_prepaid: bool) -> list[Entry]:
     opening = Entry(account_id, day, "opening", balance_cents, postings=against(OPENING_BALANCES, balance_cents))
-    return [opening, *debt_brought_in(account_id, day, balance_cents * is_prepaid)] if balance_cents else []
+    if is_prepaid and balance_cents > 0:
+        return [opening, debt_brought_in(account_id, day, balance_cents)]
+    return [opening] if balance_cents else []
+
+
+def recovery(account_id: int, day: date, cents: int, reason: str) -> Entry:
+    return Entry(account_id, day, "recovery", cents, reason=reason, postings=against(BAD_DEBTS, cents))
+
+
+def written_off_cents(entries: Sequence[Entry]) -> int:
+    """What has been written off and not recovered."""
+    return -sum(entry.amount_cents for entry in standing(entries) if entry.kind in ("write_off", "recovery"))
+
+
+def is_worked_out(entry: Entry) -> bool:
+    """It follows from the rest of the history, and was nobody's decision."""
+    if entry.kind in FEE_KINDS or entry.fund == "debt":
+        return True
+    moves_an_agreement = entry.fund == "agreement" and entry.kind in ("settled", "deferred")
+    return entry.link_id is not None and (entry.kind == "recovery" or moves_an_agreement)
+
+
+def is_our_slip(reversal: Entry) -> bool:
+    """The payment was keyed by mistake, as against one that the bank sent back."""
+    return reversal.reference.endswith(("voided", "moved"))
 
 
 def deferred_cents(entries: Iterable[Entry], fund: Fund) -> int:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from clerkapp.rules.ledger import Entry, shift
+from clerkapp.rules.ledger import Entry, shift, standing
 from clerkapp.rules.unusual import PastUse
 
 # Rate 24, Service Provision 5.
 PARTICIPATION_MONTHS = 8
+REST_OF_AGREEMENT = "Rest of agreement"
 _A_YEAR_DAYS = 350
 
 
@@ -27,18 +28,21 @@ class Agreement(NamedTuple):
         return "Participation fee" if self.kind == "participation" else "Payment agreement"
 
     def installments(self, entries: Sequence[Entry]) -> list[Entry]:
-        return [entry for entry in entries if entry.kind == "installment" and entry.link_id == self.entry_id]
+        return [entry for entry in standing(entries) if entry.kind == "installment" and entry.link_id == self.entry_id]
 
     def unbilled_cents(self, entries: Sequence[Entry]) -> int:
-        return 0 if self.ended else self.total_cents - sum(entry.amount_cents for entry in self.installments(entries))
+        own = (entry for entry in standing(entries) if self.entry_id in (entry.id, entry.link_id))
+        return -sum(entry.fund_cents for entry in own)
 
     def next_installment(self, entries: Sequence[Entry], day: date, *, all_the_rest: bool) -> Entry | None:
         """Equal installments, with the odd cents in the first ones."""
         left, billed = self.unbilled_cents(entries), len(self.installments(entries))
-        if not left:
+        if left <= 0 or self.ended:
             return None
-        cents = left if all_the_rest else -(-left // (self.months - billed))
-        reference = "Rest of agreement" if all_the_rest else f"Installment {billed + 1} of {self.months}"
+        if all_the_rest or billed >= self.months:
+            cents, reference = left, REST_OF_AGREEMENT
+        else:
+            cents, reference = -(-left // (self.months - billed)), f"Installment {billed + 1} of {self.months}"
         return shift(self.account_id, day, "installment", "agreement", cents, self.name)._replace(
             reference=reference, link_id=self.entry_id
         )

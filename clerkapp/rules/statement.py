@@ -10,6 +10,7 @@ from typing import NamedTuple
 from clerkapp.rules.account import RevenueClass
 from clerkapp.rules.calendar import add_months, month_of_use
 from clerkapp.rules.late_fees import PaymentTerms
+from clerkapp.rules.ledger import Entry
 from clerkapp.rules.lines import Line
 from clerkapp.rules.sales import Sale, sales_of
 from clerkapp.rules.unusual import PastUse
@@ -24,6 +25,15 @@ class Activity:
     date: date
     label: str
     amount_cents: int
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """When each part of what is owed must be paid."""
+
+    past_due_cents: int = 0
+    by_date: tuple[tuple[date, int], ...] = ()
+    later_cents: int = 0  # no statement has given it a date yet
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +57,9 @@ class Statement:
     corrected_on: date | None = None
     changes: tuple[str, ...] = ()
     added_cents: int = 0  # by this correction, over all the bills that it touched
+    schedule: Schedule | None = None  # None on a statement from before format 0002, which prints as it did then
+    first_cutoff: date | None = None  # where an earlier bill's cut-off date comes before this one's
+    is_in_place: bool = False  # corrected before its run was printed, so it goes out as the only bill
 
 
 class Bill(NamedTuple):
@@ -74,9 +87,26 @@ class Bill(NamedTuple):
         return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
 
     @property
+    def first_cutoff(self) -> date:
+        """The statement promises service through this day."""
+        return self.statement.first_cutoff or self.cutoff_date
+
+    @property
     def first_id(self) -> int:
         """The bill as first issued, by which the ledger knows every revision."""
         return self.original_id or self.id
+
+
+def activity_of(entries: Sequence[Entry]) -> tuple[Activity, ...]:
+    """Prepaid days have their own statements, so here they are one line."""
+    items = [
+        Activity(entry.date, entry.label, entry.amount_cents)
+        for entry in entries
+        if entry.kind not in ("opening", "prepaid") and entry.amount_cents
+    ]
+    if days := [entry for entry in entries if entry.kind == "prepaid"]:
+        items.append(Activity(days[-1].date, "Prepaid service", sum(entry.amount_cents for entry in days)))
+    return tuple(items)
 
 
 @lru_cache(maxsize=4096)

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, exists, func, select, update
 
 from clerkapp.rules.banking import BankAccount, Originator
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import bank_account, bank_notice, bill, draft, draft_file
+from clerkapp.store.schema import bank_account, bank_notice, bill, draft, draft_file, entry, promised_draft
 
 
 class DraftFile(NamedTuple):
@@ -124,9 +124,13 @@ def undrafted_bills(books: Books, due: date) -> dict[int, int]:
 
 
 def due_dates(books: Books, since: date) -> list[date]:
-    query = select(bill.c.due_date).where(
-        bill.c.account_id.in_(select(bank_account.c.account_id)), bill.c.due_date >= since
-    )
+    """Of the statements that promised a draft: the recent ones, and any account's last while it owes."""
+    later = bill.alias("later")
+    is_last = ~exists().where(later.c.account_id == bill.c.account_id, later.c.id > bill.c.id, later.c.revision == 0)
+    owes = select(func.sum(entry.c.amount_cents)).where(entry.c.account_id == bill.c.account_id).scalar_subquery() > 0
+    drawn = select(draft.c.bill_id).where(draft.c.bill_id.is_not(None), draft.c.file_id.not_in(_CANCELED))
+    query = select(bill.c.due_date).select_from(promised_draft.join(bill))
+    query = query.where(bill.c.id.not_in(drawn), (bill.c.due_date >= since) | (is_last & owes))
     return [day for (day,) in books.rows(query.distinct().order_by(bill.c.due_date))]
 
 

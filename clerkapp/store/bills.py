@@ -219,6 +219,20 @@ def originals_dated(books: Books, ids: Ids, first: date, last: date) -> dict[int
     return dict(books.rows(select(bill.c.id, bill.c.account_id).where(*which)))
 
 
+def latest_as_issued(books: Books, ids: Collection[int]) -> dict[int, Bill]:
+    """Each account's last regular statement."""
+    last = select(func.max(bill.c.id)).where(books.among(bill.c.account_id, ids), bill.c.revision == 0)
+    return {
+        one.account_id: one for one in load(books, [key for (key,) in books.rows(last.group_by(bill.c.account_id))])
+    }
+
+
+def corrections_of_runs(books: Books, run_ids: Collection[int]) -> list[Bill]:
+    """The later revisions of these runs' bills."""
+    first = bill.alias("first")
+    return _load(books, bill.c.original_id.in_(select(first.c.id).where(first.c.run_id.in_(run_ids))))
+
+
 def standing(books: Books, first_ids: Collection[int]) -> list[Bill]:
     """These bills, as last corrected."""
     first = bill.alias("first")

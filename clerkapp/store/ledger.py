@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, func, or_, select
+from sqlalchemy import ColumnElement, exists, func, or_, select
 
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced, standing
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import account, bill, closing, entry, posting, sale
+from clerkapp.store.schema import account, bill, budget, closing, entry, posting, sale
 
 _STORED = Entry._fields[: Entry._fields.index("id")]
 ENTRY = (*(entry.c[name] for name in _STORED), entry.c.id)
@@ -60,6 +60,10 @@ def one(books: Books, entry_id: int) -> Entry | None:
     return next(iter(_with_postings(books, entry.c.id == entry_id)), None)
 
 
+def with_postings(books: Books, entry_ids: Collection[int]) -> list[Entry]:
+    return _with_postings(books, books.among(entry.c.id, entry_ids))
+
+
 def of_receipt(books: Books, number: int) -> list[Entry]:
     return _with_postings(books, entry.c.receipt_number == number)
 
@@ -71,6 +75,11 @@ def standing_among(books: Books, entry_ids: range) -> list[Entry]:
 
 def standing_on_receipts(books: Books, numbers: Collection[int]) -> list[Entry]:
     return standing(_with_postings(books, books.among(entry.c.receipt_number, numbers)))
+
+
+def accounts_on_receipts(books: Books, numbers: Collection[int]) -> set[int]:
+    query = select(entry.c.account_id).where(books.among(entry.c.receipt_number, numbers))
+    return {key for (key,) in books.rows(query)}
 
 
 def held_in(books: Books, fund: Fund, ids: Ids = None) -> dict[int, int]:
@@ -87,9 +96,20 @@ def brought_in(books: Books, fund: Fund) -> list[int]:
     return [e.fund_cents for entries in held for e in standing(entries) if e.kind == "held"]
 
 
-def with_old_debt(books: Books, ids: Ids) -> set[int]:
-    """Accounts that have had a write-off, or have brought debt into prepaid."""
-    which = (books.among(entry.c.account_id, ids), or_(entry.c.kind == "write_off", entry.c.fund == "debt"))
+def level_bills(books: Books, ids: Ids) -> set[int]:
+    """The bills that asked a budget plan's level amount."""
+    own = (books.among(entry.c.account_id, ids), entry.c.kind == "bill")
+    # Format 0001 left the fund off a bill whose charges came to just the level amount.
+    in_a_plan = exists().where(
+        budget.c.account_id == entry.c.account_id,
+        budget.c.start < entry.c.date,
+        or_(budget.c.end.is_(None), entry.c.date < budget.c.end),
+    )
+    return {key for (key,) in books.rows(select(entry.c.bill_id).where(*own, (entry.c.fund == "budget") | in_a_plan))}
+
+
+def with_a_write_off(books: Books, ids: Ids) -> set[int]:
+    which = (books.among(entry.c.account_id, ids), entry.c.kind == "write_off")
     return {key for (key,) in books.rows(select(entry.c.account_id).where(*which).distinct())}
 
 

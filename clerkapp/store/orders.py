@@ -1,6 +1,7 @@
 """Orders to disconnect or arm a meter, protections from disconnection, and the notices that have been given."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -80,8 +81,20 @@ def end_protection(books: Books, protection_id: int, last_day: date) -> None:
     books.run(update(protection).where(protection.c.id == protection_id).values(last_day=last_day))
 
 
-def add_notices(books: Books, ids: Collection[int], kind: NoticeKind, day: date) -> None:
-    books.add(notice, [(account_id, kind, day, None) for account_id in ids])
+def add_notices(books: Books, asked: Mapping[int, int | None], kind: NoticeKind, day: date) -> None:
+    """`asked` is the amount that each account's notice names, if it names one."""
+    books.add(notice, [(account_id, kind, day, cents) for account_id, cents in asked.items()])
+
+
+def cutoff_notices(books: Books, ids: Ids) -> dict[int, list[tuple[date, int]]]:
+    """Oldest first, each with the amount that it named. One whose amount is not on record reads as zero."""
+    query = select(notice.c.account_id, notice.c.date, notice.c.amount_cents).where(
+        books.among(notice.c.account_id, ids), notice.c.kind == "cut-off"
+    )
+    found = defaultdict(list)
+    for account_id, day, cents in books.rows(query.order_by(notice.c.id)):
+        found[account_id].append((day, cents or 0))
+    return found
 
 
 def last_notices(books: Books, kind: NoticeKind) -> dict[int, date]:

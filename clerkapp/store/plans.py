@@ -22,7 +22,7 @@ def add_agreement(books: Books, new: Agreement) -> None:
     books.add(agreement, [new[:-1]])
 
 
-def end_agreement(books: Books, agreement_id: int, day: date) -> None:
+def end_agreement(books: Books, agreement_id: int, day: date | None) -> None:
     books.run(update(agreement).where(agreement.c.id == agreement_id).values(ended=day))
 
 
@@ -42,3 +42,15 @@ def save_budgets(books: Books, changed: list[Budget]) -> None:
     if changed:
         rows = [{"key": one.id, "level_cents": one.level_cents, "end": one.end} for one in changed]
         books.connection.execute(update(budget).where(budget.c.id == bindparam("key")), rows)
+
+
+def end_budget(books: Books, budget_id: int, day: date, *, by_closing: bool) -> None:
+    books.run(update(budget).where(budget.c.id == budget_id).values(end=day, ended_by_closing=by_closing))
+
+
+def resume_budget(books: Books, account_id: int) -> date | None:
+    """Take up the plan that closing the account ended, if there is one. Returns the day that it had ended."""
+    which = (budget.c.account_id == account_id, budget.c.ended_by_closing)
+    ended: date | None = books.value(select(budget.c.end).where(*which))
+    books.run(update(budget).where(*which).values(end=None, ended_by_closing=False))
+    return ended

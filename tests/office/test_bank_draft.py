@@ -55,9 +55,9 @@ def test_what_the_member_has_paid_meanwhile_is_not_drawn_again(billed, paid, dra
     assert [one.amount_cents for one in bank_drafts.plan_file(billed.desk, DUE)] == [drawn]
 
 
-def test_a_file_written_late_is_drawn_the_next_banking_day_and_takes_the_late_fee_back(billed, tmp_path):
+def test_a_file_written_late_is_drawn_the_next_banking_day_and_draws_no_late_fee(billed, tmp_path):
     billed.today = "2026-02-27"
-    assert billed.late_fees("2026-02-27") == [910]
+    assert billed.late_fees("2026-02-27") == []
     (one,) = bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
     assert (one.effective, one.amount_cents, billed.balance()) == (day("2026-03-02"), 18_200, "0.00")
 

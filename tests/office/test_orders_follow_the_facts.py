@@ -4,7 +4,14 @@ from uuid import uuid4
 
 import pytest
 
-from clerkapp.office import collecting, meter_changes, moves, prepaid_enrolment, protections, service_orders
+from clerkapp.office import (
+    collecting,
+    meter_changes,
+    moves,
+    order_sending,
+    prepaid_enrolment,
+    protections,
+)
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import account_row, day, rows_of
@@ -24,7 +31,7 @@ def send(office):
     path = office.path.with_name(f"{uuid4().hex}.csv")
     return (
         [(row["account"], row["action"]) for row in rows_of(path)]
-        if service_orders.send_orders(office.desk, path)
+        if order_sending.send_orders(office.desk, path)
         else []
     )
 

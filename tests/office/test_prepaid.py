@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clerkapp.office import import_undo, moves, prepaid_enrolment, protections, reads, service_orders
+from clerkapp.office import import_undo, moves, order_sending, prepaid_enrolment, protections, reads
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.refusal import Refusal
@@ -206,16 +206,16 @@ def test_orders_go_out_once_and_are_confirmed_by_file(home, tmp_path):
     home.read("2026-06-05", 1080)
     run(home, "2026-06-05")
     home.today = "2026-06-06"  # a Saturday
-    assert service_orders.send_orders(home.desk, tmp_path / "a.csv") == 0
+    assert order_sending.send_orders(home.desk, tmp_path / "a.csv") == 0
     home.today = "2026-06-08"
-    assert [service_orders.send_orders(home.desk, tmp_path / name) for name in ("a.csv", "b.csv")] == [1, 0]
+    assert [order_sending.send_orders(home.desk, tmp_path / name) for name in ("a.csv", "b.csv")] == [1, 0]
     assert (tmp_path / "a.csv").read_text() == "account,meter,date,action\n000001,M000001,2026-06-05,disconnect\n"
     with pytest.raises(Refusal, match="had no order to arm"):
         home.bring("confirmations", {"meter": "M000001", "date": "2026-06-04", "action": "on"})
     assert home.import_file("confirmations", tmp_path / "a.csv").taken == 1
     home.pay("2026-06-05", "50")
     with pytest.raises(Refusal, match="may hold orders"):
-        service_orders.send_orders(home.desk, tmp_path / "a.csv")
+        order_sending.send_orders(home.desk, tmp_path / "a.csv")
     back = {"meter": "M000001", "date": "2026-06-05", "action": "on"}
     assert [home.bring("confirmations", back).taken for _ in range(2)] == [1, 0]
     assert ([status for *_, status in orders(home)], service(home)) == (["confirmed", "confirmed"], "on")
@@ -236,7 +236,7 @@ def test_debt_brought_in_is_kept_apart_and_takes_a_quarter_of_each_payment(offic
     assert [amount for _, kind, amount in office.ledger() if kind == "debt_share"] == ["25.00", "5.00"]
     office.reverse(office.entry_id("payment"), "2026-01-05")
     assert ([office.export("balances")[0][key] for key in ("balance", "deferred")], office.faults()) == (
-        ["-95.00", "25.00"],
+        ["-75.00", "5.00"],  # as if the first had never been made, so the second gives its full quarter
         [],
     )
 

@@ -140,18 +140,18 @@ def test_a_rebill_cannot_be_dated_before_the_last_statement(two_months):
 
 
 def test_the_corrected_statement_says_what_changed_and_adds_up(two_months):
+    statements.mark_printed(two_months.desk, [1, 2])
     two_months.correct_read("2026-03-01", 2500)
     two_months.rebill("2026-03-05")
     (page,) = pages_of(statements.of_date(two_months.desk, day("2026-03-05")).pdf)
     assert "Corrected statement" in text_in(page)
     assert text_in(page, 0, 3.6, 5.35, 7.5).partition("What changed\n")[2].splitlines() == [
-        "Why: Misread",
         "Use was 1,000 kWh, and is now 500 kWh.",
         "Energy and Delivery Charge: was $117.30, now $58.65.",
         "Illinois Utility Revenue Tax: was $3.20, now $1.60.",
         "In all: was $182.00, now $121.75.",
     ]
-    assert [str(amount) for _, amount in last_amounts(text_in(page, 5.4, 2.95, 8.5, 7.5))] == [
+    assert [str(amount) for _, amount in last_amounts(text_in(page, 5.4, 0, 8.5, 7.5).partition("summary")[2])] == [
         "373.10",
         "-182.00",
         "121.75",

@@ -111,6 +111,7 @@ def test_a_returned_check_comes_off_every_account_that_it_covered(billed):
     ],
 )
 def test_adjustments_and_write_offs_need_a_reason_and_can_be_reversed(billed, act, form, balance):
+    billed.today = "2026-02-20"
     with pytest.raises(Refusal) as refused:
         act(billed.desk, billed.id_of(), form)
     assert refused.value.field == "reason"
@@ -122,6 +123,7 @@ def test_adjustments_and_write_offs_need_a_reason_and_can_be_reversed(billed, ac
 
 
 def test_no_more_is_refunded_than_the_credit_nor_written_off_than_the_balance(billed):
+    billed.today = "2026-02-20"
     with pytest.raises(Refusal, match=r"more than the balance of \$100\.00"):
         adjustments.write_off(billed.desk, billed.id_of(), WHY | {"amount": "100.01"})
     billed.pay("2026-02-20", "130.00")

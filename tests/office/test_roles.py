@@ -45,7 +45,7 @@ LEAST = {
         prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
         protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
-        service_orders.send_orders service_orders.print_orders service_orders.confirm tariffs.set_rider_value""",
+        order_sending.send_orders order_sending.print_orders service_orders.confirm tariffs.set_rider_value""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over closing.close_month closing.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo

@@ -159,7 +159,7 @@ def adjust(screen: Screen, page: AccountPage) -> None:
 
 
 def refund_credit(screen: Screen, page: AccountPage) -> None:
-    credit = max(0, -page.balance_cents)
+    credit = max(0, -page.owed.balance_cents)
     intro = f"The credit is {dollars(credit)}. A refund is paid by the cooperative's check, and not from a drawer."
     edit(
         screen,
@@ -173,7 +173,7 @@ def refund_credit(screen: Screen, page: AccountPage) -> None:
 
 
 def write_off(screen: Screen, page: AccountPage) -> None:
-    owed = max(0, page.balance_cents)
+    owed = page.owed.due_cents
     edit(
         screen,
         page,
@@ -181,7 +181,7 @@ def write_off(screen: Screen, page: AccountPage) -> None:
         [Section("", [_AMOUNT, REASON])],
         {"amount": from_cents(owed)},
         adjustments.write_off,
-        f"The balance is {dollars(owed)}.",
+        f"The balance is {dollars(owed)}, with any late fee that has fallen due. No fee follows a write-off.",
     )
 
 

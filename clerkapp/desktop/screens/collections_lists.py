@@ -22,7 +22,11 @@ _BEHIND: list[Column[Overdue]] = [
 
 
 def _progress(row: Overdue) -> str:
-    steps = (("Agreement broken", row.has_broken_agreement), ("Field order out", row.is_ordered))
+    steps = (
+        ("Agreement broken", row.has_broken_agreement),
+        ("Field order out", row.is_ordered),
+        ("Needs a notice first", row.order_from is None),
+    )
     return ", ".join(step for step, has_happened in steps if has_happened)
 
 
@@ -33,6 +37,7 @@ DUE: list[Column[Overdue]] = [
     Column("Phone", lambda row: row.account.contact.phone),
     *_BEHIND,
     Column("Notice sent", lambda row: row.noticed),
+    Column("Order from", lambda row: row.order_from),
     Column("Note", _progress),
 ]
 PROTECTED: list[Column[Overdue]] = [*_WHO, *_BEHIND, Column("Why", lambda row: row.protected, "wide")]

@@ -54,6 +54,23 @@ _SECTIONS = (
 )
 
 
+def _standing(payer: Payer) -> str:
+    owed, due = payer.owed, payer.owed.schedule.by_date
+    if not owed.due_cents:
+        words = f"In credit {dollars(-owed.balance_cents)}" if owed.balance_cents else "Owes nothing"
+    elif owed.past_due_cents:
+        words = f"Owes {dollars(owed.due_cents)}, of which {dollars(owed.past_due_cents)} is past due"
+    else:
+        words = f"Owes {dollars(owed.due_cents)}" + (f", due {spoken(due[0][0])}" if due else "")
+    if owed.unposted_fee_cents:
+        words += f". That includes a late fee of {dollars(owed.unposted_fee_cents)}"
+    if owed.to_stop_cutoff_cents:
+        words += f". {dollars(owed.to_stop_cutoff_cents)} stops the cut-off"
+    if owed.to_restore_cents:
+        words += f". {dollars(owed.to_restore_cents)} brings the power back"
+    return words
+
+
 class PaymentEntry(QWidget):
     posted = Signal(object)
 
@@ -143,13 +160,7 @@ class PaymentEntry(QWidget):
             self._who.setText("" if number else "Next payment")
             self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
             return refusal
-        owed, due = (
-            payer.balance_cents,
-            f", due {spoken(payer.due_date)}" if payer.due_date and not payer.account.is_prepaid else "",
-        )
-        standing = (
-            f"Owes {dollars(owed)}{due}" if owed > 0 else f"In credit {dollars(-owed)}" if owed else "Owes nothing"
-        )
+        standing = _standing(payer)
         closed = f". Closed {spoken(payer.account.end_date)}" if payer.account.end_date else ""
         if payer.account.is_prepaid or payer.account.service != "on":
             closed += (
@@ -214,8 +225,9 @@ class PaymentEntry(QWidget):
         return self._payer
 
     def _pay_in_full(self) -> None:
-        if (payer := self._settle_account()) and payer.balance_cents > 0:
-            self.form.fill({"amount": from_cents(payer.balance_cents)})
+        payer = self._settle_account()
+        if payer and (wanted := payer.owed.to_restore_cents or payer.owed.due_cents):
+            self.form.fill({"amount": from_cents(wanted)})
             self.form.focus(self._last_field)
         elif payer:
             self._refuse(Refusal("Nothing is due on this account. Type the amount.", "amount"))

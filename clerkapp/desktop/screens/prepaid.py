@@ -15,7 +15,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import prepaid_accounts, service_orders
+from clerkapp.office import order_sending, prepaid_accounts, service_orders
 from clerkapp.office.prepaid_accounts import Overview, PrepaidAccount
 from clerkapp.office.prepaid_run import PrepaidResult, run_prepaid
 from clerkapp.office.service_orders import Ordered
@@ -83,7 +83,7 @@ class PrepaidScreen(Screen):
         )
         tools = [
             look.button("&Save the order file…", self._send),
-            look.button("&Print the list", lambda: preview(self, service_orders.print_orders)),
+            look.button("&Print the list", lambda: preview(self, order_sending.print_orders)),
             look.button("&Confirm…", self._confirm),
             look.button("I&mport confirmations…", lambda: importing.import_file(self, "confirmations")),
         ]
@@ -145,7 +145,7 @@ class PrepaidScreen(Screen):
     def _send(self) -> None:
         def save(path: Path) -> None:
             self.run(
-                lambda desk: service_orders.send_orders(desk, path),
+                lambda desk: order_sending.send_orders(desk, path),
                 lambda count: self.report(
                     f"Saved {counted(count, 'order')} to {path}" if count else "There are no new orders."
                 ),

@@ -16,13 +16,14 @@ def _standing(page: AccountPage) -> list[str]:
     account, lines = page.account, []
     if page.past_due_cents:
         lines.append(f"{look.SIGNS['warning']}{dollars(page.past_due_cents)} is past due")
-    if (
-        page.balance_cents > page.past_due_cents
-        and page.bills
-        and page.unpaid_cents.get(page.bills[-1].first_id)
-        and not page.is_last_bill_due
-    ):
-        lines.append(f"Due {spoken(page.bills[-1].terms.due_date)}")
+    if page.owed.to_stop_cutoff_cents:
+        lines.append(f"{look.SIGNS['warning']}{dollars(page.owed.to_stop_cutoff_cents)} stops the cut-off")
+    if page.owed.to_restore_cents:
+        lines.append(f"{dollars(page.owed.to_restore_cents)} brings the power back")
+    for due, cents in page.owed.schedule.by_date:
+        lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
+    if page.owed.unposted_fee_cents:
+        lines.append(f"With a late fee of {dollars(page.owed.unposted_fee_cents)}, not yet posted")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
     if any(row.state == "Broken" for row in page.agreements):
@@ -70,9 +71,9 @@ class AccountSummary(QFrame):
     def show_page(self, page: AccountPage) -> None:
         account, terms, meter = page.account, page.terms, page.installations[-1].meter
         self._balance_heading.setText(
-            ("Prepaid credit" if account.is_prepaid else "Credit") if page.balance_cents < 0 else "Balance"
+            ("Prepaid credit" if account.is_prepaid else "Credit") if page.owed.balance_cents < 0 else "Balance"
         )
-        self.balance.setText(dollars(abs(page.balance_cents)))
+        self.balance.setText(dollars(abs(page.owed.balance_cents)))
         self._standing.setText("\n".join(_standing(page)))
         self._mail.setText(
             "\n".join(filter(None, (*account.contact.mailing_lines, account.contact.phone, account.contact.email)))

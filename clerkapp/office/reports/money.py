@@ -8,8 +8,7 @@ from typing import Any, Literal, get_args
 from clerkapp.office.reports.shape import ACCOUNT, Figure, Pick, Report, ReportRow, Scope, only
 from clerkapp.rules.aging import AGES, aged
 from clerkapp.rules.calendar import add_months, month_and_year
-from clerkapp.rules.late_fees import FEE_KINDS
-from clerkapp.rules.ledger import BOOKS, CASH, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
+from clerkapp.rules.ledger import BOOKS, CASH, FEE_KINDS, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
 from clerkapp.rules.receipt import METHODS
 from clerkapp.rules.sales import POWER
 from clerkapp.store import ledger, logins, totals

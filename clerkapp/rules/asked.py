@@ -1,0 +1,61 @@
+"""What is left of what a statement asked. No member is ever late, or behind, by more than that."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from datetime import date
+from itertools import groupby
+
+from clerkapp.rules.history import Issued
+from clerkapp.rules.late_fees import is_of_a_fee
+from clerkapp.rules.ledger import Entry, is_our_slip, is_worked_out, reversed_ids
+
+
+def left_to_pay_cents(entries: Sequence[Entry], issued: Issued, day: date = date.max) -> int:
+    """Payments and credits since the statement lower it. Nothing raises it but the member's own payment coming back."""
+    return issued.asked_cents - _paid_since(entries, issued, day) - _let_off_since(entries, issued, day)
+
+
+def _paid_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
+    undone = reversed_ids(entries)
+    paid: Counter[int] = Counter()
+    came_back: dict[int, bool] = {}
+    for entry in entries:
+        if not (number := entry.receipt_number):
+            continue
+        if issued.shows(entry):
+            paid[number] += entry.amount_cents
+        if entry.kind == "reversal":
+            came_back[number] = not is_our_slip(entry)
+        elif entry.id not in undone and entry.date <= day:
+            paid[number] -= entry.amount_cents
+    return sum(cents for number, cents in paid.items() if cents > 0 or came_back.get(number))
+
+
+def _matter_of(entry: Entry) -> Hashable:
+    """The same for a charge or credit and for all that corrects it."""
+    if is_of_a_fee(entry):
+        return "late fee", entry.bill_id
+    if entry.kind in ("bill", "rebill"):
+        return "bill", entry.bill_id
+    if entry.fund == "budget":
+        return "budget"
+    return entry.link_id if entry.kind == "reversal" else entry.id
+
+
+def _let_off_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
+    """The most that credits have come to at the end of any day, since the member may have been told of it."""
+    worked_out = {entry.id for entry in entries if is_worked_out(entry) and not is_of_a_fee(entry)}
+    since = [entry for entry in entries if not (entry.receipt_number or issued.shows(entry)) and entry.date <= day]
+    since.sort(key=lambda entry: entry.date)
+    changes: Counter[Hashable] = Counter()
+    # A credit that only shrinks a plan or a write-off comes back as one of these, and lets nobody off.
+    moved_back = most = 0
+    for _, of_one_day in groupby(since, key=lambda entry: entry.date):
+        for entry in of_one_day:
+            if entry.id in worked_out or (entry.kind == "reversal" and entry.link_id in worked_out):
+                moved_back += entry.amount_cents
+            else:
+                changes[_matter_of(entry)] += entry.amount_cents
+        credited = -sum(cents for cents in changes.values() if cents < 0)
+        most = max(most, credited - max(0, moved_back))
+    return most

@@ -1,0 +1,100 @@
+"""Loading accounts' histories in bulk."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from datetime import date
+
+from sqlalchemy import exists, func, or_, select
+
+from clerkapp.rules.history import History, Issued, PrepaidTime
+from clerkapp.rules.late_fees import PaymentTerms
+from clerkapp.rules.policy import Policy
+from clerkapp.store import ledger, plans, settings
+from clerkapp.store.books import Books, Ids
+from clerkapp.store.schema import account, bill, budget, draft, entry, promised_draft, stint, unassessed, void
+
+_LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
+# The drafts of a canceled file are void: the bank never tried them.
+_WAS_RETURNED = exists().where(
+    draft.c.bill_id == bill.c.id,
+    _LEFT_OF_DRAFT.correlate(draft).scalar_subquery() == 0,
+    ~exists().where(void.c.number == draft.c.receipt_number).correlate(draft),
+)
+_STATEMENTS = (
+    select(
+        bill.c.account_id,
+        bill.c.id,
+        bill.c.bill_date,
+        bill.c.cutoff_date,
+        bill.c.amount_due_cents,
+        bill.c.last_entry_id,
+        ~exists().where(unassessed.c.bill_id == bill.c.id),
+        exists().where(promised_draft.c.bill_id == bill.c.id) & ~_WAS_RETURNED,
+        *(bill.c.due_date, bill.c.late_fee_percent, bill.c.late_fee_base, bill.c.overlook_cents),
+    )
+    .where(bill.c.revision == 0)
+    .order_by(bill.c.id)
+)
+_BUDGET_ENDS = select(func.max(func.coalesce(budget.c.end, date.max))).where(budget.c.account_id == account.c.id)
+_ACCOUNTS = (
+    select(
+        account.c.id,
+        account.c.start_date,
+        account.c.late_fee_exempt,
+        account.c.late_fees_from,
+        _BUDGET_ENDS.scalar_subquery().label("budget_until"),
+        stint.c.start_date.label("prepaid_from"),
+        stint.c.end_date.label("prepaid_until"),
+    )
+    .select_from(account.outerjoin(stint))
+    .order_by(account.c.id, stint.c.id)
+)
+
+
+def _statements(books: Books, ids: Collection[int]) -> dict[int, list[Issued]]:
+    found = defaultdict(list)
+    for row in books.rows(_STATEMENTS.where(books.among(bill.c.account_id, ids))):
+        found[row[0]].append(Issued._make((*row[1:4], PaymentTerms._make(row[8:]), *row[4:8])))
+    return found
+
+
+def load(books: Books, ids: Collection[int]) -> dict[int, History]:
+    if not ids:
+        return {}
+    policy, entries = settings.load(books, Policy), ledger.entries(books, ids)
+    statements, agreements = _statements(books, ids), plans.agreements(books, ids)
+    found: dict[int, History] = {}
+    for row in books.rows(_ACCOUNTS.where(books.among(account.c.id, ids))):
+        history = found.get(row.id) or History(
+            row.id,
+            policy,
+            sorted(entries[row.id], key=lambda one: one.id),
+            statements[row.id],
+            agreements.get(row.id, ()),
+            budget_until=row.budget_until or date.min,
+            fees_from=date.max if row.late_fee_exempt else row.late_fees_from or date.min,
+        )
+        if row.prepaid_from:
+            opened_on_it = row.prepaid_from == row.start_date and not history.prepaid_times
+            time = PrepaidTime(date.min if opened_on_it else row.prepaid_from, row.prepaid_until)
+            history = history._replace(prepaid_times=[*history.prepaid_times, time])
+        found[row.id] = history
+    return found
+
+
+def one(books: Books, account_id: int) -> History:
+    return load(books, [account_id])[account_id]
+
+
+def open_to_money_of(books: Books, ids: Ids, day: date) -> set[int]:
+    """The accounts on which anything could follow from money of this date."""
+    has_fee_since = (entry.c.kind == "late_fee") & (entry.c.date > day)
+    could = or_(has_fee_since, entry.c.kind.in_(("write_off", "interest", "deferred")))
+    query = select(entry.c.account_id).where(books.among(entry.c.account_id, ids), could)
+    return {key for (key,) in books.rows(query.distinct())}
+
+
+def eventful(books: Books) -> list[int]:
+    """The accounts with more in their ledgers than bills, payments and prepaid days."""
+    is_event = entry.c.kind.not_in(("bill", "payment", "prepaid")) & entry.c.account_id.is_not(None)
+    return sorted(key for (key,) in books.rows(select(entry.c.account_id).where(is_event).distinct()))
