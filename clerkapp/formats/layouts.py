@@ -74,3 +74,14 @@ REGISTERS = _layout(
 )
 CONFIRMATIONS = _layout("meter date action", meter=_METER, action="status")
 INTERVALS = _layout("start kwh", "meter", start="start time, timestamp, interval start", kwh="usage")
+BANK_ACCOUNTS = _layout(
+    "account routing bank_account",
+    "holder kind sec_code prenote",
+    account=_ACCOUNT,
+    routing="aba, aba routing, bank routing, routing transit, rtn, transit",
+    bank_account="bank acct, bank acc, dda, dfi account",
+    holder="account holder, holder name, name on account, name on the account",
+    kind="type, account type, acct type, bank account type",
+    sec_code="sec",
+    prenote="send prenote",
+)._replace(secret="bank_account")

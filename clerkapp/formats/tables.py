@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import parse_number
 from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, open_source
+from clerkapp.formats.masking import hide_numbers
 from clerkapp.formats.workbooks import Record, Worksheet
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
@@ -24,7 +25,10 @@ _TOTAL = re.compile(
 _ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"))
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[-/](0?[1-9]|1[0-2])[-/]\d\d")
 _EITHER_WAY = re.compile(r"0?([1-9]|1[0-2])[-/](?!0?\1[-/])0?([1-9]|1[0-2])[-/]\d\d")
-_NUMBERED = ("account", "member", "meter", "reference", "phone", "route", "stop", "cycle", "rate")
+_NUMBERED = (
+    *("account", "member", "meter", "reference", "phone", "route", "stop", "cycle", "rate"),
+    *("routing", "bank_account"),
+)
 _PAGE = re.compile(r"page \d+( of \d+)?", re.IGNORECASE)
 _MONEY = ("amount", "balance", "charges", "contract_minimum")
 
@@ -33,6 +37,7 @@ class Layout(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     other_names: Mapping[str, str] = {}  # of a column, separated by commas
+    secret: str = ""  # the column, if any, that is never shown whole
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -61,7 +66,10 @@ class Table(NamedTuple):
 
 def arrange(source: Source, layout: Layout, mapping: FileMapping) -> Grid:
     known = {key_of(heading): column for column, heading in mapping.sources.items()}
-    return cut(source, mapping, known or layout.known(), len(known or layout.required))
+    grid = cut(source, mapping, known or layout.known(), len(known or layout.required))
+    if layout.secret:  # a row may have been taken for the headings, which messages and saved mappings repeat
+        return grid._replace(headings=[hide_numbers(heading) for heading in grid.headings])
+    return grid
 
 
 def candidates(grid: Grid, layout: Layout) -> dict[str, list[str]]:

@@ -9,6 +9,7 @@ from clerkapp.formats import sealing
 from clerkapp.formats.cells import Cells, one_of, words
 from clerkapp.office import bank_key, trail
 from clerkapp.office.desk import Desk
+from clerkapp.rules.account import Account
 from clerkapp.rules.banking import BankAccount, BankKind, KeyLock, Originator, SecCode, is_routing_number, last_digits
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bank, settings
@@ -65,19 +66,30 @@ def set_up(desk: Desk, form: Mapping[str, str]) -> None:
             bank_key.set_passphrase_in(books, form, new_key=True)
 
 
+def usual_sec_code(account: Account) -> SecCode:
+    return "PPD" if account.profile.revenue_class in ("residential", "seasonal") else "CCD"
+
+
 def _in_words(one: BankAccount | None) -> str:
     return f"{one.holder}, {one.kind} {one.masked} at {one.routing}" if one else ""
 
 
+def replace_all(books: Books, new: Mapping[int, BankAccount | None], reason: str) -> None:
+    """By account. With no new details, its enrollment ends."""
+    old = bank.enrolled(books, new.keys())
+    bank.end(books, [one.id for one in old.values()], books.now.date())
+    bank.add_accounts(books, [one for one in new.values() if one])
+    changes = [
+        Change(
+            trail.of_account(account), "bank draft", _in_words(old.get(account.id)), _in_words(new[account.id]), reason
+        )
+        for account in accounts.load(books, new.keys())
+    ]
+    settings.record_changes(books, changes)
+
+
 def replace_details(books: Books, account_id: int, new: BankAccount | None, reason: str = "") -> None:
-    """With no new details, the enrollment ends."""
-    old = bank.enrolled(books, [account_id]).get(account_id)
-    if old:
-        bank.end(books, [old.id], books.now.date())
-    if new:
-        bank.add_account(books, new)
-    subject = trail.of_account(accounts.one(books, account_id))
-    settings.record_changes(books, [Change(subject, "bank draft", _in_words(old), _in_words(new), reason)])
+    replace_all(books, {account_id: new}, reason)
 
 
 def enroll(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:

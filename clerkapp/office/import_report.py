@@ -38,6 +38,7 @@ class ImportReport:
     bad: list[Remark] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    may_show: set[str] = field(default_factory=set)  # in a file with a secret column: the cells known to be no secret
 
     @property
     def what_was_taken(self) -> str:

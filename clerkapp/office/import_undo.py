@@ -5,6 +5,7 @@ from datetime import date
 
 from clerkapp.formats.cells import Cells
 from clerkapp.office import service_orders, trail
+from clerkapp.office.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
 from clerkapp.office.import_rows import FILLED_IN
 from clerkapp.office.reversals import post_undoing, void_all
@@ -12,7 +13,7 @@ from clerkapp.rules.ledger import reversal_of, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, imports, ledger, loads, meters, old_use, prepaid
+from clerkapp.store import accounts, bank, imports, ledger, loads, meters, old_use, prepaid
 from clerkapp.store.books import Books
 
 Import = imports.Import
@@ -71,6 +72,8 @@ def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
         if a.end_date or a.id in with_history or standing(ledgers[a.id]) or sum(len(i.reads) for i in serving[a.id]) > 1
     ]
     _refuse_for(busy, "it has had reads, money, past use or a move since. Undo the later imports first")
+    enrolled = bank.enrolled(books, ids)
+    _refuse_for([f"account {a.number}" for a in found if a.id in enrolled], "it is on bank draft. End that first")
     accounts.withdraw(books, added, mark)
 
 
@@ -107,6 +110,8 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             )
         elif found.kind in ("reads", "registers", "intervals"):
             _undo_reads(books, added)
+        elif found.kind == "bank-accounts":
+            done += " " + undo_bank_accounts(books, added["bank_account"], why)
         elif found.kind == "riders":
             done += " Rebill any run that was priced with its values."
         else:

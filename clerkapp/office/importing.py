@@ -9,8 +9,9 @@ from clerkapp.formats import layouts
 from clerkapp.formats.cells import cents
 from clerkapp.formats.exports import Sheet
 from clerkapp.formats.grids import FileMapping
+from clerkapp.formats.masking import hide_numbers
 from clerkapp.formats.tables import Layout, Row, Table, read_table
-from clerkapp.office import import_rows, moving_in
+from clerkapp.office import bank_import, import_rows, moving_in
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
@@ -39,7 +40,12 @@ IMPORTERS: Mapping[str, Importer] = {
     "balances": Importer("opening balance", layouts.BALANCES, moving_in.take_balances),
     "deposits": Importer("deposit", layouts.DEPOSITS, moving_in.take_deposits),
     "usage": Importer("period", layouts.USAGE, moving_in.take_usage),
+    "bank-accounts": Importer("bank account", layouts.BANK_ACCOUNTS, bank_import.take_bank_accounts),
 }
+
+
+def title_of(kind: str) -> str:
+    return kind.replace("-", " ").capitalize()
 
 
 @contextmanager
@@ -98,21 +104,26 @@ def import_table(
     return report
 
 
+def shown(layout: Layout, column: str, text: str, report: ImportReport | None) -> str:
+    """A cell as the clerk may see it. A secret may be in the wrong column, so only a known number is left whole."""
+    if not layout.secret or (report and column != layout.secret and text.strip() in report.may_show):
+        return text
+    return hide_numbers(text)
+
+
 def bad_rows(kind: str, table: Table, report: ImportReport) -> Sheet:
     """Under our own headings, so that it imports with no mapping once it is mended."""
+    layout = IMPORTERS[kind].layout
     causes = {
         remark.line: f"Line {remark.line}{f', {remark.column}' * bool(remark.column)}: {remark.cause}"
         for remark in report.bad
     }
     rows = [row for row in table.rows if row.line in causes]
-    columns = [
-        c
-        for c in IMPORTERS[kind].layout.columns
-        if c in IMPORTERS[kind].layout.required or any(c in row.cells for row in rows)
-    ]
-    # Cells that ran past the headings stay past them, so that the row is refused until it is put right.
-    return Sheet(
-        "Bad rows",
-        ["problem", *columns],
-        [[causes[r.line], *(r.cells.get(c, "") for c in columns), *r.overflow] for r in rows],
-    )
+    columns = [c for c in layout.columns if c in layout.required or any(c in row.cells for row in rows)]
+
+    def cells_of(row: Row) -> list[str]:
+        own = [shown(layout, column, row.cells.get(column, ""), report) for column in columns]
+        # Cells that ran past the headings stay past them, so that the row is refused until it is put right.
+        return [causes[row.line], *own, *(shown(layout, "", text, report) for text in row.overflow)]
+
+    return Sheet("Bad rows", ["problem", *columns], [cells_of(row) for row in rows])

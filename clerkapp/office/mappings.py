@@ -1,14 +1,14 @@
 """Mappings: how to read one bank's or one meter system's files, guessed, corrected and saved by name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import msgspec
 
-from clerkapp.formats import tables
+from clerkapp.formats import layouts, tables
 from clerkapp.formats.cells import Cells, one_of, whole, words
 from clerkapp.formats.grids import FileMapping, Grid, Source, key_of, open_source
 from clerkapp.formats.tables import Table
@@ -17,7 +17,7 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
-from clerkapp.office.importing import IMPORTERS, import_table, naming
+from clerkapp.office.importing import IMPORTERS, import_table, naming, shown
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store import imports
@@ -42,6 +42,12 @@ class Trial(NamedTuple):
     table: Table | None = None
     report: ImportReport | None = None
     fault: str = ""
+
+
+class FileColumn(NamedTuple):
+    heading: str
+    read_as: str
+    first: Sequence[str]
 
 
 def saved(desk: Desk) -> list[Saved]:
@@ -128,7 +134,8 @@ def with_options(mapping: FileMapping, kind: str, form: Mapping[str, str]) -> Fi
         pairs = [part.partition("=") for part in text.split(";") if part.strip()]
         if not all(value.strip() for _, _, value in pairs):
             raise Refusal("write a column, = and its value, as in method = ach")
-        column = one_of(IMPORTERS[kind].layout.columns)
+        layout = IMPORTERS[kind].layout
+        column = one_of(tuple(name for name in layout.columns if name != layout.secret))
         return {column(name.strip().replace(" ", "_")): value.strip() for name, _, value in pairs}
 
     cells = Cells(form)
@@ -172,3 +179,18 @@ def try_import(
         )
     except Refusal as refusal:
         return mapping, trial._replace(fault=refusal.sentence())
+
+
+def first_cells(kind: str, mapping: FileMapping, trial: Trial, count: int) -> list[FileColumn]:
+    """Each of the file's columns, with its first few cells as the clerk may see them."""
+    if trial.grid is None:
+        return []
+    layout, read_as = IMPORTERS[kind].layout, {heading: name for name, heading in mapping.sources.items()}
+    if "bank_account" in tables.candidates(trial.grid, layouts.BANK_ACCOUNTS):  # whatever it is being tried as
+        layout = layouts.BANK_ACCOUNTS
+    columns = []
+    for place, heading in enumerate(trial.grid.headings):
+        name = read_as.get(heading, "")
+        texts = ["".join(cells[place : place + 1]) for _, cells in trial.grid.records[:count]]
+        columns.append(FileColumn(heading, name, [shown(layout, name, text, trial.report) for text in texts]))
+    return columns

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, exists, func, select, update
 
 from clerkapp.rules.banking import BankAccount, Originator
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import bank_account, bank_notice, bill, draft, draft_file, entry, promised_draft
 
 
@@ -61,8 +62,14 @@ def by_key(books: Books, keys: Collection[int]) -> dict[int, BankAccount]:
     return {one.id: one for one in _accounts(books, books.among(bank_account.c.id, keys))}
 
 
-def add_account(books: Books, new: BankAccount) -> None:
-    books.add(bank_account, [new[:-1]])
+def ever_given(books: Books, ids: Ids) -> list[BankAccount]:
+    """These accounts' details as their members gave them, ended or not, but for those of an undone import."""
+    as_given = bank_account.c.corrects_id.is_(None)
+    return _accounts(books, books.among(bank_account.c.account_id, ids), as_given, not_undone(bank_account))
+
+
+def add_accounts(books: Books, new: Sequence[BankAccount]) -> None:
+    books.add(bank_account, [one[:-1] for one in new])
 
 
 def end(books: Books, keys: Collection[int], day: date) -> None:
@@ -121,6 +128,13 @@ def undrafted_bills(books: Books, due: date) -> dict[int, int]:
     ever_enrolled = bill.c.account_id.in_(select(bank_account.c.account_id))
     which = (bill.c.due_date == due, bill.c.revision == 0, ever_enrolled, ~drawn)
     return dict(books.rows(select(bill.c.id, bill.c.last_entry_id).where(*which)))
+
+
+def with_a_promised_draft(books: Books, ids: Ids) -> set[int]:
+    """Those with a bill whose statement promised a draft, and which no standing file has drawn."""
+    drawn = exists().where(draft.c.bill_id == bill.c.id, draft.c.file_id.not_in(_CANCELED))
+    query = select(bill.c.account_id).join(promised_draft).where(books.among(bill.c.account_id, ids), ~drawn)
+    return {key for (key,) in books.rows(query)}
 
 
 def due_dates(books: Books, since: date) -> list[date]:

@@ -12,7 +12,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.schema import file_import, file_mapping, import_span, import_undone
 
 _TRACKED = (
-    *(schema.account, schema.entry, schema.interval_day, schema.member, schema.meter),
+    *(schema.account, schema.bank_account, schema.entry, schema.interval_day, schema.member, schema.meter),
     *(schema.old_use, schema.read, schema.receipt, schema.register_read, schema.rider_value),
     schema.service_before,
 )

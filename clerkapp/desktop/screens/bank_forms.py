@@ -79,11 +79,10 @@ def enroll(screen: Screen, page: AccountPage) -> None:
         Field("sec_code", "Held by", "choice", choices={"PPD": "A person (PPD)", "CCD": "A business (CCD)"}),
         Field("prenote", "Prove it with a prenote first", "flag"),
     ]
-    is_home = page.account.profile.revenue_class in ("residential", "seasonal")
     values = (
         page.bank._asdict()
         if page.bank
-        else {"holder": page.account.contact.name, "sec_code": "PPD" if is_home else "CCD"}
+        else {"holder": page.account.contact.name, "sec_code": bank_accounts.usual_sec_code(page.account)}
     )
     intro = "Keep the member's signed authorization on file. Drafts begin with the next statement that says so."
     edit(screen, page, "Bank draft", [Section("", fields)], values | {"prenote": True}, bank_accounts.enroll, intro)

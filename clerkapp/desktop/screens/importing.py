@@ -1,10 +1,8 @@
 """The import dialog: see how a file's columns were understood, correct that, and see what it would do."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -20,8 +18,8 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.grids import FileMapping
 from clerkapp.office import exports, importing, mappings
 from clerkapp.office.import_report import Remark
-from clerkapp.office.importing import IMPORTERS
-from clerkapp.office.mappings import Opened, Trial
+from clerkapp.office.importing import IMPORTERS, title_of
+from clerkapp.office.mappings import FileColumn, Opened, Trial
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
@@ -35,12 +33,6 @@ _REMARKS: list[Column[tuple[str, Remark]]] = [
 ]
 
 
-class FileColumn(NamedTuple):
-    heading: str
-    read_as: str
-    first: Sequence[str]
-
-
 def _in_row(place: int) -> Column[FileColumn]:
     return Column(
         f"Row {place + 1}", lambda column: "".join(column.first[place : place + 1]).replace("\n", ", "), "wide"
@@ -48,7 +40,7 @@ def _in_row(place: int) -> Column[FileColumn]:
 
 
 def import_file(screen: Screen, kind: str) -> None:
-    choose_file(screen, f"Import {kind}", TABLES, lambda path: open_import(screen, path, kind))
+    choose_file(screen, f"Import {title_of(kind).lower()}", TABLES, lambda path: open_import(screen, path, kind))
 
 
 def open_import(screen: Screen, path: Path, kind: str | None = None) -> None:
@@ -63,8 +55,8 @@ class ImportDialog(dialogs.Dialog):
         self._screen, self._opened, self._trial, self._is_filling = screen, opened, Trial(), False
         self._mapping, self._settled, self._is_first = opened.start.mapping, opened.start.mapping.sources, True
         self._kind, self._saved, self._read_as = QComboBox(), QComboBox(), QComboBox()
-        self._kind.addItems([kind.capitalize() for kind in IMPORTERS])
-        self._kind.setCurrentText(opened.start.kind.capitalize())
+        self._kind.addItems([title_of(kind) for kind in IMPORTERS])
+        self._kind.setCurrentText(title_of(opened.start.kind))
         self._saved.setMinimumContentsLength(24)
         self._read_as.setMinimumContentsLength(20)
         self._skip_bad, self._repeats = QCheckBox("Leave out the bad rows"), QCheckBox("Take repeated payments too")
@@ -93,7 +85,7 @@ class ImportDialog(dialogs.Dialog):
 
     @property
     def kind(self) -> str:
-        return self._kind.currentText().lower()
+        return list(IMPORTERS)[self._kind.currentIndex()]
 
     def _option_fields(self) -> list[Field]:
         source = self._opened.source
@@ -193,17 +185,9 @@ class ImportDialog(dialogs.Dialog):
         if found is None or not isValid(self):
             return
         self._mapping, self._trial = found
-        grid, _, report, fault = self._trial
-        read_as = {heading: name for name, heading in self._mapping.sources.items()}
-        first = [cells for _, cells in grid.records[:3]] if grid else []
+        _, _, report, fault = self._trial
         self._is_filling = True
-        self.columns.set_records(
-            [
-                FileColumn(h, read_as.get(h, ""), ["".join(cells[n : n + 1]) for cells in first])
-                for n, h in enumerate(grid.headings if grid else ())
-            ],
-            keep_place=True,
-        )
+        self.columns.set_records(mappings.first_cells(self.kind, self._mapping, self._trial, 3), keep_place=True)
         self._is_filling = False
         self._show_column()
         bad, skipped = (report.bad, report.skipped) if report else ([], [])

@@ -15,6 +15,7 @@ from clerkapp.desktop.widgets.files import choose_folder
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import import_undo
+from clerkapp.office.importing import title_of
 from clerkapp.office.moving_in_totals import ControlTotal, control_totals, print_control_totals, save_samples
 from clerkapp.rules.wording import counted
 
@@ -22,7 +23,7 @@ _IMPORTS: list[Column[import_undo.Import]] = [
     Column("Import", lambda one: one.id, "number"),
     Column("When", lambda one: one.entered_at),
     Column("By", lambda one: one.entered_by),
-    Column("Of", lambda one: one.kind.capitalize()),
+    Column("Of", lambda one: title_of(one.kind)),
     Column("File", lambda one: one.name, "wide"),
     Column("Rows", lambda one: one.taken, "number"),
     Column("Total", lambda one: one.total_cents, "money"),
@@ -92,10 +93,12 @@ class ImportsScreen(Screen):
 
     def _undo(self) -> None:
         if one := self.imports.current():
-            intro = (
-                f"All of {one.name}, {counted(one.taken, 'row')}. "
-                "Money is reversed, and the rest stays on record as withdrawn."
+            effect = (
+                "Their bank draft ends. A draft file that has already been written is not called back."
+                if one.kind == "bank-accounts"
+                else "Money is reversed, and the rest stays on record as withdrawn."
             )
+            intro = f"All of {one.name}, {counted(one.taken, 'row')}. {effect}"
             self.ask_then_run(
                 "Undo the import",
                 [REASON],
