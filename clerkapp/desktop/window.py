@@ -31,7 +31,7 @@ from clerkapp.office import exports, lookup, places, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
 from clerkapp.office.check import check
 from clerkapp.office.desk import Desk
-from clerkapp.office.importing import IMPORTERS
+from clerkapp.office.importing import IMPORTERS, title_of
 from clerkapp.office.this_pc import home, program_version
 
 # Each screen's module and class. It is loaded when first shown, so that starting is quick.
@@ -146,7 +146,7 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         imports, outgoing = file.addMenu("&Import"), file.addMenu("&Export")
         for kind in IMPORTERS:
-            add(imports, f"{kind.capitalize()}…", partial(self._import, kind))
+            add(imports, f"{title_of(kind)}…", partial(self._import, kind))
         for what in exports.EXPORTS:
             add(outgoing, f"{what.capitalize()}…", partial(self.shell.export, what, partial(exports.export, what=what)))
         add(file, "&Past imports", partial(self.go, "imports"))

@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
-from clerkapp.desktop.screens import bank_forms
+from clerkapp.desktop.screens import bank_forms, importing
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.shell import Shell
@@ -114,9 +114,15 @@ class BankScreen(Screen):
             lambda: choose_file(self, "Returns and changes", _NACHA, partial(read_answers, self)),
         )
         self.answers = _answer_list(shell, [read])
-        empty = "Nobody is enrolled. Open an account, and choose Plans, Bank draft."
+        empty = "Nobody is enrolled. Open an account and choose Plans, Bank draft; or import the old system's list."
+        bring = look.button("Import…", lambda: importing.import_file(self, "bank-accounts"))
         self.enrolled = Listing(
-            shell, "Enrolled", _ENROLLED, empty, choose=lambda one: shell.open_account(one.bank.account_id)
+            shell,
+            "Enrolled",
+            _ENROLLED,
+            empty,
+            choose=lambda one: shell.open_account(one.bank.account_id),
+            tools=[bring],
         )
         self.tabs, self._lists = QTabWidget(), list[QWidget]((self.planned, self.files, self.answers, self.enrolled))
         for name, listing in zip(
