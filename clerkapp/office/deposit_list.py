@@ -25,9 +25,10 @@ def _group_of(taken: Taken) -> str:
 
 
 def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
+    has_moves = any(share.moved_to for one in taken for share in one.shares)
     headings = (
-        Heading("Receipt", 5),
-        Heading("Account", 7),
+        Heading("Receipt", 5.5 if has_moves else 5),
+        Heading("Account", 16 if has_moves else 7),
         Heading("Name", 19),
         Heading("Method", 9),
         Heading("Reference", 9),

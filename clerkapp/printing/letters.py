@@ -37,6 +37,9 @@ def draw_receipt(pen: Pen, taken: Taken, letterhead: Letterhead, logo: bytes | N
         pen.text(LEFT, y, share.purpose, 10.5)
         pen.text(LEFT + 90, y, f"Account {share.account}, {share.name}", 10.5, within=370)
         pen.text(RIGHT, y, dollars(share.amount_cents), 10.5, right=True)
+        if moved := share.moved_to:
+            y += _ROW
+            pen.text(LEFT + 90, y, f"Since moved to account {moved.account}, {moved.name}", 10.5, bold=True, within=370)
     pen.rule(LEFT, RIGHT, y + 8)
     method = METHODS[receipt.method] + (f", {receipt.reference}" if receipt.reference else "")
     rows = [(f"Total received: {method}", receipt.amount_cents)]

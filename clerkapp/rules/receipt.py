@@ -1,7 +1,7 @@
 """A sum of money taken, and the accounts that it was shared among."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -35,12 +35,25 @@ class Receipt(NamedTuple):
         return (self.tendered_cents or self.amount_cents) - self.amount_cents
 
 
+class MovedTo(NamedTuple):
+    account_id: int
+    account: str
+    name: str
+
+
 class Share(NamedTuple):
+    """One account's part of a receipt, as it was keyed."""
+
     account_id: int
     account: str
     name: str
     amount_cents: int
     fund: Fund | None = None
+    moved_to: MovedTo | None = None  # where it stands after its last move, if that is another account
+
+    @property
+    def stands_on(self) -> int:
+        return self.moved_to.account_id if self.moved_to else self.account_id
 
     @property
     def purpose(self) -> str:
@@ -61,11 +74,17 @@ class Taken(NamedTuple):
 
     @property
     def accounts(self) -> str:
-        return ", ".join(dict.fromkeys(share.account for share in self.shares))
+        return _with_moves((s.account, s.moved_to.account if s.moved_to else s.account) for s in self.shares)
 
     @property
     def names(self) -> str:
-        return ", ".join(dict.fromkeys(share.name for share in self.shares))
+        return _with_moves((s.name, s.moved_to.name if s.moved_to else s.name) for s in self.shares)
+
+
+def _with_moves(keyed_and_now: Iterable[tuple[str, str]]) -> str:
+    """000101 (moved to 000103), 000102."""
+    words = [keyed if now == keyed else f"{keyed} (moved to {now})" for keyed, now in keyed_and_now]
+    return ", ".join(dict.fromkeys(words))
 
 
 def _passes_luhn(digits: str) -> bool:

@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from sqlalchemy import ColumnElement, exists, func, select
 
 from clerkapp.rules.calendar import DAY
-from clerkapp.rules.receipt import Receipt, Share, Taken
+from clerkapp.rules.receipt import MovedTo, Receipt, Share, Taken
 from clerkapp.store import accounts
 from clerkapp.store.books import Books
 from clerkapp.store.imports import brought_by_a_file, not_undone
@@ -15,6 +15,7 @@ from clerkapp.store.schema import account, entry, member, receipt, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
 AS_TAKEN = entry.c.link_id.is_(None)
+_IS_MONEY_IN = entry.c.kind.in_(("payment", "held"))
 
 
 def add(books: Books, receipts: Sequence[Receipt]) -> range:
@@ -40,21 +41,36 @@ def imported_between(books: Books, first: date, last: date) -> list[tuple[int, d
     )
 
 
-def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
-    """Newest first."""
-    shares = defaultdict(list)
+def _shares(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Share]]:
+    """By receipt. A payment that is moved or put back is posted again, linked to the entry whose place it takes."""
     query = select(
         receipt.c.number,
+        entry.c.id,
+        entry.c.link_id,
         account.c.id,
         account.c.number,
         accounts.NAME,
         entry.c.fund_cents - entry.c.amount_cents,
         entry.c.fund,
-    )
-    for row in books.rows(
-        query.select_from(receipt.join(entry).join(account).join(member)).where(AS_TAKEN, *which).order_by(entry.c.id)
-    ):
-        shares[row[0]].append(Share._make(row[1:]))
+    ).select_from(receipt.join(entry).join(account).join(member))
+    by_receipt: dict[int, list[Share]] = defaultdict(list)
+    places: dict[int, int] = {}  # of each entry's share, among those of its receipt
+    for number, entry_id, link_id, *columns in books.rows(query.where(_IS_MONEY_IN, *which).order_by(entry.c.id)):
+        shares, posted = by_receipt[number], Share(*columns)
+        if link_id is None:
+            places[entry_id] = len(shares)
+            shares.append(posted)
+            continue
+        place = places[entry_id] = places[link_id]
+        is_back = posted.account_id == shares[place].account_id
+        moved_to = None if is_back else MovedTo(posted.account_id, posted.account, posted.name)
+        shares[place] = shares[place]._replace(moved_to=moved_to)
+    return by_receipt
+
+
+def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
+    """Newest first."""
+    shares = _shares(books, *which)
     columns = (
         receipt.c.number,
         receipt.c.entered_by,

@@ -44,7 +44,7 @@ class ReceiptList(Listing[Taken]):
             name,
             _COLUMNS,
             empty,
-            choose=lambda taken: shell.open_account(taken.shares[0].account_id),
+            choose=lambda taken: shell.open_account(taken.shares[0].stands_on),
             tools=[*tools, *buttons],
         )
         self._screen = screen
