@@ -80,7 +80,9 @@ class BankAccount(NamedTuple):
 
     @property
     def status(self) -> str:
-        return "Its prenote has not gone" if self.ready_on is None else f"Ready from {spoken(self.ready_on)}"
+        if self.ready_on is None:
+            return "Its prenote has not gone"
+        return f"Ready from {spoken(max(self.ready_on, self.start))}"
 
     def is_ready_by(self, day: date) -> bool:
         return self.end is None and self.ready_on is not None and self.ready_on <= day

@@ -54,6 +54,7 @@ def test_blank_columns_take_their_defaults(ready):
 
 def test_with_no_prenote_even_a_bill_dated_before_today_is_drawn(ready, tmp_path):
     ready.bring("bank-accounts", DRAWN | {"bank_account": "0012-345"})
+    assert ready.page().bank.status == "Ready from Dec 21, 2026"
     ready.month(2, 2000)
     (entry,) = draw(ready, tmp_path / "d.ach")
     assert entry[:39] == "627" + "121042882" + "0012-345         " + "0000018200"
