@@ -1,11 +1,11 @@
-"""reverse, correct-read, rebill, exchange-meter and move-out."""
+"""reverse, correct-read, accept-use, rebill, exchange-meter and move-out."""
 
 from argparse import Namespace
 
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE
 from clerkapp.formats.cells import Cells
-from clerkapp.office import corrections, meter_changes, moves, rebilling, reversals
+from clerkapp.office import accepting, corrections, meter_changes, moves, rebilling, reversals
 from clerkapp.office.lookup import account_page
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid_enrolment import price_again
@@ -33,6 +33,17 @@ def correct_read(arguments: Namespace) -> int:
     print(f"Meter {arguments.meter} now reads {arguments.read} on {spoken(arguments.date)}.")
     if touched:
         print(f"Held until rebilled: {listed([account.number for account in touched])}.")
+    return DONE
+
+
+def accept_use(arguments: Namespace) -> int:
+    """Let an account's impossible use be billed, up to the read of one date."""
+    with desk_for(arguments) as desk:
+        accepted = accepting.accept_use(desk, find_account(desk, arguments.account), form_of(arguments))
+    for found in accepted:
+        print(f"Accepted {found.in_words}")
+    if not accepted:
+        print("That use has already been accepted.")
     return DONE
 
 
@@ -79,14 +90,15 @@ def add_commands(commands: Commands) -> None:
     runs = {
         "reverse": reverse,
         "correct-read": correct_read,
+        "accept-use": accept_use,
         "rebill": rebill,
         "exchange-meter": exchange_meter,
         "move-out": move_out,
     }
-    undo, read, again, swap, leave = parsers = [command(commands, name, run) for name, run in runs.items()]
+    undo, read, accept, again, swap, leave = parsers = [command(commands, name, run) for name, run in runs.items()]
     for parser in parsers:
         parser.add_argument("--date", type=iso_date, required=True, metavar="D")
-    for parser in (undo, read, again):
+    for parser in (undo, read, accept, again):
         parser.add_argument("--reason", required=True, metavar="TEXT")
 
     undo.add_argument("entry", type=count_from(0, 2**31 - 1), metavar="ENTRY_ID")
@@ -94,7 +106,8 @@ def add_commands(commands: Commands) -> None:
     undo.add_argument("--whole-receipt", action="store_true", help="take a check off every account that it covered")
 
     read.add_argument("meter", metavar="METER")
-    leave.add_argument("account", metavar="ACCOUNT")
+    for parser in (accept, leave):
+        parser.add_argument("account", metavar="ACCOUNT")
     for parser in (read, leave):
         parser.add_argument("--read", required=True, metavar="N")
         parser.add_argument("--kw", metavar="X")

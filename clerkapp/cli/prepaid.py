@@ -22,7 +22,11 @@ def prepaid(arguments: Namespace) -> int:
     for verb, listed in (("Disconnect", result.disconnected), ("Arm", result.armed)):
         for account in listed:
             print(f"{verb} {account.number} {account.contact.name}.")
-    for verb, reasons in (("Out of credit, and left on:", result.spared), ("Held", result.charges.held)):
+    for verb, reasons in (
+        ("Warning:", result.charges.passed_over),
+        ("Out of credit, and left on:", result.spared),
+        ("Held", result.charges.held),
+    ):
         for account, why in reasons:
             print(f"{verb} {account.number} {account.contact.name}. {why}")
     return HELD if result.charges.held else DONE

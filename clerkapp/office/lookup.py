@@ -9,6 +9,7 @@ from clerkapp.office import trail
 from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL
+from clerkapp.office.impossible_use import Doubts, doubts_of, holds
 from clerkapp.office.owed import Owed, owed_by
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.tariffs import load_rate_book
@@ -18,6 +19,7 @@ from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import MonthlyFee
 from clerkapp.rules.ledger import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
 from clerkapp.rules.owing import Owing
+from clerkapp.rules.possible_use import IMPOSSIBLE
 from clerkapp.rules.protections import Protection, why_protected
 from clerkapp.rules.statement import Bill, use_by_month
 from clerkapp.rules.tariff import Version
@@ -76,6 +78,7 @@ class AccountPage(NamedTuple):
     unpaid_cents: dict[int, int]  # by bill
     installations: Sequence[Installation]
     reads: Sequence[ReadRecord]
+    doubts: Doubts
     monthly_fees: Sequence[MonthlyFee]
     use_by_month: Sequence[tuple[date, Decimal]]
     has_been_prepaid: bool
@@ -101,6 +104,10 @@ class AccountPage(NamedTuple):
 def held_accounts(books: Books, ids: Ids = None) -> dict[int, str]:
     """Those that a run held and has not billed since, and those that wait for a rebill now."""
     held = {key: why for key, why in bills.still_held(books, ids).items() if why != WAITS_FOR_REBILL}
+    # Impossible use is looked at afresh, because it may have been accepted or corrected since the run.
+    doubted = {key for key, why in held.items() if why.startswith(IMPOSSIBLE)}
+    held = {key: why for key, why in held.items() if key not in doubted}
+    held |= holds(books, doubted | prepaid.left_unsettled(books, ids))
     return held | dict.fromkeys(rebills.flagged(books, ids), WAITS_FOR_REBILL)
 
 
@@ -153,6 +160,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             unpaid_cents={bill.id: owing.unpaid_cents(bill.id) for bill in issued if not bill.revision},
             installations=meters.serving(books, [account_id])[account_id],
             reads=meters.read_records(books, account_id),
+            doubts=doubts_of(books, account),
             monthly_fees=fees.monthly(books, [account_id])[account_id],
             use_by_month=use_by_month(sorted([*uses, *prepaid.past_use(books, [account_id])[account_id]])),
             has_been_prepaid=bool(prepaid.stints(books, [account_id])),

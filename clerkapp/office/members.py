@@ -141,12 +141,14 @@ class Intake:
             raise Refusal(f"meter {new.meter.number} was installed on {spoken(installed.start)}", "start_date")
         if new.meter.multiplier != installed.meter.multiplier:
             raise Refusal(f"meter {new.meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
-        _must_agree(books, meter_id, day, records.must_fit_dials(new.start_read, installed.meter, "start_read"))
+        start_read = records.must_fit_dials(new.start_read, installed.meter, "start_read")
+        is_on_record = _must_agree(books, meter_id, day, start_read)
         earlier = [
             read for (_, when), read in meters.reads_since(books, [meter_id], installed.start).items() if when < day
         ]
         if (
-            (last := max(earlier, default=None))
+            not is_on_record
+            and (last := max(earlier, default=None))
             and not last.estimated
             and advance(last.reading, new.start_read, installed.meter.dials) is None
         ):

@@ -13,9 +13,11 @@ from clerkapp.office.members import spare_meter
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.possible_use import Limit, without_strays
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Installation, Read, advance, on_dials
-from clerkapp.store import accounts, bills, meters, prepaid, search
+from clerkapp.store import accounts, bills, meters, prepaid, search, settings
 from clerkapp.store.books import Books
 
 MOVE_OUT, _EXCHANGE = "Move-out", "Exchange"
@@ -30,6 +32,19 @@ def withdraw_closing_read(books: Books, account: Account, meter_id: int, day: da
     )
     if day > account.billed_through and any(record.reason in (MOVE_OUT, _EXCHANGE) for record in taken):
         meters.withdraw_reads(books, [(meter_id, day)])
+
+
+def _must_not_fall(books: Books, account: Account, installed: Installation, read: Read, field: str) -> None:
+    """Against the last true read that this one does not show to be a stray."""
+    limit = Limit(account.terms, settings.load(books, Policy).possible_kwh_per_kva)
+    with_it = installed._replace(reads=[*(old for old in installed.reads if old.date < read.date), read])
+    earlier = without_strays(with_it, account.billed_through, read.date, limit).reads[:-1]
+    previous, dials = next((old for old in reversed(earlier) if not old.estimated), earlier[0]), installed.meter.dials
+    if advance(previous.reading, read.reading, dials) is None:
+        raise Refusal(
+            f"{read.reading} is lower than the read of {on_dials(previous.reading, dials)} on {spoken(previous.date)}",
+            field,
+        )
 
 
 def take_closing_read(
@@ -72,12 +87,7 @@ def take_closing_read(
                 field,
             )
         return installed, reading
-    earlier = [old for old in installed.reads if old.date < day]
-    previous = next((old for old in reversed(earlier) if not old.estimated), earlier[0])
-    if advance(previous.reading, reading, dials) is None:
-        raise Refusal(
-            f"{reading} is lower than the read of {on_dials(previous.reading, dials)} on {spoken(previous.date)}", field
-        )
+    _must_not_fall(books, account, installed, read, field)
     if (
         read.kw is None
         and load_rate_book(books).terms_of_rate(account.terms_on(day).rate, day).bills_demand

@@ -12,6 +12,7 @@ from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.possible_use import Limit, excesses, without_strays
 from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
@@ -30,6 +31,7 @@ class PrepaidAccount(NamedTuple):
     protected: str
     is_low: bool
     needs_notice: bool
+    has_impossible_use: bool
 
     @property
     def days_left(self) -> int | None:
@@ -44,7 +46,7 @@ class Overview(NamedTuple):
 def overview_in(books: Books, day: date) -> Overview:
     """Those who run out soonest come first."""
     stints = {stint.account_id: stint for stint in prepaid.unsettled(books) if stint.end is None}
-    last_run, low = prepaid.last_run(books), settings.load(books, Policy).low_credit_cents
+    last_run, policy = prepaid.last_run(books), settings.load(books, Policy)
     since, ids = (last_run or day) - timedelta(_AVERAGED_DAYS), stints.keys()
     balances, debts, recent = (
         ledger.balances(books, ids),
@@ -56,7 +58,9 @@ def overview_in(books: Books, day: date) -> Overview:
     for account in accounts.load(books, ids):
         key, credit = account.id, -balances[account.id]
         days = (stints[key].charged_through - max(since, stints[key].start)).days
-        is_low = credit < low and account.service != "off"
+        is_low = credit < policy.low_credit_cents and account.service != "off"
+        start, limit = stints[key].start, Limit(account.terms, policy.possible_kwh_per_kva)
+        screened = [without_strays(installed, start, day, limit) for installed in serving[key]]
         found.append(
             PrepaidAccount(
                 *(
@@ -70,6 +74,7 @@ def overview_in(books: Books, day: date) -> Overview:
                     why_protected(protections, key, day) or "",
                     is_low,
                     is_low and (key not in noticed or noticed[key] < paid.get(key, date.min)),
+                    any(excesses(screened, start, day, limit)),
                 ),
             )
         )

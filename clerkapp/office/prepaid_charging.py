@@ -9,9 +9,11 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Facts
 from clerkapp.rules.ledger import Entry
-from clerkapp.rules.prepaid import Charged, Metered, charge_days, meter_days
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.possible_use import IMPOSSIBLE, Limit
+from clerkapp.rules.prepaid import Charged, Metered, charge_days, meter_days, newly_passed_over
 from clerkapp.rules.refusal import Held
-from clerkapp.store import accounts, fees, ledger, meters, prepaid, tariffs
+from clerkapp.store import accounts, fees, ledger, meters, prepaid, settings, tariffs
 from clerkapp.store.books import Books, Ids
 
 
@@ -19,6 +21,12 @@ class Charges(NamedTuple):
     entries: Sequence[Entry]
     metered: Sequence[tuple[Account, Metered]]  # the accounts that are on prepaid now, and have had a day of it
     held: Sequence[tuple[Account, str]]
+    passed_over: Sequence[tuple[Account, str]]
+
+    @property
+    def faults(self) -> list[str]:
+        """The reasons for holding, other than impossible use, which a clerk can accept later."""
+        return [why for _, why in self.held if not why.startswith(IMPOSSIBLE)]
 
 
 def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
@@ -33,12 +41,12 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     reopened = {s.account_id for s in stints if s.open_from and s.open_from < found[s.account_id].billed_through}
     serving = meters.serving(books, found.keys() - reopened) | meters.serving(books, reopened, all_reads=True)
     done: list[Charged] = []
-    current, held, read_from = [], [], []
+    current, held, read_from, passed_over = [], [], [], []
+    kwh_per_kva = settings.load(books, Policy).possible_kwh_per_kva
     for stint in desk.each("Charging prepaid days", stints):
         account = found[stint.account_id]
-        metered = meter_days(
-            serving[account.id], stint.start, min(max(day, stint.charged_through), stint.end or date.max)
-        )
+        through = min(max(day, stint.charged_through), stint.end or date.max)
+        metered = meter_days(serving[account.id], stint.start, through, Limit(account.terms, kwh_per_kva))
         try:
             charged = charge_days(
                 Facts(account, serving[account.id], monthly[account.id]), stint, priced[stint.id], metered, day, book
@@ -47,6 +55,8 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
             held.append((account, str(cause)))
             continue
         done.append(charged)
+        if metered.passed_over:
+            passed_over += [(account, words) for words in newly_passed_over(metered, stint, priced[stint.id])]
         if metered.fault:
             held.append((account, metered.fault))
         if stint.end is None and stint.start < charged.stint.charged_through:
@@ -58,4 +68,4 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     prepaid.save(books, [(charged.stint, charged.months) for charged in done])
     prepaid.set_billing_from(books, read_from)
     tariffs.mark_billed(books, {(version.code, version.effective) for charged in done for version in charged.versions})
-    return Charges(entries, current, held)
+    return Charges(entries, current, held, passed_over)

@@ -15,7 +15,7 @@ from clerkapp.office.facts import load_facts
 from clerkapp.office.qualifying import open_kva
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
-from clerkapp.rules.bill import Charges, Facts, charges_for
+from clerkapp.rules.bill import Charges, Facts, charges_as_read, charges_for
 from clerkapp.rules.calendar import DAY, add_months, days_between
 from clerkapp.rules.eligibility import Applicant, why_not
 from clerkapp.rules.lines import Line, total_cents
@@ -60,7 +60,7 @@ def quote(
     facts, priced = Facts(account, [Installation(0, 0, start, None, meter, reads, days)]), always(book, versions)
     try:
         # Riders go by each month's last day, so that next month's value does not reach back.
-        return [charges_for(facts, own[0], own[-1] + DAY, own[-1], priced, Policy()) for own in months]
+        return [charges_as_read(facts, own[0], own[-1] + DAY, own[-1], priced, Policy()) for own in months]
     except Held as cause:
         raise Refusal(str(cause)) from None
 
@@ -106,7 +106,10 @@ def lines_on(facts: Facts, uses: Sequence[PastUse], book: RateBook, policy: Poli
     on_rate = facts._replace(
         account=facts.account._replace(terms=tuple(terms._replace(rate=code) for terms in facts.account.terms))
     )
-    return [line for use in uses for line in charges_for(on_rate, use.start, use.end, use.end, book, policy).lines]
+    lines: list[Line] = []
+    for use in uses:
+        lines += charges_for(on_rate, use.start, use.end, use.end, book, policy, billed_kwh=use.kwh).lines
+    return lines
 
 
 def compare_rates(desk: Desk, account_id: int) -> tuple[list[PastUse], list[Comparison]]:

@@ -12,8 +12,9 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import is_due_a_bill
 from clerkapp.rules.calendar import add_months, spoken
-from clerkapp.rules.money import trimmed
+from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.possible_use import Limit, excess, without_strays
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.statement import CHART_MONTHS
 from clerkapp.rules.unusual import PastUse, unusual_use
@@ -35,7 +36,7 @@ class Stop(NamedTuple):
     """One line of the reading sheet."""
 
     account: Account
-    meter: Meter
+    installed: Installation
     needs_kw: bool
     is_due: bool
     previous: Read
@@ -44,25 +45,45 @@ class Stop(NamedTuple):
     history: Sequence[PastUse]
     policy: Policy
 
+    @property
+    def meter(self) -> Meter:
+        return self.installed.meter
+
+    def _with(self, read: Read, limit: Limit) -> Installation:
+        """The meter as it would be with this read on the line, less any strays."""
+        others = [old for old in self.installed.reads if old != self.present and old.date != read.date]
+        reads = sorted([*others, read], key=lambda one: one.date)
+        return without_strays(self.installed._replace(reads=reads), date.min, date.max, limit)
+
     def verdict(self, read: Read | None) -> Verdict:
         if read is None:
             return Verdict(note="It has an unbilled read of another date." if self.is_read else "")
-        turned = advance(self.previous.reading, read.reading, self.meter.dials)
-        if turned is None and self.previous.estimated and not read.estimated:
+        limit, previous = Limit(self.account.terms, self.policy.possible_kwh_per_kva), self.previous
+        installed = self._with(read, limit)
+        if read in installed.passed_over:
+            return Verdict(note="Passed over: the reads on both sides of it agree.", is_odd=True)
+        if previous in installed.passed_over:
+            previous = max(old for old in installed.reads if old.date < previous.date)
+        turned = advance(previous.reading, read.reading, self.meter.dials)
+        if turned is None and previous.estimated and not read.estimated:
             return Verdict(note="Below the last estimate, which the bill run will true up.")
         if turned is None:
             return Verdict(note="Lower than the last read. The account will be held.", is_odd=True)
         kwh = trimmed(turned * self.meter.multiplier)
+        if read.date > previous.date and (found := excess(installed, previous, read, limit)):
+            return Verdict(kwh, f"Impossible on {figure(found.kva)} kVA. The account will be held.", True)
         if self.needs_kw and read.kw is None:
             return Verdict(kwh, "Needs a kW read, or the account will be held.", True)
-        use = PastUse(self.previous.date, read.date, kwh)
-        if read.date > self.previous.date and (
+        if (read.date, kwh) in installed.accepted:
+            return Verdict(kwh, "This use has been accepted.")
+        use = PastUse(previous.date, read.date, kwh)
+        if read.date > previous.date and (
             odd := unusual_use(use, self.history, self.policy, self.account.terms_on(read.date).kva)
         ):
             return Verdict(kwh, f"Checked. {odd}" if read.checked else odd, not read.checked)
         return Verdict(
             kwh,
-            "Estimated." if read.estimated else "Rolled over." if read.reading < self.previous.reading else "",
+            "Estimated." if read.estimated else "Rolled over." if read.reading < previous.reading else "",
         )
 
 
@@ -88,7 +109,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
         due = is_due_a_bill(account, last.bill_date if last else None, day)
         stops.append(
             Stop(
-                *(account, installed.meter, version.bills_demand, due, previous, present),
+                *(account, installed, version.bills_demand, due, previous, present),
                 *(is_read, history[account.id], policy),
             )
         )

@@ -97,7 +97,8 @@ def corrections_to(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) 
                 min(before.end, account.end_date or before.end),
                 before.bill_date,
                 book,
-                policies[before.first_id],
+                replace(policies[before.first_id], possible_kwh_per_kva=policy.possible_kwh_per_kva),
+                billed_kwh=before.kwh,
             )
         except Held as cause:
             raise Refusal(

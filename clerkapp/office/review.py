@@ -13,6 +13,7 @@ from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.possible_use import passed_over_in_words
 from clerkapp.rules.tariff import RateBook
 from clerkapp.rules.unusual import unusual_rider_value
 from clerkapp.rules.wording import counted
@@ -93,6 +94,9 @@ def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[s
     bill, days = draft.bill, (draft.bill.end - draft.bill.start).days
     if draft.warning:
         yield draft.warning
+    for use in bill.statement.meters:
+        for day, reading in use.passed_over:
+            yield passed_over_in_words(use.meter, day, reading)
     if draft.last and not policy.is_whole_month(days) and bill.end != draft.account.end_date:
         yield f"The period is {counted(days, 'day')}, from {spoken(bill.start)} to {spoken(bill.end)}."
     if (plan.bill_date - bill.end).days >= policy.shortest_month_days:

@@ -14,6 +14,7 @@ from clerkapp.rules.fees import MonthlyFee, fee_lines
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.possible_use import Limit, excesses, is_as_billed, without_strays
 from clerkapp.rules.pricing import price
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariff import RateBook, Version
@@ -21,6 +22,7 @@ from clerkapp.rules.time_of_use import ByPeriod, by_period
 from clerkapp.rules.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
 
 PASS_OVER_DAYS = 20
+_USUAL = Policy()
 
 
 class Facts(NamedTuple):
@@ -55,16 +57,41 @@ def is_due_a_bill(account: Account, last_bill_date: date | None, day: date) -> b
     return (day - last_bill_date).days >= (0 if is_final else PASS_OVER_DAYS)
 
 
-def closing_date(facts: Facts, billed_through: date, bill_date: date) -> date:
-    """The date of the latest read that the bill may use."""
+def _screened(facts: Facts, start: date, end: date, policy: Policy) -> list[Installation]:
+    limit = Limit(facts.account.terms, policy.possible_kwh_per_kva)
+    return [without_strays(installed, start, end, limit) for installed in facts.installations]
+
+
+def closing_date(facts: Facts, billed_through: date, bill_date: date, policy: Policy = _USUAL) -> date:
+    """The date of the latest read that the bill may use. A read after the bill date may show that one is a stray."""
     dates = read_dates(facts.installations, billed_through, min(bill_date, facts.account.end_date or bill_date))
     if not dates:
         meter = facts.installations[-1].meter.number
         raise Held(f"No new read: meter {meter} has not been read since {spoken(billed_through)}.")
-    return dates[-1]
+    return (read_dates(_screened(facts, billed_through, date.max, policy), billed_through, dates[-1]) or dates)[-1]
 
 
-def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
+def charges_for(
+    facts: Facts,
+    start: date,
+    end: date,
+    bill_date: date,
+    book: RateBook,
+    policy: Policy,
+    *,
+    billed_kwh: Decimal | None = None,
+) -> Charges:
+    """Stray reads are passed over. Impossible use is held, unless it comes to what was already billed for the span."""
+    screened = _screened(facts, start, end, policy)
+    limit = Limit(facts.account.terms, policy.possible_kwh_per_kva)
+    for found in excesses(screened, start, end, limit):
+        if not is_as_billed(screened, start, end, billed_kwh):
+            raise Held(found.why_held)
+    return charges_as_read(facts._replace(installations=screened), start, end, bill_date, book, policy)
+
+
+def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
+    """With every read taken at its word."""
     account = facts.account
     months = months_marked_off([start, *read_dates(facts.installations, start, end - DAY), end], policy)
     lines: list[Line] = []
@@ -75,6 +102,7 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
         usage = measure(facts.installations, first, last)
         parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
         month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
+        has_ratchet = any(part.version.ratchet for part in parts)
         priced = price(
             Period(
                 usage,
@@ -83,7 +111,7 @@ def charges_for(facts: Facts, start: date, end: date, bill_date: date, book: Rat
                 account.profile,
                 fee_lines(facts.monthly_fees, usage, month_days),
                 book.municipal_tax(account.location.municipality, bill_date),
-                past_peaks(facts.installations, first) if any(part.version.ratchet for part in parts) else (),
+                past_peaks(_screened(facts, date.min, first, policy), first) if has_ratchet else (),
             )
         )
         if len(months) > 1 or len(parts) > 1:

@@ -14,10 +14,11 @@ from clerkapp.rules.fees import fee_lines
 from clerkapp.rules.ledger import Entry, postings_between
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, figure, trimmed
+from clerkapp.rules.possible_use import Limit, excess, passed_over_in_words, reads_that_count, without_strays
 from clerkapp.rules.pricing import price
 from clerkapp.rules.sales import sales_between, sales_of
 from clerkapp.rules.tariff import RateBook, Version
-from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words
+from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words, on_dials
 
 # A day's share of an uneven spread is cut off far out, and a sum of shares is rounded up less far out. So shares that
 # make a whole number add up to it exactly, and an exact half cent never falls just short.
@@ -51,6 +52,7 @@ class Month(NamedTuple):
 class Metered(NamedTuple):
     daily_kwh: Mapping[date, Decimal]
     true_reads: Sequence[date]
+    passed_over: Mapping[date, str]  # each stray read, in words
     fault: str = ""
 
 
@@ -65,26 +67,44 @@ def _total(shares: Sequence[Decimal | None]) -> Decimal:
     return trimmed(sum(filter(None, shares), ZERO).quantize(_SUM, ROUND_UP))
 
 
-def meter_days(installations: Sequence[Installation], start: date, through: date) -> Metered:
-    """Each day's use, spread evenly between reads. An estimate counts only until a true read follows it."""
+def meter_days(installations: Sequence[Installation], start: date, through: date, limit: Limit) -> Metered:
+    """Each day's use, spread evenly between reads, as far as the first read that falls or is impossible."""
     daily: dict[date, Decimal] = {}
     true_reads: list[date] = []
-    for installed in installations:
-        reads = [read for read in installed.reads if start <= read.date <= through]
+    passed_over: dict[date, str] = {}
+    for as_read in installations:
+        installed = without_strays(as_read, start, through, limit)
+        reads, meter = reads_that_count(installed, start, through), installed.meter
         if not reads:
             continue
-        last_true = max((read.date for read in reads if not read.estimated), default=date.min)
-        reads = [read for read in reads if read is reads[0] or not read.estimated or read.date > last_true]
+        for stray in installed.passed_over:
+            passed_over[stray.date] = passed_over_in_words(
+                meter.number, stray.date, on_dials(stray.reading, meter.dials)
+            )
         true_reads.append(reads[0].date)
         for before, after in pairwise(reads):
-            turned = advance(before.reading, after.reading, installed.meter.dials)
+            turned = advance(before.reading, after.reading, meter.dials)
             if turned is None:
-                return Metered(daily, true_reads, fall_in_words(installed.meter, before, after))
-            share = (turned * installed.meter.multiplier / (after.date - before.date).days).quantize(_SHARE, ROUND_DOWN)
+                return Metered(daily, true_reads, passed_over, fall_in_words(meter, before, after))
+            if found := excess(installed, before, after, limit):
+                return Metered(daily, true_reads, passed_over, found.why_held)
+            share = (turned * meter.multiplier / (after.date - before.date).days).quantize(_SHARE, ROUND_DOWN)
             daily.update(dict.fromkeys(days_between(before.date, after.date), share))
             if not after.estimated:
                 true_reads.append(after.date)
-    return Metered(daily, true_reads)
+    return Metered(daily, true_reads, passed_over)
+
+
+def newly_passed_over(metered: Metered, stint: Stint, priced: Mapping[date, Month]) -> list[str]:
+    """A stray is named by the run that first charges its day, and not by every run of the month."""
+    charged: dict[date, Decimal | None] = {}
+    for month in priced.values():
+        charged.update(zip(days_between(month.start, month.end), month.daily_kwh, strict=True))
+    return [
+        words
+        for day, words in metered.passed_over.items()
+        if day >= (stint.open_from or day) and charged.get(day) != metered.daily_kwh.get(day)
+    ]
 
 
 def month_so_far(

@@ -1,6 +1,6 @@
 """From meter reads to kWh and kW. A read dated D is taken at the start of day D."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -60,6 +60,8 @@ class Installation(NamedTuple):
     reads: Sequence[Read] = ()
     days: Mapping[date, DayLoad] = {}
     registers: Mapping[tuple[date, str], Register] = {}
+    accepted: Collection[tuple[date, Decimal]] = ()  # impossible use that may be billed: its closing date and its kWh
+    passed_over: Sequence[Read] = ()  # strays that have been taken out of `reads`
 
     def covers(self, day: date) -> bool:
         return self.start <= day and (self.end is None or day <= self.end)
@@ -78,6 +80,7 @@ class MeterUse:
     kw: Decimal | None = None
     power_factor: Decimal | None = None
     leading: bool = False
+    passed_over: tuple[tuple[date, str], ...] = ()
 
 
 class Usage(NamedTuple):
@@ -149,6 +152,7 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
         peak.kw * meter.multiplier if peak and peak.kw is not None else None,
         peak.power_factor if peak else None,
         peak.leading if peak else False,
+        tuple((r.date, on_dials(r.reading, meter.dials)) for r in installation.passed_over if start < r.date < end),
     )
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
@@ -11,7 +12,7 @@ from clerkapp.rules.usage import Installation, Meter, Read
 from clerkapp.store import prepaid
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.imports import not_undone
-from clerkapp.store.schema import account, bill, installation, meter, read
+from clerkapp.store.schema import accepted_use, account, bill, installation, meter, read
 
 _READ = (
     read.c.date,
@@ -64,8 +65,21 @@ class ReadRecord(NamedTuple):
     entered_at: datetime
 
 
-def _installation(row: Sequence[Any], reads: Sequence[Read] = ()) -> Installation:
-    return Installation(row[0], row[1], row[2], row[3], Meter._make(row[4:9]), reads)
+def _installation(
+    row: Sequence[Any], reads: Sequence[Read] = (), accepted: Collection[tuple[date, Decimal]] = ()
+) -> Installation:
+    return Installation(row[0], row[1], row[2], row[3], Meter._make(row[4:9]), reads, accepted=accepted)
+
+
+def _accepted(books: Books) -> dict[int, set[tuple[date, Decimal]]]:
+    found = defaultdict(set)
+    for meter_id, day, kwh in books.rows(select(accepted_use.c.meter_id, accepted_use.c.date, accepted_use.c.kwh)):
+        found[meter_id].add((day, kwh))
+    return found
+
+
+def accept_use(books: Books, meter_id: int, day: date, kwh: Decimal, reason: str) -> None:
+    books.add(accepted_use, [(meter_id, day, kwh, reason)])
 
 
 def _reads_of_accounts(books: Books, ids: Ids, since: ColumnElement[date], *columns: Any) -> Select[Any]:
@@ -96,9 +110,10 @@ def serving(books: Books, ids: Ids = None, *, all_reads: bool = False) -> dict[i
         .where(books.among(account.c.id, ids))
         .order_by(installation.c.start_date, installation.c.id)
     )
-    found = defaultdict(list)
+    found, accepted = defaultdict(list), _accepted(books)
     for row in books.rows(query):
-        found[row[9]].append(_installation(row, sorted(reads[row[9], row[0]], key=lambda r: r.date)))
+        in_order = sorted(reads[row[9], row[0]], key=lambda r: r.date)
+        found[row[9]].append(_installation(row, in_order, accepted.get(row[1], ())))
     return found
 
 

@@ -141,3 +141,9 @@ def last_run(books: Books) -> date | None:
 
 def add_run(books: Books, day: date) -> None:
     books.add(prepaid_run, [(day,)])
+
+
+def left_unsettled(books: Books, ids: Ids) -> set[int]:
+    """Accounts that have left prepaid service with days still to be priced."""
+    which = (books.among(stint.c.account_id, ids), stint.c.open_from.is_not(None), stint.c.end_date.is_not(None))
+    return {one.account_id for one in _stints(books, *which)}

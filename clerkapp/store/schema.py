@@ -221,7 +221,7 @@ read = Table(
     ),
 )
 
-# Impossible use that a clerk has accepted: up to this many kWh, ending at the meter's read of this date.
+# Impossible use that a clerk has accepted: just this many kWh, ending at the meter's read of this date.
 accepted_use = Table(
     "accepted_use",
     metadata,

@@ -66,3 +66,15 @@ def test_exchange_meter_and_move_out(clerkapp, billed):
     assert "Posted 1 bill" in clerkapp("bill", "--date", "2026-02-15", "--account", "101").out
     assert billed.export("bills")[1]["kwh"] == "730"
     assert len(billed.export("held")) == 3
+
+
+def test_accept_use(clerkapp, office):
+    office.account(start_read=6000)
+    office.read("2026-02-01", 60632)
+    held = clerkapp("bill", "--date", "2026-02-03")
+    assert held.code == 3 and "Impossible use: 54,632 kWh" in held.out
+    assert clerkapp("accept-use", "1", "--date", "2026-02-02", "--reason", "Read again").code == 1
+    words = ["accept-use", "1", "--date", "2026-02-01", "--reason", "Read again"]
+    assert clerkapp(*words).out.startswith("Accepted 54,632 kWh in 31 days on 15 kVA.")
+    assert (clerkapp(*words).code, clerkapp("bill", "--date", "2026-02-03").code) == (0, 0)
+    assert office.totals() == ["6644.65"]

@@ -115,9 +115,9 @@ def test_intervals_that_disagree_with_the_read_hold_the_account_until_they_are_u
 
 
 def test_a_read_far_above_the_intervals_is_held(timed):
-    timed.read("2026-07-01", 4900)
+    timed.read("2026-07-01", 1200)
     attach(timed, "2026-06-01", [1] * 720)
-    assert timed.bill("2026-07-03").held[0][1] == "The interval data comes to 720 kWh, but the reads to 5,000."
+    assert timed.bill("2026-07-03").held[0][1] == "The interval data comes to 720 kWh, but the reads to 1,300."
 
 
 def test_the_last_days_peak_counts_when_its_read_was_already_there(office):

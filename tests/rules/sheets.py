@@ -5,7 +5,7 @@ from decimal import Decimal
 from clerkapp.formats.tariff_form import locate, parts_of, version_from
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
-from clerkapp.rules.bill import Facts, charges_for
+from clerkapp.rules.bill import Facts, charges_as_read
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
@@ -44,7 +44,7 @@ def priced(
     }
     book = RateBook({code: versions}, values, {"fairmead": [municipal]} if municipal else {})
     facts = Facts(account, [Installation(1, 1, start, None, Meter("M", dials=8), reads)])
-    return charges_for(facts, start, end, day(bill_date) if bill_date else end, book, policy or Policy())
+    return charges_as_read(facts, start, end, day(bill_date) if bill_date else end, book, policy or Policy())
 
 
 def amounts(charges, skip_zero=False):

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from clerkapp.desktop.screens import (
+    accept_use,
     account_forms,
     account_lists,
     account_money,
@@ -26,9 +27,17 @@ from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office import notes, statements
 from clerkapp.office.lookup import AccountPage, LedgerRow, Note, account_page
+from clerkapp.rules.possible_use import IMPOSSIBLE
 from clerkapp.rules.statement import Bill
 
 Row = TypeVar("Row")
+
+
+def _why_held(page: AccountPage) -> list[str]:
+    reasons = [f"Held. {found.why_held} Both are under Reads." for found in page.doubts.impossible[:1]]
+    if page.held and not page.held.startswith(IMPOSSIBLE):
+        reasons.append(f"Held. {page.held}{' Under Bills, choose Rebill.' if page.rebill_reason else ''}")
+    return reasons
 
 
 class AccountScreen(Screen):
@@ -181,7 +190,8 @@ class AccountScreen(Screen):
             "Correct the read…",
             self._on_row(lambda: self.reads, lambda row: account_service.correct_read(self, self.page, row)),
         )
-        self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "", tools=[correct])
+        self._accept = look.button(accept_use.BUTTON, lambda: accept_use.accept_use(self, self.page.account.id))
+        self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "", tools=[correct, self._accept])
         look.add_tab(self.tabs, "&Reads", look.row(self.reads), self.reads)
 
         self.installations = Listing(
@@ -228,9 +238,9 @@ class AccountScreen(Screen):
         self.page = page
         self._title.setText(f"{page.account.number}  {page.account.contact.name}")
         self.summary.show_page(page)
-        held = f"Held. {page.held}{' Under Bills, choose Rebill.' if page.rebill_reason else ''}"
         alerts = [" ".join(note.text.splitlines()) for note in page.notes if note.is_alert]
-        self.standing.say("\n".join([held] * bool(page.held) + alerts), "warning")
+        self.standing.say("\n".join([*_why_held(page), *alerts]), "warning")
+        self._accept.setEnabled(bool(page.doubts.impossible))
         self.ledger.set_records(page.ledger[::-1])
         self.bills.set_records(page.bills[::-1])
         self.reads.set_records(page.reads[::-1])

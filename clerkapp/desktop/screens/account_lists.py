@@ -127,8 +127,12 @@ def reads(page: Page) -> list[Column[ReadRecord]]:
             if page().account.is_prepaid
             else "Not yet billed"
         )
+        key, doubts = (record.meter_id, record.read.date), page().doubts
+        impossible = {(found.installed.meter_id, found.after.date) for found in doubts.impossible}
         return _ticked(
             (True, state),
+            (record.stands and key in impossible, "impossible use"),
+            (record.stands and key in doubts.passed_over, "passed over"),
             (record.read.estimated, "estimated"),
             (record.read.checked, "checked"),
             (record.reason, record.reason),

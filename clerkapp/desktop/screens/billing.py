@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
-from clerkapp.desktop.screens import billing_lists
+from clerkapp.desktop.screens import accept_use, billing_lists
 from clerkapp.desktop.screens.billing_lists import Flagged
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.rebill import rebill_run
@@ -68,7 +68,7 @@ class BillingScreen(Screen):
             lists.FLAGGED,
             _NOT_REVIEWED,
             choose=self._open_flagged,
-            tools=[look.heading("Held accounts and warnings")],
+            tools=[look.heading("Held accounts and warnings"), look.button(accept_use.BUTTON, self._accept_use)],
         )
         self.flagged.model.tone = lambda row: "problem" if row.is_held else "warning" if row.account is None else None
         self.totals = Listing(shell, "Totals by rate", lists.TOTALS, "", tools=None)
@@ -238,6 +238,10 @@ class BillingScreen(Screen):
             rebill_run(self, run)
         else:
             self.banner.say("Choose the run that first issued the bills.")
+
+    def _accept_use(self) -> None:
+        row = self.flagged.current()
+        accept_use.accept_use(self, row.account.id if row and row.account else None)
 
     def _open_flagged(self, row: Flagged) -> None:
         if row.account:

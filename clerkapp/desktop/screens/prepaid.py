@@ -30,6 +30,8 @@ _VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
 
 
 def _note(row: PrepaidAccount) -> str:
+    if row.has_impossible_use:
+        return "Held for impossible use"
     if row.protected:
         return f"Protected: {row.protected}"
     return (
@@ -79,7 +81,7 @@ class PrepaidScreen(Screen):
             shell, "Prepaid accounts", _ACCOUNTS, "", choose=lambda row: shell.open_account(row.account.id), tools=tools
         )
         self.accounts.model.tone = lambda row: (
-            "problem" if row.account.service == "off" else "warning" if row.is_low else None
+            "problem" if row.account.service == "off" else "warning" if row.is_low or row.has_impossible_use else None
         )
         tools = [
             look.button("&Save the order file…", self._send),
@@ -136,6 +138,7 @@ class PrepaidScreen(Screen):
 
     def _ran(self, result: PrepaidResult) -> None:
         notes = [f"{account.number} is held. {why}" for account, why in result.charges.held]
+        notes += [f"{account.number}: {words}" for account, words in result.charges.passed_over]
         notes += [f"{account.number} is out of credit, and left on. {why}" for account, why in result.spared]
         more = [f"…and {len(notes) - 4:,} more."] if len(notes) > 4 else []
         if result.disconnected or result.armed:
