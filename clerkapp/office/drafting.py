@@ -104,7 +104,7 @@ class Drafter:
         if account.id in self._waiting:
             raise Held(WAITS_FOR_REBILL)
         facts = self._facts[account.id]
-        end = plan.prepaid_from or closing_date(facts, start, plan.bill_date)
+        end = plan.prepaid_from or closing_date(facts, start, plan.bill_date, self._policy)
         charges = charges_for(facts, start, end, plan.bill_date, self._book, self._policy)
         warning = unusual_use(
             PastUse(start, end, charges.kwh), self._history[account.id], self._policy, account.terms_on(end).kva

@@ -78,8 +78,8 @@ def settle(desk: Desk, books: Books, account: Account, day: date) -> None:
     """End the stint on a day that has its read: charge up to it, and put any debt back into the balance."""
     stint = prepaid.stints(books, [account.id])[-1]
     prepaid.set_end(books, stint.id, day)
-    if held := charge(desk, books, [account.id], day).held:
-        raise Refusal(f"Its prepaid days cannot be settled. {held[0][1]}")
+    if faults := charge(desk, books, [account.id], day).faults:
+        raise Refusal(f"Its prepaid days cannot be settled. {faults[0]}")
     prepaid.set_billing_from(books, [(account.id, day)])
     follow(books, {account.id: max(day, desk.today)})
 

@@ -10,8 +10,8 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.prepaid_charging import Charges, charge
 from clerkapp.office.settings import holidays_of
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.money import ZERO, dollars, figure, round_to
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid import Metered
 from clerkapp.rules.protections import why_no_disconnect
@@ -39,16 +39,6 @@ class PrepaidResult(NamedTuple):
 
 def _has_used_since(metered: Metered, day: date) -> bool:
     return any(kwh for used, kwh in metered.daily_kwh.items() if day <= used < max(metered.true_reads))
-
-
-def _why_misread(account: Account, metered: Metered, day: date) -> str | None:
-    kwh, kva = metered.daily_kwh.get(day - DAY) or ZERO, account.terms_on(day).kva
-    # Twice the nameplate, all day, would burn a transformer out.
-    return (
-        f"{figure(round_to(kwh, 0))} kWh a day is more than {figure(kva)} kVA can supply. Check the read."
-        if kwh > kva * 48
-        else None
-    )
 
 
 def charge_and_follow(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
@@ -89,9 +79,7 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
             if account.service == "off" or balances[account.id] < 0:
                 continue
             last_read = max(metered.true_reads, default=account.start_date)
-            if why := why_no_disconnect(account.id, day, last_read, protections, holidays) or _why_misread(
-                account, metered, day
-            ):
+            if why := why_no_disconnect(account.id, day, last_read, protections, holidays):
                 spared.append((account, why))
             else:
                 disconnected.append(account)

@@ -22,7 +22,6 @@ from clerkapp.rules.time_of_use import ByPeriod, by_period
 from clerkapp.rules.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
 
 PASS_OVER_DAYS = 20
-_USUAL = Policy()
 
 
 class Facts(NamedTuple):
@@ -62,7 +61,7 @@ def _screened(facts: Facts, start: date, end: date, policy: Policy) -> list[Inst
     return [without_strays(installed, start, end, limit) for installed in facts.installations]
 
 
-def closing_date(facts: Facts, billed_through: date, bill_date: date, policy: Policy = _USUAL) -> date:
+def closing_date(facts: Facts, billed_through: date, bill_date: date, policy: Policy) -> date:
     """The date of the latest read that the bill may use. A read after the bill date may show that one is a stray."""
     dates = read_dates(facts.installations, billed_through, min(bill_date, facts.account.end_date or bill_date))
     if not dates:

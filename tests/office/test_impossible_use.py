@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office import accepting, account_edits, moves, reads
+from clerkapp.office import accepting, account_edits, lookup, moves, reads
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import account_row, day
@@ -178,3 +178,17 @@ def test_prepaid_with_no_credit_stays_on_while_it_is_held_and_is_charged_once_ac
     accept(office, "2026-01-07")
     assert office.balance() == "125.76"  # and 1,010 kWh: $118.88 and $3.23
     assert len(run(office, "2026-01-07").disconnected) == 1
+
+
+@pytest.mark.parametrize(("is_accepted", "balance"), [(True, "195.45"), (False, "-39.10")])
+def test_a_prepaid_move_out_on_an_impossible_read_is_held(prepaid, is_accepted, balance):
+    moves.move(prepaid.desk, prepaid.id_of(), {"date": "2026-01-07", "read": "93400"}, out=True, into=False)
+    assert prepaid.balance() == "-46.35"
+    assert lookup.list_accounts(prepaid.desk)[0].held.startswith("Impossible use: 2,000 kWh in 2 days")
+    assert run(prepaid, "2026-01-08").charges.held
+    if is_accepted:
+        accept(prepaid, "2026-01-07")
+    else:
+        prepaid.correct_read("2026-01-07", 91_460)
+    assert run(prepaid, "2026-01-09").charges.held == []
+    assert (prepaid.balance(), prepaid.page().held, prepaid.faults()) == (balance, "", [])
