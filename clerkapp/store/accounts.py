@@ -93,6 +93,11 @@ def at_locations(books: Books, location_ids: Collection[int]) -> list[Account]:
     return _load(books, books.among(account.c.location_id, location_ids))
 
 
+def ever_on_rates(books: Books, rates: Collection[str], ids: Ids) -> set[int]:
+    query = select(terms.c.account_id).where(books.among(terms.c.rate, rates), books.among(terms.c.account_id, ids))
+    return {key for (key,) in books.rows(query)}
+
+
 def ids_by_number(books: Books) -> dict[str, int]:
     return dict(books.rows(select(account.c.number, account.c.id)))
 
