@@ -3,16 +3,18 @@
 from collections.abc import Collection, Sequence
 from datetime import date
 
-from clerkapp.office.corrections import replace_reads
+from clerkapp.office.corrections import mend_estimates
 from clerkapp.office.desk import Desk
 from clerkapp.office.reads import load_stops
 from clerkapp.office.rebilling import Rebilled, Request, rebill_in
+from clerkapp.office.repricing import bills_to_price, corrections_to
 from clerkapp.rules.account import Account
-from clerkapp.rules.estimates import estimate, trued_up
-from clerkapp.store import accounts, meters, rebills
-from clerkapp.store.books import Books
+from clerkapp.rules.estimates import estimate
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import accounts, bills, meters, prepaid, rebills
+from clerkapp.store.books import Books, Ids
 
-_TRUE_UP = "An actual read showed that an estimate was too high."
+_WHY = "An estimate has been trued up to an actual read."
 
 
 def estimate_reads(desk: Desk, day: date, account_ids: Collection[int]) -> tuple[int, list[Account]]:
@@ -30,17 +32,40 @@ def estimate_reads(desk: Desk, day: date, account_ids: Collection[int]) -> tuple
         return len(estimates), left
 
 
+def _can_be_priced(desk: Desk, books: Books, request: Request) -> bool:
+    try:
+        corrections_to(desk, books, bills_to_price(books, request), request.day)
+    except Refusal:
+        return False
+    return True
+
+
+def _mend(books: Books, meter_ids: Collection[int], day: date) -> set[int]:
+    """Returns the accounts to rebill. One that already waits for a rebill is left for the clerk to look at."""
+    if not meter_ids:
+        return set()
+    waiting = rebills.flagged(books).keys()
+    return {account.id for account in mend_estimates(books, meter_ids, day)} - waiting
+
+
+def _rebill(desk: Desk, books: Books, ids: set[int], day: date) -> Rebilled | None:
+    """An account that cannot be rebilled stays held for it, and does not stop the run."""
+    if not ids:
+        return None
+    request = Request(ids, day, _WHY, first=date.max)
+    if not _can_be_priced(desk, books, request):
+        ids = {key for key in ids if _can_be_priced(desk, books, request._replace(account_ids=[key]))}
+    return rebill_in(desk, books, request._replace(account_ids=ids)) if ids else None
+
+
 def true_up(desk: Desk, books: Books, ids: Sequence[int], day: date) -> Rebilled | None:
-    """Mend the estimates that a true read has fallen below, and rebill their periods."""
-    # An account that already waits for a rebill is held, and its corrections are the clerk's to look at.
-    candidates = meters.with_open_estimates(books, ids)
-    mended = set()
-    for account_id, installations in meters.serving(
-        books, candidates - rebills.flagged(books, candidates).keys(), all_reads=True
-    ).items():
-        for installed in installations:
-            if reads := trued_up([read for read in installed.reads if read.date <= day], installed.meter.dials):
-                mended |= {account.id for account in replace_reads(books, installed.meter_id, reads, _TRUE_UP)} & {
-                    account_id
-                }
-    return rebill_in(desk, books, Request(mended, day, _TRUE_UP, first=date.max)) if mended else None
+    """Mend the estimates on these accounts' meters, and rebill their periods, whichever account had them."""
+    return _rebill(desk, books, _mend(books, meters.with_open_estimates(books, ids), day), day)
+
+
+def true_up_prepaid(desk: Desk, books: Books, ids: Ids, day: date) -> Rebilled | None:
+    """The same for an estimate that started prepaid service. Prepaid's own estimates need no mending."""
+    on_prepaid = {stint.account_id for stint in prepaid.unsettled(books, ids)}
+    mended = _mend(books, meters.with_open_estimates(books, on_prepaid, opening_only=True), day)
+    statements = [last.bill_date for last in bills.last_bills(books, mended).values()]
+    return _rebill(desk, books, mended, max([day, *statements]))

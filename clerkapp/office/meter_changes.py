@@ -8,6 +8,7 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import service_orders, trail
 from clerkapp.office.account_edits import must_still_qualify
+from clerkapp.office.corrections import mend_estimates
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import spare_meter
 from clerkapp.office.tariffs import load_rate_book
@@ -39,6 +40,9 @@ def _must_not_fall(books: Books, account: Account, installed: Installation, read
     limit = Limit(account.terms, settings.load(books, Policy).possible_kwh_per_kva)
     with_it = installed._replace(reads=[*(old for old in installed.reads if old.date < read.date), read])
     earlier = without_strays(with_it, account.billed_through, read.date, limit).reads[:-1]
+    if all(old.estimated for old in earlier):  # the account opened on an estimate
+        of_meter = meters.reads_since(books, [installed.meter_id], installed.start).values()
+        earlier = sorted(old for old in of_meter if old.date < read.date)
     previous, dials = next((old for old in reversed(earlier) if not old.estimated), earlier[0]), installed.meter.dials
     if advance(previous.reading, read.reading, dials) is None:
         raise Refusal(
@@ -97,6 +101,8 @@ def take_closing_read(
     if there is None or there.reading != reading or there.estimated or read.kw is not None:
         meters.withdraw_reads(books, [(installed.meter_id, day)])
         meters.add_reads(books, [(installed.meter_id, read)], why)
+    if day < account.billed_through:  # no bill run will come to true up what was billed before it
+        mend_estimates(books, [installed.meter_id], day)
     return installed, reading
 
 

@@ -27,19 +27,32 @@ def _turned(reads: Sequence[Read], dials: int) -> Decimal:
     return sum((advance(a.reading, b.reading, dials) or ZERO for a, b in pairwise(reads)), ZERO)
 
 
-def trued_up(reads: Sequence[Read], dials: int) -> list[Read]:
-    """New values for each run of estimates that the next true read fell below.
+def _spread(before: Read, estimates: Sequence[Read], after: Read, dials: int) -> Sequence[Read]:
+    true_use = advance(before.reading, after.reading, dials)
+    if true_use is None or true_use >= _turned([before, *estimates], dials):
+        return estimates
+    spread = []
+    for read in estimates:
+        share = round_to(true_use * (read.date - before.date).days / (after.date - before.date).days, 0)
+        spread.append(read._replace(reading=(before.reading + min(share, true_use)) % 10**dials))
+    return spread
 
-    The true use is spread evenly over the days since the last true read.
+
+def trued_up(reads: Sequence[Read], dials: int, through: date = date.max) -> list[Read]:
+    """What each estimate should read, given a meter's reads as they were entered, whoever had the account.
+
+    Where the next true read falls below a run of estimates, the true use is spread evenly over the days since the last
+    true read. Any other estimate stands as entered. A run whose true read is dated after `through` is left out.
     """
-    true_places = [place for place, read in enumerate(reads) if place == 0 or not read.estimated]
-    mended = []
-    for first, last in pairwise(true_places):
-        before, estimates, after = reads[first], reads[first + 1 : last], reads[last]
-        true_use = advance(before.reading, after.reading, dials)
-        if true_use is None or true_use >= _turned([before, *estimates], dials):
-            continue
-        for read in estimates:
-            share = round_to(true_use * (read.date - before.date).days / (after.date - before.date).days, 0)
-            mended.append(read._replace(reading=(before.reading + min(share, true_use)) % 10**dials))
-    return mended
+    found: list[Read] = []
+    run: list[Read] = []
+    last_true = reads[0]
+    for read in reads[1:]:
+        if read.estimated:
+            run.append(read)
+        elif read.date > through:
+            return found
+        else:
+            found += _spread(last_true, run, read, dials)
+            last_true, run = read, []
+    return found + run

@@ -183,10 +183,34 @@ def installed_before(books: Books, installation_id: int) -> Installation | None:
     return _latest(books, installation.c.location_id == location_id, installation.c.id < installation_id)
 
 
-def with_open_estimates(books: Books, ids: Ids) -> set[int]:
-    """Accounts whose last billed read, or a later one, is an estimate."""
-    query = _reads_of_accounts(books, ids, BILLED_THROUGH, account.c.id).where(read.c.stands, read.c.estimated)
-    return {key for (key,) in books.rows(query)}
+def with_open_estimates(books: Books, ids: Ids, *, opening_only: bool = False) -> set[int]:
+    """The meters of these accounts whose last billed read, or a later one, is an estimate.
+
+    With `opening_only`, later ones do not count. An account that has not been billed answers for those before it too.
+    """
+    estimated = (read.c.stands, read.c.estimated)
+    own = _reads_of_accounts(books, ids, BILLED_THROUGH, read.c.meter_id).where(*estimated)
+    inherited = (
+        select(read.c.meter_id)
+        .select_from(account.join(installation, _SERVES).join(read, read.c.meter_id == installation.c.meter_id))
+        .where(books.among(account.c.id, ids), *estimated, account.c.start_date == BILLED_THROUGH)
+        .where(read.c.date >= installation.c.start_date, read.c.date < account.c.start_date)
+    )
+    own = own.where(read.c.date == BILLED_THROUGH) if opening_only else own
+    return {key for query in (own, inherited) for (key,) in books.rows(query)}
+
+
+def reads_as_entered(books: Books, meter_ids: Collection[int], but_for: str) -> dict[int, list[tuple[Read, Read]]]:
+    """Each standing read in date order, and the same read as it was before any replacement that had this reason."""
+    query = select(read.c.meter_id, read.c.stands, read.c.reason, *_READ).where(books.among(read.c.meter_id, meter_ids))
+    entered, found = {}, defaultdict(list)
+    for meter_id, stands, reason, *fields in books.rows(query.order_by(read.c.date, read.c.id)):
+        taken = Read._make(fields)
+        if reason != but_for:
+            entered[meter_id, taken.date] = taken
+        if stands:
+            found[meter_id].append((taken, entered.get((meter_id, taken.date), taken)))
+    return found
 
 
 def set_meter(books: Books, installed: Installation, setup: Meter) -> None:
