@@ -12,6 +12,7 @@ from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.consequences import after_change, after_posting, follow
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import RunPlan
+from clerkapp.office.estimates import true_up_prepaid
 from clerkapp.office.meter_changes import take_closing_read
 from clerkapp.office.prepaid_charging import charge
 from clerkapp.office.tariffs import load_rate_book
@@ -76,6 +77,7 @@ def enrol(desk: Desk, account_id: int, form: Mapping[str, str]) -> int | None:
 
 def settle(desk: Desk, books: Books, account: Account, day: date) -> None:
     """End the stint on a day that has its read: charge up to it, and put any debt back into the balance."""
+    true_up_prepaid(desk, books, [account.id], day)
     stint = prepaid.stints(books, [account.id])[-1]
     prepaid.set_end(books, stint.id, day)
     if faults := charge(desk, books, [account.id], day).faults:

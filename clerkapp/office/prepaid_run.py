@@ -7,6 +7,7 @@ from typing import NamedTuple
 from clerkapp.office import service_orders
 from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
+from clerkapp.office.estimates import true_up_prepaid
 from clerkapp.office.prepaid_charging import Charges, charge
 from clerkapp.office.settings import holidays_of
 from clerkapp.rules.account import Account
@@ -60,6 +61,7 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
             )
         if day != last:
             prepaid.add_run(books, day)
+        true_up_prepaid(desk, books, None, day)
         charges = charge_and_follow(desk, books, None, day)
         # An order or a confirmation dated after this run knows more than the run does.
         current = [(account, metered) for account, metered in charges.metered if account.service_since <= day]

@@ -2,7 +2,8 @@
 
 import pytest
 
-from clerkapp.office import moves, rebilling
+from clerkapp.office import moves, prepaid_enrolment, rebilling
+from clerkapp.office.prepaid_run import run_prepaid
 from tests.sample_office import day
 
 NEXT_MEMBER = {"account": "2", "name": "Next", "address": "1 Depot Ave", "city": "Fairmead", "state": "IL"}
@@ -80,3 +81,25 @@ def test_a_late_move_out_below_billed_estimates_is_rebilled_with_them(estimated)
     move(estimated, "2026-02-11", 1410, into=False)
     rebill_what_waits(estimated, "2026-03-05")
     assert kwh(estimated) == ["310", "100"]
+
+
+def prepaid_cents(office, number="000001"):
+    return sum(row.entry.amount_cents for row in office.page(number).ledger if row.entry.kind == "prepaid")
+
+
+@pytest.mark.parametrize("ending", ["run", "move-out"])
+@pytest.mark.parametrize("number", ["000001", "2"])
+def test_an_estimate_that_started_prepaid_is_trued_up(estimated, number, ending):
+    if number == "2":
+        move(estimated, "2026-02-01", 2000, rate="PPA01")
+    else:
+        form = {"date": "2026-02-01", "read": "2000", "rate": "PPA01"}
+        prepaid_enrolment.enrol(estimated.desk, estimated.id_of(), form)
+    estimated.today = "2026-02-15"
+    if ending == "run":
+        estimated.read("2026-02-15", 1450)
+        assert run_prepaid(estimated.desk, day("2026-02-15")).charges.held == []
+    else:
+        move(estimated, "2026-02-15", 1450, number, into=False)
+    assert estimated.totals() == ["98.85"]
+    assert (prepaid_cents(estimated, number), estimated.faults()) == (2825 + 1648 + 45, [])  # 14 days, 140 kWh
