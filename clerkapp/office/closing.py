@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, whole, words
 from clerkapp.office import backups, trail
-from clerkapp.office.check import check
+from clerkapp.office.check import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
 from clerkapp.rules.account import Account
@@ -143,7 +143,7 @@ def close_month(desk: Desk, month: date, *, by_checklist: bool = False) -> list[
         return None
     if not found.has_ended:
         raise Refusal(f"{named} has not ended. It can be closed from {spoken(add_months(month, 1))}.")
-    refuse([*check(desk), *(found.to_mend + _earlier_to_mend(desk, month) if by_checklist else [])])
+    refuse([*damage(desk), *(found.to_mend + _earlier_to_mend(desk, month) if by_checklist else [])])
     backups.before(desk, "closing")
     with desk.transaction("supervisor") as books:
         found = _checklist(books, month)

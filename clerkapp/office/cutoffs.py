@@ -12,6 +12,7 @@ from clerkapp.rules.protections import why_protected
 from clerkapp.rules.statement import Bill
 from clerkapp.store import accounts, assessments, bills, histories, orders, rebills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.orders import Order
 
 
 class Overdue(NamedTuple):
@@ -96,8 +97,8 @@ def cutoff_list(desk: Desk, day: date) -> list[Overdue]:
         return overdue(books, day)
 
 
-def call_off_field_orders(books: Books, ids: Ids) -> list[int]:
-    """Cancel the field orders of accounts that are no longer due for cut-off. Returns those accounts."""
+def needless_field_orders(books: Books, ids: Ids) -> list[Order]:
+    """Those that are out for accounts that are no longer due for cut-off."""
     out = [order for order in orders.still_open(books, ids) if order.action == "cut off"]
     if not out:
         return []
@@ -105,6 +106,11 @@ def call_off_field_orders(books: Books, ids: Ids) -> list[int]:
     still_due = {
         row.account.id for row in overdue(books, day, {order.account_id for order in out}) if not row.protected
     }
-    called_off = [order for order in out if order.account_id not in still_due]
+    return [order for order in out if order.account_id not in still_due]
+
+
+def call_off_field_orders(books: Books, ids: Ids) -> list[int]:
+    """Returns the accounts whose orders were canceled."""
+    called_off = needless_field_orders(books, ids)
     orders.set_status(books, called_off, "canceled")
     return [order.account_id for order in called_off]

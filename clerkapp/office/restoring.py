@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from clerkapp.office import backups, staff, trail
-from clerkapp.office.check import check
+from clerkapp.office.check import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home
@@ -92,7 +92,7 @@ def move(desk: Desk, place: Place, password: str | None = None) -> list[tuple[st
         closing(replace(desk, database=database_at(place, password))) as target,
         desk.transaction("supervisor") as books,
     ):
-        if faults := check(desk):
+        if faults := damage(desk):
             raise Refusal("\n".join(["The books must be sound before they are moved:", *faults[:12]]))
         if may_replace := _was_left_behind(target):
             _keep_aside(target)
@@ -100,7 +100,7 @@ def move(desk: Desk, place: Place, password: str | None = None) -> list[tuple[st
             totals = copying.copy_over(
                 source, target.database, partial(desk.progress, "Moving"), may_replace=may_replace
             )
-        if faults := check(replace(target, progress=lambda *_: None)):
+        if faults := damage(replace(target, progress=lambda *_: None)):
             raise Refusal(
                 "\n".join(
                     [f"The copy in {target.database.name} fails its check. Go on with the old one.", *faults[:12]]

@@ -31,7 +31,7 @@ LEAST = {
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note notes.end_alert
         payments.take_payment payments.vet_payment reversals.void_receipt""",
     "billing clerk": """
-        accepting.accept_use
+        accepting.accept_use harm.put_right
         account_edits.edit_contact account_edits.edit_profile account_edits.edit_location account_edits.change_terms
         account_edits.edit_meter adjustments.adjust adjustments.write_off adjustments.refund_credit
         adjustments.release_fund adjustments.recover_write_off adjustments.credit_deposit_interest backups.save_copy
