@@ -13,7 +13,7 @@ from clerkapp.printing.letterhead import (
     draw_mailing_address,
 )
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
-from clerkapp.printing.statement_body import body_rows, paginate
+from clerkapp.printing.statement_body import AFTER_CHARGES, body_rows, paginate
 from clerkapp.rules.calendar import MONTHS, add_months, month_and_day, spoken
 from clerkapp.rules.money import ZERO, dollars, figure, round_to
 from clerkapp.rules.policy import Letterhead
@@ -23,6 +23,8 @@ _SIDE = WINDOW_SHOWS_TO_X + 5
 _SIDE_WIDTH = RIGHT - _SIDE
 _LATER_TOP = 84.0
 _LISTED_ENTRIES = 5
+_CHART_HEIGHT = 115
+_LEAST_MESSAGE_HEIGHT = 44
 _BAR_POINTS = 0.96  # four dots at 300 dpi, eight at 600
 
 
@@ -32,15 +34,21 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
     pen.bookmark(f"{statement.account}  {statement.mail_to[0]}")
     room = _LISTED_ENTRIES - len(_parts(bill))
     listed = len(statement.activity) + len(statement.after_charges) <= room or not statement.activity
-    rows = body_rows(bill, () if listed else statement.activity)
+    # A statement with no schedule is an older one, and is reprinted as it was issued.
+    is_folded = statement.schedule is not None and len(statement.after_charges) > max(2, room)
+    rows = body_rows(bill, () if listed else statement.activity, statement.after_charges if is_folded else ())
     pages = paginate(rows, stub_top - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
 
     _identity(pen, bill, len(pages))
     draw_mailing_address(pen, statement.mail_to)
     deeper = _amount_due(pen, bill)
-    y = _summary(pen, bill, statement.activity if listed else None, 224 + deeper)
-    y = _chart(pen, bill, y + 22)
-    if letterhead.message:
+    y = _summary(pen, bill, statement.activity if listed else None, 224 + deeper, is_folded=is_folded)
+    if (
+        statement.schedule is None
+        or y + _CHART_HEIGHT + _LEAST_MESSAGE_HEIGHT * bool(letterhead.message) < stub_top - 4
+    ):
+        y = _chart(pen, bill, y + 22)
+    if letterhead.message and y + 14 < stub_top - 8:
         pen.rule(_SIDE, RIGHT, y + 9)
         pen.block(_SIDE, y + 14, letterhead.message, 9, _SIDE_WIDTH, stub_top - 8 - (y + 14))
     _stub(pen, bill, letterhead, stub_top)
@@ -129,20 +137,24 @@ def _parts(bill: Bill) -> list[tuple[str, str]]:
     return listed if len(listed) > 1 else []
 
 
+def _if_paid_late(bill: Bill) -> tuple[str, str]:
+    """Under a list of parts, it must not be taken for the last part alone."""
+    label = f"{'Total if' if _parts(bill) else 'If'} paid after {month_and_day(bill.terms.due_date)}"
+    return label, dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
+
+
 def _if_unpaid(bill: Bill) -> list[tuple[str, str]]:
     statement = bill.statement
     if statement.is_drafted:
         return []
-    rows = []
-    if not statement.corrected_on:
-        after = dollars(bill.amount_due_cents + statement.late_fee_cents)
-        rows.append((f"If paid after {month_and_day(bill.terms.due_date)}", after))
+    rows = [] if statement.corrected_on else [_if_paid_late(bill)]
     if statement.schedule is None:
         return [*rows, ("Cut-off date if unpaid", spoken(bill.cutoff_date))]
     if statement.is_final or (statement.corrected_on and not statement.first_cutoff):
         return rows
-    has_passed = bill.first_cutoff < (statement.corrected_on or bill.bill_date)
-    return [*rows, ("Cut-off date has passed" if has_passed else "Cut-off date if unpaid", spoken(bill.first_cutoff))]
+    if bill.first_cutoff < (statement.corrected_on or bill.bill_date):
+        return [*rows, ("Cut-off date has passed", spoken(bill.first_cutoff)), ("Pay now to keep service on", "")]
+    return [*rows, ("Cut-off date if unpaid", spoken(bill.first_cutoff))]
 
 
 def _drafted_on(bill: Bill) -> str:
@@ -168,7 +180,7 @@ def _amount_due(pen: Pen, bill: Bill) -> float:
     pen.text(_SIDE + 9, 164, when, 12, bold=True, within=_SIDE_WIDTH - 18)
     y = 185 if len(rows) + statement.is_drafted > 1 else 191
     for label, value in rows:
-        _pair(pen, y, label, value, bold=label.startswith(("Past due", "Cut-off date has")), inset=9)
+        _pair(pen, y, label, value, bold=label.startswith(("Past due", "Cut-off date has", "Pay now")), inset=9)
         y += 12
     if note:
         pen.block(_SIDE + 9, 177, note, 9, _SIDE_WIDTH - 18, 25)
@@ -177,7 +189,7 @@ def _amount_due(pen: Pen, bill: Bill) -> float:
     return deeper
 
 
-def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None, top: float) -> float:
+def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None, top: float, *, is_folded: bool) -> float:
     statement = bill.statement
     rows = [("Balance before" if statement.corrected_on else "Previous balance", statement.previous_cents)]
     if listed:
@@ -185,7 +197,10 @@ def _summary(pen: Pen, bill: Bill, listed: Sequence[Activity] | None, top: float
     else:
         rows.append(("Payments and other entries", sum(item.amount_cents for item in statement.activity)))
     rows.append(("Current charges", bill.total_cents))
-    rows += [(item.label, item.amount_cents) for item in statement.after_charges]
+    if is_folded:
+        rows.append((AFTER_CHARGES, sum(item.amount_cents for item in statement.after_charges)))
+    else:
+        rows += [(item.label, item.amount_cents) for item in statement.after_charges]
     pen.text(_SIDE, top, "Account summary", 10.5, bold=True)
     pen.rule(_SIDE, RIGHT, top + 4.5)
     y = top + 4
@@ -247,8 +262,7 @@ def _stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
     pen.text(RIGHT - 9, top + 44, amount, 14, bold=True, right=True, within=90)
     pen.text(_SIDE + 9, top + 66, when, 10.5, bold=True)
     if may_be_late:
-        after = dollars(bill.amount_due_cents + statement.late_fee_cents)
-        _pair(pen, top + 81, f"If paid after {month_and_day(bill.terms.due_date)}", after, inset=9)
+        _pair(pen, top + 81, *_if_paid_late(bill), inset=9)
     if owes:
         pen.text(_SIDE, top + 115, "Amount enclosed")
         pen.box(RIGHT - 100, top + 99, 100, 25, edge=0.6)

@@ -13,6 +13,7 @@ from clerkapp.rules.usage import MeterUse
 
 BODY_RIGHT = 376.0
 _BASIS_RIGHT = 316.0
+AFTER_CHARGES = "Installments and other items"
 
 
 class Cell(NamedTuple):
@@ -113,8 +114,8 @@ def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
     return [*_section(title, list(_charge_rows(lines))), total_row]
 
 
-def body_rows(bill: Bill, itemized: Sequence[Activity]) -> list[Row]:
-    """`itemized` are the entries that the summary had no room to list."""
+def body_rows(bill: Bill, itemized: Sequence[Activity], after_charges: Sequence[Activity]) -> list[Row]:
+    """`itemized` and `after_charges` are the entries that the summary had no room to list."""
     rows = [_heading("Your meter" if len(bill.statement.meters) == 1 else "Your meter reads", 0)]
     rows += _meter_rows(bill.statement.meters)
     rows += charge_section("Current charges", bill.lines, "Total current charges")
@@ -124,6 +125,7 @@ def body_rows(bill: Bill, itemized: Sequence[Activity]) -> list[Row]:
             line.kind == "demand" and all(m.kw != line.quantity for m in bill.statement.meters)
         ):
             rows += _notes(line.working)
+    rows += _section(AFTER_CHARGES, [Row(_money_cells(item.label, "", item.amount_cents)) for item in after_charges])
     rows += _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])
     rows += _section(
         "What changed", [row._replace(gray=0) for change in bill.statement.changes for row in _notes(change)]

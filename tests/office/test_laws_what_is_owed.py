@@ -57,7 +57,7 @@ def test_no_field_order_goes_out_until_ten_days_after_the_statement_that_named_i
     assert order_from(office) == "2026-02-13"
     with pytest.raises(Refusal, match="000001: The member has until Feb 12, 2026 to pay"):
         send_the_crew(office)
-    with pytest.raises(Refusal, match="must not be cut off. The member has until Feb 12, 2026"):
+    with pytest.raises(Refusal, match=r"must not be cut off\. The member has until Feb 12, 2026"):
         collecting.disconnect(office.desk, office.id_of(), {"date": "2026-02-12"})
     office.set(notice_days=14)
     assert order_from(office) == "2026-02-17"
@@ -74,10 +74,11 @@ def test_a_member_two_bills_behind_is_told_what_is_past_due_and_that_the_cutoff_
         "$987.00 is past due",
         "Past due, pay now $987.00",
         "Current, due Apr 23 $120.00",
-        "If paid after Apr 23 $1,113.00",
+        "Total if paid after Apr 23 $1,113.00",
         "Cut-off date has passed Mar 5, 2026",
+        "Pay now to keep service on",
     ]
-    assert "If paid after Mar 23 $987.00" in amount_box(late, "2026-03-03")  # so it has had its ten days
+    assert "Total if paid after Mar 23 $987.00" in amount_box(late, "2026-03-03")  # so it has had its ten days
     assert "1 order $987.00" in send_the_crew(late)
 
 
@@ -86,7 +87,7 @@ def test_a_member_one_bill_behind_is_given_the_earlier_cutoff_date_and_keeps_ser
     assert amount_box(late, "2026-03-03")[3:] == [
         "Past due, pay now $861.00",
         "Current, due Mar 23 $120.00",
-        "If paid after Mar 23 $987.00",
+        "Total if paid after Mar 23 $987.00",
         "Cut-off date if unpaid Mar 5, 2026",
     ]
     assert (cutoff_list(late, "2026-03-05"), cutoff_list(late, "2026-03-06")) == ([], [(86_100, "")])
