@@ -9,7 +9,7 @@ from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import adjustments, plans, prepaid_enrolment
 from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
-from clerkapp.office.lookup import account_page
+from clerkapp.office.lookup import account_page, last_write_off_cents
 from clerkapp.office.numbers import find_account
 from clerkapp.office.owed import what_is_owed
 from clerkapp.rules.calendar import spoken
@@ -57,9 +57,7 @@ def write_off(arguments: Namespace) -> int:
     with desk_for(arguments) as desk:
         account_id = find_account(desk, arguments.account)
         followed = adjustments.write_off(desk, account_id, form_of(arguments))
-        entries = (row.entry for row in account_page(desk, account_id).ledger if row.entry.kind == "write_off")
-        made = max(entries, key=lambda entry: entry.id)
-        return _report(desk, account_id, f"Wrote off {dollars(-made.amount_cents)}.", followed)
+        return _report(desk, account_id, f"Wrote off {dollars(last_write_off_cents(desk, account_id))}.", followed)
 
 
 def agree(arguments: Namespace) -> int:

@@ -131,6 +131,12 @@ def cycles(desk: Desk) -> list[str]:
         return accounts.cycles(books)
 
 
+def last_write_off_cents(desk: Desk, account_id: int) -> int:
+    with desk.reading() as books:
+        made = [entry for entry in ledger.entries(books, [account_id])[account_id] if entry.kind == "write_off"]
+    return -max(made, key=lambda entry: entry.id).amount_cents
+
+
 def account_page(desk: Desk, account_id: int) -> AccountPage:
     with desk.reading() as books:
         account, issued = accounts.one(books, account_id), bills.of_accounts(books, [account_id], with_replaced=True)

@@ -9,7 +9,7 @@ from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import adjustments, fees, payments, reversals
+from clerkapp.office import adjustments, fees, lookup, payments, reversals
 from clerkapp.office.lookup import AccountPage, LedgerRow
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import RETURNED_PAYMENT_FEE, MonthlyFee
@@ -173,16 +173,19 @@ def refund_credit(screen: Screen, page: AccountPage) -> None:
 
 
 def write_off(screen: Screen, page: AccountPage) -> None:
-    owed = page.owed.due_cents
-    edit(
-        screen,
-        page,
-        "Write off",
-        [Section("", [_AMOUNT, REASON])],
-        {"amount": from_cents(owed)},
-        adjustments.write_off,
-        f"The balance is {dollars(owed)}, with any late fee that has fallen due. No fee follows a write-off.",
+    desk, account = screen.shell.desk, page.account
+
+    def submit(form: dict[str, str]) -> None:
+        news = adjustments.write_off(desk, account.id, form).news
+        screen.report_news(f"Wrote off {dollars(lookup.last_write_off_cents(desk, account.id))}.", news)
+
+    fields = [REASON, _DATE, Field("amount", "Amount", "short", "blank for all that was owed on that date")]
+    intro = (
+        f"{dollars(page.owed.due_cents)} is owed today, with any late fee that has fallen due. "
+        "No fee follows a write-off."
     )
+    title = f"Write off: {account.number}"
+    screen.ask(title, [Section("", fields)], {"date": desk.today}, submit, ok="Write off", intro=intro)
 
 
 def release_fund(screen: Screen, page: AccountPage) -> None:

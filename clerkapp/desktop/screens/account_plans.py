@@ -113,6 +113,8 @@ def make_agreement(screen: Screen, page: AccountPage) -> None:
         "An installment is added to each statement, and draws no late fee. "
         "While they are paid on time, the account is not cut off."
     )
+    if page.past_due_cents:
+        intro = f"{dollars(page.past_due_cents)} is past due, with its late fees. {intro}"
     edit(
         screen,
         page,

@@ -22,6 +22,7 @@ from clerkapp.office.bank_accounts import Enrollment
 from clerkapp.office.bank_drafts import ListedFile, Planned
 from clerkapp.office.bank_returns import Answer
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.wording import listed
 
 _NACHA = {"NACHA file": "ach txt"}
 _PLANNED: list[Column[Planned]] = [
@@ -63,6 +64,13 @@ _STATES = {
 }
 
 
+def _left_for_a_rebill(planned: Sequence[Planned]) -> list[str]:
+    """These have money to draw, so the clerk must come back to them."""
+    numbers = [one.account for one in planned if one.left_out == bank_drafts.WAITS_FOR_REBILL]
+    some = [*numbers[:5], f"{len(numbers) - 5:,} more"] if numbers[5:] else numbers
+    return [f"Left out until rebilled: {listed(some)}."] if numbers else []
+
+
 def _answer_list(shell: Shell, tools: Sequence[look.Placeable] | None) -> Listing[Answer]:
     listing = Listing(
         shell, "Returns and changes", _ANSWERS, "Choose Read the bank's file when one comes.", tools=tools
@@ -95,13 +103,14 @@ class BankScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._state, self._standing, self._due, self._total = "", Banner(), QComboBox(), look.label()
+        self._planned: Sequence[Planned] = ()
         self._due.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._due.setMinimumContentsLength(14)
         self._due.activated.connect(self._plan)
         self._write = look.button("&Write the file…", self._ask_where)
         tools = [look.naming("Bills &due", self._due), self._due, self._write, self._total]
         empty = "Nothing is waiting. Enrolled accounts appear here once they are billed, or need a prenote."
-        self.planned = Listing(shell, "Next draft file", _PLANNED, empty, tools=tools)
+        self.planned = Listing(shell, "Next draft file", _PLANNED, empty, choose=self._open, tools=tools)
         self.planned.model.tone = lambda one: "warning" if one.left_out else None
         tools = [
             look.button("Print the register", self._print),
@@ -155,6 +164,10 @@ class BankScreen(Screen):
         self.load(bank_accounts.enrollments, self.enrolled.set_records, "enrolled")
         self._lists[self.tabs.currentIndex()].setFocus()
 
+    def _open(self, one: Planned) -> None:
+        if known := one.bill or one.bank:
+            self.shell.open_account(known.account_id)
+
     def _offer_dates(self, dates: Sequence[date]) -> None:
         self._dates = [*dates, None]
         self._due.clear()
@@ -163,22 +176,28 @@ class BankScreen(Screen):
 
     def _plan(self) -> None:
         def show(planned: Sequence[Planned]) -> None:
-            self.planned.set_records(planned)
-            self._total.setText(f"  {bank_drafts.in_words(planned)}" if planned else "")
+            self._planned = planned
+            self.planned.set_records(sorted(planned, key=lambda one: not one.left_out))
+            left_out = sum(bool(one.left_out) for one in planned)
+            words = bank_drafts.in_words(planned) + f"; {left_out:,} left out" * bool(left_out)
+            self._total.setText(f"  {words}" if planned else "")
             self._write.setEnabled(any(not one.left_out for one in planned))
 
         self._write.setEnabled(False)
         self.load(partial(bank_drafts.plan_file, due=self._dates[self._due.currentIndex()]), show, "planned")
 
     def _ask_where(self) -> None:
-        due, reviewed = self._dates[self._due.currentIndex()], self.planned.model.records
+        due, reviewed = self._dates[self._due.currentIndex()], self._planned
 
         def write(path: Path) -> None:
             done = (
                 f"Wrote {bank_drafts.in_words(reviewed)}, "
                 f"and posted the payments. Send {path} to the bank, then delete it."
             )
-            self.run(lambda desk: bank_drafts.write_file(desk, due, path, reviewed), lambda _: self.report(done))
+            self.run(
+                lambda desk: bank_drafts.write_file(desk, due, path, reviewed),
+                lambda planned: self.report_news(done, _left_for_a_rebill(planned)),
+            )
 
         name = f"Draft {due or self.shell.today()}.ach"
         choose_file(self, "Write the draft file", _NACHA, write, save_as=name, may_replace=False)

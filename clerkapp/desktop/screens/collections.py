@@ -136,11 +136,10 @@ class CollectionsScreen(Screen):
     def _show(self, overview: Overview) -> None:
         due = [row for row in overview.overdue if not row.protected]
         self.due.empty = f"No account is due for cut-off on {spoken(overview.day)}."
-        self._total.setText(
-            f"   {counted(len(due), 'account')} due for cut-off, {dollars(sum(row.arrears.cents for row in due))}"
-            if due
-            else ""
-        )
+        total = f"   {counted(len(due), 'account')} due for cut-off, {dollars(sum(row.arrears.cents for row in due))}"
+        if waiting := sum(not row.may_be_ordered_on(overview.day) for row in due):
+            total += f". {waiting:,} may not be ordered yet"
+        self._total.setText(total if due else "")
         self.due.set_records(due, keep_place=True)
         self.protected.set_records([row for row in overview.overdue if row.protected])
         self.protected.table.clearSelection()

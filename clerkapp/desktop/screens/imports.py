@@ -40,6 +40,10 @@ _STEPS = {
     "deposits": "3  Deposits…",
     "usage": "4  Past use…",
 }
+_UNDOING = {
+    "bank-accounts": "Their bank draft ends. A draft file that has already been written is not called back.",
+    "confirmations": "Their orders are open again, and each service is shown as it was. No meter is switched.",
+}
 _ADVICE = (
     "Start each account at the last read that the old system billed. Step 2 is for balances that are not in the "
     "accounts file. Then check these totals against the old system's reports."
@@ -93,11 +97,7 @@ class ImportsScreen(Screen):
 
     def _undo(self) -> None:
         if one := self.imports.current():
-            effect = (
-                "Their bank draft ends. A draft file that has already been written is not called back."
-                if one.kind == "bank-accounts"
-                else "Money is reversed, and the rest stays on record as withdrawn."
-            )
+            effect = _UNDOING.get(one.kind, "Money is reversed, and the rest stays on record as withdrawn.")
             intro = f"All of {one.name}, {counted(one.taken, 'row')}. {effect}"
             self.ask_then_run(
                 "Undo the import",

@@ -58,17 +58,25 @@ def _standing(payer: Payer) -> str:
     owed, due = payer.owed, payer.owed.schedule.by_date
     if not owed.due_cents:
         words = f"In credit {dollars(-owed.balance_cents)}" if owed.balance_cents else "Owes nothing"
+    elif owed.past_due_cents == owed.due_cents:
+        words = f"Owes {dollars(owed.due_cents)}, all past due"
     elif owed.past_due_cents:
         words = f"Owes {dollars(owed.due_cents)}, of which {dollars(owed.past_due_cents)} is past due"
+    elif due and due[0][1] < owed.due_cents:
+        words = f"Owes {dollars(owed.due_cents)}, of which {dollars(due[0][1])} is due {spoken(due[0][0])}"
     else:
         words = f"Owes {dollars(owed.due_cents)}" + (f", due {spoken(due[0][0])}" if due else "")
     if owed.unposted_fee_cents:
-        words += f". That includes a late fee of {dollars(owed.unposted_fee_cents)}"
-    if owed.to_stop_cutoff_cents:
-        words += f". {dollars(owed.to_stop_cutoff_cents)} stops the cut-off"
-    if owed.to_restore_cents:
-        words += f". {dollars(owed.to_restore_cents)} brings the power back"
+        words += f". Includes {dollars(owed.unposted_fee_cents)} of late fees"
     return words
+
+
+def _to_have_power(payer: Payer) -> str:
+    if to_stop := payer.owed.to_stop_cutoff_cents:
+        return f"{look.SIGNS['warning']}{dollars(to_stop)} stops the cut-off"
+    if to_restore := payer.owed.to_restore_cents:
+        return f"{look.SIGNS['warning']}{dollars(to_restore)} brings the power back"
+    return ""
 
 
 class PaymentEntry(QWidget):
@@ -89,7 +97,8 @@ class PaymentEntry(QWidget):
             look.label(wrap=True),
             look.label(wrap=True, bold=True),
         )
-        payer = look.column(self._who, self._owes, self._shares, look.STRETCH, spacing=2)
+        self._urgent = look.label(bold=True)
+        payer = look.column(self._who, self._owes, self._urgent, self._shares, look.STRETCH, spacing=2)
         layout = look.row(self.form, payer, grow=payer)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(24)
@@ -157,6 +166,7 @@ class PaymentEntry(QWidget):
             self._payer = payer = payments.find_payer(self._shell.desk, number)
         except Refusal as refusal:
             self._payer = None
+            self._urgent.hide()
             self._who.setText("" if number else "Next payment")
             self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
             return refusal
@@ -168,6 +178,8 @@ class PaymentEntry(QWidget):
             )
         self._who.setText(f"{payer.account.number}  {payer.account.contact.name}")
         self._owes.setText(f"{payer.account.location.service_address}\n{standing}{closed}")
+        self._urgent.setText(_to_have_power(payer))
+        self._urgent.setVisible(bool(self._urgent.text()))
         return None
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

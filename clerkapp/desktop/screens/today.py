@@ -125,7 +125,7 @@ class TodayScreen(Screen):
             tiles.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
         if slower and (late := slower.overdue_drafts):
             named = listed([*late[:2], f"{len(late) - 2:,} more"] if late[3:] else late)
-            tiles.append(Tile(f"{counted(len(late), 'bank draft')} overdue", named, partial(go, "bank"), "problem"))
+            tiles.append(Tile(f"{counted(len(late), 'draft')} overdue", named, partial(go, "bank"), "problem"))
         if slower and (due := slower.draft_due):
             tiles.append(Tile("Bank draft to write", f"For {month_and_day(due)}", partial(go, "bank"), "warning"))
         if month := status.month_to_close:

@@ -23,7 +23,7 @@ def _standing(page: AccountPage) -> list[str]:
     for due, cents in page.owed.schedule.by_date:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
     if page.owed.unposted_fee_cents:
-        lines.append(f"With a late fee of {dollars(page.owed.unposted_fee_cents)}, not yet posted")
+        lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees to post")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
     if any(row.state == "Broken" for row in page.agreements):
@@ -57,7 +57,7 @@ class AccountSummary(QFrame):
         )
         for place, heading in enumerate(headings):
             grid.addWidget(heading, 0, place)
-            grid.setColumnStretch(place, (3, 4, 5, 6)[place])
+            grid.setColumnStretch(place, (9, 7, 10, 13)[place])
         grid.addLayout(look.column(self.balance, self._standing, grow=self._standing, spacing=2), 1, 0)
         for place, widget in enumerate((self._mail, self._service, self._chart), 1):
             grid.addWidget(widget, 1, place)

@@ -33,7 +33,7 @@ class Tile(QPushButton):
             frame = QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5)
             for fill in (
                 self.palette().base().color(),
-                *([wash(self.tone)] if self.tone in ("info", "warning") else []),
+                *([wash(self.tone)] if self.tone in ("info", "warning", "problem") else []),
             ):
                 painter.setBrush(fill)
                 painter.drawRoundedRect(frame, 6, 6)
