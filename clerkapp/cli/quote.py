@@ -34,7 +34,7 @@ def quote(arguments: Namespace) -> int:
     months = quotes.quote(versions, found.days, Cells(form_of(arguments)).optional("kva", parse_kva), book)
     if months[0].start < versions[0].effective:
         notes.append("The data starts before the rate does. Its first version is used for those days.")
-    for note in (*notes, *file_notes):
+    for note in filter(None, (*notes, *file_notes, quotes.caveat_of(months))):
         tell(note)
     if arguments.format == "text":
         rows = [(month.start.isoformat()[:7], figure(month.kwh), dollars(month.total_cents)) for month in months]

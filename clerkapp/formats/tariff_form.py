@@ -45,6 +45,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(_FLAGS.split(), yes_or_no),
     **dict.fromkeys(("notice_days", "look_back_months", "motor_above_amps", "phase"), whole(0, 100_000)),
     "effective": parse_date,
+    "demand_minutes": whole(15, 60),
     "months": parse_months,
     "hours": _hours,
     "code": identifier,

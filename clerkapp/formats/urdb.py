@@ -17,7 +17,7 @@ from clerkapp.formats.tariff_toml import PRICE_PLACES, from_table
 from clerkapp.rules.calendar import months_in_words
 from clerkapp.rules.money import round_to, trimmed
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariff import DEMAND_WINDOWS, Version
 from clerkapp.rules.wording import listed
 
 Table = dict[str, Any]
@@ -33,10 +33,9 @@ _NAMED = {
     "rules for the member's own generation": r"dgrules|usenetmetering",
     "an end date": r"enddate",
     "a charge for each further meter": r"fixedchargeeaaddl",
-    "a demand window (ours is 15 minutes)": r"demandwindow",
 }
 _UNDERSTOOD = (
-    r"(energy|demand)(ratestructure|week(day|end)schedule)|flatdemand(structure|months|unit)|demand(rateunit|units|ratchetpercentage)"
+    r"(energy|demand)(ratestructure|week(day|end)schedule)|flatdemand(structure|months|unit)|demand(rateunit|units|ratchetpercentage|window)"
     r"|fixed(charge(firstmeter|units)|monthlycharge)|min(charge|chargeunits|monthlycharge)|lookback.*|fueladjustmentsmonthly|coincident.*"
     r"|label|name|utility|startdate|sector|approved|country|eiaid|revisions|source|sourceparent|supersedes|uri|is_default"
 )
@@ -175,6 +174,10 @@ def _table(record: Table, notes: list[str]) -> Table:
         "charges": [],
         "periods": [],
     }
+    if (window := record.get("demandwindow")) in DEMAND_WINDOWS:
+        table["demand_minutes"] = int(window)
+    elif window:
+        notes.append(f"a demand window of {window} minutes (15 is used)")
     _fixed_and_minimum(record, table)
     if structure := record.get("flatdemandstructure"):
         if not record.get("flatdemandmonths") and len(structure) > 1:

@@ -13,7 +13,7 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.estimates import trued_up
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Read
-from clerkapp.store import accounts, bills, meters, prepaid, rebills
+from clerkapp.store import accounts, bills, loads, meters, prepaid, rebills
 from clerkapp.store.books import Books
 
 # A read with this reason is the program's own working, and the estimate that it replaced is the fact.
@@ -100,6 +100,8 @@ def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
         reason = cells.reason()
         if new == old._replace(checked=False):
             return []
+        if new.kw == old.kw and day in loads.kw_from_intervals(books, [meter_id], day)[meter_id]:
+            new = new._replace(kw=None)  # or it would pass for the demand register's
         touched = replace_reads(books, meter_id, [new], reason)
         touched += mend_estimates(books, [meter_id], _priced_through(books, meter_id))
         return list({account.id: account for account in touched}.values())

@@ -22,7 +22,7 @@ from clerkapp.rules.tariff import RiderValue
 from clerkapp.rules.unusual import unusual_rider_value
 from clerkapp.rules.usage import Read
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, meters, prepaid, receipts
+from clerkapp.store import accounts, loads, meters, prepaid, receipts
 from clerkapp.store.books import Books
 
 FILLED_IN = "Demand filled in from a file"
@@ -77,7 +77,8 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     meter_ids = {meter_id for _, (meter_id, _) in parsed}
     placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
     late_for_prepaid = set()
-    stored = meters.reads_since(books, meter_ids, min((read.date for _, (_, read) in parsed), default=date.max))
+    since = min((read.date for _, (_, read) in parsed), default=date.max)
+    stored, worked_out = meters.reads_since(books, meter_ids, since), loads.kw_from_intervals(books, meter_ids, since)
     taken: dict[tuple[int, date], Read] = {}
     for row, (meter_id, read) in parsed:
         key = (meter_id, read.date)
@@ -89,6 +90,8 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
             records.must_fit_dials(read.reading, place.installation.meter, "read")
             reached = billed_through[place.location_id]
             if old := taken.get(key) or stored.get(key):
+                if key not in taken and read.date > reached.day and read.date in worked_out[meter_id]:
+                    old = old._replace(kw=None)  # the register's kW takes the place of the intervals'
                 read = _filled_in(old, read)
                 if (
                     read != old

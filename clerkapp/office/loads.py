@@ -15,9 +15,10 @@ from clerkapp.office.import_rows import FILLED_IN
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.intervals import LocalDays, daily_reads, local_days
+from clerkapp.rules.interval_demand import shows_the_peak
+from clerkapp.rules.intervals import LocalDays, daily_reads, is_same_day, local_days
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Register
+from clerkapp.rules.usage import DayLoad, Installation, Register
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store import accounts, imports, loads, meters, rebills
 from clerkapp.store.books import Books
@@ -39,6 +40,38 @@ def load_interval_file(path: Path, meter: str = "") -> tuple[LocalDays, list[str
     return found, notes + [f"Left out, as not whole days: {partial}."] * bool(found.partial)
 
 
+def _carry_the_register(
+    books: Books, location_id: int, installed: Installation, days: Mapping[date, DayLoad]
+) -> list[str]:
+    """Add the reads that this installation's unbilled days give. Returns notes on what cannot be billed yet."""
+    meter_id, notes = installed.meter_id, []
+    account = max(accounts.at_locations(books, [location_id]), key=lambda one: (one.billed_through, one.id))
+    own = {
+        day: load
+        for day, load in days.items()
+        if day >= account.billed_through and installed.covers(day) and installed.covers(day + DAY)
+    }
+    if not own:
+        return []
+    version = load_rate_book(books).terms_of_rate(account.terms_on(max(own)).rate, max(own))
+    known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
+    reads = daily_reads(own, known, installed.meter, version.demand_minutes)
+    meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
+    meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
+    meters.add_reads(books, [(meter_id, read) for read in reads if read.date not in known], "From interval data")
+    if stranded := sorted(own.keys() - known.keys() - {read.date for read in reads}):
+        notes.append(
+            f"The days from {spoken(stranded[0])} cannot be billed until the gap before them is filled, "
+            "or that day has a read and the file is imported again."
+        )
+    if version.bills_any_demand and not all(shows_the_peak(load, version.demand_minutes) for load in own.values()):
+        notes.append(
+            f"Rate {version.code} bills the {version.demand_minutes}-minute peak, which longer intervals cannot show, "
+            "so the bill needs the kW from the meter's demand register."
+        )
+    return notes
+
+
 def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]]:
     """Store the file's whole days, and carry the register on through them. Returns how many were new, and notes."""
     found, notes = load_interval_file(path, meter)
@@ -57,32 +90,15 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
         if outside := len(found.days) - len(in_service):
             notes.append(f"Left out: {counted(outside, 'day')} not yet over, or when the meter was not in service.")
         new = {day: load for day, load in in_service.items() if stored.get(day) != load}
-        if clash := sorted(new.keys() & stored.keys()):
+        if clash := sorted(day for day in new.keys() & stored.keys() if not is_same_day(new[day], stored[day])):
             raise Refusal(
                 f"{path.name} overlaps different data that meter {meter} already has, "
                 f"from {spoken(clash[0])}. Nothing was changed."
             )
         before = imports.next_keys(books)
         loads.add_days(books, meter_id, new)
-        known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
         for location_id, installed in placed:
-            billed = max(account.billed_through for account in accounts.at_locations(books, [location_id]))
-            own = {
-                day: load
-                for day, load in (stored | new).items()
-                if day >= billed and installed.covers(day) and installed.covers(day + DAY)
-            }
-            reads = daily_reads(own, known, installed.meter)
-            meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
-            meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
-            meters.add_reads(
-                books, [(meter_id, read) for read in reads if read.date not in known], "From interval data"
-            )
-            if stranded := sorted(own.keys() - known.keys() - {read.date for read in reads}):
-                notes.append(
-                    f"The days from {spoken(stranded[0])} cannot be billed until the gap before them is filled, "
-                    "or that day has a read and the file is imported again."
-                )
+            notes += _carry_the_register(books, location_id, installed, stored | new)
         if imports.next_keys(books) != before:
             imports.add(books, "intervals", path.name, len(new), None, before)
         return len(new), notes

@@ -1,6 +1,6 @@
 """What use would cost on a rate. Nothing here posts or stores anything."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -18,7 +18,6 @@ from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.bill import Charges, Facts, charges_as_read, charges_for
 from clerkapp.rules.calendar import DAY, add_months, days_between
 from clerkapp.rules.eligibility import Applicant, why_not
-from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
@@ -53,8 +52,7 @@ def quote(
     months = [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))]
     reads = [Read(start, ZERO)]
     for own in months:
-        kwh, kw = sum([days[day].kwh for day in own], reads[-1].reading), max([days[day].kw for day in own])
-        reads.append(Read(own[-1] + DAY, kwh, kw))
+        reads.append(Read(own[-1] + DAY, sum([days[day].kwh for day in own], reads[-1].reading)))
     nobody = (Contact("", "", "", "", ""), Location(""), Profile(), (Terms(start, code, kva or ZERO, 1),))
     account = Account(0, "", 0, "", 0, start, None, start, False, "on", start, False, *nobody)
     facts, priced = Facts(account, [Installation(0, 0, start, None, meter, reads, days)]), always(book, versions)
@@ -74,7 +72,7 @@ def sample_bill(version: Version, book: RateBook, form: Mapping[str, str], today
     so_far = [round_to(kwh * hour / (24 * len(dates)), 0) for hour in range(24 * len(dates) + 1)]
     hourly = [after - before for before, after in pairwise(so_far)]
     days = {
-        day: DayLoad(so_far[24 * n + 24] - so_far[24 * n], kw, tuple(hourly[24 * n : 24 * n + 24]), (kw,) * 24)
+        day: DayLoad(so_far[24 * n + 24] - so_far[24 * n], kw, tuple(hourly[24 * n : 24 * n + 24]), (kw,) * 24, 15)
         for n, day in enumerate(dates)
     }
     riders = {
@@ -100,16 +98,21 @@ def last_year(books: Books, ids: Ids, today: date) -> dict[int, list[PastUse]]:
     }
 
 
-def lines_on(facts: Facts, uses: Sequence[PastUse], book: RateBook, policy: Policy) -> list[Line]:
+def charges_on(facts: Facts, uses: Sequence[PastUse], book: RateBook, policy: Policy) -> list[Charges]:
     """These periods on the one rate of a book made by `always`. Raises Held if they cannot be priced on it."""
     (code,) = book.versions
     on_rate = facts._replace(
         account=facts.account._replace(terms=tuple(terms._replace(rate=code) for terms in facts.account.terms))
     )
-    lines: list[Line] = []
-    for use in uses:
-        lines += charges_for(on_rate, use.start, use.end, use.end, book, policy, billed_kwh=use.kwh).lines
-    return lines
+    return [
+        charges_for(on_rate, use.start, use.end, use.end, book, policy, billed_kwh=use.kwh, takes_long_intervals=True)
+        for use in uses
+    ]
+
+
+def caveat_of(priced: Iterable[Charges]) -> str:
+    """What a reader must know of these figures, if anything."""
+    return next((charges.too_long.caveat for charges in priced if charges.too_long), "")
 
 
 def compare_rates(desk: Desk, account_id: int) -> tuple[list[PastUse], list[Comparison]]:
@@ -133,8 +136,9 @@ def compare_rates(desk: Desk, account_id: int) -> tuple[list[PastUse], list[Comp
     for version in offered:
         if version.code == terms.rate or why_not(version, applicant, offered) is None:
             try:
-                cents = total_cents(lines_on(facts, uses, always(book, [version]), policy))
-                found.append(Comparison(version, version.code == terms.rate, cents))
+                priced = charges_on(facts, uses, always(book, [version]), policy)
+                cents = sum(charges.total_cents for charges in priced)
+                found.append(Comparison(version, version.code == terms.rate, cents, caveat_of(priced)))
             except Held as cause:
                 found.append(Comparison(version, version.code == terms.rate, None, str(cause)))
     return uses, sorted(found, key=lambda row: (row.total_cents is None, row.total_cents))

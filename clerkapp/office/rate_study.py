@@ -1,7 +1,7 @@
 """A rate study for the board: last year's real use under a proposed version. It posts nothing."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -10,10 +10,11 @@ from clerkapp.formats.exports import Sheet
 from clerkapp.office.desk import Desk
 from clerkapp.office.facts import load_facts
 from clerkapp.office.printouts import Printout, cooperative_name
-from clerkapp.office.quotes import always, last_year, lines_on
+from clerkapp.office.quotes import always, caveat_of, charges_on, last_year
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.report import Chart, Heading, Listing, report_pdf
 from clerkapp.rules.account import Account
+from clerkapp.rules.bill import Charges
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.lines import total_cents
 from clerkapp.rules.money import ZERO, dollars, figure, from_cents, round_to
@@ -43,6 +44,7 @@ class Effect(NamedTuple):
     kwh: Decimal
     present_cents: int
     proposed_cents: int
+    caveat: str = ""
 
     @property
     def change_cents(self) -> int:
@@ -77,6 +79,10 @@ def _together(effects: Sequence[Effect]) -> Effect:
     )
 
 
+def _before_taxes(priced: Sequence[Charges]) -> int:
+    return total_cents(line for charges in priced for line in charges.lines if line.kind != "tax")
+
+
 def _effects(
     desk: Desk, present: Version, proposed: Version
 ) -> tuple[list[tuple[Account, Effect]], list[tuple[Account, str]]]:
@@ -91,10 +97,10 @@ def _effects(
     for own in desk.each("Pricing last year's use", list(facts.values()), every=20):
         periods = uses[own.account.id]
         try:
-            now, then = (
-                total_cents(x for x in lines_on(own, periods, one, policy) if x.kind != "tax") for one in books_of
-            )
-            effects.append((own.account, Effect(sum((use.kwh for use in periods), ZERO), now, then)))
+            now, then = (charges_on(own, periods, one, policy) for one in books_of)
+            kwh = sum((use.kwh for use in periods), ZERO)
+            effect = Effect(kwh, _before_taxes(now), _before_taxes(then), caveat_of([*now, *then]))
+            effects.append((own.account, effect))
         except Held as cause:
             left_out.append((own.account, str(cause)))
     return effects, left_out
@@ -135,6 +141,8 @@ def rate_study(desk: Desk, present: Version, proposed: Version) -> Printout:
         "Left out, because their use cannot be priced on both: "
         f"{counted(len(left_out), 'account')}. The workbook names them."
     ] * bool(left_out)
+    caveats = Counter(effect.caveat for _, effect in effects if effect.caveat)
+    closing += [f"For {counted(count, 'account')}: {caveat}" for caveat, count in caveats.items()]
     sheets = [
         Sheet(
             "By class",

@@ -125,7 +125,11 @@ class _Repricer:
         # What is possible goes by today's setting, as it does when a clerk accepts the use.
         policy = replace(self._policies[before.first_id], possible_kwh_per_kva=self._policy.possible_kwh_per_kva)
         end = min(before.end, account.end_date or before.end)
-        charges = charges_for(facts, before.start, end, before.bill_date, self._book, policy, billed_kwh=before.kwh)
+        charges = charges_for(
+            *(facts, before.start, end, before.bill_date, self._book, policy),
+            billed_kwh=before.kwh,
+            takes_long_intervals=before.billed_kw is not None,  # a demand once billed stands until a register is read
+        )
         after = _repriced(before, charges)
         if end == before.end and not any(change.differs for change in compare(before.lines, after.lines)):
             return None

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import DAY, add_months, spoken
 from clerkapp.rules.charges import Part, Period, RiderShare, days_of_use
-from clerkapp.rules.demand import past_peaks
+from clerkapp.rules.demand import Peak, past_peaks
 from clerkapp.rules.fees import MonthlyFee, fee_lines
+from clerkapp.rules.interval_demand import TooLong, with_interval_peaks
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
@@ -40,6 +41,7 @@ class Charges(NamedTuple):
     lines: Sequence[Line]
     meters: Sequence[MeterUse]
     versions: Sequence[Version]
+    too_long: TooLong | None = None
 
     @property
     def total_cents(self) -> int:
@@ -79,51 +81,67 @@ def charges_for(
     policy: Policy,
     *,
     billed_kwh: Decimal | None = None,
+    takes_long_intervals: bool = False,
 ) -> Charges:
-    """Stray reads are passed over. Impossible use is held, unless it comes to what was already billed for the span."""
+    """Stray reads are passed over. Impossible use is held, unless it comes to what was already billed for the span.
+
+    So is demand that only intervals longer than the tariff's window could give, unless it `takes_long_intervals`.
+    """
     screened = _screened(facts, start, end, policy)
-    limit = Limit(facts.account.terms, policy.possible_kwh_per_kva)
-    for found in excesses(screened, start, end, limit):
-        if not is_as_billed(screened, start, end, billed_kwh):
-            raise Held(found.why_held)
-    return charges_as_read(facts._replace(installations=screened), start, end, bill_date, book, policy)
+    found = next(excesses(screened, start, end, Limit(facts.account.terms, policy.possible_kwh_per_kva)), None)
+    if found and not is_as_billed(screened, start, end, billed_kwh):
+        raise Held(found.why_held)
+    charges = charges_as_read(facts._replace(installations=screened), start, end, bill_date, book, policy)
+    if charges.too_long and not takes_long_intervals:
+        raise Held(charges.too_long.why_held)
+    return charges
+
+
+def _past_peaks(facts: Facts, before: date, version: Version, policy: Policy) -> list[Peak]:
+    screened = _screened(facts, date.min, before, policy)
+    return past_peaks(with_interval_peaks(screened, date.min, before, version.demand_minutes)[0], before)
+
+
+def _period(
+    facts: Facts, first: date, last: date, bill_date: date, book: RateBook, policy: Policy
+) -> tuple[Period, TooLong | None]:
+    account, usage = facts.account, measure(facts.installations, first, last)
+    parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
+    too_long = next((part.by_period.too_long for part in parts if part.by_period.too_long), None)
+    version, peaks = parts[-1].version, []
+    if any(installed.days for installed in facts.installations) and any(p.version.bills_demand for p in parts):
+        with_peaks, found = with_interval_peaks(facts.installations, first, last, version.demand_minutes)
+        usage, too_long = measure(with_peaks, first, last), too_long or found
+    if any(part.version.ratchet for part in parts):
+        peaks = _past_peaks(facts, first, version, policy)
+    month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
+    fees = fee_lines(facts.monthly_fees, usage, month_days)
+    tax = book.municipal_tax(account.location.municipality, bill_date)
+    return Period(usage, parts, month_days, account.profile, fees, tax, peaks), too_long
 
 
 def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
-    """With every read taken at its word."""
-    account = facts.account
+    """With every read taken at its word, and the highest interval where nothing else shows the demand."""
     months = months_marked_off([start, *read_dates(facts.installations, start, end - DAY), end], policy)
     lines: list[Line] = []
     meters: list[MeterUse] = []
     versions: list[Version] = []
-    demands = []
+    demands, first_too_long = [], None
     for first, last in months:
-        usage = measure(facts.installations, first, last)
-        parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
-        month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
-        has_ratchet = any(part.version.ratchet for part in parts)
-        priced = price(
-            Period(
-                usage,
-                parts,
-                month_days,
-                account.profile,
-                fee_lines(facts.monthly_fees, usage, month_days),
-                book.municipal_tax(account.location.municipality, bill_date),
-                past_peaks(_screened(facts, date.min, first, policy), first) if has_ratchet else (),
-            )
-        )
-        if len(months) > 1 or len(parts) > 1:
-            dates = days_of_use(first, last)
-            lines += [line._replace(period=line.period or dates) for line in priced.lines]
-        else:
-            lines += priced.lines
-        meters += usage.meters
-        versions += [part.version for part in parts]
-        if priced.billed_kw is not None:
-            demands.append(priced.billed_kw)
+        period, too_long = _period(facts, first, last, bill_date, book, policy)
+        own, billed_kw = price(period)
+        if len(months) > 1 or len(period.parts) > 1:
+            own = [line._replace(period=line.period or days_of_use(first, last)) for line in own]
+        if too_long:
+            own = [x._replace(working=f"{x.working} {too_long.caveat}") if x.kind == "demand" else x for x in own]
+        lines += own
+        meters += period.usage.meters
+        versions += [part.version for part in period.parts]
+        first_too_long = first_too_long or too_long
+        if billed_kw is not None:
+            demands.append(billed_kw)
     kwh = sum((meter.kwh for meter in meters), ZERO)
-    return Charges(start, end, kwh, max(demands, default=None), lines, meters, versions)
+    return Charges(start, end, kwh, max(demands, default=None), lines, meters, versions, first_too_long)
 
 
 def _priced_alike(one: Terms, other: Terms) -> bool:

@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
-from decimal import ROUND_UP, Decimal
+from decimal import Decimal
 from itertools import groupby, pairwise
+from math import ceil
 from operator import attrgetter
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.interval_demand import on_the_register, peak_kw
 from clerkapp.rules.money import ZERO, trimmed
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariff import DEMAND_WINDOWS
 from clerkapp.rules.usage import DayLoad, Meter, Read
 
-_QUARTER_HOUR, _HOUR = 900, timedelta(hours=1)
+_HOUR = timedelta(hours=1)
 _KW_STEP = Decimal("0.000001")
-_FAR_OUT = Decimal("1e-12")
 
 
 class Interval(NamedTuple):
@@ -40,23 +42,35 @@ def _when(moment: datetime) -> str:
     return f"{moment:%H:%M} on {spoken(moment.date())}"
 
 
+def _peaks_by_hour(intervals: Sequence[Interval], window_minutes: int) -> tuple[Decimal, ...]:
+    """Each hour's highest average over a window that goes by the clock, or over an interval where that is longer."""
+    window, kw = window_minutes * 60, [ZERO] * 24
+    windows: dict[tuple[int, int, int], Decimal] = defaultdict(Decimal)
+    for one in intervals:
+        windows[one.start.hour, int(one.start.timestamp()) // window, max(window, one.seconds)] += one.kwh
+    for (hour, _, seconds), used in windows.items():
+        kw[hour] = max(kw[hour], trimmed((used * 3600 / seconds).quantize(_KW_STEP)))
+    return tuple(kw)
+
+
 def _day_load(intervals: Sequence[Interval]) -> DayLoad:
-    """Demand is the highest 15-minute average, or the highest interval's where they are longer."""
     if [one.end - one.start for one in intervals] == [_HOUR] * 24 and intervals[-1].start.hour == 23:
         hours = tuple([one.kwh for one in intervals])  # the usual day, in which each hour's kWh is its kW
         peaks = tuple([kwh.quantize(_KW_STEP) for kwh in hours])
-        return DayLoad(sum(hours, ZERO), max(peaks), hours, peaks)
-    kwh, kw = [ZERO] * 24, [ZERO] * 24
-    windows: dict[tuple[int, int, int], Decimal] = defaultdict(Decimal)
+        return DayLoad(sum(hours, ZERO), max(peaks), hours, peaks, 60)
+    kwh, kw = [ZERO] * 24, _peaks_by_hour(intervals, 15)
     for interval in intervals:
         kwh[interval.start.hour] += interval.kwh
-        windows[
-            interval.start.hour, int(interval.start.timestamp()) // _QUARTER_HOUR, max(_QUARTER_HOUR, interval.seconds)
-        ] += interval.kwh
-    for (hour, _, seconds), used in windows.items():
-        kw[hour] = max(kw[hour], trimmed((used * 3600 / seconds).quantize(_KW_STEP)))
-    is_hourly = all(interval.start.minute * 60 + interval.seconds <= 3600 for interval in intervals)
-    return DayLoad(sum(kwh, ZERO), max(kw), tuple(kwh) if is_hourly else (), tuple(kw) if is_hourly else ())
+    minutes = ceil(max(interval.seconds for interval in intervals) / 60)
+    if any(interval.start.minute * 60 + interval.seconds > 3600 for interval in intervals):
+        return DayLoad(sum(kwh, ZERO), max(kw), minutes=minutes)
+    wider = {window: _peaks_by_hour(intervals, window) for window in DEMAND_WINDOWS[1:] if window > minutes}
+    return DayLoad(sum(kwh, ZERO), max(kw), tuple(kwh), kw, minutes, wider)
+
+
+def is_same_day(one: DayLoad, other: DayLoad) -> bool:
+    """By the figures that every release has stored."""
+    return all(getattr(one, name) == getattr(other, name) for name in ("kwh", "kw", "hourly_kwh", "hourly_kw"))
 
 
 def local_days(intervals: Sequence[Interval]) -> LocalDays:
@@ -82,19 +96,22 @@ def local_days(intervals: Sequence[Interval]) -> LocalDays:
     return LocalDays(days, gaps, partial)
 
 
-def daily_reads(days: Mapping[date, DayLoad], known: Mapping[date, Read], meter: Meter) -> list[Read]:
+def daily_reads(
+    days: Mapping[date, DayLoad], known: Mapping[date, Read], meter: Meter, window_minutes: int
+) -> list[Read]:
     """The reads that the register would have shown, carried on from each real one for as long as the days are whole.
 
-    A real read with no kW is among them, with its day's kW filled in.
+    A real read with no kW is among them, with its day's kW filled in. Intervals longer than the window give none.
     """
     reads, found = dict(known), []
     for day in sorted(days):
-        turned, kw = (
-            (value / meter.multiplier).quantize(_FAR_OUT, ROUND_UP) for value in (days[day].kwh, days[day].kw)
-        )
-        if (there := reads.get(day + DAY)) and there.kw is None:
-            found.append(there._replace(kw=trimmed(kw)))
+        load, kw = days[day], None
+        turned = on_the_register(load.kwh, meter)
+        if load.longest_minutes <= window_minutes:
+            kw = trimmed(on_the_register(peak_kw(load, window_minutes), meter))
+        if (there := reads.get(day + DAY)) and there.kw is None and kw is not None:
+            found.append(there._replace(kw=kw))
         elif day in reads and not there:
-            reads[day + DAY] = Read(day + DAY, trimmed((reads[day].reading + turned) % 10**meter.dials), trimmed(kw))
+            reads[day + DAY] = Read(day + DAY, trimmed((reads[day].reading + turned) % 10**meter.dials), kw)
             found.append(reads[day + DAY])
     return found

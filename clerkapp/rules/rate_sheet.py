@@ -67,6 +67,7 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
         charges = (charge for charge in version.charges if charge.group == group)
         yield group or "Charges", [line for charge in charges for line in _prices(charge)]
     yield "Time of use", [_hours(period) for period in version.periods]
+    yield "Demand", [f"The highest average over {version.demand_minutes} minutes."] * version.bills_any_demand
     if ratchet := version.ratchet:
         counted = f", counting only {months_in_words(ratchet.months)}" if ratchet.months else ""
         yield (

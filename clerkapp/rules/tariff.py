@@ -17,6 +17,7 @@ CHARGE_UNITS: dict[ChargeKind, str] = {
     "demand": "kW",
     "energy": "kWh",
 }
+DEMAND_WINDOWS = (15, 30, 60)  # in minutes
 LateFeeBase = Literal["unpaid_part", "whole_bill"]
 
 
@@ -167,6 +168,7 @@ class Version:
     periods: tuple[TimePeriod, ...] = ()
     ratchet: Ratchet | None = None
     taxes: tuple[PercentTax, ...] = ()
+    demand_minutes: int = 15
 
     @property
     def has_seasons(self) -> bool:
@@ -176,6 +178,14 @@ class Version:
     def bills_demand(self) -> bool:
         """Whether its meters must give a highest kW."""
         return any((c.kind == "demand" and not c.period) or c.blocks_per == "kw" for c in self.charges)
+
+    @property
+    def bills_period_demand(self) -> bool:
+        return any(c.kind == "demand" and c.period for c in self.charges)
+
+    @property
+    def bills_any_demand(self) -> bool:
+        return self.bills_demand or self.bills_period_demand
 
     def charges_in(self, month: int) -> list[Charge]:
         return [c for c in self.charges if not c.months or month in c.months]

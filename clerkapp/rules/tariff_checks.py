@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from clerkapp.rules.calendar import MONTHS
 from clerkapp.rules.money import ZERO, figure
-from clerkapp.rules.tariff import Charge, Version
+from clerkapp.rules.tariff import DEMAND_WINDOWS, Charge, Version
 
 Fault = tuple[str, str]
 
@@ -84,6 +84,8 @@ def faults(version: Version) -> Iterator[Fault]:
     for place, charge in enumerate(version.charges):
         yield from ((f"charges[{place}].{field}", fault) for field, fault in _charge_faults(charge, version))
     yield from _unpriced(version)
+    if version.demand_minutes not in DEMAND_WINDOWS:
+        yield "demand_minutes", f"{version.demand_minutes} is not a demand window: it must be 15, 30 or 60"
     if version.ratchet and not version.bills_demand:
         yield (
             "ratchet.percent",

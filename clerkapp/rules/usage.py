@@ -1,7 +1,7 @@
 """From meter reads to kWh and kW. A read dated D is taken at the start of day D."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -47,6 +47,17 @@ class DayLoad:
     kw: Decimal
     hourly_kwh: tuple[Decimal, ...] = ()
     hourly_kw: tuple[Decimal, ...] = ()
+    minutes: int = 0  # of its longest interval
+    wider_kw: dict[int, tuple[Decimal, ...]] = field(default_factory=dict)  # `hourly_kw` for each longer demand window
+
+    @property
+    def longest_minutes(self) -> int:
+        """A day stored by the first release does not say, but one of whole hours has each hour's kWh as its kW."""
+        if self.minutes:
+            return self.minutes
+        if not self.hourly_kwh:
+            return 24 * 60
+        return 60 if self.hourly_kw == self.hourly_kwh else 15
 
 
 class Installation(NamedTuple):
@@ -60,6 +71,7 @@ class Installation(NamedTuple):
     reads: Sequence[Read] = ()
     days: Mapping[date, DayLoad] = {}
     registers: Mapping[tuple[date, str], Register] = {}
+    kw_from_intervals: Collection[date] = ()  # the reads whose kW did not come from the demand register
     accepted: Collection[tuple[date, Decimal]] = ()  # impossible use that may be billed: its closing date and its kWh
     passed_over: Sequence[Read] = ()  # strays that have been taken out of `reads`
 

@@ -72,6 +72,11 @@ def brought_by_a_file(table: Table) -> ColumnElement[bool]:
     return _in_span(table)
 
 
+def brought_by_intervals(table: Table) -> ColumnElement[bool]:
+    of_intervals = select(file_import.c.id).where(file_import.c.kind == "intervals")
+    return _in_span(table, import_span.c.import_id.in_(of_intervals))
+
+
 def mappings(books: Books) -> dict[str, tuple[str, str]]:
     """By name: the kind of file, and the mapping as JSON."""
     return {row.name: (row.kind, row.body) for row in books.rows(select(file_mapping).order_by(file_mapping.c.name))}

@@ -10,8 +10,8 @@ from sqlalchemy import func, select
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.usage import DayLoad, Register
 from clerkapp.store.books import Books
-from clerkapp.store.imports import not_undone
-from clerkapp.store.schema import interval_day, register_read
+from clerkapp.store.imports import brought_by_intervals, not_undone
+from clerkapp.store.schema import interval_day, read, register_read
 
 _decode = msgspec.json.Decoder(DayLoad).decode
 
@@ -29,6 +29,15 @@ def days(books: Books, meter_ids: Collection[int], since: date) -> dict[int, dic
 
 def add_days(books: Books, meter_id: int, loads: Mapping[date, DayLoad]) -> None:
     books.add(interval_day, [(meter_id, day, msgspec.json.encode(load).decode()) for day, load in loads.items()])
+
+
+def kw_from_intervals(books: Books, meter_ids: Collection[int], since: date) -> dict[int, set[date]]:
+    """By meter, the dates of the standing reads whose kW was worked out from interval data, and not read."""
+    c, found = read.c, defaultdict[int, set[date]](set)
+    which = (books.among(c.meter_id, meter_ids), c.date >= since, c.stands, c.kw.is_not(None))
+    for meter_id, day in books.rows(select(c.meter_id, c.date).where(*which, brought_by_intervals(read))):
+        found[meter_id].add(day)
+    return found
 
 
 def registers(books: Books, meter_ids: Collection[int]) -> dict[int, dict[tuple[date, str], Register]]:

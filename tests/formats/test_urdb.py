@@ -140,3 +140,11 @@ def test_blocks_under_time_of_use_fill_by_the_months_whole_use():
     )
     (june,) = quote([version], days_of(hourly_csv("2026-06-01", [1] * 720)), None)
     assert [line.amount_cents for line in june.lines] == [2700, 5400, 2700, 3600]
+
+
+@pytest.mark.parametrize(
+    ("given", "minutes", "notes"), [(30, 30, []), (5, 15, ["Not modeled: a demand window of 5 minutes (15 is used)."])]
+)
+def test_a_demand_window_is_taken_or_named(given, minutes, notes):
+    version, said = read_record(json.dumps(FLAT | {"demandwindow": given}))
+    assert (version.demand_minutes, said) == (minutes, notes)

@@ -13,6 +13,7 @@ TOU = """
 code = "TOU"
 name = "Time of use"
 effective = 2026-01-01
+demand_minutes = 60
 periods = [
     { name = "Peak", days = "weekdays", hours = [[14, 19]] },
     { name = "Off-peak", days = "weekdays", hours = [[0, 14], [19, 24]] },

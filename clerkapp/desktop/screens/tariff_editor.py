@@ -32,7 +32,7 @@ _SAMPLE = (
     Section(
         "",
         [
-            Field("kva", "kVA", "short"),
+            Field("kva", "k&VA", "short"),
             Field("month", "In", "choice", choices={str(n): name for n, name in enumerate(MONTHS, 1)}),
         ],
     ),
@@ -79,7 +79,7 @@ class TariffEditor(Screen):
             ),
         )
         parts = look.column(
-            look.naming("&Parts", self.part_list), self.part_list, look.row(add, look.button("Remo&ve", self._remove))
+            look.naming("&Parts", self.part_list), self.part_list, look.row(add, look.button("Re&move", self._remove))
         )
         sample = look.column(look.heading("Sample bill"), self.sample, self.total, self.lines, grow=self.lines)
         body = look.row(parts, self._holder, sample)

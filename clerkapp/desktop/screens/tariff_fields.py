@@ -6,6 +6,7 @@ from typing import NamedTuple
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.tariff_form import ABOUT, TariffPart
 from clerkapp.rules.account import REVENUE_CLASSES
+from clerkapp.rules.tariff import DEMAND_WINDOWS
 
 
 class Kind(NamedTuple):
@@ -36,6 +37,12 @@ KINDS: dict[str, Kind] = {
             Field("utility", "Utility"),
             Field(
                 "usual_class", "Usual class", "choice", choices={name: name.capitalize() for name in REVENUE_CLASSES}
+            ),
+            Field(
+                "demand_minutes",
+                "Demand window",
+                "choice",
+                choices={str(minutes): f"{minutes} minutes" for minutes in DEMAND_WINDOWS},
             ),
             Field("prepaid", "Prepaid", "flag"),
         ),
