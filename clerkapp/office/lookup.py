@@ -134,7 +134,7 @@ def cycles(desk: Desk) -> list[str]:
 def last_write_off_cents(desk: Desk, account_id: int) -> int:
     with desk.reading() as books:
         made = [entry for entry in ledger.entries(books, [account_id])[account_id] if entry.kind == "write_off"]
-    return -max(made, key=lambda entry: entry.id).amount_cents
+    return -max(made, key=lambda entry: entry.id).amount_cents if made else 0
 
 
 def account_page(desk: Desk, account_id: int) -> AccountPage:
