@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, select
 from sqlalchemy.exc import DBAPIError
 
-from clerkapp.office import cutoffs, import_undo, moves, settings
+from clerkapp.office import check, cutoffs, harm, import_undo, moves, settings
 from clerkapp.office.outlook import outlook
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import copying, migrations, opening, schema
@@ -21,6 +21,8 @@ from tests.store.keep_format import KEPT
 from tests.store.test_kept_formats import as_far_as
 
 WHY = {"reason": "A mistake"}
+# That release fined two members for drafts that the office forgot, and left a deposit spent after a reopening.
+HARMED = ["DRAFTED", "ENROLLED-LATE", "REOPENED"]
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -54,6 +56,11 @@ def every_row(place):
         }
 
 
+def harmed(office):
+    assert check.damage(office.desk) == []
+    return [one.account.number for one in harm.list_harmed(office.desk)]
+
+
 def by_account(office, sql):
     """The query's first column is an account's number."""
     found = {}
@@ -74,7 +81,7 @@ def test_no_stored_value_changes_and_the_tables_are_as_a_new_database_has_them(r
 
 def test_every_export_report_and_statement_is_as_that_release_gave_it(office):
     expected = json.loads(lzma.decompress((KEPT / "0001-eventful.json.xz").read_bytes()))
-    assert as_far_as(contents(office), expected) == expected and office.faults() == []
+    assert as_far_as(contents(office), expected) == expected and harmed(office) == HARMED
 
 
 def test_sales_and_the_new_facts_stay_on_record(office):
@@ -107,7 +114,7 @@ def test_prepaid_payments_keep_the_share_that_they_gave_to_the_debt(office):
     assert [policy.debt_percent_on(day(f"2026-02-{n:02}")) for n in (5, 10, 11)] == [25, 25, 50]
     assert office.page("PREPAID").deferred["debt"] == 9000
     office.take("20", "PREPAID")
-    assert (office.page("PREPAID").deferred["debt"], office.faults()) == (8000, [])
+    assert (office.page("PREPAID").deferred["debt"], harmed(office)) == (8000, HARMED)
 
 
 def test_prepaid_months_take_their_accounts_class(office):
@@ -131,7 +138,7 @@ def test_only_a_budget_that_closing_ended_comes_back_on_reopening(office):
     sql = "SELECT number FROM budget JOIN account a ON a.id = account_id WHERE ended_by_closing"
     assert list(by_account(office, sql)) == ["BUDGET-CLOSED"]
     moves.reopen(office.desk, office.id_of("BUDGET-CLOSED"), WHY)
-    assert (office.page("BUDGET-CLOSED").budget.budget.level_cents, office.faults()) == (10_000, [])
+    assert (office.page("BUDGET-CLOSED").budget.budget.level_cents, harmed(office)) == (10_000, HARMED)
 
 
 def test_an_old_notice_is_shown_though_its_amount_was_never_kept(office):
@@ -150,4 +157,4 @@ def test_the_next_month_is_billed_on_the_upgraded_books(office):
     (draft,) = office.bill(LAST_DAY, cycle="9").drafts
     # March and April, each with its fee and an installment of $30; then May and its installment.
     assert (draft.bill.statement.schedule.past_due_cents, draft.bill.amount_due_cents) == (31_200, 46_200)
-    assert office.faults() == []
+    assert set(harmed(office)) <= set(HARMED)
