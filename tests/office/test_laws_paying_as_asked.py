@@ -50,6 +50,16 @@ def test_an_increase_is_due_with_the_next_statement(office):
     assert bill(office, 3, 10_000).amount_due_cents == 70_000 + 12_000
 
 
+def test_a_member_who_paid_a_lowered_bill_is_not_late_when_it_is_put_back(office):
+    bill(open_plain(office), 2, 9000)
+    office.today = "2026-02-10"
+    correct_february(office, 2000)
+    pay(office, "2026-02-12", 120)
+    office.today = "2026-02-15"
+    correct_february(office, 9000)
+    assert (office.late_fees("2026-02-24"), cutoff_list(office, "2026-03-06"), office.balance()) == ([], [], "700.00")
+
+
 def test_a_payment_that_comes_back_was_never_made(office):
     pay_as_asked(office, bill(open_plain(office), 2, 9000))
     office.today = "2026-03-06"

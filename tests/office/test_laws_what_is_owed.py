@@ -109,6 +109,18 @@ def test_a_check_that_comes_back_after_a_clean_statement_brings_no_crew_before_a
     assert "1 order $861.00" in send_the_crew(late)
 
 
+def test_an_amount_that_no_statement_named_needs_a_notice_first(office):
+    pay(open_plain(office), "2026-01-20", 820)
+    assert bill(office, 2, 9000).amount_due_cents == 0
+    office.today = "2026-03-09"
+    office.reverse(office.entry_id("payment"), "2026-03-09")
+    assert order_from(office) is None
+    with pytest.raises(Refusal, match="Send a cut-off notice first"):
+        send_the_crew(office)
+    collecting.cutoff_notices(office.desk, [office.id_of()])
+    assert order_from(office) == "2026-03-19"
+
+
 def test_a_member_who_is_up_to_date_gets_a_plain_amount_due(office):
     pay_as_asked(office, bill(open_plain(office), 2, 9000))
     bill(office, 3, 10_000)

@@ -152,9 +152,12 @@ def test_old_confirmations_cannot_be_undone_and_say_why(office):
         import_undo.undo_import(office.desk, old.id, WHY)
 
 
-def test_the_next_month_is_billed_on_the_upgraded_books(office):
+def test_the_harm_is_put_right_and_the_next_month_is_billed(office):
+    for number in HARMED:
+        harm.put_right(office.desk, office.id_of(number))
+    assert (fees(office, "DRAFTED"), office.page("REOPENED").funds["deposit"]) == (["6.00", "-6.00"], 30_000)
     office.read("2026-05-01", 5000, "MAGREED")
     (draft,) = office.bill(LAST_DAY, cycle="9").drafts
     # March and April, each with its fee and an installment of $30; then May and its installment.
     assert (draft.bill.statement.schedule.past_due_cents, draft.bill.amount_due_cents) == (31_200, 46_200)
-    assert set(harmed(office)) <= set(HARMED)
+    assert office.faults() == []

@@ -23,7 +23,7 @@ def _standing(page: AccountPage) -> list[str]:
     for due, cents in page.owed.schedule.by_date:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
     if page.owed.unposted_fee_cents:
-        lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees to post")
+        lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
     if any(row.state == "Broken" for row in page.agreements):
