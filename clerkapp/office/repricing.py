@@ -183,6 +183,8 @@ def leaning_on_a_correction(books: Books) -> list[Correction]:
     increases past the back-billing limit.
     """
     suspects, found = _looking_back_on_a_correction(books), []
+    if not suspects:
+        return []
     repricer = _Repricer(books, suspects)
     for bill in suspects:
         with suppress(Held):

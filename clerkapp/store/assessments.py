@@ -4,11 +4,23 @@ These queries only spare the replay of accounts that are plainly up to date. The
 """
 
 from datetime import date
+from functools import lru_cache
+from typing import Any
 
-from sqlalchemy import delete, exists, func, or_, select
+from sqlalchemy import Select, delete, exists, func, or_, select
 
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.bills import ACCOUNT_UNINDEXED
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, bill, entry, unassessed
+
+
+@lru_cache(maxsize=4)
+def _possibly_late(before: date) -> Select[Any]:
+    own = entry.c.account_id == bill.c.account_id
+    owed = select(func.sum(entry.c.amount_cents)).where(own, entry.c.date <= bill.c.due_date).scalar_subquery()
+    undone = exists().where(own, entry.c.date > bill.c.due_date, entry.c.link_id.is_not(None))
+    waiting = (bill.c.id.in_(select(unassessed.c.bill_id)), bill.c.due_date < before)
+    return select(bill.c.account_id).where(*waiting, (owed > 0) | undone)
 
 
 def possibly_late(books: Books, ids: Ids, before: date) -> set[int]:
@@ -16,18 +28,12 @@ def possibly_late(books: Books, ids: Ids, before: date) -> set[int]:
 
     One with a later entry that undoes another is never left out, because that entry counts from an earlier date.
     """
-    own = entry.c.account_id == bill.c.account_id
-    owed = select(func.sum(entry.c.amount_cents)).where(own, entry.c.date <= bill.c.due_date).scalar_subquery()
-    undone = exists().where(own, entry.c.date > bill.c.due_date, entry.c.link_id.is_not(None))
-    waiting = (bill.c.id.in_(select(unassessed.c.bill_id)), bill.c.due_date < before)
-    # Adding zero keeps the planner off the account index, which would be walked once for each bill.
-    query = select(bill.c.account_id).where(*waiting, books.among(bill.c.account_id + 0, ids), (owed > 0) | undone)
-    return {key for (key,) in books.rows(query)}
+    return {key for (key,) in books.rows(narrowed(_possibly_late(before), books.among(ACCOUNT_UNINDEXED, ids)))}
 
 
 def mark_assessed(books: Books, ids: Ids, before: date) -> None:
     due = exists().where(
-        bill.c.id == unassessed.c.bill_id, bill.c.due_date < before, books.among(bill.c.account_id + 0, ids)
+        bill.c.id == unassessed.c.bill_id, bill.c.due_date < before, books.among(ACCOUNT_UNINDEXED, ids)
     )
     books.run(delete(unassessed).where(due))
 

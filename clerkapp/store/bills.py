@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, Literal, NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, exists, func, select, true, tuple_
+from sqlalchemy import ColumnElement, Select, exists, func, select, true, tuple_
 
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.lines import Line
@@ -19,7 +19,7 @@ from clerkapp.rules.statement import Bill, Statement
 from clerkapp.rules.tariff import Version
 from clerkapp.rules.unusual import PastUse
 from clerkapp.store import old_use, settings
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.meters import BILLED_THROUGH
 from clerkapp.store.schema import (
     account,
@@ -42,6 +42,10 @@ STANDS = ~exists().where(
     _later.c.start_date == bill.c.start_date,
     _later.c.revision > bill.c.revision,
 )
+# Adding zero keeps the planner off the account index, for a query that had better start from a short table.
+ACCOUNT_UNINDEXED = bill.c.account_id + 0
+_BILLS = select(bill, statement.c.body).join(statement).order_by(bill.c.start_date, bill.c.id)
+_LINES = select(bill_line).join(bill).order_by(bill_line.c.bill_id, bill_line.c.place)
 
 
 class Run(NamedTuple):
@@ -145,23 +149,22 @@ def mark_printed(books: Books, run_ids: Collection[int]) -> None:
     books.add(printed, [(run_id,) for run_id in run_ids])
 
 
-def last_bills(books: Books, ids: Ids = None) -> dict[int, LastBill]:
+@cache
+def _last_bills() -> Select[Any]:
     last, first, c = bill.alias("last"), bill.alias("first"), bill.c
     last_id = (
         select(last.c.id)
         .where(last.c.account_id == account.c.id)
         .order_by(last.c.start_date.desc(), last.c.revision.desc())
     )
-    query = (
-        select(account.c.id, c.bill_date, c.due_date, c.end_date, c.kwh, c.total_cents, first.c.amount_due_cents)
-        .select_from(
-            account.join(bill, c.id == last_id.limit(1).scalar_subquery()).join(
-                first, first.c.id == func.coalesce(c.original_id, c.id)
-            )
-        )
-        .where(books.among(account.c.id, ids))
-    )
-    return {row[0]: LastBill._make(row[1:]) for row in books.rows(query)}
+    with_last = account.join(bill, c.id == last_id.limit(1).scalar_subquery())
+    query = select(account.c.id, c.bill_date, c.due_date, c.end_date, c.kwh, c.total_cents, first.c.amount_due_cents)
+    return query.select_from(with_last.join(first, first.c.id == func.coalesce(c.original_id, c.id)))
+
+
+def last_bills(books: Books, ids: Ids = None) -> dict[int, LastBill]:
+    rows = books.rows(narrowed(_last_bills(), books.among(account.c.id, ids)))
+    return {row[0]: LastBill._make(row[1:]) for row in rows}
 
 
 def past_use(books: Books, ids: Ids, since: date, *, with_old_system: bool = True) -> dict[int, list[PastUse]]:
@@ -196,12 +199,11 @@ def _bill(row: Any, lines: Sequence[Line]) -> Bill:
     )
 
 
-def _load(books: Books, which: ColumnElement[bool]) -> list[Bill]:
+def _load(books: Books, *which: ColumnElement[bool]) -> list[Bill]:
     lines = defaultdict(list)
-    for row in books.rows(select(bill_line).join(bill).where(which).order_by(bill_line.c.bill_id, bill_line.c.place)):
+    for row in books.rows(narrowed(_LINES, *which)):
         lines[row[0]].append(Line._make(row[2:]))
-    query = select(bill, statement.c.body).join(statement).where(which)
-    return [_bill(row, lines[row.id]) for row in books.rows(query.order_by(bill.c.start_date, bill.c.id))]
+    return [_bill(row, lines[row.id]) for row in books.rows(narrowed(_BILLS, *which))]
 
 
 def load(books: Books, bill_ids: Collection[int]) -> list[Bill]:
@@ -210,7 +212,7 @@ def load(books: Books, bill_ids: Collection[int]) -> list[Bill]:
 
 def of_accounts(books: Books, ids: Ids = None, *, with_replaced: bool = False) -> list[Bill]:
     """Oldest first: the bills that stand, or every revision."""
-    return _load(books, books.among(bill.c.account_id, ids) & (true() if with_replaced else STANDS))
+    return _load(books, books.among(bill.c.account_id, ids), true() if with_replaced else STANDS)
 
 
 def originals_dated(books: Books, ids: Ids, first: date, last: date) -> dict[int, int]:

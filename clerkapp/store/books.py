@@ -8,7 +8,20 @@ from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import Any
 
-from sqlalchemy import ARRAY, ColumnElement, Connection, Date, DateTime, Executable, Table, func, literal, select, true
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Date,
+    DateTime,
+    Executable,
+    Select,
+    Table,
+    func,
+    literal,
+    select,
+    true,
+)
 
 from clerkapp.store.schema import Exact
 
@@ -23,6 +36,23 @@ _AS_TEXT: dict[type, Callable[[Any], str]] = {
 _WORTH_ANALYZING = 1000
 # Rows at a time. One long call into C would keep the window's thread waiting, and hold every row twice.
 _CHUNK = 2000
+
+
+# Building a query costs several times what running it does, and one payment asks about its account many times.
+@lru_cache(maxsize=512)
+def _among_a_few(column: ColumnElement[Any], values: tuple[int | str, ...]) -> ColumnElement[bool]:
+    return column.in_(values)
+
+
+@lru_cache(maxsize=512)
+def narrowed(query: Select[Any], *which: ColumnElement[bool]) -> Select[Any]:
+    """`query.where(*which)`, built once. It is for a query that is itself built once."""
+    return query.where(*which)
+
+
+@cache
+def _last_key_of(table: Table) -> Select[Any]:
+    return select(func.max(next(iter(table.primary_key))))
 
 
 def insert_rows(connection: Connection, table: Table, rows: Iterable[Sequence[Any]], *, analyze: bool = True) -> None:
@@ -92,7 +122,7 @@ class Books:
         if values is None:
             return true()
         if len(values) <= 100:
-            return column.in_(list(values))
+            return _among_a_few(column, tuple(values))
         if not self.is_sqlite:
             return column.in_(select(func.unnest(literal(list(values), ARRAY(column.type)))))
         return column.in_(select(func.json_each(json.dumps(list(values))).table_valued("value").c.value))
@@ -102,7 +132,7 @@ class Books:
 
     def new_ids(self, table: Table, count: int) -> range:
         """The next keys, with no gaps. Safe because writers take turns."""
-        last = self.value(select(func.max(next(iter(table.primary_key))))) or 0
+        last = self.value(_last_key_of(table)) or 0
         return range(last + 1, last + 1 + count)
 
     def insert(self, table: Table, rows: Iterable[Sequence[Any]]) -> None:

@@ -10,7 +10,7 @@ from clerkapp.rules.history import History, Issued, PrepaidTime
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.policy import Policy
 from clerkapp.store import ledger, plans, settings
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, bill, budget, draft, entry, promised_draft, stint, unassessed, void
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
@@ -53,7 +53,7 @@ _ACCOUNTS = (
 
 def _statements(books: Books, ids: Collection[int]) -> dict[int, list[Issued]]:
     found = defaultdict(list)
-    for row in books.rows(_STATEMENTS.where(books.among(bill.c.account_id, ids))):
+    for row in books.rows(narrowed(_STATEMENTS, books.among(bill.c.account_id, ids))):
         found[row[0]].append(Issued._make((*row[1:4], PaymentTerms._make(row[8:]), *row[4:8])))
     return found
 
@@ -64,7 +64,7 @@ def load(books: Books, ids: Collection[int]) -> dict[int, History]:
     policy, entries = settings.load(books, Policy), ledger.entries(books, ids)
     statements, agreements = _statements(books, ids), plans.agreements(books, ids)
     found: dict[int, History] = {}
-    for row in books.rows(_ACCOUNTS.where(books.among(account.c.id, ids))):
+    for row in books.rows(narrowed(_ACCOUNTS, books.among(account.c.id, ids))):
         history = found.get(row.id) or History(
             row.id,
             policy,

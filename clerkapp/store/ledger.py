@@ -9,11 +9,12 @@ from sqlalchemy import ColumnElement, exists, func, or_, select
 
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced, standing
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, bill, budget, closing, entry, posting, sale
 
 _STORED = Entry._fields[: Entry._fields.index("id")]
 ENTRY = (*(entry.c[name] for name in _STORED), entry.c.id)
+_BY_ACCOUNT = select(*ENTRY).order_by(entry.c.account_id, entry.c.date, entry.c.id)
 
 
 class SignedEntry(NamedTuple):
@@ -122,7 +123,7 @@ def last_payments(books: Books, ids: Ids) -> dict[int, date]:
 
 def _by_account(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Entry]]:
     found = defaultdict(list)
-    for row in books.rows(select(*ENTRY).where(*which).order_by(entry.c.account_id, entry.c.date, entry.c.id)):
+    for row in books.rows(narrowed(_BY_ACCOUNT, *which)):
         found[row[0]].append(Entry(*row))
     return found
 

@@ -9,9 +9,11 @@ from clerkapp.rules.staff import Login
 from clerkapp.store.books import Books
 from clerkapp.store.schema import approval, entry, login
 
+_LOGINS = select(login).order_by(login.c.name)
+
 
 def every(books: Books) -> list[Login]:
-    return [Login._make((*row[1:], row.id)) for row in books.rows(select(login).order_by(login.c.name))]
+    return [Login._make((*row[1:], row.id)) for row in books.rows(_LOGINS)]
 
 
 def save(books: Books, one: Login) -> int:

@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
 from clerkapp.rules.usage import Installation, Meter, Read
 from clerkapp.store import prepaid
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import accepted_use, account, bill, installation, meter, read
 
@@ -38,6 +39,12 @@ _SERVES = and_(
     or_(installation.c.end_date.is_(None), installation.c.end_date > account.c.start_date),
     or_(account.c.end_date.is_(None), installation.c.start_date <= account.c.end_date),
 )
+_SERVING = (
+    select(*_INSTALLATION, account.c.id)
+    .select_from(account.join(installation, _SERVES).join(meter))
+    .order_by(installation.c.start_date, installation.c.id)
+)
+_ACCEPTED = select(accepted_use.c.meter_id, accepted_use.c.date, accepted_use.c.kwh)
 BILLED_THROUGH = func.coalesce(
     select(bill.c.end_date)
     .where(bill.c.account_id == account.c.id, bill.c.end_date > account.c.billing_from)
@@ -73,7 +80,7 @@ def _installation(
 
 def _accepted(books: Books) -> dict[int, set[tuple[date, Decimal]]]:
     found = defaultdict(set)
-    for meter_id, day, kwh in books.rows(select(accepted_use.c.meter_id, accepted_use.c.date, accepted_use.c.kwh)):
+    for meter_id, day, kwh in books.rows(_ACCEPTED):
         found[meter_id].add((day, kwh))
     return found
 
@@ -83,13 +90,17 @@ def accept_use(books: Books, meter_id: int, day: date, kwh: Decimal, reason: str
 
 
 def _reads_of_accounts(books: Books, ids: Ids, since: ColumnElement[date], *columns: Any) -> Select[Any]:
+    return narrowed(_reads_since(since, *columns), books.among(account.c.id, ids))
+
+
+@cache
+def _reads_since(since: ColumnElement[date], *columns: Any) -> Select[Any]:
     # One lower bound, so that the index is entered at the later of the two dates.
     first = case((since > installation.c.start_date, since), else_=installation.c.start_date)
     return (
         select(*columns)
         .select_from(account.join(installation, _SERVES).join(read, read.c.meter_id == installation.c.meter_id))
         .where(
-            books.among(account.c.id, ids),
             read.c.date >= first,
             read.c.date <= func.coalesce(installation.c.end_date, date.max),
             read.c.date <= func.coalesce(account.c.end_date, date.max),
@@ -101,17 +112,11 @@ def serving(books: Books, ids: Ids = None, *, all_reads: bool = False) -> dict[i
     """Each account's meters in date order, with their reads from the last billed one on, or with all."""
     reads = defaultdict(list)
     since = account.c.start_date if all_reads else BILLED_THROUGH
-    query = _reads_of_accounts(books, ids, since, account.c.id, installation.c.id, *_READ).where(read.c.stands)
-    for row in books.rows(query):
+    query = _reads_of_accounts(books, ids, since, account.c.id, installation.c.id, *_READ)
+    for row in books.rows(narrowed(query, read.c.stands)):
         reads[row[0], row[1]].append(Read._make(row[2:]))
-    query = (
-        select(*_INSTALLATION, account.c.id)
-        .select_from(account.join(installation, _SERVES).join(meter))
-        .where(books.among(account.c.id, ids))
-        .order_by(installation.c.start_date, installation.c.id)
-    )
     found, accepted = defaultdict(list), _accepted(books)
-    for row in books.rows(query):
+    for row in books.rows(narrowed(_SERVING, books.among(account.c.id, ids))):
         in_order = sorted(reads[row[9], row[0]], key=lambda r: r.date)
         found[row[9]].append(_installation(row, in_order, accepted.get(row[1], ())))
     return found

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, func, select, update
 
 from clerkapp.rules.account import Service
 from clerkapp.rules.protections import Protection
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, notice, protection, service_order
 
 # "cut off" is a field order for a crew. The others are for the meter system.
@@ -29,13 +29,17 @@ class Order(NamedTuple):
     id: int = 0
 
 
+_ORDERS = select(*(service_order.c[name] for name in Order._fields)).order_by(service_order.c.id)
+_IS_OPEN = service_order.c.status.in_(OPEN)
+_PROTECTIONS = select(*(protection.c[name] for name in Protection._fields)).order_by(protection.c.id)
+
+
 def add(books: Books, orders: Sequence[Order]) -> None:
     books.add(service_order, [order[:-1] for order in orders])
 
 
 def _load(books: Books, *which: ColumnElement[bool]) -> list[Order]:
-    query = select(*(service_order.c[name] for name in Order._fields)).where(*which)
-    return [Order(*row) for row in books.rows(query.order_by(service_order.c.id))]
+    return [Order(*row) for row in books.rows(narrowed(_ORDERS, *which))]
 
 
 def every(books: Books, ids: Ids = None) -> list[Order]:
@@ -44,7 +48,7 @@ def every(books: Books, ids: Ids = None) -> list[Order]:
 
 
 def still_open(books: Books, ids: Ids = None) -> list[Order]:
-    return _load(books, books.among(service_order.c.account_id, ids), service_order.c.status.in_(OPEN))
+    return _load(books, books.among(service_order.c.account_id, ids), _IS_OPEN)
 
 
 def set_status(books: Books, orders: Collection[Order], status: Status) -> None:
@@ -69,8 +73,7 @@ def not_on(books: Books, ids: Ids = None) -> set[int]:
 
 
 def protections(books: Books) -> list[Protection]:
-    query = select(*(protection.c[name] for name in Protection._fields))
-    return [Protection(*row) for row in books.rows(query.order_by(protection.c.id))]
+    return [Protection(*row) for row in books.rows(_PROTECTIONS)]
 
 
 def add_protection(books: Books, new: Protection) -> None:

@@ -6,14 +6,15 @@ from datetime import date
 from sqlalchemy import bindparam, select, update
 
 from clerkapp.rules.plans import Agreement, Budget
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import agreement, budget
+
+_AGREEMENTS = select(*(agreement.c[name] for name in Agreement._fields)).order_by(agreement.c.id)
 
 
 def agreements(books: Books, ids: Ids = None) -> dict[int, list[Agreement]]:
-    query = select(*(agreement.c[name] for name in Agreement._fields)).where(books.among(agreement.c.account_id, ids))
     found = defaultdict(list)
-    for row in books.rows(query.order_by(agreement.c.id)):
+    for row in books.rows(narrowed(_AGREEMENTS, books.among(agreement.c.account_id, ids))):
         found[row[0]].append(Agreement(*row))
     return dict(found)
 

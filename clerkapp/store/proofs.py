@@ -3,8 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
+from functools import cache
+from typing import Any
 
-from sqlalchemy import case, exists, func, or_, select, text
+from sqlalchemy import Column, Select, case, exists, func, or_, select, text
 
 from clerkapp.rules.calendar import add_months, month_and_year, spoken
 from clerkapp.rules.ledger import BOOKS, FUNDS, MUNICIPAL_TAX, RECEIVABLE, SALE_KINDS, SERVICE_FEES, STATE_TAX, book_of
@@ -28,6 +30,7 @@ from clerkapp.store.schema import (
     void,
 )
 
+Query = Select[*tuple[Any, ...]]
 _GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read", "receipt", "sale", "statement")
 
 
@@ -54,90 +57,114 @@ def guards_are_in_place(books: Books) -> Iterator[str]:
                 yield f"The guard against any {action} of the {table} table has been removed."
 
 
-def entries_balance(books: Books) -> Iterator[str]:
+@cache
+def _unbalanced_entries() -> Query:
     total = func.coalesce(func.sum(posting.c.cents), 0)
     receivable = func.coalesce(func.sum(case((posting.c.book == RECEIVABLE, posting.c.cents))), 0)
-    query = (
-        select(entry.c.id, entry.c.amount_cents, total, receivable)
-        .outerjoin(posting)
-        .group_by(entry.c.id)
-        .having((total != 0) | (receivable != entry.c.amount_cents))
-    )
-    for key, cents, off, posted in books.rows(query):
+    query = select(entry.c.id, entry.c.amount_cents, total, receivable).outerjoin(posting).group_by(entry.c.id)
+    return query.having((total != 0) | (receivable != entry.c.amount_cents))
+
+
+def entries_balance(books: Books) -> Iterator[str]:
+    for key, cents, off, posted in books.rows(_unbalanced_entries()):
         if off:
             yield f"Entry {key}: its debits and credits differ by {dollars(abs(int(off)))}."
         if posted != cents:
             yield f"Entry {key} is for {dollars(cents)}, but posts {dollars(int(posted))} to receivables."
 
 
+@cache
+def _count_and_last(key: Column[int]) -> Query:
+    return select(func.count(), func.coalesce(func.max(key), 0))
+
+
 def none_is_missing(books: Books) -> Iterator[str]:
     for noun, key in (("Entries", entry.c.id), ("Receipts", receipt.c.number), ("Bills", bill.c.id)):
-        count, last = books.rows(select(func.count(), func.coalesce(func.max(key), 0)))[0]
+        count, last = books.rows(_count_and_last(key))[0]
         if count != last:
             yield f"{noun} are numbered up to {last:,}, but {last - count:,} of them cannot be found."
 
 
-def bills_add_up(books: Books) -> Iterator[str]:
-    lines = select(func.sum(bill_line.c.amount_cents)).where(bill_line.c.bill_id == bill.c.id).scalar_subquery()
+@cache
+def _bills_that_differ() -> dict[str, Query]:
+    lines = select(func.sum(bill_line.c.amount_cents)).where(bill_line.c.bill_id == bill.c.id)
     charged = select(func.sum(entry.c.amount_cents - entry.c.fund_cents)).where(
         entry.c.account_id == bill.c.account_id,
         entry.c.bill_id == func.coalesce(bill.c.original_id, bill.c.id),
         entry.c.kind.in_(("bill", "rebill")),
         entry.c.id <= bill.c.last_entry_id,
     )
-    for what, cents in (("its lines add up to", lines), ("the ledger has", charged.scalar_subquery())):
-        found = func.coalesce(cents, 0)
+    queries = {}
+    for what, cents in (("its lines add up to", lines), ("the ledger has", charged)):
+        found = func.coalesce(cents.scalar_subquery(), 0)
         query = select(account.c.number, bill.c.bill_date, bill.c.total_cents, found).join(account)
-        for number, day, total, other in books.rows(query.where(found != bill.c.total_cents)):
+        queries[what] = query.where(found != bill.c.total_cents)
+    return queries
+
+
+def bills_add_up(books: Books) -> Iterator[str]:
+    for what, query in _bills_that_differ().items():
+        for number, day, total, other in books.rows(query):
             named = f"Account {number}: the bill of {spoken(day)}"
             yield f"{named} is for {dollars(total)}, but {what} {dollars(int(other))}."
 
 
-def statements_agree_with_the_ledger(books: Books) -> Iterator[str]:
+@cache
+def _statements_that_differ() -> Query:
     seen = (
         entry.c.account_id == bill.c.account_id,
         entry.c.date <= bill_run.c.date,
         entry.c.id <= bill.c.last_entry_id,
     )
     owed = select(func.coalesce(func.sum(entry.c.amount_cents), 0)).where(*seen).scalar_subquery()
-    query = select(account.c.number, bill_run.c.date, bill.c.amount_due_cents, owed).select_from(
-        bill.join(account).join(bill_run)
-    )
-    for number, day, due, cents in books.rows(query.where(owed != bill.c.amount_due_cents)):
+    query = select(account.c.number, bill_run.c.date, bill.c.amount_due_cents, owed)
+    return query.select_from(bill.join(account).join(bill_run)).where(owed != bill.c.amount_due_cents)
+
+
+@cache
+def _bills_with_no_statement() -> Query:
+    query = select(account.c.number, bill.c.bill_date).select_from(bill.join(account).outerjoin(statement))
+    return query.where(statement.c.bill_id.is_(None))
+
+
+def statements_agree_with_the_ledger(books: Books) -> Iterator[str]:
+    for number, day, due, cents in books.rows(_statements_that_differ()):
         named = f"Account {number}: the statement of {spoken(day)}"
         yield f"{named} asks {dollars(due)}, but the ledger gives {dollars(int(cents))}."
-    query = select(account.c.number, bill.c.bill_date).select_from(bill.join(account).outerjoin(statement))
-    for number, day in books.rows(query.where(statement.c.bill_id.is_(None))):
+    for number, day in books.rows(_bills_with_no_statement()):
         yield f"Account {number}: the bill of {spoken(day)} has no statement."
 
 
-def each_day_is_billed_once(books: Books) -> Iterator[str]:
+@cache
+def _gaps_and_overlaps() -> Query:
     before = func.lag(bill.c.end_date, type_=bill.c.end_date.type).over(
         partition_by=bill.c.account_id, order_by=bill.c.start_date
     )
-    follows = func.coalesce(before, account.c.start_date)
-    periods = (
-        select(account.c.id, account.c.number, bill.c.start_date, follows.label("follows"))
-        .join(account)
-        .where(STANDS)
-        .subquery()
-    )
+    follows = func.coalesce(before, account.c.start_date).label("follows")
+    periods = select(account.c.id, account.c.number, bill.c.start_date, follows).join(account).where(STANDS).subquery()
     after_prepaid = exists().where(stint.c.account_id == periods.c.id, stint.c.end_date == periods.c.start_date)
-    for _, number, start, expected in books.rows(
-        select(periods).where(periods.c.start_date != periods.c.follows, ~after_prepaid)
-    ):
+    return select(periods).where(periods.c.start_date != periods.c.follows, ~after_prepaid)
+
+
+def each_day_is_billed_once(books: Books) -> Iterator[str]:
+    for _, number, start, expected in books.rows(_gaps_and_overlaps()):
         yield f"Account {number}: a bill starts on {spoken(start)}, where billing had reached {spoken(expected)}."
 
 
-def receipts_are_posted(books: Books) -> Iterator[str]:
+@cache
+def _receipts_that_differ() -> Query:
     own = (entry.c.receipt_number == receipt.c.number, AS_TAKEN)
     posted = select(func.coalesce(func.sum(entry.c.fund_cents - entry.c.amount_cents), 0)).where(*own).scalar_subquery()
-    query = select(receipt.c.number, receipt.c.amount_cents, posted).where(posted != receipt.c.amount_cents)
-    for number, cents, found in books.rows(query):
+    return select(receipt.c.number, receipt.c.amount_cents, posted).where(posted != receipt.c.amount_cents)
+
+
+def receipts_are_posted(books: Books) -> Iterator[str]:
+    for number, cents, found in books.rows(_receipts_that_differ()):
         yield f"Receipt {number} is for {dollars(cents)}, but the ledger has {dollars(int(found))} of it."
 
 
-def reversals_mirror_their_entries(books: Books) -> Iterator[str]:
+@cache
+def _inexact_reversals() -> Query:
     undone = entry.alias("undone")
     differs = or_(
         entry.c.amount_cents != -undone.c.amount_cents,
@@ -146,68 +173,93 @@ def reversals_mirror_their_entries(books: Books) -> Iterator[str]:
     )
     query = select(entry.c.id, undone.c.id).select_from(entry.join(undone, entry.c.link_id == undone.c.id))
     # A waiver takes off what is left of a late fee, which may be less than was first charged.
-    for key, other in books.rows(query.where(entry.c.kind == "reversal", undone.c.kind != "late_fee", differs)):
-        yield f"Entry {key} does not undo entry {other} exactly."
+    return query.where(entry.c.kind == "reversal", undone.c.kind != "late_fee", differs)
+
+
+@cache
+def _voids_with_money_left() -> Query:
     left = func.sum(entry.c.fund_cents - entry.c.amount_cents)
-    query = select(void.c.number, left).join(entry, entry.c.receipt_number == void.c.number).group_by(void.c.number)
-    for number, cents in books.rows(query.having(left != 0)):
+    query = select(void.c.number, left).join(entry, entry.c.receipt_number == void.c.number)
+    return query.group_by(void.c.number).having(left != 0)
+
+
+def reversals_mirror_their_entries(books: Books) -> Iterator[str]:
+    for key, other in books.rows(_inexact_reversals()):
+        yield f"Entry {key} does not undo entry {other} exactly."
+    for number, cents in books.rows(_voids_with_money_left()):
         yield f"Receipt {number} is void, but {dollars(int(cents))} of it is still in the ledger."
 
 
+_BY_BOOK = select(posting.c.book, func.sum(posting.c.cents)).group_by(posting.c.book)
+_BY_FUND = (
+    select(entry.c.fund, account.c.number, func.sum(entry.c.fund_cents))
+    .join(entry)
+    .where(entry.c.fund.is_not(None))
+    .group_by(entry.c.fund, account.c.number)
+)
+
+
 def funds_are_held(books: Books) -> Iterator[str]:
-    for fund, book in BOOKS.items():
-        held = func.sum(entry.c.fund_cents)
-        by_account = books.rows(
-            select(account.c.number, held).join(entry).where(entry.c.fund == fund).group_by(account.c.number)
-        )
-        for number, cents in by_account:
-            if (cents < 0 and fund in FUNDS) or (cents > 0 and fund in ("debt", "agreement")):
-                yield f"Account {number}: {book} come to {dollars(int(cents))}."
-        total = sum(int(cents) for _, cents in by_account)
-        posted = -int(books.value(select(func.sum(posting.c.cents)).where(posting.c.book == book)) or 0)
-        if total != posted:
-            yield f"The accounts' {book} come to {dollars(total)}, but the ledger has {dollars(posted)}."
+    held: Counter[str] = Counter()
+    for fund, number, cents in books.rows(_BY_FUND):
+        held[BOOKS[fund]] += int(cents)
+        if (cents < 0 and fund in FUNDS) or (cents > 0 and fund in ("debt", "agreement")):
+            yield f"Account {number}: {BOOKS[fund]} come to {dollars(int(cents))}."
+    posted = {book: -int(cents) for book, cents in books.rows(_BY_BOOK)}
+    for book in BOOKS.values():
+        if held[book] != posted.get(book, 0):
+            in_ledger = dollars(posted.get(book, 0))
+            yield f"The accounts' {book} come to {dollars(held[book])}, but the ledger has {in_ledger}."
 
 
-def prepaid_days_add_up(books: Books) -> Iterator[str]:
-    priced = (
-        select(func.sum(prepaid_month.c.total_cents))
-        .select_from(prepaid_month.join(stint))
-        .where(stint.c.account_id == account.c.id)
-    )
+@cache
+def _prepaid_that_differs() -> Query:
+    priced = select(func.sum(prepaid_month.c.total_cents)).select_from(prepaid_month.join(stint))
+    priced = priced.where(stint.c.account_id == account.c.id)
     charged = select(func.sum(entry.c.amount_cents)).where(
         entry.c.account_id == account.c.id, entry.c.kind == "prepaid"
     )
     months, days = (func.coalesce(query.scalar_subquery(), 0) for query in (priced, charged))
-    for number, one, other in books.rows(select(account.c.number, months, days).where(months != days)):
-        yield (
-            f"Account {number}: its prepaid months come to {dollars(int(one))}, but its days to {dollars(int(other))}."
-        )
+    return select(account.c.number, months, days).where(months != days)
 
 
-def accounts_never_overlap(books: Books) -> Iterator[str]:
+def prepaid_days_add_up(books: Books) -> Iterator[str]:
+    for number, one, other in books.rows(_prepaid_that_differs()):
+        named = f"Account {number}: its prepaid months"
+        yield f"{named} come to {dollars(int(one))}, but its days to {dollars(int(other))}."
+
+
+@cache
+def _overlapping_accounts() -> Query:
     one, other = account.alias("one"), account.alias("other")
     query = select(one.c.number, other.c.number).where(one.c.location_id == other.c.location_id, one.c.id < other.c.id)
     for a, b in ((one, one), (one, other), (other, one), (other, other)):
         query = query.where(or_(b.c.end_date.is_(None), a.c.start_date < b.c.end_date))
-    for first, second in books.rows(query):
+    return query
+
+
+def accounts_never_overlap(books: Books) -> Iterator[str]:
+    for first, second in books.rows(_overlapping_accounts()):
         yield f"Accounts {first} and {second} have the same location on the same days."
 
 
-def sales_agree_with_the_ledger(books: Books) -> Iterator[str]:
+@cache
+def _sales_that_differ() -> Query:
     sold = select(func.coalesce(func.sum(sale.c.cents), 0)).where(sale.c.entry_id == entry.c.id).scalar_subquery()
     charged = entry.c.amount_cents - entry.c.fund_cents
-    for key, cents, other in books.rows(
-        select(entry.c.id, charged, sold).where(entry.c.kind.in_(SALE_KINDS), sold != charged)
-    ):
+    return select(entry.c.id, charged, sold).where(entry.c.kind.in_(SALE_KINDS), sold != charged)
+
+
+_SALES = select(sale.c.part, sale.c.revenue_class, func.sum(sale.c.cents)).group_by(sale.c.part, sale.c.revenue_class)
+
+
+def sales_agree_with_the_ledger(books: Books) -> Iterator[str]:
+    for key, cents, other in books.rows(_sales_that_differ()):
         yield f"Entry {key} charges {dollars(cents)}, but its sales and taxes come to {dollars(int(other))}."
     owed: Counter[str] = Counter()
-    query = select(sale.c.part, sale.c.revenue_class, func.sum(sale.c.cents)).group_by(
-        sale.c.part, sale.c.revenue_class
-    )
-    for part, revenue_class, cents in books.rows(query):
+    for part, revenue_class, cents in books.rows(_SALES):
         owed[book_of(part, revenue_class)] += int(cents)
-    for book, cents in books.rows(select(posting.c.book, func.sum(posting.c.cents)).group_by(posting.c.book)):
+    for book, cents in books.rows(_BY_BOOK):
         owed[book] += int(cents) * (book in (STATE_TAX, MUNICIPAL_TAX) or book.startswith("sales"))
     for book, cents in owed.items():
         if cents and book != SERVICE_FEES:  # which one-time fees go to as well

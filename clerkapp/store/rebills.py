@@ -6,8 +6,13 @@ from datetime import date
 
 from sqlalchemy import delete, exists, select
 
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.bills import ACCOUNT_UNINDEXED
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import bill, rebill_due
+
+_FLAGGED = (
+    select(bill.c.account_id, bill.c.id, rebill_due.c.reason).join_from(rebill_due, bill).order_by(rebill_due.c.bill_id)
+)
 
 
 def flag(books: Books, ids: Collection[int], first: date, last: date, reason: str) -> set[int]:
@@ -27,11 +32,8 @@ def flag(books: Books, ids: Collection[int], first: date, last: date, reason: st
 
 def flagged(books: Books, ids: Ids = None) -> dict[int, dict[int, str]]:
     """By account, then by bill: why."""
-    query = select(bill.c.account_id, bill.c.id, rebill_due.c.reason).select_from(rebill_due.join(bill))
     found: dict[int, dict[int, str]] = defaultdict(dict)
-    for account_id, bill_id, reason in books.rows(
-        query.where(books.among(bill.c.account_id + 0, ids)).order_by(rebill_due.c.bill_id)
-    ):
+    for account_id, bill_id, reason in books.rows(narrowed(_FLAGGED, books.among(ACCOUNT_UNINDEXED, ids))):
         found[account_id][bill_id] = reason
     return dict(found)
 

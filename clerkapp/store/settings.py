@@ -10,12 +10,13 @@ from sqlalchemy import ColumnElement, and_, delete, select, true
 from clerkapp.rules.banking import KeyLock, Originator
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.store import schema
-from clerkapp.store.books import Books
+from clerkapp.store.books import Books, narrowed
 
 Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock)
 _NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
 
 
+_VALUE = select(schema.setting.c.value)
 MOVED_TO, RECOVERY_HASH, RATES_CHOSEN = "moved to", "recovery code", "rates chosen"
 
 
@@ -28,7 +29,7 @@ class Change(NamedTuple):
 
 
 def text_of(books: Books, name: str) -> str | None:
-    stored: str | None = books.value(select(schema.setting.c.value).where(schema.setting.c.name == name))
+    stored: str | None = books.value(narrowed(_VALUE, books.among(schema.setting.c.name, [name])))
     return stored
 
 

@@ -26,10 +26,12 @@ class RiderRecord(NamedTuple):
     entered_by: str
 
 
+_VERSIONS = select(*tariff_version.c[*StoredVersion._fields]).order_by(*tariff_version.c["code", "effective", "id"])
+_RIDER_VALUES = select(rider_value).where(not_undone(rider_value)).order_by(*rider_value.c["rider", "effective", "id"])
+
+
 def versions(books: Books) -> list[StoredVersion]:
-    c = tariff_version.c
-    query = select(c.code, c.effective, c.toml, c.has_billed).order_by(c.code, c.effective, c.id)
-    return list({(row.code, row.effective): StoredVersion(*row) for row in books.rows(query)}.values())
+    return list({(row.code, row.effective): StoredVersion(*row) for row in books.rows(_VERSIONS)}.values())
 
 
 def retired(books: Books) -> frozenset[str]:
@@ -59,8 +61,7 @@ def mark_billed(books: Books, used: Iterable[tuple[str, date]]) -> None:
 
 def rider_records(books: Books) -> list[RiderRecord]:
     """Every value entered, but for undone imports. Of those for one rider and date, the last stands."""
-    c = rider_value.c
-    rows = books.rows(select(rider_value).where(not_undone(rider_value)).order_by(c.rider, c.effective, c.id))
+    rows = books.rows(_RIDER_VALUES)
     return [RiderRecord(RiderValue(*row[1:4]), row.entered_by) for row in rows]
 
 
