@@ -2,15 +2,16 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import cast
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import approvals, service_orders, trail
+from clerkapp.office import approvals, dated_facts, service_orders, trail
 from clerkapp.office.corrections import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Terms
+from clerkapp.rules.account import Account, RevenueClass, Terms
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.eligibility import Applicant
 from clerkapp.rules.money import ZERO
@@ -45,29 +46,37 @@ def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         search.reindex(books, [a.id for a in accounts.of_members(books, [account.member_id])])
 
 
-def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
+    """The class changes from the date `effective`, and the rest at once. Returns the account if it needs a rebill."""
+    cells = Cells(form)
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
-        profile = records.profile_from(Cells(form), account.profile)
+        typed = records.profile_from(cells, account.profile)
+        changed = dated_facts.change(desk, books, account, "revenue_class", typed.revenue_class, cells)
+        profile = typed._replace(revenue_class=cast(RevenueClass, changed.latest))
         bearing = ("revenue_class", "motor_amps", "motor_approval", "own_generation", "generation_approval")
         if any(getattr(profile, name) != getattr(account.profile, name) for name in bearing):
             must_still_qualify(books, account._replace(profile=profile), account.terms[-1])
         accounts.set_profile(books, account_id, profile)
+        before = account.profile._replace(revenue_class=profile.revenue_class)  # the class is already on record
         trail.record(
-            books,
-            trail.of_account(account),
-            records.profile_columns(account.profile),
-            records.profile_columns(profile),
+            books, trail.of_account(account), records.profile_columns(before), records.profile_columns(profile)
         )
+        return changed.to_rebill
 
 
-def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    place = records.location_from(Cells(form))
+def edit_location(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
+    """The municipality changes from the date `effective`, and the rest at once. Returns the accounts to rebill."""
+    cells = Cells(form)
+    typed = records.location_from(cells)
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
+        changed = dated_facts.change(desk, books, account, "municipality", typed.municipality, cells)
+        before, place = (one._replace(municipality=changed.latest) for one in (account.location, typed))
         accounts.set_location(books, account.location_id, place)
-        trail.record(books, trail.of_account(account), account.location._asdict(), place._asdict())
+        trail.record(books, trail.of_account(account), before._asdict(), place._asdict())
         search.reindex(books, [a.id for a in accounts.at_locations(books, [account.location_id])])
+        return changed.to_rebill
 
 
 def change_terms(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:

@@ -21,7 +21,7 @@ TRUED_UP = "An actual read showed that an estimate was too high."
 _PUT_BACK = "The actual read has changed, so the estimate stands again."
 
 
-def reach_back(books: Books, account: Account, day: date, cells: Cells) -> set[int]:
+def reach_back(books: Books, account: Account, day: date, cells: Cells, until: date = date.max) -> set[int]:
     """A change that starts inside a billed period needs a reason. Returns the account if so."""
     prepaid.reopen(books, [account.id])
     last = bills.last_bills(books, [account.id]).get(account.id)
@@ -31,7 +31,7 @@ def reach_back(books: Books, account: Account, day: date, cells: Cells) -> set[i
         raise Refusal(
             f"The account is billed up to {spoken(last.end)}. To correct those bills, give a reason.", "reason"
         )
-    return rebills.flag(books, [account.id], day + DAY, date.max, cells.reason())
+    return rebills.flag(books, [account.id], day + DAY, until - DAY, cells.reason())
 
 
 def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: str) -> list[Account]:

@@ -11,7 +11,7 @@ from clerkapp.office.facts import load_facts
 from clerkapp.office.reads import history_since
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges, charges_for, closing_date
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.consequences import what_follows
 from clerkapp.rules.history import History, Issued, PrepaidTime
 from clerkapp.rules.late_fees import PaymentTerms
@@ -154,7 +154,13 @@ class Drafter:
             schedule=Schedule(by_date=((plan.due_date, amount_due),) if amount_due > 0 else ()),
         )
         dated = (account.id, plan.bill_date, plan.cutoff_date, terms, charges.start, charges.end)
-        priced = (version.code, account.profile.revenue_class, charges.kwh, charges.billed_kw, charges.total_cents)
+        priced = (
+            version.code,
+            account.class_on(charges.end - DAY),
+            charges.kwh,
+            charges.billed_kw,
+            charges.total_cents,
+        )
         return Bill(*dated, *priced, amount_due, statement, charges.lines)
 
     def _is_drafted(self, account_id: int, amount_due_cents: int) -> bool:

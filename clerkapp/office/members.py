@@ -189,6 +189,7 @@ class Intake:
         ids = accounts.add_accounts(books, rows)
         keyed = list(zip(ids, news, strict=True))
         accounts.add_terms(books, [(key, new.terms) for key, new in keyed])
+        self._inherit_municipalities(keyed)
         meters.install(books, installs)
         meters.add_reads(books, reads)
         on_prepaid = {key: new.terms.effective for key, new in keyed if self._is_prepaid(new)}
@@ -204,6 +205,14 @@ class Intake:
         self._raise_alerts(keyed)
         search.reindex(books, ids)
         return ids
+
+    def _inherit_municipalities(self, keyed: Sequence[tuple[int, NewAccount]]) -> None:
+        """An annexation is the location's, whoever has the account."""
+        there = accounts.at_locations(self._books, self._vacant.values())
+        earlier = {a.location_id: a.municipalities for a in sorted(there, key=lambda a: a.id) if a.municipalities}
+        moved_in = [(key, self._vacant[new.number]) for key, new in keyed if new.number in self._vacant]
+        rows = [(key, dated) for key, place in moved_in for dated in earlier.get(place, ())]
+        accounts.add_dated(self._books, "municipality", rows)
 
     def _raise_alerts(self, keyed: Sequence[tuple[int, NewAccount]]) -> None:
         """For a member who returns with a written-off debt, and for a location whose service was left off."""

@@ -12,9 +12,9 @@ from clerkapp.office.facts import load_facts
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges, charges_for
-from clerkapp.rules.calendar import add_months, spoken
+from clerkapp.rules.calendar import DAY, add_months, spoken
 from clerkapp.rules.corrections import back_billing_limit, compare
-from clerkapp.rules.ledger import Postings, postings_between
+from clerkapp.rules.ledger import Postings, bill_postings, postings_between
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.sales import Sale, sales_between
@@ -46,7 +46,7 @@ class Correction(NamedTuple):
 
     @property
     def postings(self) -> Postings:
-        return postings_between(self.before.lines, self.after.lines, self.before.revenue_class)
+        return postings_between(*(bill_postings(bill.lines, bill.revenue_class) for bill in (self.before, self.after)))
 
     @property
     def sales(self) -> list[Sale]:
@@ -91,11 +91,12 @@ def bills_to_price(books: Books, request: Request) -> list[Bill]:
     return _with_those_that_lean(books, bills.standing(books, dated.keys() | waiting))
 
 
-def _repriced(before: Bill, charges: Charges) -> Bill:
+def _repriced(before: Bill, charges: Charges, account: Account) -> Bill:
     version = charges.versions[-1]
     return before._replace(
         end=charges.end,
         rate=version.code,
+        revenue_class=account.class_on(charges.end - DAY),
         kwh=charges.kwh,
         billed_kw=charges.billed_kw,
         total_cents=charges.total_cents,
@@ -130,11 +131,12 @@ class _Repricer:
             billed_kwh=before.kwh,
             takes_long_intervals=before.billed_kw is not None,  # a demand once billed stands until a register is read
         )
-        after = _repriced(before, charges)
-        if end == before.end and not any(change.differs for change in compare(before.lines, after.lines)):
+        after = _repriced(before, charges, account)
+        is_sold_alike = (after.end, after.rate, after.revenue_class) == (before.end, before.rate, before.revenue_class)
+        if is_sold_alike and not any(change.differs for change in compare(before.lines, after.lines)):
             return None
         self.versions_used.update((version.code, version.effective) for version in charges.versions)
-        is_old = before.bill_date < back_billing_limit(account.profile.revenue_class, day, self._policy)
+        is_old = before.bill_date < back_billing_limit(after.revenue_class, day, self._policy)
         return Correction(
             account, before, after, is_old and end == before.end and after.total_cents > before.total_cents
         )

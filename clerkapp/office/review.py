@@ -85,7 +85,7 @@ def _rider_warnings(drafts: Sequence[Draft], plan: RunPlan, book: RateBook, poli
 
 
 def _tax_warnings(drafts: Sequence[Draft], plan: RunPlan, book: RateBook) -> Iterator[str]:
-    for town, count in Counter(draft.account.location.municipality for draft in drafts).items():
+    for town, count in Counter(draft.account.municipality_on(draft.bill.end - DAY) for draft in drafts).items():
         if town and book.municipal_tax(town, plan.bill_date) is None:
             yield f"No tax is entered for {town}, so {counted(count, 'bill')} there will carry none."
 

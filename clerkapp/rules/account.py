@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, cast, get_args
 
 # The classes of RUS Form 7, Part O.
 RevenueClass = Literal[
@@ -73,6 +73,13 @@ class Terms(NamedTuple):
     override_reason: str = ""
 
 
+class Dated(NamedTuple):
+    """A municipality or a revenue class, which lasts until the next."""
+
+    effective: date
+    value: str
+
+
 class Account(NamedTuple):
     id: int
     number: str
@@ -90,9 +97,18 @@ class Account(NamedTuple):
     location: Location
     profile: Profile
     terms: tuple[Terms, ...]
+    # Oldest first, and empty if there has been no change. `location` and `profile` have the latest.
+    municipalities: tuple[Dated, ...] = ()
+    classes: tuple[Dated, ...] = ()
 
     def terms_on(self, day: date) -> Terms:
         return terms_on(self.terms, day)
+
+    def municipality_on(self, day: date) -> str:
+        return value_on(self.municipalities, day) if self.municipalities else self.location.municipality
+
+    def class_on(self, day: date) -> RevenueClass:
+        return cast(RevenueClass, value_on(self.classes, day)) if self.classes else self.profile.revenue_class
 
     def is_open_on(self, day: date) -> bool:
         return self.start_date <= day and (self.end_date is None or day < self.end_date)
@@ -104,3 +120,7 @@ def terms_on(terms: Sequence[Terms], day: date) -> Terms:
         if candidate.effective <= day:
             return candidate
     return terms[0]
+
+
+def value_on(history: Sequence[Dated], day: date) -> str:
+    return next((one for one in reversed(history) if one.effective <= day), history[0]).value

@@ -116,7 +116,7 @@ def _period(
         peaks = _past_peaks(facts, first, version, policy)
     month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
     fees = fee_lines(facts.monthly_fees, usage, month_days)
-    tax = book.municipal_tax(account.location.municipality, bill_date)
+    tax = book.municipal_tax(account.municipality_on(last - DAY), bill_date)
     return Period(usage, parts, month_days, account.profile, fees, tax, peaks), too_long
 
 

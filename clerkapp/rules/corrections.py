@@ -56,6 +56,8 @@ def what_changed(before: Bill, after: Bill) -> Iterator[str]:
         yield f"Service ended on {spoken(after.end)}; the bill had run to {spoken(before.end)}."
     if before.rate != after.rate:
         yield f"The rate was {before.rate}, and is now {after.rate}."
+    if before.revenue_class != after.revenue_class:
+        yield f"The class of service was {before.revenue_class}, and is now {after.revenue_class}."
     if before.kwh != after.kwh:
         yield f"Use was {figure(before.kwh)} kWh, and is now {figure(after.kwh)} kWh."
     for change in compare(before.lines, after.lines):

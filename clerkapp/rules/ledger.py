@@ -128,9 +128,9 @@ def book_of(part: str, revenue_class: str) -> str:
     return taxes.get(part.partition(":")[0], f"sales: {revenue_class}")
 
 
-def postings_between(before: Iterable[Line], after: Iterable[Line], revenue_class: RevenueClass) -> Postings:
-    books = Counter(dict(bill_postings(after, revenue_class)))
-    books.subtract(dict(bill_postings(before, revenue_class)))
+def postings_between(before: Postings, after: Postings) -> Postings:
+    books = Counter(dict(after))
+    books.subtract(dict(before))
     return tuple((book, cents) for book, cents in books.items() if cents)
 
 

@@ -7,16 +7,17 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from clerkapp.rules.account import RevenueClass
 from clerkapp.rules.bill import Facts, stretches
 from clerkapp.rules.calendar import DAY, add_months, days_between, spoken
 from clerkapp.rules.charges import Part, Period, RiderShare
 from clerkapp.rules.fees import fee_lines
-from clerkapp.rules.ledger import Entry, postings_between
+from clerkapp.rules.ledger import Entry, Postings, bill_postings, postings_between
 from clerkapp.rules.lines import Line, total_cents
 from clerkapp.rules.money import ZERO, figure, trimmed
 from clerkapp.rules.possible_use import Limit, excess, passed_over_in_words, reads_that_count, without_strays
 from clerkapp.rules.pricing import price
-from clerkapp.rules.sales import sales_between, sales_of
+from clerkapp.rules.sales import Sale, sales_between, sales_of
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.usage import Installation, Usage, advance, fall_in_words, on_dials
 
@@ -43,10 +44,20 @@ class Month(NamedTuple):
     end: date
     lines: Sequence[Line] = ()
     daily_kwh: Sequence[Decimal | None] = ()  # None for a day that no read has reached
+    rate: str = ""
+    revenue_class: RevenueClass = "residential"  # with the rate, where the books have its sales
 
     @property
     def kwh(self) -> Decimal:
         return _total(self.daily_kwh)
+
+    @property
+    def sales(self) -> list[Sale]:
+        return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
+
+    @property
+    def postings(self) -> Postings:
+        return bill_postings(self.lines, self.revenue_class)
 
 
 class Metered(NamedTuple):
@@ -124,11 +135,12 @@ def month_so_far(
                     shares.append(RiderShare(rider, value.value, _total(used), len(used)))
         parts.append(Part(since, until, version, terms, _total([daily.get(day) for day in days]), shares))
     used = [daily.get(day) for day in days_between(start, end)]
-    usage, tax = Usage(start, end, _total(used)), book.municipal_tax(account.location.municipality, end - DAY)
+    usage, tax = Usage(start, end, _total(used)), book.municipal_tax(account.municipality_on(end - DAY), end - DAY)
     lines = price(
         Period(usage, parts, month_days, account.profile, fee_lines(facts.monthly_fees, usage, month_days), tax)
     ).lines
-    return Month(start, end, lines, used), [part.version for part in parts]
+    month = Month(start, end, lines, used, account.terms_on(start).rate, account.class_on(end - DAY))
+    return month, [part.version for part in parts]
 
 
 def charge_days(
@@ -143,9 +155,8 @@ def charge_days(
         old_end = max(start, min(month_end, stint.charged_through, through))
         for end in [old_end, *(d + DAY for d in days_between(old_end, min(month_end, through)))]:
             now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
-            sold_as = (facts.account.terms_on(start).rate, facts.account.profile.revenue_class)
-            sales = sales_between(*(sales_of(one.lines, one.kwh, *sold_as) for one in (month, now)))
-            if (postings := postings_between(month.lines, now.lines, sold_as[1])) or sales:
+            sales = sales_between(month.sales, now.sales)
+            if (postings := postings_between(month.postings, now.postings)) or sales:
                 kwh, dated = metered.daily_kwh.get(end - DAY), max(start, end - DAY)
                 what = "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
                 if end == old_end:

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
-from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
+from clerkapp.rules.account import Account, Contact, Dated, Location, Profile, Terms
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.meters import BILLED_THROUGH
-from clerkapp.store.schema import account, account_search, location, member, meter, stint, terms
+from clerkapp.store.schema import account, account_search, dated_fact, location, member, meter, stint, terms
 
+FactName = Literal["municipality", "revenue_class"]
 NAME = func.coalesce(account.c.name, member.c.name)
 
 
@@ -34,12 +35,21 @@ def _contact_columns(contact: Contact | None) -> Sequence[str | None]:
     return contact or (None,) * len(Contact._fields)
 
 
+def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, FactName], tuple[Dated, ...]]:
+    """Of two for one date, the one entered later stands."""
+    c, found = dated_fact.c, defaultdict[tuple[int, FactName], dict[date, Dated]](dict)
+    query = select(c.account_id, c.name, c.effective, c.value).join(account).where(which)
+    for account_id, name, effective, value in books.rows(query.order_by(c.effective, c.id)):
+        found[account_id, name][effective] = Dated(effective, value)
+    return {key: tuple(own.values()) for key, own in found.items()}
+
+
 def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     dated: dict[int, dict[date, Terms]] = defaultdict(dict)
     terms_query = select(terms.c.account_id, *(terms.c[name] for name in Terms._fields)).join(account).where(which)
     for row in books.rows(terms_query.order_by(terms.c.account_id, terms.c.effective, terms.c.id)):
         dated[row[0]][row[1]] = Terms._make(row[1:])
-    c = account.c
+    c, facts = account.c, _dated_facts(books, which)
     query = (
         select(
             *(c.id, c.number, c.member_id, member.c.number, c.location_id, c.start_date, c.end_date),
@@ -62,6 +72,8 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
                 Location._make(row[19:23]),
                 Profile._make(row[23:]),
                 tuple(dated[row[0]].values()),
+                facts.get((row[0], "municipality"), ()),
+                facts.get((row[0], "revenue_class"), ()),
             )
         )
         for row in books.rows(query)
@@ -182,6 +194,10 @@ def add_terms(books: Books, rows: Sequence[tuple[int, Terms]]) -> None:
     books.add(terms, [(account_id, *dated) for account_id, dated in rows])
 
 
+def add_dated(books: Books, name: FactName, rows: Sequence[tuple[int, Dated]]) -> None:
+    books.add(dated_fact, [(account_id, name, *dated) for account_id, dated in rows])
+
+
 def _update_account(books: Books, account_id: int, values: dict[str, Any]) -> None:
     books.run(update(account).where(account.c.id == account_id).values(values))
 
@@ -196,6 +212,10 @@ def set_own_contact(books: Books, account_id: int, contact: Contact | None) -> N
 
 def set_profile(books: Books, account_id: int, profile: Profile) -> None:
     _update_account(books, account_id, profile._asdict())
+
+
+def set_late_fees_from(books: Books, account_id: int, day: date) -> None:
+    _update_account(books, account_id, {"late_fees_from": day})
 
 
 def set_end(books: Books, account_id: int, day: date | None) -> None:

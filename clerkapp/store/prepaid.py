@@ -85,7 +85,10 @@ def save(books: Books, charged: Sequence[tuple[Stint, Sequence[Month]]]) -> None
         books.connection.execute(same, [{"key": key, "day": month.start} for key, month in months])
     encode = msgspec.json.encode
     rows = [
-        (key, m.start, m.end, m.kwh, total_cents(m.lines), encode(m.lines).decode(), encode(m.daily_kwh).decode(), "")
+        (
+            *(key, m.start, m.end, m.kwh, total_cents(m.lines)),
+            *(encode(m.lines).decode(), encode(m.daily_kwh).decode(), m.revenue_class, m.rate),
+        )
         for key, m in months
         if m.end > m.start
     ]
@@ -96,7 +99,8 @@ def _months(books: Books, *which: ColumnElement[bool]) -> dict[int, dict[date, M
     found: dict[int, dict[date, Month]] = defaultdict(dict)
     for row in books.rows(select(prepaid_month).join(stint).where(*which)):
         found[row.stint_id][row.start_date] = Month(
-            row.start_date, row.end_date, _decode_lines(row.lines), _decode_days(row.daily_kwh)
+            *(row.start_date, row.end_date, _decode_lines(row.lines), _decode_days(row.daily_kwh)),
+            *(row.rate, row.revenue_class),
         )
     return found
 

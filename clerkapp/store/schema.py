@@ -425,7 +425,7 @@ prepaid_month = Table(
     *_required(Date, "end_date"),
     *_required(Exact, "kwh"),
     *_required(BigInteger, "total_cents"),
-    *_required(Text, "lines", "daily_kwh", "revenue_class"),
+    *_required(Text, "lines", "daily_kwh", "revenue_class", "rate"),
 )
 
 prepaid_run = Table("prepaid_run", metadata, _id(), *_required(Date, "date"), *_signed(), UniqueConstraint("date"))

@@ -2,16 +2,20 @@
 
 import json
 import lzma
+import sqlite3
+from contextlib import closing
+from datetime import date
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from clerkapp.office import bank_drafts, bank_key, mappings
-from clerkapp.store import migrations, schema
+from clerkapp.office import bank_drafts, bank_key, mappings, rebilling
+from clerkapp.office.prepaid_charging import charge
+from clerkapp.store import migrations, prepaid, schema
 from tests.bank_files import NUMBER, PASSPHRASE
 from tests.logins import desk_of
-from tests.sample_office import SampleOffice
+from tests.sample_office import SampleOffice, day
 from tests.store.keep_format import KEPT, contents
 
 
@@ -35,4 +39,26 @@ def test_a_kept_database_opens_whole_and_goes_on_working(revision, tmp_path):
     bank_drafts.save_again(office.desk, 1, tmp_path / "a.ach")
     assert NUMBER in (tmp_path / "a.ach").read_text() and mappings.named(office.desk, "payments", "First Bank").in_cents
     assert office.take("5", "7").taken.number > 1
+    office.desk.close()
+
+
+def test_a_class_and_a_town_changed_in_the_first_release_do_not_reach_back(tmp_path):
+    (path := tmp_path / "kept.db").write_bytes(lzma.decompress((KEPT / "0001.db.xz").read_bytes()))
+    with closing(sqlite3.connect(path)) as old, old:
+        for field, was, now in (("class", "revenue_class", "resale"), ("municipality", "municipality", "Elsewhere")):
+            old.execute(
+                "INSERT INTO change (id, subject, field, old, new, reason, entered_by, entered_at) "
+                f"SELECT (SELECT max(id) FROM change) + account.id, 'account ' || number, ?, {was}, ?, '', 'clerk', "
+                "'2027-01-02 12:00:00.000000' FROM account JOIN location ON location.id = location_id",
+                (field, now),
+            )
+        old.execute("UPDATE account SET revenue_class = 'resale'")
+        old.execute("UPDATE location SET municipality = 'Elsewhere'")
+    office = SampleOffice(path)
+    office.desk = desk_of(office, "Susan")
+    with office.desk.transaction("billing clerk") as books:
+        prepaid.reopen(books, [stint.account_id for stint in prepaid.stints(books)])
+        assert prepaid.stints(books) and not charge(office.desk, books, None, date.min).entries
+    again = rebilling.rebill(office.desk, rebilling.Request(None, day("2026-12-21"), "A look"))
+    assert again.priced > 50 and again.corrections == []
     office.desk.close()

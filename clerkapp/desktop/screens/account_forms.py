@@ -14,7 +14,8 @@ from clerkapp.office import account_edits, members, notes, tariffs
 from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
-from clerkapp.rules.account import REVENUE_CLASSES
+from clerkapp.rules.account import REVENUE_CLASSES, Dated
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Conflict
 from clerkapp.rules.usage import Installation
 
@@ -32,8 +33,8 @@ CONTACT = (
     Field("phone", "Phone"),
     Field("email", "Email"),
 )
+_MUNICIPALITY = Field("municipality", "Municipality", hint="Only if it taxes electricity")
 _ROUTE = (
-    Field("municipality", "Municipality", hint="Only if it taxes electricity"),
     Field("route", "Route", "short"),
     Field("stop", "Stop", "short", "order on the route"),
 )
@@ -102,7 +103,7 @@ def follow_member(screen: Screen, form: Form) -> None:
 def new_account(screen: Screen, member: str = "") -> None:
     shell, opened = screen.shell, list[int]()
 
-    place = (Field("service_address", "Service address", hint="If not the mailing address"), *_ROUTE)
+    place = (Field("service_address", "Service address", hint="If not the mailing address"), _MUNICIPALITY, *_ROUTE)
     start = (
         Field("start_date", "Start date", "date"),
         Field("start_read", "Start read", "short"),
@@ -168,22 +169,35 @@ def edit_contact(screen: Screen, page: AccountPage) -> None:
     edit(screen, page, "Name and address", [Section("", fields)], values, account_edits.edit_contact)
 
 
+def _from_when(page: AccountPage, label: str) -> list[Field]:
+    usual = "this month" if page.account.is_prepaid else "the next bill"
+    return [Field("effective", label, "date", f"blank: from {usual}"), CORRECTING]
+
+
+def _so_far(history: Sequence[Dated]) -> str:
+    """The changes on record, as a line to add to a form's introduction."""
+    spans = [f"{one.value or 'none'} from {spoken(one.effective)}" for one in history[-4:]]
+    return f"\nOn record: {'; '.join(spans)}." if spans else ""
+
+
 def edit_profile(screen: Screen, page: AccountPage) -> None:
-    billing = [Field("class", "Revenue class", "choice", choices=_CLASSES), *_BILLING]
-    sections = [Section("Billing", billing), Section("Approvals", _APPROVALS)]
-    edit(
-        screen,
-        page,
-        "Account details",
-        sections,
-        records.profile_columns(page.account.profile),
-        account_edits.edit_profile,
-    )
+    revenue_class = [Field("class", "Revenue class", "choice", choices=_CLASSES), *_from_when(page, "Class from")]
+    sections = [Section("Billing", [*revenue_class, *_BILLING]), Section("Approvals", _APPROVALS)]
+    values = records.profile_columns(page.account.profile)
+    intro = f"A bill counts in the revenue class of its last day.{_so_far(page.account.classes)}"
+    edit(screen, page, "Account details", sections, values, account_edits.edit_profile, intro)
 
 
 def edit_location(screen: Screen, page: AccountPage) -> None:
-    sections = [Section("", [Field("service_address", "Service address"), *_ROUTE])]
-    edit(screen, page, "Location", sections, page.account.location._asdict(), account_edits.edit_location)
+    fields = [
+        Field("service_address", "Service address"),
+        *_ROUTE,
+        _MUNICIPALITY,
+        *_from_when(page, "Municipality from"),
+    ]
+    values = page.account.location._asdict()
+    intro = f"A bill is taxed by the municipality of its last day.{_so_far(page.account.municipalities)}"
+    edit(screen, page, "Location", [Section("", fields)], values, account_edits.edit_location, intro)
 
 
 def change_terms(screen: Screen, page: AccountPage) -> None:

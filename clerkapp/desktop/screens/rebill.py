@@ -24,13 +24,12 @@ from clerkapp.rules.wording import counted
 def _effect(correction: Correction) -> str:
     if correction.too_old:
         return "Too old to back-bill: it stands"
-    return (
-        "Due with the next bill"
-        if correction.change_cents > 0
-        else "Counts from the bill's date"
-        if correction.change_cents
-        else ""
-    )
+    if correction.change_cents:
+        return "Due with the next bill" if correction.change_cents > 0 else "Counts from the bill's date"
+    before, after = correction.before, correction.after
+    if before.revenue_class != after.revenue_class:
+        return f"Sales move to {after.revenue_class}"
+    return f"Sales move to rate {after.rate}" if before.rate != after.rate else ""
 
 
 _BILLS: list[Column[Correction]] = [

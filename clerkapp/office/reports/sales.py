@@ -43,6 +43,24 @@ def _consumers(scope: Scope, pick: Pick, *by: str) -> dict[Any, totals.Sum]:
     return scope.sums(pick.where(kind=("bill", "prepaid")), *by)
 
 
+def _reclassed(scope: Scope) -> Iterator[tuple[str, int]]:
+    """What to add to a class's consumers, for each account whose sales left a class in the month that billed them."""
+    power, classes = scope.pick("sales", part=POWER), defaultdict(set)
+    for month, account, name in scope.sums(power.where(kind=("rebill", "prepaid")), "month", "account", "class"):
+        classes[month, account].add(name)
+    moved = {key: names for key, names in classes.items() if len(names) > 1}
+    if not moved:
+        return
+    theirs, by = power.where(account=tuple({account for _, account in moved})), ("month", "account", "class")
+    net, billed = scope.sums(theirs, *by), set(_consumers(scope, theirs, *by))
+    for (month, account), names in moved.items():
+        counted_in = {name for name in names if (month, account, name) in billed}
+        sold_in = {name for name in names if net[month, account, name].cents > 0}
+        if sold_in and counted_in - sold_in:
+            yield from ((name, -1) for name in counted_in - sold_in)
+            yield from ((name, 1) for name in sold_in - counted_in)
+
+
 def _by_rate(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     power, counts = scope.sums(pick.where(part=POWER), "rate"), _consumers(scope, pick, "rate")
     for rate, sold in sorted(scope.sums(pick, "rate").items()):
@@ -57,10 +75,12 @@ def _by_class(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     year = _in_the_year(pick)
     cents, year_cents = scope.sums(pick, "class"), scope.sums(year, "class")
     used, year_used = (scope.sums(one.where(part=POWER), "class") for one in (pick, year))
-    counts = _consumers(scope, pick, "class")
+    counts = Counter({name: sold.accounts for name, sold in _consumers(scope, pick, "class").items()})
+    for name, change in _reclassed(scope):
+        counts[name] += change
     for name in (name for name in CLASSES if name in year_cents):
         values = (
-            counts[name].accounts,
+            counts[name],
             used[name].watt_hours,
             cents[name].cents,
             year_used[name].watt_hours,
@@ -70,13 +90,13 @@ def _by_class(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
 
 
 def _by_sector(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
-    sold_in = len(scope.sums(pick, "month"))
+    sold_in, reclassed = len(scope.sums(pick, "month")), list(_reclassed(scope))
     for sector in ("Residential", "Commercial", "Industrial", "Resale"):
         own = pick.where(class_=tuple(name for name, row in CLASSES.items() if row[2] == sector))
         if (sold := scope.sums(own)[()]).entries:
-            customers = round_to(
-                Decimal(sum(one.accounts for one in _consumers(scope, own, "month").values())) / sold_in, 0
-            )
+            counted = sum(one.accounts for one in _consumers(scope, own, "month").values())
+            counted += sum(change for name, change in reclassed if CLASSES[name][2] == sector)
+            customers = round_to(Decimal(counted) / sold_in, 0)
             watt_hours = scope.sums(own.where(part=POWER))[()].watt_hours
             in_thousands = (round_to(Decimal(watt_hours) / 10**6, 0), round_to(Decimal(sold.cents) / 10**5, 1))
             yield ReportRow((sector, int(customers), watt_hours, sold.cents, *in_thousands), own)

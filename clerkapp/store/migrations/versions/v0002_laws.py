@@ -1,6 +1,7 @@
 """What the books must remember for every history to come out right. No posted figure changes."""
 
 import json
+from datetime import date, datetime
 from typing import Any
 
 import sqlalchemy as sa
@@ -21,6 +22,9 @@ _ACCOUNT = sa.table(
     *(sa.column(name, sa.Date()) for name in ("start_date", "late_fees_from")),
 )
 _BILL = sa.table("bill", sa.column("account_id"), sa.column("run_id"), sa.column("end_date", sa.Date()))
+_STINT = sa.table(
+    "stint", sa.column("account_id"), *(sa.column(name, sa.Date()) for name in ("start_date", "end_date"))
+)
 _RUN = sa.table("bill_run", sa.column("id"), sa.column("entered_at", sa.DateTime()))
 
 
@@ -54,6 +58,18 @@ def _changes_to_accounts(field: str) -> list[Any]:
     return list(op.get_bind().execute(query.where(change.field == field).order_by(change.id)))
 
 
+def _priced_through(account: Any, moment: datetime) -> date:
+    """The end of its last bill at that moment; on prepaid, the start of the month that was then being charged."""
+    bind, day, stint = op.get_bind(), moment.date(), _STINT.c
+    billed = sa.select(sa.func.max(_BILL.c.end_date)).join(_RUN, _RUN.c.id == _BILL.c.run_id)
+    billed = billed.where(_BILL.c.account_id == account.id, _RUN.c.entered_at <= moment)
+    reached: list[date] = [account.start_date, bind.scalar(billed) or account.start_date]
+    for start, end in bind.execute(sa.select(stint.start_date, stint.end_date).where(stint.account_id == account.id)):
+        if start <= day:
+            reached.append(end if end and end <= day else max(start, day.replace(day=1)))
+    return max(reached)
+
+
 def _date_municipalities_and_classes() -> None:
     """Each past change counts from where billing then stood, so that a rebill sees what its bill saw."""
     table = op.create_table(
@@ -74,10 +90,8 @@ def _date_municipalities_and_classes() -> None:
             shares_it = _ACCOUNT.c.location_id == change.location_id
             which = shares_it if field == "municipality" else _ACCOUNT.c.id == change.id
             for account in bind.execute(sa.select(_ACCOUNT).where(which)).all():
-                billed = sa.select(sa.func.max(_BILL.c.end_date)).join(_RUN, _RUN.c.id == _BILL.c.run_id)
-                billed = billed.where(_BILL.c.account_id == account.id, _RUN.c.entered_at <= change.entered_at)
                 values = [] if (account.id, name) in begun else [(account.start_date, change.old)]
-                values.append((bind.scalar(billed) or account.start_date, change.new))
+                values.append((_priced_through(account, change.entered_at), change.new))
                 begun.add((account.id, name))
                 row = {"account_id": account.id, "name": name}
                 row |= {"entered_by": change.entered_by, "entered_at": change.entered_at}
@@ -124,13 +138,21 @@ def _list_promised_drafts() -> None:
     _keep_on_record("promised_draft")
 
 
+def _remember_how_prepaid_months_were_sold() -> None:
+    for name in ("revenue_class", "rate"):
+        op.add_column("prepaid_month", sa.Column(name, TEXT, nullable=False, server_default=""))
+    own = "(SELECT account_id FROM stint WHERE stint.id = prepaid_month.stint_id)"
+    latest = "ORDER BY effective DESC, id DESC LIMIT 1"
+    op.execute(
+        "UPDATE prepaid_month SET revenue_class = coalesce("
+        f"(SELECT value FROM dated_fact WHERE account_id = {own} AND name = 'revenue_class' "
+        f"AND effective < prepaid_month.end_date {latest}), (SELECT revenue_class FROM account WHERE id = {own})), "
+        f"rate = (SELECT rate FROM terms WHERE account_id = {own} AND effective <= prepaid_month.start_date {latest})"
+    )
+
+
 def _let_a_sale_change_class() -> None:
     key = ["entry_id", "part", "rate", "revenue_class"]
-    op.add_column("prepaid_month", sa.Column("revenue_class", TEXT, nullable=False, server_default=""))
-    op.execute(
-        "UPDATE prepaid_month SET revenue_class = "
-        "(SELECT revenue_class FROM account JOIN stint ON account_id = account.id WHERE stint.id = stint_id)"
-    )
     if _is_postgresql():
         op.drop_constraint("pk_sale", "sale")
         op.create_primary_key("pk_sale", "sale", key)
@@ -191,6 +213,7 @@ def upgrade() -> None:
     _date_municipalities_and_classes()
     _date_the_share_for_prepaid_debt()
     _list_promised_drafts()
+    _remember_how_prepaid_months_were_sold()
     _let_a_sale_change_class()
     _add_accepted_use()
     _add_what_undoing_needs()
