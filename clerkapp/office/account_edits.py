@@ -58,6 +58,8 @@ def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[in
         if any(getattr(profile, name) != getattr(account.profile, name) for name in bearing):
             must_still_qualify(books, account._replace(profile=profile), account.terms[-1])
         accounts.set_profile(books, account_id, profile)
+        if account.profile.late_fee_exempt and not profile.late_fee_exempt:
+            accounts.set_late_fees_from(books, account_id, desk.today)
         before = account.profile._replace(revenue_class=profile.revenue_class)  # the class is already on record
         trail.record(
             books, trail.of_account(account), records.profile_columns(before), records.profile_columns(profile)

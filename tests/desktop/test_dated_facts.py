@@ -40,3 +40,12 @@ def test_a_back_dated_class_goes_on_to_the_rebill_that_moves_its_sales(clerk, of
     clerk.use("Post the corrections")
     by_class = {row["class"]: row["revenue"] for row in report(office, "classes", "2026-02")}
     assert by_class == {"irrigation": "178.80", "commercial": "0.00"}
+
+
+def test_lifting_an_exemption_brings_no_fee_on_a_bill_that_fell_due_during_it(clerk, office):
+    for office_day in ("2026-02-10", "2026-03-01"):
+        office.today = office_day
+        clerk.menu("Edit", "Account details")
+        clerk.use("Exempt from late fees")
+        clerk.press("Return")
+    assert not office.page().account.profile.late_fee_exempt and office.late_fees("2026-03-01") == []

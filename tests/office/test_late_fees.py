@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office import late_fees
+from clerkapp.office import account_edits, late_fees
 from tests.sample_office import day
 
 
@@ -102,3 +102,14 @@ def test_the_statement_foretells_the_fee_when_a_payment_shares_the_bill_date(bil
     billed.pay("2026-03-03", "5.00")  # goes to March's bill, ahead of February's fee
     assert bill(billed, 3).statement.late_fee_cents == 475
     assert billed.late_fees("2026-03-31") == [475]
+
+
+@pytest.mark.parametrize(("lifted", "fees"), [("2026-02-23", [500]), ("2026-02-24", [])])
+def test_a_bill_that_fell_due_while_the_account_was_exempt_gains_no_fee_afterward(billed, lifted, fees):
+    for when, exempt in (("2026-02-10", "yes"), (lifted, "no")):
+        billed.today = when
+        account_edits.edit_profile(billed.desk, billed.id_of(), {"late_fee_exempt": exempt})
+    billed.today = "2026-03-24"
+    assert billed.late_fees("2026-02-26") == fees
+    bill(billed, 3)
+    assert (billed.late_fees("2026-03-24"), billed.faults()) == ([500], [])
