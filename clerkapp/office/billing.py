@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from heapq import nlargest
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
@@ -56,6 +57,9 @@ class RunResult(NamedTuple):
         return (
             f"Passed over {counted(self.passed_over, 'account')} already billed within {PASS_OVER_DAYS} days, or later."
         )
+
+    def largest(self, count: int) -> list[Draft]:
+        return nlargest(count, self.drafts, key=lambda draft: draft.bill.total_cents)
 
     @property
     def charges(self) -> dict[int, int]:

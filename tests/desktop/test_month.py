@@ -115,6 +115,27 @@ def test_fault_7_post_pressed_twice(launch, month):
     assert len(month.export("bills")) == 18
 
 
+def test_the_post_dialog_counts_the_warnings_and_names_the_largest_bills(launch, office):
+    office.today = "2026-02-03"
+    office.set(address="1 Main St")
+    for rider in ("PCA", "DCA"):
+        office.rider(rider, "2026-02-01", "0")
+    for number, kwh in enumerate((1000, 0, 15_000, 2000), 1):
+        office.account(str(number))
+        office.read("2026-02-01", 1000 + kwh, f"M{number}")
+    office.account("5")
+    clerk = launch()
+    clerk.go("Billing")
+    clerk.use("1  Review")
+    clerk.use("2  Post")
+    assert "1 held account will be left" in clerk.sees and "The review has 2 warnings." in clerk.sees
+    assert clerk.sees.partition("The largest bills:\n")[2].splitlines() == [
+        "• $1,869.00 for 3, Member 3 (has a warning)",
+        "• $302.50 for 4, Member 4",
+        "• $182.00 for 1, Member 1",
+    ]
+
+
 def test_a_changed_date_must_be_reviewed_again(launch, month):
     month.today = "2026-02-03"
     clerk = launch()

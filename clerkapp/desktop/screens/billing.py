@@ -1,6 +1,6 @@
 """Billing: review, then post, then print."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -27,7 +27,34 @@ from clerkapp.rules.wording import counted
 
 _NOT_REVIEWED = "Check the dates, then choose Review. Nothing is posted until you choose Post."
 _FURTHEST_AHEAD_DAYS = 14
+_LARGEST_NAMED = 3
 _DATES = {"date": "Bill &date", "due": "D&ue", "cutoff": "Cut-&off"}
+
+
+def _before_posting(reviewed: RunResult) -> Iterator[str]:
+    """The Post dialog's paragraphs: a last chance to see a bill that is far too large."""
+    plan, fees, sign = reviewed.plan, reviewed.late_fees, look.SIGNS["warning"]
+    yield f"Post {reviewed.what_it_bills}, dated {spoken(plan.bill_date)} and due {spoken(plan.due_date)}?"
+    if fees:
+        total = dollars(sum(fee.amount_cents for fee in fees))
+        yield f"{counted(len(fees), 'late fee')} that fell due, totaling {total}, will be posted first."
+    if reviewed.held:
+        yield f"{counted(len(reviewed.held), 'held account')} will be left for a later run."
+    if reviewed.warnings:
+        count = f"{sign}The review has {counted(len(reviewed.warnings), 'warning')}."
+        listed = [f"• {text}" for account, text in reviewed.warnings if account is None]
+        if on_accounts := len(reviewed.warnings) - len(listed):
+            listed.append(f"• {counted(on_accounts, 'account warning')}, listed on the Review tab.")
+        yield "\n".join([count, *listed])
+    else:
+        yield "The review has no warnings."
+    warned, largest = {account.id for account, _ in reviewed.warnings if account}, reviewed.largest(_LARGEST_NAMED)
+    lines = ["The largest bills:" if largest[1:] else "The bill:"]
+    for draft in largest:
+        account, bill = draft.account, draft.bill
+        flag = " (has a warning)" if account.id in warned else ""
+        lines.append(f"• {dollars(bill.total_cents)} for {account.number}, {account.contact.name}{flag}")
+    yield "\n".join(lines)
 
 
 class BillingScreen(Screen):
@@ -197,20 +224,12 @@ class BillingScreen(Screen):
     def _confirm_post(self) -> None:
         if (reviewed := self._reviewed) is None:
             return
-        plan, fees = reviewed.plan, reviewed.late_fees
-        words = [f"Post {reviewed.what_it_bills}, dated {spoken(plan.bill_date)} and due {spoken(plan.due_date)}?"]
-        if fees:
-            words.append(
-                f"{counted(len(fees), 'late fee')} that fell due, "
-                f"totaling {dollars(sum(f.amount_cents for f in fees))}, will be posted first."
-            )
-        words += [look.SIGNS["warning"] + text for account, text in reviewed.warnings if account is None]
 
         def post() -> None:
             self._post.setEnabled(False)
-            self.run(lambda desk: billing.post_bills(desk, plan, reviewed), self._show_posted)
+            self.run(lambda desk: billing.post_bills(desk, reviewed.plan, reviewed), self._show_posted)
 
-        dialogs.confirm(self, "Post the bills", "\n\n".join(words), "Post", post)
+        dialogs.confirm(self, "Post the bills", "\n\n".join(_before_posting(reviewed)), "Post", post)
 
     def _show_posted(self, result: RunResult) -> None:
         self._reviewed = None
