@@ -59,7 +59,7 @@ class TariffEditor(Screen):
         self._is_changed = False
         self._title, self.total = look.title(), look.label(bold=True, wrap=True)
         self.part_list = QListWidget()
-        self.part_list.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 34))
+        self.part_list.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 30))
         self.part_list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.part_list.setSpacing(2)
         self.part_list.currentRowChanged.connect(self._show_part)
@@ -84,8 +84,8 @@ class TariffEditor(Screen):
         sample = look.column(look.heading("Sample bill"), self.sample, self.total, self.lines, grow=self.lines)
         body = look.row(parts, self._holder, sample)
         body.setSpacing(14)
-        body.setStretch(1, 1)
-        body.setStretch(2, 1)
+        body.setStretch(1, 6)
+        body.setStretch(2, 5)
         buttons = (
             look.button("Rate stud&y", self._study),
             look.button("&Save", self._save),
