@@ -24,8 +24,8 @@ class TooLong(NamedTuple):
     @property
     def why_held(self) -> str:
         return (
-            f"Demand is the {self.window_minutes}-minute peak, which meter {self.meter}'s {self.minutes}-minute "
-            f"intervals of {spoken(self.day)} cannot show. Enter the kW from its demand register."
+            f"Needs the kW from meter {self.meter}'s demand register: its {self.minutes}-minute intervals of "
+            f"{spoken(self.day)} hide the {self.window_minutes}-minute peak."
         )
 
     @property

@@ -23,7 +23,7 @@ def test_an_annexation_starts_with_the_next_bill_unless_it_is_dated_back(clerk, 
     clerk.fill({"Municipality": "Fairmead\n"})
     assert "Saved." in clerk.message and office.totals() == ["182.00"]
     clerk.menu("Edit", "Location")
-    assert "On record: none from Jan 1, 2026; Fairmead from Feb 1, 2026." in clerk.sees
+    assert "• From Jan 1, 2026: none\n• From Feb 1, 2026: Fairmead" in clerk.sees
     assert_reachable(clerk)
     clerk.fill({"Municipality from": "1/1/26\n"})
     assert "To correct those bills, give a reason." in clerk.message

@@ -128,7 +128,7 @@ def test_the_post_dialog_counts_the_warnings_and_names_the_largest_bills(launch,
     clerk.go("Billing")
     clerk.use("1  Review")
     clerk.use("2  Post")
-    assert "1 held account will be left" in clerk.sees and "The review has 2 warnings." in clerk.sees
+    assert "1 held account will be left" in clerk.sees and "The Review tab lists 2 warnings." in clerk.sees
     assert clerk.sees.partition("The largest bills:\n")[2].splitlines() == [
         "• $1,869.00 for 3, Member 3 (has a warning)",
         "• $302.50 for 4, Member 4",

@@ -18,8 +18,7 @@ from tests.rules.sheets import RATE_24, amended
 QUARTER_HOURS = [20] * 56 + [100] + [20] * 2823
 HOURS = [80] * 14 + [160] + [80] * 705
 HELD = (
-    "Demand is the 15-minute peak, which meter M000001's 60-minute intervals of Jun 1, 2026 cannot show. "
-    "Enter the kW from its demand register."
+    "Needs the kW from meter M000001's demand register: its 60-minute intervals of Jun 1, 2026 hide the 15-minute peak."
 )
 
 
@@ -134,7 +133,7 @@ def test_a_bill_is_not_rebilled_onto_a_demand_rate_from_hourly_intervals(office)
     office.bill("2026-07-03")
     form = {"effective": "2026-06-01", "rate": "24", "kva": "500", "phase": "3", "reason": "Wrong rate"}
     account_edits.change_terms(office.desk, key, form)
-    with pytest.raises(Refusal, match="Enter the kW from its demand register"):
+    with pytest.raises(Refusal, match="Needs the kW from meter M000001's demand register"):
         office.rebill("2026-07-05")
 
 

@@ -175,9 +175,8 @@ def _from_when(page: AccountPage, label: str) -> list[Field]:
 
 
 def _so_far(history: Sequence[Dated]) -> str:
-    """The changes on record, as a line to add to a form's introduction."""
-    spans = [f"{one.value or 'none'} from {spoken(one.effective)}" for one in history[-4:]]
-    return f"\nOn record: {'; '.join(spans)}." if spans else ""
+    """The last few changes, as lines to add to a form's introduction."""
+    return "".join(f"\n• From {spoken(one.effective)}: {one.value or 'none'}" for one in history[-4:])
 
 
 def edit_profile(screen: Screen, page: AccountPage) -> None:

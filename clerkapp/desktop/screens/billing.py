@@ -41,11 +41,8 @@ def _before_posting(reviewed: RunResult) -> Iterator[str]:
     if reviewed.held:
         yield f"{counted(len(reviewed.held), 'held account')} will be left for a later run."
     if reviewed.warnings:
-        count = f"{sign}The review has {counted(len(reviewed.warnings), 'warning')}."
-        listed = [f"• {text}" for account, text in reviewed.warnings if account is None]
-        if on_accounts := len(reviewed.warnings) - len(listed):
-            listed.append(f"• {counted(on_accounts, 'account warning')}, listed on the Review tab.")
-        yield "\n".join([count, *listed])
+        count = f"{sign}The Review tab lists {counted(len(reviewed.warnings), 'warning')}."
+        yield "\n".join([count, *(f"• {text}" for account, text in reviewed.warnings if account is None)])
     else:
         yield "The review has no warnings."
     warned, largest = {account.id for account, _ in reviewed.warnings if account}, reviewed.largest(_LARGEST_NAMED)
