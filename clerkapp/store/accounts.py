@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
 from clerkapp.rules.account import Account, Contact, Dated, Location, Profile, Terms
-from clerkapp.store.books import Books, Ids
+from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.meters import BILLED_THROUGH
 from clerkapp.store.schema import account, account_search, dated_fact, location, member, meter, stint, terms
 
@@ -35,35 +35,47 @@ def _contact_columns(contact: Contact | None) -> Sequence[str | None]:
     return contact or (None,) * len(Contact._fields)
 
 
+_TERMS = (
+    select(terms.c.account_id, *terms.c[*Terms._fields])
+    .join(account)
+    .order_by(terms.c.account_id, terms.c.effective, terms.c.id)
+)
+_DATED_FACTS = (
+    select(*dated_fact.c["account_id", "name", "effective", "value"])
+    .join(account)
+    .order_by(dated_fact.c.effective, dated_fact.c.id)
+)
+_ACCOUNTS = (
+    select(
+        *account.c["id", "number", "member_id"],
+        member.c.number,
+        *account.c["location_id", "start_date", "end_date"],
+        BILLED_THROUGH.label("billed_through"),
+        exists().where(stint.c.account_id == account.c.id, stint.c.end_date.is_(None)),
+        *(account.c.service, account.c.service_since, account.c.name.is_not(None)),
+        *(func.coalesce(account.c[name], member.c[name]) for name in Contact._fields),
+        *location.c[*Location._fields],
+        *account.c[*Profile._fields],
+    )
+    .select_from(account.join(member).join(location))
+    .order_by(account.c.number)
+)
+_STANDS = ~account.c.is_withdrawn
+
+
 def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, FactName], tuple[Dated, ...]]:
     """Of two for one date, the one entered later stands."""
-    c, found = dated_fact.c, defaultdict[tuple[int, FactName], dict[date, Dated]](dict)
-    query = select(c.account_id, c.name, c.effective, c.value).join(account).where(which)
-    for account_id, name, effective, value in books.rows(query.order_by(c.effective, c.id)):
+    found = defaultdict[tuple[int, FactName], dict[date, Dated]](dict)
+    for account_id, name, effective, value in books.rows(narrowed(_DATED_FACTS, which)):
         found[account_id, name][effective] = Dated(effective, value)
     return {key: tuple(own.values()) for key, own in found.items()}
 
 
 def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     dated: dict[int, dict[date, Terms]] = defaultdict(dict)
-    terms_query = select(terms.c.account_id, *(terms.c[name] for name in Terms._fields)).join(account).where(which)
-    for row in books.rows(terms_query.order_by(terms.c.account_id, terms.c.effective, terms.c.id)):
+    for row in books.rows(narrowed(_TERMS, which)):
         dated[row[0]][row[1]] = Terms._make(row[1:])
-    c, facts = account.c, _dated_facts(books, which)
-    query = (
-        select(
-            *(c.id, c.number, c.member_id, member.c.number, c.location_id, c.start_date, c.end_date),
-            BILLED_THROUGH.label("billed_through"),
-            exists().where(stint.c.account_id == c.id, stint.c.end_date.is_(None)),
-            *(c.service, c.service_since, c.name.is_not(None)),
-            *(func.coalesce(c[name], member.c[name]) for name in Contact._fields),
-            *(location.c[name] for name in Location._fields),
-            *(c[name] for name in Profile._fields),
-        )
-        .select_from(account.join(member).join(location))
-        .where(which)
-        .order_by(c.number)
-    )
+    facts = _dated_facts(books, which)
     return [
         Account._make(
             (
@@ -76,13 +88,13 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
                 facts.get((row[0], "revenue_class"), ()),
             )
         )
-        for row in books.rows(query)
+        for row in books.rows(narrowed(_ACCOUNTS, which))
     ]
 
 
 def load(books: Books, ids: Ids = None) -> list[Account]:
     """In account order."""
-    return _load(books, ~account.c.is_withdrawn if ids is None else books.among(account.c.id, ids))
+    return _load(books, _STANDS if ids is None else books.among(account.c.id, ids))
 
 
 def one(books: Books, account_id: int) -> Account:
