@@ -18,21 +18,22 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.possible_use import Limit, without_strays
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Installation, Read, advance, on_dials
-from clerkapp.store import accounts, bills, meters, prepaid, search, settings
+from clerkapp.store import accounts, bills, meters, prepaid, search, service_before, settings
 from clerkapp.store.books import Books
 
 MOVE_OUT, _EXCHANGE = "Move-out", "Exchange"
+_IN_PLACE = ", in place of an earlier read"
 
 
 def withdraw_closing_read(books: Books, account: Account, meter_id: int, day: date) -> None:
     """When what it was taken for is undone, unless it has been billed or was there anyway."""
-    taken = (
-        r
-        for r in meters.read_records(books, account.id)
-        if (r.meter_id, r.read.date, r.stands) == (meter_id, day, True)
-    )
-    if day > account.billed_through and any(record.reason in (MOVE_OUT, _EXCHANGE) for record in taken):
+    of_day = [r for r in meters.read_records(books, account.id) if (r.meter_id, r.read.date) == (meter_id, day)]
+    if day <= account.billed_through or not (of_day and of_day[-1].stands):
+        return
+    if of_day[-1].reason.removesuffix(_IN_PLACE) in (MOVE_OUT, _EXCHANGE):
         meters.withdraw_reads(books, [(meter_id, day)])
+        if of_day[-1].reason.endswith(_IN_PLACE):
+            meters.add_reads(books, [(meter_id, of_day[-2].read)], of_day[-2].reason)
 
 
 def _must_not_fall(books: Books, account: Account, installed: Installation, read: Read, field: str) -> None:
@@ -100,7 +101,7 @@ def take_closing_read(
         raise Refusal("the rate bills demand, so this read needs its kW", f"{prefix}kw")
     if there is None or there.reading != reading or there.estimated or read.kw is not None:
         meters.withdraw_reads(books, [(installed.meter_id, day)])
-        meters.add_reads(books, [(installed.meter_id, read)], why)
+        meters.add_reads(books, [(installed.meter_id, read)], why + _IN_PLACE if there else why)
     if day < account.billed_through:  # no bill run will come to true up what was billed before it
         mend_estimates(books, [installed.meter_id], day)
     return installed, reading
@@ -122,6 +123,7 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
                     f"meter {old.meter.number} has a later read, of {spoken(later[-1].date)}; remove that first", "date"
                 )
             meter_id = spare_meter(books, new.number, day, start_read)
+            service_before.remember(books, [account_id], "exchange")
             service_orders.meter_changed(books, account)
         elif new == old.meter:
             raise Refusal(f"meter {new.number} is already on this account, with that multiplier", "meter")
@@ -159,7 +161,7 @@ def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             elsewhere = [p.installation for p in meters.placements(books, [new.meter_id])[new.meter_id][:-1]]
             own = [read for read in new.reads if not any(other.covers(read.date) for other in elsewhere)]
             meters.withdraw_reads(books, [(new.meter_id, read.date) for read in own])
-            service_orders.meter_changed(books, account)
+            service_orders.meter_changed_back(books, account)
         prepaid.reopen(books, [account_id])
         meters.uninstall(books, new.id)
         meters.set_removed(books, old.id, None)

@@ -14,15 +14,14 @@ from clerkapp.office.consequences import after_change
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import open_from_form
 from clerkapp.office.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
-from clerkapp.office.prepaid_charging import charge
-from clerkapp.office.prepaid_enrolment import settle, unsettle
+from clerkapp.office.prepaid_enrolment import charge_up_to_the_last_run, settle, unsettle
 from clerkapp.office.rebilling import clear_needless_rebills
 from clerkapp.office.reopening import undo_settlement
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, prepaid, rebills, search, service_before, settings
+from clerkapp.store import accounts, ledger, meters, orders, rebills, search, service_before, settings
 from clerkapp.store.books import Books
 
 FORWARDING = "forward_"
@@ -122,7 +121,7 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             account = account._replace(billed_through=unsettle(books, account_id))
         withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, closed)
         if was_prepaid:
-            charge(desk, books, [account_id], prepaid.last_run(books) or date.min)
+            charge_up_to_the_last_run(desk, books, account_id)
         _stop_forwarding(books, account)
         clear_needless_rebills(desk, books, account_id)
         if before := service_before.latest(books, account_id, "move-out"):

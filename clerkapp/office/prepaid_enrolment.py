@@ -94,6 +94,17 @@ def unsettle(books: Books, account_id: int) -> date:
     return stint.start
 
 
+def charge_up_to_the_last_run(desk: Desk, books: Books, account_id: int) -> None:
+    """Days past it, which only a settlement has charged, are taken back."""
+    stint = prepaid.stints(books, [account_id])[-1]
+    through = max(stint.start, prepaid.last_run(books) or stint.start)
+    prepaid.reopen(books, [account_id])
+    prepaid.set_end(books, stint.id, through)
+    charge(desk, books, [account_id], through)
+    prepaid.set_end(books, stint.id, None)
+    prepaid.reopen(books, [account_id])
+
+
 def leave(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """What is owed, or the credit, is brought forward on the first ordinary statement."""
     cells = Cells(form)

@@ -43,10 +43,11 @@ def _has_used_since(metered: Metered, day: date) -> bool:
 
 
 def charge_and_follow(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
-    """Only a stint that has ended can change anything else, by what it left in the balance."""
+    """Prepaid days change nothing else, unless they have been written off or their stint has ended."""
     charges = charge(desk, books, ids, day)
-    charged = prepaid.stints(books, {entry.account_id for entry in charges.entries})
-    follow(books, {stint.account_id: day for stint in charged if stint.end})
+    charged = {entry.account_id for entry in charges.entries}
+    ended = {stint.account_id for stint in prepaid.stints(books, charged) if stint.end}
+    follow(books, dict.fromkeys(ended | ledger.with_a_write_off(books, charged), day))
     return charges
 
 

@@ -80,6 +80,15 @@ def meter_changed(books: Books, account: Account) -> None:
         orders.set_service(books, [account.id], "on", account.service_since)
 
 
+def meter_changed_back(books: Books, account: Account) -> None:
+    """The old meter is as it was left. A crew that was called off is not sent again."""
+    before = service_before.latest(books, account.id, "exchange")
+    if before and account.is_prepaid:
+        service_before.restore(books, before)
+    else:
+        meter_changed(books, account)
+
+
 def arm_the_protected(books: Books, day: date, ids: Ids = None) -> list[Account]:
     """A prepaid account's own protection restores its service. An office-wide one calls back what is not yet done."""
     in_force = [protection for protection in orders.protections(books) if protection.covers(day)]

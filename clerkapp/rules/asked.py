@@ -42,11 +42,28 @@ def _matter_of(entry: Entry) -> Hashable:
     return entry.link_id if entry.kind == "reversal" else entry.id
 
 
+def _undone_before_relied_on(entries: Sequence[Entry]) -> set[int]:
+    """Entries that were reversed before a payment or a bill followed them, and their reversals."""
+    found = set()
+    for reversal in entries:
+        if reversal.kind == "reversal" and reversal.link_id and not (reversal.receipt_number or is_of_a_fee(reversal)):
+            between = (other for other in entries if reversal.link_id < other.id < reversal.id)
+            if not any(
+                other.kind == "bill" or (other.kind == "payment" and other.date < reversal.date) for other in between
+            ):
+                found |= {reversal.link_id, reversal.id}
+    return found
+
+
 def _let_off_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
     """The most that credits have come to at the end of any day, since the member may have been told of it."""
-    worked_out = {entry.id for entry in entries if is_worked_out(entry) and not is_of_a_fee(entry)}
     since = [entry for entry in entries if not (entry.receipt_number or issued.shows(entry)) and entry.date <= day]
+    if all(entry.amount_cents >= 0 for entry in since):
+        return 0
+    slips = _undone_before_relied_on(entries)
+    since = [entry for entry in since if entry.id not in slips]
     since.sort(key=lambda entry: entry.date)
+    worked_out = {entry.id for entry in entries if is_worked_out(entry) and not is_of_a_fee(entry)}
     changes: Counter[Hashable] = Counter()
     # A credit that only shrinks a plan or a write-off comes back as one of these, and lets nobody off.
     moved_back = most = 0

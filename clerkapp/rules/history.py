@@ -72,9 +72,12 @@ class History(NamedTuple):
         def end_by_then(end: date | None) -> date | None:
             return end if end and end <= day else None
 
+        def as_it_stood(issued: Issued) -> Issued:
+            return issued if issued.terms.due_date < day else issued._replace(is_assessed=False)
+
         return self._replace(
             entries=[entry for entry in self.entries if entry.date <= day],
-            statements=[issued for issued in self.statements if issued.bill_date <= day],
+            statements=[as_it_stood(issued) for issued in self.statements if issued.bill_date <= day],
             agreements=[one._replace(ended=end_by_then(one.ended)) for one in self.agreements if one.start <= day],
             prepaid_times=[one._replace(end=end_by_then(one.end)) for one in self.prepaid_times if one.start <= day],
             budget_until=end_by_then(self.budget_until) or date.max,

@@ -27,11 +27,10 @@ class Arrears(NamedTuple):
 class Owing:
     """The late fees that have fallen due are in it, posted or not. Every payment counts, whatever its date."""
 
-    def __init__(self, history: History, day: date) -> None:
-        self.history, self.day = history.assessed_before(day), day
+    def __init__(self, history: History, day: date, *, as_posted: bool = False) -> None:
+        self.history, self.day = history if as_posted else history.assessed_before(day), day
         self._statements = self.history.statements
         self._outcome = outcome_of(self.history, day)
-        self._behind: dict[int, int] = {}
         self._open = [0] * (len(self._statements) + 1)  # by the statement that first asked
         for charge in self._outcome.charges:
             self._open[charge.asked_by] += charge.open_cents
@@ -67,20 +66,20 @@ class Owing:
         own = (charge for charge in self._outcome.charges if charge.entry.bill_id == bill_id)
         return sum(charge.open_cents for charge in own if charge.entry.kind in ("bill", "rebill"))
 
-    def _fees_since(self, place: int) -> int:
-        """On this statement's bill and earlier ones, above what it showed."""
-        shown = posted_fees(entry for entry in self.history.entries if self._statements[place].shows(entry))
-        bill_ids = (issued.bill_id for issued in self._statements[: place + 1])
-        return sum(max(0, self.fee_cents(bill_id) - shown[bill_id]) for bill_id in bill_ids)
+    def _fees_foretold(self, place: int) -> int:
+        """On this statement's bill, and on earlier ones that were not yet due when it went out."""
+        sent = self._statements[place].bill_date
+        return sum(self.fee_cents(one.bill_id) for one in self._statements[: place + 1] if one.terms.due_date >= sent)
 
-    def _behind_on(self, place: int) -> int:
-        """What is open of all that this statement asked, with the late fees on it."""
-        if not self._open_so_far[place]:
-            return 0
-        if place not in self._behind:
-            left = left_to_pay_cents(self.history.entries, self._statements[place]) + self._fees_since(place)
-            self._behind[place] = max(0, min(self._open_so_far[place], left))
-        return self._behind[place]
+    @cached_property
+    def _behind(self) -> list[int]:
+        """For each statement: what is open of all that it asked, with its late fee. No later one asks for less."""
+        behind, most = [0] * len(self._statements), self._open_so_far[-1]
+        for place in reversed(range(len(behind))):
+            if most := min(most, self._open_so_far[place]):
+                left = left_to_pay_cents(self.history.entries, self._statements[place]) + self._fees_foretold(place)
+                behind[place] = most = max(0, min(most, left))
+        return behind
 
     def _falls_due(self) -> Iterator[tuple[date, int]]:
         """A draft that we have not drawn makes nobody late: its amount waits for the next statement."""
@@ -93,7 +92,7 @@ class Owing:
         past_due = dated = 0
         by_date: dict[date, int] = {}
         for due, place in sorted(self._falls_due()):
-            if (more := self._behind_on(place) - dated) <= 0:
+            if (more := self._behind[place] - dated) <= 0:
                 continue
             dated += more
             if due < self.day:
@@ -110,7 +109,7 @@ class Owing:
     def _is_enough_to_cut_off(self, place: int) -> bool:
         """The threshold or more of one bill and its fee is unpaid."""
         threshold = max(1, self.history.policy.cutoff_threshold_cents)
-        return max(self._open[: place + 1]) >= threshold and self._behind_on(place) >= threshold
+        return max(self._open[: place + 1]) >= threshold and self._behind[place] >= threshold
 
     @property
     def first_cutoff(self) -> date | None:
@@ -126,9 +125,9 @@ class Owing:
         enough = [place for place in passed if self._is_enough_to_cut_off(place)]
         if not enough:
             return None
-        cents = max(map(self._behind_on, passed))
-        named = (place for place in enough if statements[place].asked_cents + self._fees_since(place) >= cents)
-        named_on = next((statements[place].bill_date for place in named if self._behind_on(place) == cents), None)
+        cents = max(self._behind[place] for place in passed)
+        named = (place for place in enough if statements[place].asked_cents + self._fees_foretold(place) >= cents)
+        named_on = next((statements[place].bill_date for place in named if self._behind[place] == cents), None)
         return Arrears(cents, min(statements[place].cutoff_date for place in enough), named_on)
 
     def state_of(self, agreement: Agreement) -> AgreementState:
@@ -143,7 +142,7 @@ class Owing:
         if not unpaid:
             return "Kept" if self._outcome.in_agreements.get(agreement.entry_id) else "Paid off"
         past = (place for due, place in self._falls_due() if due < self.day and place >= unpaid[0].asked_by)
-        return "Broken" if any(map(self._behind_on, past)) else "Kept"
+        return "Broken" if any(self._behind[place] for place in past) else "Kept"
 
     @property
     def is_keeping_an_agreement(self) -> bool:
@@ -180,4 +179,4 @@ def foretell(history: History, day: date, bill_id: int) -> Foretold:
     shown = history.through(day)
     all_due = max(issued.terms.due_date for issued in shown.statements)
     unpaid = Owing(shown, max(day, all_due + DAY))
-    return Foretold(Owing(shown, day).schedule, unpaid.fee_cents(bill_id), unpaid.first_cutoff)
+    return Foretold(Owing(shown, day, as_posted=True).schedule, unpaid.fee_cents(bill_id), unpaid.first_cutoff)

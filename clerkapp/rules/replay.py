@@ -15,7 +15,7 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.faultless import faultless_entries
 from clerkapp.rules.history import History, Issued
 from clerkapp.rules.late_fees import Lateness, highest_fee_cents, is_waiver
-from clerkapp.rules.ledger import Entry, standing, written_off_cents
+from clerkapp.rules.ledger import Entry, is_worked_out, standing, written_off_cents
 from clerkapp.rules.money import percent_of
 from clerkapp.rules.plans import Agreement
 
@@ -80,14 +80,16 @@ class _Day:
 def replay(history: History) -> Outcome:
     entries = faultless_entries(history)
     set_asides: dict[int, SetAside] = {}
-    for entry in filter(_sets_aside, entries):
+    standing_ids = [entry.id for entry in entries if _sets_aside(entry)]
+    # One that has since been reversed still stood when a later one was made.
+    for entry in (one for one in history.entries if _sets_aside(one) and one.id <= max(standing_ids, default=0)):
         known = history.known_to(entry)
         set_asides[entry.id] = _Replay(known, faultless_entries(known), set_asides).up_to(entry)
     return _Replay(history, entries, set_asides).to_the_end()
 
 
 def _sets_aside(entry: Entry) -> bool:
-    return entry.kind in ("write_off", "deferred") and entry.amount_cents < 0
+    return entry.kind in ("write_off", "deferred") and entry.amount_cents < 0 and not is_worked_out(entry)
 
 
 def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
@@ -136,7 +138,8 @@ def _ending(history: History, agreement: Agreement) -> Entry:
 
 class _Replay:
     def __init__(self, history: History, entries: list[Entry], set_asides: Mapping[int, SetAside]) -> None:
-        self._history, self._set_asides = history, set_asides
+        self._history = history
+        self._set_asides = {entry.id: set_asides[entry.id] for entry in entries if entry.id in set_asides}
         self._days = _calendar(history, entries)
         self._waived = {entry.bill_id for entry in history.entries if is_waiver(entry)}
         self._found = Outcome()
@@ -162,9 +165,9 @@ class _Replay:
             day = self._days[today]
             if day.ends_prepaid:
                 self._leave_prepaid(today)
-            first_payments = [entry for entry in day.entries if day.starts_prepaid and entry.kind == "payment"]
+            on_prepaid = [entry for entry in day.entries if day.starts_prepaid and entry.kind in ("payment", "prepaid")]
             for entry in day.entries:
-                if entry not in first_payments:
+                if entry not in on_prepaid:
                     self._enter(entry)
             for issued in day.statements:
                 self._keep_recoveries_shown(issued)
@@ -175,7 +178,7 @@ class _Replay:
                 self._decide(entry)
                 self._pay(today)
             if day.starts_prepaid:
-                self._go_prepaid(first_payments)
+                self._go_prepaid(today, on_prepaid)
             for issued in day.due:
                 self._assess(issued)
 
@@ -281,13 +284,14 @@ class _Replay:
             shown = written_off_cents([entry for entry in self._history.entries if issued.shows(entry)])
             self._recover(self._found.written_off_cents - shown)
 
-    def _go_prepaid(self, first_payments: list[Entry]) -> None:
+    def _go_prepaid(self, today: date, first_entries: list[Entry]) -> None:
         self._is_prepaid = True
         for charge in self._open:
             self._found.debt_cents += charge.open_cents
             charge.open_cents = 0
-        for payment in first_payments:
-            self._credit(payment)
+        for entry in first_entries:
+            self._enter(entry)
+        self._pay(today)
 
     def _leave_prepaid(self, today: date) -> None:
         self._is_prepaid = False

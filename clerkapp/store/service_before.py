@@ -12,7 +12,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.orders import Status
 from clerkapp.store.schema import account, service_before
 
-Cause = Literal["credit", "confirmation", "move-out"]
+Cause = Literal["credit", "confirmation", "move-out", "exchange"]
 
 
 class Before(NamedTuple):

@@ -1,10 +1,24 @@
 """The counter, the account's page and the crew all go by what the member was told."""
 
+import json
+
 import pytest
 
 from clerkapp.office import collecting, cutoffs, payments
+from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
-from tests.plain_rate import agree, amount_box, bill, cutoff_list, fees, open_plain, pay, pay_as_asked
+from tests.plain_rate import (
+    agree,
+    amount_box,
+    balance_and_deferred,
+    bill,
+    cutoff_list,
+    fees,
+    go_prepaid,
+    open_plain,
+    pay,
+    pay_as_asked,
+)
 from tests.printing.reading import pages_of, text_in
 from tests.sample_office import day
 
@@ -131,3 +145,21 @@ def test_a_member_who_is_up_to_date_gets_a_plain_amount_due(office):
         "If paid after Mar 23 $126.00",
         "Cut-off date if unpaid Apr 2, 2026",
     ]
+
+
+def test_the_first_prepaid_day_is_charged_to_the_credit_and_not_to_the_debt(office):
+    """Seven days are $5 and 150 kWh are $15. $10 of credit takes $30, which is three quarters of $40."""
+    bill(open_plain(office), 2, 9000)
+    go_prepaid(office, "2026-02-03", 9000)
+    office.today = "2026-02-10"
+    office.read("2026-02-10", 9150)
+    run_prepaid(office.desk, day("2026-02-10"))
+    assert (office.page().owed.due_cents, office.page().owed.to_restore_cents) == (2000, 4000)
+    office.take("40")
+    assert balance_and_deferred(office) == ("-10.00", "811.33")
+
+
+def test_owes_as_of_a_due_date_leaves_out_the_fee_that_came_later(clerkapp, office):
+    bill(open_plain(office), 2, 9000)
+    bill(office, 3, 10_000)
+    assert json.loads(clerkapp("owes", "000001", "--date", "2026-02-23").out)["due"] == "820.00"

@@ -78,7 +78,9 @@ def test_a_protection_entered_ahead_arms_the_meter_on_its_first_day(ordered):
 def test_use_that_the_transformer_could_not_supply_disconnects_nobody(office):
     office.account(rate="PPA01", start_date="2026-06-01")
     office.read("2026-06-04", 10600)
-    assert "3,200 kWh a day is more than 15 kVA" in run_prepaid(office.desk, day("2026-06-04")).spared[0][1]
+    result = run_prepaid(office.desk, day("2026-06-04"))
+    assert "9,600 kWh" in result.charges.held[0][1]
+    assert (result.disconnected, result.spared[0][1]) == ([], "Its last good read is from Jun 1, 2026.")
 
 
 def test_what_turns_out_to_be_owed_from_before_prepaid_joins_the_debt(office):
