@@ -8,6 +8,7 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import approvals, dated_facts, service_orders, trail
 from clerkapp.office.corrections import reach_back
+from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
@@ -17,7 +18,7 @@ from clerkapp.rules.eligibility import Applicant
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Meter
-from clerkapp.store import accounts, meters, orders, prepaid, rebills, search
+from clerkapp.store import accounts, meters, orders, prepaid, search
 from clerkapp.store.books import Books
 
 
@@ -135,7 +136,7 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
         touched, here = set[int](), [a.id for a in accounts.at_locations(books, [account.location_id])]
         if setup.multiplier != old.multiplier:
             last_day = installed.end - DAY if installed.end else date.max
-            touched = rebills.flag(books, here, installed.start + DAY, last_day, cells.text("reason", 200))
+            touched = hold_for_rebill(books, here, installed.start + DAY, last_day, cells.text("reason", 200))
         if touched and not cells.text("reason", 200):
             raise Refusal("Bills were priced with the old multiplier. To correct them, give a reason.", "reason")
         meters.set_meter(books, installed, setup)

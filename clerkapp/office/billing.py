@@ -10,6 +10,7 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import backups, late_fees, review
 from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.consequences import follow
+from clerkapp.office.cutoffs import call_off_with_an_alert
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL, Draft, Drafter, RunPlan
 from clerkapp.office.estimates import true_up
@@ -149,6 +150,7 @@ def _store(books: Books, result: RunResult) -> int | None:
     tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})
     final = [bill.account_id for bill in drafted if bill.statement.is_final]
     follow(books, dict.fromkeys(close_plans(books, final, plan.bill_date, by_closing=True), plan.bill_date))
+    call_off_with_an_alert(books, [bill.account_id for bill in drafted], "a new statement has been issued")
     return run_id
 
 

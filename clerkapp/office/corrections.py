@@ -6,6 +6,7 @@ from datetime import date
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import service_orders
+from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.account import Account
@@ -13,7 +14,7 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.estimates import trued_up
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Read
-from clerkapp.store import accounts, bills, loads, meters, prepaid, rebills
+from clerkapp.store import accounts, bills, loads, meters, prepaid
 from clerkapp.store.books import Books
 
 # A read with this reason is the program's own working, and the estimate that it replaced is the fact.
@@ -31,7 +32,7 @@ def reach_back(books: Books, account: Account, day: date, cells: Cells, until: d
         raise Refusal(
             f"The account is billed up to {spoken(last.end)}. To correct those bills, give a reason.", "reason"
         )
-    return rebills.flag(books, [account.id], day + DAY, until - DAY, cells.reason())
+    return hold_for_rebill(books, [account.id], day + DAY, until - DAY, cells.reason())
 
 
 def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: str) -> list[Account]:
@@ -44,7 +45,7 @@ def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: st
             prepaid.reopen(books, [account.id])
             service_orders.withdraw_disconnects(books, [account.id])
             for read in reads:
-                if installed.covers(read.date) and rebills.flag(books, [account.id], read.date, read.date, reason):
+                if installed.covers(read.date) and hold_for_rebill(books, [account.id], read.date, read.date, reason):
                     touched[account.id] = account
     return list(touched.values())
 

@@ -10,9 +10,8 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.owing import Arrears, Owing
 from clerkapp.rules.protections import why_protected
 from clerkapp.rules.statement import Bill
-from clerkapp.store import accounts, assessments, bills, histories, orders, rebills
+from clerkapp.store import accounts, assessments, bills, histories, notes, orders, rebills
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.orders import Order
 
 
 class Overdue(NamedTuple):
@@ -97,8 +96,8 @@ def cutoff_list(desk: Desk, day: date) -> list[Overdue]:
         return overdue(books, day)
 
 
-def needless_field_orders(books: Books, ids: Ids) -> list[Order]:
-    """Those that are out for accounts that are no longer due for cut-off."""
+def call_off_field_orders(books: Books, ids: Ids) -> list[int]:
+    """Cancel the field orders of accounts that are no longer due for cut-off. Returns those accounts."""
     out = [order for order in orders.still_open(books, ids) if order.action == "cut off"]
     if not out:
         return []
@@ -106,11 +105,21 @@ def needless_field_orders(books: Books, ids: Ids) -> list[Order]:
     still_due = {
         row.account.id for row in overdue(books, day, {order.account_id for order in out}) if not row.protected
     }
-    return [order for order in out if order.account_id not in still_due]
-
-
-def call_off_field_orders(books: Books, ids: Ids) -> list[int]:
-    """Returns the accounts whose orders were canceled."""
-    called_off = needless_field_orders(books, ids)
+    called_off = [order for order in out if order.account_id not in still_due]
     orders.set_status(books, called_off, "canceled")
     return [order.account_id for order in called_off]
+
+
+def call_off_with_an_alert(books: Books, ids: Ids, cause: str) -> None:
+    """For work that has no other way to tell the clerk. Only today's orders are in a crew's hands."""
+    of_today = {order.account_id for order in orders.still_open(books, ids) if order.date == books.now.date()}
+    for key in of_today.intersection(call_off_field_orders(books, ids)):
+        notes.add(books, key, f"Today's field order is canceled, because {cause}. Tell the crew now.", is_alert=True)
+
+
+def hold_for_rebill(books: Books, ids: Collection[int], first: date, last: date, reason: str) -> set[int]:
+    """Flag the bills whose reads span any of these dates. Nobody is cut off for a figure known to be wrong."""
+    held = rebills.flag(books, ids, first, last, reason)
+    if held:
+        call_off_with_an_alert(books, held, "its bills are being corrected")
+    return held

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from clerkapp.office import trail
 from clerkapp.office.consequences import after_change
-from clerkapp.office.cutoffs import needless_field_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.rebilling import rebill_in
 from clerkapp.office.reopening import funds_spent_on_closing, reverse_all
@@ -71,8 +70,6 @@ def _findings(books: Books) -> Iterator[tuple[int, str]]:
     for stale in leaning_on_a_correction(books):
         named = f"The bill of {spoken(stale.before.bill_date)} leans on a demand that has been corrected"
         yield stale.account.id, f"{named}, and should be {dollars(stale.after.total_cents)}."
-    for order in needless_field_orders(books, None):
-        yield order.account_id, f"The field order of {spoken(order.date)} is still out, but no cut-off is due."
 
 
 def harmed_in(books: Books) -> list[Harmed]:

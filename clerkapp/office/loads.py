@@ -8,6 +8,7 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.formats.intervals import read_intervals
 from clerkapp.formats.tables import Row
+from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
@@ -20,7 +21,7 @@ from clerkapp.rules.intervals import LocalDays, daily_reads, is_same_day, local_
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import DayLoad, Installation, Register
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, imports, loads, meters, rebills
+from clerkapp.store import accounts, imports, loads, meters
 from clerkapp.store.books import Books
 
 
@@ -161,7 +162,7 @@ def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set
             if stored.get((day, name)) != register:
                 changed.append((installed.meter_id, day, name, register))
         loads.add_registers(books, changed)
-        if any((day, name) in stored for _, _, name, _ in changed) and rebills.flag(
+        if any((day, name) in stored for _, _, name, _ in changed) and hold_for_rebill(
             books, [account_id], day, day, cells.text("reason", 200)
         ):
             cells.reason()

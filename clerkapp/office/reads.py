@@ -24,6 +24,7 @@ from clerkapp.store.books import Books
 
 # An unbilled read this near the sheet's date is that round's read: keying another replaces it.
 SAME_ROUND_DAYS = 10
+_HAS_CLOSED = "This account has been closed since the sheet was opened. Nothing was changed."
 
 
 class Verdict(NamedTuple):
@@ -131,6 +132,8 @@ def read_as_keyed(stop: Stop, day: date, form: Mapping[str, str], *, keep_date: 
 
 def _unbilled(books: Books, account_id: int, day: date) -> tuple[Installation, Read | None]:
     """The meter that may take a read of this date, and the read that it has for that date."""
+    if accounts.one(books, account_id).end_date:
+        raise Refusal(_HAS_CLOSED)
     installed = meters.serving(books, [account_id])[account_id][-1]
     if day <= installed.reads[0].date:
         last = bills.last_bills(books, [account_id]).get(account_id)
@@ -145,7 +148,7 @@ def _unbilled(books: Books, account_id: int, day: date) -> tuple[Installation, R
 def _stop(books: Books, account_id: int, day: date) -> Stop:
     found = load_stops(books, day, accounts.load(books, [account_id]))
     if not found:
-        raise Refusal("This account has been closed since the sheet was opened. Nothing was changed.")
+        raise Refusal(_HAS_CLOSED)
     return found[0]
 
 

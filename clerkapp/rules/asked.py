@@ -43,15 +43,16 @@ def _matter_of(entry: Entry) -> Hashable:
 
 
 def _undone_before_relied_on(entries: Sequence[Entry]) -> set[int]:
-    """Entries that were reversed before a payment or a bill followed them, and their reversals."""
-    found = set()
-    for reversal in entries:
-        if reversal.kind == "reversal" and reversal.link_id and not (reversal.receipt_number or is_of_a_fee(reversal)):
-            between = (other for other in entries if reversal.link_id < other.id < reversal.id)
-            if not any(
-                other.kind == "bill" or (other.kind == "payment" and other.date < reversal.date) for other in between
-            ):
-                found |= {reversal.link_id, reversal.id}
+    """What was reversed, or put on an agreement and taken off it, before a payment or a bill followed it."""
+    amounts, found = {entry.id: entry.amount_cents for entry in entries}, set()
+    for undoing in entries:
+        if undoing.kind not in ("reversal", "settled") or undoing.receipt_number or is_of_a_fee(undoing):
+            continue
+        if undoing.link_id and amounts.get(undoing.link_id) == -undoing.amount_cents:
+            between = [other for other in entries if undoing.link_id < other.id < undoing.id]
+            has_paid = any(other.kind == "payment" and other.date < undoing.date for other in between)
+            if not has_paid and all(other.kind != "bill" for other in between):
+                found |= {undoing.link_id, undoing.id}
     return found
 
 
