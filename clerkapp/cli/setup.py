@@ -7,7 +7,7 @@ from datetime import datetime
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, place_for
 from clerkapp.cli.console import DONE, REFUSED, clear_progress, show_progress, tell
 from clerkapp.office import cooperative
-from clerkapp.office.check import check as prove
+from clerkapp.office.check import examine
 from clerkapp.office.demo.history import make_demo
 from clerkapp.office.places import in_words
 from clerkapp.rules.wording import counted
@@ -43,11 +43,12 @@ def demo(arguments: Namespace) -> int:
 def check(arguments: Namespace) -> int:
     """Prove the books."""
     with desk_for(arguments) as desk:
-        faults = prove(desk)
-    print("\n".join(faults) or "The books are sound.")
-    if faults:
-        tell(f"The check found {counted(len(faults), 'fault')}.")
-    return REFUSED if faults else DONE
+        found = examine(desk)
+    print("\n".join(found.faults) or "The books are sound.")
+    if found.faults:
+        advice = " In the window, choose File, Accounts to put right." if found.harmed else ""
+        tell(f"The check found {counted(len(found.faults), 'fault')}.{advice}")
+    return REFUSED if found.faults else DONE
 
 
 def add_commands(commands: Commands) -> None:

@@ -55,6 +55,7 @@ TOPICS = {
     "reads": "month#reads",
     "billing": "month#billing",
     "late fees": "month#late-fees",
+    "put right": "mistakes#accounts-to-put-right",
     "payments": "day#taking-payments",
     "drawers": "day#drawers-and-the-mail",
     "preview": "printing",

@@ -29,7 +29,7 @@ from clerkapp.desktop.widgets.files import dropped_file
 from clerkapp.desktop.widgets.search_box import SearchBox
 from clerkapp.office import exports, lookup, places, settings, staff
 from clerkapp.office.bank_returns import is_bank_file
-from clerkapp.office.check import check
+from clerkapp.office.check import Findings, examine
 from clerkapp.office.desk import Desk
 from clerkapp.office.importing import IMPORTERS, title_of
 from clerkapp.office.this_pc import home, program_version
@@ -59,6 +59,7 @@ UNLISTED = {
     "imports": "imports.ImportsScreen",
     "month end": "month_end.MonthEndScreen",
     "preview": "preview.PreviewScreen",
+    "put right": "put_right.PutRightScreen",
     "rebill": "rebill.RebillScreen",
     "staff": "staff.StaffScreen",
     "tariff": "tariff_editor.TariffEditor",
@@ -152,7 +153,8 @@ class MainWindow(QMainWindow):
         add(file, "&Past imports", partial(self.go, "imports"))
         add(file, "&Move in from an old system", partial(self.go, "imports", "moving in"))
         assign_access_keys(file)
-        add(file, "&Check the books", lambda: self.shell.run(check, self._checked))
+        add(file, "&Check the books", lambda: self.shell.run(examine, self._checked))
+        add(file, "Accounts to put &right", partial(self.go, "put right"))
         for text in ("&Backups", "&Staff", "&Audit trail"):
             add(file, text, partial(self.go, text[1:].lower()))
         file.addSeparator()
@@ -248,7 +250,11 @@ class MainWindow(QMainWindow):
     def _import(self, kind: str) -> None:
         _from_screens("importing.import_file")(self.screen_shown, kind)
 
-    def _checked(self, faults: list[str]) -> None:
+    def _checked(self, findings: Findings) -> None:
+        faults = findings.damage
+        if findings.harmed:
+            self.go("put right")
+            return
         more = f"\n…and {len(faults) - 12:,} more." if len(faults) > 12 else ""
         found = "\n".join(faults[:12]) + more + "\n\nPost nothing more until these are looked into."
         dialogs.inform(self, "Check the books", found if faults else "The books are sound.")

@@ -1,7 +1,10 @@
 """Proving the books."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from clerkapp.office.desk import Desk
-from clerkapp.office.harm import list_harmed
+from clerkapp.office.harm import Harmed, list_harmed
 from clerkapp.store.proofs import PROOFS
 
 
@@ -11,10 +14,21 @@ def damage(desk: Desk) -> list[str]:
         return [fault for proof in desk.each("Checking the books", PROOFS, every=1) for fault in proof(books)]
 
 
+class Findings(NamedTuple):
+    damage: Sequence[str]
+    harmed: Sequence[Harmed]  # not looked for in damaged books
+
+    @property
+    def faults(self) -> list[str]:
+        harm = (f"Account {one.account.number}: {words}" for one in self.harmed for words in one.findings)
+        return [*self.damage, *harm]
+
+
+def examine(desk: Desk) -> Findings:
+    found = damage(desk)
+    return Findings(found, [] if found else list_harmed(desk))
+
+
 def check(desk: Desk) -> list[str]:
     """Each fault, in plain words. None means that the books are sound and keep the laws."""
-    return damage(desk) or [
-        f"Account {harmed.account.number}: {finding} See Accounts to put right."
-        for harmed in list_harmed(desk)
-        for finding in harmed.findings
-    ]
+    return examine(desk).faults

@@ -22,6 +22,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, histories
 from clerkapp.store.books import Books
 
+_AT_A_TIME = 500
 _REASON = "Put right after a check of the books."
 
 
@@ -60,30 +61,32 @@ def _spent_though_open(books: Books, history: History) -> list[Entry]:
     return funds_spent_on_closing(books, standing(history.entries))
 
 
-def _findings(books: Books) -> Iterator[tuple[int, str]]:
-    today = books.now.date()
-    for key, history in histories.load(books, histories.eventful(books)).items():
-        for entry in what_follows(history, today):
-            yield key, _in_words(entry)
+def _histories(desk: Desk, books: Books) -> Iterator[History]:
+    ids = histories.eventful(books)
+    for first in range(0, len(ids), _AT_A_TIME):
+        desk.progress("Living each account's history again", first, len(ids))
+        yield from histories.load(books, ids[first : first + _AT_A_TIME]).values()
+
+
+def _findings(desk: Desk, books: Books) -> Iterator[tuple[int, str]]:
+    for history in _histories(desk, books):
+        for entry in what_follows(history, desk.today):
+            yield history.account_id, _in_words(entry)
         for entry in filter(is_on_closing, _spent_though_open(books, history)):
-            yield key, f"It is open again, but {dollars(-entry.amount_cents)} that was held stays spent on closing it."
+            named = f"{FUND_NAMES[entry.fund or 'deposit'].lower()} of {dollars(-entry.amount_cents)}"
+            yield history.account_id, f"The account was reopened, but its {named} stays spent."
     for stale in leaning_on_a_correction(books):
         named = f"The bill of {spoken(stale.before.bill_date)} leans on a demand that has been corrected"
         yield stale.account.id, f"{named}, and should be {dollars(stale.after.total_cents)}."
 
 
-def harmed_in(books: Books) -> list[Harmed]:
-    findings = defaultdict(list)
-    for key, words in _findings(books):
-        findings[key].append(words)
-    found = accounts.load(books, findings.keys()) if findings else []
-    return [Harmed(account, findings[account.id]) for account in found]
-
-
 def list_harmed(desk: Desk) -> list[Harmed]:
     with desk.reading() as books:
-        desk.step("Living each account's history again")
-        return harmed_in(books)
+        findings = defaultdict(list)
+        for key, words in _findings(desk, books):
+            findings[key].append(words)
+        found = accounts.load(books, findings.keys()) if findings else []
+        return [Harmed(account, findings[account.id]) for account in found]
 
 
 def put_right(desk: Desk, account_id: int, *, rehearse: bool = False, reviewed: Remedy | None = None) -> Remedy:
