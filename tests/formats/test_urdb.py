@@ -10,8 +10,8 @@ from clerkapp.formats.tariff_toml import read_version, write_version
 from clerkapp.formats.urdb import read_record
 from clerkapp.office.quotes import quote
 from clerkapp.rules.refusal import Refusal
-from tests.office.model import cents
 from tests.public_data import DATA, days_of, hourly_csv, hourly_kw, needs_public_data, year_of
+from tests.rounding import cents
 from tests.sample_office import rows_of
 
 ALL_YEAR = [[0] * 24] * 12

@@ -18,8 +18,8 @@ from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.office.prepaid_statements import monthly_statements
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Read
-from tests.office.model import cents
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
+from tests.rounding import cents
 from tests.sample_office import SampleOffice, day
 
 

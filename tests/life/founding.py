@@ -1,0 +1,45 @@
+"""The cooperative that every life starts from: the shipped rates, three more, a town's tax and a bank."""
+
+from datetime import date
+
+from clerkapp.formats.tariff_toml import read_version
+from clerkapp.office import bank_accounts, cooperative, fees, settings, tariffs
+from clerkapp.rules.fees import RETURNED_PAYMENT_FEE, ListedFee
+from tests.bank_files import PASSPHRASE, SET_UP
+from tests.sample_office import noon
+
+FIRST_DAY = date(2026, 2, 1)
+TOWN, TOWN_PERCENT = "Fairmead", 3
+
+_PLAIN = """
+effective = 2026-01-01
+late_fee = { percent = 5, base = "whole_bill" }
+riders = [{ code = "PCA", label = "Power Cost Adjustment" }]
+charges = [{ kind = "fixed", label = "Service", price = 20 }, %s]
+"""
+_ENERGY = '{ kind = "energy", label = "Energy", price = 0.10 }'
+FLAT = 'code = "FLAT"\nname = "Flat"' + _PLAIN % _ENERGY
+PEAK = 'code = "PEAK"\nname = "Ratchet"\nratchet = { percent = 100, look_back_months = 11 }' + _PLAIN % (
+    _ENERGY + ', { kind = "demand", label = "Demand", price = 8 }'
+)
+TOU = (
+    """code = "TOU"\nname = "Time of use"
+periods = [{ name = "Day", hours = [[8, 20]] }, { name = "Night", hours = [[0, 8], [20, 24]] }]"""
+    + _PLAIN
+    % (
+        '{ kind = "energy", label = "Day", period = "Day", price = 0.15 }, '
+        '{ kind = "energy", label = "Night", period = "Night", price = 0.05 }'
+    )
+)
+
+
+def found(path):
+    """The bank's key is left in CLERKAPP_HOME."""
+    with cooperative.founding(path, "Fairmead Electric", "clerk", lambda: noon("2026-01-01")) as desk:
+        for sheet in (FLAT, PEAK, TOU):
+            tariffs.save_version(desk, read_version(sheet))
+        tariffs.set_municipal_tax(desk, {"municipality": TOWN, "effective": "2026-01-01", "percent": str(TOWN_PERCENT)})
+        settings.save_some(desk, {"address": "1 Main St", "deposit_percent": "2"})
+        fees.save_listed_fee(desk, {"name": RETURNED_PAYMENT_FEE, "amount": "25"}, ListedFee(RETURNED_PAYMENT_FEE))
+        bank_accounts.set_up(desk, SET_UP | {"passphrase": PASSPHRASE, "again": PASSPHRASE})
+    return path

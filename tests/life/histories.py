@@ -1,0 +1,86 @@
+"""Histories that once broke a law, as the simulated office shrank them. Each is named for what must hold."""
+
+HISTORIES = {
+    "a corrected statement's parts leave out a fee that is not posted": [
+        ("open_account", {"extra": "pay_into", "habit": "half", "rate": "SC002"}),
+        ("wait", {"days": 12}),
+        ("change_a_setting", {"setting": "short terms"}),
+        ("wait", {"days": 36}),
+        ("set_rider", {"days_ago": 100}),
+        ("wait", {"days": 35}),
+    ],
+    "an annexation leaves earlier bills right": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 37}),
+        ("annex", {}),
+    ],
+    "the first prepaid day is no part of the debt": [
+        ("open_account", {"rate": "RES04", "habit": "never"}),
+        ("wait", {"days": 16}),
+        ("overcharge_and_mend", {"meanwhile": "prepaid", "amount": 82000}),
+        ("wait", {"days": 16}),
+    ],
+    "a voided payment is asked for before anyone is cut off for it": [
+        ("open_account", {"extra": "exempt"}),
+        ("wait", {"days": 65}),
+        ("void", {}),
+        ("wait", {"days": 61}),
+        ("void", {}),
+        ("wait", {"days": 30}),
+    ],
+    "an annexation reaches prepaid days": [
+        ("open_account", {"rate": "PPA01", "habit": "never"}),
+        ("wait", {"days": 42}),
+        ("annex", {"days_ago": 14}),
+        ("wait", {"days": 26}),
+    ],
+    "a credit that is reversed at once spares no fee": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 31}),
+        ("slip_and_undo", {"slip": "adjust"}),
+    ],
+    "reopening puts back the read that the move-out replaced": [
+        ("open_account", {"rate": "PPA01"}),
+        ("wait", {"days": 26}),
+        ("slip_and_undo", {"slip": "move_out"}),
+    ],
+    "prepaid days that are priced again shrink a write-off": [
+        ("open_account", {"extra": "owing", "rate": "PPA01"}),
+        ("wait", {"days": 25}),
+        ("next_read_goes_wrong", {}),
+        ("wait", {"days": 3}),
+        ("write_off", {"amount": "half"}),
+        ("mend_reads", {}),
+        ("close_and_reopen", {}),
+    ],
+    "an earlier write-off can be reversed under a later one": [
+        ("open_account", {"habit": "never", "extra": "owing"}),
+        ("wait", {"days": 26}),
+        ("write_off_all", {}),
+        ("wait", {"days": 10}),
+        ("write_off_all", {}),
+        ("wait", {"days": 19}),
+        ("reverse", {"kind": "write_off", "which": 1}),
+    ],
+    "an agreement ended on its first day leaves as much past due": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 1}),
+        ("overbill_and_mend", {"slip": 300, "meanwhile": "write-off"}),
+        ("wait", {"days": 53}),
+        ("correct_multiplier", {}),
+        ("wait", {"days": 30}),
+        ("slip_and_undo", {"slip": "agree"}),
+    ],
+    "a closed account takes no read from the sheet": [
+        ("open_account", {}),
+        ("wait", {"days": 50}),
+        ("move_out", {"days_ago": 35}),
+        ("mark_checked", {}),
+    ],
+    "a corrected read calls off the crew": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 102}),
+        ("send_field_orders", {}),
+        ("correct_a_read_wrongly", {"slip": 300}),
+    ],
+}
