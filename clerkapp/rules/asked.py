@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from datetime import date
 from itertools import groupby
+from operator import attrgetter
 
 from clerkapp.rules.history import Issued
-from clerkapp.rules.late_fees import is_of_a_fee
-from clerkapp.rules.ledger import Entry, is_our_slip, is_worked_out, reversed_ids
+from clerkapp.rules.late_fees import is_of_a_fee, is_waiver
+from clerkapp.rules.ledger import Entry, is_our_slip, is_worked_out, reversed_ids, standing
+
+_DATE = attrgetter("date")
 
 
 def left_to_pay_cents(entries: Sequence[Entry], issued: Issued, day: date = date.max) -> int:
@@ -33,8 +36,6 @@ def _paid_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
 
 def _matter_of(entry: Entry) -> Hashable:
     """The same for a charge or credit and for all that corrects it."""
-    if is_of_a_fee(entry):
-        return "late fee", entry.bill_id
     if entry.kind in ("bill", "rebill"):
         return "bill", entry.bill_id
     if entry.fund == "budget":
@@ -56,24 +57,41 @@ def _undone_before_relied_on(entries: Sequence[Entry]) -> set[int]:
     return found
 
 
+def _goes_to_what_was_set_aside(entries: Sequence[Entry]) -> set[int]:
+    """Corrections that reach back behind an agreement or a write-off. They change that, and not what is asked."""
+    dates = {entry.id: entry.date for entry in entries}
+    bill_dates = {entry.bill_id: entry.date for entry in entries if entry.kind == "bill"}
+    set_aside_on, found, stands = date.min, set(), {entry.id for entry in standing(entries)}
+    for entry in entries:
+        if entry.kind in ("write_off", "deferred"):
+            if entry.id in stands and not is_worked_out(entry):
+                set_aside_on = max(set_aside_on, entry.date)
+        elif bill_dates.get(entry.bill_id, dates.get(entry.link_id or 0, entry.date)) <= set_aside_on:
+            found.add(entry.id)
+    return found
+
+
 def _let_off_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
-    """The most that credits have come to at the end of any day, since the member may have been told of it."""
+    """The most that credits have come to at the end of any day, since the member may have been told of it.
+
+    Only what a clerk decided counts. What is worked out depends on this, so it must not feed back into it.
+    """
     since = [entry for entry in entries if not (entry.receipt_number or issued.shows(entry)) and entry.date <= day]
     if all(entry.amount_cents >= 0 for entry in since):
         return 0
-    slips = _undone_before_relied_on(entries)
-    since = [entry for entry in since if entry.id not in slips]
-    since.sort(key=lambda entry: entry.date)
-    worked_out = {entry.id for entry in entries if is_worked_out(entry) and not is_of_a_fee(entry)}
+    asked_fees = {entry.bill_id for entry in entries if entry.kind == "late_fee" and issued.shows(entry)}
+    left_out = _undone_before_relied_on(entries) | _goes_to_what_was_set_aside(entries)
+    worked_out = {entry.id for entry in entries if is_worked_out(entry)}
+
+    def counts(entry: Entry) -> bool:
+        if entry.id in left_out:
+            return False
+        return entry.bill_id in asked_fees if is_waiver(entry) else worked_out.isdisjoint((entry.id, entry.link_id))
+
     changes: Counter[Hashable] = Counter()
-    # A credit that only shrinks a plan or a write-off comes back as one of these, and lets nobody off.
-    moved_back = most = 0
-    for _, of_one_day in groupby(since, key=lambda entry: entry.date):
+    most = 0
+    for _, of_one_day in groupby(sorted(filter(counts, since), key=_DATE), key=_DATE):
         for entry in of_one_day:
-            if entry.id in worked_out or (entry.kind == "reversal" and entry.link_id in worked_out):
-                moved_back += entry.amount_cents
-            else:
-                changes[_matter_of(entry)] += entry.amount_cents
-        credited = -sum(cents for cents in changes.values() if cents < 0)
-        most = max(most, credited - max(0, moved_back))
+            changes[_matter_of(entry)] += entry.amount_cents
+        most = max(most, -sum(cents for cents in changes.values() if cents < 0))
     return most

@@ -173,7 +173,7 @@ class _Replay:
                 self._keep_recoveries_shown(issued)
             self._pay(today)
             for entry in day.decisions:
-                if stop_at and entry.id == stop_at.id:
+                if stop_at and entry.id >= stop_at.id:
                     return
                 self._decide(entry)
                 self._pay(today)

@@ -18,6 +18,7 @@ MEANWHILE = {
 
 
 def _meanwhile(town, who, what):
+    need(all(entry.date <= town.day for entry in town.view.entries(town.member(who).id)))  # or it would not take all
     name, chosen = MEANWHILE[what]
     return take(town, name, **chosen, **({} if what == "nothing" else {"who": who}))
 
@@ -151,6 +152,8 @@ def close_and_reopen(town, who=WHO):
 @step
 def in_either_order(town, first=(("pay", {}),), second=(("bounce", {}),)):
     """Law 9. Where one order is refused, the clerk has been told, and there is nothing to compare."""
+    names = {first[0], second[0]}
+    need("bank_returns_a_draft" not in names or names.isdisjoint(("void", "bounce", "reinstate")))  # one event, twice
     works = [get_ready(town, name, chosen) for name, chosen in (first, second)]
     with town.trial():
         for work in reversed(works):
