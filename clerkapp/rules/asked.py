@@ -38,8 +38,8 @@ def _matter_of(entry: Entry) -> Hashable:
     """The same for a charge or credit and for all that corrects it."""
     if entry.kind in ("bill", "rebill"):
         return "bill", entry.bill_id
-    if entry.fund == "budget":
-        return "budget"
+    if entry.fund == "budget" or entry.kind == "interest":
+        return entry.fund or entry.kind
     return entry.link_id if entry.kind == "reversal" else entry.id
 
 

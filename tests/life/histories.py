@@ -121,4 +121,5 @@ HISTORIES = {
         ("move_a_payment_and_back", {"which": 2, "who": 2}),
     ],
     "a write-off reversed on its own day can be followed by another": [('open_account', {'habit': 'never'}), ('wait', {'days': 56}), ('slip_and_undo', {'slip': 'write_off_all'}), ('write_off', {'amount': 100})],
+    "a payment moved there and back leaves as much past due": [('open_account', {'rate': 'SC002', 'habit': 'never'}), ('open_account', {'rate': 'TOU', 'extra': 'pay_into'}), ('open_account', {'extra': 'exempt'}), ('wait', {'days': 60}), ('pay_for_two', {'amount': 100}), ('wait', {'days': 18}), ('move_payment', {'which': 5, 'who': 3}), ('wait', {'days': 58}), ('bounce', {'who': 1, 'which': 1}), ('wait', {'days': 19}), ('credit_interest', {}), ('wait', {'days': 2}), ('move_a_payment_and_back', {'who': 1, 'which': 5})],
 }

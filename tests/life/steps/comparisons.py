@@ -171,6 +171,7 @@ def pass_over_a_stray_read(town, who=WHO):
     account = town.member(who)
     last = town.view.serving[account.id][-1].reads[-1]
     need(not account.is_prepaid and not last.estimated and 2 <= (town.day - last.date).days <= 40)
+    need(account.terms[0].kva == 25)  # or the wild read would be possible
 
     def bill():
         need(take(town, "key_a_read", who=who))
