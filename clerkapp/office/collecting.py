@@ -23,7 +23,7 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import Protection
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, fees, ledger, meters, orders, settings
+from clerkapp.store import accounts, fees, meters, orders, settings
 from clerkapp.store.books import Books
 
 
@@ -39,7 +39,10 @@ class Overview(NamedTuple):
 def overview(desk: Desk, day: date) -> Overview:
     with desk.reading() as books:
         off = [a for a in accounts.load(books, orders.not_on(books)) if not a.is_prepaid and a.end_date is None]
-        balances, protections = ledger.balances(books, [account.id for account in off]), orders.protections(books)[::-1]
+        balances, protections = (
+            late_fees.balances_with_fees(books, [account.id for account in off]),
+            orders.protections(books)[::-1],
+        )
         protected = {a.id: a for a in accounts.load(books, {p.account_id for p in protections if p.account_id})}
         return Overview(
             *(

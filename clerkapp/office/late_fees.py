@@ -1,5 +1,6 @@
 """Assessing late fees. Once a bill is assessed, its fee follows the facts like all else."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
 from clerkapp.rules.consequences import what_follows
 from clerkapp.rules.ledger import FEE_KINDS, Entry
-from clerkapp.store import accounts, assessments, histories
+from clerkapp.store import accounts, assessments, histories, ledger
 from clerkapp.store.books import Books, Ids
 
 
@@ -21,6 +22,14 @@ def fees_fallen_due(books: Books, ids: Ids, before: date) -> list[Entry]:
     late = histories.load(books, assessments.possibly_late(books, ids, before)).values()
     following = (entry for history in late for entry in what_follows(history.assessed_before(before), before))
     return [entry for entry in following if entry.kind in FEE_KINDS]
+
+
+def balances_with_fees(books: Books, ids: Ids, fees: Sequence[Entry] | None = None) -> dict[int, int]:
+    """What `Owing` gives, for many accounts at once: it replays only those that may be late."""
+    balances = ledger.balances(books, ids)
+    for fee in fees_fallen_due(books, ids, books.now.date()) if fees is None else fees:
+        balances[fee.account_id] += fee.amount_cents
+    return balances
 
 
 def assess(books: Books, ids: Ids, before: date) -> list[Entry]:

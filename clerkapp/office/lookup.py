@@ -10,6 +10,7 @@ from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.drafting import WAITS_FOR_REBILL
 from clerkapp.office.impossible_use import Doubts, doubts_of, holds
+from clerkapp.office.late_fees import balances_with_fees
 from clerkapp.office.owed import Owed, owed_by
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.tariffs import load_rate_book
@@ -118,7 +119,7 @@ def find(desk: Desk, text: str, limit: int = 12) -> list[Match]:
 
 def list_accounts(desk: Desk) -> list[ListedAccount]:
     with desk.reading() as books:
-        balances, held = ledger.balances(books), held_accounts(books)
+        balances, held = balances_with_fees(books, None), held_accounts(books)
         deposits, unbilled = ledger.held_in(books, "deposit"), bills.awaiting_final_bill(books)
         return [
             ListedAccount(a, balances[a.id], deposits.get(a.id, 0), held.get(a.id, ""), a.id not in unbilled)

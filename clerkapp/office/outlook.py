@@ -9,11 +9,11 @@ from clerkapp.office import prepaid_accounts
 from clerkapp.office.bank_drafts import still_to_draw
 from clerkapp.office.cutoffs import overdue
 from clerkapp.office.desk import Desk
-from clerkapp.office.late_fees import fees_fallen_due
+from clerkapp.office.late_fees import balances_with_fees, fees_fallen_due
 from clerkapp.office.plans import agreements_in
 from clerkapp.office.reads import load_stops
 from clerkapp.office.today import Tally, tally
-from clerkapp.store import accounts, bills, ledger
+from clerkapp.store import accounts, bills
 
 
 class Outlook(NamedTuple):
@@ -32,11 +32,11 @@ def outlook(desk: Desk) -> Outlook:
     day = desk.today
     with desk.reading() as books:
         stops = desk.each("Looking over the reads", load_stops(books, day, accounts.load(books)), every=1000)
-        drafts = still_to_draw(books)
+        drafts, fees = still_to_draw(books), fees_fallen_due(books, None, day)
         return Outlook(
             Counter(stop.account.profile.cycle for stop in stops if stop.is_due and stop.verdict(stop.present).is_odd),
-            tally([fee.amount_cents for fee in fees_fallen_due(books, None, day)]),
-            tally([cents for cents in ledger.balances(books).values() if cents > 0]),
+            tally([fee.amount_cents for fee in fees]),
+            tally([cents for cents in balances_with_fees(books, None, fees).values() if cents > 0]),
             len(bills.awaiting_final_bill(books)),
             tally([row.arrears.cents for row in overdue(books, day) if not row.protected]),
             sum(row.state == "Broken" for row in agreements_in(books, day)),

@@ -5,6 +5,8 @@ import json
 import pytest
 
 from clerkapp.office import collecting, cutoffs, payments
+from clerkapp.office.lookup import list_accounts
+from clerkapp.office.outlook import outlook
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.plain_rate import (
@@ -163,3 +165,10 @@ def test_owes_as_of_a_due_date_leaves_out_the_fee_that_came_later(clerkapp, offi
     bill(open_plain(office), 2, 9000)
     bill(office, 3, 10_000)
     assert json.loads(clerkapp("owes", "000001", "--date", "2026-02-23").out)["due"] == "820.00"
+
+
+def test_the_list_of_members_and_today_count_a_fee_that_has_fallen_due(office):
+    bill(open_plain(office), 2, 9000)
+    office.today = "2026-02-25"
+    assert [row.balance_cents for row in list_accounts(office.desk)] == [86_100]
+    assert (tuple(outlook(office.desk).owed), office.balance()) == ((1, 86_100), "820.00")
