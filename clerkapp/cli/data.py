@@ -8,7 +8,16 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import exports, import_undo, importing, loads, lookup, mappings, moving_in_totals, tariff_files
+from clerkapp.office import (
+    exports,
+    import_undo,
+    importing,
+    loads,
+    lookup,
+    mappings,
+    moving_in,
+    tariff_files,
+)
 from clerkapp.office.files import save_file
 from clerkapp.office.reading_sheets import print_reading_sheet
 from clerkapp.rules.refusal import Refusal
@@ -79,7 +88,7 @@ def undo_import(arguments: Namespace) -> int:
 def control_totals(arguments: Namespace) -> int:
     """Show what was brought from the old system, to check against its reports."""
     with desk_for(arguments) as desk:
-        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in_totals.control_totals(desk)])
+        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in.control_totals(desk)])
     return DONE
 
 

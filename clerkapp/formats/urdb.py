@@ -17,7 +17,8 @@ from clerkapp.formats.tariff_toml import PRICE_PLACES, from_table
 from clerkapp.rules.calendar import months_in_words
 from clerkapp.rules.money import round_to, trimmed
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import DEMAND_WINDOWS, Version
+from clerkapp.rules.tariff import Version
+from clerkapp.rules.usage import DEMAND_WINDOWS
 from clerkapp.rules.wording import listed
 
 Table = dict[str, Any]

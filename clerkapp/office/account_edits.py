@@ -7,8 +7,8 @@ from typing import cast
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import approvals, dated_facts, service_orders, trail
-from clerkapp.office.corrections import reach_back
 from clerkapp.office.cutoffs import hold_for_rebill
+from clerkapp.office.dated_facts import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book

@@ -15,7 +15,8 @@ from clerkapp.office.payments import post_receipts
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.reversals import void_all
 from clerkapp.office.settings import holidays_of
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.asked import left_to_pay_cents
 from clerkapp.rules.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after
 from clerkapp.rules.calendar import add_months, business_day_from, slashed

@@ -12,9 +12,8 @@ from clerkapp.formats.nacha import BankEntry
 from clerkapp.office import bank_key
 from clerkapp.office.bank_accounts import parse_bank_number, parse_routing, replace_details
 from clerkapp.office.desk import Desk
-from clerkapp.office.fees import fee_entry
 from clerkapp.office.files import is_database, read_file
-from clerkapp.office.importing import naming
+from clerkapp.office.import_report import naming
 from clerkapp.office.reversals import post_undoing
 from clerkapp.rules.banking import (
     MAY_DRAFT_AGAIN,
@@ -26,7 +25,7 @@ from clerkapp.rules.banking import (
     masked,
 )
 from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
-from clerkapp.rules.ledger import reversal_of
+from clerkapp.rules.ledger import fee_entry, reversal_of
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted

@@ -10,9 +10,9 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import backups, late_fees, review
 from clerkapp.office.bill_plans import close_plans
 from clerkapp.office.consequences import follow
-from clerkapp.office.cutoffs import call_off_with_an_alert
+from clerkapp.office.cutoffs import WAITS_FOR_REBILL, call_off_with_an_alert
 from clerkapp.office.desk import Desk
-from clerkapp.office.drafting import WAITS_FOR_REBILL, Draft, Drafter, RunPlan
+from clerkapp.office.drafting import Draft, Drafter, RunPlan
 from clerkapp.office.estimates import true_up
 from clerkapp.office.numbers import find_account
 from clerkapp.office.rebilling import Rebilled

@@ -3,15 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from clerkapp.office.damage import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.harm import Harmed, list_harmed
-from clerkapp.store.proofs import PROOFS
-
-
-def damage(desk: Desk) -> list[str]:
-    """What no use of the program could have done. Books with any of it are neither restored nor closed."""
-    with desk.reading() as books:
-        return [fault for proof in desk.each("Checking the books", PROOFS, every=1) for fault in proof(books)]
 
 
 class Findings(NamedTuple):

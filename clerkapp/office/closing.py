@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, whole, words
 from clerkapp.office import backups, trail
-from clerkapp.office.check import damage
+from clerkapp.office.damage import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
 from clerkapp.rules.account import Account

@@ -8,16 +8,17 @@ from clerkapp.formats.cells import Cells, cents, parse_date
 from clerkapp.office import consequences, late_fees, service_orders, trail
 from clerkapp.office.cutoffs import Overdue, overdue
 from clerkapp.office.desk import Desk
-from clerkapp.office.fees import fee_entry
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.printouts import Printout, cooperative_name, stationery
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import is_business_day, spoken
 from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
+from clerkapp.rules.ledger import fee_entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import Protection

@@ -1,4 +1,4 @@
-"""Correcting a fact that bills were priced on. Those bills then wait to be rebilled, and their accounts are held."""
+"""Correcting a read that bills were priced on. Those bills then wait to be rebilled, and their accounts are held."""
 
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
@@ -10,29 +10,16 @@ from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.account import Account
-from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.estimates import trued_up
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import Read
-from clerkapp.store import accounts, bills, loads, meters, prepaid
+from clerkapp.store import accounts, loads, meters, prepaid
 from clerkapp.store.books import Books
 
 # A read with this reason is the program's own working, and the estimate that it replaced is the fact.
 TRUED_UP = "An actual read showed that an estimate was too high."
 _PUT_BACK = "The actual read has changed, so the estimate stands again."
-
-
-def reach_back(books: Books, account: Account, day: date, cells: Cells, until: date = date.max) -> set[int]:
-    """A change that starts inside a billed period needs a reason. Returns the account if so."""
-    prepaid.reopen(books, [account.id])
-    last = bills.last_bills(books, [account.id]).get(account.id)
-    if last is None or day >= last.end:
-        return set()
-    if not cells.text("reason", 200):
-        raise Refusal(
-            f"The account is billed up to {spoken(last.end)}. To correct those bills, give a reason.", "reason"
-        )
-    return hold_for_rebill(books, [account.id], day + DAY, until - DAY, cells.reason())
 
 
 def replace_reads(books: Books, meter_id: int, reads: Sequence[Read], reason: str) -> list[Account]:

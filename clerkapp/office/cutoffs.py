@@ -13,6 +13,8 @@ from clerkapp.rules.statement import Bill
 from clerkapp.store import accounts, assessments, bills, histories, notes, orders, rebills
 from clerkapp.store.books import Books, Ids
 
+WAITS_FOR_REBILL = "A correction touches its bills, and they have not been rebilled yet."
+
 
 class Overdue(NamedTuple):
     account: Account

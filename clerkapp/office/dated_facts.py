@@ -1,4 +1,4 @@
-"""Changing a municipality or a revenue class from a date. A bill goes by those of its last day."""
+"""Changes that start from a date, which may lie in a billed period. A bill goes by its last day's town and class."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import trail
-from clerkapp.office.corrections import reach_back
+from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.rules.account import Account, Dated, value_on
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts
+from clerkapp.store import accounts, bills, prepaid
 from clerkapp.store.accounts import FactName
 from clerkapp.store.books import Books
 
@@ -64,3 +64,16 @@ def change(desk: Desk, books: Books, account: Account, name: FactName, value: st
     after = {field: value, f"{field} from": day}
     trail.record(books, trail.of_account(account), {field: old}, after, cells.text("reason", 200))
     return Changed(value if until == date.max else own[-1].value, touched)
+
+
+def reach_back(books: Books, account: Account, day: date, cells: Cells, until: date = date.max) -> set[int]:
+    """A change that starts inside a billed period needs a reason. Returns the account if so."""
+    prepaid.reopen(books, [account.id])
+    last = bills.last_bills(books, [account.id]).get(account.id)
+    if last is None or day >= last.end:
+        return set()
+    if not cells.text("reason", 200):
+        raise Refusal(
+            f"The account is billed up to {spoken(last.end)}. To correct those bills, give a reason.", "reason"
+        )
+    return hold_for_rebill(books, [account.id], day + DAY, until - DAY, cells.reason())

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from clerkapp.office.desk import Desk
 from clerkapp.office.drawers import over_or_short, till_of
 from clerkapp.office.printouts import Printout, cooperative_name
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.receipt import CHECK_METHODS, METHODS, Taken

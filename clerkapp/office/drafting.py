@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from clerkapp.office.adjustments import closing_entries
 from clerkapp.office.bill_plans import BillPlans, PlanEffect
+from clerkapp.office.cutoffs import WAITS_FOR_REBILL
 from clerkapp.office.facts import load_facts
 from clerkapp.office.reads import history_since
 from clerkapp.rules.account import Account
@@ -17,10 +18,10 @@ from clerkapp.rules.history import History, Issued, PrepaidTime
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.ledger import Entry, bill_postings, levelled
 from clerkapp.rules.money import ZERO
-from clerkapp.rules.owing import foretell
+from clerkapp.rules.owing import Schedule, foretell
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.statement import Activity, Bill, Schedule, Statement, activity_of, use_by_month
+from clerkapp.rules.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.tariff import RateBook, Version
 from clerkapp.rules.unusual import PastUse, unusual_use
 from clerkapp.store import bank, bills, histories, ledger, rebills
@@ -28,7 +29,6 @@ from clerkapp.store.bills import LastBill
 from clerkapp.store.books import Books
 
 _NOT_POSTED = -1  # stands for the number that the bill will get
-WAITS_FOR_REBILL = "A correction touches its bills, and they have not been rebilled yet."
 
 
 class RunPlan(NamedTuple):

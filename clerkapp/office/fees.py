@@ -1,22 +1,17 @@
 """The office's list of fees, and charging them once or monthly."""
 
 from collections.abc import Mapping
-from datetime import date
 
 from clerkapp.formats.cells import Cells, cents, parse_date, words
 from clerkapp.office import consequences, trail
-from clerkapp.office.corrections import reach_back
+from clerkapp.office.dated_facts import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee, MonthlyFee
-from clerkapp.rules.ledger import SERVICE_FEES, Entry, against
+from clerkapp.rules.ledger import fee_entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, fees
-
-
-def fee_entry(account_id: int, day: date, name: str, amount_cents: int, reason: str = "") -> Entry:
-    return Entry(account_id, day, "fee", amount_cents, name, reason, postings=against(SERVICE_FEES, amount_cents))
 
 
 def list_fees(desk: Desk) -> list[ListedFee]:

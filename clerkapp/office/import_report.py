@@ -1,6 +1,7 @@
 """What an import took, skipped and refused, row by row."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, TypeVar
@@ -74,3 +75,12 @@ class ImportReport:
     def note_future(self, days: Sequence[date]) -> None:
         if ahead := sum(day > self.desk.today for day in days):
             self.notes.append(f"Dated after today: {counted(ahead, self.noun)}, the last on {spoken(max(days))}.")
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """A fault in a file as a whole is told under the file's name."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(f"{name}: {refusal}. Nothing was imported.") from None

@@ -10,6 +10,7 @@ from clerkapp.formats.records import NewAccount
 from clerkapp.formats.tables import Row
 from clerkapp.office import trail
 from clerkapp.office.import_report import ImportReport
+from clerkapp.office.loads import FILLED_IN
 from clerkapp.office.members import Intake
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.payments import post_receipts
@@ -19,13 +20,11 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import RiderValue
-from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.rules.tariff_checks import unusual_rider_value
 from clerkapp.rules.usage import Read
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, loads, meters, prepaid, receipts
 from clerkapp.store.books import Books
-
-FILLED_IN = "Demand filled in from a file"
 
 
 def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:

@@ -7,7 +7,7 @@ from clerkapp.formats.cells import Cells
 from clerkapp.office import service_orders, trail
 from clerkapp.office.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
-from clerkapp.office.import_rows import FILLED_IN
+from clerkapp.office.loads import FILLED_IN
 from clerkapp.office.reversals import post_undoing, void_all
 from clerkapp.rules.ledger import reversal_of, standing
 from clerkapp.rules.money import dollars

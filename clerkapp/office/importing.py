@@ -1,7 +1,7 @@
 """Importing a table: all of its rows or none, on record so that it can be undone."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from clerkapp.formats.tables import Layout, Row, Table, read_table
 from clerkapp.office import bank_import, import_rows, moving_in
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
-from clerkapp.office.import_report import ImportReport
+from clerkapp.office.import_report import ImportReport, naming
 from clerkapp.office.loads import take_registers
 from clerkapp.office.service_orders import take_confirmations
 from clerkapp.rules.money import dollars
@@ -46,15 +46,6 @@ IMPORTERS: Mapping[str, Importer] = {
 
 def title_of(kind: str) -> str:
     return kind.replace("-", " ").capitalize()
-
-
-@contextmanager
-def naming(name: str) -> Iterator[None]:
-    """A fault in a file as a whole is told under the file's name."""
-    try:
-        yield
-    except Refusal as refusal:
-        raise Refusal(f"{name}: {refusal}. Nothing was imported.") from None
 
 
 def load_table(kind: str, path: Path, mapping: FileMapping | None = None) -> Table:

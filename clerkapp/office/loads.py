@@ -12,7 +12,6 @@ from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
-from clerkapp.office.import_rows import FILLED_IN
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
@@ -23,6 +22,8 @@ from clerkapp.rules.usage import DayLoad, Installation, Register
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store import accounts, imports, loads, meters
 from clerkapp.store.books import Books
+
+FILLED_IN = "Demand filled in from a file"
 
 
 def load_interval_file(path: Path, meter: str = "") -> tuple[LocalDays, list[str]]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from clerkapp.office import trail
 from clerkapp.office.adjustments import written_off_by_member
+from clerkapp.office.cutoffs import WAITS_FOR_REBILL
 from clerkapp.office.desk import Desk
-from clerkapp.office.drafting import WAITS_FOR_REBILL
 from clerkapp.office.impossible_use import Doubts, doubts_of, holds
 from clerkapp.office.late_fees import balances_with_fees
 from clerkapp.office.owed import Owed, owed_by

@@ -16,8 +16,8 @@ from clerkapp.formats.text import MOST_COLUMNS
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
-from clerkapp.office.import_report import ImportReport
-from clerkapp.office.importing import IMPORTERS, import_table, naming, shown
+from clerkapp.office.import_report import ImportReport, naming
+from clerkapp.office.importing import IMPORTERS, import_table, shown
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store import imports

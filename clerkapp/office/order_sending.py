@@ -10,7 +10,8 @@ from clerkapp.office.prepaid_run import charge_and_follow
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.service_orders import Ordered, with_accounts, withdraw_disconnects
 from clerkapp.office.settings import holidays_of
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.protections import why_protected

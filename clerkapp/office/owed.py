@@ -6,8 +6,7 @@ from typing import NamedTuple
 from clerkapp.office.cutoffs import overdue_among
 from clerkapp.office.desk import Desk
 from clerkapp.rules.account import Account
-from clerkapp.rules.owing import Owing
-from clerkapp.rules.statement import Schedule
+from clerkapp.rules.owing import Owing, Schedule
 from clerkapp.store import accounts, histories
 from clerkapp.store.books import Books
 

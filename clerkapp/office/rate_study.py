@@ -12,7 +12,8 @@ from clerkapp.office.facts import load_facts
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.quotes import always, caveat_of, charges_on, last_year
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.printing.report import Chart, Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Chart, Heading, Listing
 from clerkapp.rules.account import Account
 from clerkapp.rules.bill import Charges
 from clerkapp.rules.calendar import spoken

@@ -7,7 +7,8 @@ from clerkapp.formats.exports import Sheet
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.reads import reading_sheet
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.usage import on_dials

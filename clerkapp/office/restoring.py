@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from clerkapp.office import backups, staff, trail
-from clerkapp.office.check import damage
+from clerkapp.office.damage import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home

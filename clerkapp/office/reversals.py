@@ -7,7 +7,6 @@ from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import approvals, numbers
 from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
-from clerkapp.office.fees import fee_entry
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.deposits import held_cents
 from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
@@ -17,6 +16,7 @@ from clerkapp.rules.ledger import (
     LATE_FEES,
     Entry,
     against,
+    fee_entry,
     is_worked_out,
     reversal_of,
     standing,

@@ -15,7 +15,7 @@ from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.possible_use import passed_over_in_words
 from clerkapp.rules.tariff import RateBook
-from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.rules.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 
 

@@ -9,7 +9,8 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file, save_file
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.office.tariffs import notes_on_saving, save_version
-from clerkapp.printing.report import Heading, Listing, report_pdf
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.rate_sheet import rate_sheet
 from clerkapp.rules.refusal import Refusal

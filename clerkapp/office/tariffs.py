@@ -14,7 +14,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
-from clerkapp.rules.unusual import unusual_rider_value
+from clerkapp.rules.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 from clerkapp.store import bills, tariffs
 from clerkapp.store.books import Books

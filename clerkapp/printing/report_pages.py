@@ -14,7 +14,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import CondPageBreak, Flowable, PageBreak, Paragraph, SimpleDocTemplate, Table, TableStyle
 
 from clerkapp.printing.pen import BOLD, LEFT, REGULAR, RIGHT, width_of
-from clerkapp.printing.report import WIDE_FROM_COLUMNS, Chart, Listing
+from clerkapp.printing.report_parts import WIDE_FROM_COLUMNS, Chart, Listing
 
 _ROW_POINTS = 16
 

@@ -13,8 +13,7 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.interval_demand import on_the_register, peak_kw
 from clerkapp.rules.money import ZERO, trimmed
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import DEMAND_WINDOWS
-from clerkapp.rules.usage import DayLoad, Meter, Read
+from clerkapp.rules.usage import DEMAND_WINDOWS, DayLoad, Meter, Read
 
 _HOUR = timedelta(hours=1)
 _KW_STEP = Decimal("0.000001")

@@ -217,3 +217,7 @@ def reversal_of(entry: Entry, day: date, label: str, reason: str) -> Entry:
         once=f"reversal {entry.id}",
         postings=tuple((book, -cents) for book, cents in entry.postings),
     )
+
+
+def fee_entry(account_id: int, day: date, name: str, amount_cents: int, reason: str = "") -> Entry:
+    return Entry(account_id, day, "fee", amount_cents, name, reason, postings=against(SERVICE_FEES, amount_cents))

@@ -1,6 +1,7 @@
 """What an account owes on a day, and what stops a cut-off. Every screen, list and page asks here."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from itertools import accumulate
@@ -13,9 +14,17 @@ from clerkapp.rules.history import History
 from clerkapp.rules.late_fees import posted_fees
 from clerkapp.rules.money import percent_of
 from clerkapp.rules.plans import Agreement
-from clerkapp.rules.statement import Schedule
 
 AgreementState = Literal["Kept", "Broken", "Paid off", "Ended"]
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """When each part of what is owed must be paid."""
+
+    past_due_cents: int = 0
+    by_date: tuple[tuple[date, int], ...] = ()
+    later_cents: int = 0  # no statement has given it a date yet
 
 
 class Arrears(NamedTuple):

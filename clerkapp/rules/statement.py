@@ -12,6 +12,7 @@ from clerkapp.rules.calendar import add_months, month_of_use
 from clerkapp.rules.late_fees import PaymentTerms
 from clerkapp.rules.ledger import Entry
 from clerkapp.rules.lines import Line
+from clerkapp.rules.owing import Schedule
 from clerkapp.rules.sales import Sale, sales_of
 from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.usage import MeterUse
@@ -25,15 +26,6 @@ class Activity:
     date: date
     label: str
     amount_cents: int
-
-
-@dataclass(frozen=True, slots=True)
-class Schedule:
-    """When each part of what is owed must be paid."""
-
-    past_due_cents: int = 0
-    by_date: tuple[tuple[date, int], ...] = ()
-    later_cents: int = 0  # no statement has given it a date yet
 
 
 @dataclass(frozen=True, slots=True)

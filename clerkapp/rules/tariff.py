@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from clerkapp.rules.account import RevenueClass
-from clerkapp.rules.money import ZERO, figure
+from clerkapp.rules.money import ZERO, figure, unit_price
 
 ChargeKind = Literal["fixed", "daily", "capacity", "demand", "energy"]
 CHARGE_UNITS: dict[ChargeKind, str] = {
@@ -17,7 +17,6 @@ CHARGE_UNITS: dict[ChargeKind, str] = {
     "demand": "kW",
     "energy": "kWh",
 }
-DEMAND_WINDOWS = (15, 30, 60)  # in minutes
 LateFeeBase = Literal["unpaid_part", "whole_bill"]
 
 
@@ -256,3 +255,7 @@ class RateBook:
     @property
     def riders(self) -> dict[str, Rider]:
         return {r.code: r for versions in self.versions.values() for v in versions for r in v.riders}
+
+
+def rider_value_in_words(rider: Rider, value: Decimal) -> str:
+    return f"{unit_price(value)} per kWh" if rider.form == "per_kwh" else f"{figure(value)}%"

@@ -1,12 +1,17 @@
 """What makes a tariff version unsound. Each fault comes with the path of its field."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
-from clerkapp.rules.calendar import MONTHS
+from clerkapp.rules.calendar import MONTHS, spoken
 from clerkapp.rules.money import ZERO, figure
-from clerkapp.rules.tariff import DEMAND_WINDOWS, Charge, Version
+from clerkapp.rules.tariff import Charge, RateBook, Rider, RiderValue, Version, rider_value_in_words
+from clerkapp.rules.usage import DEMAND_WINDOWS
 
 Fault = tuple[str, str]
+_LARGE_PER_KWH = Decimal("0.05")
+_LARGE_PERCENT = 10
+_LARGE_JUMP = 5
 
 
 def _hour_in_words(month: int, weekend: bool, hour: int) -> str:
@@ -97,3 +102,16 @@ def faults(version: Version) -> Iterator[Fault]:
             yield f"riders[{place}].group", f'no charge is in the group "{rider.group}"'
         if rider.code in (other.code for other in version.riders[:place]):
             yield f"riders[{place}].code", f"{rider.code} is listed twice"
+
+
+def unusual_rider_value(rider: Rider, value: RiderValue, book: RateBook) -> str | None:
+    """A slipped decimal point in a rider reaches every bill of a run."""
+    said = f"{rider.code} is {rider_value_in_words(rider, value.value)} from {spoken(value.effective)}"
+    earlier = [v.value for v in book.rider_values.get(rider.code, ()) if v.effective < value.effective]
+    # Against the year's largest, because a rider that passes through zero makes any value a large multiple.
+    largest = max(map(abs, earlier[-12:]), default=ZERO)
+    if largest and abs(value.value) >= largest * _LARGE_JUMP:
+        return f"{said}; before that it was {rider_value_in_words(rider, earlier[-1])}. Check the decimal point."
+    if abs(value.value) >= (_LARGE_PER_KWH if rider.form == "per_kwh" else _LARGE_PERCENT):
+        return f"{said}, which is very large for a rider. Check the decimal point."
+    return None

@@ -1,20 +1,15 @@
-"""What a reviewer should look at twice: odd use, and odd rider values."""
+"""Use that is odd against the account's own history, which a reviewer should look at twice."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.rules.calendar import spoken
-from clerkapp.rules.money import ZERO, figure, unit_price
+from clerkapp.rules.money import ZERO, figure
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.tariff import RateBook, Rider, RiderValue
 
 # A swing this small is noise on a small account, whatever its percent.
 _SMALL_SWING_KWH = 100
-_LARGE_PER_KWH = Decimal("0.05")
-_LARGE_PERCENT = 10
-_LARGE_JUMP = 5
 _A_YEAR, _NEAR = timedelta(days=365), timedelta(days=15)
 
 
@@ -50,21 +45,4 @@ def unusual_use(use: PastUse, history: Sequence[PastUse], policy: Policy, kva: D
         return f"High use: {figure(use.kwh)} kWh, where about {high:,.0f} is usual."
     if use.kwh * 100 < low * policy.low_use_percent and low - use.kwh > _SMALL_SWING_KWH:
         return f"Low use: {figure(use.kwh)} kWh, where about {low:,.0f} is usual."
-    return None
-
-
-def rider_value_in_words(rider: Rider, value: Decimal) -> str:
-    return f"{unit_price(value)} per kWh" if rider.form == "per_kwh" else f"{figure(value)}%"
-
-
-def unusual_rider_value(rider: Rider, value: RiderValue, book: RateBook) -> str | None:
-    """A slipped decimal point in a rider reaches every bill of a run."""
-    said = f"{rider.code} is {rider_value_in_words(rider, value.value)} from {spoken(value.effective)}"
-    earlier = [v.value for v in book.rider_values.get(rider.code, ()) if v.effective < value.effective]
-    # Against the year's largest, because a rider that passes through zero makes any value a large multiple.
-    largest = max(map(abs, earlier[-12:]), default=ZERO)
-    if largest and abs(value.value) >= largest * _LARGE_JUMP:
-        return f"{said}; before that it was {rider_value_in_words(rider, earlier[-1])}. Check the decimal point."
-    if abs(value.value) >= (_LARGE_PER_KWH if rider.form == "per_kwh" else _LARGE_PERCENT):
-        return f"{said}, which is very large for a rider. Check the decimal point."
     return None

@@ -13,6 +13,8 @@ from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
 
+DEMAND_WINDOWS = (15, 30, 60)  # in minutes
+
 
 class Read(NamedTuple):
     date: date

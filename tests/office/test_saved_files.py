@@ -7,7 +7,7 @@ import pytest
 
 from clerkapp.formats.grids import FileMapping
 from clerkapp.office import import_undo, lookup, mappings, plans, tariffs
-from clerkapp.office.moving_in_totals import control_totals
+from clerkapp.office.moving_in import control_totals
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import MONTH, assert_month_came_out, rows_of
 from tests.saved_files import FORMS, xlsx

@@ -10,7 +10,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, select
 from sqlalchemy.exc import DBAPIError
 
-from clerkapp.office import check, cutoffs, harm, import_undo, moves, settings
+from clerkapp.office import cutoffs, damage, harm, import_undo, moves, settings
 from clerkapp.office.outlook import outlook
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import copying, migrations, opening, schema
@@ -57,7 +57,7 @@ def every_row(place):
 
 
 def harmed(office):
-    assert check.damage(office.desk) == []
+    assert damage.damage(office.desk) == []
     return [one.account.number for one in harm.list_harmed(office.desk)]
 
 

@@ -16,7 +16,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import import_undo
 from clerkapp.office.importing import title_of
-from clerkapp.office.moving_in_totals import ControlTotal, control_totals, print_control_totals, save_samples
+from clerkapp.office.moving_in import ControlTotal, control_totals, print_control_totals, save_samples
 from clerkapp.rules.wording import counted
 
 _IMPORTS: list[Column[import_undo.Import]] = [

@@ -12,8 +12,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.rate_sheet import rate_sheet
-from clerkapp.rules.tariff import Version
-from clerkapp.rules.unusual import rider_value_in_words
+from clerkapp.rules.tariff import Version, rider_value_in_words
 
 
 def compare_versions(screen: Screen, one: Version, other: Version) -> None:

@@ -22,8 +22,7 @@ from clerkapp.office.tariffs import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.rate_sheet import rate_sheet
-from clerkapp.rules.tariff import MunicipalTax
-from clerkapp.rules.unusual import rider_value_in_words
+from clerkapp.rules.tariff import MunicipalTax, rider_value_in_words
 
 _VERSIONS: list[Column[Listed]] = [
     Column("Rate", lambda row: row.version.code),

@@ -8,7 +8,7 @@ from typing import Any
 
 from clerkapp.office.reports import money
 from clerkapp.office.reports.shape import REVENUE, Figure, Pick, Report, ReportRow, Scope
-from clerkapp.printing.report import Chart
+from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.aging import AGES
 from clerkapp.rules.calendar import MONTHS, add_months
 from clerkapp.rules.ledger import BAD_DEBTS, FUNDS, LATE_FEES

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-from clerkapp.printing.report import Chart
+from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.calendar import DAY, add_months, slashed
 from clerkapp.rules.money import dollars, from_cents, round_to, to_cents, trimmed
 from clerkapp.rules.sales import POWER, RIDER

@@ -1,0 +1,10 @@
+"""Proving that stored books are whole and add up."""
+
+from clerkapp.office.desk import Desk
+from clerkapp.store.proofs import PROOFS
+
+
+def damage(desk: Desk) -> list[str]:
+    """What no use of the program could have done. Books with any of it are neither restored nor closed."""
+    with desk.reading() as books:
+        return [fault for proof in desk.each("Checking the books", PROOFS, every=1) for fault in proof(books)]
