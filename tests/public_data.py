@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from clerkapp.formats.intervals import read_intervals
-from clerkapp.rules.intervals import local_days
+from clerkapp.rules.metering.intervals import local_days
 from tests.sample_office import rows_of
 
 DATA = Path(__file__).parents[2] / "shared" / "data"

@@ -9,8 +9,8 @@ from clerkapp.office import accepting, corrections, meter_changes, moves, rebill
 from clerkapp.office.lookup import account_page
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid_enrolment import price_again
+from clerkapp.rules.billing.differences import what_changed
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.corrections import what_changed
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import listed
 

@@ -15,7 +15,7 @@ from clerkapp.office import backups, places, restoring, staff, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.places import database_at, place_of
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.staff import ROLES
+from clerkapp.rules.safekeeping.staff import ROLES
 
 
 def backup(arguments: Namespace) -> int:

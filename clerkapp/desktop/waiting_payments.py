@@ -11,7 +11,7 @@ from clerkapp.desktop.memory import Memory
 from clerkapp.office import payments
 from clerkapp.office.desk import Desk
 from clerkapp.office.payments import Paid
-from clerkapp.rules.receipt import Share
+from clerkapp.rules.payments.receipt import Share
 from clerkapp.rules.refusal import Busy, Refusal
 
 

@@ -17,7 +17,7 @@ from defusedxml.ElementTree import fromstring
 from clerkapp.formats.cells import Cells, number, parse_moment
 from clerkapp.formats.layouts import INTERVALS
 from clerkapp.formats.tables import read_table
-from clerkapp.rules.intervals import Interval
+from clerkapp.rules.metering.intervals import Interval
 from clerkapp.rules.refusal import Refusal
 
 # Local times need only the dates of the clock changes, which US zones share.

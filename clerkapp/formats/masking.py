@@ -2,7 +2,7 @@
 
 import re
 
-from clerkapp.rules.banking import last_digits, masked
+from clerkapp.rules.bank.banking import last_digits, masked
 
 _FEWEST_DIGITS = 4
 # A word with a digit in it, and any groups of digits that follow it; unless it is hidden already.

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from clerkapp.formats.text import decode
-from clerkapp.rules.banking import BankKind, Originator
+from clerkapp.rules.bank.banking import BankKind, Originator
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import folded
 

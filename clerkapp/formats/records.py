@@ -17,7 +17,7 @@ from clerkapp.formats.cells import (
     yes_or_no,
 )
 from clerkapp.formats.layouts import ACCOUNTS
-from clerkapp.rules.account import (
+from clerkapp.rules.members.account import (
     LARGE_COMMERCIAL_ABOVE_KVA,
     REVENUE_CLASSES,
     Contact,
@@ -25,11 +25,11 @@ from clerkapp.rules.account import (
     Profile,
     Terms,
 )
+from clerkapp.rules.metering.usage import Meter, Read
 from clerkapp.rules.money import figure, from_cents, trimmed
-from clerkapp.rules.receipt import METHODS, Receipt, holds_card_number
+from clerkapp.rules.payments.receipt import METHODS, Receipt, holds_card_number
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RateBook, RiderValue
-from clerkapp.rules.usage import Meter, Read
+from clerkapp.rules.tariffs.tariff import RateBook, RiderValue
 from clerkapp.rules.wording import listed
 
 ADDRESS_LINES = 5

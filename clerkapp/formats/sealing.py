@@ -4,7 +4,7 @@ import base64
 import hashlib
 import secrets
 
-from clerkapp.rules.banking import KeyLock
+from clerkapp.rules.bank.banking import KeyLock
 
 
 def new_key() -> str:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, whole, words, yes_or_no
 from clerkapp.formats.exports import as_text
 from clerkapp.formats.tariff_toml import PRICE_PLACES, as_table, from_table
-from clerkapp.rules.account import REVENUE_CLASSES
 from clerkapp.rules.calendar import months_in_words, slashed
+from clerkapp.rules.members.account import REVENUE_CLASSES
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariffs.tariff import Version
 
 ABOUT = ""
 LISTS = ("charges", "periods", "riders", "taxes", "eligible")

@@ -13,10 +13,10 @@ import msgspec
 import tomli_w
 
 from clerkapp.formats.cells import identifier
-from clerkapp.rules import tariff_checks
 from clerkapp.rules.money import round_to
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariffs import tariff_checks
+from clerkapp.rules.tariffs.tariff import Version
 
 PRICE_PLACES = 9
 

@@ -15,10 +15,10 @@ from typing import Any
 
 from clerkapp.formats.tariff_toml import PRICE_PLACES, from_table
 from clerkapp.rules.calendar import months_in_words
+from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 from clerkapp.rules.money import round_to, trimmed
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
-from clerkapp.rules.usage import DEMAND_WINDOWS
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.rules.wording import listed
 
 Table = dict[str, Any]

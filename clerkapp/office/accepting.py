@@ -10,8 +10,8 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.impossible_use import doubts_of
 from clerkapp.office.prepaid_charging import charge
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.possible_use import Excess
 from clerkapp.rules.money import figure
-from clerkapp.rules.possible_use import Excess
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, meters, prepaid
 

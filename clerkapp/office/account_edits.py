@@ -12,12 +12,12 @@ from clerkapp.office.dated_facts import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, RevenueClass, Terms
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.eligibility import Applicant
+from clerkapp.rules.members.account import Account, RevenueClass, Terms
+from clerkapp.rules.metering.usage import Meter
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Meter
+from clerkapp.rules.tariffs.eligibility import Applicant
 from clerkapp.store import accounts, meters, orders, prepaid, search
 from clerkapp.store.books import Books
 

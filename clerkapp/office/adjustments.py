@@ -7,10 +7,9 @@ from clerkapp.formats.cells import Cells, cents, one_of, parse_date
 from clerkapp.office import approvals, consequences, late_fees
 from clerkapp.office.consequences import Consequences, after_posting, follow
 from clerkapp.office.desk import Desk
-from clerkapp.rules import deposits
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import (
+from clerkapp.rules.ledger import deposits
+from clerkapp.rules.ledger.entries import (
     ADJUSTMENTS,
     BAD_DEBTS,
     CARRIED,
@@ -23,6 +22,7 @@ from clerkapp.rules.ledger import (
     shift,
     written_off_cents,
 )
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal

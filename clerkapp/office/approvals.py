@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 
-from clerkapp.rules.account import Terms
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.members.account import Terms
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import NeedsApproval

@@ -16,7 +16,7 @@ from clerkapp.office.this_pc import home
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.thinning import to_keep
+from clerkapp.rules.safekeeping.thinning import to_keep
 from clerkapp.store import copying, settings
 from clerkapp.store.sqlite_file import SqliteFile
 

@@ -9,8 +9,16 @@ from clerkapp.formats import sealing
 from clerkapp.formats.cells import Cells, one_of, words
 from clerkapp.office import bank_key, trail
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account
-from clerkapp.rules.banking import BankAccount, BankKind, KeyLock, Originator, SecCode, is_routing_number, last_digits
+from clerkapp.rules.bank.banking import (
+    BankAccount,
+    BankKind,
+    KeyLock,
+    Originator,
+    SecCode,
+    is_routing_number,
+    last_digits,
+)
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bank, settings
 from clerkapp.store.books import Books

@@ -17,14 +17,14 @@ from clerkapp.office.reversals import void_all
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
-from clerkapp.rules.asked import left_to_pay_cents
-from clerkapp.rules.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after
+from clerkapp.rules.bank.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import add_months, business_day_from, slashed
+from clerkapp.rules.ledger.asked import left_to_pay_cents
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import Receipt, Share
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.statement import Bill
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, bank, bills, histories, rebills, settings
 from clerkapp.store.bank import BankDraft, DraftFile

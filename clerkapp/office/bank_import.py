@@ -14,9 +14,9 @@ from clerkapp.office import bank_key
 from clerkapp.office.bank_accounts import parse_bank_number, parse_routing, replace_all, usual_sec_code
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers
-from clerkapp.rules.account import Account
-from clerkapp.rules.banking import BankAccount, BankKind, SecCode, is_routing_number, last_digits
+from clerkapp.rules.bank.banking import BankAccount, BankKind, SecCode, is_routing_number, last_digits
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store import accounts, bank

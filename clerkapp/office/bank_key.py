@@ -7,7 +7,7 @@ from typing import Literal
 from clerkapp.formats import sealing
 from clerkapp.office import this_pc, trail
 from clerkapp.office.desk import Desk
-from clerkapp.rules.banking import KeyLock
+from clerkapp.rules.bank.banking import KeyLock
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import bank, settings
 from clerkapp.store.books import Books

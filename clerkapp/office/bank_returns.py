@@ -15,7 +15,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.files import is_database, read_file
 from clerkapp.office.import_report import naming
 from clerkapp.office.reversals import post_undoing
-from clerkapp.rules.banking import (
+from clerkapp.rules.bank.banking import (
     MAY_DRAFT_AGAIN,
     NOT_THE_MEMBERS_FAULT,
     RETURNS,
@@ -24,10 +24,10 @@ from clerkapp.rules.banking import (
     last_digits,
     masked,
 )
-from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
-from clerkapp.rules.ledger import fee_entry, reversal_of
+from clerkapp.rules.ledger.entries import fee_entry, reversal_of
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, bank, fees, ledger
 from clerkapp.store.bank import BankDraft, BankNotice

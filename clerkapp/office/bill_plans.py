@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.rules.bill import Charges
+from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.calendar import add_months
-from clerkapp.rules.ledger import Entry, deferred_cents, shift
-from clerkapp.rules.plans import Budget, level_amount
+from clerkapp.rules.ledger.entries import Entry, deferred_cents, shift
+from clerkapp.rules.ledger.plans import Budget, level_amount
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.unusual import PastUse
 from clerkapp.store import bills, ledger, plans
 from clerkapp.store.books import Books
 

@@ -19,10 +19,10 @@ from clerkapp.office.rebilling import Rebilled
 from clerkapp.office.review import Notice
 from clerkapp.office.settings import holidays_of
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import PASS_OVER_DAYS, is_due_a_bill
+from clerkapp.rules.billing.bill import PASS_OVER_DAYS, is_due_a_bill
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal

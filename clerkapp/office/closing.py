@@ -10,9 +10,9 @@ from clerkapp.office import backups, trail
 from clerkapp.office.damage import damage
 from clerkapp.office.desk import Desk
 from clerkapp.office.late_fees import fees_fallen_due
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, add_months, month_and_year, spoken
-from clerkapp.rules.chart import LedgerAccount
+from clerkapp.rules.ledger.chart import LedgerAccount
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, bills, drawers, ledger, months, prepaid

@@ -15,14 +15,14 @@ from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import is_business_day, spoken
-from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
-from clerkapp.rules.ledger import fee_entry
+from clerkapp.rules.collections.protections import Protection
+from clerkapp.rules.ledger.entries import fee_entry
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.protections import Protection
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, fees, meters, orders, settings
 from clerkapp.store.books import Books

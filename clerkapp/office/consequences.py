@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from clerkapp.office import service_orders
 from clerkapp.office.cutoffs import call_off_field_orders
-from clerkapp.rules.account import Account
-from clerkapp.rules.consequences import what_follows
-from clerkapp.rules.ledger import FEE_KINDS, Entry
+from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
+from clerkapp.rules.ledger.reconciling import what_follows
+from clerkapp.rules.members.account import Account
 from clerkapp.store import accounts, histories, ledger, orders
 from clerkapp.store.books import Books
 

@@ -10,8 +10,8 @@ from clerkapp.office import backups
 from clerkapp.office.desk import Clock, Desk
 from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home
-from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE, RETURNED_PAYMENT_FEE, ListedFee
 from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE, RETURNED_PAYMENT_FEE, ListedFee
 from clerkapp.shipped import RESOURCES
 from clerkapp.store import copying, fees, opening, settings, tariffs
 

@@ -7,11 +7,11 @@ from datetime import date
 
 from clerkapp.office.bill_plans import PlanEffect
 from clerkapp.office.repricing import Correction
-from clerkapp.rules.corrections import what_changed
-from clerkapp.rules.history import History
-from clerkapp.rules.ledger import FEE_KINDS, Entry, deferred_cents
-from clerkapp.rules.owing import foretell
-from clerkapp.rules.statement import Activity, Bill, Statement, activity_of, use_by_month
+from clerkapp.rules.billing.differences import what_changed
+from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
+from clerkapp.rules.ledger.entries import FEE_KINDS, Entry, deferred_cents
+from clerkapp.rules.ledger.history import History
+from clerkapp.rules.ledger.owing import foretell
 from clerkapp.store import bills, histories, plans
 from clerkapp.store.books import Books
 

@@ -9,11 +9,11 @@ from clerkapp.office import service_orders
 from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
 from clerkapp.office.numbers import Numbers
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.estimates import trued_up
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.estimates import trued_up
+from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Read
 from clerkapp.store import accounts, loads, meters, prepaid
 from clerkapp.store.books import Books
 

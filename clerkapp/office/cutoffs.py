@@ -5,11 +5,11 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.owing import Arrears, Owing
-from clerkapp.rules.protections import why_protected
-from clerkapp.rules.statement import Bill
+from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.ledger.owing import Arrears, Owing
+from clerkapp.rules.members.account import Account
 from clerkapp.store import accounts, assessments, bills, histories, notes, orders, rebills
 from clerkapp.store.books import Books, Ids
 

@@ -8,8 +8,8 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import trail
 from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account, Dated, value_on
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.members.account import Account, Dated, value_on
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bills, prepaid
 from clerkapp.store.accounts import FactName

@@ -9,7 +9,7 @@ from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import CHECK_METHODS, METHODS, Taken
+from clerkapp.rules.payments.receipt import CHECK_METHODS, METHODS, Taken
 from clerkapp.rules.wording import counted
 from clerkapp.store import drawers, receipts
 from clerkapp.store.drawers import Drawer as Drawer

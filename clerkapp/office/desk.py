@@ -10,7 +10,7 @@ from typing import TypeVar
 from clerkapp.office.collector import collector_paused
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.staff import Role
+from clerkapp.rules.safekeeping.staff import Role
 from clerkapp.store import logins, settings
 from clerkapp.store.books import Books
 from clerkapp.store.database import PATIENCE_SECONDS, Database

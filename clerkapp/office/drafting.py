@@ -10,20 +10,20 @@ from clerkapp.office.bill_plans import BillPlans, PlanEffect
 from clerkapp.office.cutoffs import WAITS_FOR_REBILL
 from clerkapp.office.facts import load_facts
 from clerkapp.office.reads import history_since
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges, charges_for, closing_date
+from clerkapp.rules.billing.bill import Charges, charges_for, closing_date
+from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.consequences import what_follows
-from clerkapp.rules.history import History, Issued, PrepaidTime
-from clerkapp.rules.late_fees import PaymentTerms
-from clerkapp.rules.ledger import Entry, bill_postings, levelled
+from clerkapp.rules.ledger.entries import Entry, bill_postings, levelled
+from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
+from clerkapp.rules.ledger.late_fees import PaymentTerms
+from clerkapp.rules.ledger.owing import Schedule, foretell
+from clerkapp.rules.ledger.reconciling import what_follows
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
 from clerkapp.rules.money import ZERO
-from clerkapp.rules.owing import Schedule, foretell
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.statement import Activity, Bill, Statement, activity_of, use_by_month
-from clerkapp.rules.tariff import RateBook, Version
-from clerkapp.rules.unusual import PastUse, unusual_use
+from clerkapp.rules.tariffs.tariff import RateBook, Version
 from clerkapp.store import bank, bills, histories, ledger, rebills
 from clerkapp.store.bills import LastBill
 from clerkapp.store.books import Books

@@ -9,10 +9,10 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.settings import holidays_of
 from clerkapp.rules.calendar import DAY, business_day_from, spoken
-from clerkapp.rules.ledger import CASH, OVER_SHORT
+from clerkapp.rules.ledger.entries import CASH, OVER_SHORT
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import CHECK_METHODS, Taken
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.receipt import CHECK_METHODS, Taken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import drawers, ledger, receipts, settings
 from clerkapp.store.books import Books

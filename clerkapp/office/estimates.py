@@ -8,8 +8,8 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.reads import load_stops
 from clerkapp.office.rebilling import Rebilled, Request, rebill_in
 from clerkapp.office.repricing import bills_to_price, corrections_to
-from clerkapp.rules.account import Account
-from clerkapp.rules.estimates import estimate
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.estimates import estimate
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bills, meters, prepaid, rebills
 from clerkapp.store.books import Books, Ids

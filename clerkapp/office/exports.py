@@ -10,10 +10,10 @@ from clerkapp.office import order_sending, service_orders
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.members import as_new_accounts
-from clerkapp.rules.ledger import DEFERRED
-from clerkapp.rules.lines import Line
+from clerkapp.rules.ledger.entries import DEFERRED
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.lines import Line
 from clerkapp.store import accounts, bills, ledger, meters
 from clerkapp.store.books import Books
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Facts
-from clerkapp.rules.tariff import RateBook, Version
+from clerkapp.rules.billing.bill import Facts
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.tariffs.tariff import RateBook, Version
 from clerkapp.store import fees, loads, meters
 from clerkapp.store.books import Books
 

@@ -7,10 +7,10 @@ from clerkapp.office import consequences, trail
 from clerkapp.office.dated_facts import reach_back
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.fees import ListedFee, MonthlyFee
-from clerkapp.rules.ledger import fee_entry
+from clerkapp.rules.ledger.entries import fee_entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import ListedFee, MonthlyFee
 from clerkapp.store import accounts, fees
 
 

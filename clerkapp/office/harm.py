@@ -11,12 +11,12 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.rebilling import rebill_in
 from clerkapp.office.reopening import funds_spent_on_closing, reverse_all
 from clerkapp.office.repricing import Request, leaning_on_a_correction
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.consequences import what_follows
-from clerkapp.rules.deposits import is_on_closing
-from clerkapp.rules.history import History
-from clerkapp.rules.ledger import FEE_KINDS, FUND_NAMES, Entry, standing
+from clerkapp.rules.ledger.deposits import is_on_closing
+from clerkapp.rules.ledger.entries import FEE_KINDS, FUND_NAMES, Entry, standing
+from clerkapp.rules.ledger.history import History
+from clerkapp.rules.ledger.reconciling import what_follows
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, histories

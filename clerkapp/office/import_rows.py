@@ -16,12 +16,12 @@ from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.payments import post_receipts
 from clerkapp.office.tariffs import add_rider_values, load_rate_book
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import Receipt, Share
+from clerkapp.rules.payments.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RiderValue
-from clerkapp.rules.tariff_checks import unusual_rider_value
-from clerkapp.rules.usage import Read
+from clerkapp.rules.tariffs.tariff import RiderValue
+from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, loads, meters, prepaid, receipts
 from clerkapp.store.books import Books

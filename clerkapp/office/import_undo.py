@@ -9,7 +9,7 @@ from clerkapp.office.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
 from clerkapp.office.loads import FILLED_IN
 from clerkapp.office.reversals import post_undoing, void_all
-from clerkapp.rules.ledger import reversal_of, standing
+from clerkapp.rules.ledger.entries import reversal_of, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed

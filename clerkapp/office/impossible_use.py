@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.rules.account import Account
+from clerkapp.rules.billing.statement import Bill
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import Excess, Limit, excesses, is_as_billed, without_strays
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.possible_use import Excess, Limit, excesses, is_as_billed, without_strays
-from clerkapp.rules.prepaid import Stint
-from clerkapp.rules.statement import Bill
+from clerkapp.rules.prepaid.daily_charges import Stint
 from clerkapp.store import accounts, bills, meters, prepaid, settings
 from clerkapp.store.books import Books
 

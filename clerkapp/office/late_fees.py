@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
-from clerkapp.rules.consequences import what_follows
-from clerkapp.rules.ledger import FEE_KINDS, Entry
+from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
+from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.store import accounts, assessments, histories, ledger
 from clerkapp.store.books import Books, Ids
 

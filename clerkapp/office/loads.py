@@ -15,10 +15,10 @@ from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.interval_demand import shows_the_peak
-from clerkapp.rules.intervals import LocalDays, daily_reads, is_same_day, local_days
+from clerkapp.rules.metering.interval_demand import shows_the_peak
+from clerkapp.rules.metering.intervals import LocalDays, daily_reads, is_same_day, local_days
+from clerkapp.rules.metering.usage import DayLoad, Installation, Register
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import DayLoad, Installation, Register
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store import accounts, imports, loads, meters
 from clerkapp.store.books import Books

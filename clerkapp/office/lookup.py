@@ -14,17 +14,17 @@ from clerkapp.office.late_fees import balances_with_fees
 from clerkapp.office.owed import Owed, owed_by
 from clerkapp.office.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Terms
-from clerkapp.rules.banking import BankAccount
-from clerkapp.rules.deposits import held_cents
-from clerkapp.rules.fees import MonthlyFee
-from clerkapp.rules.ledger import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
-from clerkapp.rules.owing import Owing
-from clerkapp.rules.possible_use import IMPOSSIBLE
-from clerkapp.rules.protections import Protection, why_protected
-from clerkapp.rules.statement import Bill, use_by_month
-from clerkapp.rules.tariff import Version
-from clerkapp.rules.usage import Installation
+from clerkapp.rules.bank.banking import BankAccount
+from clerkapp.rules.billing.statement import Bill, use_by_month
+from clerkapp.rules.collections.protections import Protection, why_protected
+from clerkapp.rules.ledger.deposits import held_cents
+from clerkapp.rules.ledger.entries import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
+from clerkapp.rules.ledger.owing import Owing
+from clerkapp.rules.members.account import Account, Terms
+from clerkapp.rules.metering.possible_use import IMPOSSIBLE
+from clerkapp.rules.metering.usage import Installation
+from clerkapp.rules.tariffs.fees import MonthlyFee
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import (
     accounts,
     bank,

@@ -13,14 +13,14 @@ from clerkapp.office.adjustments import written_off_by_member
 from clerkapp.office.desk import Desk
 from clerkapp.office.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Contact, Terms
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.eligibility import Applicant
-from clerkapp.rules.ledger import opening_entries
+from clerkapp.rules.ledger.entries import opening_entries
+from clerkapp.rules.members.account import Account, Contact, Terms
+from clerkapp.rules.metering.usage import Read, advance
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RateBook
-from clerkapp.rules.usage import Read, advance
+from clerkapp.rules.tariffs.eligibility import Applicant
+from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import accounts, ledger, meters, notes, orders, prepaid, search, settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.settings import Change as Change

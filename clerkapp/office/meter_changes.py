@@ -12,12 +12,12 @@ from clerkapp.office.corrections import mend_estimates
 from clerkapp.office.desk import Desk
 from clerkapp.office.members import spare_meter
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import Limit, without_strays
+from clerkapp.rules.metering.usage import Installation, Read, advance, on_dials
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.possible_use import Limit, without_strays
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Installation, Read, advance, on_dials
 from clerkapp.store import accounts, bills, meters, prepaid, search, service_before, settings
 from clerkapp.store.books import Books
 

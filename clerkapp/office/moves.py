@@ -18,8 +18,8 @@ from clerkapp.office.prepaid_enrolment import charge_up_to_the_last_run, settle,
 from clerkapp.office.rebilling import clear_needless_rebills
 from clerkapp.office.reopening import undo_settlement
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, meters, orders, rebills, search, service_before, settings
 from clerkapp.store.books import Books

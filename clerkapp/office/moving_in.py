@@ -17,12 +17,12 @@ from clerkapp.office.numbers import Numbers
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import add_months, spoken
-from clerkapp.rules.ledger import FUND_NAMES, FUNDS, OPENING_BALANCES, Entry, Fund, opening_entries, standing
+from clerkapp.rules.ledger.entries import FUND_NAMES, FUNDS, OPENING_BALANCES, Entry, Fund, opening_entries, standing
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import listed
 from clerkapp.shipped import RESOURCES
 from clerkapp.store import accounts, bills, ledger, meters, old_use

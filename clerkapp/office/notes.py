@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from clerkapp.formats.cells import Cells, words
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
-from clerkapp.rules.receipt import holds_card_number
+from clerkapp.rules.payments.receipt import holds_card_number
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, notes
 

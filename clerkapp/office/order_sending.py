@@ -13,8 +13,8 @@ from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
+from clerkapp.rules.collections.protections import why_protected
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import ledger, orders, prepaid, settings
 from clerkapp.store.books import Books

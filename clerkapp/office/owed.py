@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from clerkapp.office.cutoffs import overdue_among
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account
-from clerkapp.rules.owing import Owing, Schedule
+from clerkapp.rules.ledger.owing import Owing, Schedule
+from clerkapp.rules.members.account import Account
 from clerkapp.store import accounts, histories
 from clerkapp.store.books import Books
 

@@ -14,11 +14,11 @@ from clerkapp.office.owed import Owed, owed_today
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.printing.letters import draw_receipt
 from clerkapp.printing.pen import Pen
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.ledger.entries import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import Receipt, Share, Taken
+from clerkapp.rules.payments.receipt import Receipt, Share, Taken
 from clerkapp.rules.refusal import AskFirst, Refusal
 from clerkapp.store import accounts, bills, ledger, notes, receipts
 from clerkapp.store.books import Books

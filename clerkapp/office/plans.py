@@ -11,12 +11,12 @@ from clerkapp.office.bill_plans import end_agreements
 from clerkapp.office.consequences import Consequences, after_change, after_posting
 from clerkapp.office.cutoffs import owings
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account
-from clerkapp.rules.ledger import BOOKS, SERVICE_FEES, shift
+from clerkapp.rules.collections.protections import months_to_pay
+from clerkapp.rules.ledger.entries import BOOKS, SERVICE_FEES, shift
+from clerkapp.rules.ledger.owing import AgreementState
+from clerkapp.rules.ledger.plans import PARTICIPATION_MONTHS, Agreement, Budget, level_amount
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
-from clerkapp.rules.owing import AgreementState
-from clerkapp.rules.plans import PARTICIPATION_MONTHS, Agreement, Budget, level_amount
-from clerkapp.rules.protections import months_to_pay
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bills, ledger, orders, plans
 from clerkapp.store.books import Books, Ids

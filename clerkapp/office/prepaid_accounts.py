@@ -8,12 +8,12 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import Limit, excesses, without_strays
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.possible_use import Limit, excesses, without_strays
-from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, ledger, meters, orders, prepaid, settings

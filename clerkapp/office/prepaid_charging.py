@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Facts
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.billing.bill import Facts
+from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import IMPOSSIBLE, Limit
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.possible_use import IMPOSSIBLE, Limit
-from clerkapp.rules.prepaid import Charged, Metered, charge_days, meter_days, newly_passed_over
+from clerkapp.rules.prepaid.daily_charges import Charged, Metered, charge_days, meter_days, newly_passed_over
 from clerkapp.rules.refusal import Held
 from clerkapp.store import accounts, fees, ledger, meters, prepaid, settings, tariffs
 from clerkapp.store.books import Books, Ids

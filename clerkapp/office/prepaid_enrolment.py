@@ -16,9 +16,9 @@ from clerkapp.office.estimates import true_up_prepaid
 from clerkapp.office.meter_changes import take_closing_read
 from clerkapp.office.prepaid_charging import charge
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Terms
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import standing
+from clerkapp.rules.ledger.entries import standing
+from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, bills, ledger, prepaid
 from clerkapp.store.books import Books

@@ -10,12 +10,12 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.estimates import true_up_prepaid
 from clerkapp.office.prepaid_charging import Charges, charge
 from clerkapp.office.settings import holidays_of
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.collections.protections import why_no_disconnect
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.prepaid import Metered
-from clerkapp.rules.protections import why_no_disconnect
+from clerkapp.rules.prepaid.daily_charges import Metered
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import ledger, orders, prepaid, settings

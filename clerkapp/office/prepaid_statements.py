@@ -9,10 +9,10 @@ from clerkapp.office.printouts import Printout, stationery
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, days_between, month_and_year, month_end
-from clerkapp.rules.ledger import Entry, deferred_cents
-from clerkapp.rules.prepaid import Month
+from clerkapp.rules.ledger.entries import Entry, deferred_cents
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.prepaid.daily_charges import Month
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, prepaid
 from clerkapp.store.books import Ids

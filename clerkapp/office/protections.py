@@ -8,7 +8,7 @@ from clerkapp.office import service_orders, trail
 from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
+from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store import accounts, orders

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from clerkapp.rules.account import Account
-from clerkapp.rules.eligibility import Applicant, missing_approval, why_not
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RateBook
+from clerkapp.rules.tariffs.eligibility import Applicant, missing_approval, why_not
+from clerkapp.rules.tariffs.tariff import RateBook
 
 
 def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True) -> bool:

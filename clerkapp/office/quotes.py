@@ -14,16 +14,16 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.facts import load_facts
 from clerkapp.office.qualifying import open_kva
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
-from clerkapp.rules.bill import Charges, Facts, charges_as_read, charges_for
+from clerkapp.rules.billing.bill import Charges, Facts, charges_as_read, charges_for
 from clerkapp.rules.calendar import DAY, add_months, days_between
-from clerkapp.rules.eligibility import Applicant, why_not
+from clerkapp.rules.members.account import Account, Contact, Location, Profile, Terms
+from clerkapp.rules.metering.unusual_use import PastUse
+from clerkapp.rules.metering.usage import DayLoad, Installation, Meter, Read
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
-from clerkapp.rules.tariff import RateBook, Version
-from clerkapp.rules.unusual import PastUse
-from clerkapp.rules.usage import DayLoad, Installation, Meter, Read
+from clerkapp.rules.tariffs.eligibility import Applicant, why_not
+from clerkapp.rules.tariffs.tariff import RateBook, Version
 from clerkapp.store import accounts, bills, prepaid, settings
 from clerkapp.store.books import Books, Ids
 

@@ -14,14 +14,14 @@ from clerkapp.office.quotes import always, caveat_of, charges_on, last_year
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Chart, Heading, Listing
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges
+from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.lines import total_cents
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import ZERO, dollars, figure, from_cents, round_to
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariffs.lines import total_cents
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.rules.wording import counted
 from clerkapp.store import accounts, settings
 

@@ -10,8 +10,8 @@ from clerkapp.office.reads import reading_sheet
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import slashed, spoken
+from clerkapp.rules.metering.usage import on_dials
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import on_dials
 from clerkapp.rules.wording import counted
 
 _HEADINGS = (

@@ -9,16 +9,16 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import is_due_a_bill
+from clerkapp.rules.billing.bill import is_due_a_bill
+from clerkapp.rules.billing.statement import CHART_MONTHS
 from clerkapp.rules.calendar import add_months, spoken
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import Limit, excess, without_strays
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
+from clerkapp.rules.metering.usage import Installation, Meter, Read, advance
 from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.possible_use import Limit, excess, without_strays
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.statement import CHART_MONTHS
-from clerkapp.rules.unusual import PastUse, unusual_use
-from clerkapp.rules.usage import Installation, Meter, Read, advance
 from clerkapp.store import accounts, bills, meters, settings
 from clerkapp.store.books import Books
 

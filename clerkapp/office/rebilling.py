@@ -12,7 +12,7 @@ from clerkapp.office.repricing import Correction as Correction
 from clerkapp.office.repricing import Request as Request
 from clerkapp.office.repricing import bills_to_price, corrections_to
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import Entry, levelled
+from clerkapp.rules.ledger.entries import Entry, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted

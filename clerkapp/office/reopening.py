@@ -5,10 +5,10 @@ from datetime import date
 
 from clerkapp.office.bill_plans import NO_MORE_BILLS
 from clerkapp.office.consequences import after_change
-from clerkapp.rules.account import Account
-from clerkapp.rules.deposits import is_on_closing
-from clerkapp.rules.ledger import Entry, reversal_of, standing
-from clerkapp.rules.plans import REST_OF_AGREEMENT
+from clerkapp.rules.ledger.deposits import is_on_closing
+from clerkapp.rules.ledger.entries import Entry, reversal_of, standing
+from clerkapp.rules.ledger.plans import REST_OF_AGREEMENT
+from clerkapp.rules.members.account import Account
 from clerkapp.store import bills, ledger, plans
 from clerkapp.store.books import Books
 

@@ -10,16 +10,16 @@ from typing import NamedTuple
 from clerkapp.office.desk import Desk
 from clerkapp.office.facts import load_facts
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.account import Account
-from clerkapp.rules.bill import Charges, charges_for
+from clerkapp.rules.billing.bill import Charges, charges_for
+from clerkapp.rules.billing.differences import back_billing_limit, compare
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import DAY, add_months, spoken
-from clerkapp.rules.corrections import back_billing_limit, compare
-from clerkapp.rules.ledger import Postings, bill_postings, postings_between
+from clerkapp.rules.ledger.entries import Postings, bill_postings, postings_between
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
-from clerkapp.rules.sales import Sale, sales_between
-from clerkapp.rules.statement import Bill
-from clerkapp.rules.tariff import RateBook
+from clerkapp.rules.tariffs.sales import Sale, sales_between
+from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import accounts, bills, meters, rebills, settings, tariffs
 from clerkapp.store.books import Books, Ids
 

@@ -8,10 +8,8 @@ from clerkapp.office import approvals, numbers
 from clerkapp.office.consequences import after_posting
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.deposits import held_cents
-from clerkapp.rules.fees import RETURNED_PAYMENT_FEE
-from clerkapp.rules.late_fees import posted_fees
-from clerkapp.rules.ledger import (
+from clerkapp.rules.ledger.deposits import held_cents
+from clerkapp.rules.ledger.entries import (
     FUNDS,
     LATE_FEES,
     Entry,
@@ -22,8 +20,10 @@ from clerkapp.rules.ledger import (
     standing,
     written_off_cents,
 )
+from clerkapp.rules.ledger.late_fees import posted_fees
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
 from clerkapp.store import accounts, drawers, ledger, receipts
 from clerkapp.store.books import Books
 

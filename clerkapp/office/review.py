@@ -9,13 +9,13 @@ from typing import NamedTuple
 from clerkapp.office.drafting import Draft, RunPlan
 from clerkapp.office.rebilling import Rebilled
 from clerkapp.printing.pen import unprintable
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.possible_use import passed_over_in_words
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.policy import Letterhead, Policy
-from clerkapp.rules.possible_use import passed_over_in_words
-from clerkapp.rules.tariff import RateBook
-from clerkapp.rules.tariff_checks import unusual_rider_value
+from clerkapp.rules.tariffs.tariff import RateBook
+from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 
 

@@ -9,11 +9,11 @@ from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.protections import why_protected
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, meters, orders, service_before, settings
 from clerkapp.store.books import Books, Ids

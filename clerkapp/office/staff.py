@@ -10,7 +10,7 @@ from clerkapp.formats.cells import Cells, one_of, words, yes_or_no
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.staff import ROLES, Login, Role
+from clerkapp.rules.safekeeping.staff import ROLES, Login, Role
 from clerkapp.rules.wording import counted
 from clerkapp.store import logins, settings
 from clerkapp.store.books import Books

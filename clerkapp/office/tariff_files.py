@@ -12,9 +12,9 @@ from clerkapp.office.tariffs import notes_on_saving, save_version
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.rate_sheet import rate_sheet
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariffs.rate_sheet import rate_sheet
+from clerkapp.rules.tariffs.tariff import Version
 
 
 def _in_file(path: Path, refusal: Refusal) -> Refusal:

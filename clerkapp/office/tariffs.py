@@ -13,8 +13,8 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
-from clerkapp.rules.tariff_checks import unusual_rider_value
+from clerkapp.rules.tariffs.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
+from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 from clerkapp.store import bills, tariffs
 from clerkapp.store.books import Books

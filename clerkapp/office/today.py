@@ -10,7 +10,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import held_accounts
 from clerkapp.office.places import warning_for
 from clerkapp.office.tariffs import load_rate_book
-from clerkapp.rules.bill import PASS_OVER_DAYS
+from clerkapp.rules.billing.bill import PASS_OVER_DAYS
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.policy import Policy
 from clerkapp.store import accounts, bills, drawers, ledger, months, orders, progress, receipts, settings

@@ -8,7 +8,7 @@ from typing import Any
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.exports import as_text
 from clerkapp.office.desk import Desk
-from clerkapp.rules.account import Account
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Conflict
 from clerkapp.rules.wording import listed
 from clerkapp.store import settings

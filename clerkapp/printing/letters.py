@@ -5,11 +5,11 @@ from datetime import date
 
 from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import METHODS, Taken
 from clerkapp.rules.policy import Letterhead
-from clerkapp.rules.receipt import METHODS, Taken
 
 _ROW = 16
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_X, WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.printing.statement_body import charge_section, paginate
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import month_and_day, month_and_year, spoken
-from clerkapp.rules.lines import Line
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import ZERO, dollars, round_to
 from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.tariffs.lines import Line
 
 _SIDE = WINDOW_SHOWS_TO_X + 5
 _TABLE_TOP, _ROW = 520.0, 12.6

@@ -14,10 +14,10 @@ from clerkapp.printing.letterhead import (
 )
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.printing.statement_body import AFTER_CHARGES, body_rows, paginate
+from clerkapp.rules.billing.statement import CHART_MONTHS, Activity, Bill, stub_code
 from clerkapp.rules.calendar import MONTHS, add_months, month_and_day, spoken
 from clerkapp.rules.money import ZERO, dollars, figure, round_to
 from clerkapp.rules.policy import Letterhead
-from clerkapp.rules.statement import CHART_MONTHS, Activity, Bill, stub_code
 
 _SIDE = WINDOW_SHOWS_TO_X + 5
 _SIDE_WIDTH = RIGHT - _SIDE

@@ -5,11 +5,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from clerkapp.printing.pen import LEFT, SOFT, Pen, wrap
+from clerkapp.rules.billing.statement import Activity, Bill
 from clerkapp.rules.calendar import slashed, spoken
-from clerkapp.rules.lines import Line, total_cents
+from clerkapp.rules.metering.usage import MeterUse
 from clerkapp.rules.money import dollars, figure
-from clerkapp.rules.statement import Activity, Bill
-from clerkapp.rules.usage import MeterUse
+from clerkapp.rules.tariffs.lines import Line, total_cents
 
 BODY_RIGHT = 376.0
 _BASIS_RIGHT = 316.0

@@ -12,12 +12,12 @@ from typing import Any, Literal, NamedTuple
 import msgspec
 from sqlalchemy import ColumnElement, Select, exists, func, select, true, tuple_
 
-from clerkapp.rules.late_fees import PaymentTerms
-from clerkapp.rules.lines import Line
+from clerkapp.rules.billing.statement import Bill, Statement
+from clerkapp.rules.ledger.late_fees import PaymentTerms
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Letterhead, Policy
-from clerkapp.rules.statement import Bill, Statement
-from clerkapp.rules.tariff import Version
-from clerkapp.rules.unusual import PastUse
+from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import old_use, settings
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.meters import BILLED_THROUGH

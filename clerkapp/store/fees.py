@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import delete, select, update
 
-from clerkapp.rules.fees import ListedFee, MonthlyFee
+from clerkapp.rules.tariffs.fees import ListedFee, MonthlyFee
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.schema import listed_fee, monthly_fee
 

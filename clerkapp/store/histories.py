@@ -6,8 +6,8 @@ from datetime import date
 
 from sqlalchemy import exists, func, or_, select
 
-from clerkapp.rules.history import History, Issued, PrepaidTime
-from clerkapp.rules.late_fees import PaymentTerms
+from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
+from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.policy import Policy
 from clerkapp.store import ledger, plans, settings
 from clerkapp.store.books import Books, Ids, narrowed

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, exists, func, or_, select
 
 from clerkapp.rules.calendar import add_months
-from clerkapp.rules.ledger import Entry, EntryKind, Fund, Postings, is_balanced, standing
+from clerkapp.rules.ledger.entries import Entry, EntryKind, Fund, Postings, is_balanced, standing
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, bill, budget, closing, entry, posting, sale
 

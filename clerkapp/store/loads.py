@@ -8,7 +8,7 @@ import msgspec
 from sqlalchemy import func, select
 
 from clerkapp.rules.calendar import DAY
-from clerkapp.rules.usage import DayLoad, Register
+from clerkapp.rules.metering.usage import DayLoad, Register
 from clerkapp.store.books import Books
 from clerkapp.store.imports import brought_by_intervals, not_undone
 from clerkapp.store.schema import interval_day, read, register_read

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import case, exists, func, select, update
 
-from clerkapp.rules.staff import Login
+from clerkapp.rules.safekeeping.staff import Login
 from clerkapp.store.books import Books
 from clerkapp.store.schema import approval, entry, login
 

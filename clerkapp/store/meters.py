@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
-from clerkapp.rules.usage import Installation, Meter, Read
+from clerkapp.rules.metering.usage import Installation, Meter, Read
 from clerkapp.store import prepaid
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.imports import not_undone

@@ -10,7 +10,7 @@ import msgspec
 from sqlalchemy import delete, func, select
 
 from clerkapp.rules.calendar import add_months
-from clerkapp.rules.chart import USUAL_CHART, LedgerAccount
+from clerkapp.rules.ledger.chart import USUAL_CHART, LedgerAccount
 from clerkapp.rules.policy import Letterhead
 from clerkapp.store import accounts, settings
 from clerkapp.store.books import Books

@@ -6,7 +6,7 @@ from datetime import date
 
 from sqlalchemy import select
 
-from clerkapp.rules.unusual import PastUse
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import old_use

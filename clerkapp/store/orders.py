@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, func, select, update
 
-from clerkapp.rules.account import Service
-from clerkapp.rules.protections import Protection
+from clerkapp.rules.collections.protections import Protection
+from clerkapp.rules.members.account import Service
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, notice, protection, service_order
 

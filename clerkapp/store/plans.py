@@ -5,7 +5,7 @@ from datetime import date
 
 from sqlalchemy import bindparam, select, update
 
-from clerkapp.rules.plans import Agreement, Budget
+from clerkapp.rules.ledger.plans import Agreement, Budget
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import agreement, budget
 

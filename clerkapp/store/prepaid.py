@@ -8,9 +8,9 @@ from decimal import Decimal
 import msgspec
 from sqlalchemy import ColumnElement, bindparam, delete, func, select, update
 
-from clerkapp.rules.lines import Line, total_cents
-from clerkapp.rules.prepaid import Month, Stint
-from clerkapp.rules.unusual import PastUse
+from clerkapp.rules.metering.unusual_use import PastUse
+from clerkapp.rules.prepaid.daily_charges import Month, Stint
+from clerkapp.rules.tariffs.lines import Line, total_cents
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.schema import account, entry, installation, prepaid_month, prepaid_run, read, stint
 

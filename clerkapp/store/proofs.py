@@ -9,7 +9,16 @@ from typing import Any
 from sqlalchemy import Column, Select, case, exists, func, or_, select, text
 
 from clerkapp.rules.calendar import add_months, month_and_year, spoken
-from clerkapp.rules.ledger import BOOKS, FUNDS, MUNICIPAL_TAX, RECEIVABLE, SALE_KINDS, SERVICE_FEES, STATE_TAX, book_of
+from clerkapp.rules.ledger.entries import (
+    BOOKS,
+    FUNDS,
+    MUNICIPAL_TAX,
+    RECEIVABLE,
+    SALE_KINDS,
+    SERVICE_FEES,
+    STATE_TAX,
+    book_of,
+)
 from clerkapp.rules.money import dollars
 from clerkapp.store import months
 from clerkapp.store.bills import STANDS

@@ -7,7 +7,7 @@ from datetime import date, datetime, time
 from sqlalchemy import ColumnElement, exists, func, select
 
 from clerkapp.rules.calendar import DAY
-from clerkapp.rules.receipt import MovedTo, Receipt, Share, Taken
+from clerkapp.rules.payments.receipt import MovedTo, Receipt, Share, Taken
 from clerkapp.store import accounts
 from clerkapp.store.books import Books
 from clerkapp.store.imports import brought_by_a_file, not_undone

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy import select
 
-from clerkapp.rules.account import Service
+from clerkapp.rules.members.account import Service
 from clerkapp.store import orders
 from clerkapp.store.books import Books
 from clerkapp.store.orders import Status

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import msgspec
 from sqlalchemy import ColumnElement, and_, delete, select, true
 
-from clerkapp.rules.banking import KeyLock, Originator
+from clerkapp.rules.bank.banking import KeyLock, Originator
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.store import schema
 from clerkapp.store.books import Books, narrowed

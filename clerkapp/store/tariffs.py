@@ -8,7 +8,7 @@ from typing import NamedTuple
 import msgspec
 from sqlalchemy import delete, select, tuple_, update
 
-from clerkapp.rules.tariff import MunicipalTax, RiderValue
+from clerkapp.rules.tariffs.tariff import MunicipalTax, RiderValue
 from clerkapp.store.books import Books
 from clerkapp.store.imports import not_undone
 from clerkapp.store.schema import municipal_tax, rider_value, tariff, tariff_version

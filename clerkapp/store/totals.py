@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, Select, case, func, literal_column, null, or_, select
 
-from clerkapp.rules.ledger import CASH, Entry
-from clerkapp.rules.sales import POWER
+from clerkapp.rules.ledger.entries import CASH, Entry
+from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ENTRY
 from clerkapp.store.schema import entry, posting, receipt, sale

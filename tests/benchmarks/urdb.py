@@ -7,7 +7,7 @@ import time
 from clerkapp.formats.intervals import read_intervals
 from clerkapp.formats.urdb import read_record
 from clerkapp.office.quotes import quote
-from clerkapp.rules.intervals import local_days
+from clerkapp.rules.metering.intervals import local_days
 from tests.public_data import DATA, hourly_csv, hourly_kw
 from tests.sample_office import rows_of
 

@@ -11,8 +11,8 @@ from clerkapp.cli import main
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.office.quotes import quote
 from clerkapp.rules.calendar import days_between
+from clerkapp.rules.metering.usage import DayLoad
 from clerkapp.rules.money import dollars
-from clerkapp.rules.usage import DayLoad
 from clerkapp.shipped import RESOURCES
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -1,7 +1,7 @@
 import pytest
 
 from clerkapp.office import bank_accounts, bank_key
-from clerkapp.rules.banking import Originator
+from clerkapp.rules.bank.banking import Originator
 from tests.bank_files import PASSPHRASE
 
 WORDS = ("set-bank", "--bank", "First Bank", "--routing", "071000013", "--company-name", "Fairmead")

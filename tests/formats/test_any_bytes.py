@@ -17,8 +17,8 @@ from clerkapp.formats.layouts import PAYMENTS
 from clerkapp.formats.tables import guess, read_table
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.formats.text import decode
-from clerkapp.rules.banking import Originator
-from clerkapp.rules.intervals import local_days
+from clerkapp.rules.bank.banking import Originator
+from clerkapp.rules.metering.intervals import local_days
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 from tests.public_data import hourly_csv

@@ -2,7 +2,7 @@ import pytest
 from ach.parser import Parser
 
 from clerkapp.formats import nacha
-from clerkapp.rules.banking import Originator
+from clerkapp.rules.bank.banking import Originator
 from clerkapp.rules.refusal import Refusal
 from tests.public_data import DATA, needs_public_data
 from tests.sample_office import day, noon, rows_of

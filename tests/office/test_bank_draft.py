@@ -4,8 +4,8 @@ import keyring
 import pytest
 
 from clerkapp.office import adjustments, bank_drafts, bank_key, bank_returns, fees, moves, statements
-from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import ListedFee
 from tests.bank_files import NUMBER, PASSPHRASE, answer, enroll, entries_in
 from tests.postgresql import on_sqlite
 from tests.printing.reading import pages_of, text_in

@@ -3,7 +3,7 @@
 import pytest
 
 from clerkapp.office import collecting, cutoffs, protections
-from clerkapp.rules.protections import Protection, months_to_pay
+from clerkapp.rules.collections.protections import Protection, months_to_pay
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import day
 

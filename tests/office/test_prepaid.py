@@ -16,8 +16,8 @@ from hypothesis import strategies as st
 from clerkapp.office import import_undo, moves, order_sending, prepaid_enrolment, protections, reads
 from clerkapp.office.prepaid_run import run_prepaid
 from clerkapp.office.prepaid_statements import monthly_statements
+from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Read
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
 from tests.rounding import cents
 from tests.sample_office import SampleOffice, day

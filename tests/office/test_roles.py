@@ -13,12 +13,12 @@ import clerkapp.office
 from clerkapp.formats.grids import FileMapping
 from clerkapp.office import fees, importing, mappings, notes, rebilling, tariffs
 from clerkapp.office.reports import output
-from clerkapp.rules.fees import ListedFee
-from clerkapp.rules.plans import Agreement
-from clerkapp.rules.protections import Protection
+from clerkapp.rules.collections.protections import Protection
+from clerkapp.rules.ledger.plans import Agreement
+from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.staff import ROLES
-from clerkapp.rules.usage import Read
+from clerkapp.rules.safekeeping.staff import ROLES
+from clerkapp.rules.tariffs.fees import ListedFee
 from clerkapp.shipped import RESOURCES
 from clerkapp.store.orders import Order
 from tests.bank_files import SET_UP, answer, enroll

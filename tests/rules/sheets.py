@@ -4,13 +4,13 @@ from decimal import Decimal
 
 from clerkapp.formats.tariff_form import locate, parts_of, version_from
 from clerkapp.formats.tariff_toml import read_version
-from clerkapp.rules.account import Account, Contact, Location, Profile, Terms
-from clerkapp.rules.bill import Facts, charges_as_read
+from clerkapp.rules.billing.bill import Facts, charges_as_read
+from clerkapp.rules.members.account import Account, Contact, Location, Profile, Terms
+from clerkapp.rules.metering.usage import Installation, Meter, Read
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import RateBook, RiderValue
-from clerkapp.rules.usage import Installation, Meter, Read
+from clerkapp.rules.tariffs.tariff import RateBook, RiderValue
 from clerkapp.shipped import RESOURCES
 from tests.sample_office import day
 

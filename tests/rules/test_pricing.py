@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clerkapp.rules.account import Profile
+from clerkapp.rules.members.account import Profile
 from clerkapp.rules.money import to_cents
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.tariff import Charge, MunicipalTax
+from clerkapp.rules.tariffs.tariff import Charge, MunicipalTax
 from tests.rules.sheets import PPA01_2016, PPA01_2023, RATE_24, RES04, SC002, amounts, priced
 from tests.sample_office import day
 

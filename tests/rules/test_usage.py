@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from clerkapp.rules.billing.statement import use_by_month
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
+from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, measure, months_marked_off
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.statement import use_by_month
-from clerkapp.rules.unusual import PastUse, unusual_use
-from clerkapp.rules.usage import Installation, Meter, Read, advance, measure, months_marked_off
 from tests.sample_office import day
 
 D = Decimal

@@ -10,7 +10,7 @@ from alembic.script import ScriptDirectory
 
 from clerkapp.office import cooperative, payments
 from clerkapp.office.closing import close_month
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import ledger, migrations, schema
 from tests.postgresql import on_both_databases

@@ -27,8 +27,8 @@ from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office import notes, statements
 from clerkapp.office.lookup import AccountPage, LedgerRow, Note, account_page
-from clerkapp.rules.possible_use import IMPOSSIBLE
-from clerkapp.rules.statement import Bill
+from clerkapp.rules.billing.statement import Bill
+from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 
 Row = TypeVar("Row")
 

@@ -15,8 +15,8 @@ from clerkapp.office import (
     plans,
 )
 from clerkapp.office.lookup import AccountPage
+from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.money import dollars
-from clerkapp.rules.plans import Agreement
 from clerkapp.rules.wording import counted
 
 

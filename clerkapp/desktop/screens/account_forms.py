@@ -14,10 +14,10 @@ from clerkapp.office import account_edits, members, notes, tariffs
 from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
-from clerkapp.rules.account import REVENUE_CLASSES, Dated
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import REVENUE_CLASSES, Dated
+from clerkapp.rules.metering.usage import Installation
 from clerkapp.rules.refusal import Conflict
-from clerkapp.rules.usage import Installation
 
 NUMBERS = (
     Field("account", "Account number", "short"),

@@ -6,11 +6,11 @@ from datetime import datetime
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.records import power_factor_text
 from clerkapp.office.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
-from clerkapp.rules.account import Terms
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import slashed
-from clerkapp.rules.ledger import FUNDS
-from clerkapp.rules.statement import Bill
-from clerkapp.rules.usage import Installation, Meter, on_dials
+from clerkapp.rules.ledger.entries import FUNDS
+from clerkapp.rules.members.account import Terms
+from clerkapp.rules.metering.usage import Installation, Meter, on_dials
 
 Page = Callable[[], AccountPage]
 

@@ -12,10 +12,10 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import adjustments, fees, lookup, payments, reversals
 from clerkapp.office.lookup import AccountPage, LedgerRow
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.fees import RETURNED_PAYMENT_FEE, MonthlyFee
-from clerkapp.rules.ledger import FUND_NAMES, Entry
+from clerkapp.rules.ledger.entries import FUND_NAMES, Entry
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE, MonthlyFee
 
 _AMOUNT, _DATE, _CHECK = (
     Field("amount", "Amount", "short"),

@@ -22,11 +22,11 @@ from clerkapp.office import (
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage
 from clerkapp.office.prepaid_statements import monthly_statements
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import add_months, month_and_year, spoken
-from clerkapp.rules.fees import DISCONNECTION_FEE, RECONNECTION_FEE
+from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars, from_cents
-from clerkapp.rules.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
+from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 
 _DATE = Field("date", "Date", "date")
 

@@ -14,8 +14,8 @@ from clerkapp.office import loads, quotes
 from clerkapp.office.lookup import AccountPage
 from clerkapp.office.quotes import Comparison
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.money import ZERO, figure
-from clerkapp.rules.unusual import PastUse
 from clerkapp.rules.wording import counted
 
 

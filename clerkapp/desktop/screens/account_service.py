@@ -15,9 +15,9 @@ from clerkapp.office.billing import RunResult
 from clerkapp.office.desk import Desk
 from clerkapp.office.lookup import AccountPage, ReadRecord, account_page
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.usage import on_dials
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import on_dials
 
 _DATE = Field("date", "Date", "date")
 _FORWARDING = (

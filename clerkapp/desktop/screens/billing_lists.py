@@ -7,7 +7,7 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.billing import Run
 from clerkapp.office.drafting import Draft
 from clerkapp.office.review import RateTotal
-from clerkapp.rules.account import Account
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import round_to
 
 ALL_RATES = "All rates"

@@ -7,8 +7,8 @@ from typing import Any
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.cutoffs import Overdue
 from clerkapp.office.plans import ListedAgreement, ListedBudget
-from clerkapp.rules.account import Account
-from clerkapp.rules.protections import Protection
+from clerkapp.rules.collections.protections import Protection
+from clerkapp.rules.members.account import Account
 
 # Each of these rows begins with its account.
 _WHO: list[Column[Any]] = [

@@ -8,7 +8,7 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import closing
-from clerkapp.rules.chart import LedgerAccount
+from clerkapp.rules.ledger.chart import LedgerAccount
 
 _COLUMNS: list[Column[tuple[str, LedgerAccount]]] = [
     Column("For", lambda row: row[0].capitalize()),

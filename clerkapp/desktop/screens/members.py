@@ -13,7 +13,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.adjustments import credit_deposit_interest
 from clerkapp.office.lookup import ListedAccount, list_accounts
-from clerkapp.rules.ledger import Entry
+from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted
 

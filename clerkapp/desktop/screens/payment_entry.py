@@ -18,12 +18,12 @@ from clerkapp.desktop.widgets.listing import ENTER_KEYS
 from clerkapp.formats.cells import Cells, cents
 from clerkapp.office import payments
 from clerkapp.office.payments import Payer
+from clerkapp.rules.billing.statement import read_stub_code
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.ledger import FUND_NAMES, FUNDS
+from clerkapp.rules.ledger.entries import FUND_NAMES, FUNDS
 from clerkapp.rules.money import dollars, from_cents
-from clerkapp.rules.receipt import METHODS, Share
+from clerkapp.rules.payments.receipt import METHODS, Share
 from clerkapp.rules.refusal import AskFirst, Busy, Refusal
-from clerkapp.rules.statement import read_stub_code
 from clerkapp.rules.wording import counted
 
 _KEYED = ("account", "amount", "reference", "tendered")

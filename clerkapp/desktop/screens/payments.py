@@ -14,7 +14,7 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.office import drawers, payments
 from clerkapp.office.payments import Paid
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import Taken
+from clerkapp.rules.payments.receipt import Taken
 from clerkapp.rules.wording import counted
 
 _KEYS = (

@@ -23,8 +23,8 @@ from clerkapp.formats.exports import as_text
 from clerkapp.formats.records import power_factor_text
 from clerkapp.office import reads
 from clerkapp.office.reads import Stop, Verdict
+from clerkapp.rules.metering.usage import Read, on_dials
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Read, on_dials
 
 _READ, _KW, _POWER_FACTOR = 6, 7, 8
 _FIELDS = {_READ: "read", _KW: "kw", _POWER_FACTOR: "power_factor"}

@@ -21,8 +21,8 @@ from clerkapp.office import reading_sheets, reads
 from clerkapp.office.desk import Desk
 from clerkapp.office.estimates import estimate_reads
 from clerkapp.office.reads import Stop
-from clerkapp.rules.account import Account
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 

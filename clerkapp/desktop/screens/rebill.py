@@ -16,8 +16,8 @@ from clerkapp.office import rebilling, statements
 from clerkapp.office.billing import Run
 from clerkapp.office.lookup import AccountPage
 from clerkapp.office.rebilling import Correction, Rebilled, Request
+from clerkapp.rules.billing.differences import LineChange, compare
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.corrections import LineChange, compare
 from clerkapp.rules.wording import counted
 
 

@@ -10,7 +10,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import payments, reversals
 from clerkapp.rules.money import dollars
-from clerkapp.rules.receipt import METHODS, Taken
+from clerkapp.rules.payments.receipt import METHODS, Taken
 
 
 def _note(taken: Taken) -> str:

@@ -10,7 +10,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.desktop.widgets.signing import AGAIN, show_recovery_code
 from clerkapp.office import staff
-from clerkapp.rules.staff import ROLES, Login
+from clerkapp.rules.safekeeping.staff import ROLES, Login
 
 _MAY = {
     "auditor": "Sees everything, and changes nothing",

@@ -21,10 +21,10 @@ from clerkapp.formats.tariff_form import ABOUT, LISTS, TariffPart, locate, parts
 from clerkapp.office import quotes, tariffs
 from clerkapp.office.rate_study import rate_study
 from clerkapp.rules.calendar import MONTHS, add_months
-from clerkapp.rules.lines import Line
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariff import Version
+from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.tariffs.tariff import Version
 
 Purpose = Literal["New version", "New rate", "Edit", "Correct"]
 _SAMPLE = (

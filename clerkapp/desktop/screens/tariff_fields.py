@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.tariff_form import ABOUT, TariffPart
-from clerkapp.rules.account import REVENUE_CLASSES
-from clerkapp.rules.usage import DEMAND_WINDOWS
+from clerkapp.rules.members.account import REVENUE_CLASSES
+from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 
 
 class Kind(NamedTuple):

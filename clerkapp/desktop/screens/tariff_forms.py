@@ -9,10 +9,10 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import fees, tariffs
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.fees import ListedFee
 from clerkapp.rules.money import from_cents
-from clerkapp.rules.rate_sheet import rate_sheet
-from clerkapp.rules.tariff import Version, rider_value_in_words
+from clerkapp.rules.tariffs.fees import ListedFee
+from clerkapp.rules.tariffs.rate_sheet import rate_sheet
+from clerkapp.rules.tariffs.tariff import Version, rider_value_in_words
 
 
 def compare_versions(screen: Screen, one: Version, other: Version) -> None:

@@ -20,9 +20,9 @@ from clerkapp.office import fees, tariff_files, tariffs
 from clerkapp.office.rate_study import rate_study
 from clerkapp.office.tariffs import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.fees import ListedFee
-from clerkapp.rules.rate_sheet import rate_sheet
-from clerkapp.rules.tariff import MunicipalTax, rider_value_in_words
+from clerkapp.rules.tariffs.fees import ListedFee
+from clerkapp.rules.tariffs.rate_sheet import rate_sheet
+from clerkapp.rules.tariffs.tariff import MunicipalTax, rider_value_in_words
 
 _VERSIONS: list[Column[Listed]] = [
     Column("Rate", lambda row: row.version.code),

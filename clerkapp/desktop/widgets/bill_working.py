@@ -4,9 +4,9 @@ from html import escape
 
 from PySide6.QtWidgets import QTextBrowser
 
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, figure
-from clerkapp.rules.statement import Bill
 
 
 def _row(label: str, amount: str, working: str, *, bold: bool = False) -> str:

@@ -9,9 +9,9 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from clerkapp.desktop.widgets.look import ink
+from clerkapp.rules.billing.statement import CHART_MONTHS
 from clerkapp.rules.calendar import MONTHS, add_months, month_and_year
 from clerkapp.rules.money import figure
-from clerkapp.rules.statement import CHART_MONTHS
 
 
 class UsageChart(QWidget):

@@ -9,11 +9,11 @@ from typing import Any
 from clerkapp.office.reports import money
 from clerkapp.office.reports.shape import REVENUE, Figure, Pick, Report, ReportRow, Scope
 from clerkapp.printing.report_parts import Chart
-from clerkapp.rules.aging import AGES
 from clerkapp.rules.calendar import MONTHS, add_months
-from clerkapp.rules.ledger import BAD_DEBTS, FUNDS, LATE_FEES
+from clerkapp.rules.ledger.aging import AGES
+from clerkapp.rules.ledger.entries import BAD_DEBTS, FUNDS, LATE_FEES
 from clerkapp.rules.money import from_cents, round_to
-from clerkapp.rules.sales import POWER
+from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store import months
 
 

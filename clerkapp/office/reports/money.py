@@ -6,11 +6,11 @@ from datetime import date
 from typing import Any, Literal, get_args
 
 from clerkapp.office.reports.shape import ACCOUNT, Figure, Pick, Report, ReportRow, Scope, only
-from clerkapp.rules.aging import AGES, aged
 from clerkapp.rules.calendar import add_months, month_and_year
-from clerkapp.rules.ledger import BOOKS, CASH, FEE_KINDS, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
-from clerkapp.rules.receipt import METHODS
-from clerkapp.rules.sales import POWER
+from clerkapp.rules.ledger.aging import AGES, aged
+from clerkapp.rules.ledger.entries import BOOKS, CASH, FEE_KINDS, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
+from clerkapp.rules.payments.receipt import METHODS
+from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store import ledger, logins, totals
 
 _PUT_RIGHT = (

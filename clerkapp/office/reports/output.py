@@ -17,8 +17,8 @@ from clerkapp.office.reports import board, money, sales
 from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Chart, Heading, Listing, fitted
-from clerkapp.rules.aging import unpaid_by_age
 from clerkapp.rules.calendar import add_months, month_and_year, month_end, spoken
+from clerkapp.rules.ledger.aging import unpaid_by_age
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import accounts, ledger, months, totals
 

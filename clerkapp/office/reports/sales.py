@@ -8,10 +8,10 @@ from typing import Any
 
 from clerkapp.office.reports.shape import ACCOUNT, REVENUE, Figure, Pick, Report, ReportRow, Scope, only
 from clerkapp.rules.calendar import month_and_year
-from clerkapp.rules.chart import CLASSES
+from clerkapp.rules.ledger.chart import CLASSES
 from clerkapp.rules.money import round_to
-from clerkapp.rules.sales import EXEMPT, POWER, RIDER
-from clerkapp.rules.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
+from clerkapp.rules.tariffs.sales import EXEMPT, POWER, RIDER
+from clerkapp.rules.tariffs.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
 from clerkapp.store import months, totals
 
 _PARTS = {"power": "Power", "rider:": "Riders", "fees": "Fees", "state:": "State tax", "municipal:": "Municipal tax"}

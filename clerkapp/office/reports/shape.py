@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.calendar import DAY, add_months, slashed
 from clerkapp.rules.money import dollars, from_cents, round_to, to_cents, trimmed
-from clerkapp.rules.sales import POWER, RIDER
+from clerkapp.rules.tariffs.sales import POWER, RIDER
 from clerkapp.store import totals
 from clerkapp.store.books import Books
 from clerkapp.store.months import Labels

@@ -5,8 +5,8 @@ from datetime import timedelta
 from decimal import Decimal
 
 from clerkapp.office import accepting, account_edits, corrections, estimates, loads, meter_changes, reads
+from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.usage import Read
 from tests.life.steps import DAYS_AGO, WHICH, WHO, step
 from tests.life.steps.money import ago, import_rows
 from tests.life.town import form, latest, need

@@ -1,0 +1,197 @@
+"""From an account's reads to its charges: choose the period, split it where it must be, and price it."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import DAY, add_months, spoken
+from clerkapp.rules.members.account import Account, Terms
+from clerkapp.rules.metering.interval_demand import TooLong, with_interval_peaks
+from clerkapp.rules.metering.possible_use import Limit, excesses, is_as_billed, without_strays
+from clerkapp.rules.metering.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
+from clerkapp.rules.money import ZERO, round_to, trimmed
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Held
+from clerkapp.rules.tariffs.charges import Part, Period, RiderShare, days_of_use
+from clerkapp.rules.tariffs.demand import Peak, past_peaks
+from clerkapp.rules.tariffs.fees import MonthlyFee, fee_lines
+from clerkapp.rules.tariffs.lines import Line, total_cents
+from clerkapp.rules.tariffs.pricing import price
+from clerkapp.rules.tariffs.tariff import RateBook, Version
+from clerkapp.rules.tariffs.time_of_use import ByPeriod, by_period
+
+PASS_OVER_DAYS = 20
+
+
+class Facts(NamedTuple):
+    """What is known of one account, for pricing."""
+
+    account: Account
+    installations: Sequence[Installation]
+    monthly_fees: Sequence[MonthlyFee] = ()
+
+
+class Charges(NamedTuple):
+    start: date
+    end: date
+    kwh: Decimal
+    billed_kw: Decimal | None
+    lines: Sequence[Line]
+    meters: Sequence[MeterUse]
+    versions: Sequence[Version]
+    too_long: TooLong | None = None
+
+    @property
+    def total_cents(self) -> int:
+        return total_cents(self.lines)
+
+
+def is_due_a_bill(account: Account, last_bill_date: date | None, day: date) -> bool:
+    """Whether a run dated `day` takes this account, to bill it or to hold it."""
+    if account.is_prepaid or account.billed_through >= (account.end_date or date.max):
+        return False
+    if last_bill_date is None:
+        return account.billed_through < day
+    is_final = account.end_date is not None and account.end_date <= day
+    return (day - last_bill_date).days >= (0 if is_final else PASS_OVER_DAYS)
+
+
+def _screened(facts: Facts, start: date, end: date, policy: Policy) -> list[Installation]:
+    limit = Limit(facts.account.terms, policy.possible_kwh_per_kva)
+    return [without_strays(installed, start, end, limit) for installed in facts.installations]
+
+
+def closing_date(facts: Facts, billed_through: date, bill_date: date, policy: Policy) -> date:
+    """The date of the latest read that the bill may use. A read after the bill date may show that one is a stray."""
+    dates = read_dates(facts.installations, billed_through, min(bill_date, facts.account.end_date or bill_date))
+    if not dates:
+        meter = facts.installations[-1].meter.number
+        raise Held(f"No new read: meter {meter} has not been read since {spoken(billed_through)}.")
+    return (read_dates(_screened(facts, billed_through, date.max, policy), billed_through, dates[-1]) or dates)[-1]
+
+
+def charges_for(
+    facts: Facts,
+    start: date,
+    end: date,
+    bill_date: date,
+    book: RateBook,
+    policy: Policy,
+    *,
+    billed_kwh: Decimal | None = None,
+    takes_long_intervals: bool = False,
+) -> Charges:
+    """Stray reads are passed over. Impossible use is held, unless it comes to what was already billed for the span.
+
+    So is demand that only intervals longer than the tariff's window could give, unless it `takes_long_intervals`.
+    """
+    screened = _screened(facts, start, end, policy)
+    found = next(excesses(screened, start, end, Limit(facts.account.terms, policy.possible_kwh_per_kva)), None)
+    if found and not is_as_billed(screened, start, end, billed_kwh):
+        raise Held(found.why_held)
+    charges = charges_as_read(facts._replace(installations=screened), start, end, bill_date, book, policy)
+    if charges.too_long and not takes_long_intervals:
+        raise Held(charges.too_long.why_held)
+    return charges
+
+
+def _past_peaks(facts: Facts, before: date, version: Version, policy: Policy) -> list[Peak]:
+    screened = _screened(facts, date.min, before, policy)
+    return past_peaks(with_interval_peaks(screened, date.min, before, version.demand_minutes)[0], before)
+
+
+def _period(
+    facts: Facts, first: date, last: date, bill_date: date, book: RateBook, policy: Policy
+) -> tuple[Period, TooLong | None]:
+    account, usage = facts.account, measure(facts.installations, first, last)
+    parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
+    too_long = next((part.by_period.too_long for part in parts if part.by_period.too_long), None)
+    version, peaks = parts[-1].version, []
+    if any(installed.days for installed in facts.installations) and any(p.version.bills_demand for p in parts):
+        with_peaks, found = with_interval_peaks(facts.installations, first, last, version.demand_minutes)
+        usage, too_long = measure(with_peaks, first, last), too_long or found
+    if any(part.version.ratchet for part in parts):
+        peaks = _past_peaks(facts, first, version, policy)
+    month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
+    fees = fee_lines(facts.monthly_fees, usage, month_days)
+    tax = book.municipal_tax(account.municipality_on(last - DAY), bill_date)
+    return Period(usage, parts, month_days, account.profile, fees, tax, peaks), too_long
+
+
+def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
+    """With every read taken at its word, and the highest interval where nothing else shows the demand."""
+    months = months_marked_off([start, *read_dates(facts.installations, start, end - DAY), end], policy)
+    lines: list[Line] = []
+    meters: list[MeterUse] = []
+    versions: list[Version] = []
+    demands, first_too_long = [], None
+    for first, last in months:
+        period, too_long = _period(facts, first, last, bill_date, book, policy)
+        own, billed_kw = price(period)
+        if len(months) > 1 or len(period.parts) > 1:
+            own = [line._replace(period=line.period or days_of_use(first, last)) for line in own]
+        if too_long:
+            own = [x._replace(working=f"{x.working} {too_long.caveat}") if x.kind == "demand" else x for x in own]
+        lines += own
+        meters += period.usage.meters
+        versions += [part.version for part in period.parts]
+        first_too_long = first_too_long or too_long
+        if billed_kw is not None:
+            demands.append(billed_kw)
+    kwh = sum((meter.kwh for meter in meters), ZERO)
+    return Charges(start, end, kwh, max(demands, default=None), lines, meters, versions, first_too_long)
+
+
+def _priced_alike(one: Terms, other: Terms) -> bool:
+    return (one.kva, one.contract_kw, one.contract_minimum_cents) == (
+        other.kva,
+        other.contract_kw,
+        other.contract_minimum_cents,
+    )
+
+
+def stretches(
+    account: Account, start: date, end: date, bill_date: date | None, book: RateBook
+) -> list[tuple[date, date, Version, Terms]]:
+    """Cut a span wherever its tariff version, season or terms change. With no bill date, each day goes by its own."""
+    changes = set()
+    for terms in account.terms:
+        changes.add(terms.effective)
+        for one in book.versions.get(terms.rate, ()):
+            changes.add(one.effective)
+            if one.has_seasons:
+                changes.update(add_months(start.replace(day=1), n) for n in range(1, (end - start).days // 28 + 2))
+    found: list[tuple[date, date, Version, Terms]] = []
+    for since, until in pairwise([start, *sorted([day for day in changes if start < day < end]), end]):
+        terms = account.terms_on(since)
+        version = book.version_for(terms.rate, since, bill_date or since)
+        if version is None:
+            billed = f" billed on {spoken(bill_date)}" if bill_date else ""
+            raise Held(f"No tariff version: rate {terms.rate} has none for use on {spoken(since)}{billed}.")
+        if (
+            found
+            and found[-1][2] is version
+            and _priced_alike(found[-1][3], terms)
+            and version.charges_in(found[-1][0].month) == version.charges_in(since.month)
+        ):
+            since = found.pop()[0]
+        found.append((since, until, version, terms))
+    return found
+
+
+def _split(usage: Usage, facts: Facts, bill_date: date, rider_day: date, book: RateBook) -> list[Part]:
+    """Each part but the last gets its share of the kWh by days, in whole kWh."""
+    parts, kwh_left = [], usage.kwh
+    for start, end, version, terms in stretches(facts.account, usage.start, usage.end, bill_date, book):
+        days = (end - start).days
+        kwh = kwh_left if end == usage.end else min(kwh_left, round_to(usage.kwh * days / usage.days, 0))
+        timed = by_period(facts.installations, version, usage, start, end) if version.periods else ByPeriod()
+        kwh = trimmed(sum(timed.kwh.values(), ZERO)) if timed.kwh else kwh
+        values = ((rider, book.rider_value(rider.code, rider_day)) for rider in version.riders)
+        parts.append(
+            Part(start, end, version, terms, kwh, [RiderShare(r, v.value, kwh, days) for r, v in values if v], timed)
+        )
+        kwh_left -= kwh
+    return parts

@@ -1,0 +1,96 @@
+"""All that decides what an account owes: its ledger, the statements that asked for it, and its plans."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.ledger.late_fees import PaymentTerms
+from clerkapp.rules.ledger.plans import Agreement
+from clerkapp.rules.policy import Policy
+
+
+class Issued(NamedTuple):
+    """A regular statement, as it went to the member."""
+
+    bill_id: int
+    bill_date: date
+    cutoff_date: date
+    terms: PaymentTerms
+    asked_cents: int
+    last_entry_id: int
+    is_assessed: bool = False  # a late-fee run has passed its due date
+    awaits_draft: bool = False  # it says "paid by bank draft", and no draft of it has been returned
+
+    def shows(self, entry: Entry) -> bool:
+        return entry.id <= self.last_entry_id and entry.date <= self.bill_date
+
+
+class PrepaidTime(NamedTuple):
+    start: date  # date.min for an account that opened on prepaid
+    end: date | None
+
+
+class History(NamedTuple):
+    account_id: int
+    policy: Policy
+    entries: Sequence[Entry]  # in the order that they were keyed
+    statements: Sequence[Issued] = ()
+    agreements: Sequence[Agreement] = ()
+    prepaid_times: Sequence[PrepaidTime] = ()
+    budget_until: date = date.min  # date.max while a plan is in force
+    fees_from: date = date.min  # a bill due before this gains no late fee; date.max while the account is exempt
+
+    def first_asked_by(self, entry: Entry) -> int:
+        """The place of the first statement that showed this entry: one past the last, if none has."""
+        return bisect_left(self.statements, True, key=lambda issued: issued.shows(entry))
+
+    def counts_from(self, entry: Entry) -> date:
+        """What is keyed after a statement comes after it, however far back it is dated."""
+        earlier = bisect_left(self.statements, entry.id, key=lambda issued: issued.last_entry_id)
+        return max(entry.date, self.statements[earlier - 1].bill_date) if earlier else entry.date
+
+    def assessed_before(self, day: date) -> "History":
+        """As it will be once the late fees that have fallen due before this day are run."""
+        statements = [
+            issued._replace(is_assessed=True) if not issued.is_assessed and issued.terms.due_date < day else issued
+            for issued in self.statements
+        ]
+        return self._replace(statements=statements)
+
+    def with_unposted(self, entries: Sequence[Entry]) -> "History":
+        """These get numbers that no statement has shown."""
+        last_shown = self.statements[-1].last_entry_id if self.statements else 0
+        last_id = max(last_shown, self.entries[-1].id if self.entries else 0)
+        numbered = [entry._replace(id=key) for key, entry in enumerate(entries, last_id + 1)]
+        return self._replace(entries=[*self.entries, *numbered])
+
+    def through(self, day: date) -> "History":
+        """Without what is dated later."""
+
+        def end_by_then(end: date | None) -> date | None:
+            return end if end and end <= day else None
+
+        def as_it_stood(issued: Issued) -> Issued:
+            return issued if issued.terms.due_date < day else issued._replace(is_assessed=False)
+
+        return self._replace(
+            entries=[entry for entry in self.entries if entry.date <= day],
+            statements=[as_it_stood(issued) for issued in self.statements if issued.bill_date <= day],
+            agreements=[one._replace(ended=end_by_then(one.ended)) for one in self.agreements if one.start <= day],
+            prepaid_times=[one._replace(end=end_by_then(one.end)) for one in self.prepaid_times if one.start <= day],
+            budget_until=end_by_then(self.budget_until) or date.max,
+        )
+
+    def known_to(self, entry: Entry) -> "History":
+        """What had been keyed by this entry, and the rest of its day, so that a day's order cannot matter."""
+        statements = [issued for issued in self.statements if issued.last_entry_id < entry.id]
+        bill_ids = {None, *(issued.bill_id for issued in statements)}
+        put_back = {other.link_id for other in self.entries if other.kind == "payment" and other.link_id}
+
+        def is_of_its_day(other: Entry) -> bool:
+            return other.date == entry.date and other.bill_id in bill_ids and other.link_id not in put_back
+
+        known = [other for other in self.entries if other.id <= entry.id or is_of_its_day(other)]
+        return self._replace(entries=known, statements=statements)

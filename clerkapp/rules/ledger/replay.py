@@ -1,0 +1,337 @@
+"""Living an account's history again, day by day, to find its late fees and where each cent now stands.
+
+A charge starts in the balance. It is paid, or it is set aside: in an agreement, as prepaid debt, or by a write-off.
+Nothing here depends on the order in which a day's entries were keyed.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.entries import Entry, is_worked_out, standing, written_off_cents
+from clerkapp.rules.ledger.faultless import faultless_entries
+from clerkapp.rules.ledger.history import History, Issued
+from clerkapp.rules.ledger.late_fees import Lateness, highest_fee_cents, is_waiver
+from clerkapp.rules.ledger.plans import Agreement
+from clerkapp.rules.money import percent_of
+
+ChargeKey = tuple[str, int]
+# On prepaid, these are owed from before, so they go to the debt and leave the credit alone.
+_FROM_BEFORE_PREPAID = ("opening", "bill", "rebill", "installment", "settled", "late_fee", "recovery", "transfer")
+_NOT_POSTED = 2**62
+
+
+@dataclass(slots=True)
+class Charge:
+    key: ChargeKey
+    entry: Entry
+    cents: int  # as corrected
+    open_cents: int  # neither paid nor set aside
+    asked_by: int  # the place of the first statement that showed it; for a late fee, of its bill's
+
+    @property
+    def is_late_fee(self) -> bool:
+        return self.entry.kind == "late_fee"
+
+
+class Piece(NamedTuple):
+    cents: int
+    of_cents: int  # the whole charge, as it then stood
+
+
+class SetAside(NamedTuple):
+    """Which charges an agreement or a write-off took, on the facts of its day."""
+
+    entry: Entry
+    pieces: Mapping[ChargeKey, Piece]
+    lateness: Mapping[int, Lateness]
+
+
+@dataclass(slots=True)
+class Outcome:
+    charges: list[Charge] = field(default_factory=list)
+    lateness: dict[int, Lateness] = field(default_factory=dict)  # by bill, for those that are assessed
+    credit_cents: int = 0
+    written_off_cents: int = 0
+    debt_cents: int = 0
+    debt_shares: dict[int, int] = field(default_factory=dict)  # by payment
+    in_agreements: dict[int, int] = field(default_factory=dict)  # by the agreement's entry
+
+    @property
+    def balance_cents(self) -> int:
+        return sum(charge.open_cents for charge in self.charges) - self.credit_cents
+
+
+@dataclass(slots=True)
+class _Day:
+    entries: list[Entry] = field(default_factory=list)
+    # Set-asides, and what undoes them. They act on what the day's money leaves open.
+    decisions: list[Entry] = field(default_factory=list)
+    statements: list[Issued] = field(default_factory=list)
+    due: list[Issued] = field(default_factory=list)
+    starts_prepaid: bool = False
+    ends_prepaid: bool = False
+
+
+def replay(history: History) -> Outcome:
+    entries = faultless_entries(history)
+    set_asides: dict[int, SetAside] = {}
+    standing_ids = [entry.id for entry in entries if _sets_aside(entry)]
+    # One that has since been reversed still stood when a later one was made.
+    for entry in (one for one in history.entries if _sets_aside(one) and one.id <= max(standing_ids, default=0)):
+        known = history.known_to(entry)
+        set_asides[entry.id] = _Replay(known, faultless_entries(known), set_asides).up_to(entry)
+    return _Replay(history, entries, set_asides).to_the_end()
+
+
+def _sets_aside(entry: Entry) -> bool:
+    return entry.kind in ("write_off", "deferred") and entry.amount_cents < 0 and not is_worked_out(entry)
+
+
+def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
+    days: dict[date, _Day] = defaultdict(_Day)
+    decisions = [_ending(history, one) for one in history.agreements if one.ended]
+    for entry in entries:
+        if entry.kind in ("write_off", "deferred", "recovery") or (entry.kind == "transfer" and entry.amount_cents < 0):
+            decisions.append(entry)
+        elif entry.amount_cents or entry.kind == "bill":
+            days[_day_of(entry, history)].entries.append(entry)
+    decided = date.min
+    for entry in sorted(decisions, key=lambda entry: entry.id):
+        day = history.counts_from(entry) if entry.id != _NOT_POSTED else entry.date
+        decided = max(decided, day)
+        days[decided].decisions.append(entry)
+    for issued in history.statements:
+        days[issued.bill_date].statements.append(issued)
+        if issued.is_assessed:
+            days[issued.terms.due_date].due.append(issued)
+            days.setdefault(issued.terms.due_date + DAY, _Day())
+    for start, end in history.prepaid_times:
+        if end is None or start < end:
+            days[start].starts_prepaid = True
+            if end:
+                days[end].ends_prepaid = True
+    return days
+
+
+def _day_of(entry: Entry, history: History) -> date:
+    if entry.kind in ("opening", "bill", "installment"):
+        # The last ordinary bill may be dated after prepaid began, but it comes before.
+        for start, end in history.prepaid_times:
+            if start <= entry.date < (end or date.max):
+                return start
+    return entry.date if entry.amount_cents < 0 else history.counts_from(entry)
+
+
+def _ending(history: History, agreement: Agreement) -> Entry:
+    """The entry that put the rest of an agreement back in the balance, or one that stands for it."""
+    assert agreement.ended
+    for entry in standing(history.entries):
+        if (entry.kind, entry.link_id) == ("settled", agreement.entry_id) and entry.date >= agreement.ended:
+            return entry._replace(date=agreement.ended)
+    return Entry(history.account_id, agreement.ended, "settled", 0, link_id=agreement.entry_id, id=_NOT_POSTED)
+
+
+class _Replay:
+    def __init__(self, history: History, entries: list[Entry], set_asides: Mapping[int, SetAside]) -> None:
+        self._history = history
+        self._set_asides = {entry.id: set_asides[entry.id] for entry in entries if entry.id in set_asides}
+        self._days = _calendar(history, entries)
+        self._waived = {entry.bill_id for entry in history.entries if is_waiver(entry)}
+        self._found = Outcome()
+        self._open: list[Charge] = []
+        self._bills: dict[int | None, Charge] = {}
+        self._is_prepaid = False
+
+    def up_to(self, set_aside: Entry) -> SetAside:
+        self._live(stop_at=set_aside)
+        left, pieces = -set_aside.amount_cents, {}
+        for charge in self._oldest_first():
+            pieces[charge.key] = Piece(min(left, charge.open_cents), charge.cents)
+            left -= pieces[charge.key].cents
+        return SetAside(set_aside, pieces, self._found.lateness)
+
+    def to_the_end(self) -> Outcome:
+        self._live()
+        self._recover(self._found.written_off_cents)
+        return self._found
+
+    def _live(self, stop_at: Entry | None = None) -> None:
+        for today in sorted(self._days):
+            day = self._days[today]
+            if day.ends_prepaid:
+                self._leave_prepaid(today)
+            on_prepaid = [entry for entry in day.entries if day.starts_prepaid and entry.kind in ("payment", "prepaid")]
+            for entry in day.entries:
+                if entry not in on_prepaid:
+                    self._enter(entry)
+            for issued in day.statements:
+                self._keep_recoveries_shown(issued)
+            self._pay(today)
+            for entry in day.decisions:
+                if stop_at and entry.id >= stop_at.id:
+                    return
+                self._decide(entry)
+                self._pay(today)
+            if day.starts_prepaid:
+                self._go_prepaid(today, on_prepaid)
+            for issued in day.due:
+                self._assess(issued)
+
+    def _enter(self, entry: Entry) -> None:
+        found, cents = self._found, entry.amount_cents
+        if entry.kind == "installment":
+            agreement = entry.link_id or 0
+            cents = min(cents, found.in_agreements.get(agreement, 0))
+            found.in_agreements[agreement] = found.in_agreements.get(agreement, 0) - cents
+        if cents < 0:
+            self._credit(entry)
+        if cents >= 0 or entry.kind == "bill":
+            self._charge(("late fee" if entry.kind == "late_fee" else "entry", entry.id), entry, max(0, cents))
+
+    def _charge(self, key: ChargeKey, entry: Entry, cents: int) -> None:
+        # A late fee has its bill's number, but a later date.
+        asked = self._bills[entry.bill_id].asked_by if entry.kind == "late_fee" else self._history.first_asked_by(entry)
+        charge = Charge(key, entry, cents, cents, asked)
+        self._found.charges.append(charge)
+        if entry.kind == "bill":
+            self._bills[entry.bill_id] = charge
+        if self._is_prepaid and entry.kind in _FROM_BEFORE_PREPAID:
+            self._found.debt_cents += cents
+            charge.open_cents = 0
+        elif cents:
+            self._open.append(charge)
+
+    def _credit(self, entry: Entry) -> None:
+        found, cents, toward_debt = self._found, -entry.amount_cents, 0
+        if self._is_prepaid and entry.kind == "payment":
+            share = percent_of(cents, self._history.policy.debt_percent_on(entry.date))
+            toward_debt = found.debt_shares[entry.id] = min(found.debt_cents, share)
+        elif self._is_prepaid and entry.kind in _FROM_BEFORE_PREPAID:
+            toward_debt = min(found.debt_cents, cents)
+        found.debt_cents -= toward_debt
+        found.credit_cents += cents - toward_debt
+
+    def _pay(self, today: date) -> None:
+        """Money goes to billed charges, oldest first; then to late fees; and last to what no statement has shown."""
+        found, statements = self._found, self._history.statements
+        if not (found.credit_cents and self._open):
+            return
+
+        def turn(charge: Charge) -> tuple[int, int]:
+            if charge.is_late_fee:
+                return 1, charge.asked_by
+            is_billed = charge.asked_by < len(statements) and statements[charge.asked_by].bill_date <= today
+            return 0 if is_billed else 2, charge.asked_by
+
+        for charge in sorted(self._open, key=turn):
+            paid = min(found.credit_cents, charge.open_cents)
+            charge.open_cents -= paid
+            found.credit_cents -= paid
+        self._open = [charge for charge in self._open if charge.open_cents]
+
+    def _oldest_first(self) -> list[Charge]:
+        return sorted(self._found.charges, key=lambda charge: charge.asked_by)
+
+    def _decide(self, entry: Entry) -> None:
+        found = self._found
+        if entry.kind == "write_off":
+            found.written_off_cents += self._take(self._set_asides[entry.id])
+        elif entry.kind == "deferred":
+            is_new_fee = not entry.amount_cents
+            found.in_agreements[entry.id] = -entry.fund_cents if is_new_fee else self._take(self._set_asides[entry.id])
+        elif entry.kind == "settled":
+            agreement = entry.link_id or 0
+            self._charge(("agreement", agreement), entry, found.in_agreements.pop(agreement, 0))
+        elif entry.kind == "recovery":
+            self._recover(found.written_off_cents)
+            cents = min(entry.amount_cents, found.written_off_cents)
+            found.written_off_cents -= cents
+            self._charge(("entry", entry.id), entry, cents)
+        else:
+            self._credit(entry)
+
+    def _take(self, set_aside: SetAside) -> int:
+        """Its pieces, each less any decrease in its charge since."""
+        # Its own day's credits may have left it short. If they have been undone since, it takes the rest.
+        short = -set_aside.entry.amount_cents - sum(piece.cents for piece in set_aside.pieces.values())
+        taken = 0
+        for charge in self._oldest_first():
+            if (piece := set_aside.pieces.get(charge.key)) is None:
+                continue
+            decrease = max(0, piece.of_cents - charge.cents)
+            own = min(charge.open_cents, max(0, piece.cents - decrease))
+            more = min(charge.open_cents - own, short)
+            charge.open_cents -= own + more
+            short -= more
+            taken += own + more
+        return taken
+
+    def _recover(self, most_cents: int) -> None:
+        """Credit recovers a write-off; but on prepaid it is power that has been paid for."""
+        if not self._is_prepaid:
+            cents = max(0, min(most_cents, self._found.credit_cents))
+            self._found.credit_cents -= cents
+            self._found.written_off_cents -= cents
+
+    def _keep_recoveries_shown(self, issued: Issued) -> None:
+        """A recovery that a statement has shown stays made, as far as its money does."""
+        if self._found.written_off_cents:
+            shown = written_off_cents([entry for entry in self._history.entries if issued.shows(entry)])
+            self._recover(self._found.written_off_cents - shown)
+
+    def _go_prepaid(self, today: date, first_entries: list[Entry]) -> None:
+        self._is_prepaid = True
+        for charge in self._open:
+            self._found.debt_cents += charge.open_cents
+            charge.open_cents = 0
+        for entry in first_entries:
+            self._enter(entry)
+        self._pay(today)
+
+    def _leave_prepaid(self, today: date) -> None:
+        self._is_prepaid = False
+        posted = (e for e in standing(self._history.entries) if (e.kind, e.fund) == ("settled", "debt"))
+        unposted = Entry(self._history.account_id, today, "settled", 0, id=_NOT_POSTED)
+        entry = next((entry for entry in posted if entry.date >= today), unposted)
+        self._charge(("debt", today.toordinal()), entry, self._found.debt_cents)
+        self._found.debt_cents = 0
+
+    def _assess(self, issued: Issued) -> None:
+        bill, terms = self._bills[issued.bill_id], issued.terms
+        unpaid = bill.open_cents
+        if unpaid:
+            unpaid = min(unpaid, left_to_pay_cents(self._history.entries, issued, terms.due_date))
+        fee, why_spared = terms.fee_cents(bill.cents, unpaid), ""
+        for most_cents, why in self._limits(issued) if fee else ():
+            if most_cents < fee:
+                fee, why_spared = most_cents, why
+        corrected = bill.entry._replace(amount_cents=bill.cents)
+        self._found.lateness[issued.bill_id] = Lateness(corrected, terms, unpaid, fee, why_spared)
+        if fee:
+            charge = bill.entry._replace(kind="late_fee", date=terms.due_date + DAY, amount_cents=fee)
+            self._days[charge.date].entries.insert(0, charge)
+
+    def _limits(self, issued: Issued) -> list[tuple[int, str]]:
+        """What holds a late bill's fee down, each with the most that it allows."""
+        history, bill_id, limits = self._history, issued.bill_id, []
+        if bill_id in self._waived:
+            limits.append((0, "had its fee waived"))
+        if issued.awaits_draft:
+            limits.append((0, "was to be paid by bank draft, and no draft of it has been returned"))
+        if issued.terms.due_date < history.fees_from:
+            limits.append((highest_fee_cents(history.entries, bill_id), "fell due while the account was exempt"))
+        for entry, pieces, lateness in self._set_asides.values():
+            piece = pieces.get(self._bills[bill_id].key)
+            if entry.kind != "write_off" or piece is None or not (piece.cents or issued.terms.due_date < entry.date):
+                continue
+            most = highest_fee_cents([other for other in history.entries if other.id < entry.id], bill_id)
+            later = (other for other in history.entries if other.id > entry.id and other.date == entry.date)
+            if bill_id in lateness and any(other.kind in ("reversal", "rebill") for other in later):
+                most = max(most, lateness[bill_id].fee_cents)
+            limits.append((most, f"draws no more fee after the write-off of {spoken(entry.date)}"))
+        return limits

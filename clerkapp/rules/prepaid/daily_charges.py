@@ -1,0 +1,175 @@
+"""Prepaid service. A day's charge is the price of the month so far, less what the month has been charged."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import ROUND_DOWN, ROUND_UP, Decimal
+from functools import partial
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from clerkapp.rules.billing.bill import Facts, stretches
+from clerkapp.rules.calendar import DAY, add_months, days_between, spoken
+from clerkapp.rules.ledger.entries import Entry, Postings, bill_postings, postings_between
+from clerkapp.rules.members.account import RevenueClass
+from clerkapp.rules.metering.possible_use import Limit, excess, passed_over_in_words, reads_that_count, without_strays
+from clerkapp.rules.metering.usage import Installation, Usage, advance, fall_in_words, on_dials
+from clerkapp.rules.money import ZERO, figure, trimmed
+from clerkapp.rules.tariffs.charges import Part, Period, RiderShare
+from clerkapp.rules.tariffs.fees import fee_lines
+from clerkapp.rules.tariffs.lines import Line, total_cents
+from clerkapp.rules.tariffs.pricing import price
+from clerkapp.rules.tariffs.sales import Sale, sales_between, sales_of
+from clerkapp.rules.tariffs.tariff import RateBook, Version
+
+# A day's share of an uneven spread is cut off far out, and a sum of shares is rounded up less far out. So shares that
+# make a whole number add up to it exactly, and an exact half cent never falls just short.
+_SHARE, _SUM = Decimal("1e-18"), Decimal("1e-12")
+
+
+class Stint(NamedTuple):
+    """One unbroken time on prepaid service."""
+
+    id: int
+    account_id: int
+    start: date
+    end: date | None
+    charged_through: date  # the first day not yet charged
+    open_from: date | None  # months before this are settled; None once all are
+
+
+class Month(NamedTuple):
+    """A calendar month of a stint, as last priced."""
+
+    start: date
+    end: date
+    lines: Sequence[Line] = ()
+    daily_kwh: Sequence[Decimal | None] = ()  # None for a day that no read has reached
+    rate: str = ""
+    revenue_class: RevenueClass = "residential"  # with the rate, where the books have its sales
+
+    @property
+    def kwh(self) -> Decimal:
+        return _total(self.daily_kwh)
+
+    @property
+    def sales(self) -> list[Sale]:
+        return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
+
+    @property
+    def postings(self) -> Postings:
+        return bill_postings(self.lines, self.revenue_class)
+
+
+class Metered(NamedTuple):
+    daily_kwh: Mapping[date, Decimal]
+    true_reads: Sequence[date]
+    passed_over: Mapping[date, str]  # each stray read, in words
+    fault: str = ""
+
+
+class Charged(NamedTuple):
+    stint: Stint
+    entries: Sequence[Entry]
+    months: Sequence[Month]
+    versions: Sequence[Version]
+
+
+def _total(shares: Sequence[Decimal | None]) -> Decimal:
+    return trimmed(sum(filter(None, shares), ZERO).quantize(_SUM, ROUND_UP))
+
+
+def meter_days(installations: Sequence[Installation], start: date, through: date, limit: Limit) -> Metered:
+    """Each day's use, spread evenly between reads, as far as the first read that falls or is impossible."""
+    daily: dict[date, Decimal] = {}
+    true_reads: list[date] = []
+    passed_over: dict[date, str] = {}
+    for as_read in installations:
+        installed = without_strays(as_read, start, through, limit)
+        reads, meter = reads_that_count(installed, start, through), installed.meter
+        if not reads:
+            continue
+        for stray in installed.passed_over:
+            passed_over[stray.date] = passed_over_in_words(
+                meter.number, stray.date, on_dials(stray.reading, meter.dials)
+            )
+        true_reads.append(reads[0].date)
+        for before, after in pairwise(reads):
+            turned = advance(before.reading, after.reading, meter.dials)
+            if turned is None:
+                return Metered(daily, true_reads, passed_over, fall_in_words(meter, before, after))
+            if found := excess(installed, before, after, limit):
+                return Metered(daily, true_reads, passed_over, found.why_held)
+            share = (turned * meter.multiplier / (after.date - before.date).days).quantize(_SHARE, ROUND_DOWN)
+            daily.update(dict.fromkeys(days_between(before.date, after.date), share))
+            if not after.estimated:
+                true_reads.append(after.date)
+    return Metered(daily, true_reads, passed_over)
+
+
+def newly_passed_over(metered: Metered, stint: Stint, priced: Mapping[date, Month]) -> list[str]:
+    """A stray is named by the run that first charges its day, and not by every run of the month."""
+    charged: dict[date, Decimal | None] = {}
+    for month in priced.values():
+        charged.update(zip(days_between(month.start, month.end), month.daily_kwh, strict=True))
+    return [
+        words
+        for day, words in metered.passed_over.items()
+        if day >= (stint.open_from or day) and charged.get(day) != metered.daily_kwh.get(day)
+    ]
+
+
+def month_so_far(
+    facts: Facts, start: date, end: date, daily: Mapping[date, Decimal], book: RateBook
+) -> tuple[Month, list[Version]]:
+    """Monthly figures count as days of service / days in the month, and each day's kWh at that day's prices."""
+    if end <= start:
+        return Month(start, start), []
+    account, first = facts.account, start.replace(day=1)
+    month_days, parts = (add_months(first, 1) - first).days, []
+    for since, until, version, terms in stretches(account, start, end, None, book):
+        days, shares = days_between(since, until), []
+        for rider in version.riders:
+            for value, run in groupby(days, key=partial(book.rider_value, rider.code)):
+                if value is not None:
+                    used = [daily.get(day) for day in run]
+                    shares.append(RiderShare(rider, value.value, _total(used), len(used)))
+        parts.append(Part(since, until, version, terms, _total([daily.get(day) for day in days]), shares))
+    used = [daily.get(day) for day in days_between(start, end)]
+    usage, tax = Usage(start, end, _total(used)), book.municipal_tax(account.municipality_on(end - DAY), end - DAY)
+    lines = price(
+        Period(usage, parts, month_days, account.profile, fee_lines(facts.monthly_fees, usage, month_days), tax)
+    ).lines
+    month = Month(start, end, lines, used, account.terms_on(start).rate, account.class_on(end - DAY))
+    return month, [part.version for part in parts]
+
+
+def charge_days(
+    facts: Facts, stint: Stint, priced: Mapping[date, Month], metered: Metered, day: date, book: RateBook
+) -> Charged:
+    """Price the open months again, then charge each day before `day` that has not been."""
+    through = min(max(day, stint.charged_through), stint.end or date.max)
+    entries, months, versions, start = [], [], [], stint.open_from or through
+    while start < max(through, stint.charged_through):
+        month_end = add_months(start.replace(day=1), 1)
+        month = priced.get(start, Month(start, start))
+        old_end = max(start, min(month_end, stint.charged_through, through))
+        for end in [old_end, *(d + DAY for d in days_between(old_end, min(month_end, through)))]:
+            now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
+            sales = sales_between(month.sales, now.sales)
+            if (postings := postings_between(month.postings, now.postings)) or sales:
+                kwh, dated = metered.daily_kwh.get(end - DAY), max(start, end - DAY)
+                what = "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
+                if end == old_end:
+                    what = f"The month priced again, through {spoken(dated)}"
+                cents = total_cents(now.lines) - total_cents(month.lines)
+                entries.append(Entry(stint.account_id, dated, "prepaid", cents, what, postings=postings, sales=sales))
+            month = now
+            versions += used
+        months.append(month)
+        start = month_end
+    last_read = max(metered.true_reads, default=stint.start)
+    open_from = max(stint.open_from or stint.start, min(last_read, through).replace(day=1))
+    is_settled = stint.end == through and last_read >= through
+    return Charged(
+        stint._replace(charged_through=through, open_from=None if is_settled else open_from), entries, months, versions
+    )

@@ -1,0 +1,111 @@
+"""A tariff version in plain words, to hold beside the sheet that the board adopted."""
+
+from collections.abc import Iterator
+
+from clerkapp.rules.calendar import months_in_words, spoken
+from clerkapp.rules.money import figure, unit_price
+from clerkapp.rules.tariffs.eligibility import describe
+from clerkapp.rules.tariffs.tariff import CHARGE_UNITS, Charge, TimePeriod, Version
+from clerkapp.rules.wording import listed
+
+
+def _who(version: Version) -> Iterator[str]:
+    for kind in version.eligible:
+        words = describe(kind)
+        yield f"{words[0].upper()}{words[1:]}{' must take it' if kind.required else ''}."
+    if limit := version.approvals.motor_above_amps:
+        yield f"A motor above {limit} A starting current needs approval."
+    if version.approvals.own_generation:
+        yield "The member's own generation needs approval."
+
+
+def _prices(charge: Charge) -> Iterator[str]:
+    when = (f" in {months_in_words(charge.months)}" if charge.months else "") + (
+        f" in {charge.period} hours" if charge.period else ""
+    )
+    unit = CHARGE_UNITS[charge.kind]
+    if charge.price is not None:
+        yield f"{charge.label}: {unit_price(charge.price)} per {unit}{when}"
+    for place, block in enumerate(charge.blocks):
+        shared = " of all periods" if charge.shared_blocks else ""
+        yield f"{charge.label}, {charge.block_name(place)}{shared}: {unit_price(block.price)} per {unit}{when}"
+
+
+def _hours(period: TimePeriod) -> str:
+    hours = ", ".join(f"{first}:00 to {last}:00" for first, last in period.hours)
+    days, months = (
+        "every day" if period.days == "all" else period.days,
+        f", {months_in_words(period.months)}" if period.months else "",
+    )
+    return f"{period.name}{' (for demand)' * (period.use == 'demand')}: {hours}, {days}{months}."
+
+
+def _riders(version: Version) -> Iterator[str]:
+    for rider in version.riders:
+        form = "dollars per kWh" if rider.form == "per_kwh" else f"a percent of {rider.group or 'all'} charges"
+        yield f"{rider.label} ({rider.code}): {form}{'' if rider.toward_minimum else ', on top of the minimum'}."
+
+
+def _minimum(version: Version) -> str:
+    rule, choices = version.minimum, []
+    if counted := [charge.label for charge in version.charges if charge.kind in rule.charges]:
+        choices.append(f"the {' plus '.join(counted)}")
+    choices += [
+        f"{unit_price(least)} a {span}" for least, span in ((rule.amount, "month"), (rule.per_day, "day")) if least
+    ]
+    if rule.per_kva:
+        choices.append(f"{unit_price(rule.per_kva)} per kVA for a transformer above {figure(rule.above_kva)} kVA")
+    return f"The greater of {listed([*choices, 'any contract minimum'])}." if choices else "Any contract minimum."
+
+
+def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
+    when = "Bills dated" if version.takes_effect == "bill_date" else "Power used"
+    yield "Utility", [version.utility] * bool(version.utility)
+    yield "In effect for", [f"{when} on and after {spoken(version.effective)}."]
+    yield "Who may take it", list(_who(version)) or ["Any account."]
+    for group in dict.fromkeys(charge.group for charge in version.charges):
+        charges = (charge for charge in version.charges if charge.group == group)
+        yield group or "Charges", [line for charge in charges for line in _prices(charge)]
+    yield "Time of use", [_hours(period) for period in version.periods]
+    yield "Demand", [f"The highest average over {version.demand_minutes} minutes."] * version.bills_any_demand
+    if ratchet := version.ratchet:
+        counted = f", counting only {months_in_words(ratchet.months)}" if ratchet.months else ""
+        yield (
+            "Ratchet",
+            [
+                f"Demand is at least {figure(ratchet.percent)}% of the highest in "
+                f"the {ratchet.look_back_months} months before{counted}."
+            ],
+        )
+    yield "Riders", list(_riders(version))
+    if rule := version.power_factor:
+        required = figure(rule.required_percent)
+        yield (
+            "Power factor",
+            [
+                f"Under {required}% lagging, after {rule.notice_days} days' written notice, "
+                f"demand is billed at kW × {required} / power factor."
+            ],
+        )
+        limits = [f"A power factor under {figure(rule.floor_percent)}% counts as that."] * bool(rule.floor_percent)
+        yield "Its limits", limits + [f"It applies from {figure(rule.from_kw)} kW."] * bool(rule.from_kw)
+    if discount := version.primary_discount:
+        fees = "charges, riders and other fees" if discount.on_other_fees else "charges and riders"
+        yield "Primary voltage", [f"{figure(discount.percent)}% off {fees}, but not below the minimum."]
+    yield "Minimum", [_minimum(version)]
+    if tax := version.state_tax:
+        base = "the energy charge" if tax.base == "energy_charge" else "all charges"
+        yield (
+            "Tax",
+            [f"{tax.label}: the lesser of {unit_price(tax.per_kwh)} per kWh and {figure(tax.percent)}% of {base}."],
+        )
+    yield "Other taxes", [f"{other.label}: {figure(other.percent)}% of charges." for other in version.taxes]
+    if fee := version.late_fee:
+        yield "Late fee", [f"{figure(fee.percent)}% of the {fee.base.replace('_', ' ')}."]
+    else:
+        yield "Late fee", ["None: service is prepaid." if version.prepaid else "None."]
+
+
+def rate_sheet(version: Version) -> list[tuple[str, list[str]]]:
+    """Headings, each with its sentences."""
+    return [(heading, lines) for heading, lines in _parts(version) if lines]

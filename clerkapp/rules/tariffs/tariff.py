@@ -1,0 +1,261 @@
+"""A tariff is data: dated versions, each made of general parts. docs/tariffs.md gives the format."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from clerkapp.rules.members.account import RevenueClass
+from clerkapp.rules.money import ZERO, figure, unit_price
+
+ChargeKind = Literal["fixed", "daily", "capacity", "demand", "energy"]
+CHARGE_UNITS: dict[ChargeKind, str] = {
+    "fixed": "month",
+    "daily": "day",
+    "capacity": "kVA",
+    "demand": "kW",
+    "energy": "kWh",
+}
+LateFeeBase = Literal["unpaid_part", "whole_bill"]
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    price: Decimal
+    up_to: Decimal | None = None  # counted from zero; the last block has no limit
+
+
+@dataclass(frozen=True, slots=True)
+class Charge:
+    kind: ChargeKind
+    label: str
+    price: Decimal | None = None
+    group: str = ""
+    blocks: tuple[Block, ...] = ()
+    blocks_per: Literal["month", "day", "kw"] = "month"
+    shared_blocks: bool = False  # the blocks fill by the use of all periods, and this one takes its share of each
+    months: tuple[int, ...] = ()  # its season; none means all year
+    period: str = ""
+
+    def block_name(self, place: int) -> str:
+        unit = CHARGE_UNITS[self.kind] + {"month": "", "day": " a day", "kw": " per kW"}[self.blocks_per]
+        floor, ceiling = self.blocks[place - 1].up_to if place else None, self.blocks[place].up_to
+        if ceiling is None:
+            return f"over {figure(floor or ZERO)} {unit}"
+        return f"next {figure(ceiling - floor)} {unit}" if floor else f"first {figure(ceiling)} {unit}"
+
+
+@dataclass(frozen=True, slots=True)
+class TimePeriod:
+    """Some of the hours of a time-of-use period. Several may share a name."""
+
+    name: str
+    hours: tuple[tuple[int, int], ...] = ((0, 24),)
+    days: Literal["all", "weekdays", "weekends"] = "all"
+    months: tuple[int, ...] = ()
+    use: Literal["energy", "demand"] = "energy"
+
+    def hours_of_year(self) -> list[tuple[int, bool, int]]:
+        """Each as its month, whether it is on a weekend, and its hour."""
+        weekends = {"all": (False, True), "weekdays": (False,), "weekends": (True,)}[self.days]
+        hours = [hour for first, last in self.hours for hour in range(first, last)]
+        return [
+            (month, weekend, hour) for month in self.months or range(1, 13) for weekend in weekends for hour in hours
+        ]
+
+
+@dataclass(frozen=True, slots=True)
+class Ratchet:
+    percent: Decimal
+    look_back_months: int = 11
+    months: tuple[int, ...] = ()  # only peaks in these count; none means all
+
+
+@dataclass(frozen=True, slots=True)
+class PercentTax:
+    label: str
+    percent: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Rider:
+    code: str
+    label: str
+    form: Literal["per_kwh", "percent"] = "per_kwh"
+    group: str = ""
+    toward_minimum: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Minimum:
+    charges: tuple[Literal["fixed", "capacity"], ...] = ()
+    per_kva: Decimal = ZERO
+    above_kva: Decimal = ZERO
+    amount: Decimal = ZERO
+    per_day: Decimal = ZERO
+
+
+@dataclass(frozen=True, slots=True)
+class PowerFactor:
+    required_percent: Decimal
+    notice_days: int = 0
+    floor_percent: Decimal = ZERO  # a worse power factor counts as this
+    from_kw: Decimal = ZERO
+
+
+@dataclass(frozen=True, slots=True)
+class PrimaryDiscount:
+    percent: Decimal
+    on_other_fees: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class StateTax:
+    """The lesser of a price per kWh and a percent."""
+
+    label: str
+    per_kwh: Decimal
+    percent: Decimal
+    base: Literal["energy_charge", "all_charges"] = "energy_charge"
+
+
+@dataclass(frozen=True, slots=True)
+class LateFee:
+    percent: Decimal
+    base: LateFeeBase = "unpaid_part"
+
+
+@dataclass(frozen=True, slots=True)
+class Eligible:
+    """One kind of service that may take the rate. Every condition given must hold."""
+
+    phase: Literal[1, 3] | None = None
+    kva_above: Decimal | None = None
+    kva_below: Decimal | None = None
+    member_kva_above: Decimal | None = None
+    not_classes: tuple[RevenueClass, ...] = ()
+    plain_meter: bool = False
+    demand_meter: bool = False
+    required: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Approvals:
+    motor_above_amps: int | None = None
+    own_generation: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    code: str
+    name: str
+    effective: date
+    charges: tuple[Charge, ...]
+    utility: str = ""
+    takes_effect: Literal["day_of_use", "bill_date"] = "day_of_use"
+    prepaid: bool = False
+    usual_class: RevenueClass = "commercial"
+    riders: tuple[Rider, ...] = ()
+    minimum: Minimum = Minimum()
+    power_factor: PowerFactor | None = None
+    primary_discount: PrimaryDiscount | None = None
+    state_tax: StateTax | None = None
+    late_fee: LateFee | None = None
+    eligible: tuple[Eligible, ...] = ()
+    approvals: Approvals = Approvals()
+    periods: tuple[TimePeriod, ...] = ()
+    ratchet: Ratchet | None = None
+    taxes: tuple[PercentTax, ...] = ()
+    demand_minutes: int = 15
+
+    @property
+    def has_seasons(self) -> bool:
+        return any(charge.months for charge in self.charges)
+
+    @property
+    def bills_demand(self) -> bool:
+        """Whether its meters must give a highest kW."""
+        return any((c.kind == "demand" and not c.period) or c.blocks_per == "kw" for c in self.charges)
+
+    @property
+    def bills_period_demand(self) -> bool:
+        return any(c.kind == "demand" and c.period for c in self.charges)
+
+    @property
+    def bills_any_demand(self) -> bool:
+        return self.bills_demand or self.bills_period_demand
+
+    def charges_in(self, month: int) -> list[Charge]:
+        return [c for c in self.charges if not c.months or month in c.months]
+
+    def periods_for(self, use: str) -> tuple[TimePeriod, ...]:
+        """Demand goes by the energy periods unless it has its own."""
+        own = tuple(period for period in self.periods if period.use == use)
+        return own or tuple(period for period in self.periods if period.use == "energy")
+
+    def period_names(self, use: str) -> list[str]:
+        return list(dict.fromkeys(period.name for period in self.periods_for(use)))
+
+
+class RiderValue(NamedTuple):
+    rider: str
+    effective: date
+    value: Decimal
+
+
+class MunicipalTax(NamedTuple):
+    """A percent of charges, or blocks of (kWh in the block, dollars per kWh). The last block has no size."""
+
+    municipality: str
+    effective: date
+    percent: Decimal | None = None
+    blocks: tuple[tuple[Decimal | None, Decimal], ...] = ()
+
+    @property
+    def in_words(self) -> str:
+        if self.percent is not None:
+            return f"{figure(self.percent)}% of charges" if self.percent else "None"
+        return f"Cents per kWh, by block: {', '.join(figure(price * 100) for _, price in self.blocks)}"
+
+
+@dataclass(frozen=True, slots=True)
+class RateBook:
+    """Everything dated that prices a bill. Each sequence is in date order."""
+
+    versions: Mapping[str, Sequence[Version]]
+    rider_values: Mapping[str, Sequence[RiderValue]]
+    municipal_taxes: Mapping[str, Sequence[MunicipalTax]]
+    retired: frozenset[str] = frozenset()
+
+    def version_for(self, code: str, day_of_use: date, bill_date: date) -> Version | None:
+        for version in reversed(self.versions.get(code, ())):
+            if version.effective <= (bill_date if version.takes_effect == "bill_date" else day_of_use):
+                return version
+        return None
+
+    def terms_of_rate(self, code: str, day: date) -> Version:
+        """The version that says who may take a rate, and whether it is prepaid. Never used for a bill."""
+        return self.version_for(code, day, day) or self.versions[code][0]
+
+    def rider_value(self, rider: str, day: date) -> RiderValue | None:
+        for value in reversed(self.rider_values.get(rider, ())):
+            if value.effective <= day:
+                return value
+        return None
+
+    def riders_without_value(self, versions: Iterable[Version], day: date) -> list[str]:
+        codes = {rider.code for version in versions for rider in version.riders}
+        return sorted(code for code in codes if self.rider_value(code, day) is None)
+
+    def municipal_tax(self, municipality: str, day: date) -> MunicipalTax | None:
+        taxes = self.municipal_taxes.get(municipality.casefold(), ())
+        return next((tax for tax in reversed(taxes) if tax.effective <= day), None)
+
+    @property
+    def riders(self) -> dict[str, Rider]:
+        return {r.code: r for versions in self.versions.values() for v in versions for r in v.riders}
+
+
+def rider_value_in_words(rider: Rider, value: Decimal) -> str:
+    return f"{unit_price(value)} per kWh" if rider.form == "per_kwh" else f"{figure(value)}%"
