@@ -13,8 +13,8 @@ from urllib.parse import quote
 import psycopg
 import pytest
 
-from clerkapp.store import copying
 from clerkapp.store.postgresql import Postgresql
+from clerkapp.store.safekeeping import copying
 from clerkapp.store.sqlite_file import SqliteFile
 
 PASSWORD = "a test's own"

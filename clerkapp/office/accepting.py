@@ -13,7 +13,9 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.metering.possible_use import Excess
 from clerkapp.rules.money import figure
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, meters, prepaid
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 
 def accept_use(desk: Desk, account_id: int, form: Mapping[str, str]) -> list[Excess]:

@@ -18,8 +18,11 @@ from clerkapp.rules.metering.usage import Meter
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
-from clerkapp.store import accounts, meters, orders, prepaid, search
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import orders
+from clerkapp.store.members import accounts, search
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 
 def must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:

@@ -26,8 +26,12 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, histories, ledger, prepaid, rebills, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import rebills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories, ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.prepaid import prepaid
 
 Draft = Callable[[Books, Cells, Entry], Sequence[Entry]]
 

@@ -9,8 +9,9 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import NeedsApproval
 from clerkapp.rules.wording import listed
-from clerkapp.store import logins, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
+from clerkapp.store.safekeeping import logins
 from clerkapp.store.settings import Change as Change
 
 _GIVING = ("adjustment", "write_off", "refund", "returned", "reversal")

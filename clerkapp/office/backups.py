@@ -17,7 +17,8 @@ from clerkapp.rules.calendar import DAY
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.thinning import to_keep
-from clerkapp.store import copying, settings
+from clerkapp.store import settings
+from clerkapp.store.safekeeping import copying
 from clerkapp.store.sqlite_file import SqliteFile
 
 _NAME = re.compile(r"(\d{4}-\d\d-\d\d \d{6})(?:-\d+)? (.+)\.db")

@@ -20,8 +20,10 @@ from clerkapp.rules.bank.banking import (
 )
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bank, settings
+from clerkapp.store import settings
+from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 from clerkapp.store.settings import Change as Change
 
 

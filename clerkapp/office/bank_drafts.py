@@ -26,9 +26,13 @@ from clerkapp.rules.payments.receipt import Receipt, Share
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bank, bills, histories, rebills, settings
-from clerkapp.store.bank import BankDraft, DraftFile
+from clerkapp.store import settings
+from clerkapp.store.bank import bank
+from clerkapp.store.bank.bank import BankDraft, DraftFile
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories
+from clerkapp.store.members import accounts
 
 WAITS_FOR_REBILL = "Its bills are being corrected. Rebill it, then write another file"
 # The bank tells one day's files apart by this.

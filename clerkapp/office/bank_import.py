@@ -19,8 +19,9 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, bank
+from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 
 _AS_TEXT = "export the file again, and do not save it from Excel unless the column is text"
 _EXCEL_DIGITS = 15

@@ -9,7 +9,8 @@ from clerkapp.office import this_pc, trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.bank.banking import KeyLock
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import bank, settings
+from clerkapp.store import settings
+from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
 
 SHORTEST_PASSPHRASE = 12

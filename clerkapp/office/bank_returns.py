@@ -29,9 +29,11 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bank, fees, ledger
-from clerkapp.store.bank import BankDraft, BankNotice
+from clerkapp.store.bank import bank
+from clerkapp.store.bank.bank import BankDraft, BankNotice
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts, fees
 
 
 class Answer(NamedTuple):

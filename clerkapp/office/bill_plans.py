@@ -10,8 +10,9 @@ from clerkapp.rules.ledger.entries import Entry, deferred_cents, shift
 from clerkapp.rules.ledger.plans import Budget, level_amount
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Policy
-from clerkapp.store import bills, ledger, plans
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, plans
 
 NO_MORE_BILLS = "The account will have no more monthly bills."
 _BUDGET_SETTLED = "The budget balance, on leaving budget billing."

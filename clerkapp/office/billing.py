@@ -27,9 +27,13 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, bills, ledger, plans, rebills, schema, settings, tariffs
-from clerkapp.store.bills import Run as Run
+from clerkapp.store import schema, settings
+from clerkapp.store.billing import bills, rebills
+from clerkapp.store.billing.bills import Run as Run
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, plans
+from clerkapp.store.members import accounts
+from clerkapp.store.tariffs import tariffs
 
 _STALE_DAYS = 90
 

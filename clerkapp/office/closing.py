@@ -15,8 +15,13 @@ from clerkapp.rules.ledger.chart import LedgerAccount
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, bills, drawers, ledger, months, prepaid
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.closing import months
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.payments import drawers
+from clerkapp.store.prepaid import prepaid
 
 
 class Unbilled(NamedTuple):

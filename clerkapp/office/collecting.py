@@ -24,8 +24,11 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, fees, meters, orders, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import orders
+from clerkapp.store.members import accounts, fees
+from clerkapp.store.metering import meters
 
 
 class Overview(NamedTuple):

@@ -10,8 +10,9 @@ from clerkapp.office.cutoffs import call_off_field_orders
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
-from clerkapp.store import accounts, histories, ledger, orders
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories, ledger, orders
+from clerkapp.store.members import accounts
 
 
 class Consequences(NamedTuple):

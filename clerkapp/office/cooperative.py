@@ -13,7 +13,10 @@ from clerkapp.office.this_pc import home
 from clerkapp.rules.policy import Letterhead
 from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE, RETURNED_PAYMENT_FEE, ListedFee
 from clerkapp.shipped import RESOURCES
-from clerkapp.store import copying, fees, opening, settings, tariffs
+from clerkapp.store import opening, settings
+from clerkapp.store.members import fees
+from clerkapp.store.safekeeping import copying
+from clerkapp.store.tariffs import tariffs
 
 DEFAULT_NAME = Letterhead().name
 # The rate sheets give no amounts, so those are the office's to enter.

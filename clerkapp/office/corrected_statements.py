@@ -12,8 +12,9 @@ from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry, deferred_cents
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import foretell
-from clerkapp.store import bills, histories, plans
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories, plans
 
 
 def _as_a_correction(correction: Correction, posted: Sequence[Entry], balance_cents: int, day: date) -> Statement:

@@ -14,8 +14,10 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.estimates import trued_up
 from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, loads, meters, prepaid
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters
+from clerkapp.store.prepaid import prepaid
 
 # A read with this reason is the program's own working, and the estimate that it replaced is the fact.
 TRUED_UP = "An actual read showed that an estimate was too high."
@@ -88,7 +90,7 @@ def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
         reason = cells.reason()
         if new == old._replace(checked=False):
             return []
-        if new.kw == old.kw and day in loads.kw_from_intervals(books, [meter_id], day)[meter_id]:
+        if new.kw == old.kw and day in interval_data.kw_from_intervals(books, [meter_id], day)[meter_id]:
             new = new._replace(kw=None)  # or it would pass for the demand register's
         touched = replace_reads(books, meter_id, [new], reason)
         touched += mend_estimates(books, [meter_id], _priced_through(books, meter_id))

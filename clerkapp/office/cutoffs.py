@@ -10,8 +10,10 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.collections.protections import why_protected
 from clerkapp.rules.ledger.owing import Arrears, Owing
 from clerkapp.rules.members.account import Account
-from clerkapp.store import accounts, assessments, bills, histories, notes, orders, rebills
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import assessments, histories, orders
+from clerkapp.store.members import accounts, notes
 
 WAITS_FOR_REBILL = "A correction touches its bills, and they have not been rebilled yet."
 

@@ -1,7 +1,7 @@
 """Proving that stored books are whole and add up."""
 
 from clerkapp.office.desk import Desk
-from clerkapp.store.proofs import PROOFS
+from clerkapp.store.safekeeping.proofs import PROOFS
 
 
 def damage(desk: Desk) -> list[str]:

@@ -11,9 +11,11 @@ from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account, Dated, value_on
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, prepaid
-from clerkapp.store.accounts import FactName
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.members.accounts import FactName
+from clerkapp.store.prepaid import prepaid
 
 _FIELDS: dict[FactName, str] = {"municipality": "municipality", "revenue_class": "class"}
 

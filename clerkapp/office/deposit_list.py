@@ -11,8 +11,8 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import CHECK_METHODS, METHODS, Taken
 from clerkapp.rules.wording import counted
-from clerkapp.store import drawers, receipts
-from clerkapp.store.drawers import Drawer as Drawer
+from clerkapp.store.payments import drawers, receipts
+from clerkapp.store.payments.drawers import Drawer as Drawer
 
 _CHECKS, _CASH, _OTHER, _VOID = "Checks and money orders", "Cash", "Cards and other: not in this deposit", "Void"
 

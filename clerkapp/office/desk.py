@@ -11,9 +11,10 @@ from clerkapp.office.collector import collector_paused
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import Role
-from clerkapp.store import logins, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
 from clerkapp.store.database import PATIENCE_SECONDS, Database
+from clerkapp.store.safekeeping import logins
 
 Item = TypeVar("Item")
 Clock = Callable[[], datetime]

@@ -24,9 +24,11 @@ from clerkapp.rules.money import ZERO
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariffs.tariff import RateBook, Version
-from clerkapp.store import bank, bills, histories, ledger, rebills
-from clerkapp.store.bills import LastBill
+from clerkapp.store.bank import bank
+from clerkapp.store.billing import bills, rebills
+from clerkapp.store.billing.bills import LastBill
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories, ledger
 
 _NOT_POSTED = -1  # stands for the number that the bill will get
 

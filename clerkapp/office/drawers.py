@@ -14,10 +14,12 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import CHECK_METHODS, Taken
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import drawers, ledger, receipts, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
-from clerkapp.store.drawers import Count
-from clerkapp.store.drawers import Drawer as Drawer
+from clerkapp.store.ledger import ledger
+from clerkapp.store.payments import drawers, receipts
+from clerkapp.store.payments.drawers import Count
+from clerkapp.store.payments.drawers import Drawer as Drawer
 
 
 class Till(NamedTuple):

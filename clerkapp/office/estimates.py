@@ -11,8 +11,11 @@ from clerkapp.office.repricing import bills_to_price, corrections_to
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.estimates import estimate
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, meters, prepaid, rebills
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 _WHY = "An estimate has been trued up to an actual read."
 

@@ -14,8 +14,11 @@ from clerkapp.rules.ledger.entries import DEFERRED
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
-from clerkapp.store import accounts, bills, ledger, meters
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
 
 Rows = Iterable[Iterable[Any]]
 

@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable
 from clerkapp.rules.billing.bill import Facts
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.tariffs.tariff import RateBook, Version
-from clerkapp.store import fees, loads, meters
 from clerkapp.store.books import Books
+from clerkapp.store.members import fees
+from clerkapp.store.metering import interval_data, meters
 
 
 def load_facts(
@@ -25,8 +26,8 @@ def load_facts(
     if timed := [account for account in found if any(terms.rate in by_hour for terms in account.terms)]:
         meter_ids = {installed.meter_id for account in timed for installed in serving[account.id]}
         since = min(account.start_date if account.id in looking_back else account.billed_through for account in timed)
-        days, registers = loads.days(books, meter_ids, since), loads.registers(books, meter_ids)
-        worked_out = loads.kw_from_intervals(books, days.keys(), since)
+        days, registers = interval_data.days(books, meter_ids, since), interval_data.registers(books, meter_ids)
+        worked_out = interval_data.kw_from_intervals(books, days.keys(), since)
         for account in timed:
             serving[account.id] = [
                 i._replace(

@@ -11,7 +11,7 @@ from clerkapp.rules.ledger.entries import fee_entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import ListedFee, MonthlyFee
-from clerkapp.store import accounts, fees
+from clerkapp.store.members import accounts, fees
 
 
 def list_fees(desk: Desk) -> list[ListedFee]:

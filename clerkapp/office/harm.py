@@ -19,8 +19,9 @@ from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, histories
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories
+from clerkapp.store.members import accounts
 
 _AT_A_TIME = 500
 _REASON = "Put right after a check of the books."

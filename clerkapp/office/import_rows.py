@@ -23,8 +23,11 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.tariff import RiderValue
 from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, loads, meters, prepaid, receipts
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters
+from clerkapp.store.payments import receipts
+from clerkapp.store.prepaid import prepaid
 
 
 def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
@@ -77,7 +80,10 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
     late_for_prepaid = set()
     since = min((read.date for _, (_, read) in parsed), default=date.max)
-    stored, worked_out = meters.reads_since(books, meter_ids, since), loads.kw_from_intervals(books, meter_ids, since)
+    stored, worked_out = (
+        meters.reads_since(books, meter_ids, since),
+        interval_data.kw_from_intervals(books, meter_ids, since),
+    )
     taken: dict[tuple[int, date], Read] = {}
     for row, (meter_id, read) in parsed:
         key = (meter_id, read.date)

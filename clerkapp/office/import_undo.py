@@ -13,8 +13,13 @@ from clerkapp.rules.ledger.entries import reversal_of, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, bank, imports, ledger, loads, meters, old_use, prepaid
+from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
+from clerkapp.store.importing import imports
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters, old_use
+from clerkapp.store.prepaid import prepaid
 
 Import = imports.Import
 
@@ -33,7 +38,7 @@ def _refuse_for(names: Sequence[str], cause: str) -> None:
 def _undo_reads(books: Books, added: Mapping[str, range]) -> None:
     used = [
         *meters.standing_among(books, added["read"]),
-        *loads.first_days(books, added["interval_day"], added["register_read"]),
+        *interval_data.first_days(books, added["interval_day"], added["register_read"]),
     ]
     placed, reached = (
         meters.placements(books, {meter_id for meter_id, _ in used}),

@@ -20,8 +20,8 @@ from clerkapp.office.service_orders import take_confirmations
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
-from clerkapp.store import imports
 from clerkapp.store.books import Books
+from clerkapp.store.importing import imports
 
 
 class Importer(NamedTuple):

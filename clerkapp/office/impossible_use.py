@@ -10,8 +10,12 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import Excess, Limit, excesses, is_as_billed, without_strays
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Stint
-from clerkapp.store import accounts, bills, meters, prepaid, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 
 class Doubts(NamedTuple):

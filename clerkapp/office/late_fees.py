@@ -8,8 +8,9 @@ from clerkapp.office.consequences import follow
 from clerkapp.office.desk import Desk
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.reconciling import what_follows
-from clerkapp.store import accounts, assessments, histories, ledger
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import assessments, histories, ledger
+from clerkapp.store.members import accounts
 
 
 class Fee(NamedTuple):

@@ -20,8 +20,10 @@ from clerkapp.rules.metering.intervals import LocalDays, daily_reads, is_same_da
 from clerkapp.rules.metering.usage import DayLoad, Installation, Register
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import accounts, imports, loads, meters
 from clerkapp.store.books import Books
+from clerkapp.store.importing import imports
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters
 
 FILLED_IN = "Demand filled in from a file"
 
@@ -80,7 +82,7 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
     notes = found.gaps[:10] + notes
     with desk.transaction("billing clerk") as books:
         meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
-        stored = loads.days(books, [meter_id], date.min)[meter_id]
+        stored = interval_data.days(books, [meter_id], date.min)[meter_id]
         placed = meters.placements(books, [meter_id])[meter_id]
         in_service = {
             day: load
@@ -98,7 +100,7 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
                 f"from {spoken(clash[0])}. Nothing was changed."
             )
         before = imports.next_keys(books)
-        loads.add_days(books, meter_id, new)
+        interval_data.add_days(books, meter_id, new)
         for location_id, installed in placed:
             notes += _carry_the_register(books, location_id, installed, stored | new)
         if imports.next_keys(books) != before:
@@ -127,7 +129,7 @@ def take_registers(books: Books, rows: Iterable[Row], report: ImportReport) -> N
             _register(c, "read", "kw"),
         ),
     )
-    stored, taken = loads.registers(books, {found[0] for _, found in parsed}), []
+    stored, taken = interval_data.registers(books, {found[0] for _, found in parsed}), []
     for row, (meter_id, day, name, register) in parsed:
         if (day, name) not in stored[meter_id]:
             stored[meter_id][day, name] = register
@@ -138,13 +140,13 @@ def take_registers(books: Books, rows: Iterable[Row], report: ImportReport) -> N
             report.refuse(
                 row.line, Refusal(f"this meter already has {old.reading} in {name} for {spoken(day)}", "read")
             )
-    loads.add_registers(books, taken)
+    interval_data.add_registers(books, taken)
     report.taken = len(taken)
 
 
 def registers_of(desk: Desk, meter_id: int) -> dict[tuple[date, str], Register]:
     with desk.reading() as books:
-        return loads.registers(books, [meter_id])[meter_id]
+        return interval_data.registers(books, [meter_id])[meter_id]
 
 
 def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
@@ -156,13 +158,13 @@ def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set
         installed = next((i for i in reversed(meters.serving(books, [account_id])[account_id]) if i.covers(day)), None)
         if installed is None:
             raise Refusal(f"the account had no meter on {spoken(day)}", "date")
-        stored, changed = loads.registers(books, [installed.meter_id])[installed.meter_id], []
+        stored, changed = interval_data.registers(books, [installed.meter_id])[installed.meter_id], []
         for name in (field.removeprefix("read ") for field in form if field.startswith("read ")):
             register = _register(cells, f"read {name}", f"kw {name}")
             records.must_fit_dials(register.reading, installed.meter, f"read {name}")
             if stored.get((day, name)) != register:
                 changed.append((installed.meter_id, day, name, register))
-        loads.add_registers(books, changed)
+        interval_data.add_registers(books, changed)
         if any((day, name) in stored for _, _, name, _ in changed) and hold_for_rebill(
             books, [account_id], day, day, cells.text("reason", 200)
         ):

@@ -25,25 +25,17 @@ from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 from clerkapp.rules.metering.usage import Installation
 from clerkapp.rules.tariffs.fees import MonthlyFee
 from clerkapp.rules.tariffs.tariff import Version
-from clerkapp.store import (
-    accounts,
-    bank,
-    bills,
-    fees,
-    histories,
-    ledger,
-    meters,
-    notes,
-    orders,
-    prepaid,
-    rebills,
-    search,
-    settings,
-)
+from clerkapp.store import settings
+from clerkapp.store.bank import bank
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.meters import ReadRecord as ReadRecord
-from clerkapp.store.notes import Note as Note
-from clerkapp.store.search import Match as Match
+from clerkapp.store.ledger import histories, ledger, orders
+from clerkapp.store.members import accounts, fees, notes, search
+from clerkapp.store.members.notes import Note as Note
+from clerkapp.store.members.search import Match as Match
+from clerkapp.store.metering import meters
+from clerkapp.store.metering.meters import ReadRecord as ReadRecord
+from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
 
 

@@ -20,7 +20,7 @@ from clerkapp.office.import_report import ImportReport, naming
 from clerkapp.office.importing import IMPORTERS, import_table, shown
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
-from clerkapp.store import imports
+from clerkapp.store.importing import imports
 
 
 class Saved(NamedTuple):

@@ -21,8 +21,12 @@ from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
 from clerkapp.rules.tariffs.tariff import RateBook
-from clerkapp.store import accounts, ledger, meters, notes, orders, prepaid, search, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.members import accounts, notes, search
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
 
 

@@ -18,8 +18,13 @@ from clerkapp.rules.metering.possible_use import Limit, without_strays
 from clerkapp.rules.metering.usage import Installation, Read, advance, on_dials
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, meters, prepaid, search, service_before, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import service_before
+from clerkapp.store.members import accounts, search
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 MOVE_OUT, _EXCHANGE = "Move-out", "Exchange"
 _IN_PLACE = ", in place of an earlier read"

@@ -21,8 +21,12 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, rebills, search, service_before, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import rebills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, orders, service_before
+from clerkapp.store.members import accounts, search
+from clerkapp.store.metering import meters
 
 FORWARDING = "forward_"
 _FORWARDED = "Forwarding address."

@@ -25,8 +25,11 @@ from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.shipped import RESOURCES
-from clerkapp.store import accounts, bills, ledger, meters, old_use
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters, old_use
 
 
 def _by_account(

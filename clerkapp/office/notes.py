@@ -7,7 +7,7 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.payments.receipt import holds_card_number
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, notes
+from clerkapp.store.members import accounts, notes
 
 
 def add_note(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:

@@ -11,7 +11,8 @@ from clerkapp.printing.pen import Pen
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import figure, round_to
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, meters
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
 
 
 def power_factor_notice(desk: Desk, account_id: int) -> Printout:

@@ -8,8 +8,8 @@ from clerkapp.formats.cells import identifier
 from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
-from clerkapp.store import accounts
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 
 
 def bare(number: str) -> str:

@@ -16,10 +16,12 @@ from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, sla
 from clerkapp.rules.collections.protections import why_protected
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import ledger, orders, prepaid, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
-from clerkapp.store.orders import OPEN
-from clerkapp.store.orders import Order as Order
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.ledger.orders import OPEN
+from clerkapp.store.ledger.orders import Order as Order
+from clerkapp.store.prepaid import prepaid
 
 COLUMNS = ("account", "meter", "date", "action")
 

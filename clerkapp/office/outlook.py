@@ -13,7 +13,8 @@ from clerkapp.office.late_fees import balances_with_fees, fees_fallen_due
 from clerkapp.office.plans import agreements_in
 from clerkapp.office.reads import load_stops
 from clerkapp.office.today import Tally, tally
-from clerkapp.store import accounts, bills
+from clerkapp.store.billing import bills
+from clerkapp.store.members import accounts
 
 
 class Outlook(NamedTuple):

@@ -7,8 +7,9 @@ from clerkapp.office.cutoffs import overdue_among
 from clerkapp.office.desk import Desk
 from clerkapp.rules.ledger.owing import Owing, Schedule
 from clerkapp.rules.members.account import Account
-from clerkapp.store import accounts, histories
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories
+from clerkapp.store.members import accounts
 
 
 class Owed(NamedTuple):

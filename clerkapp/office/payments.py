@@ -20,8 +20,11 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
 from clerkapp.rules.refusal import AskFirst, Refusal
-from clerkapp.store import accounts, bills, ledger, notes, receipts
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts, notes
+from clerkapp.store.payments import receipts
 
 _SUSPECT_MULTIPLE = 10
 _SUSPECT_AGE_DAYS = 25

@@ -18,8 +18,10 @@ from clerkapp.rules.ledger.plans import PARTICIPATION_MONTHS, Agreement, Budget,
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, ledger, orders, plans
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import ledger, orders, plans
+from clerkapp.store.members import accounts
 
 _KINDS: tuple[Literal["arrears", "participation"], ...] = ("arrears", "participation")
 

@@ -16,8 +16,12 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, ledger, meters, orders, prepaid, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 _AVERAGED_DAYS = 14
 

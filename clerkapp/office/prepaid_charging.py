@@ -13,8 +13,13 @@ from clerkapp.rules.metering.possible_use import IMPOSSIBLE, Limit
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Charged, Metered, charge_days, meter_days, newly_passed_over
 from clerkapp.rules.refusal import Held
-from clerkapp.store import accounts, fees, ledger, meters, prepaid, settings, tariffs
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts, fees
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
+from clerkapp.store.tariffs import tariffs
 
 
 class Charges(NamedTuple):

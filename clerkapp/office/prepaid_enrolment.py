@@ -20,8 +20,11 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import standing
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, ledger, prepaid
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.prepaid import prepaid
 
 
 def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: date, *, to_prepaid: bool) -> Terms:

@@ -18,8 +18,10 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Metered
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import ledger, orders, prepaid, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.prepaid import prepaid
 
 
 class PrepaidResult(NamedTuple):

@@ -14,8 +14,10 @@ from clerkapp.rules.ledger.entries import Entry, deferred_cents
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.prepaid.daily_charges import Month
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, prepaid
 from clerkapp.store.books import Ids
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.prepaid import prepaid
 
 
 def _statement(account: Account, rate: str, month: Month, entries: Sequence[Entry]) -> PrepaidMonth:

@@ -11,8 +11,9 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
-from clerkapp.store import accounts, orders
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import orders
+from clerkapp.store.members import accounts
 
 MEDICAL_DAYS = 60
 

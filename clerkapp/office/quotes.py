@@ -24,8 +24,11 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant, why_not
 from clerkapp.rules.tariffs.tariff import RateBook, Version
-from clerkapp.store import accounts, bills, prepaid, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.members import accounts
+from clerkapp.store.prepaid import prepaid
 
 NO_RIDERS = RateBook({}, {}, {})
 

@@ -23,7 +23,8 @@ from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.tariffs.lines import total_cents
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.rules.wording import counted
-from clerkapp.store import accounts, settings
+from clerkapp.store import settings
+from clerkapp.store.members import accounts
 
 _EDGES = (-10, -5, -2, 0, 2, 5, 10, 20)
 _BANDS = (

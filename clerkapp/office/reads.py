@@ -19,8 +19,11 @@ from clerkapp.rules.metering.usage import Installation, Meter, Read, advance
 from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, bills, meters, settings
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
 
 # An unbilled read this near the sheet's date is that round's read: keying another replaces it.
 SAME_ROUND_DAYS = 10

@@ -16,8 +16,10 @@ from clerkapp.rules.ledger.entries import Entry, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import bills, ledger, rebills, schema
+from clerkapp.store import schema
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
 
 
 class Rebilled(NamedTuple):

@@ -9,8 +9,9 @@ from clerkapp.rules.ledger.deposits import is_on_closing
 from clerkapp.rules.ledger.entries import Entry, reversal_of, standing
 from clerkapp.rules.ledger.plans import REST_OF_AGREEMENT
 from clerkapp.rules.members.account import Account
-from clerkapp.store import bills, ledger, plans
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, plans
 
 
 def funds_spent_on_closing(books: Books, entries: Sequence[Entry]) -> list[Entry]:

@@ -20,8 +20,12 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.tariffs.sales import Sale, sales_between
 from clerkapp.rules.tariffs.tariff import RateBook
-from clerkapp.store import accounts, bills, meters, rebills, settings, tariffs
+from clerkapp.store import settings
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
+from clerkapp.store.tariffs import tariffs
 
 
 class Request(NamedTuple):

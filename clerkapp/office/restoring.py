@@ -13,7 +13,8 @@ from clerkapp.office.places import Place, database_at
 from clerkapp.office.this_pc import home
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Busy, Refusal
-from clerkapp.store import copying, opening, settings
+from clerkapp.store import opening, settings
+from clerkapp.store.safekeeping import copying
 from clerkapp.store.sqlite_file import SqliteFile
 
 

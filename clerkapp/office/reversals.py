@@ -24,8 +24,10 @@ from clerkapp.rules.ledger.late_fees import posted_fees
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
-from clerkapp.store import accounts, drawers, ledger, receipts
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.payments import drawers, receipts
 
 _INSTEAD = {
     "bill": "Correct its read, rate or rider, and rebill it.",

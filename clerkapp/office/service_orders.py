@@ -15,10 +15,13 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, meters, orders, service_before, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.orders import OPEN, Action
-from clerkapp.store.orders import Order as Order
+from clerkapp.store.ledger import ledger, orders, service_before
+from clerkapp.store.ledger.orders import OPEN, Action
+from clerkapp.store.ledger.orders import Order as Order
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
 
 _FOR_CREDIT = "The credit is"
 

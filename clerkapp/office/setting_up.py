@@ -6,7 +6,8 @@ from typing import NamedTuple
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs import load_rate_book, retire_in
 from clerkapp.rules.policy import Letterhead
-from clerkapp.store import progress, settings
+from clerkapp.store import settings
+from clerkapp.store.today import cycle_progress
 
 
 class Standing(NamedTuple):
@@ -29,7 +30,7 @@ def standing(desk: Desk) -> Standing:
             offered,
             bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
             book.riders_without_value([versions[code] for code in offered], desk.today),
-            progress.count_accounts(books),
+            cycle_progress.count_accounts(books),
         )
 
 

@@ -12,9 +12,10 @@ from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import ROLES, Login, Role
 from clerkapp.rules.wording import counted
-from clerkapp.store import logins, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
 from clerkapp.store.database import PATIENCE_SECONDS
+from clerkapp.store.safekeeping import logins
 
 SHORTEST_PASSWORD = 8
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that is read for another

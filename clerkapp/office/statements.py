@@ -16,8 +16,9 @@ from clerkapp.printing.statement import draw_statement
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import bills, settings
-from clerkapp.store.bills import Addressed
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
+from clerkapp.store.billing.bills import Addressed
 from clerkapp.store.books import Books
 
 _BATCH = 500

@@ -16,8 +16,9 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
 from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
-from clerkapp.store import bills, tariffs
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.tariffs import tariffs
 
 # The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
 MUNICIPAL_BLOCK_KWH = (

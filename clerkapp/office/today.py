@@ -13,9 +13,15 @@ from clerkapp.office.tariffs import load_rate_book
 from clerkapp.rules.billing.bill import PASS_OVER_DAYS
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.policy import Policy
-from clerkapp.store import accounts, bills, drawers, ledger, months, orders, progress, receipts, settings
-from clerkapp.store.bills import Run as Run
+from clerkapp.store import settings
+from clerkapp.store.billing import bills
+from clerkapp.store.billing.bills import Run as Run
 from clerkapp.store.books import Books
+from clerkapp.store.closing import months
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.members import accounts
+from clerkapp.store.payments import drawers, receipts
+from clerkapp.store.today import cycle_progress
 
 
 class CycleStatus(NamedTuple):
@@ -58,9 +64,9 @@ def _month_to_close(books: Books) -> date | None:
 def today(desk: Desk) -> Today:
     day = desk.today
     with desk.reading() as books:
-        book, rates = load_rate_book(books), progress.rates_by_cycle(books, day)
-        reads = progress.reads_by_cycle(books, day, settings.load(books, Policy).shortest_month_days)
-        held = progress.count_by_cycle(books, held_accounts(books).keys())
+        book, rates = load_rate_book(books), cycle_progress.rates_by_cycle(books, day)
+        reads = cycle_progress.reads_by_cycle(books, day, settings.load(books, Policy).shortest_month_days)
+        held = cycle_progress.count_by_cycle(books, held_accounts(books).keys())
         posted = [run for run in bills.runs(books) if run.bills]
         recent = [run for run in posted if run.kind == "cycle" and (day - run.date).days < PASS_OVER_DAYS]
         cycles = []

@@ -6,7 +6,10 @@ from functools import cache, cached_property
 from sqlalchemy import select
 
 from clerkapp.office import cutoffs
-from clerkapp.store import accounts, bills, ledger, meters, orders, plans, rebills
+from clerkapp.store.billing import bills, rebills
+from clerkapp.store.ledger import ledger, orders, plans
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import meters
 from clerkapp.store.schema import bill
 
 _CUTOFF_DATES = select(bill.c.account_id, bill.c.id, bill.c.cutoff_date).where(bill.c.revision == 0)

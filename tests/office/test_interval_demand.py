@@ -9,7 +9,7 @@ import pytest
 from clerkapp.formats.tariff_toml import read_version
 from clerkapp.office import account_edits, corrections, loads, quotes, rate_study, tariffs
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import loads as stored_loads
+from clerkapp.store.metering import interval_data as stored_loads
 from tests.office.test_time_of_use import TOU
 from tests.printing.reading import pages_of, text_in
 from tests.public_data import hourly_csv

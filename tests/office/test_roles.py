@@ -20,7 +20,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import ROLES
 from clerkapp.rules.tariffs.fees import ListedFee
 from clerkapp.shipped import RESOURCES
-from clerkapp.store.orders import Order
+from clerkapp.store.ledger.orders import Order
 from tests.bank_files import SET_UP, answer, enroll
 from tests.logins import PEOPLE, add_staff, desk_of
 from tests.public_data import hourly_csv

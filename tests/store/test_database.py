@@ -12,7 +12,8 @@ from clerkapp.office import cooperative, payments
 from clerkapp.office.closing import close_month
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import ledger, migrations, schema
+from clerkapp.store import migrations, schema
+from clerkapp.store.ledger import ledger
 from tests.postgresql import on_both_databases
 from tests.sample_office import MONTH, SampleOffice, day
 

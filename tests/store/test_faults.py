@@ -16,7 +16,8 @@ import pytest
 from clerkapp.office import adjustments, exports, places
 from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Busy, Refusal
-from clerkapp.store import copying, sqlite_file
+from clerkapp.store import sqlite_file
+from clerkapp.store.safekeeping import copying
 from tests.postgresql import PASSWORD, on_both_databases, on_postgresql
 from tests.sample_office import MONTH, SampleOffice, account_row, rows_of
 from tests.store.other_desk import WORK, steps_of

@@ -12,7 +12,8 @@ from alembic.migration import MigrationContext
 
 from clerkapp.office import bank_drafts, bank_key, mappings, rebilling
 from clerkapp.office.prepaid_charging import charge
-from clerkapp.store import migrations, prepaid, schema
+from clerkapp.store import migrations, schema
+from clerkapp.store.prepaid import prepaid
 from tests.bank_files import NUMBER, PASSPHRASE
 from tests.logins import desk_of
 from tests.sample_office import SampleOffice, day

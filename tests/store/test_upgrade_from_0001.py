@@ -13,7 +13,8 @@ from sqlalchemy.exc import DBAPIError
 from clerkapp.office import cutoffs, damage, harm, import_undo, moves, settings
 from clerkapp.office.outlook import outlook
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import copying, migrations, opening, schema
+from clerkapp.store import migrations, opening, schema
+from clerkapp.store.safekeeping import copying
 from tests.plain_rate import fees
 from tests.sample_office import SampleOffice, day
 from tests.store.keep_eventful import FIRST_TOWN, LAST_DAY, SECOND_TOWN, contents

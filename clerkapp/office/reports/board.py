@@ -14,7 +14,7 @@ from clerkapp.rules.ledger.aging import AGES
 from clerkapp.rules.ledger.entries import BAD_DEBTS, FUNDS, LATE_FEES
 from clerkapp.rules.money import from_cents, round_to
 from clerkapp.rules.tariffs.sales import POWER
-from clerkapp.store import months
+from clerkapp.store.closing import months
 
 
 def _back(scope: Scope, count: int) -> Scope:

@@ -11,7 +11,9 @@ from clerkapp.rules.ledger.aging import AGES, aged
 from clerkapp.rules.ledger.entries import BOOKS, CASH, FEE_KINDS, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
 from clerkapp.rules.payments.receipt import METHODS
 from clerkapp.rules.tariffs.sales import POWER
-from clerkapp.store import ledger, logins, totals
+from clerkapp.store.ledger import ledger
+from clerkapp.store.reports import totals
+from clerkapp.store.safekeeping import logins
 
 _PUT_RIGHT = (
     "adjustment",

@@ -20,7 +20,10 @@ from clerkapp.printing.report_parts import Chart, Heading, Listing, fitted
 from clerkapp.rules.calendar import add_months, month_and_year, month_end, spoken
 from clerkapp.rules.ledger.aging import unpaid_by_age
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import accounts, ledger, months, totals
+from clerkapp.store.closing import months
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.reports import totals
 
 _ALL = sales.REPORTS | money.REPORTS | {"board": board.REPORT}
 REPORTS = {

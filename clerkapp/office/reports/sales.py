@@ -12,7 +12,8 @@ from clerkapp.rules.ledger.chart import CLASSES
 from clerkapp.rules.money import round_to
 from clerkapp.rules.tariffs.sales import EXEMPT, POWER, RIDER
 from clerkapp.rules.tariffs.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
-from clerkapp.store import months, totals
+from clerkapp.store.closing import months
+from clerkapp.store.reports import totals
 
 _PARTS = {"power": "Power", "rider:": "Riders", "fees": "Fees", "state:": "State tax", "municipal:": "Municipal tax"}
 _KINDS = {"bill": "Bill", "rebill": "Correction", "prepaid": "Prepaid"}

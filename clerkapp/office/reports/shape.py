@@ -9,9 +9,9 @@ from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.calendar import DAY, add_months, slashed
 from clerkapp.rules.money import dollars, from_cents, round_to, to_cents, trimmed
 from clerkapp.rules.tariffs.sales import POWER, RIDER
-from clerkapp.store import totals
 from clerkapp.store.books import Books
-from clerkapp.store.months import Labels
+from clerkapp.store.closing.months import Labels
+from clerkapp.store.reports import totals
 
 Pick = totals.Pick
 Span = Literal["month", "month end", "year so far", "twelve months"]

@@ -10,7 +10,7 @@ from sqlalchemy import text
 
 from clerkapp.office import billing, closing, prepaid_enrolment, rebilling, settings, statements, tariffs
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store import bills
+from clerkapp.store.billing import bills
 from tests.life import papers
 from tests.life.founding import FIRST_DAY, TOWN
 from tests.life.steps import WHO, YES_OR_NO, of_one_day, step

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from sqlalchemy import and_, case, delete, func, or_, select
 
 from clerkapp.rules.wording import folded
-from clerkapp.store import accounts
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 from clerkapp.store.schema import account, account_search, installation, location, member, meter
 
 _PHONE = re.compile(r"[\d\s().+-]{7,}")

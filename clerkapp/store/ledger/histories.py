@@ -9,8 +9,9 @@ from sqlalchemy import exists, func, or_, select
 from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
 from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.policy import Policy
-from clerkapp.store import ledger, plans, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids, narrowed
+from clerkapp.store.ledger import ledger, plans
 from clerkapp.store.schema import account, bill, budget, draft, entry, promised_draft, stint, unassessed, void
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)

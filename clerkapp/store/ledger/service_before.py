@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from sqlalchemy import select
 
 from clerkapp.rules.members.account import Service
-from clerkapp.store import orders
 from clerkapp.store.books import Books
-from clerkapp.store.orders import Status
+from clerkapp.store.ledger import orders
+from clerkapp.store.ledger.orders import Status
 from clerkapp.store.schema import account, service_before
 
 Cause = Literal["credit", "confirmation", "move-out", "exchange"]

@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlalchemy import Select, delete, exists, func, or_, select
 
-from clerkapp.store.bills import ACCOUNT_UNINDEXED
+from clerkapp.store.billing.bills import ACCOUNT_UNINDEXED
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import account, bill, entry, unassessed
 

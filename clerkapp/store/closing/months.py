@@ -12,8 +12,9 @@ from sqlalchemy import delete, func, select
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger.chart import USUAL_CHART, LedgerAccount
 from clerkapp.rules.policy import Letterhead
-from clerkapp.store import accounts, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 from clerkapp.store.schema import account, closing, entry, explanation, ledger_account, member, posting, purchase, stint
 
 

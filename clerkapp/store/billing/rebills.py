@@ -6,7 +6,7 @@ from datetime import date
 
 from sqlalchemy import delete, exists, select
 
-from clerkapp.store.bills import ACCOUNT_UNINDEXED
+from clerkapp.store.billing.bills import ACCOUNT_UNINDEXED
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema import bill, rebill_due
 

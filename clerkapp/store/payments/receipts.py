@@ -8,9 +8,9 @@ from sqlalchemy import ColumnElement, exists, func, select
 
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.payments.receipt import MovedTo, Receipt, Share, Taken
-from clerkapp.store import accounts
 from clerkapp.store.books import Books
-from clerkapp.store.imports import brought_by_a_file, not_undone
+from clerkapp.store.importing.imports import brought_by_a_file, not_undone
+from clerkapp.store.members import accounts
 from clerkapp.store.schema import account, entry, member, receipt, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
 from clerkapp.rules.members.account import Account, Contact, Dated, Location, Profile, Terms
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.meters import BILLED_THROUGH
+from clerkapp.store.metering.meters import BILLED_THROUGH
 from clerkapp.store.schema import account, account_search, dated_fact, location, member, meter, stint, terms
 
 FactName = Literal["municipality", "revenue_class"]

@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.imports import not_undone
+from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.schema import old_use
 
 

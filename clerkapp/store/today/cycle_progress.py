@@ -8,7 +8,7 @@ from sqlalchemy import case, exists, func, or_, select
 
 from clerkapp.rules.billing.bill import PASS_OVER_DAYS
 from clerkapp.store.books import Books
-from clerkapp.store.meters import BILLED_THROUGH
+from clerkapp.store.metering.meters import BILLED_THROUGH
 from clerkapp.store.schema import account, bill, installation, read, stint, terms
 
 

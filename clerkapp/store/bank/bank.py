@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, exists, func, select, update
 
 from clerkapp.rules.bank.banking import BankAccount, Originator
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.imports import not_undone
+from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.schema import bank_account, bank_notice, bill, draft, draft_file, entry, promised_draft
 
 

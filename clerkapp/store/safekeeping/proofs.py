@@ -20,10 +20,10 @@ from clerkapp.rules.ledger.entries import (
     book_of,
 )
 from clerkapp.rules.money import dollars
-from clerkapp.store import months
-from clerkapp.store.bills import STANDS
+from clerkapp.store.billing.bills import STANDS
 from clerkapp.store.books import Books
-from clerkapp.store.receipts import AS_TAKEN
+from clerkapp.store.closing import months
+from clerkapp.store.payments.receipts import AS_TAKEN
 from clerkapp.store.schema import (
     account,
     bill,

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
 from clerkapp.rules.metering.usage import Installation, Meter, Read
-from clerkapp.store import prepaid
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.imports import not_undone
+from clerkapp.store.importing.imports import not_undone
+from clerkapp.store.prepaid import prepaid
 from clerkapp.store.schema import accepted_use, account, bill, installation, meter, read
 
 _READ = (

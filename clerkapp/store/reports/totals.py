@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, case, func, literal_column, null, 
 from clerkapp.rules.ledger.entries import CASH, Entry
 from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.books import Books
-from clerkapp.store.ledger import ENTRY
+from clerkapp.store.ledger.ledger import ENTRY
 from clerkapp.store.schema import entry, posting, receipt, sale
 
 _KEYS: dict[str, ColumnElement[Any]] = {

@@ -18,9 +18,10 @@ from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.tariffs.lines import Line
 from clerkapp.rules.tariffs.tariff import Version
-from clerkapp.store import old_use, settings
+from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.meters import BILLED_THROUGH
+from clerkapp.store.metering import old_use
+from clerkapp.store.metering.meters import BILLED_THROUGH
 from clerkapp.store.schema import (
     account,
     bill,
