@@ -5,7 +5,7 @@ of 1000, so 9000 makes a bill of $820 and 2000 one of $120. Bills are dated the 
 cut-off date is March 5, March's is April 2, and April's is May 4.
 """
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import adjustments, cutoffs, moves, plans, prepaid_enrolment, statements, tariffs
 from clerkapp.rules.money import from_cents
 from tests.printing.reading import overlaps, pages_of, text_in

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from clerkapp.formats.intervals import read_intervals
+from clerkapp.formats.metering.intervals import read_intervals
 from clerkapp.rules.metering.intervals import local_days
 from tests.sample_office import rows_of
 

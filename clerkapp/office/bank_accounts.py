@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import NamedTuple
 
-from clerkapp.formats import sealing
+from clerkapp.formats.bank import sealing
 from clerkapp.formats.cells import Cells, one_of, words
 from clerkapp.office import bank_key, trail
 from clerkapp.office.desk import Desk

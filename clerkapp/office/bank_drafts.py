@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats import nacha, sealing
+from clerkapp.formats.bank import nacha, sealing
 from clerkapp.formats.cells import Cells
 from clerkapp.office import bank_key
 from clerkapp.office.desk import Desk

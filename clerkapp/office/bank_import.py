@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, get_args
 
-from clerkapp.formats import sealing
+from clerkapp.formats.bank import sealing
 from clerkapp.formats.cells import Cells, one_of, words, yes_or_no
 from clerkapp.formats.masking import hide_quoted, is_masked
 from clerkapp.formats.tables import Row

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import Literal
 
-from clerkapp.formats import sealing
+from clerkapp.formats.bank import sealing
 from clerkapp.office import this_pc, trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.bank.banking import KeyLock

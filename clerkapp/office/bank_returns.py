@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-from clerkapp.formats import nacha, sealing
+from clerkapp.formats.bank import nacha, sealing
+from clerkapp.formats.bank.nacha import BankEntry
 from clerkapp.formats.cells import Cells, one_of, words
-from clerkapp.formats.nacha import BankEntry
 from clerkapp.office import bank_key
 from clerkapp.office.bank_accounts import parse_bank_number, parse_routing, replace_details
 from clerkapp.office.desk import Desk

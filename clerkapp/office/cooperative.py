@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from clerkapp.formats.cells import Cells, words
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import backups
 from clerkapp.office.desk import Clock, Desk
 from clerkapp.office.places import Place, database_at

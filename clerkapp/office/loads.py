@@ -6,7 +6,7 @@ from pathlib import Path
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, one_of, parse_date
-from clerkapp.formats.intervals import read_intervals
+from clerkapp.formats.metering.intervals import read_intervals
 from clerkapp.formats.tables import Row
 from clerkapp.office.cutoffs import hold_for_rebill
 from clerkapp.office.desk import Desk

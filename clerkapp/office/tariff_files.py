@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from clerkapp.formats import urdb
-from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.formats.tariffs import urdb
+from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.formats.text import decode
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file, save_file

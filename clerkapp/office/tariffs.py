@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, number, parse_date, words
-from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken

@@ -4,8 +4,8 @@ import copy
 import json
 import time
 
-from clerkapp.formats.intervals import read_intervals
-from clerkapp.formats.urdb import read_record
+from clerkapp.formats.metering.intervals import read_intervals
+from clerkapp.formats.tariffs.urdb import read_record
 from clerkapp.office.quotes import quote
 from clerkapp.rules.metering.intervals import local_days
 from tests.public_data import DATA, hourly_csv, hourly_kw

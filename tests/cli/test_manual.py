@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from clerkapp.cli import main
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office.quotes import quote
 from clerkapp.rules.calendar import days_between
 from clerkapp.rules.metering.usage import DayLoad

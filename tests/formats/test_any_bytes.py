@@ -10,12 +10,13 @@ from random import Random
 
 import pytest
 
-from clerkapp.formats import nacha, urdb
+from clerkapp.formats.bank import nacha
 from clerkapp.formats.grids import open_source
-from clerkapp.formats.intervals import read_intervals
 from clerkapp.formats.layouts import PAYMENTS
+from clerkapp.formats.metering.intervals import read_intervals
 from clerkapp.formats.tables import guess, read_table
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs import urdb
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.formats.text import decode
 from clerkapp.rules.bank.banking import Originator
 from clerkapp.rules.metering.intervals import local_days

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from clerkapp.formats.intervals import read_intervals
+from clerkapp.formats.metering.intervals import read_intervals
 from clerkapp.rules.metering.intervals import local_days
 from clerkapp.rules.refusal import Refusal
 from tests.public_data import DATA, days_of, hourly_csv, needs_public_data

@@ -1,7 +1,7 @@
 import pytest
 from ach.parser import Parser
 
-from clerkapp.formats import nacha
+from clerkapp.formats.bank import nacha
 from clerkapp.rules.bank.banking import Originator
 from clerkapp.rules.refusal import Refusal
 from tests.public_data import DATA, needs_public_data

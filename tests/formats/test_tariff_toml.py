@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import clerkapp
-from clerkapp.formats.tariff_form import parts_of, version_from
-from clerkapp.formats.tariff_toml import read_version, write_version
+from clerkapp.formats.tariffs.tariff_form import parts_of, version_from
+from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.rules.refusal import Refusal
 from tests.rules.sheets import PPA01_2016, PPA01_2023, RATE_24, RES04, SC002
 

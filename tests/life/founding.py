@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import bank_accounts, cooperative, fees, settings, tariffs
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE, ListedFee
 from tests.bank_files import PASSPHRASE, SET_UP

@@ -6,7 +6,7 @@ from decimal import Decimal
 import msgspec
 import pytest
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import account_edits, corrections, loads, quotes, rate_study, tariffs
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.metering import interval_data as stored_loads

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import corrections, rebilling, repricing, tariffs
 from tests.sample_office import day
 

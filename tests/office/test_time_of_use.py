@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import import_undo, loads, statements, tariffs
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import overlaps, pages_of, text_in

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from clerkapp.formats.tariff_form import locate, parts_of, version_from
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_form import locate, parts_of, version_from
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.rules.billing.bill import Facts, charges_as_read
 from clerkapp.rules.members.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.metering.usage import Installation, Meter, Read

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.rules.refusal import Refusal
 from tests.rules.sheets import amounts, priced
 

@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from clerkapp.formats.grids import FileMapping
-from clerkapp.formats.tariff_toml import read_version
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import (
     adjustments,
     bank_drafts,

@@ -17,7 +17,7 @@ from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.cells import Cells
-from clerkapp.formats.tariff_form import ABOUT, LISTS, TariffPart, locate, parts_of, version_from
+from clerkapp.formats.tariffs.tariff_form import ABOUT, LISTS, TariffPart, locate, parts_of, version_from
 from clerkapp.office import quotes, tariffs
 from clerkapp.office.rate_study import rate_study
 from clerkapp.rules.calendar import MONTHS, add_months

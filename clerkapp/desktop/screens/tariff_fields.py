@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.formats.tariff_form import ABOUT, TariffPart
+from clerkapp.formats.tariffs.tariff_form import ABOUT, TariffPart
 from clerkapp.rules.members.account import REVENUE_CLASSES
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 

@@ -6,9 +6,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats import iif
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.exports import Sheet, as_json, write
+from clerkapp.formats.reports import iif
 from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file

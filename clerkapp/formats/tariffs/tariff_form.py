@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, whole, words, yes_or_no
 from clerkapp.formats.exports import as_text
-from clerkapp.formats.tariff_toml import PRICE_PLACES, as_table, from_table
+from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, as_table, from_table
 from clerkapp.rules.calendar import months_in_words, slashed
 from clerkapp.rules.members.account import REVENUE_CLASSES
 from clerkapp.rules.refusal import Refusal

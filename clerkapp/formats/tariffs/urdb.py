@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from clerkapp.formats.tariff_toml import PRICE_PLACES, from_table
+from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, from_table
 from clerkapp.rules.calendar import months_in_words
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 from clerkapp.rules.money import round_to, trimmed
