@@ -8,7 +8,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.office.tariffs import load_rate_book
 from clerkapp.printing.pen import Pen
-from clerkapp.printing.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
+from clerkapp.printing.prepaid.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
 from clerkapp.rules.calendar import DAY, days_between, month_and_year, month_end
 from clerkapp.rules.ledger.entries import Entry, deferred_cents
 from clerkapp.rules.members.account import Account

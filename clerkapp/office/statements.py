@@ -11,8 +11,8 @@ from clerkapp.office import numbers, staff
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.printouts import Placed, Printout
+from clerkapp.printing.billing.statement import draw_statement
 from clerkapp.printing.pen import Pen
-from clerkapp.printing.statement import draw_statement
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal

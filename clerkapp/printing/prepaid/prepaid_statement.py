@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from clerkapp.printing.billing.statement_body import charge_section, paginate
 from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_X, WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
-from clerkapp.printing.statement_body import charge_section, paginate
 from clerkapp.rules.calendar import month_and_day, month_and_year, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import ZERO, dollars, round_to

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from reportlab.graphics.barcode.code128 import Code128
 
+from clerkapp.printing.billing.statement_body import AFTER_CHARGES, body_rows, paginate
 from clerkapp.printing.letterhead import (
     WINDOW_SHOWS_TO_X,
     WINDOW_SHOWS_TO_Y,
@@ -13,7 +14,6 @@ from clerkapp.printing.letterhead import (
     draw_mailing_address,
 )
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
-from clerkapp.printing.statement_body import AFTER_CHARGES, body_rows, paginate
 from clerkapp.rules.billing.statement import CHART_MONTHS, Activity, Bill, stub_code
 from clerkapp.rules.calendar import MONTHS, add_months, month_and_day, spoken
 from clerkapp.rules.money import ZERO, dollars, figure, round_to
