@@ -2,7 +2,7 @@
 
 import sys
 
-from clerkapp.office.collector import tune_collector
+from clerkapp.office.garbage_collection import tune_collector
 
 
 def main() -> int:

@@ -1,6 +1,6 @@
 """An invented bank, and its answers to our drafts, laid out by hand."""
 
-from clerkapp.office import bank_accounts
+from clerkapp.office.bank import bank_accounts
 
 PASSPHRASE = "plain words for a test"
 SET_UP = {"bank_name": "First Bank", "routing": "071000013", "company_name": "Fairmead", "company_id": "1370000000"}

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
-from clerkapp.office import cooperative
+from clerkapp.office.setup import cooperative
 from tests.postgresql import running_server, spare_port
 from tests.sample_office import SampleOffice, noon
 

@@ -1,6 +1,6 @@
 """One login of each role. Each password is its name, twice."""
 
-from clerkapp.office import staff
+from clerkapp.office.safekeeping import staff
 
 PEOPLE = {"supervisor": "Susan", "billing clerk": "Bertie", "cashier": "Carol", "auditor": "Audrey"}
 

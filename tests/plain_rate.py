@@ -6,7 +6,12 @@ cut-off date is March 5, March's is April 2, and April's is May 4.
 """
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import adjustments, cutoffs, moves, plans, prepaid_enrolment, statements, tariffs
+from clerkapp.office.billing import statements
+from clerkapp.office.collections import plans
+from clerkapp.office.ledger import adjustments, overdue
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid import prepaid_enrolment
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.money import from_cents
 from tests.printing.reading import overlaps, pages_of, text_in
 from tests.sample_office import day
@@ -23,7 +28,7 @@ PREPAY = f'code = "PREPAY"\nname = "Plain prepaid"\nprepaid = true{_CHARGES}'
 def open_plain(office, *numbers, **columns):
     office.today = "2026-01-05"
     for toml in (PLAIN, PREPAY):
-        tariffs.save_version(office.desk, read_version(toml))
+        rates.save_version(office.desk, read_version(toml))
     for number in numbers or ["000001"]:
         office.account(number, **{"rate": "PLAIN"} | columns)
     return office
@@ -68,7 +73,7 @@ def go_prepaid(office, when, reading, number="000001"):
 
 
 def move_out(office, when, reading, number="000001"):
-    moves.move(office.desk, office.id_of(number), {"date": when, "read": str(reading)}, out=True, into=False)
+    tenant_moves.move(office.desk, office.id_of(number), {"date": when, "read": str(reading)}, out=True, into=False)
 
 
 def correct_february(office, reading, number="000001"):
@@ -85,7 +90,7 @@ def fees(office, number="000001"):
 
 
 def cutoff_list(office, when):
-    return [(row.arrears.cents, row.protected) for row in cutoffs.cutoff_list(office.desk, day(when))]
+    return [(row.arrears.cents, row.protected) for row in overdue.cutoff_list(office.desk, day(when))]
 
 
 def printed(office, dated):

@@ -6,20 +6,16 @@ from pathlib import Path
 from uuid import uuid4
 
 from clerkapp.formats.exports import as_text
-from clerkapp.office import (
-    billing,
-    cooperative,
-    corrections,
-    exports,
-    importing,
-    late_fees,
-    lookup,
-    payments,
-    rebilling,
-    reversals,
-    settings,
-)
-from clerkapp.office.check import check
+from clerkapp.office import settings
+from clerkapp.office.billing import bill_run, rebilling
+from clerkapp.office.closing.check import check
+from clerkapp.office.importing import importers
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.ledger import late_fees, reversals
+from clerkapp.office.metering import read_corrections
+from clerkapp.office.payments import counter
+from clerkapp.office.reports import exports
+from clerkapp.office.setup import cooperative
 
 CASES = Path(__file__).parent / "cases"
 MONTH = CASES / "month"
@@ -81,7 +77,7 @@ class SampleOffice:
         return path
 
     def import_file(self, kind, path, **options):
-        return importing.import_table(self.desk, kind, importing.load_table(kind, path), path.name, **options)
+        return importers.import_table(self.desk, kind, importers.load_table(kind, path), path.name, **options)
 
     def bring(self, kind, *rows, **options):
         return self.import_file(kind, self.write(f"{kind}.csv", rows), **options)
@@ -95,7 +91,7 @@ class SampleOffice:
         return self.id_of(number)
 
     def id_of(self, number="000001"):
-        return payments.find_payer(self.desk, number).account.id
+        return counter.find_payer(self.desk, number).account.id
 
     def page(self, number="000001"):
         return lookup.account_page(self.desk, self.id_of(number))
@@ -110,10 +106,10 @@ class SampleOffice:
         self.bring("payments", {"account": number, "date": when, "amount": amount} | columns, allow_repeats=True)
 
     def plan(self, when, **form):
-        return billing.plan_run(self.desk, {"date": when} | form)
+        return bill_run.plan_run(self.desk, {"date": when} | form)
 
     def bill(self, when, **form):
-        return billing.post_bills(self.desk, self.plan(when, **form))
+        return bill_run.post_bills(self.desk, self.plan(when, **form))
 
     def late_fees(self, when):
         return [fee.entry.amount_cents for fee in late_fees.post_late_fees(self.desk, day(when))]
@@ -125,7 +121,7 @@ class SampleOffice:
 
     def take(self, amount, number="000001", earlier=(), **form):
         form = {"account": number, "amount": amount, "date": self.today, "method": "check"} | form
-        return payments.take_payment(self.desk, form, uuid4().hex, earlier, is_confirmed=True)
+        return counter.take_payment(self.desk, form, uuid4().hex, earlier, is_confirmed=True)
 
     def entry_id(self, kind, number="000001", place=0):
         return [int(e["id"]) for e in self.export("ledger") if (e["account"], e["kind"]) == (number, kind)][place]
@@ -134,7 +130,7 @@ class SampleOffice:
         return reversals.reverse(self.desk, entry_id, day(when), {"reason": "NSF"} | form)
 
     def correct_read(self, when, reading, meter="M000001"):
-        return corrections.correct_read(
+        return read_corrections.correct_read(
             self.desk, {"meter": meter, "date": when, "read": str(reading), "reason": "Misread"}
         )
 

@@ -9,10 +9,10 @@ from datetime import date, datetime
 from typing import TypeAlias
 
 from clerkapp.cli.console import clear_progress, show_progress, tell
-from clerkapp.office import backups, staff
-from clerkapp.office.cooperative import open_desk
 from clerkapp.office.desk import Desk
-from clerkapp.office.places import Place, place_of, warning_for
+from clerkapp.office.safekeeping import backups, staff
+from clerkapp.office.safekeeping.database_address import Place, place_of, warning_for
+from clerkapp.office.setup.cooperative import open_desk
 from clerkapp.rules.refusal import Refusal
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, tell
-from clerkapp.office import bank_accounts, bank_drafts, bank_key, bank_returns
+from clerkapp.office.bank import bank_accounts, bank_key, bank_returns, draft_files
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 
@@ -39,15 +39,15 @@ def draft(arguments: Namespace) -> int:
     """Write the NACHA debit file for a due date, with any waiting prenotes, and post its payments."""
     with desk_for(arguments) as desk:
         if arguments.again:
-            bank_drafts.save_again(desk, arguments.again, arguments.out)
+            draft_files.save_again(desk, arguments.again, arguments.out)
             print(f"Saved draft file {arguments.again} again. Nothing was posted.")
             return DONE
-        planned = bank_drafts.write_file(desk, arguments.due, arguments.out)
+        planned = draft_files.write_file(desk, arguments.due, arguments.out)
     for one in planned:
         if one.left_out:
             tell(f"Left out {one.account} {one.name}. {one.left_out}.")
     is_written = any(not one.left_out for one in planned)
-    print(f"Wrote {bank_drafts.in_words(planned)} to {arguments.out}." if is_written else "Nothing to draft.")
+    print(f"Wrote {draft_files.in_words(planned)} to {arguments.out}." if is_written else "Nothing to draft.")
     return DONE
 
 

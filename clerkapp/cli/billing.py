@@ -5,7 +5,8 @@ from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, HELD, print_table, tell
-from clerkapp.office import billing, late_fees, review, statements
+from clerkapp.office.billing import bill_run, review, statements
+from clerkapp.office.ledger import late_fees
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, figure
 from clerkapp.rules.wording import counted
@@ -14,8 +15,8 @@ from clerkapp.rules.wording import counted
 def bill(arguments: Namespace) -> int:
     """Bill every postpaid account that is due a bill."""
     with desk_for(arguments) as desk:
-        plan = billing.plan_run(desk, form_of(arguments))
-        result = billing.review_bills(desk, plan) if arguments.dry_run else billing.post_bills(desk, plan)
+        plan = bill_run.plan_run(desk, form_of(arguments))
+        result = bill_run.review_bills(desk, plan) if arguments.dry_run else bill_run.post_bills(desk, plan)
     for account, text in result.warnings:
         tell(f"Warning: {account.number} {account.contact.name}: {text}" if account else f"Warning: {text}")
     if result.drafts:

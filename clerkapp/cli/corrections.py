@@ -5,10 +5,14 @@ from argparse import Namespace
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE
 from clerkapp.formats.cells import Cells
-from clerkapp.office import accepting, corrections, meter_changes, moves, rebilling, reversals
-from clerkapp.office.lookup import account_page
+from clerkapp.office.billing import rebilling
+from clerkapp.office.corrections import accepting
+from clerkapp.office.inquiry.lookup import account_page
+from clerkapp.office.ledger import reversals
+from clerkapp.office.metering import meter_changes, read_corrections
+from clerkapp.office.moves import tenant_moves
 from clerkapp.office.numbers import find_account
-from clerkapp.office.prepaid_enrolment import price_again
+from clerkapp.office.prepaid.prepaid_enrolment import price_again
 from clerkapp.rules.billing.differences import what_changed
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
@@ -29,7 +33,7 @@ def reverse(arguments: Namespace) -> int:
 def correct_read(arguments: Namespace) -> int:
     """Replace a meter's read of one date. The old one stays on record."""
     with desk_for(arguments) as desk:
-        touched = corrections.correct_read(desk, form_of(arguments))
+        touched = read_corrections.correct_read(desk, form_of(arguments))
     print(f"Meter {arguments.meter} now reads {arguments.read} on {spoken(arguments.date)}.")
     if touched:
         print(f"Held until rebilled: {listed([account.number for account in touched])}.")
@@ -81,7 +85,7 @@ def exchange_meter(arguments: Namespace) -> int:
 def move_out(arguments: Namespace) -> int:
     """Close an account. The next bill run gives it a final bill."""
     with desk_for(arguments) as desk:
-        moves.move(desk, find_account(desk, arguments.account), form_of(arguments), out=True, into=False)
+        tenant_moves.move(desk, find_account(desk, arguments.account), form_of(arguments), out=True, into=False)
     print(f"Account {arguments.account} is closed from {spoken(arguments.date)}.")
     return DONE
 

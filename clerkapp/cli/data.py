@@ -8,18 +8,13 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office import (
-    exports,
-    import_undo,
-    importing,
-    loads,
-    lookup,
-    mappings,
-    moving_in,
-    tariff_files,
-)
 from clerkapp.office.files import save_file
-from clerkapp.office.reading_sheets import print_reading_sheet
+from clerkapp.office.importing import conversion, import_undo, importers, mappings
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.metering import interval_import
+from clerkapp.office.metering.reading_sheets import print_reading_sheet
+from clerkapp.office.reports import exports
+from clerkapp.office.tariffs import tariff_files
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
@@ -33,7 +28,7 @@ def _import_whole_file(arguments: Namespace) -> int:
         if arguments.kind == "tariff":
             done, notes = tariff_files.import_tariff(desk, arguments.file)
         else:
-            days, notes = loads.import_intervals(desk, arguments.meter, arguments.file)
+            days, notes = interval_import.import_intervals(desk, arguments.meter, arguments.file)
             done = f"Imported {counted(days, 'day')}."
     for note in notes:
         tell(note)
@@ -44,17 +39,17 @@ def _import_whole_file(arguments: Namespace) -> int:
 def import_file(arguments: Namespace) -> int:
     """Import a file: all of its rows, or none."""
     kind, name = arguments.kind, arguments.file.name
-    if kind not in importing.IMPORTERS:
+    if kind not in importers.IMPORTERS:
         return _import_whole_file(arguments)
     if arguments.bad_rows and arguments.bad_rows.suffix.lower() == ".json":
         raise Refusal("Save the bad rows as .csv or .xlsx, which can be imported again. Nothing was imported.")
     with desk_for(arguments) as desk:
-        table = importing.load_table(
+        table = importers.load_table(
             kind, arguments.file, mappings.named(desk, kind, arguments.mapping) if arguments.mapping else None
         )
-        take = partial(importing.import_table, desk, kind, table, name, allow_repeats=arguments.allow_repeats)
+        take = partial(importers.import_table, desk, kind, table, name, allow_repeats=arguments.allow_repeats)
         if arguments.bad_rows and (trial := take(rehearse=True)).bad:
-            exports.save_sheet(importing.bad_rows(kind, table, trial), arguments.bad_rows)
+            exports.save_sheet(importers.bad_rows(kind, table, trial), arguments.bad_rows)
         report = take(skip_bad=arguments.skip_bad, rehearse=arguments.dry_run)
     # A skipped payment is money, so each is named. A skipped read is only counted.
     for remark in sorted(report.bad + (report.skipped if kind == "payments" else [])):
@@ -88,7 +83,7 @@ def undo_import(arguments: Namespace) -> int:
 def control_totals(arguments: Namespace) -> int:
     """Show what was brought from the old system, to check against its reports."""
     with desk_for(arguments) as desk:
-        print_table([(one.name, f"{one.items:,}", one.total) for one in moving_in.control_totals(desk)])
+        print_table([(one.name, f"{one.items:,}", one.total) for one in conversion.control_totals(desk)])
     return DONE
 
 
@@ -131,7 +126,7 @@ def find(arguments: Namespace) -> int:
 
 def add_commands(commands: Commands) -> None:
     parser = command(commands, "import", import_file)
-    parser.add_argument("kind", choices=[*importing.IMPORTERS, "tariff", "intervals"])
+    parser.add_argument("kind", choices=[*importers.IMPORTERS, "tariff", "intervals"])
     parser.add_argument("--meter", metavar="M", help="the meter that interval data belongs to")
     parser.add_argument("file", type=Path)
     parser.add_argument("--skip-bad", action="store_true", help="take the good rows, and list the others")

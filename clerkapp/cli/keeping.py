@@ -11,9 +11,10 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_date, place_for, signed_in
 from clerkapp.cli.console import DONE, print_table
 from clerkapp.formats.exports import Sheet, write
-from clerkapp.office import backups, places, restoring, staff, trail
+from clerkapp.office import trail
 from clerkapp.office.desk import Desk
-from clerkapp.office.places import database_at, place_of
+from clerkapp.office.safekeeping import backups, database_address, restoring, staff
+from clerkapp.office.safekeeping.database_address import database_at, place_of
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import ROLES
 
@@ -41,7 +42,7 @@ def move(arguments: Namespace) -> int:
     with desk_for(arguments) as desk:
         totals = restoring.move(desk, place)
     print_table(totals)
-    print(f"These totals agree, and the check passes. Work in {places.in_words(place)} from now on.")
+    print(f"These totals agree, and the check passes. Work in {database_address.in_words(place)} from now on.")
     return DONE
 
 

@@ -6,12 +6,14 @@ from argparse import Namespace
 from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE
 from clerkapp.formats.cells import Cells, cents
-from clerkapp.office import adjustments, plans, prepaid_enrolment
-from clerkapp.office.consequences import Consequences
+from clerkapp.office.collections import plans
 from clerkapp.office.desk import Desk
-from clerkapp.office.lookup import account_page, last_write_off_cents
+from clerkapp.office.inquiry.lookup import account_page, last_write_off_cents
+from clerkapp.office.ledger import adjustments
+from clerkapp.office.ledger.owed import what_is_owed
+from clerkapp.office.ledger.posting import Consequences
 from clerkapp.office.numbers import find_account
-from clerkapp.office.owed import what_is_owed
+from clerkapp.office.prepaid import prepaid_enrolment
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, from_cents
 

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, iso_date, iso_month
 from clerkapp.cli.console import DONE, HELD
-from clerkapp.office import cutoffs, order_sending
 from clerkapp.office.files import save_file
+from clerkapp.office.ledger import overdue
 from clerkapp.office.numbers import find_account
-from clerkapp.office.prepaid_run import run_prepaid
-from clerkapp.office.prepaid_statements import monthly_statements
+from clerkapp.office.prepaid import order_sending
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.prepaid.prepaid_statements import monthly_statements
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted
 
@@ -52,7 +53,7 @@ def prepaid_statements(arguments: Namespace) -> int:
 def list_cutoffs(arguments: Namespace) -> int:
     """List the accounts due for cut-off on a date, and then those that are protected."""
     with desk_for(arguments) as desk:
-        listed = cutoffs.cutoff_list(desk, arguments.date)
+        listed = overdue.cutoff_list(desk, arguments.date)
     for row in sorted(listed, key=lambda row: bool(row.protected)):
         named = f"{row.account.number} {row.account.contact.name}: {dollars(row.arrears.cents)}."
         print(f"Protected {named} {row.protected}" if row.protected else f"Due {named}")

@@ -9,10 +9,10 @@ from clerkapp.cli.console import DONE, print_table, tell
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.exports import Sheet, write
 from clerkapp.formats.records import parse_kva
-from clerkapp.office import quotes, tariffs
-from clerkapp.office.exports import line_keys
-from clerkapp.office.loads import load_interval_file
-from clerkapp.office.tariff_files import read_tariff
+from clerkapp.office.metering.interval_import import load_interval_file
+from clerkapp.office.reports.exports import line_keys
+from clerkapp.office.tariffs import quotes, rates
+from clerkapp.office.tariffs.tariff_files import read_tariff
 from clerkapp.rules.money import dollars, figure, from_cents
 from clerkapp.rules.refusal import Refusal
 
@@ -25,7 +25,7 @@ def quote(arguments: Namespace) -> int:
         versions = [version]
     else:
         with desk_for(arguments) as desk:
-            book, notes = tariffs.rate_book(desk), []
+            book, notes = rates.rate_book(desk), []
         if not (versions := list(book.versions.get(arguments.tariff, ()))):
             raise Refusal(f'There is no rate or file "{arguments.tariff}".')
     found, file_notes = load_interval_file(arguments.intervals)

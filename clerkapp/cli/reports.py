@@ -6,7 +6,7 @@ from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_month
 from clerkapp.cli.console import DONE, tell
-from clerkapp.office import closing
+from clerkapp.office.closing import month_end
 from clerkapp.office.reports import output
 from clerkapp.rules.calendar import month_and_year
 from clerkapp.rules.refusal import Refusal
@@ -32,7 +32,7 @@ def report(arguments: Namespace) -> int:
 def close(arguments: Namespace) -> int:
     """Check the books, back them up, and close a month and any before it."""
     with desk_for(arguments) as desk:
-        left = closing.close_month(desk, arguments.month)
+        left = month_end.close_month(desk, arguments.month)
     for cause in left or ():
         tell(f"Warning: {cause}")
     print(f"{month_and_year(arguments.month)} {'was already' if left is None else 'is'} closed.")
@@ -42,7 +42,7 @@ def close(arguments: Namespace) -> int:
 def bought(arguments: Namespace) -> int:
     """Enter the kWh that the cooperative bought in a month."""
     with desk_for(arguments) as desk:
-        closing.enter_purchase(desk, arguments.month, form_of(arguments))
+        month_end.enter_purchase(desk, arguments.month, form_of(arguments))
     print(f"Entered the kWh bought in {month_and_year(arguments.month)}.")
     return DONE
 

@@ -6,10 +6,10 @@ from datetime import datetime
 
 from clerkapp.cli.arguments import Commands, command, count_from, desk_for, place_for
 from clerkapp.cli.console import DONE, REFUSED, clear_progress, show_progress, tell
-from clerkapp.office import cooperative
-from clerkapp.office.check import examine
+from clerkapp.office.closing.check import examine
 from clerkapp.office.demo.history import make_demo
-from clerkapp.office.places import in_words
+from clerkapp.office.safekeeping.database_address import in_words
+from clerkapp.office.setup import cooperative
 from clerkapp.rules.wording import counted
 
 

@@ -14,9 +14,9 @@ from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.start import StartWindow
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.window import MainWindow
-from clerkapp.office.collector import tune_collector
 from clerkapp.office.desk import Clock, Desk
-from clerkapp.office.places import Place, place_of
+from clerkapp.office.garbage_collection import tune_collector
+from clerkapp.office.safekeeping.database_address import Place, place_of
 from clerkapp.office.this_pc import log_fault
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES

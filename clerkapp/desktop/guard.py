@@ -11,10 +11,11 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.waiting_payments import Waiting
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.signing import SignIn
-from clerkapp.office import backups, settings, staff
-from clerkapp.office.backups import Backup
+from clerkapp.office import settings
 from clerkapp.office.desk import Desk, Progress
-from clerkapp.office.payments import Paid
+from clerkapp.office.payments.counter import Paid
+from clerkapp.office.safekeeping import backups, staff
+from clerkapp.office.safekeeping.backups import Backup
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal

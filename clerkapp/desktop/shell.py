@@ -16,8 +16,8 @@ from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.signing import ask_approval
 from clerkapp.formats.exports import Sheet
-from clerkapp.office import exports
 from clerkapp.office.desk import Desk
+from clerkapp.office.reports import exports
 from clerkapp.rules.refusal import NeedsApproval, Refusal
 
 # How long the window's own thread will wait for the database before saying that it is busy.

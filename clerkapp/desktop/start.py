@@ -18,9 +18,10 @@ from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.signing import SignIn
 from clerkapp.formats.cells import Cells, words
-from clerkapp.office import cooperative, places, restoring, staff
 from clerkapp.office.desk import Clock, Desk, Progress
-from clerkapp.office.places import Place, database_at
+from clerkapp.office.safekeeping import database_address, restoring, staff
+from clerkapp.office.safekeeping.database_address import Place, database_at
+from clerkapp.office.setup import cooperative
 from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Refusal
 
@@ -75,7 +76,7 @@ class StartWindow(QWidget):
 
     def _open(self, place: Place, password: str | None = None, news: str = "") -> bool:
         desk = cooperative.open_desk(place, self._user, self._clock, password)
-        if password and not places.remember_password(desk.place, password):
+        if password and not database_address.remember_password(desk.place, password):
             news += "\n\nThis PC has no keyring, so the database's password must be typed each time."
         if not staff.has_logins(desk):
             self.opened.emit(desk, news.strip())

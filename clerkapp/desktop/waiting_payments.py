@@ -8,9 +8,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from clerkapp.desktop.jobs import Jobs
 from clerkapp.desktop.memory import Memory
-from clerkapp.office import payments
 from clerkapp.office.desk import Desk
-from clerkapp.office.payments import Paid
+from clerkapp.office.payments import counter
+from clerkapp.office.payments.counter import Paid
 from clerkapp.rules.payments.receipt import Share
 from clerkapp.rules.refusal import Busy, Refusal
 
@@ -75,7 +75,7 @@ class WaitingPayments(QObject):
 
         self._jobs.load(
             self,
-            lambda _: payments.take_payment(desk, one.form, one.once, one.earlier, is_confirmed=True),
+            lambda _: counter.take_payment(desk, one.form, one.once, one.earlier, is_confirmed=True),
             done,
             refused,
         )

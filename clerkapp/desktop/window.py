@@ -27,11 +27,14 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.files import dropped_file
 from clerkapp.desktop.widgets.search_box import SearchBox
-from clerkapp.office import exports, lookup, places, settings, staff
-from clerkapp.office.bank_returns import is_bank_file
-from clerkapp.office.check import Findings, examine
+from clerkapp.office import settings
+from clerkapp.office.bank.bank_returns import is_bank_file
+from clerkapp.office.closing.check import Findings, examine
 from clerkapp.office.desk import Desk
-from clerkapp.office.importing import IMPORTERS, title_of
+from clerkapp.office.importing.importers import IMPORTERS, title_of
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.reports import exports
+from clerkapp.office.safekeeping import database_address, staff
 from clerkapp.office.this_pc import home, program_version
 
 # Each screen's module and class. It is loaded when first shown, so that starting is quick.
@@ -238,7 +241,7 @@ class MainWindow(QMainWindow):
 
     def _about(self) -> None:
         text = (
-            f"clerkapp {program_version()}\n\nThese books: {places.in_words(self.shell.desk.place)}\n\nThis "
+            f"clerkapp {program_version()}\n\nThese books: {database_address.in_words(self.shell.desk.place)}\n\nThis "
             f"PC's settings and error log: {home()}"
         )
         dialogs.inform(self, "About clerkapp", f"{text}\n\nIt uses Qt and PySide6 under the LGPL, version 3.")

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TypeVar
 
-from clerkapp.office.collector import collector_paused
+from clerkapp.office.garbage_collection import collector_paused
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import Role

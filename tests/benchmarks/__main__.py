@@ -15,9 +15,10 @@ from datetime import datetime
 from pathlib import Path
 from statistics import median
 
-from clerkapp.office import cooperative, restoring
-from clerkapp.office.collector import tune_collector
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.garbage_collection import tune_collector
+from clerkapp.office.safekeeping import restoring
+from clerkapp.office.setup import cooperative
 from tests.benchmarks import urdb
 from tests.postgresql import running_server
 

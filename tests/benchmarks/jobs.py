@@ -7,12 +7,16 @@ import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from clerkapp.office import backups, billing, cooperative, exports, importing, late_fees, statements
-from clerkapp.office.check import check
-from clerkapp.office.collector import tune_collector
-from clerkapp.office.places import place_of
-from clerkapp.office.prepaid_run import run_prepaid
-from clerkapp.office.reports import output
+from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.closing.check import check
+from clerkapp.office.garbage_collection import tune_collector
+from clerkapp.office.importing import importers
+from clerkapp.office.ledger import late_fees
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.reports import exports, output
+from clerkapp.office.safekeeping import backups
+from clerkapp.office.safekeeping.database_address import place_of
+from clerkapp.office.setup import cooperative
 
 
 def peak_megabytes():
@@ -21,7 +25,7 @@ def peak_megabytes():
 
 
 def jobs(desk, folder):
-    plan, month = billing.plan_run(desk, {"date": str(desk.today)}), desk.today.replace(day=1)
+    plan, month = bill_run.plan_run(desk, {"date": str(desk.today)}), desk.today.replace(day=1)
     new = folder / "new.db"
 
     def prepare():
@@ -32,7 +36,7 @@ def jobs(desk, folder):
     def bring_in():
         fresh = cooperative.open_desk(new, "benchmark", datetime.now)
         for kind in ("accounts", "reads"):
-            importing.import_table(fresh, kind, importing.load_table(kind, folder / f"{kind}.csv"), kind)
+            importers.import_table(fresh, kind, importers.load_table(kind, folder / f"{kind}.csv"), kind)
 
     def prove():
         assert check(desk) == []
@@ -41,7 +45,7 @@ def jobs(desk, folder):
         "prepare": prepare,
         "import": bring_in,
         "prepaid run": lambda: run_prepaid(desk, desk.today),
-        "bill run": lambda: billing.post_bills(desk, plan),
+        "bill run": lambda: bill_run.post_bills(desk, plan),
         "backup": lambda: backups.take(desk, "benchmark"),
         "statements": lambda: statements.save_all(desk, desk.today, folder / "statements.pdf"),
         "aging": lambda: output.run_report(desk, "aging", month),

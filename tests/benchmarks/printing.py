@@ -9,12 +9,13 @@ from pathlib import Path
 from PySide6.QtCore import QByteArray
 
 from clerkapp.desktop import app, printer
-from clerkapp.office import billing, cooperative, statements
+from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.setup import cooperative
 from tests.benchmarks.jobs import peak_megabytes
 
 path, count = Path(sys.argv[1]), int(sys.argv[2])
 application, desk = app.application(), cooperative.open_desk(path, "benchmark", datetime.now)
-made = statements.of_date(desk, billing.list_runs(desk)[0].date)
+made = statements.of_date(desk, bill_run.list_runs(desk)[0].date)
 device, start = printer.named("", made.title), time.perf_counter()
 device.setOutputFileName(str(path.with_suffix(".pdf")))
 pieces = [one.pages for one in made.placed[:count]]

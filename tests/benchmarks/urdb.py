@@ -6,7 +6,7 @@ import time
 
 from clerkapp.formats.metering.intervals import read_intervals
 from clerkapp.formats.tariffs.urdb import read_record
-from clerkapp.office.quotes import quote
+from clerkapp.office.tariffs.quotes import quote
 from clerkapp.rules.metering.intervals import local_days
 from tests.public_data import DATA, hourly_csv, hourly_kw
 from tests.sample_office import rows_of

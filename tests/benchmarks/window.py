@@ -13,7 +13,7 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QApplication
 
 from clerkapp.desktop import app, printer
-from clerkapp.office.places import place_of
+from clerkapp.office.safekeeping.database_address import place_of
 from tests.desktop.keyboard import Clerk
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from clerkapp.office import collecting, prepaid_accounts
+from clerkapp.office.collections import cutoffs
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.prepaid import prepaid_accounts
 from clerkapp.shipped import RESOURCES
 from tests.printing.reading import pages_of
 from tests.sample_office import MONTH, SampleOffice, assert_month_came_out, noon
@@ -97,7 +98,7 @@ def test_the_demo_has_history_and_this_months_reads_waiting(tmp_path):
     assert demo.everything() == offices[1].everything()
     assert Counter(bill["account"] for bill in demo.export("bills"))["001001"] == 13
     assert {"bill", "payment", "late_fee"} <= {entry["kind"] for entry in demo.export("ledger")}
-    lists = collecting.overview(demo.desk, demo.desk.today)
+    lists = cutoffs.overview(demo.desk, demo.desk.today)
     assert lists.overdue and lists.budgets and prepaid_accounts.overview(demo.desk).accounts
     result = demo.bill("2026-12-21")
     assert {draft.bill.rate for draft in result.drafts} == {"RES04", "SC002", "24"}

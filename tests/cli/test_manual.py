@@ -9,7 +9,7 @@ from pathlib import Path
 
 from clerkapp.cli import main
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office.quotes import quote
+from clerkapp.office.tariffs.quotes import quote
 from clerkapp.rules.calendar import days_between
 from clerkapp.rules.metering.usage import DayLoad
 from clerkapp.rules.money import dollars

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.plain_rate import balance_and_deferred, bill, fees, open_plain
 from tests.sample_office import day
 

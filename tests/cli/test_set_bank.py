@@ -1,6 +1,6 @@
 import pytest
 
-from clerkapp.office import bank_accounts, bank_key
+from clerkapp.office.bank import bank_accounts, bank_key
 from clerkapp.rules.bank.banking import Originator
 from tests.bank_files import PASSPHRASE
 

@@ -1,4 +1,4 @@
-from clerkapp.office import bank_accounts
+from clerkapp.office.bank import bank_accounts
 from tests.bank_files import NUMBER, PASSPHRASE, SET_UP
 from tests.desktop.keyboard import assert_reachable, rows
 

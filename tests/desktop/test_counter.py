@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtCore import QCoreApplication
 
-from clerkapp.office import statements
+from clerkapp.office.billing import statements
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import rows
 from tests.printing.reading import barcodes

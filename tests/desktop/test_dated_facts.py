@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office import tariffs
+from clerkapp.office.tariffs import rates
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.ties import report
 
@@ -10,7 +10,7 @@ from tests.ties import report
 @pytest.fixture
 def clerk(launch, office):
     office.today = "2026-02-10"
-    tariffs.set_municipal_tax(office.desk, {"municipality": "Fairmead", "effective": "2025-01-01", "percent": "2"})
+    rates.set_municipal_tax(office.desk, {"municipality": "Fairmead", "effective": "2025-01-01", "percent": "2"})
     office.account()
     office.month(2, 2000)
     at_account = launch()

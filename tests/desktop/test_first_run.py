@@ -4,7 +4,7 @@ import re
 
 from clerkapp.desktop.manual import PAGES, TOPICS, anchor_of
 from clerkapp.desktop.window import LISTED, UNLISTED
-from clerkapp.office import statements
+from clerkapp.office.billing import statements
 from clerkapp.shipped import MANUAL, RESOURCES
 from tests.desktop.keyboard import assert_reachable, plain
 from tests.printing.reading import pages_of, text_in

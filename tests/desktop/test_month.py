@@ -2,7 +2,7 @@
 
 import threading
 
-from clerkapp.office import billing, statements
+from clerkapp.office.billing import bill_run, statements
 from tests.desktop.keyboard import rows
 from tests.printing.reading import pages_of, text_in
 from tests.sample_office import MONTH, SampleOffice, assert_month_came_out, rows_of
@@ -147,8 +147,8 @@ def test_a_changed_date_must_be_reviewed_again(launch, month):
 
 
 def test_long_work_shows_progress_leaves_the_window_alive_and_can_be_canceled(launch, month, monkeypatch):
-    month.today, may_go_on, store = "2026-02-03", threading.Event(), billing._store
-    monkeypatch.setattr(billing, "_store", lambda *given: may_go_on.wait(60) and store(*given))
+    month.today, may_go_on, store = "2026-02-03", threading.Event(), bill_run._store
+    monkeypatch.setattr(bill_run, "_store", lambda *given: may_go_on.wait(60) and store(*given))
     clerk = launch()
     clerk.go("Billing")
     clerk.use("1  Review")

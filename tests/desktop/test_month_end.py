@@ -3,7 +3,7 @@
 import pytest
 
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office import drawers
+from clerkapp.office.payments import drawers
 from clerkapp.office.reports import output
 from tests.desktop.keyboard import assert_reachable, rows
 

@@ -5,7 +5,7 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
 from clerkapp.desktop import printer
 from clerkapp.desktop.jobs import Job
-from clerkapp.office import billing, statements
+from clerkapp.office.billing import bill_run, statements
 from tests.cups import running_spooler
 from tests.desktop.keyboard import assert_reachable
 from tests.printing.reading import barcodes, overlaps, pages_of, picture, text_in
@@ -97,10 +97,10 @@ def test_a_canceled_run_resumes_at_the_next_account_and_only_then_counts_as_prin
         "Canceled. The printer was sent 16 statements. See what came out, then print from account 000119"
         in clerk.message
     )
-    assert len(pages_of((tmp_path / "first.pdf").read_bytes())) == 16 and not billing.list_runs(month.desk)[0].printed
+    assert len(pages_of((tmp_path / "first.pdf").read_bytes())) == 16 and not bill_run.list_runs(month.desk)[0].printed
     print_it(clerk, tmp_path / "rest.pdf")
     assert accounts_on((tmp_path / "rest.pdf").read_bytes()) == ["000119", "000120"]
-    assert billing.list_runs(month.desk)[0].printed
+    assert bill_run.list_runs(month.desk)[0].printed
 
 
 def test_a_canceled_selection_resumes_without_printing_any_twice(clerk, with_a_printer, tmp_path, monkeypatch):
@@ -140,7 +140,7 @@ def test_a_long_report_is_printed_by_page(clerk, month, with_a_printer, tmp_path
 def test_a_job_that_cannot_start_says_so_and_prints_nothing(clerk, month, with_a_printer, tmp_path):
     open_run(clerk)
     print_it(clerk, tmp_path / "no such folder" / "paper.pdf")
-    assert "did not take the job" in clerk.message and not billing.list_runs(month.desk)[0].printed
+    assert "did not take the job" in clerk.message and not bill_run.list_runs(month.desk)[0].printed
 
 
 def test_the_stub_follows_the_paper_even_on_a_reprint(clerk, month):

@@ -5,7 +5,9 @@ from dataclasses import replace
 import keyring
 
 from clerkapp.desktop.widgets.tile import Tile
-from clerkapp.office import account_edits, settings, staff
+from clerkapp.office import settings
+from clerkapp.office.members import account_edits
+from clerkapp.office.safekeeping import staff
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.logins import add_staff

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.bank_files import enroll, entries_in
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.plain_rate import balance_and_deferred, bill, open_plain, pay

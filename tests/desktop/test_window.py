@@ -10,7 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from clerkapp.desktop.window import LISTED, UNLISTED
-from clerkapp.office import statements
+from clerkapp.office.billing import statements
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import MONTH

@@ -8,7 +8,7 @@ import pytest
 from clerkapp.formats.tariffs.tariff_form import parts_of, version_from
 from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.formats.tariffs.urdb import read_record
-from clerkapp.office.quotes import quote
+from clerkapp.office.tariffs.quotes import quote
 from clerkapp.rules.refusal import Refusal
 from tests.public_data import DATA, days_of, hourly_csv, hourly_kw, needs_public_data, year_of
 from tests.rounding import cents

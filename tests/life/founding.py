@@ -3,7 +3,11 @@
 from datetime import date
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import bank_accounts, cooperative, fees, settings, tariffs
+from clerkapp.office import settings
+from clerkapp.office.bank import bank_accounts
+from clerkapp.office.members import fees
+from clerkapp.office.setup import cooperative
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE, ListedFee
 from tests.bank_files import PASSPHRASE, SET_UP
 from tests.sample_office import noon
@@ -37,8 +41,8 @@ def found(path):
     """The bank's key is left in CLERKAPP_HOME."""
     with cooperative.founding(path, "Fairmead Electric", "clerk", lambda: noon("2026-01-01")) as desk:
         for sheet in (FLAT, PEAK, TOU):
-            tariffs.save_version(desk, read_version(sheet))
-        tariffs.set_municipal_tax(desk, {"municipality": TOWN, "effective": "2026-01-01", "percent": str(TOWN_PERCENT)})
+            rates.save_version(desk, read_version(sheet))
+        rates.set_municipal_tax(desk, {"municipality": TOWN, "effective": "2026-01-01", "percent": str(TOWN_PERCENT)})
         settings.save_some(desk, {"address": "1 Main St", "deposit_percent": "2"})
         fees.save_listed_fee(desk, {"name": RETURNED_PAYMENT_FEE, "amount": "25"}, ListedFee(RETURNED_PAYMENT_FEE))
         bank_accounts.set_up(desk, SET_UP | {"passphrase": PASSPHRASE, "again": PASSPHRASE})

@@ -7,8 +7,9 @@ from fractions import Fraction
 
 from sqlalchemy import text
 
-from clerkapp.office import rebilling, tariffs
-from clerkapp.office.check import check
+from clerkapp.office.billing import rebilling
+from clerkapp.office.closing.check import check
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.life import twin
 
@@ -43,7 +44,7 @@ def a_corrected_office(town):
         raise AssertionError(f"Law 1: a standing bill can no longer be priced: {refusal}") from None
     stale = [(one.account.number, one.before.bill_date, one.change_cents) for one in corrections if not one.too_old]
     assert not stale, f"Law 1: standing bills differ from the facts: {stale}"
-    too_old, book = {one.before.id for one in corrections}, tariffs.rate_book(town.desk)
+    too_old, book = {one.before.id for one in corrections}, rates.rate_book(town.desk)
     for bill in billed:
         if bill.id not in too_old and (faultless := _by_the_rate_sheet(view, bill, book)) is not None:
             own = sum(line.amount_cents for line in bill.lines if line.kind != "other" and "municipal" not in line.code)

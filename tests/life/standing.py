@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from clerkapp.office import owed
+from clerkapp.office.ledger import owed
 
 
 def standing(town, *, with_dates=True):

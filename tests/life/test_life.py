@@ -16,15 +16,15 @@ from tests.office.test_roles import LEAST, use_cases
 # Use cases that write, but touch no money, read, terms or service. Those that only read have no bearing either.
 NO_BEARING = {
     "names, notes and paper": """
-        account_edits.edit_contact notes.add_note notes.end_alert notices.power_factor_notice settings.set_logo
-        prepaid_accounts.low_credit_notices bank_drafts.save_again closing.explain closing.renumber
-        closing.enter_purchase""",
+        account_edits.edit_contact notes.add_note notes.end_alert power_factor_notice.power_factor_notice
+        settings.set_logo prepaid_accounts.low_credit_notices draft_files.save_again month_end.explain
+        month_end.renumber month_end.enter_purchase""",
     "logins, keys and copies of the whole books": """
         staff.new_recovery_code staff.save_login bank_key.change_passphrase bank_key.start_over backups.save_copy
         restoring.restore restoring.move""",
     "lists that later work chooses from": """
-        fees.remove_listed_fee mappings.save setting_up.choose_rates tariffs.set_retired""",
-    "rehearsals, which post nothing": "payments.vet_payment mappings.try_import",
+        fees.remove_listed_fee mappings.save setting_up.choose_rates rates.set_retired""",
+    "rehearsals, which post nothing": "counter.vet_payment mappings.try_import",
     "other ways in to what is simulated": "settings.save tariff_files.import_tariff",
 }
 

@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 from sqlalchemy import select
 
-from clerkapp.office import cutoffs
+from clerkapp.office.ledger import overdue
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.ledger import ledger, orders, plans
 from clerkapp.store.members import accounts
@@ -48,7 +48,7 @@ class View:
 
     @cached_property
     def due_for_cutoff(self):
-        listed = cutoffs.cutoff_list(self.desk, self.desk.today)
+        listed = overdue.cutoff_list(self.desk, self.desk.today)
         return {row.account.id: row for row in listed if not row.protected}
 
     @cached_property

@@ -1,11 +1,12 @@
 import shutil
 from datetime import timedelta
 
-from clerkapp.office import backups, billing
+from clerkapp.office.billing import bill_run
 from clerkapp.office.demo.history import make_demo
-from clerkapp.office.outlook import outlook
 from clerkapp.office.reports import output
-from clerkapp.office.today import today
+from clerkapp.office.safekeeping import backups
+from clerkapp.office.today.next_steps import today
+from clerkapp.office.today.work_waiting import outlook
 from clerkapp.store import migrations, opening
 from tests.postgresql import on_both_databases
 from tests.sample_office import SampleOffice, noon
@@ -24,7 +25,7 @@ def test_fault_25_a_backup_taken_during_a_bill_run_restores_whole(month, clerkap
         if step == "Saving":
             assert clerkapp("backup", tmp_path / "during.db").code == 0
 
-    billing.post_bills(month.desk.watched_by(back_up_at_the_last_step), month.plan("2026-02-03"))
+    bill_run.post_bills(month.desk.watched_by(back_up_at_the_last_step), month.plan("2026-02-03"))
     billed = month.everything()
     done = clerkapp("restore", tmp_path / "during.db")
     assert done.code == 0 and month.everything() == before != billed and month.faults() == []

@@ -3,7 +3,11 @@
 import keyring
 import pytest
 
-from clerkapp.office import adjustments, bank_drafts, bank_key, bank_returns, fees, moves, statements
+from clerkapp.office.bank import bank_key, bank_returns, draft_files
+from clerkapp.office.billing import statements
+from clerkapp.office.ledger import adjustments
+from clerkapp.office.members import fees
+from clerkapp.office.moves import tenant_moves
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import ListedFee
 from tests.bank_files import NUMBER, PASSPHRASE, answer, enroll, entries_in
@@ -29,7 +33,7 @@ def billed(office):
 
 @pytest.fixture
 def sent(billed, tmp_path):
-    bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
+    draft_files.write_file(billed.desk, DUE, tmp_path / "a.ach")
     billed.today = "2026-02-25"
     return entries_in(tmp_path / "a.ach")[0]
 
@@ -38,7 +42,7 @@ def test_a_run_is_drafted_and_posted_once(billed, clerkapp, tmp_path):
     text = text_in(pages_of(statements.of_date(billed.desk, day("2026-02-03")).pdf)[0])
     assert "Paid by bank draft on Feb 23, 2026" in text and "Amount enclosed" not in text
     for name in ("a.ach", "b.ach"):
-        bank_drafts.write_file(billed.desk, DUE, tmp_path / name)
+        draft_files.write_file(billed.desk, DUE, tmp_path / name)
     assert entries_in(tmp_path / "a.ach") == [
         f"627121042882{NUMBER:17}0000018200{'000001':15}{'A MEMBER':24}0071000010000001"
     ]
@@ -52,26 +56,26 @@ def test_a_run_is_drafted_and_posted_once(billed, clerkapp, tmp_path):
 @pytest.mark.parametrize(("paid", "drawn"), [("50", 13_200), ("182", 0)])
 def test_what_the_member_has_paid_meanwhile_is_not_drawn_again(billed, paid, drawn):
     billed.pay("2026-02-10", paid)
-    assert [one.amount_cents for one in bank_drafts.plan_file(billed.desk, DUE)] == [drawn]
+    assert [one.amount_cents for one in draft_files.plan_file(billed.desk, DUE)] == [drawn]
 
 
 def test_a_file_written_late_is_drawn_the_next_banking_day_and_draws_no_late_fee(billed, tmp_path):
     billed.today = "2026-02-27"
     assert billed.late_fees("2026-02-27") == []
-    (one,) = bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
+    (one,) = draft_files.write_file(billed.desk, DUE, tmp_path / "a.ach")
     assert (one.effective, one.amount_cents, billed.balance()) == (day("2026-03-02"), 18_200, "0.00")
 
 
 def test_a_folder_that_cannot_take_the_file_posts_nothing(billed, tmp_path):
     with pytest.raises(Refusal, match="there is no folder"):
-        bank_drafts.write_file(billed.desk, DUE, tmp_path / "gone" / "a.ach")
+        draft_files.write_file(billed.desk, DUE, tmp_path / "gone" / "a.ach")
     assert billed.balance() == "182.00"
 
 
 def test_a_canceled_file_is_voided_and_its_bills_can_be_drafted_again(sent, billed, tmp_path):
-    bank_drafts.cancel_file(billed.desk, 1, {"reason": "The bank refused it"})
+    draft_files.cancel_file(billed.desk, 1, {"reason": "The bank refused it"})
     assert billed.balance() == "182.00"
-    bank_drafts.write_file(billed.desk, DUE, tmp_path / "b.ach")
+    draft_files.write_file(billed.desk, DUE, tmp_path / "b.ach")
     assert entries_in(tmp_path / "b.ach")[0][79:] != sent[79:] and billed.balance() == "0.00" and billed.faults() == []
 
 
@@ -81,7 +85,7 @@ def test_no_statement_promises_a_draft_until_the_prenote_has_had_its_days(office
     enroll(office, prenote="yes")
     assert not office.month(2, 2000).drafts[0].bill.statement.is_drafted
     office.today = "2026-02-12"  # a Thursday, before Presidents' Day
-    bank_drafts.write_file(office.desk, DUE, tmp_path / "a.ach")
+    draft_files.write_file(office.desk, DUE, tmp_path / "a.ach")
     assert [entry[:3] + entry[29:39] for entry in entries_in(tmp_path / "a.ach")] == ["6280000000000"]
     assert office.page().bank.ready_on == day("2026-02-19")
     assert office.month(3, 3000).drafts[0].bill.statement.is_drafted
@@ -124,14 +128,14 @@ def test_what_cannot_be_matched_is_listed_and_changes_nothing(sent, billed, tmp_
 def test_a_notice_of_change_updates_the_next_draft(sent, billed, tmp_path, code, corrected, next_entry):
     bank_returns.take_answers(billed.desk, answer(tmp_path / "c.ach", (sent, code, corrected)))
     billed.month(3, 3000)
-    bank_drafts.write_file(billed.desk, day("2026-03-23"), tmp_path / "b.ach")
+    draft_files.write_file(billed.desk, day("2026-03-23"), tmp_path / "b.ach")
     assert entries_in(tmp_path / "b.ach")[0].startswith(next_entry)
 
 
 @on_sqlite
 def test_the_number_is_nowhere_in_the_database_the_exports_or_on_paper(sent, billed):
     stored = b"".join(path.read_bytes() for path in billed.path.parent.glob("coop.db*"))
-    paper = text_in(pages_of(bank_drafts.print_register(billed.desk, 1).pdf)[0])
+    paper = text_in(pages_of(draft_files.print_register(billed.desk, 1).pdf)[0])
     assert NUMBER.encode() not in stored and PASSPHRASE.encode() not in stored and b"121042882" in stored
     assert NUMBER not in str(billed.everything()) + paper + str(billed.page().changes) and "****6554" in paper
 
@@ -155,19 +159,19 @@ def test_wrong_details_are_refused_without_repeating_the_number(office, form, ca
 def test_a_new_pc_needs_the_passphrase_once(billed, tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "new pc"))
     with pytest.raises(Refusal, match="does not have the key"):
-        bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
+        draft_files.write_file(billed.desk, DUE, tmp_path / "a.ach")
     with pytest.raises(Refusal, match="not the passphrase"):
         bank_key.unlock(billed.desk, {"passphrase": "something else"})
     ring = {}
     monkeypatch.setattr(keyring, "set_password", lambda _, name, secret: ring.update({name: secret}))
     monkeypatch.setattr(keyring, "get_password", lambda _, name: ring.get(name))
     bank_key.unlock(billed.desk, {"passphrase": PASSPHRASE})
-    bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")
+    draft_files.write_file(billed.desk, DUE, tmp_path / "a.ach")
     assert NUMBER in (tmp_path / "a.ach").read_text() and ring and not list((tmp_path / "new pc").iterdir())
 
 
 def planned_cents(office, due=DUE):
-    return [one.amount_cents for one in bank_drafts.plan_file(office.desk, due)]
+    return [one.amount_cents for one in draft_files.plan_file(office.desk, due)]
 
 
 def test_a_charge_that_is_reversed_after_the_bill_is_not_drawn(billed):
@@ -188,7 +192,7 @@ def test_a_correction_that_is_put_back_changes_nothing_and_its_statement_asks_fo
 
 
 def test_a_final_bill_leaves_the_promised_draft_and_draws_only_the_rest(billed, tmp_path):
-    moves.move(billed.desk, billed.id_of(), {"date": "2026-02-10", "read": "2300"}, out=True, into=False)
+    tenant_moves.move(billed.desk, billed.id_of(), {"date": "2026-02-10", "read": "2300"}, out=True, into=False)
     billed.bill("2026-02-11", due="2026-03-03")
-    assert [one.amount_cents for one in bank_drafts.write_file(billed.desk, DUE, tmp_path / "a.ach")] == [18_200]
+    assert [one.amount_cents for one in draft_files.write_file(billed.desk, DUE, tmp_path / "a.ach")] == [18_200]
     assert planned_cents(billed, day("2026-03-03")) == [5_460]  # 18.45 + 35.19 + 0.96

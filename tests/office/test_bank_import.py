@@ -4,7 +4,9 @@ import openpyxl
 import pytest
 
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office import bank_accounts, bank_drafts, bank_returns, import_undo, importing, mappings, trail
+from clerkapp.office import trail
+from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
+from clerkapp.office.importing import import_undo, importers, mappings
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 from tests.bank_files import NUMBER, PASSPHRASE, SET_UP, answer, entries_in
@@ -38,7 +40,7 @@ def undo(office):
 
 
 def draw(office, path):
-    bank_drafts.write_file(office.desk, day("2026-02-23"), path)
+    draft_files.write_file(office.desk, day("2026-02-23"), path)
     return entries_in(path)
 
 
@@ -63,7 +65,7 @@ def test_with_no_prenote_even_a_bill_dated_before_today_is_drawn(ready, tmp_path
 def test_a_bill_already_posted_is_not_drawn(ready):
     ready.month(2, 2000)
     ready.bring("bank-accounts", DRAWN)
-    assert bank_drafts.plan_file(ready.desk, day("2026-02-23")) == []
+    assert draft_files.plan_file(ready.desk, day("2026-02-23")) == []
 
 
 def test_it_needs_bank_draft_to_be_set_up(office):
@@ -118,9 +120,9 @@ def test_a_bad_row_stops_the_file_and_shows_no_number(ready, clerkapp, tmp_path,
 
 
 def test_the_saved_bad_rows_keep_all_but_the_bank_number(ready):
-    table = importing.load_table("bank-accounts", ready.write("b.csv", [ROW | {"kind": "loan"}]))
-    report = importing.import_table(ready.desk, "bank-accounts", table, "b.csv", rehearse=True)
-    assert importing.bad_rows("bank-accounts", table, report).rows[0][1:] == ["000001", "121042882", "****6554", "loan"]
+    table = importers.load_table("bank-accounts", ready.write("b.csv", [ROW | {"kind": "loan"}]))
+    report = importers.import_table(ready.desk, "bank-accounts", table, "b.csv", rehearse=True)
+    assert importers.bad_rows("bank-accounts", table, report).rows[0][1:] == ["000001", "121042882", "****6554", "loan"]
 
 
 def test_no_number_is_stored_whole_and_the_trail_names_the_file(ready):

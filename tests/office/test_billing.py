@@ -4,7 +4,10 @@ from threading import Barrier
 
 import pytest
 
-from clerkapp.office import account_edits, billing, reads, tariffs
+from clerkapp.office.billing import bill_run
+from clerkapp.office.members import account_edits
+from clerkapp.office.metering import reads
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Cancelled, Refusal
 from tests.postgresql import on_both_databases
 from tests.rules.sheets import RES04, amended
@@ -73,7 +76,7 @@ def test_fault_7_two_desks_posting_at_once(office):
 
 def test_fault_8_a_period_across_a_rate_change(office):
     new = amended(RES04, {"effective": "2026-04-01", "charges[0].price": "70.00", "charges[1].price": "0.1300"})
-    tariffs.save_version(office.desk, new)
+    rates.save_version(office.desk, new)
     office.account(start_date="2026-03-22")
     office.read("2026-04-21", 1900)
     office.bill("2026-04-22")
@@ -161,7 +164,7 @@ def test_the_review_saves_nothing_and_warns_of_riders(office):
     office.rider("PCA", "2026-01-01", "0.012")
     office.rider("PCA", "2026-02-01", "0.12")
     before = office.everything()
-    said = " ".join(text for _, text in billing.review_bills(office.desk, office.plan("2026-02-03")).warnings)
+    said = " ".join(text for _, text in bill_run.review_bills(office.desk, office.plan("2026-02-03")).warnings)
     assert "PCA is $0.12 per kWh from Feb 1, 2026; before that it was $0.012 per kWh" in said
     assert "DCA has no value" in said
     assert "No tax is entered for Tolliver" in said
@@ -169,10 +172,10 @@ def test_the_review_saves_nothing_and_warns_of_riders(office):
 
 
 def test_a_run_that_changed_since_its_review_is_not_posted(month):
-    reviewed = billing.review_bills(month.desk, month.plan("2026-02-03"))
+    reviewed = bill_run.review_bills(month.desk, month.plan("2026-02-03"))
     month.rider("PCA", "2026-01-01", "0.011")
     with pytest.raises(Refusal, match="changed since the review"):
-        billing.post_bills(month.desk, reviewed.plan, reviewed)
+        bill_run.post_bills(month.desk, reviewed.plan, reviewed)
     assert month.export("bills") == []
 
 
@@ -193,7 +196,7 @@ def test_a_canceled_run_leaves_nothing(month, step):
 
     before = month.everything()
     with pytest.raises(Cancelled):
-        billing.post_bills(replace(month.desk, progress=cancel), month.plan("2026-02-03"))
+        bill_run.post_bills(replace(month.desk, progress=cancel), month.plan("2026-02-03"))
     assert month.everything() == before
 
 

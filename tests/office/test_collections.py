@@ -2,7 +2,10 @@
 
 import pytest
 
-from clerkapp.office import adjustments, collecting, cutoffs, moves, plans, protections, statements
+from clerkapp.office.billing import statements
+from clerkapp.office.collections import cutoffs, plans, protections
+from clerkapp.office.ledger import adjustments, overdue
+from clerkapp.office.moves import tenant_moves
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
 from tests.sample_office import account_row, day
@@ -19,7 +22,7 @@ def behind(office):
 
 
 def listed(office, when=None):
-    return [(row.arrears.cents, row.protected) for row in cutoffs.cutoff_list(office.desk, day(when or office.today))]
+    return [(row.arrears.cents, row.protected) for row in overdue.cutoff_list(office.desk, day(when or office.today))]
 
 
 def test_an_account_is_listed_the_day_after_its_cutoff_date_with_its_fee(behind):
@@ -63,9 +66,9 @@ def test_a_protection_holds_from_its_first_day_through_its_last(behind, kind, wh
     ]
     behind.today = "2026-03-09"
     with pytest.raises(Refusal, match=f"must not be cut off. {why}"):
-        collecting.disconnect(behind.desk, behind.id_of(), {"date": "2026-03-09"})
+        cutoffs.disconnect(behind.desk, behind.id_of(), {"date": "2026-03-09"})
     with pytest.raises(Refusal, match="None of these"):
-        collecting.field_orders(behind.desk, [behind.id_of()])
+        cutoffs.field_orders(behind.desk, [behind.id_of()])
 
 
 def test_papers_are_in_route_order_and_a_payment_calls_the_crew_off(office):
@@ -75,14 +78,14 @@ def test_papers_are_in_route_order_and_a_payment_calls_the_crew_off(office):
     office.bring("reads", *({"meter": f"M{n}", "date": "2026-02-01", "read": 1000} for n in "123"))
     office.bill("2026-02-03")
     office.today, ids = "2026-03-06", [office.id_of(n) for n in "123"]
-    notices = pages_of(collecting.cutoff_notices(office.desk, ids).pdf)
+    notices = pages_of(cutoffs.cutoff_notices(office.desk, ids).pdf)
     assert [text_in(page, 1, 2.17, 4.25, 3.04).splitlines()[0] for page in notices] == [
         "Member 3",
         "Member 2",
         "Member 1",
     ]
     assert "pay $105.00 now" in text_in(notices[0])
-    (page,) = pages_of(collecting.field_orders(office.desk, ids).pdf)
+    (page,) = pages_of(cutoffs.field_orders(office.desk, ids).pdf)
     assert [line.split()[1] for line in text_in(page).splitlines() if "$105.00" in line] == ["3", "2", "1"]
     assert overlaps(page) == []
     assert office.take("105", "2").followed.news == ["The field order for 2 is canceled. Tell the crew now."]
@@ -90,14 +93,14 @@ def test_papers_are_in_route_order_and_a_payment_calls_the_crew_off(office):
         "canceled: 1 and 3" in protections.protect(office.desk, None, {"kind": "cold", "start": "2026-03-06"}).news[0]
     )
     with pytest.raises(Refusal, match="or it has paid"):
-        collecting.disconnect(office.desk, ids[1], {"date": "2026-03-06"})
+        cutoffs.disconnect(office.desk, ids[1], {"date": "2026-03-06"})
 
 
 def test_disconnect_and_reconnect_with_their_fees(behind):
-    collecting.disconnect(behind.desk, behind.id_of(), {"date": "2026-03-06", "fee": "30"})
+    cutoffs.disconnect(behind.desk, behind.id_of(), {"date": "2026-03-06", "fee": "30"})
     assert (behind.export("balances")[0]["service"], listed(behind)) == ("off", [])
     assert "reconnect it" in behind.take("135").followed.news[0]
-    collecting.reconnect(behind.desk, behind.id_of(), {"date": "2026-03-06", "fee": "50"})
+    cutoffs.reconnect(behind.desk, behind.id_of(), {"date": "2026-03-06", "fee": "50"})
     behind.late_fees("2026-03-07")
     assert (behind.export("balances")[0]["service"], behind.balance()) == ("on", "50.00")
 
@@ -212,7 +215,7 @@ def test_a_final_bill_settles_the_budget_and_the_agreement(on_budget):
     plans.make_agreement(on_budget.desk, on_budget.id_of(), {"kind": "participation", "amount": "400", "months": "4"})
     on_budget.month(2, 22_000)
     on_budget.pay("2026-02-10", "343")
-    moves.move(on_budget.desk, on_budget.id_of(), {"date": "2026-03-01", "read": "23000"}, out=True, into=False)
+    tenant_moves.move(on_budget.desk, on_budget.id_of(), {"date": "2026-03-01", "read": "23000"}, out=True, into=False)
     assert on_budget.bill("2026-03-03").drafts[0].bill.amount_due_cents == 18_200 + 18_000 + 30_000
     assert (on_budget.export("balances")[0]["deferred"], on_budget.faults()) == ("0.00", [])
 
@@ -221,7 +224,7 @@ def test_a_final_bill_settles_the_budget_and_the_agreement(on_budget):
 def written_off(office):
     account = office.account()
     office.month(2, 2000)
-    moves.move(office.desk, account, {"date": "2026-02-01", "read": "2000"}, out=True, into=False)
+    tenant_moves.move(office.desk, account, {"date": "2026-02-01", "read": "2000"}, out=True, into=False)
     office.late_fees("2026-02-26")
     adjustments.write_off(office.desk, account, WHY | {"amount": "191.10"})
     return office

@@ -5,8 +5,11 @@ from decimal import Decimal
 
 import pytest
 
-from clerkapp.office import account_edits, closing, members, moves, tariffs
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.closing import month_end
+from clerkapp.office.members import account_edits, new_accounts
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import account_row, day
 from tests.ties import assert_reports_tie, report
@@ -16,7 +19,7 @@ UNTAXED, TAXED = "182.00", "185.58"
 
 @pytest.fixture
 def town(office):
-    tariffs.set_municipal_tax(office.desk, {"municipality": "Fairmead", "effective": "2025-01-01", "percent": "2"})
+    rates.set_municipal_tax(office.desk, {"municipality": "Fairmead", "effective": "2025-01-01", "percent": "2"})
     return office
 
 
@@ -96,9 +99,9 @@ def test_a_change_before_the_service_began_is_refused(billed):
 def test_a_municipality_is_the_locations_whoever_has_the_account(billed):
     billed.today = "2026-05-03"
     annex(billed, effective="2026-04-01")
-    moves.move(billed.desk, billed.id_of(), {"date": "2026-03-01", "read": "3000"}, out=True, into=False)
+    tenant_moves.move(billed.desk, billed.id_of(), {"date": "2026-03-01", "read": "3000"}, out=True, into=False)
     row = account_row("000002", meter="M000001", start_date="2026-03-01", start_read=3000)
-    members.open_account(billed.desk, {name: str(value) for name, value in row.items()})
+    new_accounts.open_account(billed.desk, {name: str(value) for name, value in row.items()})
     for month in (4, 5):
         billed.read(f"2026-0{month}-01", month * 1000)
         billed.bill(f"2026-0{month}-03")
@@ -119,7 +122,7 @@ def test_a_new_class_leaves_earlier_sales_where_they_were(billed):
 
 
 def test_a_rebill_moves_sales_to_the_right_class_and_a_closed_month_stands(billed):
-    closing.close_month(billed.desk, day("2026-02-01"))
+    month_end.close_month(billed.desk, day("2026-02-01"))
     balance = billed.balance()
     assert reclass(billed, "irrigation", effective="2026-01-01", reason="A pump") == {billed.id_of()}
     assert len(billed.rebill("2026-03-10").corrections) == 2
@@ -134,7 +137,7 @@ def test_a_rebill_moves_sales_to_the_right_class_and_a_closed_month_stands(bille
 
 
 def to_a_twin_rate(office, rate, since):
-    tariffs.save_version(office.desk, replace(tariffs.rate_book(office.desk).versions[rate][-1], code="TWIN"))
+    rates.save_version(office.desk, replace(rates.rate_book(office.desk).versions[rate][-1], code="TWIN"))
     form = {"effective": since, "rate": "TWIN", "kva": "15", "phase": "1", "reason": "Wrong rate"}
     account_edits.change_terms(office.desk, office.id_of(), form)
 
@@ -171,7 +174,7 @@ def test_prepaid_months_are_taxed_from_the_annexation_on(prepaid):
 
 
 def test_prepaid_sales_move_to_the_right_class_and_a_closed_month_stands(prepaid):
-    closing.close_month(prepaid.desk, day("2026-06-01"))
+    month_end.close_month(prepaid.desk, day("2026-06-01"))
     reclass(prepaid, "seasonal", effective="2026-06-01")
     run_prepaid(prepaid.desk, day("2026-08-02"))
     assert sold(prepaid, "classes", "2026-06") == {"residential": (1, 1000, "174.20")}

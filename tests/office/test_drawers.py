@@ -3,8 +3,10 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import text
 
-from clerkapp.office import drawers, payments, reversals
-from clerkapp.office.deposit_list import deposit_list
+from clerkapp.office.ledger import reversals
+from clerkapp.office.payments import drawers
+from clerkapp.office.payments.counter import check_share, take_payment
+from clerkapp.office.payments.deposit_list import deposit_list
 from clerkapp.rules.refusal import AskFirst, Refusal
 from tests.printing.reading import overlaps, pages_of, text_in
 
@@ -41,9 +43,7 @@ def test_receipts_have_no_gaps_whatever_is_refused_or_voided(counter):
 
 def test_each_clerk_and_day_has_its_own_drawer(counter):
     counter.take("10", "101")
-    payments.take_payment(
-        replace(counter.desk, user="pat"), {"account": "102", "amount": "20", "date": counter.today}, "a"
-    )
+    take_payment(replace(counter.desk, user="pat"), {"account": "102", "amount": "20", "date": counter.today}, "a")
     counter.today = "2026-02-09"
     counter.take("30", "103")
     assert [(t.drawer.clerk, t.drawer.day.day, t.total_cents) for t in drawers.tills(counter.desk)] == [
@@ -103,8 +103,8 @@ def test_a_batch_closes_only_on_its_control_total_and_before_its_drawer(counter)
 def test_a_likely_slip_asks_first(counter, form, doubt):
     counter.take("253.50", "101", reference="77")
     with pytest.raises(AskFirst, match=doubt):
-        payments.take_payment(counter.desk, {"date": counter.today} | form, "a")
-    assert payments.take_payment(counter.desk, {"date": counter.today} | form, "a", is_confirmed=True).taken.number == 2
+        take_payment(counter.desk, {"date": counter.today} | form, "a")
+    assert take_payment(counter.desk, {"date": counter.today} | form, "a", is_confirmed=True).taken.number == 2
 
 
 @pytest.mark.parametrize(
@@ -129,4 +129,4 @@ def test_a_long_deposit_list_repeats_its_headings_and_adds_up(counter):
 def test_one_account_twice_on_a_check_asks_first(counter):
     form = {"account": "101", "amount": "253.50", "date": counter.today}
     with pytest.raises(AskFirst, match="on this receipt twice"):
-        payments.take_payment(counter.desk, form, "a", [payments.check_share(counter.desk, form)])
+        take_payment(counter.desk, form, "a", [check_share(counter.desk, form)])

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from clerkapp.office import exports
+from clerkapp.office.reports import exports
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 from tests.sample_office import MONTH, SampleOffice, account_row

@@ -2,8 +2,12 @@
 
 import pytest
 
-from clerkapp.office import accepting, account_edits, lookup, moves, reads
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.corrections import accepting
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.members import account_edits
+from clerkapp.office.metering import reads
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import account_row, day
 
@@ -110,7 +114,7 @@ def test_a_transfer_on_an_impossible_read_holds_the_final_bill(office):
     account = office.account(start_read=6000)
     form = {key: str(value) for key, value in account_row("2").items() if key in ("account", "name", "address")}
     form |= {"city": "Fairmead", "state": "IL", "zip": "61999", "date": "2026-02-01", "read": "60632"}
-    moves.move(office.desk, account, form, out=True, into=True)
+    tenant_moves.move(office.desk, account, form, out=True, into=True)
     assert office.bill("2026-02-03").held[0][1] == MISKEYED
     office.correct_read("2026-02-01", 6632)
     office.month(3, 7000)
@@ -120,7 +124,7 @@ def test_a_transfer_on_an_impossible_read_holds_the_final_bill(office):
 def test_a_move_out_read_may_show_that_the_last_one_was_a_stray(office):
     account = office.account(start_read=6000)
     office.read("2026-01-20", 60_400)
-    moves.move(office.desk, account, {"date": "2026-02-01", "read": "6632"}, out=True, into=False)
+    tenant_moves.move(office.desk, account, {"date": "2026-02-01", "read": "6632"}, out=True, into=False)
     office.bill("2026-02-03")
     assert kwh(office) == ["632"]
 
@@ -182,7 +186,7 @@ def test_prepaid_with_no_credit_stays_on_while_it_is_held_and_is_charged_once_ac
 
 @pytest.mark.parametrize(("is_accepted", "balance"), [(True, "195.45"), (False, "-39.10")])
 def test_a_prepaid_move_out_on_an_impossible_read_is_held(prepaid, is_accepted, balance):
-    moves.move(prepaid.desk, prepaid.id_of(), {"date": "2026-01-07", "read": "93400"}, out=True, into=False)
+    tenant_moves.move(prepaid.desk, prepaid.id_of(), {"date": "2026-01-07", "read": "93400"}, out=True, into=False)
     assert prepaid.balance() == "-46.35"
     assert lookup.list_accounts(prepaid.desk)[0].held.startswith("Impossible use: 2,000 kWh in 2 days")
     assert run(prepaid, "2026-01-08").charges.held

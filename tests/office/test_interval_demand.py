@@ -7,7 +7,9 @@ import msgspec
 import pytest
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import account_edits, corrections, loads, quotes, rate_study, tariffs
+from clerkapp.office.members import account_edits
+from clerkapp.office.metering import interval_import, read_corrections
+from clerkapp.office.tariffs import quotes, rate_study, rates
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.metering import interval_data as stored_loads
 from tests.office.test_time_of_use import TOU
@@ -30,7 +32,7 @@ def large(office):
 
 def attach(office, values, minutes=60, start="2026-06-01"):
     (path := office.path.with_name("i.csv")).write_text(hourly_csv(start, values, minutes=minutes))
-    return loads.import_intervals(office.desk, "M000001", path)[1]
+    return interval_import.import_intervals(office.desk, "M000001", path)[1]
 
 
 def billed_kw(office):
@@ -40,7 +42,7 @@ def billed_kw(office):
 @pytest.mark.parametrize(("window", "kw"), [("15", 400), ("30", 240), ("60", 160)])
 def test_demand_is_the_highest_average_over_the_tariffs_window(large, window, kw):
     assert attach(large, QUARTER_HOURS, 15) == []
-    tariffs.save_version(large.desk, amended(RATE_24, {"demand_minutes": window}), RATE_24.effective)
+    rates.save_version(large.desk, amended(RATE_24, {"demand_minutes": window}), RATE_24.effective)
     large.bill("2026-07-03")
     assert billed_kw(large) == [kw]
 
@@ -71,26 +73,28 @@ def test_hours_stored_by_the_first_release_are_known_for_what_they_are(large, mo
             books.add(stored_loads.interval_day, [(meter_id, when, json.dumps(kept))])
 
     # Under a window of an hour, the reads get the hourly kW and are billed on it, as they were then.
-    tariffs.save_version(large.desk, amended(RATE_24, {"demand_minutes": "60"}), RATE_24.effective)
+    rates.save_version(large.desk, amended(RATE_24, {"demand_minutes": "60"}), RATE_24.effective)
     monkeypatch.setattr(stored_loads, "add_days", as_first_stored)
     attach(large, HOURS * 2)
     large.bill("2026-07-01")
-    tariffs.correct_version(large.desk, RATE_24, "The window")
+    rates.correct_version(large.desk, RATE_24, "The window")
     attach(large, HOURS)
     assert large.rebill("2026-07-05").corrections == []
     form = {"meter": "M000001", "date": "2026-07-01", "read": "721", "kw": "5", "reason": "From the register"}
-    corrections.correct_read(large.desk, form)
+    read_corrections.correct_read(large.desk, form)
     large.rebill("2026-07-05")
     assert billed_kw(large) == [400]
     assert large.bill("2026-08-03").held[0][1] == HELD.replace("Jun", "Jul")
 
 
 def test_a_periods_demand_needs_its_own_register(office):
-    tariffs.save_version(office.desk, read_version(TOU.replace("demand_minutes = 60", "")))
+    rates.save_version(office.desk, read_version(TOU.replace("demand_minutes = 60", "")))
     office.account(rate="TOU", kva=500, start_date="2026-06-01", start_read=0)
     attach(office, HOURS)
     assert office.bill("2026-07-03").held[0][1] == HELD
-    loads.enter_registers(office.desk, office.id_of(), {"date": "2026-07-01", "read Peak": "8880", "kw Peak": "400"})
+    interval_import.enter_registers(
+        office.desk, office.id_of(), {"date": "2026-07-01", "read Peak": "8880", "kw Peak": "400"}
+    )
     office.bill("2026-07-03")
     assert billed_kw(office) == [400]
 
@@ -147,5 +151,5 @@ def test_a_rate_study_says_whose_demand_is_only_the_highest_interval(office):
     office.account(rate="SC002", kva=500, phase=3, start_date="2026-06-01", start_read=0)
     attach(office, HOURS)
     office.bill("2026-07-03")
-    study = rate_study.rate_study(office.desk, tariffs.rate_book(office.desk).versions["SC002"][0], RATE_24)
+    study = rate_study.rate_study(office.desk, rates.rate_book(office.desk).versions["SC002"][0], RATE_24)
     assert "For 1 account: Demand is taken from the highest 60-minute" in "".join(map(text_in, pages_of(study.pdf)))

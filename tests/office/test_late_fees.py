@@ -2,7 +2,8 @@
 
 import pytest
 
-from clerkapp.office import account_edits, late_fees
+from clerkapp.office.ledger import late_fees
+from clerkapp.office.members import account_edits
 from tests.sample_office import day
 
 

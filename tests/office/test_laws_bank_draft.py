@@ -2,8 +2,8 @@
 
 import pytest
 
-from clerkapp.office import bank_drafts, bank_returns
-from clerkapp.office.outlook import outlook
+from clerkapp.office.bank import bank_returns, draft_files
+from clerkapp.office.today.work_waiting import outlook
 from tests.bank_files import answer, enroll, entries_in
 from tests.plain_rate import bill, cutoff_list, fees, open_plain, printed
 from tests.sample_office import day
@@ -35,14 +35,14 @@ def test_the_next_statement_draws_a_forgotten_draft_and_calls_none_of_it_past_du
     bill(promised, 3, 10_000)
     assert "past due" not in printed(promised, "2026-03-03")[0].lower()
     promised.today = "2026-03-20"
-    (drawn,) = bank_drafts.write_file(promised.desk, day("2026-03-23"), tmp_path / "a.ach")
+    (drawn,) = draft_files.write_file(promised.desk, day("2026-03-23"), tmp_path / "a.ach")
     assert (drawn.amount_cents, promised.late_fees("2026-03-24"), promised.balance()) == (94_000, [], "0.00")
     assert outlook(promised.desk).overdue_drafts == []
 
 
 def test_a_draft_that_was_tried_and_returned_is_late(promised, tmp_path):
     promised.today = "2026-02-20"
-    bank_drafts.write_file(promised.desk, DUE, tmp_path / "a.ach")
+    draft_files.write_file(promised.desk, DUE, tmp_path / "a.ach")
     promised.today = "2026-02-25"
     promised.late_fees("2026-02-25")
     bank_returns.take_answers(promised.desk, answer(tmp_path / "r.ach", (entries_in(tmp_path / "a.ach")[0], "R01", "")))
@@ -56,7 +56,7 @@ def test_an_account_that_waits_for_a_rebill_is_left_out_of_the_draft_and_named(p
     assert "Left out 000001 Member 000001. Its bills are being corrected." in told.err
     assert not (tmp_path / "a.ach").exists() and promised.balance() == "820.00"
     promised.rebill("2026-02-20")
-    bank_drafts.write_file(promised.desk, DUE, tmp_path / "a.ach")
+    draft_files.write_file(promised.desk, DUE, tmp_path / "a.ach")
     assert [entry[29:39] for entry in entries_in(tmp_path / "a.ach")] == ["0000012000"]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office import plans
+from clerkapp.office.collections import plans
 from tests.plain_rate import balance_and_deferred, bill, correct_february, go_prepaid, open_plain, pay
 
 in_either_order = pytest.mark.parametrize("order", [list, reversed], ids=["one way", "the other"])

@@ -2,8 +2,11 @@
 
 import pytest
 
-from clerkapp.office import import_undo, moves, order_sending, reversals
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.importing import import_undo
+from clerkapp.office.ledger import reversals
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid import order_sending
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.plain_rate import (
     agree,
     balance_and_deferred,
@@ -77,7 +80,7 @@ def test_a_move_out_that_is_reopened_gives_back_the_deposit_and_the_agreement(wi
     move_out(office, "2026-02-01", 9000)
     assert (office.balance(), deposit_and_agreement(office)) == ("520.00", (0, [("Ended", 0)]))
     office.today = "2026-02-11"
-    moves.reopen(office.desk, office.id_of(), WHY)
+    tenant_moves.reopen(office.desk, office.id_of(), WHY)
     assert (office.balance(), deposit_and_agreement(office)) == ("0.00", (30_000, [("Kept", 82_000)]))
     assert (bill(office, 3, 10_000).amount_due_cents, office.faults()) == (12_000 + 20_500, [])
 
@@ -88,7 +91,7 @@ def test_reopening_after_the_final_bill_leaves_only_its_power_owed(with_deposit_
     move_out(office, "2026-03-01", 10_000)
     assert office.bill("2026-03-03", due="2026-03-23").drafts[0].bill.amount_due_cents == 12_000 + 82_000 - 30_000
     office.today = "2026-03-04"
-    moves.reopen(office.desk, office.id_of(), WHY)
+    tenant_moves.reopen(office.desk, office.id_of(), WHY)
     assert (office.balance(), deposit_and_agreement(office)) == ("120.00", (30_000, [("Kept", 82_000)]))
     assert office.faults() == []
 

@@ -4,10 +4,12 @@ import json
 
 import pytest
 
-from clerkapp.office import collecting, cutoffs, payments
-from clerkapp.office.lookup import list_accounts
-from clerkapp.office.outlook import outlook
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.collections import cutoffs
+from clerkapp.office.inquiry.lookup import list_accounts
+from clerkapp.office.ledger import overdue
+from clerkapp.office.payments import counter
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.today.work_waiting import outlook
 from clerkapp.rules.refusal import Refusal
 from tests.plain_rate import (
     agree,
@@ -34,7 +36,7 @@ def late(office):
 
 
 def test_the_counter_asks_for_a_fee_that_has_fallen_due_and_is_not_yet_posted(late):
-    assert (late.balance(), payments.find_payer(late.desk, "1").owed.due_cents) == ("820.00", 86_100)
+    assert (late.balance(), counter.find_payer(late.desk, "1").owed.due_cents) == ("820.00", 86_100)
     late.take("861")
     assert late.page().owed.balance_cents == 0
     late.late_fees("2026-02-26")
@@ -43,7 +45,7 @@ def test_the_counter_asks_for_a_fee_that_has_fallen_due_and_is_not_yet_posted(la
 
 def test_a_member_who_pays_only_the_bill_is_told_that_the_fee_is_left(late):
     late.take("820")
-    assert payments.find_payer(late.desk, "1").owed.due_cents == 4100
+    assert counter.find_payer(late.desk, "1").owed.due_cents == 4100
 
 
 @pytest.mark.parametrize(("today", "past_due"), [("2026-03-10", 861), ("2026-03-25", 861 + 126)])
@@ -57,12 +59,12 @@ def test_an_agreement_for_all_that_is_past_due_leaves_nothing_past_due(late, tod
 
 
 def order_from(office):
-    (row,) = cutoffs.cutoff_list(office.desk, day(office.today))
+    (row,) = overdue.cutoff_list(office.desk, day(office.today))
     return row.order_from and row.order_from.isoformat()
 
 
 def send_the_crew(office):
-    return text_in(pages_of(collecting.field_orders(office.desk, [office.id_of()]).pdf)[0])
+    return text_in(pages_of(cutoffs.field_orders(office.desk, [office.id_of()]).pdf)[0])
 
 
 def test_no_field_order_goes_out_until_ten_days_after_the_statement_that_named_its_amount(office):
@@ -74,7 +76,7 @@ def test_no_field_order_goes_out_until_ten_days_after_the_statement_that_named_i
     with pytest.raises(Refusal, match="000001: The member has until Feb 12, 2026 to pay"):
         send_the_crew(office)
     with pytest.raises(Refusal, match=r"must not be cut off\. The member has until Feb 12, 2026"):
-        collecting.disconnect(office.desk, office.id_of(), {"date": "2026-02-12"})
+        cutoffs.disconnect(office.desk, office.id_of(), {"date": "2026-02-12"})
     office.set(notice_days=14)
     assert order_from(office) == "2026-02-17"
     office.today = "2026-02-17"
@@ -116,7 +118,7 @@ def test_a_check_that_comes_back_after_a_clean_statement_brings_no_crew_before_a
     late.today = "2026-03-09"
     late.reverse(late.entry_id("payment"), "2026-03-09")
     assert order_from(late) == "2026-04-03"
-    notice = " ".join(text_in(pages_of(collecting.cutoff_notices(late.desk, [late.id_of()]).pdf)[0]).split())
+    notice = " ".join(text_in(pages_of(cutoffs.cutoff_notices(late.desk, [late.id_of()]).pdf)[0]).split())
     assert "may be disconnected on or after Mar 19, 2026" in notice and "pay $861.00 now" in notice
     late.today = "2026-03-18"
     with pytest.raises(Refusal, match="has until Mar 18, 2026"):
@@ -133,7 +135,7 @@ def test_an_amount_that_no_statement_named_needs_a_notice_first(office):
     assert order_from(office) is None
     with pytest.raises(Refusal, match="Send a cut-off notice first"):
         send_the_crew(office)
-    collecting.cutoff_notices(office.desk, [office.id_of()])
+    cutoffs.cutoff_notices(office.desk, [office.id_of()])
     assert order_from(office) == "2026-03-19"
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.office import adjustments
+from clerkapp.office.ledger import adjustments
 from clerkapp.rules.refusal import Refusal
 from tests.plain_rate import bill, cutoff_list, fees, move_out, open_plain, write_off
 

@@ -3,7 +3,9 @@
 import pytest
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import corrections, rebilling, repricing, tariffs
+from clerkapp.office.billing import rebilling, repricing
+from clerkapp.office.metering import read_corrections
+from clerkapp.office.tariffs import rates
 from tests.sample_office import day
 
 RATCHET = """
@@ -16,7 +18,7 @@ charges = [{ kind = "demand", label = "Demand", price = 8 }]
 
 
 def key_february_as(office, kw):
-    tariffs.save_version(office.desk, read_version(RATCHET))
+    rates.save_version(office.desk, read_version(RATCHET))
     office.account(rate="R")
     for month in range(2, 8):
         office.read(f"2026-{month:02}-01", 1000 * month, kw=kw if month == 2 else 50)
@@ -25,7 +27,7 @@ def key_february_as(office, kw):
 
 def correct_february_to(office, kw):
     form = {"meter": "M000001", "date": "2026-02-01", "read": "2000", "kw": str(kw), "reason": "Misread"}
-    corrections.correct_read(office.desk, form)
+    read_corrections.correct_read(office.desk, form)
 
 
 def rebill_the_run(office, dated):

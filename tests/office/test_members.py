@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from clerkapp.office import account_edits, lookup, members, tariffs
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.members import account_edits, new_accounts
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.rules.sheets import RES04, SC002, amended
 from tests.sample_office import account_row, day
@@ -53,7 +55,7 @@ def test_a_members_transformers_count_together(office):
 
 
 def test_a_required_rate_binds_only_its_own_utilitys_rates(office):
-    tariffs.save_version(office.desk, replace(SC002, code="ANY", eligible=()))
+    rates.save_version(office.desk, replace(SC002, code="ANY", eligible=()))
     with pytest.raises(Refusal, match="requires rate SC002 of all three-phase service under 1,000 kVA"):
         office.account(rate="ANY", kva=300, phase=3)
     office.account(rate="24", kva=300, phase=3)
@@ -61,7 +63,7 @@ def test_a_required_rate_binds_only_its_own_utilitys_rates(office):
 
 def test_a_retired_rate_takes_no_new_account_and_still_bills(office):
     office.account()
-    tariffs.set_retired(office.desk, "RES04", True)
+    rates.set_retired(office.desk, "RES04", True)
     with pytest.raises(Refusal, match="retired"):
         office.account("000002")
     office.read("2026-02-01", 1000)
@@ -71,9 +73,9 @@ def test_a_retired_rate_takes_no_new_account_and_still_bills(office):
 def test_a_version_that_has_billed_is_never_edited(month):
     month.bill("2026-02-03")
     with pytest.raises(Refusal, match="has priced bills"):
-        tariffs.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}), day("2024-04-01"))
+        rates.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}), day("2024-04-01"))
     with pytest.raises(Refusal, match="already has a version"):
-        tariffs.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}))
+        rates.save_version(month.desk, amended(RES04, {"charges[0].price": "1"}))
 
 
 def test_an_edit_cannot_take_an_account_outside_its_rate(office):
@@ -102,17 +104,17 @@ def test_search(month, typed, first):
 def test_a_corrected_version_that_has_billed_cannot_be_deleted_back_to_its_mistake(office):
     office.account()
     office.month(2, 2000)
-    (version,) = tariffs.rate_book(office.desk).versions["RES04"]
-    tariffs.save_version(office.desk, amended(version, {"effective": "2027-01-01"}))
-    tariffs.correct_version(office.desk, corrected := amended(version, {"charges[0].price": "60.00"}), "Mistyped")
+    (version,) = rates.rate_book(office.desk).versions["RES04"]
+    rates.save_version(office.desk, amended(version, {"effective": "2027-01-01"}))
+    rates.correct_version(office.desk, corrected := amended(version, {"charges[0].price": "60.00"}), "Mistyped")
     with pytest.raises(Refusal, match="has priced bills"):
-        tariffs.remove_version(office.desk, corrected)
+        rates.remove_version(office.desk, corrected)
 
 
 def test_a_slip_of_the_year_is_refused_on_a_new_account_and_on_new_terms(office):
     form = {name: str(value) for name, value in account_row("2").items()}
     with pytest.raises(Refusal, match="2062"):
-        members.open_account(office.desk, form | {"start_date": "2062-01-01"})
+        new_accounts.open_account(office.desk, form | {"start_date": "2062-01-01"})
     with pytest.raises(Refusal, match="2062"):
         account_edits.change_terms(office.desk, office.account(), form | {"effective": "2062-01-01", "kva": "50"})
 

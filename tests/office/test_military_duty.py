@@ -2,7 +2,8 @@
 
 import pytest
 
-from clerkapp.office import collecting, cutoffs, protections
+from clerkapp.office.collections import cutoffs, protections
+from clerkapp.office.ledger import overdue
 from clerkapp.rules.collections.protections import Protection, months_to_pay
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import day
@@ -19,7 +20,7 @@ def behind(office):
 
 
 def why(office, when):
-    return cutoffs.cutoff_list(office.desk, day(when))[0].protected
+    return overdue.cutoff_list(office.desk, day(when))[0].protected
 
 
 def end(office, **form):
@@ -38,7 +39,7 @@ def test_a_member_back_from_duty_has_as_long_to_pay_as_it_lasted(behind):
     ]
     behind.today = "2026-08-31"
     with pytest.raises(Refusal, match=r"must not be cut off\. Back from duty"):
-        collecting.disconnect(behind.desk, behind.id_of(), {"date": "2026-08-31"})
+        cutoffs.disconnect(behind.desk, behind.id_of(), {"date": "2026-08-31"})
 
 
 def test_a_duty_protects_from_its_first_day(behind):
@@ -48,7 +49,7 @@ def test_a_duty_protects_from_its_first_day(behind):
 
 def test_a_duty_that_is_told_of_only_afterward_calls_the_crew_off(behind):
     behind.today = "2026-06-10"
-    collecting.field_orders(behind.desk, [behind.id_of()])
+    cutoffs.field_orders(behind.desk, [behind.id_of()])
     followed = protections.protect(behind.desk, behind.id_of(), DUTY | {"last_day": "2026-05-31"})
     assert followed.news == ["Field orders canceled: 000001. Tell the crew now."]
 

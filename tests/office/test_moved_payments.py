@@ -2,8 +2,9 @@
 
 import pytest
 
-from clerkapp.office import payments, reversals
-from clerkapp.office.deposit_list import deposit_list
+from clerkapp.office.ledger import reversals
+from clerkapp.office.payments import counter
+from clerkapp.office.payments.deposit_list import deposit_list
 from tests.printing.reading import overlaps, pages_of, text_in
 from tests.sample_office import account_row
 
@@ -21,7 +22,7 @@ def move(office, source, target, kind="payment"):
 
 
 def listed(office):
-    return [(taken.accounts, taken.names) for taken in payments.entered_on(office.desk, office.desk.today)]
+    return [(taken.accounts, taken.names) for taken in counter.entered_on(office.desk, office.desk.today)]
 
 
 def words_of(printout):
@@ -34,7 +35,7 @@ def test_the_receipt_the_days_list_and_the_deposit_list_name_both_accounts(four)
     four.take("50", "101")
     move(four, "101", "102")
     assert listed(four) == [("101 (moved to 102)", "Ada (moved to Bo)")]
-    assert "Account 101, Ada $50.00 Since moved to account 102, Bo" in words_of(payments.print_receipt(four.desk, 1))
+    assert "Account 101, Ada $50.00 Since moved to account 102, Bo" in words_of(counter.print_receipt(four.desk, 1))
     assert "101 (moved to 102) Ada (moved to Bo) Check $50.00" in words_of(deposit_list(four.desk, 1))
 
 
@@ -45,11 +46,11 @@ def test_after_several_moves_the_first_and_the_last_are_named(four):
     assert listed(four) == [("101 (moved to 103)", "Ada (moved to Cy)")]
     move(four, "103", "101")
     assert listed(four) == [("101", "Ada")]
-    assert "moved" not in words_of(payments.print_receipt(four.desk, 1))
+    assert "moved" not in words_of(counter.print_receipt(four.desk, 1))
 
 
 def test_each_share_of_one_check_is_followed_by_itself(four):
-    four.take("30", "102", earlier=[payments.check_share(four.desk, {"account": "101", "amount": "20"})])
+    four.take("30", "102", earlier=[counter.check_share(four.desk, {"account": "101", "amount": "20"})])
     move(four, "102", "104")
     assert listed(four) == [("101, 102 (moved to 104)", "Ada, Bo (moved to Di)")]
     move(four, "101", "102")
@@ -58,7 +59,7 @@ def test_each_share_of_one_check_is_followed_by_itself(four):
     assert (
         "Account 101, Ada $20.00 Since moved to account 103, Cy "
         "Payment Account 102, Bo $30.00 Since moved to account 104, Di Total received: Check $50.00"
-    ) in words_of(payments.print_receipt(four.desk, 1))
+    ) in words_of(counter.print_receipt(four.desk, 1))
     assert "Total 1 item $50.00" in words_of(deposit_list(four.desk, 1))
 
 

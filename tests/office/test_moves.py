@@ -1,6 +1,9 @@
 import pytest
 
-from clerkapp.office import adjustments, meter_changes, moves, statements
+from clerkapp.office.billing import statements
+from clerkapp.office.ledger import adjustments
+from clerkapp.office.metering import meter_changes
+from clerkapp.office.moves import tenant_moves
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import pages_of, text_in
 from tests.sample_office import day
@@ -27,7 +30,7 @@ def billed(office):
 
 def move(office, when="2026-02-14", read="8600", *, out=True, into=False, number="000001", **form):
     form = {"date": when, "read": read} | (NEWCOMER if into else {}) | form
-    return moves.move(office.desk, office.id_of(number), form, out=out, into=into)
+    return tenant_moves.move(office.desk, office.id_of(number), form, out=out, into=into)
 
 
 def test_fault_3_both_meters_are_on_one_bill(billed):
@@ -102,7 +105,7 @@ def test_fault_6_an_overlap_is_refused(billed):
         billed.account("000002", meter="M000001", start_date="2026-02-14", start_read=8601)
     move(billed, "2026-02-20", "8610", out=False, into=True)
     with pytest.raises(Refusal, match="cannot overlap"):
-        moves.reopen(billed.desk, billed.id_of(), WHY)
+        tenant_moves.reopen(billed.desk, billed.id_of(), WHY)
 
 
 def test_a_transfer_that_is_refused_leaves_the_first_account_open(billed):
@@ -115,7 +118,7 @@ def test_a_transfer_that_is_refused_leaves_the_first_account_open(billed):
 def test_a_transfer_made_by_mistake_is_undone(billed):
     move(billed, into=True)
     move(billed, number="000002")
-    moves.reopen(billed.desk, billed.id_of(), WHY)
+    tenant_moves.reopen(billed.desk, billed.id_of(), WHY)
     assert [(d.account.number, d.bill.kwh) for d in billed.month(3, 9200).drafts] == [("000001", 1000)]
     assert (billed.export("held"), billed.faults()) == ([], [])
 
@@ -176,7 +179,7 @@ def test_undoing_a_move_out_or_an_exchange_takes_back_its_read_and_address(bille
     move(
         billed, read="20000", forward_address="9 Far Rd", forward_city="Paris", forward_state="IL", forward_zip="61944"
     )
-    moves.reopen(billed.desk, billed.id_of(), WHY)
+    tenant_moves.reopen(billed.desk, billed.id_of(), WHY)
     meter_changes.exchange_meter(billed.desk, billed.id_of(), SWAP)
     meter_changes.undo_exchange(billed.desk, billed.id_of(), WHY)
     assert (billed.export("accounts"), billed.export("reads")) == before

@@ -4,15 +4,11 @@ from uuid import uuid4
 
 import pytest
 
-from clerkapp.office import (
-    collecting,
-    meter_changes,
-    moves,
-    order_sending,
-    prepaid_enrolment,
-    protections,
-)
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.collections import cutoffs, protections
+from clerkapp.office.metering import meter_changes
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid import order_sending, prepaid_enrolment
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import account_row, day, rows_of
 
@@ -63,7 +59,7 @@ def test_whoever_moves_in_where_the_service_is_off_is_ordered_armed(ordered):
         for key, value in account_row("2", rate="PPA01").items()
         if key in ("account", "name", "address", "city", "state", "zip")
     }
-    moves.move(ordered.desk, ordered.id_of(), form | {"date": "2026-06-04", "read": "1060"}, out=True, into=True)
+    tenant_moves.move(ordered.desk, ordered.id_of(), form | {"date": "2026-06-04", "read": "1060"}, out=True, into=True)
     assert send(ordered) == [("2", "arm")]
 
 
@@ -105,9 +101,9 @@ def test_no_field_order_is_issued_on_a_holiday_and_a_coming_protection_calls_one
     office.month(2, 2000)
     office.today = "2026-12-25"
     with pytest.raises(Refusal, match="weekend or holiday"):
-        collecting.field_orders(office.desk, [office.id_of()])
+        cutoffs.field_orders(office.desk, [office.id_of()])
     office.today = "2026-12-28"
-    collecting.field_orders(office.desk, [office.id_of()])
+    cutoffs.field_orders(office.desk, [office.id_of()])
     assert (
         "Tell the crew now" in protections.protect(office.desk, None, {"kind": "cold", "start": "2026-12-29"}).news[0]
     )

@@ -13,9 +13,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clerkapp.office import import_undo, moves, order_sending, prepaid_enrolment, protections, reads
-from clerkapp.office.prepaid_run import run_prepaid
-from clerkapp.office.prepaid_statements import monthly_statements
+from clerkapp.office.collections import protections
+from clerkapp.office.importing import import_undo
+from clerkapp.office.metering import reads
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid import order_sending, prepaid_enrolment
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.prepaid.prepaid_statements import monthly_statements
 from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
@@ -272,7 +276,7 @@ def test_onto_prepaid_with_a_debt_and_off_again_with_a_settlement(office):
 
 def test_a_move_out_reported_late_gives_back_the_days_after_it(home):
     run(home, "2026-07-10")
-    moves.move(home.desk, home.id_of(), {"date": "2026-06-04", "read": "1060"}, out=True, into=False)
+    tenant_moves.move(home.desk, home.id_of(), {"date": "2026-06-04", "read": "1060"}, out=True, into=False)
     run(home, "2026-07-11")
     assert (by_month(home), home.bill("2026-07-12").held, home.faults()) == ({"2026-06": "12.90"}, [], [])
 
@@ -327,8 +331,8 @@ def test_reopening_a_prepaid_move_out_sets_its_debt_apart_again_and_drops_its_re
     key = office.account(rate="PPA01", start_date="2026-06-01", balance="300.00")
     office.pay("2026-06-01", "100.00")  # of which $25 goes to the debt
     office.today = "2026-06-03"
-    moves.move(office.desk, key, {"date": "2026-06-03", "read": "1500"}, out=True, into=False)
-    moves.reopen(office.desk, key, {"reason": "Wrong account"})
+    tenant_moves.move(office.desk, key, {"date": "2026-06-03", "read": "1500"}, out=True, into=False)
+    tenant_moves.reopen(office.desk, key, {"reason": "Wrong account"})
     daily_reads(office, "2026-06-01", [20, 20])
     assert run(office, "2026-06-03").disconnected == []
     assert office.balance() == "-66.39" and office.faults() == []  # $75, less $3.77, $4.71 and 13 cents of tax

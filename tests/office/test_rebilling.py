@@ -2,7 +2,9 @@
 
 import pytest
 
-from clerkapp.office import account_edits, estimates, fees, rebilling, statements, tariffs
+from clerkapp.office.billing import estimates, rebilling, statements
+from clerkapp.office.members import account_edits, fees
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
 from tests.rules.sheets import RATE_24, RES04, amended
@@ -129,7 +131,7 @@ def test_a_wrong_rate_is_corrected_from_its_date(two_months):
 
 def test_a_mistyped_version_is_superseded_and_a_later_setting_does_not_reach_back(two_months):
     two_months.set(shortest_month_days=30)  # February's 28 days would now be scaled
-    tariffs.correct_version(two_months.desk, amended(RES04, {"charges[0].price": "60.00"}), "Typo")
+    rates.correct_version(two_months.desk, amended(RES04, {"charges[0].price": "60.00"}), "Typo")
     two_months.rebill("2026-03-05")
     assert two_months.totals() == ["180.50", "180.50"]
 
@@ -206,7 +208,7 @@ def test_a_monthly_fee_sits_on_top_of_the_minimum_and_is_shared_by_days(office):
 
 @pytest.mark.parametrize(("on_other_fees", "total"), [("no", "736.00"), ("yes", "734.02")])
 def test_the_primary_discount_reaches_other_fees_only_if_set_to(office, on_other_fees, total):
-    tariffs.save_version(
+    rates.save_version(
         office.desk,
         amended(RATE_24, {"primary_discount.on_other_fees": on_other_fees, "charges[1].price": "5"}),
         RATE_24.effective,

@@ -8,9 +8,11 @@ from decimal import Decimal
 import openpyxl
 import pytest
 
-from clerkapp.office import account_edits, backups, closing
+from clerkapp.office.closing import month_end
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.members import account_edits
 from clerkapp.office.reports import output
+from clerkapp.office.safekeeping import backups
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.refusal import Refusal
 from tests.postgresql import on_sqlite
@@ -102,8 +104,8 @@ def every_report(office):
 
 
 def test_a_closed_months_reports_never_change(worked):
-    closing.enter_purchase(worked.desk, FEBRUARY, {"kwh": "400000"})
-    closing.close_month(worked.desk, FEBRUARY)
+    month_end.enter_purchase(worked.desk, FEBRUARY, {"kwh": "400000"})
+    month_end.close_month(worked.desk, FEBRUARY)
     before, key = every_report(worked), worked.id_of("102")
     worked.pay("2026-02-20", "500", "000104")
     worked.correct_read("2026-02-01", 2600, "M0000101")
@@ -111,10 +113,10 @@ def test_a_closed_months_reports_never_change(worked):
     worked.reverse(worked.entry_id("payment", "000101"), "2026-02-28")
     account_edits.edit_contact(worked.desk, key, {k: str(v) for k, v in account_row().items()})
     account_edits.edit_profile(worked.desk, key, {"class": "irrigation"})
-    closing.renumber(worked.desk, "cash", {"number": "1000", "name": "Checking"})
+    month_end.renumber(worked.desk, "cash", {"number": "1000", "name": "Checking"})
     worked.set(name="Renamed Electric")
     with pytest.raises(Refusal, match="February 2026 is closed"):
-        closing.enter_purchase(worked.desk, FEBRUARY, {"kwh": "1"})
+        month_end.enter_purchase(worked.desk, FEBRUARY, {"kwh": "1"})
     assert every_report(worked) == before and worked.faults() == []
     assert ("2026-02-20", "500.00") in [(row["date"], row["taken"]) for row in report(worked, "payments", "2026-03")]
     assert "1000" in [row["ledger_account"] for row in report(worked, "journal", "2026-03")]
@@ -154,7 +156,7 @@ def test_closing_is_refused_before_the_month_ends_or_when_the_check_fails(worked
         and "Put these right first" in refused.err
         and "Entry 3: its debits and credits differ" in refused.err
     )
-    assert not closing.checklist(worked.desk, FEBRUARY).closed
+    assert not month_end.checklist(worked.desk, FEBRUARY).closed
 
 
 def test_closing_takes_a_backup_closes_earlier_months_and_can_be_repeated(worked, clerkapp):
@@ -208,4 +210,4 @@ def test_a_long_report_repeats_its_headings_numbers_its_pages_loses_no_row_and_e
 def test_the_checklist_reaches_back_over_the_months_that_close_too(worked):
     worked.account("7", start_date="2025-12-01")
     with pytest.raises(Refusal, match="In February 2026, 1 account neither billed nor explained"):
-        closing.close_month(worked.desk, day("2026-03-01"), by_checklist=True)
+        month_end.close_month(worked.desk, day("2026-03-01"), by_checklist=True)

@@ -11,8 +11,11 @@ from uuid import uuid4
 
 import clerkapp.office
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office import fees, importing, mappings, notes, rebilling, tariffs
+from clerkapp.office.billing import rebilling
+from clerkapp.office.importing import importers, mappings
+from clerkapp.office.members import fees, notes
 from clerkapp.office.reports import output
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.metering.usage import Read
@@ -28,32 +31,31 @@ from tests.sample_office import MONTH, SampleOffice, account_row, day
 
 LEAST = {
     "cashier": """
-        drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note notes.end_alert
-        payments.take_payment payments.vet_payment reversals.void_receipt""",
+        drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
+        notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt""",
     "billing clerk": """
-        accepting.accept_use harm.put_right
-        account_edits.edit_contact account_edits.edit_profile account_edits.edit_location account_edits.change_terms
-        account_edits.edit_meter adjustments.adjust adjustments.write_off adjustments.refund_credit
-        adjustments.release_fund adjustments.recover_write_off adjustments.credit_deposit_interest backups.save_copy
-        bank_accounts.enroll bank_accounts.end_enrollment bank_drafts.write_file bank_drafts.save_again
-        bank_drafts.cancel_file bank_returns.take_answers billing.review_bills billing.post_bills closing.explain
-        closing.enter_purchase collecting.cutoff_notices collecting.field_orders collecting.disconnect
-        collecting.reconnect corrections.correct_read estimates.estimate_reads fees.charge_fee fees.end_monthly_fee
-        import_undo.undo_import importing.import_table late_fees.post_late_fees loads.import_intervals
-        loads.enter_registers mappings.save mappings.try_import members.open_account meter_changes.exchange_meter
-        meter_changes.undo_exchange moves.move moves.reopen notices.power_factor_notice plans.make_agreement
+        accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
+        account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
+        adjustments.write_off adjustments.refund_credit adjustments.release_fund adjustments.recover_write_off
+        adjustments.credit_deposit_interest backups.save_copy bank_accounts.enroll bank_accounts.end_enrollment
+        draft_files.write_file draft_files.save_again draft_files.cancel_file bank_returns.take_answers
+        bill_run.review_bills bill_run.post_bills month_end.explain month_end.enter_purchase cutoffs.cutoff_notices
+        cutoffs.field_orders cutoffs.disconnect cutoffs.reconnect read_corrections.correct_read
+        estimates.estimate_reads fees.charge_fee fees.end_monthly_fee import_undo.undo_import importers.import_table
+        late_fees.post_late_fees interval_import.import_intervals interval_import.enter_registers mappings.save
+        mappings.try_import new_accounts.open_account meter_changes.exchange_meter meter_changes.undo_exchange
+        tenant_moves.move tenant_moves.reopen power_factor_notice.power_factor_notice plans.make_agreement
         plans.end_agreement plans.set_budget plans.leave_budget prepaid_accounts.low_credit_notices
         prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
         protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
-        order_sending.send_orders order_sending.print_orders service_orders.confirm tariffs.set_rider_value""",
+        order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value""",
     "supervisor": """
-        bank_accounts.set_up bank_key.change_passphrase bank_key.start_over closing.close_month closing.renumber
+        bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
-        settings.save_some
-        setting_up.choose_rates
-        staff.new_recovery_code staff.save_login tariff_files.import_tariff tariffs.save_version
-        tariffs.correct_version tariffs.remove_version tariffs.set_retired tariffs.set_municipal_tax""",
+        settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
+        tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
+        rates.set_municipal_tax""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -93,15 +95,15 @@ def use_cases():
 
 def arguments_for(office, folder):
     desk, key, when = office.desk, office.id_of("101"), day("2026-02-03")
-    version, ran = tariffs.rate_book(desk).versions["RES04"][0], output.run_report(desk, "journal", when.replace(day=1))
+    version, ran = rates.rate_book(desk).versions["RES04"][0], output.run_report(desk, "journal", when.replace(day=1))
     paths = {
         "bank_returns.take_answers": answer(folder / "r.ach", ("6" + "1" * 93, "R01", "")),
-        "loads.import_intervals": folder / "i.csv",
+        "interval_import.import_intervals": folder / "i.csv",
         "tariff_files.import_tariff": RESOURCES / "tariffs" / "24-2026-01-15.toml",
         "mappings.open_file": MONTH / "reads.csv",
         "settings.set_logo": None,
     }
-    paths["loads.import_intervals"].write_text(hourly_csv("2026-03-01", [1] * 24))
+    paths["interval_import.import_intervals"].write_text(hourly_csv("2026-03-01", [1] * 24))
     values = {
         **dict.fromkeys(
             ("file_id", "import_id", "entry_id", "number", "drawer_id", "note_id", "fee_id", "meter_id"), 1
@@ -121,7 +123,7 @@ def arguments_for(office, folder):
         "retired": True,
         "changes": {"phone": "555-0100"},
         "meter": "M0000101",
-        "table": importing.load_table("reads", MONTH / "reads.csv"),
+        "table": importers.load_table("reads", MONTH / "reads.csv"),
         "mapping": FileMapping(),
         "allow_repeats": False,
         "opened": mappings.open_file(desk, MONTH / "reads.csv", "reads"),

@@ -6,8 +6,11 @@ from decimal import Decimal
 import pytest
 
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office import import_undo, lookup, mappings, plans, tariffs
-from clerkapp.office.moving_in import control_totals
+from clerkapp.office.collections import plans
+from clerkapp.office.importing import import_undo, mappings
+from clerkapp.office.importing.conversion import control_totals
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.sample_office import MONTH, assert_month_came_out, rows_of
 from tests.saved_files import FORMS, xlsx
@@ -78,7 +81,7 @@ def test_reads_riders_and_accounts_are_undone_in_turn_and_the_month_starts_afres
         import_undo.undo_import(month.desk, key, {"reason": "Wrong column"})
     assert [month.export(what) for what in ("accounts", "reads", "balances")] == [[], [], []]
     assert sum(Decimal(entry["amount"]) for entry in month.export("ledger")) == 0
-    assert lookup.find(month.desk, "Harlow") == [] and tariffs.list_rider_values(month.desk) == []
+    assert lookup.find(month.desk, "Harlow") == [] and rates.list_rider_values(month.desk) == []
     month.load_month()
     month.bill("2026-02-03", due="2026-02-23")
     month.import_file("payments", MONTH / "payments.csv")

@@ -3,7 +3,13 @@ from datetime import timedelta
 
 import pytest
 
-from clerkapp.office import account_edits, adjustments, drawers, lookup, reversals, staff, tariffs, trail
+from clerkapp.office import trail
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.ledger import adjustments, reversals
+from clerkapp.office.members import account_edits
+from clerkapp.office.payments import drawers
+from clerkapp.office.safekeeping import staff
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import NeedsApproval, Refusal
 from tests.logins import add_staff, desk_of, proof
 from tests.postgresql import on_both_databases
@@ -128,7 +134,7 @@ def test_the_trail_has_who_when_before_and_after_for_each_kind_of_thing(month, c
     key = month.id_of("101")
     account_edits.edit_contact(month.desk, key, {k: str(v) for k, v in account_row().items()})
     account_edits.edit_profile(month.desk, key, {"cycle": "2"})
-    tariffs.set_retired(month.desk, "24", True)
+    rates.set_retired(month.desk, "24", True)
     month.rider("PCA", "2026-01-01", "0.02")
     month.set(due_days=25)
     staff.save_login(month.desk, {"role": "auditor"}, desk_of(month, "Carol").login_id)

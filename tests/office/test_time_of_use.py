@@ -3,7 +3,10 @@
 import pytest
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import import_undo, loads, statements, tariffs
+from clerkapp.office.billing import statements
+from clerkapp.office.importing import import_undo
+from clerkapp.office.metering import interval_import
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.printing.reading import overlaps, pages_of, text_in
 from tests.public_data import hourly_csv
@@ -29,14 +32,14 @@ charges = [
 
 @pytest.fixture
 def timed(office):
-    tariffs.save_version(office.desk, read_version(TOU))
+    rates.save_version(office.desk, read_version(TOU))
     office.account(rate="TOU", start_date="2026-06-01", start_read=99_900)
     return office
 
 
 def attach(office, start, values):
     (path := office.path.with_name("i.csv")).write_text(hourly_csv(start, values))
-    return loads.import_intervals(office.desk, "M000001", path)
+    return interval_import.import_intervals(office.desk, "M000001", path)
 
 
 def amounts(office):
@@ -49,7 +52,7 @@ def test_an_account_on_interval_data_bills_prints_and_rebills(timed):
     assert (amounts(timed), timed.export("bills")[0]["kwh"]) == (["22.00", "30.90", "3.00"], "728")
     (page,) = pages_of(statements.of_date(timed.desk, day("2026-07-03")).pdf)
     assert "Peak energy 110 kWh × $0.20 $22.00" in text_in(page) and overlaps(page) == []
-    tariffs.correct_version(timed.desk, read_version(TOU.replace("0.20", "0.25")), "Typo")
+    rates.correct_version(timed.desk, read_version(TOU.replace("0.20", "0.25")), "Typo")
     timed.rebill("2026-07-05")
     assert (amounts(timed), timed.faults()) == (["27.50", "30.90", "3.00"], [])
     with pytest.raises(Refusal, match="overlaps different data"):
@@ -76,10 +79,10 @@ def test_an_account_on_one_register_a_period(timed):
     assert [registers("2026-07-01", 60, 1210, kw=2) for _ in range(2)] == [2, 0]
     assert "come to 820 kWh, but the total register to 720" in timed.bill("2026-07-03").held[0][1]
     form = {"date": "2026-07-01", "read Off-peak": "1110"}
-    loads.enter_registers(timed.desk, timed.id_of(), form)
+    interval_import.enter_registers(timed.desk, timed.id_of(), form)
     timed.bill("2026-07-03")
     assert amounts(timed) == ["22.00", "30.50", "6.00"]
-    assert loads.enter_registers(
+    assert interval_import.enter_registers(
         timed.desk, timed.id_of(), form | {"read Peak": "60", "kw Peak": "1", "reason": "Misread"}
     )
     timed.rebill("2026-07-05")
@@ -88,7 +91,7 @@ def test_an_account_on_one_register_a_period(timed):
 
 def test_a_ratchet_follows_the_accounts_own_reads_for_its_months(office):
     head = TOU.partition("periods")[0]
-    tariffs.save_version(
+    rates.save_version(
         office.desk,
         read_version(
             head
@@ -122,7 +125,7 @@ def test_a_read_far_above_the_intervals_is_held(timed):
 
 
 def test_the_last_days_peak_counts_when_its_read_was_already_there(office):
-    tariffs.save_version(
+    rates.save_version(
         office.desk,
         read_version(TOU.partition("periods")[0] + 'charges = [{kind = "demand", label = "D", price = 10}]'),
     )
@@ -147,10 +150,10 @@ charges = [
 
 
 def test_a_summer_register_is_not_shared_with_the_spring(office):
-    tariffs.save_version(office.desk, read_version(SEASONAL))
+    rates.save_version(office.desk, read_version(SEASONAL))
     office.account(rate="TOU", start_date="2026-05-16")
     for when, peak, off in (("2026-05-16", "0", "0"), ("2026-06-15", "300", "700")):
-        loads.enter_registers(office.desk, office.id_of(), {"date": when, "read Peak": peak, "read Off": off})
+        interval_import.enter_registers(office.desk, office.id_of(), {"date": when, "read Peak": peak, "read Off": off})
     office.read("2026-06-15", 2000)
     assert office.bill("2026-06-16").total_cents == 16_000
 
@@ -170,6 +173,6 @@ def test_a_tariff_that_would_bill_less_than_it_says_is_refused(toml, cause):
 def test_times_with_an_offset_keep_their_own_clock_and_another_meters_file_is_refused(timed):
     rows = "".join(f"M9,2026-06-01T{hour:02}:00-04:00,{int(hour == 14)}\n" for hour in range(24))
     (path := timed.path.with_name("i.csv")).write_text(f"meter,start,kwh\n{rows}")
-    assert loads.load_interval_file(path)[0].days[day("2026-06-01")].hourly_kwh[14] == 1
+    assert interval_import.load_interval_file(path)[0].days[day("2026-06-01")].hourly_kwh[14] == 1
     with pytest.raises(Refusal, match="it is for meter M9, and not for M000001"):
-        loads.import_intervals(timed.desk, "M000001", path)
+        interval_import.import_intervals(timed.desk, "M000001", path)

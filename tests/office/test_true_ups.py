@@ -2,8 +2,10 @@
 
 import pytest
 
-from clerkapp.office import moves, prepaid_enrolment, rebilling
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.billing import rebilling
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid import prepaid_enrolment
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.sample_office import day
 
 NEXT_MEMBER = {"account": "2", "name": "Next", "address": "1 Depot Ave", "city": "Fairmead", "state": "IL"}
@@ -24,7 +26,7 @@ def kwh(office, number="000001"):
 
 def move(office, when, reading, number="000001", *, out=True, into=True, **form):
     form = NEXT_MEMBER | {"zip": "61999", "date": when, "read": str(reading)} | form
-    moves.move(office.desk, office.id_of(number), form, out=out, into=into)
+    tenant_moves.move(office.desk, office.id_of(number), form, out=out, into=into)
 
 
 def rebill_what_waits(office, when):

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from clerkapp.office import statements
+from clerkapp.office.billing import statements
 from tests.plain_rate import adjust, agree, bill, open_plain
 from tests.printing.reading import last_amounts, overlaps, pages_of, text_in
 from tests.sample_office import day

@@ -4,7 +4,9 @@ from pathlib import Path
 import pypdfium2
 import pytest
 
-from clerkapp.office import account_edits, settings, statements
+from clerkapp.office import settings
+from clerkapp.office.billing import statements
+from clerkapp.office.members import account_edits
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
 from tests.printing.reading import barcodes, last_amounts, overlaps, pages_of, text_in

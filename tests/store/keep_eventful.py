@@ -14,10 +14,14 @@ import pypdfium2
 
 from clerkapp.formats import records
 from clerkapp.formats.exports import as_text
-from clerkapp.office import account_edits, bank_drafts, collecting, moves, plans, statements
+from clerkapp.office.bank import draft_files
+from clerkapp.office.billing import statements
+from clerkapp.office.collections import cutoffs, plans
 from clerkapp.office.demo.history import make_demo
 from clerkapp.office.demo.people import TOWNS
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.members import account_edits
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.office.reports import output
 from clerkapp.store import migrations
 from tests.bank_files import enroll
@@ -86,12 +90,12 @@ def _february(office, folder):
     correct_february(office, 1500, "REBILLED")
     move_out(office, "2026-02-01", 2000, "WRITTEN-OFF")
     move_out(office, "2026-02-01", 2000, "REOPENED")
-    moves.reopen(office.desk, office.id_of("REOPENED"), {"reason": "The wrong member"})
+    tenant_moves.reopen(office.desk, office.id_of("REOPENED"), {"reason": "The wrong member"})
     for percent in (30, 50):
         office.set(debt_recovery_percent=percent)
     pay(office, "2026-02-12", 40, "PREPAID")
     office.today = "2026-02-20"
-    bank_drafts.write_file(office.desk, day("2026-02-23"), folder / "february.ach")
+    draft_files.write_file(office.desk, day("2026-02-23"), folder / "february.ach")
     enroll(office, "ENROLLED-LATE")
 
 
@@ -102,7 +106,7 @@ def _march(office):
     _edit_profile(office, "WAS-EXEMPT", late_fee_exempt=False)
     write_off(office, "WRITTEN-OFF", amount="120")
     plans.leave_budget(office.desk, office.id_of("BUDGET-LEFT"))
-    collecting.cutoff_notices(office.desk, [office.id_of("NOTICED")])
+    cutoffs.cutoff_notices(office.desk, [office.id_of("NOTICED")])
     run_prepaid(office.desk, day("2026-03-01"))
     office.read("2026-03-10", 3100, "MPREPAID")
     run_prepaid(office.desk, day("2026-03-10"))
@@ -115,7 +119,7 @@ def _april(office):
     move_out(office, "2026-04-01", 4000, "BUDGET-CLOSED")
     newcomer = {key: str(value) for key, value in account_row("MOVED-IN", rate="PLAIN").items()}
     form = {key: newcomer[key] for key in ("account", "name", "address", "city", "state", "zip")}
-    moves.move(
+    tenant_moves.move(
         office.desk, office.id_of("TRANSFERRED"), form | {"date": "2026-04-01", "read": "4000"}, out=True, into=True
     )
     _bill(office, 4)

@@ -12,23 +12,18 @@ from pathlib import Path
 
 from clerkapp.formats.grids import FileMapping
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office import (
-    adjustments,
-    bank_drafts,
-    bank_returns,
-    closing,
-    drawers,
-    fees,
-    import_undo,
-    loads,
-    mappings,
-    notes,
-    staff,
-    statements,
-    tariffs,
-)
+from clerkapp.office.bank import bank_returns, draft_files
+from clerkapp.office.billing import statements
+from clerkapp.office.closing import month_end
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.importing import import_undo, mappings
+from clerkapp.office.ledger import adjustments
+from clerkapp.office.members import fees, notes
+from clerkapp.office.metering import interval_import
+from clerkapp.office.payments import drawers
 from clerkapp.office.reports import output
+from clerkapp.office.safekeeping import staff
+from clerkapp.office.tariffs import rates
 from clerkapp.store import migrations
 from tests.bank_files import answer, enroll, entries_in
 from tests.logins import add_staff, proof
@@ -53,22 +48,22 @@ def contents(office):
 def _live(office, folder):
     desk = office.desk
     enroll(office, "1001")
-    tariffs.save_version(desk, read_version(TOU))
+    rates.save_version(desk, read_version(TOU))
     key = office.account("7", rate="TOU", start_date="2026-11-19")
     office.bring("usage", {"account": "7", "to": "2026-11-19", "kwh": 700})
     (folder / "i.csv").write_text(hourly_csv("2026-11-19", [1] * 720))
-    loads.import_intervals(desk, "M7", folder / "i.csv")
-    loads.enter_registers(desk, key, {"date": "2026-11-19", "read Peak": "0", "read Off-peak": "0"})
+    interval_import.import_intervals(desk, "M7", folder / "i.csv")
+    interval_import.enter_registers(desk, key, {"date": "2026-11-19", "read Peak": "0", "read Off-peak": "0"})
     fees.charge_fee(desk, key, {"name": "Security light", "amount": "11.50", "date": "2026-11-19"})
     notes.add_note(desk, key, {"text": "A dog in the yard", "is_alert": "yes"})
     mappings.save(desk, "First Bank", "payments", FileMapping({"account": "Ref"}, in_cents=True))
-    closing.explain(desk, day("2026-11-01"), [key], {"reason": "New"})
-    closing.renumber(desk, "cash", {"number": "1010", "name": "Checking"})
-    closing.close_month(desk, day("2026-11-01"))
+    month_end.explain(desk, day("2026-11-01"), [key], {"reason": "New"})
+    month_end.renumber(desk, "cash", {"number": "1010", "name": "Checking"})
+    month_end.close_month(desk, day("2026-11-01"))
     office.pay("2026-12-01", "5", "7")
     import_undo.undo_import(desk, import_undo.list_imports(desk)[0].id, {"reason": "Wrong file"})
     due = office.bill("2026-12-21").plan.due_date
-    bank_drafts.write_file(desk, due, folder / "a.ach")
+    draft_files.write_file(desk, due, folder / "a.ach")
     bank_returns.take_answers(desk, answer(folder / "r.ach", (entries_in(folder / "a.ach")[0], "C05", "37")))
     office.correct_read("2026-12-19", 1721, "M7")
     office.rebill("2026-12-21", "7")

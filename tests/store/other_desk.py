@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from sqlalchemy import Engine, event
 
-from clerkapp.office import closing, payments, rebilling
-from clerkapp.office.places import place_of
+from clerkapp.office.billing import rebilling
+from clerkapp.office.closing import month_end
+from clerkapp.office.payments import counter
+from clerkapp.office.safekeeping.database_address import place_of
 from tests.sample_office import MONTH, SampleOffice, day
 
 
@@ -21,7 +23,7 @@ WORK = {
     "bill": lambda office: office.bill("2026-03-03"),
     "import": lambda office: office.import_file("payments", MONTH / "payments.csv"),
     "rebill": rebill,
-    "close": lambda office: closing.close_month(office.desk, day("2026-02-01")),
+    "close": lambda office: month_end.close_month(office.desk, day("2026-02-01")),
 }
 
 
@@ -64,7 +66,7 @@ def pay(office, desk, count):
     sys.stdin.readline()
     for n in range(int(count)):
         form = {"account": str(1 + n), "amount": f"{desk}.01", "date": "2026-02-03", "reference": f"{desk}-{n}"}
-        payments.take_payment(office.desk, form, f"{desk}-{n}", is_confirmed=True)
+        counter.take_payment(office.desk, form, f"{desk}-{n}", is_confirmed=True)
 
 
 def bill(office):

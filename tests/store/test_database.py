@@ -8,8 +8,9 @@ from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 
-from clerkapp.office import cooperative, payments
-from clerkapp.office.closing import close_month
+from clerkapp.office.closing.month_end import close_month
+from clerkapp.office.payments import counter
+from clerkapp.office.setup import cooperative
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import migrations, schema
@@ -158,6 +159,6 @@ def test_a_failed_founding_leaves_no_file(tmp_path, office):
 def test_a_busy_database_says_so_and_the_retry_posts_once(month):
     form = {"account": "101", "date": "2026-12-21", "amount": "5"}
     with month.desk.transaction(None), pytest.raises(Refusal, match="is busy"):
-        payments.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
-    assert [payments.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
+        counter.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
+    assert [counter.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
     assert month.balance("000101") == "-5.00"

@@ -13,7 +13,9 @@ from uuid import uuid4
 
 import pytest
 
-from clerkapp.office import adjustments, exports, places
+from clerkapp.office.ledger import adjustments
+from clerkapp.office.reports import exports
+from clerkapp.office.safekeeping import database_address
 from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Busy, Refusal
 from clerkapp.store import sqlite_file
@@ -142,7 +144,7 @@ def test_fault_24_a_share_or_a_synced_folder_is_warned_of(office, clerkapp, tmp_
     assert clerkapp("check").err == ""
     if sys.platform != "win32":
         (mounts := tmp_path / "mounts").write_text(f"/dev/a / ext4 rw 0 0\n//server/books {tmp_path} cifs rw 0 0\n")
-        monkeypatch.setattr(places, "_MOUNTS", mounts)
+        monkeypatch.setattr(database_address, "_MOUNTS", mounts)
         warning = clerkapp("check").err
         assert "on a network share" in warning and "PostgreSQL" in warning
 

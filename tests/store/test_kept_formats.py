@@ -10,8 +10,10 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from clerkapp.office import bank_drafts, bank_key, mappings, rebilling
-from clerkapp.office.prepaid_charging import charge
+from clerkapp.office.bank import bank_key, draft_files
+from clerkapp.office.billing import rebilling
+from clerkapp.office.importing import mappings
+from clerkapp.office.prepaid.prepaid_charging import charge
 from clerkapp.store import migrations, schema
 from clerkapp.store.prepaid import prepaid
 from tests.bank_files import NUMBER, PASSPHRASE
@@ -37,7 +39,7 @@ def test_a_kept_database_opens_whole_and_goes_on_working(revision, tmp_path):
         context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})
         assert compare_metadata(context, schema.metadata) == []
     bank_key.unlock(office.desk, {"passphrase": PASSPHRASE})
-    bank_drafts.save_again(office.desk, 1, tmp_path / "a.ach")
+    draft_files.save_again(office.desk, 1, tmp_path / "a.ach")
     assert NUMBER in (tmp_path / "a.ach").read_text() and mappings.named(office.desk, "payments", "First Bank").in_cents
     assert office.take("5", "7").taken.number > 1
     office.desk.close()

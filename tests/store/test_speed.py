@@ -8,11 +8,13 @@ from dataclasses import replace
 import pytest
 from sqlalchemy import Engine, event
 
-from clerkapp.office import lookup, reads, statements
-from clerkapp.office.outlook import outlook
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.billing import statements
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.metering import reads
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.office.reports import output
-from clerkapp.office.today import today
+from clerkapp.office.today.next_steps import today
+from clerkapp.office.today.work_waiting import outlook
 from tests.printing.reading import pages_of
 from tests.sample_office import MONTH, SampleOffice, account_row, day, rows_of
 

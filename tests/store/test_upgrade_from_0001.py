@@ -10,8 +10,13 @@ from alembic.migration import MigrationContext
 from sqlalchemy import MetaData, select
 from sqlalchemy.exc import DBAPIError
 
-from clerkapp.office import cutoffs, damage, harm, import_undo, moves, settings
-from clerkapp.office.outlook import outlook
+from clerkapp.office import settings
+from clerkapp.office.corrections import putting_right
+from clerkapp.office.importing import import_undo
+from clerkapp.office.ledger import overdue
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.safekeeping import damage
+from clerkapp.office.today.work_waiting import outlook
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import migrations, opening, schema
 from clerkapp.store.safekeeping import copying
@@ -59,7 +64,7 @@ def every_row(place):
 
 def harmed(office):
     assert damage.damage(office.desk) == []
-    return [one.account.number for one in harm.list_harmed(office.desk)]
+    return [one.account.number for one in putting_right.list_harmed(office.desk)]
 
 
 def by_account(office, sql):
@@ -132,18 +137,18 @@ def test_the_drafts_that_old_statements_promised_are_known(office):
     months = [("2026-02-03",), ("2026-03-03",), ("2026-04-03",)]
     assert by_account(office, sql) == {"DRAFTED": months, "ENROLLED-LATE": months[1:]}
     assert outlook(office.desk).overdue_drafts == ["DRAFTED", "ENROLLED-LATE"]
-    assert "DRAFTED" not in [row.account.number for row in cutoffs.cutoff_list(office.desk, day(LAST_DAY))]
+    assert "DRAFTED" not in [row.account.number for row in overdue.cutoff_list(office.desk, day(LAST_DAY))]
 
 
 def test_only_a_budget_that_closing_ended_comes_back_on_reopening(office):
     sql = "SELECT number FROM budget JOIN account a ON a.id = account_id WHERE ended_by_closing"
     assert list(by_account(office, sql)) == ["BUDGET-CLOSED"]
-    moves.reopen(office.desk, office.id_of("BUDGET-CLOSED"), WHY)
+    tenant_moves.reopen(office.desk, office.id_of("BUDGET-CLOSED"), WHY)
     assert (office.page("BUDGET-CLOSED").budget.budget.level_cents, harmed(office)) == (10_000, HARMED)
 
 
 def test_an_old_notice_is_shown_though_its_amount_was_never_kept(office):
-    (row,) = [one for one in cutoffs.cutoff_list(office.desk, day(LAST_DAY)) if one.account.number == "NOTICED"]
+    (row,) = [one for one in overdue.cutoff_list(office.desk, day(LAST_DAY)) if one.account.number == "NOTICED"]
     assert (row.noticed, row.arrears.cents) == (day("2026-03-10"), 3 * 12_600)
 
 
@@ -155,7 +160,7 @@ def test_old_confirmations_cannot_be_undone_and_say_why(office):
 
 def test_the_harm_is_put_right_and_the_next_month_is_billed(office):
     for number in HARMED:
-        harm.put_right(office.desk, office.id_of(number))
+        putting_right.put_right(office.desk, office.id_of(number))
     assert (fees(office, "DRAFTED"), office.page("REOPENED").funds["deposit"]) == (["6.00", "-6.00"], 30_000)
     office.read("2026-05-01", 5000, "MAGREED")
     (draft,) = office.bill(LAST_DAY, cycle="9").drafts

@@ -2,8 +2,8 @@
 
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.office import accepting
-from clerkapp.office.lookup import account_page
+from clerkapp.office.corrections import accepting
+from clerkapp.office.inquiry.lookup import account_page
 
 BUTTON = "Accept the use…"
 _MOST_SHOWN = 4

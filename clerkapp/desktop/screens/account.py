@@ -25,8 +25,9 @@ from clerkapp.desktop.widgets.account_summary import AccountSummary
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office import notes, statements
-from clerkapp.office.lookup import AccountPage, LedgerRow, Note, account_page
+from clerkapp.office.billing import statements
+from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow, Note, account_page
+from clerkapp.office.members import notes
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 
@@ -100,7 +101,7 @@ class AccountScreen(Screen):
                 None,
                 (
                     "Power-factor notice…",
-                    on(service.power_factor_notice),
+                    on(service.print_power_factor_notice),
                     lambda: self.page.version.power_factor is not None,
                 ),
             ),

@@ -11,10 +11,8 @@ from clerkapp.desktop.screens.account_plans import end_protection, leave_budget
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import (
-    plans,
-)
-from clerkapp.office.lookup import AccountPage
+from clerkapp.office.collections import plans
+from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted

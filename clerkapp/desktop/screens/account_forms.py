@@ -10,10 +10,11 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.formats import records
-from clerkapp.office import account_edits, members, notes, tariffs
-from clerkapp.office.consequences import Consequences
 from clerkapp.office.desk import Desk
-from clerkapp.office.lookup import AccountPage
+from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.office.ledger.posting import Consequences
+from clerkapp.office.members import account_edits, new_accounts, notes
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import REVENUE_CLASSES, Dated
 from clerkapp.rules.metering.usage import Installation
@@ -70,11 +71,11 @@ USUAL_CLASS = Field("class", "Revenue class", "choice", choices={"": "As usual f
 
 
 def rate_fields(screen: Screen, current: str = "") -> list[Field]:
-    book, day = tariffs.rate_book(screen.shell.desk), screen.shell.today()
+    book, day = rates.rate_book(screen.shell.desk), screen.shell.today()
     offered = [code for code in book.versions if code not in book.retired or code == current]
-    rates = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
+    choices = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
     return [
-        Field("rate", "Rate", "choice", choices=rates),
+        Field("rate", "Rate", "choice", choices=choices),
         Field("kva", "Transformer", "short", "kVA"),
         Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
     ]
@@ -88,7 +89,7 @@ def follow_member(screen: Screen, form: Form) -> None:
     def follow(field: str) -> None:
         if field != "member":
             return
-        contact = members.member_contact(screen.shell.desk, form.value("member").strip())
+        contact = new_accounts.member_contact(screen.shell.desk, form.value("member").strip())
         form.hint("member", contact.name if contact else "a new member")
         if contact:
             typed.update(typed or {name: form.value(name) for name in names})
@@ -118,12 +119,12 @@ def new_account(screen: Screen, member: str = "") -> None:
         Section("Billing", _BILLING, "Contract"),
         Section("", _APPROVALS, "Approvals"),
     ]
-    values: dict[str, Any] = {"account": members.next_account_number(shell.desk), "start_date": shell.today()}
+    values: dict[str, Any] = {"account": new_accounts.next_account_number(shell.desk), "start_date": shell.today()}
     values |= {"state": "IL", "multiplier": 1, "dials": 5, "cycle": 1}
     dialog = screen.ask(
-        "New account", sections, values, lambda form: opened.append(members.open_account(shell.desk, form))
+        "New account", sections, values, lambda form: opened.append(new_accounts.open_account(shell.desk, form))
     )
-    form, book = dialog.form, tariffs.rate_book(shell.desk)
+    form, book = dialog.form, rates.rate_book(shell.desk)
 
     def follow(field: str) -> None:
         if field == "rate" and form.value("rate"):

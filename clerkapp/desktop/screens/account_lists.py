@@ -5,7 +5,7 @@ from datetime import datetime
 
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.records import power_factor_text
-from clerkapp.office.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
+from clerkapp.office.inquiry.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import slashed
 from clerkapp.rules.ledger.entries import FUNDS

@@ -9,8 +9,11 @@ from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import adjustments, fees, lookup, payments, reversals
-from clerkapp.office.lookup import AccountPage, LedgerRow
+from clerkapp.office.inquiry import lookup
+from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow
+from clerkapp.office.ledger import adjustments, reversals
+from clerkapp.office.members import fees
+from clerkapp.office.payments import counter
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES, Entry
 from clerkapp.rules.money import dollars, from_cents
@@ -83,7 +86,7 @@ def move_payment(screen: Screen, row: LedgerRow) -> None:
     def name_it() -> None:
         form.hint("account", "")
         with suppress(Refusal):
-            form.hint("account", payments.find_payer(desk, form.value("account")).account.contact.name)
+            form.hint("account", counter.find_payer(desk, form.value("account")).account.contact.name)
 
     form.edited.connect(name_it)
 
@@ -103,7 +106,7 @@ def reinstate_payment(screen: Screen, row: LedgerRow) -> None:
 
 def print_receipt(screen: Screen, row: LedgerRow) -> None:
     if number := row.entry.receipt_number:
-        preview(screen, lambda desk: payments.print_receipt(desk, number))
+        preview(screen, lambda desk: counter.print_receipt(desk, number))
     else:
         screen.banner.say("Choose a payment in the ledger first.")
 

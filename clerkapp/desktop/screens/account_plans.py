@@ -10,18 +10,14 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import (
-    collecting,
-    fees,
-    plans,
-    prepaid_enrolment,
-    protections,
-    statements,
-    tariffs,
-)
+from clerkapp.office.billing import statements
+from clerkapp.office.collections import cutoffs, plans, protections
 from clerkapp.office.desk import Desk
-from clerkapp.office.lookup import AccountPage
-from clerkapp.office.prepaid_statements import monthly_statements
+from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.office.members import fees
+from clerkapp.office.prepaid import prepaid_enrolment
+from clerkapp.office.prepaid.prepaid_statements import monthly_statements
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import add_months, month_and_year, spoken
 from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
 from clerkapp.rules.members.account import Account
@@ -32,7 +28,7 @@ _DATE = Field("date", "Date", "date")
 
 
 def _rate(screen: Screen, *, prepaid: bool) -> Field:
-    book, day = tariffs.rate_book(screen.shell.desk), screen.shell.today()
+    book, day = rates.rate_book(screen.shell.desk), screen.shell.today()
     versions = (book.terms_of_rate(code, day) for code in book.versions if code not in book.retired)
     choices = {v.code: f"{v.code}, {v.name}" for v in versions if v.prepaid == prepaid}
     return Field("rate", "Rate", "choice", choices=choices if len(choices) == 1 else {"": ""} | choices)
@@ -219,8 +215,8 @@ def _switch(
 
 
 def disconnect(screen: Screen, account: Account) -> None:
-    _switch(screen, account, "Disconnect", DISCONNECTION_FEE, collecting.disconnect)
+    _switch(screen, account, "Disconnect", DISCONNECTION_FEE, cutoffs.disconnect)
 
 
 def reconnect(screen: Screen, account: Account) -> None:
-    _switch(screen, account, "Reconnect", RECONNECTION_FEE, collecting.reconnect)
+    _switch(screen, account, "Reconnect", RECONNECTION_FEE, cutoffs.reconnect)

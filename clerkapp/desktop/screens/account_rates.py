@@ -10,9 +10,10 @@ from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import loads, quotes
-from clerkapp.office.lookup import AccountPage
-from clerkapp.office.quotes import Comparison
+from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.office.metering import interval_import
+from clerkapp.office.tariffs import quotes
+from clerkapp.office.tariffs.quotes import Comparison
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.money import ZERO, figure
@@ -24,7 +25,7 @@ def import_intervals(screen: Screen, page: AccountPage) -> None:
 
     def take(path: Path) -> None:
         screen.run(
-            lambda desk: loads.import_intervals(desk, meter, path),
+            lambda desk: interval_import.import_intervals(desk, meter, path),
             lambda done: screen.report_news(f"Imported {counted(done[0], 'day')} for meter {meter}.", done[1]),
         )
 
@@ -34,7 +35,7 @@ def import_intervals(screen: Screen, page: AccountPage) -> None:
 def enter_registers(screen: Screen, page: AccountPage) -> None:
     installed, version = page.installations[-1], page.version
     stored, with_demand = (
-        loads.registers_of(screen.shell.desk, installed.meter_id),
+        interval_import.registers_of(screen.shell.desk, installed.meter_id),
         {c.period for c in version.charges if c.kind == "demand"},
     )
     fields = [Field("date", "Read on", "date")]
@@ -60,7 +61,7 @@ def enter_registers(screen: Screen, page: AccountPage) -> None:
         "Period registers",
         [Section("", [*fields, CORRECTING])],
         {"date": installed.reads[-1].date},
-        loads.enter_registers,
+        interval_import.enter_registers,
         intro,
     )
 

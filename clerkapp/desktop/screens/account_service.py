@@ -10,10 +10,14 @@ from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.records import meter_columns, read_columns
-from clerkapp.office import billing, corrections, members, meter_changes, moves, notices, statements
-from clerkapp.office.billing import RunResult
+from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.billing.bill_run import RunResult
 from clerkapp.office.desk import Desk
-from clerkapp.office.lookup import AccountPage, ReadRecord, account_page
+from clerkapp.office.inquiry.lookup import AccountPage, ReadRecord, account_page
+from clerkapp.office.members import new_accounts
+from clerkapp.office.metering import meter_changes, read_corrections
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.tariffs import power_factor_notice
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.metering.usage import on_dials
 from clerkapp.rules.money import dollars
@@ -54,7 +58,7 @@ def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: boo
     values = {
         "date": shell.today(),
         "forward_state": "IL",
-        "account": members.next_account_number(shell.desk),
+        "account": new_accounts.next_account_number(shell.desk),
         "rate": page.terms.rate,
     }
     values |= (
@@ -65,7 +69,7 @@ def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: boo
 
     def submit(form: dict[str, str]) -> None:
         shell.desk.must_have_come(Cells(form).need("date", parse_date), "date")
-        opened.append(moves.move(shell.desk, account.id, form, out=out, into=into))
+        opened.append(tenant_moves.move(shell.desk, account.id, form, out=out, into=into))
 
     def follow_on() -> None:
         if not out and opened[0]:
@@ -111,11 +115,11 @@ def reopen(screen: Screen, page: AccountPage) -> None:
         "For a move-out made by mistake. Its unbilled read and forwarding address are withdrawn. "
         "If a deposit was applied, reverse that in the ledger."
     )
-    edit(screen, page, "Reopen", [Section("", [REASON])], {}, moves.reopen, intro)
+    edit(screen, page, "Reopen", [Section("", [REASON])], {}, tenant_moves.reopen, intro)
 
 
 def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> None:
-    plan = billing.plan_run(screen.shell.desk, {"date": screen.shell.today().isoformat()})._replace(
+    plan = bill_run.plan_run(screen.shell.desk, {"date": screen.shell.today().isoformat()})._replace(
         account_id=page.account.id
     )
 
@@ -145,7 +149,7 @@ def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> N
             screen,
             f"Final bill: {page.account.number}",
             "Post and print",
-            lambda: screen.run(lambda desk: billing.post_bills(desk, plan, reviewed), posted),
+            lambda: screen.run(lambda desk: bill_run.post_bills(desk, plan, reviewed), posted),
             "Leave it for the bill run",
         )
         dialog.present(
@@ -155,7 +159,7 @@ def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> N
         )
         dialog.ok.setFocus()
 
-    screen.run(lambda desk: billing.review_bills(desk, plan), show)
+    screen.run(lambda desk: bill_run.review_bills(desk, plan), show)
 
 
 def _exchange(desk: Desk, account_id: int, form: dict[str, str]) -> None:
@@ -218,7 +222,7 @@ def correct_read(screen: Screen, page: AccountPage, record: ReadRecord) -> None:
     ]
 
     def submit(form: dict[str, str]) -> None:
-        touched = corrections.correct_read(
+        touched = read_corrections.correct_read(
             screen.shell.desk, form | {"meter": meter.number, "date": record.read.date.isoformat()}
         )
         screen.report("The read is corrected.")
@@ -232,9 +236,9 @@ def correct_read(screen: Screen, page: AccountPage, record: ReadRecord) -> None:
     screen.ask(title, [Section("", fields)], read_columns(meter.number, record.read), submit, intro=intro)
 
 
-def power_factor_notice(screen: Screen, page: AccountPage) -> None:
+def print_power_factor_notice(screen: Screen, page: AccountPage) -> None:
     def write() -> None:
-        preview(screen, lambda desk: notices.power_factor_notice(desk, page.account.id))
+        preview(screen, lambda desk: power_factor_notice.power_factor_notice(desk, page.account.id))
 
     if page.account.profile.pf_notice_date:
         write()

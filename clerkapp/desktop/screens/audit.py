@@ -13,7 +13,7 @@ from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office import trail
-from clerkapp.office.lookup import Change
+from clerkapp.office.inquiry.lookup import Change
 
 _MOST = 5000
 _SUBJECT: Column[tuple[Change, str, datetime]] = Column(

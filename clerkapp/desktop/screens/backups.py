@@ -10,10 +10,10 @@ from clerkapp.desktop.widgets.connecting import ask_for_server
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import backups, restoring
-from clerkapp.office.backups import Backup
 from clerkapp.office.desk import Desk
-from clerkapp.office.places import Place
+from clerkapp.office.safekeeping import backups, restoring
+from clerkapp.office.safekeeping.backups import Backup
+from clerkapp.office.safekeeping.database_address import Place
 
 _FILES = {"Cooperative": "db"}
 _COLUMNS: list[Column[Backup]] = [

@@ -17,10 +17,10 @@ from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import bank_accounts, bank_drafts, bank_key, bank_returns
-from clerkapp.office.bank_accounts import Enrollment
-from clerkapp.office.bank_drafts import ListedFile, Planned
-from clerkapp.office.bank_returns import Answer
+from clerkapp.office.bank import bank_accounts, bank_key, bank_returns, draft_files
+from clerkapp.office.bank.bank_accounts import Enrollment
+from clerkapp.office.bank.bank_returns import Answer
+from clerkapp.office.bank.draft_files import ListedFile, Planned
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.wording import listed
 
@@ -66,7 +66,7 @@ _STATES = {
 
 def _left_for_a_rebill(planned: Sequence[Planned]) -> list[str]:
     """These have money to draw, so the clerk must come back to them."""
-    numbers = [one.account for one in planned if one.left_out == bank_drafts.WAITS_FOR_REBILL]
+    numbers = [one.account for one in planned if one.left_out == draft_files.WAITS_FOR_REBILL]
     some = [*numbers[:5], f"{len(numbers) - 5:,} more"] if numbers[5:] else numbers
     return [f"Left out until rebilled: {listed(some)}."] if numbers else []
 
@@ -158,8 +158,8 @@ class BankScreen(Screen):
         self._state = bank_key.state(self.shell.desk)
         self._standing.say(_STATES.get(self._state, ""), "warning")
         self._write.setEnabled(False)
-        self.load(bank_drafts.due_dates, self._offer_dates, "planned")
-        self.load(bank_drafts.list_files, self.files.set_records, "files")
+        self.load(draft_files.due_dates, self._offer_dates, "planned")
+        self.load(draft_files.list_files, self.files.set_records, "files")
         self.load(bank_returns.list_answers, self.answers.set_records, "answers")
         self.load(bank_accounts.enrollments, self.enrolled.set_records, "enrolled")
         self._lists[self.tabs.currentIndex()].setFocus()
@@ -179,23 +179,23 @@ class BankScreen(Screen):
             self._planned = planned
             self.planned.set_records(sorted(planned, key=lambda one: not one.left_out))
             left_out = sum(bool(one.left_out) for one in planned)
-            words = bank_drafts.in_words(planned) + f"; {left_out:,} left out" * bool(left_out)
+            words = draft_files.in_words(planned) + f"; {left_out:,} left out" * bool(left_out)
             self._total.setText(f"  {words}" if planned else "")
             self._write.setEnabled(any(not one.left_out for one in planned))
 
         self._write.setEnabled(False)
-        self.load(partial(bank_drafts.plan_file, due=self._dates[self._due.currentIndex()]), show, "planned")
+        self.load(partial(draft_files.plan_file, due=self._dates[self._due.currentIndex()]), show, "planned")
 
     def _ask_where(self) -> None:
         due, reviewed = self._dates[self._due.currentIndex()], self._planned
 
         def write(path: Path) -> None:
             done = (
-                f"Wrote {bank_drafts.in_words(reviewed)}, "
+                f"Wrote {draft_files.in_words(reviewed)}, "
                 f"and posted the payments. Send {path} to the bank, then delete it."
             )
             self.run(
-                lambda desk: bank_drafts.write_file(desk, due, path, reviewed),
+                lambda desk: draft_files.write_file(desk, due, path, reviewed),
                 lambda planned: self.report_news(done, _left_for_a_rebill(planned)),
             )
 
@@ -204,12 +204,12 @@ class BankScreen(Screen):
 
     def _print(self) -> None:
         if one := self.files.current():
-            preview(self, partial(bank_drafts.print_register, file_id=one.file.id))
+            preview(self, partial(draft_files.print_register, file_id=one.file.id))
 
     def _save_again(self) -> None:
         def save(file_id: int, path: Path) -> None:
             done = f"Saved {path}. Send it only if the bank does not have it."
-            self.run(lambda desk: bank_drafts.save_again(desk, file_id, path), lambda _: self.report(done))
+            self.run(lambda desk: draft_files.save_again(desk, file_id, path), lambda _: self.report(done))
 
         if one := self.files.current():
             choose_file(self, "Save it again", _NACHA, partial(save, one.file.id), save_as=f"Draft {one.effective}.ach")
@@ -219,7 +219,7 @@ class BankScreen(Screen):
             self.ask_then_run(
                 f"Cancel draft file {one.file.id}",
                 [REASON],
-                lambda desk, form: bank_drafts.cancel_file(desk, one.file.id, form),
+                lambda desk, form: draft_files.cancel_file(desk, one.file.id, form),
                 lambda _: self.report("Its payments are voided, and its bills can be drafted again."),
                 ok="Void its payments",
                 intro="Only if the bank never took this file. It does not call back money that has been drawn.",

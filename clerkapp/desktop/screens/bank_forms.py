@@ -7,8 +7,8 @@ from clerkapp.desktop.screens.account_forms import edit
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.signing import AGAIN
-from clerkapp.office import bank_accounts, bank_key
-from clerkapp.office.lookup import AccountPage
+from clerkapp.office.bank import bank_accounts, bank_key
+from clerkapp.office.inquiry.lookup import AccountPage
 
 _PASSPHRASE = [
     Field("passphrase", "Passphrase", "secret", f"{bank_key.SHORTEST_PASSPHRASE} characters or more"),

@@ -17,9 +17,9 @@ from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.cycle_box import CycleBox
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office import billing, review, statements
-from clerkapp.office.billing import Run, RunResult
-from clerkapp.office.drafting import RunPlan
+from clerkapp.office.billing import bill_run, review, statements
+from clerkapp.office.billing.bill_making import RunPlan
+from clerkapp.office.billing.bill_run import Run, RunResult
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
@@ -129,14 +129,14 @@ class BillingScreen(Screen):
         self._dates["date"].follow_today()
         self._cycle.offer(self.shell.desk, self._cycle.cycle if subject is None or wants_runs else subject)
         self._suggest_dates()
-        self._show_runs(billing.list_runs(self.shell.desk))
+        self._show_runs(bill_run.list_runs(self.shell.desk))
         self.tabs.setCurrentIndex(2 if wants_runs else 0)
         (self.runs if wants_runs else self._dates["date"]).setFocus(Qt.FocusReason.TabFocusReason)
         if not wants_runs and (subject or self._reviewed):
             self._review()
 
     def refresh(self) -> None:
-        self._show_runs(billing.list_runs(self.shell.desk))
+        self._show_runs(bill_run.list_runs(self.shell.desk))
         if self._reviewed:
             self._review()
 
@@ -145,7 +145,7 @@ class BillingScreen(Screen):
         self._print.setEnabled(bool(runs))
 
     def _plan(self) -> RunPlan:
-        return billing.plan_run(
+        return bill_run.plan_run(
             self.shell.desk,
             {name: box.typed() for name, box in self._dates.items()} | {"cycle": self._cycle.cycle or ""},
         )
@@ -185,7 +185,7 @@ class BillingScreen(Screen):
             self._dates.get(refusal.field, self._cycle).setFocus(Qt.FocusReason.TabFocusReason)
             return
         self._post.setEnabled(False)
-        self.run(lambda desk: billing.review_bills(desk, plan), self._show_review)
+        self.run(lambda desk: bill_run.review_bills(desk, plan), self._show_review)
 
     def _show_result(self, result: RunResult, opening: str, tone: look.Tone) -> None:
         flagged = [Flagged(False, *notice) for notice in result.warnings if notice.account is None]
@@ -224,13 +224,13 @@ class BillingScreen(Screen):
 
         def post() -> None:
             self._post.setEnabled(False)
-            self.run(lambda desk: billing.post_bills(desk, reviewed.plan, reviewed), self._show_posted)
+            self.run(lambda desk: bill_run.post_bills(desk, reviewed.plan, reviewed), self._show_posted)
 
         dialogs.confirm(self, "Post the bills", "\n\n".join(_before_posting(reviewed)), "Post", post)
 
     def _show_posted(self, result: RunResult) -> None:
         self._reviewed = None
-        runs = billing.list_runs(self.shell.desk)
+        runs = bill_run.list_runs(self.shell.desk)
         self._show_runs(runs)
         self.runs.go_to(next((row for row, run in enumerate(self.runs.model.shown) if run.id == result.run_id), 0))
         self._show_result(

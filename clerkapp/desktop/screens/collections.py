@@ -12,8 +12,8 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office import collecting
-from clerkapp.office.collecting import Overview
+from clerkapp.office.collections import cutoffs
+from clerkapp.office.collections.cutoffs import Overview
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout
 from clerkapp.rules.calendar import spoken
@@ -53,8 +53,8 @@ class CollectionsScreen(Screen):
             return look.menu_button(text, ("For the whole list…", everyone), ("For the selected accounts…", chosen))
 
         tools = [
-            papers("&Notices", collecting.cutoff_notices, "cut-off notices"),
-            papers("F&ield orders", collecting.field_orders, "field orders"),
+            papers("&Notices", cutoffs.cutoff_notices, "cut-off notices"),
+            papers("F&ield orders", cutoffs.field_orders, "field orders"),
             look.button(
                 "&Disconnect…",
                 lambda: account_plans.disconnect(self, row.account) if (row := self.due.current()) else None,
@@ -131,7 +131,7 @@ class CollectionsScreen(Screen):
         except Refusal as refusal:
             self.banner.refuse(refusal)
         else:
-            self.load(lambda desk: collecting.overview(desk, day), self._show)
+            self.load(lambda desk: cutoffs.overview(desk, day), self._show)
 
     def _show(self, overview: Overview) -> None:
         due = [row for row in overview.overdue if not row.protected]

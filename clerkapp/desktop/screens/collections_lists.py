@@ -5,8 +5,8 @@ from datetime import date
 from typing import Any
 
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office.cutoffs import Overdue
-from clerkapp.office.plans import ListedAgreement, ListedBudget
+from clerkapp.office.collections.plans import ListedAgreement, ListedBudget
+from clerkapp.office.ledger.overdue import Overdue
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.members.account import Account
 

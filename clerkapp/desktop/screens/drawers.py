@@ -11,9 +11,9 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import drawers
-from clerkapp.office.deposit_list import deposit_list
-from clerkapp.office.drawers import MailBatch, Till, over_or_short
+from clerkapp.office.payments import drawers
+from clerkapp.office.payments.deposit_list import deposit_list
+from clerkapp.office.payments.drawers import MailBatch, Till, over_or_short
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.refusal import Refusal

@@ -12,9 +12,10 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.settings import DETAILS, choose_logo
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.office import setting_up, settings
-from clerkapp.office.setting_up import Standing
-from clerkapp.office.today import Today
+from clerkapp.office import settings
+from clerkapp.office.setup import setting_up
+from clerkapp.office.setup.setting_up import Standing
+from clerkapp.office.today.next_steps import Today
 from clerkapp.rules.wording import counted, listed
 
 

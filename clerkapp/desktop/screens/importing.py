@@ -16,10 +16,11 @@ from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office import exports, importing, mappings
 from clerkapp.office.import_report import Remark
-from clerkapp.office.importing import IMPORTERS, title_of
-from clerkapp.office.mappings import FileColumn, Opened, Trial
+from clerkapp.office.importing import importers, mappings
+from clerkapp.office.importing.importers import IMPORTERS, title_of
+from clerkapp.office.importing.mappings import FileColumn, Opened, Trial
+from clerkapp.office.reports import exports
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 
@@ -230,7 +231,7 @@ class ImportDialog(dialogs.Dialog):
         _, table, report, _ = self._trial
         if table is None or report is None:
             return
-        sheet = importing.bad_rows(self.kind, table, report)
+        sheet = importers.bad_rows(self.kind, table, report)
 
         def save(path: Path) -> None:
             done = f"Saved {counted(len(sheet.rows), 'bad row')} to {path}. {report.forecast}"
@@ -246,7 +247,7 @@ class ImportDialog(dialogs.Dialog):
         if table is None:
             raise Refusal("The rows are still being checked.")
         work = partial(
-            importing.import_table,
+            importers.import_table,
             kind=self.kind,
             table=table,
             name=self._opened.name,

@@ -14,9 +14,9 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.files import choose_folder
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import import_undo
-from clerkapp.office.importing import title_of
-from clerkapp.office.moving_in import ControlTotal, control_totals, print_control_totals, save_samples
+from clerkapp.office.importing import import_undo
+from clerkapp.office.importing.conversion import ControlTotal, control_totals, print_control_totals, save_samples
+from clerkapp.office.importing.importers import title_of
 from clerkapp.rules.wording import counted
 
 _IMPORTS: list[Column[import_undo.Import]] = [

@@ -9,7 +9,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office.late_fees import Fee, post_late_fees, preview_late_fees
+from clerkapp.office.ledger.late_fees import Fee, post_late_fees, preview_late_fees
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal

@@ -7,7 +7,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import closing
+from clerkapp.office.closing import month_end
 from clerkapp.rules.ledger.chart import LedgerAccount
 
 _COLUMNS: list[Column[tuple[str, LedgerAccount]]] = [
@@ -34,14 +34,14 @@ class LedgerAccounts(dialogs.Dialog):
         self.listing.setFocus()
 
     def _fill(self) -> None:
-        self.listing.set_records(list(closing.chart_of_accounts(self._shell.desk).items()), keep_place=True)
+        self.listing.set_records(list(month_end.chart_of_accounts(self._shell.desk).items()), keep_place=True)
 
     def _change(self, row: tuple[str, LedgerAccount]) -> None:
         fields = [
             Field("number", "Ledger account", hint="Its number, or its name in QuickBooks"),
             Field("name", "Name"),
         ]
-        save = partial(closing.renumber, self._shell.desk, row[0])
+        save = partial(month_end.renumber, self._shell.desk, row[0])
         dialogs.FormDialog(
             self, row[0].capitalize(), [Section("", fields)], row[1]._asdict(), save, self._shell.today
         ).accepted.connect(self._fill)

@@ -11,8 +11,8 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office.adjustments import credit_deposit_interest
-from clerkapp.office.lookup import ListedAccount, list_accounts
+from clerkapp.office.inquiry.lookup import ListedAccount, list_accounts
+from clerkapp.office.ledger.adjustments import credit_deposit_interest
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted

@@ -11,9 +11,10 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.month_box import MonthBox
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import backups, closing
-from clerkapp.office.check import check
-from clerkapp.office.closing import Checklist, Unbilled
+from clerkapp.office.closing import month_end
+from clerkapp.office.closing.check import check
+from clerkapp.office.closing.month_end import Checklist, Unbilled
+from clerkapp.office.safekeeping import backups
 from clerkapp.rules.calendar import month_and_year
 from clerkapp.rules.wording import counted
 
@@ -79,7 +80,7 @@ class MonthEndScreen(Screen):
     def refresh(self) -> None:
         self._month.offer(self.shell.desk)
         self._close.setEnabled(False)
-        self.load(partial(closing.checklist, month=self._month.month), self._show)
+        self.load(partial(month_end.checklist, month=self._month.month), self._show)
 
     def _show(self, found: Checklist) -> None:
         self._list, go, faults = found, self.shell.go, self._faults
@@ -146,16 +147,16 @@ class MonthEndScreen(Screen):
 
     def _enter_purchase(self) -> None:
         sections = [Section("", [Field("kwh", "kWh bought", "short", "from the wholesale power bill")])]
-        submit = partial(closing.enter_purchase, self.shell.desk, self._list.month)
+        submit = partial(month_end.enter_purchase, self.shell.desk, self._list.month)
         self.ask(month_and_year(self._list.month), sections, {"kwh": self._list.kwh_bought}, submit, "Saved.")
 
     def _explain(self) -> None:
         if ids := [one.account.id for one in self.unbilled.selected()]:
-            submit = partial(closing.explain, self.shell.desk, self._list.month, ids)
+            submit = partial(month_end.explain, self.shell.desk, self._list.month, ids)
             self.ask(f"Explain {counted(len(ids), 'account')}", [Section("", [REASON])], {}, submit, "Saved.")
 
     def _confirm(self) -> None:
-        work = partial(closing.close_month, month=self._list.month, by_checklist=True)
+        work = partial(month_end.close_month, month=self._list.month, by_checklist=True)
         question = (
             f"Close {month_and_year(self._list.month)}, "
             "and any month before it? Their reports will never change, and this cannot be undone."

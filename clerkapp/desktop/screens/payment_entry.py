@@ -16,8 +16,8 @@ from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
 from clerkapp.formats.cells import Cells, cents
-from clerkapp.office import payments
-from clerkapp.office.payments import Payer
+from clerkapp.office.payments import counter
+from clerkapp.office.payments.counter import Payer
 from clerkapp.rules.billing.statement import read_stub_code
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES, FUNDS
@@ -114,7 +114,7 @@ class PaymentEntry(QWidget):
     def begin(self, account: str | None) -> None:
         """A payment that was left half typed comes first. Otherwise the date goes back to today."""
         draft, self._draft = self._draft, None
-        if draft and not payments.was_posted(self._shell.desk, draft["once"]):
+        if draft and not counter.was_posted(self._shell.desk, draft["once"]):
             self._once, self._earlier = draft["once"], [Share(*share) for share in draft["earlier"]]
             self.form.fill(draft)
             self._banner.say("This payment was being typed when the program closed. It has not been posted.", "warning")
@@ -163,7 +163,7 @@ class PaymentEntry(QWidget):
         number = read_stub_code(self.form.value("account"))[0]
         self._show_sums()
         try:
-            self._payer = payer = payments.find_payer(self._shell.desk, number)
+            self._payer = payer = counter.find_payer(self._shell.desk, number)
         except Refusal as refusal:
             self._payer = None
             self._urgent.hide()
@@ -255,7 +255,7 @@ class PaymentEntry(QWidget):
             self.form.focus(self._last_field if name == "amount" else "amount" if self._payer else "account")
 
     def _add_share(self, is_confirmed: bool) -> None:
-        self._earlier.append(payments.check_share(self._shell.desk, self.form.values(), is_confirmed=is_confirmed))
+        self._earlier.append(counter.check_share(self._shell.desk, self.form.values(), is_confirmed=is_confirmed))
         self.form.fill({"account": "", "amount": "", "fund": ""})
         self.form.focus("account")
         self._banner.dismiss()
@@ -267,7 +267,7 @@ class PaymentEntry(QWidget):
             paid = (
                 None
                 if waiting.own
-                else payments.take_payment(desk, form, self._once, self._earlier, is_confirmed=is_confirmed)
+                else counter.take_payment(desk, form, self._once, self._earlier, is_confirmed=is_confirmed)
             )
         except Busy:
             paid = None
@@ -276,8 +276,8 @@ class PaymentEntry(QWidget):
             self.posted.emit(paid)
             return
         # If an earlier try was saved after all, that is no reason to doubt this one, which will post nothing.
-        is_confirmed = is_confirmed or payments.was_posted(desk, self._once)
-        receipt, shares = payments.vet_payment(desk, form, self._earlier, is_confirmed=is_confirmed)
+        is_confirmed = is_confirmed or counter.was_posted(desk, self._once)
+        receipt, shares = counter.vet_payment(desk, form, self._earlier, is_confirmed=is_confirmed)
         if not is_confirmed and any(one.form == form for one in waiting.own):
             raise AskFirst("The same payment is already waiting to be posted.", "amount")
         waiting.add(Waiting(desk.user, self._once, form, self._earlier))

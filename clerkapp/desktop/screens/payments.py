@@ -11,8 +11,8 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.office import drawers, payments
-from clerkapp.office.payments import Paid
+from clerkapp.office.payments import counter, drawers
+from clerkapp.office.payments.counter import Paid
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Taken
 from clerkapp.rules.wording import counted
@@ -60,7 +60,7 @@ class PaymentsScreen(Screen):
         self._list_today()
 
     def _list_today(self) -> None:
-        self.load(lambda desk: payments.entered_on(desk, desk.today), self._show)
+        self.load(lambda desk: counter.entered_on(desk, desk.today), self._show)
 
     def _show(self, taken: Sequence[Taken]) -> None:
         self.listing.set_records(taken)

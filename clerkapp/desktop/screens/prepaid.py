@@ -15,10 +15,11 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import order_sending, prepaid_accounts, service_orders
-from clerkapp.office.prepaid_accounts import Overview, PrepaidAccount
-from clerkapp.office.prepaid_run import PrepaidResult, run_prepaid
-from clerkapp.office.service_orders import Ordered
+from clerkapp.office.ledger import service_orders
+from clerkapp.office.ledger.service_orders import Ordered
+from clerkapp.office.prepaid import order_sending, prepaid_accounts
+from clerkapp.office.prepaid.prepaid_accounts import Overview, PrepaidAccount
+from clerkapp.office.prepaid.prepaid_run import PrepaidResult, run_prepaid
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.wording import counted
 

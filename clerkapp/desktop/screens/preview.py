@@ -20,9 +20,10 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import exports, statements
+from clerkapp.office.billing import statements
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Placed, Printout
+from clerkapp.office.reports import exports
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 

@@ -7,7 +7,7 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office.harm import Harmed, Remedy, list_harmed, put_right
+from clerkapp.office.corrections.putting_right import Harmed, Remedy, list_harmed, put_right
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.money import dollars
 

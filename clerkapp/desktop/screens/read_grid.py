@@ -21,8 +21,8 @@ from clerkapp.desktop.widgets.listing import ENTER_KEYS, Listing
 from clerkapp.desktop.widgets.rows_model import Column, Index
 from clerkapp.formats.exports import as_text
 from clerkapp.formats.records import power_factor_text
-from clerkapp.office import reads
-from clerkapp.office.reads import Stop, Verdict
+from clerkapp.office.metering import reads
+from clerkapp.office.metering.reads import Stop, Verdict
 from clerkapp.rules.metering.usage import Read, on_dials
 from clerkapp.rules.refusal import Refusal
 

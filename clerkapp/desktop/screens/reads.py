@@ -17,10 +17,10 @@ from clerkapp.desktop.widgets.cycle_box import CycleBox
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import reading_sheets, reads
+from clerkapp.office.billing.estimates import estimate_reads
 from clerkapp.office.desk import Desk
-from clerkapp.office.estimates import estimate_reads
-from clerkapp.office.reads import Stop
+from clerkapp.office.metering import reading_sheets, reads
+from clerkapp.office.metering.reads import Stop
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal

@@ -12,10 +12,10 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office import rebilling, statements
-from clerkapp.office.billing import Run
-from clerkapp.office.lookup import AccountPage
-from clerkapp.office.rebilling import Correction, Rebilled, Request
+from clerkapp.office.billing import rebilling, statements
+from clerkapp.office.billing.bill_run import Run
+from clerkapp.office.billing.rebilling import Correction, Rebilled, Request
+from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.rules.billing.differences import LineChange, compare
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.wording import counted

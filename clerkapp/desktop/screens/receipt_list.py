@@ -8,7 +8,8 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import payments, reversals
+from clerkapp.office.ledger import reversals
+from clerkapp.office.payments import counter
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import METHODS, Taken
 
@@ -52,7 +53,7 @@ class ReceiptList(Listing[Taken]):
 
     def _print(self) -> None:
         if taken := self.current():
-            preview(self._screen, lambda desk: payments.print_receipt(desk, taken.number))
+            preview(self._screen, lambda desk: counter.print_receipt(desk, taken.number))
 
     def _void(self) -> None:
         if taken := self.current():

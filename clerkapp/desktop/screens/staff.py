@@ -9,7 +9,7 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.desktop.widgets.signing import AGAIN, show_recovery_code
-from clerkapp.office import staff
+from clerkapp.office.safekeeping import staff
 from clerkapp.rules.safekeeping.staff import ROLES, Login
 
 _MAY = {

@@ -18,8 +18,8 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.tariffs.tariff_form import ABOUT, LISTS, TariffPart, locate, parts_of, version_from
-from clerkapp.office import quotes, tariffs
-from clerkapp.office.rate_study import rate_study
+from clerkapp.office.tariffs import quotes, rates
+from clerkapp.office.tariffs.rate_study import rate_study
 from clerkapp.rules.calendar import MONTHS, add_months
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
@@ -100,7 +100,7 @@ class TariffEditor(Screen):
             version = replace(
                 version, effective=add_months(max(self.shell.today(), version.effective).replace(day=1), 1)
             )
-        self._book, self._parts, self._is_changed = tariffs.rate_book(self.shell.desk), parts_of(version), False
+        self._book, self._parts, self._is_changed = rates.rate_book(self.shell.desk), parts_of(version), False
         if purpose == "New rate":
             self._parts[0].texts.update(code="", name="", utility="")
         self._title.setText(
@@ -201,20 +201,20 @@ class TariffEditor(Screen):
                     "Correct a version",
                     [Section("", [REASON])],
                     {},
-                    lambda form: tariffs.correct_version(desk, version, Cells(form).reason()),
+                    lambda form: rates.correct_version(desk, version, Cells(form).reason()),
                     intro=intro,
                 )
                 asked.accepted.connect(self._leave)
                 return
             if purpose == "New rate" and version.code.lower() in map(str.lower, self._book.versions):
                 raise Refusal(f"there is already a rate {version.code}", "code")
-            tariffs.save_version(desk, version, old.effective if purpose == "Edit" else None)
+            rates.save_version(desk, version, old.effective if purpose == "Edit" else None)
         except Refusal as refusal:
             self._point_at(refusal)
             return
         self._leave()
         self.shell.noted.emit(f"Saved rate {version.code}.")
-        for note in tariffs.notes_on_saving(desk, version):
+        for note in rates.notes_on_saving(desk, version):
             dialogs.inform(self, "Saved", note)
 
     def _leave(self) -> None:

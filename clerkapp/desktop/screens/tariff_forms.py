@@ -7,7 +7,8 @@ from clerkapp.desktop.widgets import dialogs
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import fees, tariffs
+from clerkapp.office.members import fees
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.tariffs.fees import ListedFee
@@ -51,7 +52,7 @@ def edit_listed_fee(screen: Screen, fee: ListedFee | None) -> None:
 
 def enter_rider_value(screen: Screen) -> None:
     desk = screen.shell.desk
-    book, warnings = tariffs.rate_book(desk), list[str | None]()
+    book, warnings = rates.rate_book(desk), list[str | None]()
     choices = {code: f"{code}, {rider.label}" for code, rider in sorted(book.riders.items())}
     fields = [
         Field("rider", "Rider", "choice", choices=choices),
@@ -63,7 +64,7 @@ def enter_rider_value(screen: Screen) -> None:
         "Rider value",
         [Section("", fields)],
         {"effective": desk.today.replace(day=1)},
-        lambda form: warnings.append(tariffs.set_rider_value(desk, form)),
+        lambda form: warnings.append(rates.set_rider_value(desk, form)),
         intro=intro,
     )
 
@@ -94,13 +95,13 @@ def enter_municipal_tax(screen: Screen) -> None:
             "short",
             "cents per kWh",
         )
-        for n, size in enumerate(tariffs.MUNICIPAL_BLOCK_KWH)
+        for n, size in enumerate(rates.MUNICIPAL_BLOCK_KWH)
     ]
     sections = [Section("The tax", about), Section("Or, by monthly block", blocks)]
     screen.ask(
         "Municipal tax",
         sections,
         {"effective": desk.today.replace(day=1)},
-        lambda form: tariffs.set_municipal_tax(desk, form),
+        lambda form: rates.set_municipal_tax(desk, form),
         "Saved.",
     )

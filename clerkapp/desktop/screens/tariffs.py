@@ -16,9 +16,10 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office import fees, tariff_files, tariffs
-from clerkapp.office.rate_study import rate_study
-from clerkapp.office.tariffs import Listed, RiderListing
+from clerkapp.office.members import fees
+from clerkapp.office.tariffs import rates, tariff_files
+from clerkapp.office.tariffs.rate_study import rate_study
+from clerkapp.office.tariffs.rates import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.tariffs.fees import ListedFee
 from clerkapp.rules.tariffs.rate_sheet import rate_sheet
@@ -144,7 +145,7 @@ class TariffsScreen(Screen):
             self.banner.say("Select two versions, with Ctrl or Shift; or one that has an earlier version.")
 
     def _study(self, row: Listed) -> None:
-        present = tariffs.rate_book(self.shell.desk).terms_of_rate(row.version.code, self.shell.today())
+        present = rates.rate_book(self.shell.desk).terms_of_rate(row.version.code, self.shell.today())
         if present == row.version:
             self.banner.say(
                 "This is the version in force. Select a later one, or choose New version and then Rate study there."
@@ -177,9 +178,9 @@ class TariffsScreen(Screen):
 
     def refresh(self) -> None:
         desk = self.shell.desk
-        self.versions.set_records(tariffs.list_versions(desk), keep_place=True)
-        self.riders.set_records(tariffs.list_rider_values(desk))
-        self.taxes.set_records([tax for dated in tariffs.rate_book(desk).municipal_taxes.values() for tax in dated])
+        self.versions.set_records(rates.list_versions(desk), keep_place=True)
+        self.riders.set_records(rates.list_rider_values(desk))
+        self.taxes.set_records([tax for dated in rates.rate_book(desk).municipal_taxes.values() for tax in dated])
         self.fees.set_records(fees.list_fees(desk), keep_place=True)
         self._focus_list()
 
@@ -209,7 +210,7 @@ class TariffsScreen(Screen):
         named = f"the version of {row.version.code} from {spoken(row.version.effective)}"
 
         def delete() -> None:
-            tariffs.remove_version(self.shell.desk, row.version)
+            rates.remove_version(self.shell.desk, row.version)
             self.report(f"Deleted {named}.")
 
         dialogs.confirm(self, "Delete a version", f"Delete {named}?", "Delete", delete, is_risky=True)
@@ -221,7 +222,7 @@ class TariffsScreen(Screen):
             if row.retired
             else f"{code} is retired: it takes no new accounts, and those on it still bill."
         )
-        self.attempt(lambda: tariffs.set_retired(self.shell.desk, code, not row.retired), done)
+        self.attempt(lambda: rates.set_retired(self.shell.desk, code, not row.retired), done)
 
     def _delete_fee(self) -> None:
         if fee := self.fees.current():

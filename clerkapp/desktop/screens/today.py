@@ -12,9 +12,9 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.tile import Tile
-from clerkapp.office import setting_up
 from clerkapp.office.desk import Desk
-from clerkapp.office.today import CycleStatus, Tally, Today, today
+from clerkapp.office.setup import setting_up
+from clerkapp.office.today.next_steps import CycleStatus, Tally, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted, listed
@@ -22,7 +22,7 @@ from clerkapp.rules.wording import counted, listed
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 if TYPE_CHECKING:
     from clerkapp.desktop.screens.guide import Guide
-    from clerkapp.office.outlook import Outlook
+    from clerkapp.office.today.work_waiting import Outlook
 
 Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
 
@@ -42,7 +42,7 @@ def _section(title: str, *rows: list[Tile]) -> look.Placeable:
 
 def _outlook(desk: Desk) -> "Outlook":
     """This brings in most of the office, which the first sight of Today need not wait for."""
-    from clerkapp.office.outlook import outlook
+    from clerkapp.office.today.work_waiting import outlook
 
     return outlook(desk)
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
 
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.usage_chart import UsageChart
-from clerkapp.office.lookup import AccountPage
+from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import PHASES

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.office import places
+from clerkapp.office.safekeeping import database_address
 
 _FIELDS = [
     Field("host", "Server"),
@@ -24,7 +24,7 @@ def ask_for_server(parent: QWidget, title: str, intro: str, ok: str, act: Callab
 
     def submit(form: dict[str, str]) -> None:
         Memory().keep("server", {name: text for name, text in form.items() if name != "password"})
-        act(places.server_from(form), form["password"])
+        act(database_address.server_from(form), form["password"])
 
     values = Memory().recall("server") or {"port": 5432, "database": "clerkapp", "user": "clerkapp"}
     return FormDialog(parent, title, [Section("", _FIELDS)], values, submit, date.today, ok, intro)

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox
 
-from clerkapp.office import lookup
 from clerkapp.office.desk import Desk
+from clerkapp.office.inquiry import lookup
 
 
 class CycleBox(QComboBox):

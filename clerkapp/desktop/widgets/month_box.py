@@ -4,7 +4,7 @@ from datetime import date
 
 from PySide6.QtWidgets import QComboBox
 
-from clerkapp.office import closing
+from clerkapp.office.closing import month_end
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import add_months, month_and_year
 
@@ -22,7 +22,7 @@ class MonthBox(QComboBox):
     def offer(self, desk: Desk, chosen: date | None = None) -> None:
         """It stays on the month that it had, and starts on last month."""
         chosen = chosen or (self.month if self._months else add_months(desk.today.replace(day=1), -1))
-        offered = closing.offered_months(desk)
+        offered = month_end.offered_months(desk)
         self._months = list(offered)
         self.clear()
         self.addItems([month_and_year(month) + ", closed" * is_closed for month, is_closed in offered.items()])

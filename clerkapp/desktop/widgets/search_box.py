@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
-from clerkapp.office import lookup
+from clerkapp.office.inquiry import lookup
 
 
 class SearchBox(QLineEdit):

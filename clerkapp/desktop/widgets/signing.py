@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QDialogButtonBox, QWidget
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
-from clerkapp.office import staff
 from clerkapp.office.desk import Desk
+from clerkapp.office.safekeeping import staff
 from clerkapp.rules.refusal import NeedsApproval
 
 _NAME, _PASSWORD = Field("name", "Name"), Field("password", "Password", "secret")

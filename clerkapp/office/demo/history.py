@@ -8,16 +8,21 @@ from random import Random
 
 from clerkapp.formats.exports import as_text
 from clerkapp.formats.tables import Row, Table
-from clerkapp.office import billing, closing, fees, plans, protections, settings, statements, tariffs
-from clerkapp.office.cooperative import founding
+from clerkapp.office import settings
+from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.closing import month_end
+from clerkapp.office.collections import plans, protections
 from clerkapp.office.demo import prepaid
 from clerkapp.office.demo.people import HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
-from clerkapp.office.importing import import_table
-from clerkapp.office.lookup import account_page
+from clerkapp.office.importing.importers import import_table
+from clerkapp.office.inquiry.lookup import account_page
+from clerkapp.office.members import fees
 from clerkapp.office.numbers import find_account
-from clerkapp.office.places import Place
-from clerkapp.office.prepaid_run import run_prepaid
+from clerkapp.office.prepaid.prepaid_run import run_prepaid
+from clerkapp.office.safekeeping.database_address import Place
+from clerkapp.office.setup.cooperative import founding
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import DAY, add_months
 from clerkapp.rules.money import from_cents
 from clerkapp.shipped import RESOURCES
@@ -53,8 +58,8 @@ def _set_up(desk: Desk, first_day: date) -> None:
         )
     since = {"effective": first_day.isoformat()}
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
-    tariffs.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
-    tariffs.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
+    rates.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
+    rates.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
 
 
 def _riders(day: date, chance: Random) -> list[dict[str, str]]:
@@ -83,7 +88,7 @@ def _read(member: Member, start: date, end: date, chance: Random, swing: float =
 
 
 def _payments(
-    result: billing.RunResult, members: dict[str, Member], before: date, chance: Random
+    result: bill_run.RunResult, members: dict[str, Member], before: date, chance: Random
 ) -> Iterable[dict[str, str]]:
     plan = result.plan
     for draft in result.drafts:
@@ -108,7 +113,7 @@ def _payments(
 
 def _first_month(rate: str, bill_dates: Sequence[date], desk: Desk) -> int:
     """An account starts once its rate has a version: Rate 24's is recent."""
-    book = tariffs.rate_book(desk)
+    book = rates.rate_book(desk)
     priced = (book.version_for(rate, start - _READ_BEFORE_BILL, billed) for start, billed in pairwise(bill_dates))
     return next((month for month, version in enumerate(priced) if version), len(bill_dates) - 2)
 
@@ -186,11 +191,11 @@ def make_demo(
                 )
                 break
             _import(then, "reads", (_read(member, start, end, chance) for member in served))
-            result = billing.post_bills(then, billing.plan_run(then, {"date": day.isoformat()}))
+            result = bill_run.post_bills(then, bill_run.plan_run(then, {"date": day.isoformat()}))
             if result.run_id:
                 statements.mark_printed(then, [result.run_id])
             bought = sum(draft.bill.kwh for draft in result.drafts) * (105 + month % 4) // 100
-            closing.enter_purchase(then, day.replace(day=1), {"kwh": f"{bought:f}"})
+            month_end.enter_purchase(then, day.replace(day=1), {"kwh": f"{bought:f}"})
             next_day = bill_dates[month + 2]
             _import(
                 _on(desk, next_day - DAY),

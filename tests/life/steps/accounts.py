@@ -1,6 +1,8 @@
 """Opening, moving and closing accounts, changing their terms, and undoing imports."""
 
-from clerkapp.office import account_edits, fees, import_undo, members, moves
+from clerkapp.office.importing import import_undo
+from clerkapp.office.members import account_edits, fees, new_accounts
+from clerkapp.office.moves import tenant_moves
 from tests.life.founding import TOWN
 from tests.life.steps import DAYS_AGO, WHICH, WHO, YES_OR_NO, step, take
 from tests.life.steps.money import ago
@@ -31,7 +33,7 @@ def open_account(town, rate=RATES, habit=HABITS, extra=EXTRAS):
     town.world.meters[number] = meter
     if extra == "exempt":
         town.world.ever_spared.add(len(town.view.accounts) + 1)
-    town.do(members.open_account, form(**row))
+    town.do(new_accounts.open_account, form(**row))
     if extra in ("enroll", "set_budget", "pay_into"):
         take(town, extra, who=len(town.view.accounts) - 1, **({"amount": 30_000} if extra == "pay_into" else {}))
 
@@ -39,7 +41,7 @@ def open_account(town, rate=RATES, habit=HABITS, extra=EXTRAS):
 @step
 def move_out(town, who=WHO, days_ago=DAYS_AGO):
     account, day = town.member(who), ago(town, days_ago)
-    town.do(moves.move, account.id, form(date=day, **read_fields(town, account, day)), out=True, into=False)
+    town.do(tenant_moves.move, account.id, form(date=day, **read_fields(town, account, day)), out=True, into=False)
 
 
 @step
@@ -49,12 +51,12 @@ def move_in(town, who=WHO, habit=HABITS, days_ago=DAYS_AGO, same_member=YES_OR_N
     row = _new_account(town, habit, member=last.member if same_member else None)
     named = {name: row[name] for name in ("account", "member", "name", "address", "city", "state", "zip")}
     typed = form(date=day, **named, **read_fields(town, last, day))
-    town.do(moves.move, last.id, typed, out=not last.end_date, into=True)
+    town.do(tenant_moves.move, last.id, typed, out=not last.end_date, into=True)
 
 
 @step
 def reopen(town, who=WHO):
-    town.do(moves.reopen, town.member(who).id, form())
+    town.do(tenant_moves.reopen, town.member(who).id, form())
 
 
 @step

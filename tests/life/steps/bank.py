@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from clerkapp.office import bank_accounts, bank_drafts, bank_returns, outlook
+from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
+from clerkapp.office.today import work_waiting
 from tests.bank_files import NUMBER, answer, entries_in
 from tests.life.steps import WHICH, WHO, YES_OR_NO, of_one_day, step
 from tests.life.town import form, latest, need
@@ -25,7 +26,7 @@ def write_draft_file(town, which=(0, 1)):
     """Law 4, and no member is drawn for more than the statement said."""
     promised = sorted({paper.due for paper in town.world.papers if paper.is_drafted and paper.due})
     due, path, waiting = latest(promised, which) if promised else None, town.new_path("ach"), town.view.waiting
-    planned = {one.account: one for one in town.do(bank_drafts.write_file, due, path)}
+    planned = {one.account: one for one in town.do(draft_files.write_file, due, path)}
     for line in entries_in(path) if path.exists() else ():
         if not (cents := int(line[29:39])):
             continue
@@ -40,8 +41,8 @@ def write_draft_file(town, which=(0, 1)):
 
 @step
 def cancel_draft_file(town):
-    file_id = max(need([one.file.id for one in bank_drafts.list_files(town.desk) if not one.file.canceled_why]))
-    town.do(bank_drafts.cancel_file, file_id, form())
+    file_id = max(need([one.file.id for one in draft_files.list_files(town.desk) if not one.file.canceled_why]))
+    town.do(draft_files.cancel_file, file_id, form())
 
 
 @of_one_day
@@ -53,7 +54,7 @@ def bank_returns_a_draft(town, which=WHICH, code=("R01", "R02", "R17")):
 @step
 def look_at_today(town):
     """Law 3, where nothing has been keyed since the statement."""
-    named = town.do(outlook.outlook).overdue_drafts
+    named = town.do(work_waiting.outlook).overdue_drafts
     enrolled = {one.account for one in bank_accounts.enrollments(town.desk) if one.bank.ready_on}
     for account in town.view.accounts:
         for paper in town.world.statements(account.id)[-1:]:

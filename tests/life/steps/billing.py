@@ -8,7 +8,11 @@ from functools import partial
 
 from sqlalchemy import text
 
-from clerkapp.office import billing, closing, prepaid_enrolment, rebilling, settings, statements, tariffs
+from clerkapp.office import settings
+from clerkapp.office.billing import bill_run, rebilling, statements
+from clerkapp.office.closing import month_end
+from clerkapp.office.prepaid import prepaid_enrolment
+from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.billing import bills
 from tests.life import papers
@@ -35,9 +39,9 @@ def _must_tell_what_is_past_due(town, paper):
 
 @step
 def mail_statements(town):
-    runs = [run for run in billing.list_runs(town.desk) if not run.printed]
+    runs = [run for run in bill_run.list_runs(town.desk) if not run.printed]
     made = statements.of_runs(town.desk, need([run.id for run in runs]), town.day)
-    texts, run_dates = papers.texts_of(made.pdf), {run.id: run.date for run in billing.list_runs(town.desk)}
+    texts, run_dates = papers.texts_of(made.pdf), {run.id: run.date for run in bill_run.list_runs(town.desk)}
     with town.desk.reading() as books:
         issued = sorted(bills.load(books, [placed.bill_id for placed in made.placed]), key=lambda bill: bill.id)
         seen = {bill.id: books.value(_last_entry_of(bill.id)) for bill in issued}
@@ -66,18 +70,18 @@ def _must_have_mailed_the_right_bills(town, issued):
 
 
 @step
-def bill_run(town, days_ago=(0, 0, 0, 2), due_in=(None, None, 5, 40)):
+def run_bills(town, days_ago=(0, 0, 0, 2), due_in=(None, None, 5, 40)):
     read_registers(town)
     day = ago(town, days_ago)
-    plan = billing.plan_run(town.desk, form(date=day, due=due_in and day + timedelta(due_in)))
-    town.do(billing.post_bills, plan)
+    plan = bill_run.plan_run(town.desk, form(date=day, due=due_in and day + timedelta(due_in)))
+    town.do(bill_run.post_bills, plan)
 
 
 @step
 def bill_one(town, who=WHO):
     read_registers(town)
-    plan = billing.plan_run(town.desk, form(date=town.day, account=town.member(who).number))
-    town.do(billing.post_bills, plan, billing.review_bills(town.desk, plan))
+    plan = bill_run.plan_run(town.desk, form(date=town.day, account=town.member(who).number))
+    town.do(bill_run.post_bills, plan, bill_run.review_bills(town.desk, plan))
 
 
 @of_one_day
@@ -107,15 +111,15 @@ def _and_rebilling_all(town):
 def set_rider(town, mills=(5, -5, 20, 0), days_ago=(-1, -1, 35, 100)):
     typed = form(rider="PCA", effective=ago(town, days_ago), value=Decimal(mills) / 1000)
     if days_ago < 0:
-        town.do(tariffs.set_rider_value, typed)
+        town.do(rates.set_rider_value, typed)
         return
     with _and_rebilling_all(town):
-        town.do(tariffs.set_rider_value, typed)
+        town.do(rates.set_rider_value, typed)
 
 
 @step
 def set_town_tax(town, percent=(5, 0, 2)):
-    town.do(tariffs.set_municipal_tax, form(municipality=TOWN, effective=ago(town, -1), percent=percent))
+    town.do(rates.set_municipal_tax, form(municipality=TOWN, effective=ago(town, -1), percent=percent))
 
 
 def _at_price(version, cents):
@@ -125,20 +129,20 @@ def _at_price(version, cents):
 
 @step
 def raise_the_rate(town, cents=(12, 9), in_days=(1, 17)):
-    version = tariffs.rate_book(town.desk).versions["FLAT"][-1]
-    town.do(tariffs.save_version, replace(_at_price(version, cents), effective=town.day + timedelta(in_days)))
+    version = rates.rate_book(town.desk).versions["FLAT"][-1]
+    town.do(rates.save_version, replace(_at_price(version, cents), effective=town.day + timedelta(in_days)))
 
 
 @step
 def take_the_raise_back(town):
-    town.do(tariffs.remove_version, need(tariffs.rate_book(town.desk).versions["FLAT"][1:])[-1])
+    town.do(rates.remove_version, need(rates.rate_book(town.desk).versions["FLAT"][1:])[-1])
 
 
 @step
 def correct_the_rate(town, cents=(11, 10, 8)):
-    version = tariffs.rate_book(town.desk).versions["FLAT"][-1]
+    version = rates.rate_book(town.desk).versions["FLAT"][-1]
     with _and_rebilling_all(town):
-        town.do(tariffs.correct_version, replace(_at_price(version, cents), name="Corrected"), "Mistyped")
+        town.do(rates.correct_version, replace(_at_price(version, cents), name="Corrected"), "Mistyped")
 
 
 _SETTINGS = {
@@ -163,5 +167,5 @@ def reports_of(town, month):
 @step
 def close_last_month(town):
     month = (town.day.replace(day=1) - timedelta(1)).replace(day=1)
-    if month >= FIRST_DAY and town.do(closing.close_month, month) is not None:
+    if month >= FIRST_DAY and town.do(month_end.close_month, month) is not None:
         town.world.closed_reports[month] = reports_of(town, month)

@@ -1,6 +1,6 @@
 """Steps that hold the office against another: its faultless twin, its own past, or the same day in another order."""
 
-from clerkapp.office import reversals
+from clerkapp.office.ledger import reversals
 from tests.life.standing import assert_same, standing
 from tests.life.steps import CENTS, WHICH, WHO, get_ready, step, take
 from tests.life.steps.money import a_payment

@@ -5,7 +5,11 @@ from datetime import timedelta
 from functools import partial
 from uuid import uuid4
 
-from clerkapp.office import adjustments, drawers, fees, harm, importing, late_fees, owed, payments, reversals
+from clerkapp.office.corrections import putting_right
+from clerkapp.office.importing import importers
+from clerkapp.office.ledger import adjustments, late_fees, owed, reversals
+from clerkapp.office.members import fees
+from clerkapp.office.payments import counter, drawers
 from clerkapp.rules.refusal import Refusal
 from tests.life import papers
 from tests.life.steps import CENTS, DAYS_AGO, WHICH, WHO, YES_OR_NO, of_one_day, step
@@ -28,12 +32,12 @@ def cents_for(town, account, amount):
 
 def import_rows(town, kind, *rows):
     path = town.write(town.new_path("csv").name, rows)
-    return town.do(importing.import_table, kind, importing.load_table(kind, path), path.name, allow_repeats=True)
+    return town.do(importers.import_table, kind, importers.load_table(kind, path), path.name, allow_repeats=True)
 
 
 def take_payment(town, account, cents, day, earlier=(), fund=None):
     typed = form(account=account.number, amount=cents, date=day, method="check", fund=fund)
-    return town.do(payments.take_payment, typed, uuid4().hex, earlier, is_confirmed=True)
+    return town.do(counter.take_payment, typed, uuid4().hex, earlier, is_confirmed=True)
 
 
 @of_one_day
@@ -51,7 +55,7 @@ def pay_by_file(town, who=WHO, amount=AMOUNTS, days_ago=DAYS_AGO):
 
 @of_one_day
 def pay_for_two(town, who=WHO, amount=CENTS):
-    other = payments.check_share(town.desk, form(account=town.member(who + 1).number, amount=2000), is_confirmed=True)
+    other = counter.check_share(town.desk, form(account=town.member(who + 1).number, amount=2000), is_confirmed=True)
     return partial(take_payment, town, town.member(who), amount, town.day, [other])
 
 
@@ -64,7 +68,7 @@ def pay_into(town, who=WHO, fund=("deposit", "membership"), amount=CENTS, days_a
 def pay_what_the_counter_says(town, who=WHO, amount=("all", "to stop a cut-off", "to restore")):
     """Law 11."""
     account = town.member(who)
-    told = payments.find_payer(town.desk, account.number).owed
+    told = counter.find_payer(town.desk, account.number).owed
     if amount == "all":
         take_payment(town, account, need(not account.is_prepaid and told.due_cents), town.day)
         town.do(late_fees.post_late_fees, town.day)
@@ -104,7 +108,7 @@ def move_payment(town, who=WHO, which=WHICH):
 
     def move():
         town.do(reversals.move_payment, entry.id, form(account=to.number))
-        (receipt,) = papers.texts_of(payments.print_receipt(town.desk, entry.receipt_number).pdf)
+        (receipt,) = papers.texts_of(counter.print_receipt(town.desk, entry.receipt_number).pdf)
         assert to.contact.name in receipt, f"Law 11: a receipt does not say where its money is now: {receipt}"
 
     return move
@@ -214,5 +218,5 @@ def count_the_drawer(town, over_by=(0, 1, -1)):
 
 @step
 def put_right(town, who=WHO):
-    remedy = town.do(harm.put_right, town.member(who).id)
+    remedy = town.do(putting_right.put_right, town.member(who).id)
     assert not remedy.entries, f"check: it passed, but there was something to put right: {remedy.entries}"

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from clerkapp.office import owed, plans
+from clerkapp.office.collections import plans
+from clerkapp.office.ledger import owed
 from tests.life.steps import CENTS, DAYS_AGO, WHO, of_one_day, step
 from tests.life.steps.money import AMOUNTS, ago, cents_for
 from tests.life.town import form, latest

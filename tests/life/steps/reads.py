@@ -4,7 +4,10 @@ from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
 
-from clerkapp.office import accepting, account_edits, corrections, estimates, loads, meter_changes, reads
+from clerkapp.office.billing import estimates
+from clerkapp.office.corrections import accepting
+from clerkapp.office.members import account_edits
+from clerkapp.office.metering import interval_import, meter_changes, read_corrections, reads
 from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.refusal import Refusal
 from tests.life.steps import DAYS_AGO, WHICH, WHO, step
@@ -49,13 +52,13 @@ def read_registers(town):
         if not any(terms.rate == "TOU" for terms in account.terms):
             continue
         installed = town.view.serving[account.id][-1]
-        stored = loads.registers_of(town.desk, installed.meter_id)
+        stored = interval_import.registers_of(town.desk, installed.meter_id)
         for read in installed.reads:
             split = {"Night": read.reading // 3, "Day": read.reading - read.reading // 3}
             if any(getattr(stored.get((read.date, name)), "reading", None) != split[name] for name in split):
                 with suppress(Refusal):
                     typed = form(date=read.date, **{f"read {name}": value for name, value in split.items()})
-                    town.do(loads.enter_registers, account.id, typed)
+                    town.do(interval_import.enter_registers, account.id, typed)
 
 
 @step
@@ -96,7 +99,7 @@ def accept_use(town, who=WHO, which=WHICH):
 
 def correct(town, number, day, slip=0):
     reading, kw = as_keyed(town, number, day, slip)
-    town.do(corrections.correct_read, form(meter=number, date=day, read=reading, kw=kw))
+    town.do(read_corrections.correct_read, form(meter=number, date=day, read=reading, kw=kw))
 
 
 @step
@@ -123,7 +126,7 @@ def import_intervals(town, who=WHO, most_days=(2,)):
     used = [(meter.reading(day + timedelta(1)) - meter.reading(day)) % 100_000 for day in days]
     hours = [kwh * installed.meter.multiplier / 20 * (hour < 20) for kwh in used for hour in range(24)]
     (path := town.new_path("csv")).write_text(hourly_csv(str(first), hours))
-    town.do(loads.import_intervals, installed.meter.number, path)
+    town.do(interval_import.import_intervals, installed.meter.number, path)
 
 
 @step

@@ -45,7 +45,7 @@ def _live_a_day(town):
             read_by_file(town, [account for account in town.view.accounts if not account.end_date])
         take(town, "run_prepaid", has_reads=False)
     elif of_month == 3:
-        take(town, "bill_run")
+        take(town, "run_bills")
     elif of_month == 4:
         take(town, "mail_statements")
     elif of_month == 15:

@@ -4,7 +4,9 @@ import re
 from datetime import timedelta
 from functools import partial
 
-from clerkapp.office import collecting, order_sending, prepaid_enrolment, prepaid_run, protections, service_orders
+from clerkapp.office.collections import cutoffs, protections
+from clerkapp.office.ledger import service_orders
+from clerkapp.office.prepaid import order_sending, prepaid_enrolment, prepaid_run
 from tests.life import papers
 from tests.life.steps import DAYS_AGO, WHICH, WHO, YES_OR_NO, of_one_day, step, take
 from tests.life.steps.money import ago, import_rows
@@ -19,7 +21,7 @@ NOTICE_DAYS = 10
 def send_cutoff_notices(town):
     take(town, "mail_statements")
     due = list(need(town.view.due_for_cutoff))
-    texts = papers.texts_of(town.do(collecting.cutoff_notices, due).pdf)
+    texts = papers.texts_of(town.do(cutoffs.cutoff_notices, due).pdf)
     for key, text in zip(due, texts, strict=True):
         town.world.papers.append(papers.read_notice(text, key, town.day, town.view.last_entry_id))
 
@@ -39,7 +41,7 @@ def _must_have_been_warned(town, key, cents):
 @step
 def send_field_orders(town):
     take(town, "mail_statements")
-    text = " ".join(papers.texts_of(town.do(collecting.field_orders, list(need(town.view.due_for_cutoff))).pdf))
+    text = " ".join(papers.texts_of(town.do(cutoffs.field_orders, list(need(town.view.due_for_cutoff))).pdf))
     for account in town.view.accounts:
         if listed := re.search(rf"{account.contact.name} .*?\$([\d,]+)\.(\d\d)", text):
             _must_have_been_warned(town, account.id, int(listed[1].replace(",", "") + listed[2]))
@@ -50,14 +52,14 @@ def cut_off(town, who=WHO, fee=(None, 3000)):
     take(town, "mail_statements")
     account = town.member(who)
     row = town.view.due_for_cutoff.get(account.id)
-    town.do(collecting.disconnect, account.id, form(date=town.day, fee=fee))
+    town.do(cutoffs.disconnect, account.id, form(date=town.day, fee=fee))
     assert row, "Law 10: an account that was not due was cut off"
     _must_have_been_warned(town, account.id, row.arrears.cents)
 
 
 @step
 def reconnect(town, who=WHO, fee=(None, 5000)):
-    town.do(collecting.reconnect, town.member(who).id, form(date=town.day, fee=fee))
+    town.do(cutoffs.reconnect, town.member(who).id, form(date=town.day, fee=fee))
 
 
 @step

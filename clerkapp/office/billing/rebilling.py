@@ -1,0 +1,115 @@
+"""Cancel and rebill: post what differs when bills are priced again, and issue the corrected statements."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.office.billing.corrected_statements import corrected_statements
+from clerkapp.office.billing.repricing import Correction as Correction
+from clerkapp.office.billing.repricing import Request as Request
+from clerkapp.office.billing.repricing import bills_to_price, corrections_to
+from clerkapp.office.desk import Desk
+from clerkapp.office.ledger import posting
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.entries import Entry, levelled
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
+from clerkapp.store import schema
+from clerkapp.store.billing import bills, rebills
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+
+
+class Rebilled(NamedTuple):
+    request: Request
+    priced: int
+    corrections: Sequence[Correction]
+    late_fees: Sequence[Entry]
+    run_id: int | None
+
+    @property
+    def change_cents(self) -> int:
+        return sum(correction.change_cents for correction in self.corrections)
+
+    @property
+    def summary(self) -> str:
+        posted = sum(not correction.too_old for correction in self.corrections)
+        words = f"{counted(posted, 'correction')} of {counted(self.priced, 'bill')} priced again"
+        if posted:
+            words += f", changing charges by {dollars(self.change_cents)}"
+        if self.late_fees:
+            words += f" and late fees by {dollars(sum(fee.amount_cents for fee in self.late_fees))}"
+        return words
+
+    @property
+    def changes(self) -> dict[int, int]:
+        return {correction.before.id: correction.change_cents for correction in self.corrections}
+
+
+def _entry(correction: Correction, request: Request, level_bills: Collection[int | None]) -> Entry:
+    """A correction to a budget bill goes to the budget balance, and the level amount stands."""
+    before = correction.before
+    entry = Entry(
+        before.account_id,
+        request.day,
+        "rebill",
+        correction.change_cents,
+        f"Bill of {spoken(before.bill_date)}",
+        request.reason,
+        bill_id=before.first_id,
+        once=f"rebill {before.first_id}.{correction.after.revision}",
+        postings=correction.postings,
+        sales=correction.sales,
+    )
+    return levelled(entry, -entry.amount_cents) if before.first_id in level_bills else entry
+
+
+def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
+    chosen = bills_to_price(books, request)
+    corrections = corrections_to(desk, books, chosen, request.day)
+    rebills.clear(books, [bill.first_id for bill in chosen])
+    to_post = [correction for correction in corrections if not correction.too_old]
+    if not to_post:
+        return Rebilled(request, len(chosen), corrections, [], None)
+    desk.step("Posting corrections")
+    level_bills = ledger.level_bills(books, {correction.account.id for correction in to_post})
+    entries = [_entry(correction, request, level_bills) for correction in to_post]
+    followed = posting.post(books, entries)
+    issued = corrected_statements(books, to_post, [*entries, *followed.late_fees, *followed.recovered], request.day)
+    change_cents = sum(correction.change_cents for correction in to_post)
+    run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
+    bills.add_bills(books, run_id, issued, books.new_ids(schema.entry, 0).start - 1)
+    if all(bill.statement.is_in_place for bill in issued):
+        bills.mark_printed(books, [run_id])  # they go out with their own run
+    return Rebilled(request, len(chosen), corrections, followed.late_fees, run_id)
+
+
+def clear_needless_rebills(desk: Desk, books: Books, account_id: int) -> None:
+    """For when the facts may be back to what the waiting bills were priced on."""
+    waiting = bills_to_price(books, Request([account_id], date.max, "", first=date.max))
+    with suppress(Refusal):
+        if waiting and not corrections_to(
+            desk, books, waiting, bills.last_bills(books, [account_id])[account_id].bill_date
+        ):
+            rebills.clear(books, [bill.first_id for bill in waiting])
+
+
+def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Rebilled | None = None) -> Rebilled:
+    """Given the rehearsal that was reviewed, this posts only if the corrections are still the same."""
+    if not request.reason.strip():
+        raise Refusal("it must be filled in", "reason")
+    desk.must_be_near(request.day, "date")
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
+        result = rebill_in(desk, books, request)
+        if not result.priced:
+            raise Refusal(
+                f"No bills are dated {spoken(request.first)}."
+                if request.account_ids is None
+                else "There are no bills to price again."
+            )
+        if reviewed is not None and result.corrections and result.changes != reviewed.changes:
+            raise Refusal("Something has changed since this was shown. Nothing was posted. Look at it again.")
+        desk.step("Saving")
+    return result

@@ -1,0 +1,177 @@
+"""Taking the rows of an accounts, reads, payments or riders file. Twice changes nothing."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.formats.records import NewAccount
+from clerkapp.formats.tables import Row
+from clerkapp.office import trail
+from clerkapp.office.import_report import ImportReport
+from clerkapp.office.members.new_accounts import Intake
+from clerkapp.office.metering.interval_import import FILLED_IN
+from clerkapp.office.numbers import Numbers, bare
+from clerkapp.office.payments.counter import post_receipts
+from clerkapp.office.tariffs.rates import add_rider_values, load_rate_book
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.usage import Read
+from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import Receipt, Share
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.tariff import RiderValue
+from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
+from clerkapp.rules.wording import counted
+from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters
+from clerkapp.store.payments import receipts
+from clerkapp.store.prepaid import prepaid
+
+
+def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    book = load_rate_book(books)
+
+    def parse(cells: Cells) -> NewAccount:
+        new = records.new_account_from(cells, book)
+        report.desk.must_be_near(new.terms.effective, "start_date")
+        return new
+
+    parsed = report.parse(rows, parse)
+    intake, opening_cents = Intake(books, book, [new for _, new in parsed]), 0
+    for row, new in parsed:
+        try:
+            if there := intake.already_there(new.number):
+                given = {name: value for name, value in records.account_columns(new).items() if row.cells.get(name)}
+                for column, old, _ in trail.differences(records.account_columns(there), given):
+                    raise Refusal(f'account {new.number} is already there, with "{old}"', column)
+                report.skip(row.line, f"account {new.number} is already there")
+            else:
+                intake.accept(new)
+                opening_cents += new.balance_cents
+        except Refusal as refusal:
+            report.refuse(row.line, refusal)
+    report.taken = len(intake.store())
+    if opening_cents:
+        report.notes.append(f"Their opening balances total {dollars(opening_cents)}.")
+
+
+def _filled_in(old: Read, new: Read) -> Read:
+    """The old read with any kW or power factor that it lacked. Any other difference is refused."""
+    if new.reading == int(old.reading):  # the dials drop the fraction that interval data carried on
+        new = new._replace(reading=old.reading)
+    for column, was, now in (
+        ("read", old.reading, new.reading),
+        ("kw", old.kw, new.kw),
+        ("power_factor", old.power_factor, new.power_factor),
+    ):
+        if was is not None and now is not None and was != now:
+            raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
+    if old.power_factor is None:
+        old = old._replace(power_factor=new.power_factor, leading=new.leading)
+    return old._replace(kw=new.kw) if old.kw is None else old
+
+
+def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    known = Numbers("meter", meters.ids_by_number(books))
+    parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), records.read_from(cells)))
+    meter_ids = {meter_id for _, (meter_id, _) in parsed}
+    placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
+    late_for_prepaid = set()
+    since = min((read.date for _, (_, read) in parsed), default=date.max)
+    stored, worked_out = (
+        meters.reads_since(books, meter_ids, since),
+        interval_data.kw_from_intervals(books, meter_ids, since),
+    )
+    taken: dict[tuple[int, date], Read] = {}
+    for row, (meter_id, read) in parsed:
+        key = (meter_id, read.date)
+        try:
+            report.desk.must_be_near(read.date, "date")
+            place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
+            if place is None:
+                raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
+            records.must_fit_dials(read.reading, place.installation.meter, "read")
+            reached = billed_through[place.location_id]
+            if old := taken.get(key) or stored.get(key):
+                if key not in taken and read.date > reached.day and read.date in worked_out[meter_id]:
+                    old = old._replace(kw=None)  # the register's kW takes the place of the intervals'
+                read = _filled_in(old, read)
+                if (
+                    read != old
+                    and place.installation.meter.demand
+                    and place.installation.start < read.date <= reached.day
+                    and not reached.prepaid_id
+                ):
+                    raise Refusal("this read has been billed as it was; use Correct the read on its account", "read")
+            elif read.date < reached.day:
+                if reached.prepaid_id is None or read.date <= reached.prepaid_from:
+                    raise Refusal(f"this meter is already billed up to {spoken(reached.day)}", "date")
+                late_for_prepaid.add(reached.prepaid_id)
+            if read == old:
+                report.skip(row.line, "this read is already there")
+            else:
+                taken[key] = read
+        except Refusal as refusal:
+            report.refuse(row.line, refusal)
+    meters.withdraw_reads(books, [key for key in taken if key in stored])
+    meters.add_reads(books, [(key[0], read) for key, read in taken.items() if key not in stored])
+    meters.add_reads(books, [(key[0], read) for key, read in taken.items() if key in stored], FILLED_IN)
+    prepaid.reopen(books, late_for_prepaid)
+    report.taken = len(taken)
+    report.note_future([day for _, day in taken])
+
+
+def take_payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    known, starts = Numbers("account", accounts.ids_by_number(books)), accounts.start_dates(books)
+
+    def parse(cells: Cells) -> tuple[Receipt, Share]:
+        account_id = cells.need("account", known.find)
+        receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
+        report.desk.must_be_near(receipt.date, "date")
+        if (starts[account_id] - receipt.date).days > 365:
+            raise Refusal(f"{spoken(receipt.date)} is over a year before the account opened", "date")
+        return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
+
+    parsed = report.parse(rows, parse)
+    report.rows_cents = sum(receipt.amount_cents for _, (receipt, _) in parsed)
+    days = [receipt.date for _, (receipt, _) in parsed] or [report.desk.today]
+    # A reference may have lost its zeros in Excel since it was first imported.
+    brought = Counter((*found[:3], bare(found[3])) for found in receipts.imported_between(books, min(days), max(days)))
+    taken, first_lines = [], dict[tuple[int, date, int, str], int]()
+    for row, (receipt, share) in parsed:
+        key = (share.account_id, receipt.date, receipt.amount_cents, bare(receipt.reference))
+        first_line = first_lines.setdefault(key, row.line)
+        what = f"{dollars(receipt.amount_cents)} for account {share.account} on {spoken(receipt.date)}"
+        if brought[key] and not report.allow_repeats:
+            brought[key] -= 1
+            report.skip(row.line, f"an earlier import brought {what}")
+        elif receipt.reference and first_line != row.line and not report.allow_repeats:
+            report.skip(row.line, f"{what} repeats line {first_line}, reference and all")
+        else:
+            taken.append((receipt, share))
+    report.taken, report.total_cents = len(taken), sum(receipt.amount_cents for receipt, _ in taken)
+    report.note_future([receipt.date for receipt, _ in taken])
+    if taken:
+        _, followed = post_receipts(books, [(receipt, [share]) for receipt, share in taken])
+        if followed.late_fees:
+            report.notes.append(f"Paid on time after all: {counted(len(followed.late_fees), 'late fee')} taken back.")
+        report.notes += followed.news
+
+
+def take_riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    book = load_rate_book(books)
+    in_file: dict[tuple[str, date], RiderValue] = {}
+    taken = []
+    for row, value in report.parse(rows, lambda cells: records.rider_value_from(cells, book)):
+        earlier = in_file.setdefault((value.rider, value.effective), value)
+        if earlier != value:
+            report.refuse(row.line, Refusal(f"this file also gives {earlier.value} for that rider and date", "value"))
+        elif earlier is not value or book.rider_value(value.rider, value.effective) == value:
+            report.skip(row.line, "this value is already there")
+        else:
+            taken.append(value)
+    add_rider_values(books, book, taken)
+    report.taken, book = len(taken), load_rate_book(books)
+    report.notes += filter(None, (unusual_rider_value(book.riders[value.rider], value, book) for value in taken))

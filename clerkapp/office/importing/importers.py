@@ -1,0 +1,121 @@
+"""Importing a table: all of its rows or none, on record so that it can be undone."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from clerkapp.formats import layouts
+from clerkapp.formats.cells import cents
+from clerkapp.formats.exports import Sheet
+from clerkapp.formats.grids import FileMapping
+from clerkapp.formats.masking import hide_numbers
+from clerkapp.formats.tables import Layout, Row, Table, read_table
+from clerkapp.office.bank import bank_import
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import read_file
+from clerkapp.office.import_report import ImportReport, naming
+from clerkapp.office.importing import conversion, import_rows
+from clerkapp.office.ledger.service_orders import take_confirmations
+from clerkapp.office.metering.interval_import import take_registers
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
+from clerkapp.store.books import Books
+from clerkapp.store.importing import imports
+
+
+class Importer(NamedTuple):
+    noun: str
+    layout: Layout
+    take: Callable[[Books, Iterable[Row], ImportReport], None]
+
+
+IMPORTERS: Mapping[str, Importer] = {
+    "accounts": Importer("account", layouts.ACCOUNTS, import_rows.take_accounts),
+    "reads": Importer("read", layouts.READS, import_rows.take_reads),
+    "payments": Importer("payment", layouts.PAYMENTS, import_rows.take_payments),
+    "confirmations": Importer("confirmation", layouts.CONFIRMATIONS, take_confirmations),
+    "registers": Importer("register", layouts.REGISTERS, take_registers),
+    "riders": Importer("rider value", layouts.RIDERS, import_rows.take_riders),
+    "balances": Importer("opening balance", layouts.BALANCES, conversion.take_balances),
+    "deposits": Importer("deposit", layouts.DEPOSITS, conversion.take_deposits),
+    "usage": Importer("period", layouts.USAGE, conversion.take_usage),
+    "bank-accounts": Importer("bank account", layouts.BANK_ACCOUNTS, bank_import.take_bank_accounts),
+}
+
+
+def title_of(kind: str) -> str:
+    return kind.replace("-", " ").capitalize()
+
+
+def load_table(kind: str, path: Path, mapping: FileMapping | None = None) -> Table:
+    data = read_file(path)
+    with naming(path.name):
+        return read_table(data, IMPORTERS[kind].layout, mapping)
+
+
+def _notes_on_totals(table: Table, report: ImportReport) -> Iterator[str]:
+    if not table.total_rows:
+        return
+    lines = [str(row.line) for row in table.total_rows]
+    yield f"Passed over as totals: line {listed(lines[:5] + ['more'] * bool(lines[5:]))}."
+    cells = table.total_rows[-1].cells
+    with suppress(Refusal):
+        stated = cents(None)(cells.get("amount") or cells.get("balance", ""))
+        if report.rows_cents not in (None, stated):
+            yield f"The file's total is {dollars(stated)}, but its good rows come to {dollars(report.rows_cents or 0)}."
+
+
+def import_table(
+    desk: Desk,
+    kind: str,
+    table: Table,
+    name: str,
+    *,
+    skip_bad: bool = False,
+    allow_repeats: bool = False,
+    rehearse: bool = False,
+) -> ImportReport:
+    importer = IMPORTERS[kind]
+    report = ImportReport(importer.noun, name, desk, allow_repeats)
+    if table.ignored_columns:
+        report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
+    if table.other_sheets:
+        report.notes.append(f"Sheets not used: {listed(table.other_sheets)}.")
+    with desk.transaction("billing clerk", rehearse=rehearse) as books:
+        before = imports.next_keys(books)
+        importer.take(books, desk.each(f"Reading {name}", table.rows), report)
+        report.bad.sort()
+        if report.bad and not (skip_bad or rehearse):
+            raise Refusal("\n".join(remark.in_file(name) for remark in report.bad) + " Nothing was imported.")
+        if report.taken:
+            imports.add(books, kind, name, report.taken, report.total_cents, before)
+        desk.step("Saving")
+    report.notes += _notes_on_totals(table, report)
+    return report
+
+
+def shown(layout: Layout, column: str, text: str, report: ImportReport | None) -> str:
+    """A cell as the clerk may see it. A secret may be in the wrong column, so only a known number is left whole."""
+    if not layout.secret or (report and column != layout.secret and text.strip() in report.may_show):
+        return text
+    return hide_numbers(text)
+
+
+def bad_rows(kind: str, table: Table, report: ImportReport) -> Sheet:
+    """Under our own headings, so that it imports with no mapping once it is mended."""
+    layout = IMPORTERS[kind].layout
+    causes = {
+        remark.line: f"Line {remark.line}{f', {remark.column}' * bool(remark.column)}: {remark.cause}"
+        for remark in report.bad
+    }
+    rows = [row for row in table.rows if row.line in causes]
+    columns = [c for c in layout.columns if c in layout.required or any(c in row.cells for row in rows)]
+
+    def cells_of(row: Row) -> list[str]:
+        own = [shown(layout, column, row.cells.get(column, ""), report) for column in columns]
+        # Cells that ran past the headings stay past them, so that the row is refused until it is put right.
+        return [causes[row.line], *own, *(shown(layout, "", text, report) for text in row.overflow)]
+
+    return Sheet("Bad rows", ["problem", *columns], [cells_of(row) for row in rows])

@@ -1,0 +1,50 @@
+"""What the counter tells a member: how much is owed, what stops a cut-off, and what brings the power back."""
+
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.overdue import overdue_among
+from clerkapp.rules.ledger.owing import Owing, Schedule
+from clerkapp.rules.members.account import Account
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import histories
+from clerkapp.store.members import accounts
+
+
+class Owed(NamedTuple):
+    balance_cents: int  # with the late fees that have fallen due; below zero, it is credit
+    unposted_fee_cents: int
+    schedule: Schedule
+    to_stop_cutoff_cents: int
+    to_restore_cents: int  # for a prepaid account that is off
+
+    @property
+    def due_cents(self) -> int:
+        return max(0, self.balance_cents)
+
+    @property
+    def past_due_cents(self) -> int:
+        return self.schedule.past_due_cents
+
+
+def owed_by(books: Books, account: Account, owing: Owing) -> Owed:
+    listed = overdue_among(books, [account], {account.id: owing}, owing.day)
+    to_stop = sum(row.arrears.cents for row in listed if not row.protected)
+    to_restore = 0
+    if account.is_prepaid and account.service == "off":
+        to_restore = owing.to_reach_credit_cents(owing.history.policy.arm_credit_cents)
+    return Owed(owing.balance_cents, owing.unposted_fee_cents, owing.schedule, to_stop, to_restore)
+
+
+def owed_today(books: Books, account: Account) -> Owed:
+    return owed_by(books, account, Owing(histories.one(books, account.id), books.now.date()))
+
+
+def what_is_owed(desk: Desk, account_id: int, day: date | None = None) -> Owed:
+    """Given a day, it leaves out what is dated later."""
+    with desk.reading() as books:
+        account = accounts.one(books, account_id)
+        if day is None:
+            return owed_today(books, account)
+        return owed_by(books, account, Owing(histories.one(books, account_id).through(day), day))

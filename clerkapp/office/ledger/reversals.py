@@ -1,0 +1,183 @@
+"""Undoing an entry by a linked one that says who, when and why. Late fees follow."""
+
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+
+from clerkapp.formats.cells import Cells, cents
+from clerkapp.office import approvals, numbers
+from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.posting import after_posting
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.deposits import held_cents
+from clerkapp.rules.ledger.entries import (
+    FUNDS,
+    LATE_FEES,
+    Entry,
+    against,
+    fee_entry,
+    is_worked_out,
+    reversal_of,
+    standing,
+    written_off_cents,
+)
+from clerkapp.rules.ledger.late_fees import posted_fees
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts
+from clerkapp.store.payments import drawers, receipts
+
+_INSTEAD = {
+    "bill": "Correct its read, rate or rider, and rebill it.",
+    "rebill": "Correct the facts again, and rebill.",
+    "reversal": "Reinstate the payment, or enter the charge again.",
+    "late_fee_credit": "It follows from the payments, so correct those.",
+    "interest": "Make an adjustment.",
+    "carried": "Refund or apply it where it is now held.",
+    "over_short": "Count the drawer again.",
+    "prepaid": "Correct its read, or price the account's prepaid months again.",
+    "deferred": "End the agreement, or leave prepaid service.",
+    "debt_share": "It follows from its payment, so correct that.",
+    "installment": "End the agreement, or make an adjustment.",
+    "settled": "Start the plan again.",
+    "recovery": "Write it off again.",
+    "transfer": "Write it off again.",
+}
+
+
+def _entry(books: Books, entry_id: int) -> Entry:
+    entry = ledger.one(books, entry_id)
+    if entry is None:
+        raise Refusal(f"There is no entry {entry_id}.")
+    return entry
+
+
+def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "reversed") -> Entry:
+    if entry.kind in _INSTEAD:
+        raise Refusal(f"Entry {entry.id} ({entry.label.lower()}) cannot be reversed. {_INSTEAD[entry.kind]}")
+    entries = ledger.entries(books, [entry.account_id])[entry.account_id]
+    for other in entries:
+        same_fee = entry.kind == "late_fee" and other.bill_id == entry.bill_id
+        if other.kind == "reversal" and (other.link_id == entry.id or same_fee):
+            raise Refusal(f"Entry {entry.id} was already reversed, on {spoken(other.date)}, by entry {other.id}.")
+    if day < entry.date:
+        raise Refusal(
+            f"Entry {entry.id} is dated {spoken(entry.date)}, so it cannot be reversed as of {spoken(day)}.", "date"
+        )
+    decided = [other for other in entries if not is_worked_out(other)]
+    if entry.kind == "write_off" and written_off_cents(decided) < -entry.amount_cents:
+        raise Refusal("Some of that write-off has been recovered. Choose Recover a write-off for the rest.")
+    if entry.kind == "late_fee":
+        fee = posted_fees(entries)[entry.bill_id]
+        if not fee:
+            raise Refusal(f"The late fee of entry {entry.id} has already been taken back.")
+        entry, done = entry._replace(amount_cents=fee, postings=against(LATE_FEES, fee)), "waived"
+    return reversal_of(entry, day, f"{entry.label} {done}", reason)
+
+
+def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = None) -> list[Entry]:
+    """Returns all that was posted, the changes to late fees included."""
+    approvals.record(books, ledger.post(books, entries), approver)
+    for after in ledger.entries(books, {entry.account_id for entry in entries if entry.fund in FUNDS}).values():
+        if any(held_cents(after, fund) < 0 for fund in FUNDS):
+            raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
+    followed = after_posting(books, entries)
+    return [*entries, *followed.recovered, *followed.late_fees]
+
+
+def reverse(
+    desk: Desk, entry_id: int, day: date, form: Mapping[str, str], *, whole_receipt: bool = False
+) -> list[Entry]:
+    """Undo a payment, fee or adjustment; to undo a late fee is to waive it. The form has `reason`, and may have `fee`.
+
+    With `whole_receipt`, a check that covered several accounts comes off them all.
+    """
+    cells = Cells(form)
+    desk.must_be_near(day, "date")
+    reason, fee = cells.reason(), cells.optional("fee", cents())
+    with desk.transaction("billing clerk") as books:
+        entry = _entry(books, entry_id)
+        entries = [_undoing(books, entry, day, reason)]
+        if whole_receipt and entry.receipt_number:
+            others = (e for e in standing(ledger.of_receipt(books, entry.receipt_number)) if e.id != entry.id)
+            entries += [_undoing(books, other, day, reason) for other in others]
+        if fee and not entry.receipt_number:
+            raise Refusal("A fee goes only with a returned payment.", "fee")
+        if fee:
+            entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
+        return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
+
+
+def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry]:
+    """For money that was keyed and never taken. The receipt keeps its number, and leaves the drawer's total."""
+    reason = Cells(form).reason()
+    with desk.transaction("cashier") as books:
+        taken = receipts.one(books, number)
+        if taken.void_reason:
+            raise Refusal(f"Receipt {number} is already void.")
+        if taken.entered_by != desk.user or not taken.receipt.drawer_id:
+            desk.must_be("billing clerk")
+        if taken.receipt.drawer_id and drawers.one(books, taken.receipt.drawer_id).last_count:
+            raise Refusal(
+                f"The drawer of receipt {number} is closed. Reverse the payment from the account's ledger instead."
+            )
+        receipts.add_voids(books, [number], reason)
+        return post_undoing(
+            books, [_undoing(books, e, e.date, reason, "voided") for e in standing(ledger.of_receipt(books, number))]
+        )
+
+
+def _again(entry: Entry, account_id: int, reason: str) -> Entry:
+    """The same money on its own date, so that it is as much on time as it ever was."""
+    return entry._replace(account_id=account_id, reason=reason, link_id=entry.id, once=f"again {entry.id}")
+
+
+def _payment(books: Books, entry_id: int) -> Entry:
+    entry = _entry(books, entry_id)
+    if not entry.receipt_number or entry.kind == "reversal":
+        raise Refusal(f"Entry {entry_id} is not a payment.")
+    return entry
+
+
+def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
+    """Move a payment to the form's `account`."""
+    cells = Cells(form)
+    with desk.transaction("billing clerk") as books:
+        entry = _payment(books, entry_id)
+        account_id = cells.need("account", lambda text: numbers.account_id(books, text))
+        if account_id == entry.account_id:
+            raise Refusal("the payment is already on that account", "account")
+        reason = cells.reason()
+        names = accounts.names(books, [entry.account_id, account_id])
+        taken_off = _undoing(books, entry, entry.date, f"To account {names[account_id][0]}: {reason}", "moved")
+        return post_undoing(
+            books, [taken_off, _again(entry, account_id, f"From account {names[entry.account_id][0]}: {reason}")]
+        )
+
+
+def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
+    """Put back a payment that was reversed by mistake, on every account that its receipt was taken off."""
+    reason = Cells(form).reason()
+    with desk.transaction("billing clerk") as books:
+        entry = _payment(books, entry_id)
+        assert entry.receipt_number
+        shares = ledger.of_receipt(books, entry.receipt_number)
+        links = {share.id: {other.kind for other in shares if other.link_id == share.id} for share in shares}
+        linked = links[entry_id]
+        if receipts.one(books, entry.receipt_number).void_reason:
+            raise Refusal(f"Receipt {entry.receipt_number} is void. Take the payment again.")
+        if linked != {"reversal"}:
+            cause = "has already been put back, or moved" if linked else "has not been reversed"
+            raise Refusal(f"The payment of {dollars(entry.fund_cents - entry.amount_cents)} {cause}.")
+        return post_undoing(
+            books, [_again(share, share.account_id, reason) for share in shares if links[share.id] == {"reversal"}]
+        )
+
+
+def void_all(books: Books, numbers: Collection[int], reason: str) -> list[Entry]:
+    """Void a file's receipts, each as of its own date. One that was already reversed stays as it is."""
+    entries = ledger.standing_on_receipts(books, numbers)
+    receipts.add_voids(books, {entry.receipt_number or 0 for entry in entries}, reason)
+    return post_undoing(books, [reversal_of(entry, entry.date, f"{entry.label} voided", reason) for entry in entries])

@@ -1,0 +1,173 @@
+"""Attaching interval data and time-of-use registers to a meter."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from pathlib import Path
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, one_of, parse_date
+from clerkapp.formats.metering.intervals import read_intervals
+from clerkapp.formats.tables import Row
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import read_file
+from clerkapp.office.import_report import ImportReport
+from clerkapp.office.ledger.overdue import hold_for_rebill
+from clerkapp.office.numbers import Numbers, bare
+from clerkapp.office.tariffs.rates import load_rate_book
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.metering.interval_demand import shows_the_peak
+from clerkapp.rules.metering.intervals import LocalDays, daily_reads, is_same_day, local_days
+from clerkapp.rules.metering.usage import DayLoad, Installation, Register
+from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted, listed
+from clerkapp.store.books import Books
+from clerkapp.store.importing import imports
+from clerkapp.store.members import accounts
+from clerkapp.store.metering import interval_data, meters
+
+FILLED_IN = "Demand filled in from a file"
+
+
+def load_interval_file(path: Path, meter: str = "") -> tuple[LocalDays, list[str]]:
+    """Its whole days, and notes on what else it holds."""
+    data = read_file(path)
+    try:
+        intervals, notes, named = read_intervals(data)
+        if meter and named and bare(named) != bare(meter):
+            raise Refusal(f"it is for meter {named}, and not for {meter}")
+        found = local_days(intervals)
+        if not found.days:
+            raise Refusal("it has no whole day of data")
+    except Refusal as refusal:
+        raise Refusal(f"{path.name}: {refusal}. Nothing was changed.") from None
+    partial = listed([spoken(day) for day in found.partial[:6]] + ["more"] * bool(found.partial[6:]) or [""])
+    return found, notes + [f"Left out, as not whole days: {partial}."] * bool(found.partial)
+
+
+def _carry_the_register(
+    books: Books, location_id: int, installed: Installation, days: Mapping[date, DayLoad]
+) -> list[str]:
+    """Add the reads that this installation's unbilled days give. Returns notes on what cannot be billed yet."""
+    meter_id, notes = installed.meter_id, []
+    account = max(accounts.at_locations(books, [location_id]), key=lambda one: (one.billed_through, one.id))
+    own = {
+        day: load
+        for day, load in days.items()
+        if day >= account.billed_through and installed.covers(day) and installed.covers(day + DAY)
+    }
+    if not own:
+        return []
+    version = load_rate_book(books).terms_of_rate(account.terms_on(max(own)).rate, max(own))
+    known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
+    reads = daily_reads(own, known, installed.meter, version.demand_minutes)
+    meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
+    meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
+    meters.add_reads(books, [(meter_id, read) for read in reads if read.date not in known], "From interval data")
+    if stranded := sorted(own.keys() - known.keys() - {read.date for read in reads}):
+        notes.append(
+            f"The days from {spoken(stranded[0])} cannot be billed until the gap before them is filled, "
+            "or that day has a read and the file is imported again."
+        )
+    if version.bills_any_demand and not all(shows_the_peak(load, version.demand_minutes) for load in own.values()):
+        notes.append(
+            f"Rate {version.code} bills the {version.demand_minutes}-minute peak, which longer intervals cannot show, "
+            "so the bill needs the kW from the meter's demand register."
+        )
+    return notes
+
+
+def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]]:
+    """Store the file's whole days, and carry the register on through them. Returns how many were new, and notes."""
+    found, notes = load_interval_file(path, meter)
+    notes = found.gaps[:10] + notes
+    with desk.transaction("billing clerk") as books:
+        meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
+        stored = interval_data.days(books, [meter_id], date.min)[meter_id]
+        placed = meters.placements(books, [meter_id])[meter_id]
+        in_service = {
+            day: load
+            for day, load in found.days.items()
+            if day < desk.today and any(i.covers(day) and i.covers(day + DAY) for _, i in placed)
+        }
+        if not in_service:
+            raise Refusal(f"Meter {meter} was not in service on any past day of {path.name}. Nothing was changed.")
+        if outside := len(found.days) - len(in_service):
+            notes.append(f"Left out: {counted(outside, 'day')} not yet over, or when the meter was not in service.")
+        new = {day: load for day, load in in_service.items() if stored.get(day) != load}
+        if clash := sorted(day for day in new.keys() & stored.keys() if not is_same_day(new[day], stored[day])):
+            raise Refusal(
+                f"{path.name} overlaps different data that meter {meter} already has, "
+                f"from {spoken(clash[0])}. Nothing was changed."
+            )
+        before = imports.next_keys(books)
+        interval_data.add_days(books, meter_id, new)
+        for location_id, installed in placed:
+            notes += _carry_the_register(books, location_id, installed, stored | new)
+        if imports.next_keys(books) != before:
+            imports.add(books, "intervals", path.name, len(new), None, before)
+        return len(new), notes
+
+
+def _register(cells: Cells, read: str, kw: str) -> Register:
+    return Register(cells.need(read, records.parse_reading), cells.optional(kw, records.parse_kw))
+
+
+def take_registers(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
+    known = Numbers("meter", meters.ids_by_number(books))
+    names = {
+        period.name for versions in load_rate_book(books).versions.values() for v in versions for period in v.periods
+    }
+    if not names:
+        raise Refusal("No tariff has time-of-use periods. Nothing was imported.")
+    period = one_of(tuple(sorted(names)))
+    parsed = report.parse(
+        rows,
+        lambda c: (
+            c.need("meter", known.find),
+            c.need("date", parse_date),
+            c.need("period", period),
+            _register(c, "read", "kw"),
+        ),
+    )
+    stored, taken = interval_data.registers(books, {found[0] for _, found in parsed}), []
+    for row, (meter_id, day, name, register) in parsed:
+        if (day, name) not in stored[meter_id]:
+            stored[meter_id][day, name] = register
+            taken.append((meter_id, day, name, register))
+        elif (old := stored[meter_id][day, name]) == register:
+            report.skip(row.line, "this register is already there")
+        else:
+            report.refuse(
+                row.line, Refusal(f"this meter already has {old.reading} in {name} for {spoken(day)}", "read")
+            )
+    interval_data.add_registers(books, taken)
+    report.taken = len(taken)
+
+
+def registers_of(desk: Desk, meter_id: int) -> dict[tuple[date, str], Register]:
+    with desk.reading() as books:
+        return interval_data.registers(books, [meter_id])[meter_id]
+
+
+def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
+    """The form has `date`, and `read NAME` and `kw NAME` for each period. Returns the account if it needs a rebill."""
+    cells = Cells(form)
+    day = cells.need("date", parse_date)
+    desk.must_have_come(day, "date")
+    with desk.transaction("billing clerk") as books:
+        installed = next((i for i in reversed(meters.serving(books, [account_id])[account_id]) if i.covers(day)), None)
+        if installed is None:
+            raise Refusal(f"the account had no meter on {spoken(day)}", "date")
+        stored, changed = interval_data.registers(books, [installed.meter_id])[installed.meter_id], []
+        for name in (field.removeprefix("read ") for field in form if field.startswith("read ")):
+            register = _register(cells, f"read {name}", f"kw {name}")
+            records.must_fit_dials(register.reading, installed.meter, f"read {name}")
+            if stored.get((day, name)) != register:
+                changed.append((installed.meter_id, day, name, register))
+        interval_data.add_registers(books, changed)
+        if any((day, name) in stored for _, _, name, _ in changed) and hold_for_rebill(
+            books, [account_id], day, day, cells.text("reason", 200)
+        ):
+            cells.reason()
+            return {account_id}
+        return set()

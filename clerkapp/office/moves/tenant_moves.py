@@ -1,0 +1,135 @@
+"""Moving out, moving in, and handing a location from one member to the next with one read."""
+
+from collections.abc import Mapping
+from datetime import date
+from itertools import takewhile
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.formats.exports import as_text
+from clerkapp.office import trail
+from clerkapp.office.billing.plan_charges import close_plans
+from clerkapp.office.billing.rebilling import clear_needless_rebills
+from clerkapp.office.desk import Desk
+from clerkapp.office.ledger import late_fees, service_orders
+from clerkapp.office.ledger.adjustments import closing_entries
+from clerkapp.office.ledger.posting import after_change
+from clerkapp.office.members.new_accounts import open_from_form
+from clerkapp.office.metering.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
+from clerkapp.office.moves.reopening import undo_settlement
+from clerkapp.office.prepaid.prepaid_enrolment import charge_up_to_the_last_run, settle, unsettle
+from clerkapp.office.tariffs.rates import load_rate_book
+from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import settings
+from clerkapp.store.billing import rebills
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, orders, service_before
+from clerkapp.store.members import accounts, search
+from clerkapp.store.metering import meters
+
+FORWARDING = "forward_"
+_FORWARDED = "Forwarding address."
+
+
+def _forward(books: Books, account: Account, form: Mapping[str, str]) -> None:
+    given = {name.removeprefix(FORWARDING): text for name, text in form.items() if name.startswith(FORWARDING)}
+    if not any(given.get(name, "").strip() for name in ("address", "city", "zip")):
+        return
+    kept = {name: getattr(account.contact, name) for name in ("name", "email", "phone")}
+    try:
+        contact = records.contact_from(Cells(kept | given))
+    except Refusal as refusal:
+        raise Refusal(str(refusal), FORWARDING + refusal.field) from None
+    accounts.set_own_contact(books, account.id, contact)
+    trail.record(books, trail.of_account(account), account.contact._asdict(), contact._asdict(), _FORWARDED)
+    search.reindex(books, [account.id])
+
+
+def _move_out(books: Books, account: Account, form: Mapping[str, str], day: date) -> None:
+    take_closing_read(books, account, Cells(form), day, MOVE_OUT)
+    rebills.flag(books, [account.id], day + DAY, date.max, f"Moved out on {spoken(day)}.")
+    accounts.set_end(books, account.id, day)
+    trail.record(books, trail.of_account(account), {}, {"closed": day})
+    _forward(books, account, form)
+
+
+def _move_in(books: Books, last: Account, form: Mapping[str, str], day: date) -> int:
+    """The transformer and the meter stay with the location; the contract and the exemptions do not."""
+    terms, installed = last.terms_on(day), meters.latest_at(books, last.location_id)
+    stays = {"kva": terms.kva, "phase": terms.phase, "rate": terms.rate, "cycle": last.profile.cycle}
+    stays |= records.meter_columns(installed.meter) | {"start_date": day, "start_read": form.get("read", "")}
+    try:
+        return open_from_form(books, {name: as_text(value) for name, value in stays.items()} | dict(form))
+    except Refusal as refusal:
+        field = {"start_read": "read", "start_date": "date", "meter": "date"}.get(refusal.field, refusal.field)
+        raise Refusal(str(refusal), field) from None
+
+
+def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, into: bool) -> int | None:
+    """Close this account, open the next one at its location, or both. Returns the new account, if there is one.
+
+    The form has `date` and `read`; `forward_` fields for whoever leaves; and the accounts file's for whoever comes.
+    """
+    day = Cells(form).need("date", parse_date)
+    desk.must_be_near(day, "date")
+    with desk.transaction("billing clerk") as books:
+        account = accounts.one(books, account_id)
+        if out:
+            service_before.remember(books, [account_id], "move-out")
+            _move_out(books, account, form, day)
+            if account.is_prepaid:
+                settle(desk, books, account, day)
+            service_orders.withdraw_disconnects(books, [account_id])
+            orders.set_status(books, orders.still_open(books, [account_id]), "canceled")
+        opened = _move_in(books, account, form, day) if into else None
+        if out and (account.is_prepaid or account.billed_through >= day):
+            _settle_with_no_final_bill(books, account._replace(end_date=day), max(day, desk.today))
+        return opened
+
+
+def _settle_with_no_final_bill(books: Books, account: Account, day: date) -> None:
+    late_fees.assess(books, [account.id], books.now.date())
+    close_plans(books, [account.id], day, by_closing=True)
+    ledger.post(books, closing_entries(books, [account], day)[account.id])
+    after_change(books, [account.id], day)
+
+
+def _stop_forwarding(books: Books, account: Account) -> None:
+    changes = (change for change, _, _ in settings.changes_to(books, [trail.of_account(account)]))
+    since_closing = takewhile(lambda change: change.field != "closed", changes)
+    if old := {change.field: change.old for change in since_closing if change.reason == _FORWARDED}:
+        contact = account.contact._replace(**old)
+        is_members = contact == accounts.members(books, [account.member])[account.member].contact
+        accounts.set_own_contact(books, account.id, None if is_members else contact)
+        search.reindex(books, [account.id])
+
+
+def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """Undo a move-out. A move-in is undone by moving that account out on its own start date."""
+    reason = Cells(form).reason()
+    with desk.transaction("billing clerk") as books:
+        account = accounts.one(books, account_id)
+        if (closed := account.end_date) is None:
+            raise Refusal(f"Account {account.number} is open.")
+        for other in accounts.at_locations(books, [account.location_id]):
+            is_later = other.end_date is None or other.end_date > max(closed, other.start_date)
+            if other.id != account_id and is_later:
+                raise Refusal(
+                    f"Account {other.number} has had this location since {spoken(other.start_date)}, "
+                    "and two accounts cannot overlap."
+                )
+        accounts.set_end(books, account_id, None)
+        was_prepaid = load_rate_book(books).terms_of_rate(account.terms[-1].rate, closed).prepaid
+        if was_prepaid:
+            account = account._replace(billed_through=unsettle(books, account_id))
+        withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, closed)
+        if was_prepaid:
+            charge_up_to_the_last_run(desk, books, account_id)
+        _stop_forwarding(books, account)
+        clear_needless_rebills(desk, books, account_id)
+        if before := service_before.latest(books, account_id, "move-out"):
+            service_before.restore(books, before)
+        undo_settlement(books, account, f"Move-out undone: {reason}", with_plans=not was_prepaid)
+        trail.record(books, trail.of_account(account), {"closed": closed}, {"closed": None}, reason)

@@ -1,0 +1,195 @@
+"""Taking money, at the counter or from a file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.formats import records
+from clerkapp.formats.cells import Cells, cents, one_of
+from clerkapp.office import numbers
+from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.overdue import owings
+from clerkapp.office.ledger.owed import Owed, owed_today
+from clerkapp.office.ledger.posting import Consequences, after_posting
+from clerkapp.office.payments import drawers
+from clerkapp.office.printouts import Printout, stationery
+from clerkapp.printing.letters import draw_receipt
+from clerkapp.printing.pen import Pen
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.entries import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.members.account import Account
+from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import Receipt, Share, Taken
+from clerkapp.rules.refusal import AskFirst, Refusal
+from clerkapp.store.billing import bills
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger
+from clerkapp.store.members import accounts, notes
+from clerkapp.store.payments import receipts
+
+_SUSPECT_MULTIPLE = 10
+_SUSPECT_AGE_DAYS = 25
+_SUSPECT_PREPAYMENT_CENTS = 100_000
+
+
+class Payer(NamedTuple):
+    account: Account
+    owed: Owed
+    last_bill_cents: int
+    alerts: Sequence[str]
+
+
+class Paid(NamedTuple):
+    taken: Taken
+    balance_cents: int  # of the accounts paid, together
+    followed: Consequences
+
+
+def _payer(books: Books, cells: Cells) -> Payer:
+    account_id = cells.need("account", lambda text: numbers.account_id(books, text))
+    last = bills.last_bills(books, [account_id]).get(account_id)
+    account = accounts.one(books, account_id)
+    return Payer(
+        account,
+        owed_today(books, account),
+        last.total_cents if last else 0,
+        [note.text for note in notes.of_account(books, account_id) if note.is_alert],
+    )
+
+
+def find_payer(desk: Desk, typed: str) -> Payer:
+    with desk.reading() as books:
+        return _payer(books, Cells({"account": typed}))
+
+
+def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
+    """With what is doubtful about its amount."""
+    cells = Cells(form)
+    payer = _payer(books, cells)
+    amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
+    name, owed = payer.account.contact.name, payer.owed.balance_cents
+    share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
+    usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
+    if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
+        doubts.append(f"{dollars(amount)} is a great deal to pay ahead. Is the decimal point right?")
+    if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:
+        against = f"the {dollars(usual)} that {name} owes" if owed > 0 else f"the last bill of {name}, {dollars(usual)}"
+        doubts.append(f"{dollars(amount)} is {amount // usual:,} times {against}. Is the decimal point right?")
+    return share, doubts
+
+
+def _doubts(books: Books, receipt: Receipt, shares: Sequence[Share]) -> Iterator[str]:
+    if (age := (books.now.date() - receipt.date).days) > _SUSPECT_AGE_DAYS:
+        yield f"It is dated {spoken(receipt.date)}, which is {age:,} days ago."
+    if len({(share.account_id, share.fund) for share in shares}) < len(shares):
+        yield "The same account is on this receipt twice."
+    ledgers = ledger.entries(books, {share.account_id for share in shares})
+    for share in shares:
+        for entry in standing(ledgers[share.account_id]):
+            is_same = (entry.kind, entry.reference, -entry.amount_cents) == (
+                "payment",
+                receipt.reference,
+                share.amount_cents,
+            )
+            if is_same and abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0):
+                yield (
+                    f"Receipt {entry.receipt_number} of {spoken(entry.date)} "
+                    "has the same account, amount and reference."
+                )
+
+
+def check_share(desk: Desk, form: Mapping[str, str], *, is_confirmed: bool = False) -> Share:
+    """One account's part of a check that covers several. Nothing is posted."""
+    with desk.reading() as books:
+        share, doubts = _share(books, form)
+    if doubts and not is_confirmed:
+        raise AskFirst(doubts[0], "amount")
+    return share
+
+
+def _entry(number: int, receipt: Receipt, share: Share) -> Entry:
+    amount = share.amount_cents
+    entry = Entry(share.account_id, receipt.date, "payment", -amount, receipt.reference, receipt_number=number)
+    if share.fund:
+        entry = entry._replace(kind="held", amount_cents=0, fund=share.fund, fund_cents=amount)
+    return entry._replace(postings=((FUNDS[share.fund] if share.fund else RECEIVABLE, -amount), (CASH, amount)))
+
+
+def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]) -> tuple[range, Consequences]:
+    """Returns the receipt numbers, and what followed."""
+    issued = receipts.add(books, [receipt for receipt, _ in taken])
+    entries = [
+        _entry(number, receipt, share)
+        for number, (receipt, shares) in zip(issued, taken, strict=True)
+        for share in shares
+    ]
+    ledger.post(books, entries)
+    return issued, after_posting(books, entries)
+
+
+def _paid(books: Books, number: int, followed: Consequences) -> Paid:
+    taken = receipts.one(books, number)
+    owed = owings(books, {share.account_id for share in taken.shares}, books.now.date())
+    return Paid(taken, sum(owing.balance_cents for owing in owed.values()), followed)
+
+
+def _vetted(
+    desk: Desk, books: Books, form: Mapping[str, str], earlier: Sequence[Share], *, is_confirmed: bool
+) -> tuple[Receipt, list[Share]]:
+    cells = Cells(form)
+    is_blank = earlier and not (cells.text("account") or cells.text("amount"))
+    share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
+    shares = [*earlier, share] if share else [*earlier]
+    receipt = records.receipt_from(cells, sum(share.amount_cents for share in shares))
+    desk.must_have_come(receipt.date, "date")
+    tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
+    if tendered is not None and tendered < receipt.amount_cents:
+        raise Refusal(f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered")
+    drawers.must_be_open(books)
+    if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
+        raise AskFirst(" ".join(doubts), "amount")
+    return receipt._replace(tendered_cents=tendered), shares
+
+
+def vet_payment(
+    desk: Desk, form: Mapping[str, str], earlier: Sequence[Share] = (), *, is_confirmed: bool = False
+) -> tuple[Receipt, list[Share]]:
+    """All the checks of `take_payment`, with no wait for another desk's work. Nothing is posted."""
+    with desk.reading("cashier") as books:
+        return _vetted(desk, books, form, earlier, is_confirmed=is_confirmed)
+
+
+def take_payment(
+    desk: Desk, form: Mapping[str, str], once: str, earlier: Sequence[Share] = (), *, is_confirmed: bool = False
+) -> Paid:
+    """Take the form's amount, and any `earlier` shares of the same check, into the clerk's drawer.
+
+    `once` names this attempt: the same one made again posts nothing more.
+    """
+    with desk.transaction("cashier") as books:
+        if number := receipts.number_for(books, once):
+            return _paid(books, number, Consequences())
+        receipt, shares = _vetted(desk, books, form, earlier, is_confirmed=is_confirmed)
+        drawer_id, batch_id = drawers.open_for_payment(books)
+        issued, followed = post_receipts(
+            books, [(receipt._replace(drawer_id=drawer_id, batch_id=batch_id, once=once), shares)]
+        )
+        return _paid(books, issued[0], followed)
+
+
+def was_posted(desk: Desk, once: str) -> bool:
+    with desk.reading() as books:
+        return receipts.number_for(books, once) is not None
+
+
+def entered_on(desk: Desk, day: date) -> list[Taken]:
+    with desk.reading() as books:
+        return receipts.entered_on(books, day)
+
+
+def print_receipt(desk: Desk, number: int) -> Printout:
+    with desk.reading() as books:
+        taken, (letterhead, logo) = receipts.one(books, number), stationery(books)
+    pen = Pen(f"Receipt {number}", letterhead.name)
+    draw_receipt(pen, taken, letterhead, logo)
+    return Printout(f"Receipt {number}", pen.finish(), kind="receipts")

@@ -1,0 +1,108 @@
+"""Orders go out to the meter system as a file or on paper. A disconnect is decided again as it goes."""
+
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from clerkapp.formats.exports import Sheet, write
+from clerkapp.office.desk import Desk
+from clerkapp.office.files import save_file
+from clerkapp.office.ledger.service_orders import Ordered, with_accounts, withdraw_disconnects
+from clerkapp.office.prepaid.prepaid_run import charge_and_follow
+from clerkapp.office.printouts import Printout, cooperative_name
+from clerkapp.office.settings import holidays_of
+from clerkapp.printing.report import report_pdf
+from clerkapp.printing.report_parts import Heading, Listing
+from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
+from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.policy import Policy
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import settings
+from clerkapp.store.books import Books
+from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.ledger.orders import OPEN
+from clerkapp.store.ledger.orders import Order as Order
+from clerkapp.store.prepaid import prepaid
+
+COLUMNS = ("account", "meter", "date", "action")
+
+
+def _still_called_for(desk: Desk, books: Books, waiting: Sequence[Order]) -> set[int]:
+    """The accounts whose credit is still used up, on a read that still stands, with every correction priced in."""
+    if not waiting:
+        return set()
+    ids = [order.account_id for order in waiting]
+    charges = charge_and_follow(desk, books, ids, prepaid.last_run(books) or desk.today)
+    reads = {account.id: metered.true_reads for account, metered in charges.metered}
+    balances = ledger.balances(books, ids)
+    return {
+        order.account_id
+        for order in waiting
+        if balances[order.account_id] >= 0 and order.date in reads.get(order.account_id, ())
+    }
+
+
+def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> list[Ordered]:
+    day, protections, holidays = desk.today, orders.protections(books), holidays_of(settings.load(books, Policy))
+    waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
+    called_for = _still_called_for(desk, books, waiting)
+    stale = {order.account_id for order in waiting if day > business_day_from(order.date + DAY, holidays)}
+    withdraw_disconnects(books, {order.account_id for order in waiting} - called_for | stale)
+
+    def may_go(order: Order) -> bool:
+        if order.action != "disconnect":
+            return order.action == "arm"
+        is_protected = why_protected(protections, order.account_id, day)
+        return order.account_id in called_for and is_business_day(day, holidays) and not is_protected
+
+    return with_accounts(books, [o for o in orders.still_open(books) if o.status in statuses and may_go(o)])
+
+
+def send_orders(desk: Desk, path: Path) -> int:
+    """Save the new orders as CSV. The file of an earlier sending is never written over."""
+    with desk.transaction("billing clerk") as books:
+        new = _fit_to_go(desk, books, ("new",))
+        if new and path.exists():
+            raise Refusal(
+                f"{path} is already there, and may hold orders that have not been picked up. Choose another name."
+            )
+        if new:
+            orders.set_status(books, [row.order for row in new], "sent")
+            rows = [(account.number, order.meter, order.date, order.action) for account, order in new]
+            save_file(path, write(Sheet("orders", COLUMNS, rows), "csv", for_excel=False))
+        return len(new)
+
+
+def print_orders(desk: Desk) -> Printout:
+    """The orders that have not been confirmed, in route order."""
+    with desk.transaction("billing clerk") as books:
+        found = sorted(
+            _fit_to_go(desk, books, OPEN),
+            key=lambda row: row.account.location.route_order,
+        )
+        orders.set_status(books, [row.order for row in found], "sent")
+        name = cooperative_name(books)
+    if not found:
+        raise Refusal("No order is open, or none may be carried out today.")
+    headings = [
+        Heading(*pair)
+        for pair in (("Meter", 7), ("Account", 6), ("Name", 14), ("Service address", 17), ("Ordered", 7), ("Done", 6))
+    ]
+    listings = [
+        Listing(title, headings, rows)
+        for action, title in (("arm", "Arm"), ("disconnect", "Disconnect"))
+        if (
+            rows := [
+                (o.meter, a.number, a.contact.name, a.location.service_address, slashed(o.date), "________")
+                for a, o in found
+                if o.action == action
+            ]
+        )
+    ]
+    closing = [
+        "Do not disconnect on a weekend or holiday. "
+        "A payment or a protection may have overtaken an order since this was printed."
+    ]
+    return Printout(
+        f"Prepaid orders {desk.today.isoformat()}",
+        report_pdf(name, "Prepaid orders", f"Open on {spoken(desk.today)}", listings, closing),
+    )

@@ -1,0 +1,42 @@
+"""A new office's way to its first bills."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+from clerkapp.office.desk import Desk
+from clerkapp.office.tariffs.rates import load_rate_book, retire_in
+from clerkapp.rules.policy import Letterhead
+from clerkapp.store import settings
+from clerkapp.store.today import cycle_progress
+
+
+class Standing(NamedTuple):
+    letterhead: Letterhead
+    rates: Mapping[str, str]  # names, by code
+    offered: Sequence[str]
+    has_chosen_rates: bool
+    riders_without_value: Sequence[str]
+    accounts: int
+
+
+def standing(desk: Desk) -> Standing:
+    with desk.reading() as books:
+        book = load_rate_book(books)
+        versions = {code: book.terms_of_rate(code, desk.today) for code in sorted(book.versions)}
+        offered = [code for code in versions if code not in book.retired]
+        return Standing(
+            settings.load(books, Letterhead),
+            {code: version.name for code, version in versions.items()},
+            offered,
+            bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
+            book.riders_without_value([versions[code] for code in offered], desk.today),
+            cycle_progress.count_accounts(books),
+        )
+
+
+def choose_rates(desk: Desk, offered: Collection[str]) -> None:
+    """The others are retired."""
+    with desk.transaction("supervisor") as books:
+        for code in load_rate_book(books).versions:
+            retire_in(books, code, code not in offered)
+        settings.set_text(books, settings.RATES_CHOSEN, "yes")
