@@ -40,32 +40,32 @@ from clerkapp.office.this_pc import home, program_version
 # Each screen's module and class. It is loaded when first shown, so that starting is quick.
 # These are in the order of the side list, and each has Ctrl and its key.
 LISTED = {
-    "today": "today.TodayScreen",
-    "members": "members.MembersScreen",
-    "reads": "reads.ReadsScreen",
-    "billing": "billing.BillingScreen",
-    "payments": "payments.PaymentsScreen",
-    "late fees": "late_fees.LateFeesScreen",
-    "prepaid": "prepaid.PrepaidScreen",
-    "collections": "collections.CollectionsScreen",
-    "tariffs": "tariffs.TariffsScreen",
-    "reports": "reports.ReportsScreen",
-    "settings": "settings.SettingsScreen",
+    "today": "today.today_screen.TodayScreen",
+    "members": "members.member_list.MembersScreen",
+    "reads": "metering.reads.ReadsScreen",
+    "billing": "billing.bill_run.BillingScreen",
+    "payments": "payments.counter.PaymentsScreen",
+    "late fees": "ledger.late_fees.LateFeesScreen",
+    "prepaid": "prepaid.prepaid_accounts.PrepaidScreen",
+    "collections": "collections.cutoff_list.CollectionsScreen",
+    "tariffs": "tariffs.tariff_list.TariffsScreen",
+    "reports": "reports.report_list.ReportsScreen",
+    "settings": "setup.settings.SettingsScreen",
 }
 # These are reached from other screens, to which Esc goes back.
 UNLISTED = {
-    "account": "account.AccountScreen",
-    "audit trail": "audit.AuditScreen",
-    "backups": "backups.BackupsScreen",
-    "bank": "bank.BankScreen",
-    "drawers": "drawers.DrawersScreen",
-    "imports": "imports.ImportsScreen",
-    "month end": "month_end.MonthEndScreen",
+    "account": "inquiry.account.AccountScreen",
+    "audit trail": "safekeeping.audit.AuditScreen",
+    "backups": "safekeeping.backups.BackupsScreen",
+    "bank": "bank.bank_draft.BankScreen",
+    "drawers": "payments.drawers.DrawersScreen",
+    "imports": "importing.past_imports.ImportsScreen",
+    "month end": "closing.month_end.MonthEndScreen",
     "preview": "preview.PreviewScreen",
-    "put right": "put_right.PutRightScreen",
-    "rebill": "rebill.RebillScreen",
-    "staff": "staff.StaffScreen",
-    "tariff": "tariff_editor.TariffEditor",
+    "put right": "corrections.put_right.PutRightScreen",
+    "rebill": "billing.rebill.RebillScreen",
+    "staff": "safekeeping.staff.StaffScreen",
+    "tariff": "tariffs.tariff_editor.TariffEditor",
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
@@ -74,7 +74,7 @@ _SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
 
 
 def _from_screens(name: str) -> Any:
-    module, _, member = name.partition(".")
+    module, _, member = name.rpartition(".")
     return getattr(importlib.import_module(f"clerkapp.desktop.screens.{module}"), member)
 
 
@@ -163,7 +163,11 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         self._of_a_login = [
             add(file, "&Lock, or change user", self.guard.lock, "Ctrl+Shift+L"),
-            add(file, "Change your pass&word…", lambda: _from_screens("staff.change_own_password")(self.screen_shown)),
+            add(
+                file,
+                "Change your pass&word…",
+                lambda: _from_screens("safekeeping.staff.change_own_password")(self.screen_shown),
+            ),
         ]
         add(file, "E&xit", self.close)
         go = self.menuBar().addMenu("&Go")
@@ -251,7 +255,7 @@ class MainWindow(QMainWindow):
         self.search.selectAll()
 
     def _import(self, kind: str) -> None:
-        _from_screens("importing.import_file")(self.screen_shown, kind)
+        _from_screens("importing.import_dialog.import_file")(self.screen_shown, kind)
 
     def _checked(self, findings: Findings) -> None:
         faults = findings.damage
@@ -327,9 +331,9 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := dropped_file(event):
-            _from_screens("bank.read_answers" if is_bank_file(path) else "importing.open_import")(
-                self.screen_shown, path
-            )
+            _from_screens(
+                "bank.bank_draft.read_answers" if is_bank_file(path) else "importing.import_dialog.open_import"
+            )(self.screen_shown, path)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_F1:  # passed on by a dialog

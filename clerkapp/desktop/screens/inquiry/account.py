@@ -1,0 +1,261 @@
+"""An account is one page: balance and status, ledger, bills with their working, use, meters and notes."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+
+from clerkapp.desktop.screens.bank import bank_forms
+from clerkapp.desktop.screens.billing.rebill import rebill_account
+from clerkapp.desktop.screens.collections import account_plans
+from clerkapp.desktop.screens.corrections import accept_use
+from clerkapp.desktop.screens.inquiry import account_lists
+from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
+from clerkapp.desktop.screens.ledger import account_money
+from clerkapp.desktop.screens.members import account_forms
+from clerkapp.desktop.screens.moves import account_service
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.tariffs import account_rates
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.account_summary import AccountSummary
+from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.bill_working import BillWorking
+from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.office.billing import statements
+from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow, Note, account_page
+from clerkapp.office.members import notes
+from clerkapp.rules.billing.statement import Bill
+from clerkapp.rules.metering.possible_use import IMPOSSIBLE
+
+Row = TypeVar("Row")
+
+
+def _why_held(page: AccountPage) -> list[str]:
+    reasons = [f"Held. {found.why_held} Both are under Reads." for found in page.doubts.impossible[:1]]
+    if page.held and not page.held.startswith(IMPOSSIBLE):
+        reasons.append(f"Held. {page.held}{' Under Bills, choose Rebill.' if page.rebill_reason else ''}")
+    return reasons
+
+
+class AccountScreen(Screen):
+    page: AccountPage
+
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._title, self.summary, self.standing = look.title(), AccountSummary(), Banner()
+        self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.tabs = QTabWidget()
+        self._add_money_tabs()
+        self._add_service_tabs()
+        self.tabs.currentChanged.connect(lambda: self.tabs.currentWidget().setFocus())
+        top = look.row(self._title, *self._buttons(), grow=self._title)
+        self.lay_out(top, self.standing, self.summary, self.tabs, grow=self.tabs)
+
+    def _on_page(self, act: Callable[[Screen, AccountPage], object]) -> Callable[[], object]:
+        return lambda: act(self, self.page)
+
+    def _on_row(self, listing: Callable[[], Listing[Row]], act: Callable[[Row], object]) -> Callable[[], object]:
+        return lambda: act(row) if (row := listing().current()) else self.banner.say("Choose a row in the list first.")
+
+    def _buttons(self) -> list[QWidget]:
+        on, forms, money, service = self._on_page, account_forms, account_money, account_service
+
+        def is_open() -> bool:
+            return self.page.account.end_date is None
+
+        def is_closed() -> bool:
+            return not is_open()
+
+        return [
+            look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number)),
+            look.menu_button(
+                "Mone&y",
+                ("Charge a fee…", on(money.charge_fee)),
+                ("Adjust…", on(money.adjust)),
+                ("Refund the credit…", on(money.refund_credit)),
+                ("Write off…", on(money.write_off)),
+                ("Recover a write-off…", on(money.recover_write_off), lambda: self.page.written_off_cents > 0),
+                ("Apply or refund a deposit…", on(money.release_fund)),
+            ),
+            self._plans_button(),
+            look.menu_button(
+                "&Service",
+                ("Move out…", on(service.move_out), is_open),
+                ("Transfer to someone else…", on(service.transfer), is_open),
+                ("Move someone in…", on(service.move_in), is_closed),
+                ("Final bill…", on(service.final_bill), is_closed),
+                ("Reopen…", on(service.reopen), is_closed),
+                None,
+                ("Exchange the meter…", on(service.exchange_meter), is_open),
+                ("Change the multiplier…", on(service.change_multiplier), is_open),
+                ("Undo the last exchange…", on(service.undo_exchange), is_open),
+                None,
+                ("Import interval data…", on(account_rates.import_intervals)),
+                ("Period registers…", on(account_rates.enter_registers), lambda: bool(self.page.version.periods)),
+                ("Twelve-month history", lambda: self.shell.go("reports", self.page.account.number)),
+                ("Compare rates", on(account_rates.compare_rates)),
+                None,
+                (
+                    "Power-factor notice…",
+                    on(service.print_power_factor_notice),
+                    lambda: self.page.version.power_factor is not None,
+                ),
+            ),
+            look.menu_button(
+                "&Edit",
+                ("Name and address…", on(forms.edit_contact)),
+                ("Account details…", on(forms.edit_profile)),
+                ("Rate and terms…", on(forms.change_terms)),
+                ("Location…", on(forms.edit_location)),
+                ("Meter…", lambda: forms.edit_meter(self, self.page, self.page.installations[-1])),
+                None,
+                ("Open another account for this member…", lambda: forms.new_account(self, self.page.account.member)),
+            ),
+        ]
+
+    def _plans_button(self) -> QWidget:
+        on, plans = self._on_page, account_plans
+
+        def is_monthly() -> bool:
+            return not self.page.account.is_prepaid and self.page.account.end_date is None
+
+        def can_switch(service: str) -> Callable[[], bool]:
+            return lambda: is_monthly() and self.page.account.service == service
+
+        return look.menu_button(
+            "Pl&ans",
+            ("Bank draft…", on(bank_forms.enroll), lambda: not self.page.account.is_prepaid),
+            ("End bank draft…", on(bank_forms.end_enrollment), lambda: self.page.bank is not None),
+            None,
+            ("Payment agreement…", on(plans.make_agreement), is_monthly),
+            ("Budget billing…", on(plans.set_budget), is_monthly),
+            ("Leave budget billing…", on(plans.leave_budget), lambda: self.page.budget is not None),
+            None,
+            ("Go onto prepaid…", on(plans.enrol_in_prepaid), is_monthly),
+            ("Leave prepaid…", on(plans.leave_prepaid), lambda: self.page.account.is_prepaid),
+            ("Prepaid statement…", on(plans.prepaid_statements), lambda: self.page.has_been_prepaid),
+            ("Price prepaid months again…", on(plans.price_prepaid_again), lambda: self.page.has_been_prepaid),
+            None,
+            ("Protect from cut-off…", on(plans.protect)),
+            ("Disconnect…", lambda: plans.disconnect(self, self.page.account), can_switch("on")),
+            ("Reconnect…", lambda: plans.reconnect(self, self.page.account), can_switch("off")),
+        )
+
+    def _add_money_tabs(self) -> None:
+        def on_entry(text: str, act: Callable[[Screen, LedgerRow], object]) -> QWidget:
+            return look.button(text, self._on_row(lambda: self.ledger, lambda row: act(self, row)))
+
+        tools = [
+            on_entry("Reverse or &waive…", account_money.reverse),
+            on_entry("M&ove payment…", account_money.move_payment),
+            on_entry("Re&instate…", account_money.reinstate_payment),
+            on_entry("Receip&t", account_money.print_receipt),
+        ]
+        self.ledger: Listing[LedgerRow] = Listing(
+            self.shell, "Ledger", account_lists.LEDGER, "Bills and payments will appear here.", tools=tools
+        )
+        look.add_tab(self.tabs, "&Ledger", look.row(self.ledger), self.ledger)
+
+        self.bills = Listing(
+            self.shell,
+            "Bills",
+            account_lists.bills(lambda: self.page),
+            "Not billed yet.",
+            choose=self._preview,
+            tools=None,
+        )
+        self.bills.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 62))
+        self.working = BillWorking()
+        self.bills.current_changed.connect(lambda: self.working.show_bill(self.bills.current()))
+        tools = [
+            look.button("Show the statement", self._on_row(lambda: self.bills, self._preview)),
+            look.button(
+                "Rebill…",
+                self._on_row(lambda: self.bills, lambda bill: rebill_account(self, self.page, bill.bill_date)),
+            ),
+        ]
+        look.add_tab(
+            self.tabs,
+            "&Bills",
+            look.row(look.column(look.row(*tools, look.STRETCH), self.bills), self.working, grow=self.working),
+            self.bills,
+        )
+
+    def _add_service_tabs(self) -> None:
+        shell, lists = self.shell, account_lists
+        correct = look.button(
+            "Correct the read…",
+            self._on_row(lambda: self.reads, lambda row: account_service.correct_read(self, self.page, row)),
+        )
+        self._accept = look.button(accept_use.BUTTON, lambda: accept_use.accept_use(self, self.page.account.id))
+        self.reads = Listing(shell, "Reads", lists.reads(lambda: self.page), "", tools=[correct, self._accept])
+        look.add_tab(self.tabs, "&Reads", look.row(self.reads), self.reads)
+
+        self.installations = Listing(
+            shell,
+            "Meters",
+            lists.INSTALLATIONS,
+            "",
+            choose=lambda row: account_forms.edit_meter(self, self.page, row),
+            tools=None,
+        )
+        self.terms = Listing(shell, "Terms", lists.TERMS, "", tools=None)
+        look.add_tab(self.tabs, "&Meters and terms", look.column(self.installations, self.terms), self.installations)
+
+        end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
+        empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
+        self.plans = Listing(shell, "Monthly fees and plans", ARRANGEMENTS, empty, tools=[end])
+        look.add_tab(self.tabs, "Monthly fees an&d plans", look.row(self.plans), self.plans)
+
+        tools = [
+            look.button("Add a note…", self._on_page(account_forms.add_note)),
+            look.button("End the alert", self._on_row(lambda: self.notes, self._end_alert)),
+        ]
+        self.notes = Listing(shell, "Notes", lists.NOTES, "No notes. Choose Add a note.", tools=tools)
+        look.add_tab(self.tabs, "&Notes", look.row(self.notes), self.notes)
+
+        self.changes = Listing(shell, "Changes", lists.CHANGES, "Edits to this account will be listed here.")
+        look.add_tab(self.tabs, "&Changes", look.row(self.changes), self.changes)
+
+    def arrive(self, subject: Any) -> None:
+        self._show(account_page(self.shell.desk, subject))
+        for listing in self.findChildren(Listing):
+            listing.filter.clear()
+        self.tabs.setCurrentIndex(0)
+        self.setFocusProxy(self.ledger)
+        self.setFocus()
+        if alerts := [note.text for note in self.page.notes if note.is_alert]:
+            dialogs.alert(self, f"Alert on {self.page.account.number}", "\n\n".join(alerts))
+
+    def refresh(self) -> None:
+        self._show(account_page(self.shell.desk, self.page.account.id))
+        self.tabs.currentWidget().setFocus()
+
+    def _show(self, page: AccountPage) -> None:
+        self.page = page
+        self._title.setText(f"{page.account.number}  {page.account.contact.name}")
+        self.summary.show_page(page)
+        alerts = [" ".join(note.text.splitlines()) for note in page.notes if note.is_alert]
+        self.standing.say("\n".join([*_why_held(page), *alerts]), "warning")
+        self._accept.setEnabled(bool(page.doubts.impossible))
+        self.ledger.set_records(page.ledger[::-1])
+        self.bills.set_records(page.bills[::-1])
+        self.reads.set_records(page.reads[::-1])
+        self.installations.set_records(page.installations[::-1])
+        self.terms.set_records(page.account.terms[::-1])
+        self.plans.set_records(list(arrangements(self, page)))
+        self.notes.set_records(page.notes)
+        self.changes.set_records(page.changes)
+
+    def _preview(self, bill: Bill) -> None:
+        preview(
+            self,
+            lambda desk: statements.render(
+                desk, [bill.id], f"Statement {bill.statement.account} {bill.bill_date.isoformat()}"
+            ),
+        )
+
+    def _end_alert(self, note: Note) -> None:
+        self.attempt(lambda: notes.end_alert(self.shell.desk, note.id), "It is now an ordinary note.")

@@ -1,0 +1,86 @@
+"""The list of what runs on an account over time: monthly fees, agreements, a budget and protections."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from clerkapp.desktop.screens.bank import bank_forms
+from clerkapp.desktop.screens.collections.account_plans import end_protection, leave_budget
+from clerkapp.desktop.screens.ledger import account_money
+from clerkapp.desktop.screens.members.account_forms import edit
+from clerkapp.desktop.screens.screen import REASON, Screen
+from clerkapp.desktop.widgets.form import Section
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.collections import plans
+from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.rules.ledger.plans import Agreement
+from clerkapp.rules.money import dollars
+from clerkapp.rules.wording import counted
+
+
+class Arrangement(NamedTuple):
+    """Anything that runs on an account over time, and can be ended."""
+
+    name: str
+    detail: str
+    start: date
+    end: date | None
+    ask_to_end: Callable[[], object]
+
+
+ARRANGEMENTS: list[Column[Arrangement]] = [
+    Column("What", lambda row: row.name),
+    Column("Detail", lambda row: row.detail, "wide"),
+    Column("From", lambda row: row.start),
+    Column("To", lambda row: row.end),
+]
+
+
+def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
+    def end_agreement(agreement: Agreement) -> None:
+        intro = "What has not been billed goes back into the balance."
+        edit(
+            screen,
+            page,
+            "End the agreement",
+            [Section("", [REASON])],
+            {},
+            lambda desk, _, form: plans.end_agreement(desk, agreement, form),
+            intro,
+        )
+
+    for _, agreement, state, unbilled in page.agreements:
+        detail = (
+            f"{state}. {dollars(agreement.total_cents)} over {counted(agreement.months, 'month')}; "
+            f"{dollars(unbilled)} not yet billed."
+        )
+        yield Arrangement(agreement.name, detail, agreement.start, agreement.ended, partial(end_agreement, agreement))
+    if page.bank:
+        detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. {page.bank.status}."
+        yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
+    if page.budget:
+        budget = page.budget.budget
+        yield Arrangement(
+            "Budget billing",
+            f"{dollars(budget.level_cents)} a month.",
+            budget.start,
+            None,
+            partial(leave_budget, screen, page),
+        )
+    for protection in page.protections:
+        yield Arrangement(
+            protection.name,
+            protection.remark(screen.shell.today()),
+            protection.start,
+            None if protection.is_removed else protection.last_day,
+            partial(end_protection, screen, protection),
+        )
+    for fee in page.monthly_fees:
+        yield Arrangement(
+            fee.name,
+            f"{dollars(fee.amount_cents)} a month.",
+            fee.start,
+            fee.end,
+            partial(account_money.end_monthly_fee, screen, page, fee),
+        )

@@ -1,0 +1,229 @@
+"""The forms that add an account, and edit its member, terms, location and meter."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from clerkapp.desktop.screens.billing.rebill import rebill_waiting
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.widgets.dialogs import FormDialog
+from clerkapp.desktop.widgets.form import Field, Form, Section
+from clerkapp.formats import records
+from clerkapp.office.desk import Desk
+from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.office.ledger.posting import Consequences
+from clerkapp.office.members import account_edits, new_accounts, notes
+from clerkapp.office.tariffs import rates
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.account import REVENUE_CLASSES, Dated
+from clerkapp.rules.metering.usage import Installation
+from clerkapp.rules.refusal import Conflict
+
+NUMBERS = (
+    Field("account", "Account number", "short"),
+    Field("member", "Member number", "short", "blank for a new member"),
+)
+CORRECTING = Field("reason", "Reason", hint="Needed only to correct past bills")
+CONTACT = (
+    Field("name", "Name"),
+    Field("address", "Mailing address", "lines"),
+    Field("city", "City"),
+    Field("state", "State", "short"),
+    Field("zip", "ZIP", "short"),
+    Field("phone", "Phone"),
+    Field("email", "Email"),
+)
+_MUNICIPALITY = Field("municipality", "Municipality", hint="Only if it taxes electricity")
+_ROUTE = (
+    Field("route", "Route", "short"),
+    Field("stop", "Stop", "short", "order on the route"),
+)
+METER = (
+    Field("meter", "Meter number", "short"),
+    Field("multiplier", "Multiplier", "short"),
+    Field("dials", "Dials", "short"),
+    Field("ct", "Has a current transformer (CT)", "flag"),
+    Field("demand_meter", "Records demand", "flag"),
+)
+OVERRIDE = Field("override_reason", "Override reason", hint="A supervisor's, if it does not qualify")
+_CONTRACT = (
+    Field("contract_kw", "Contract demand", "short", "kW"),
+    Field("contract_minimum", "Contract minimum", "short", "dollars a month"),
+    Field("primary_voltage", "Primary voltage, member's transformers", "flag"),
+    Field("tax_exempt", "Exempt from taxes", "flag"),
+    OVERRIDE,
+)
+_APPROVALS = (
+    Field("motor_amps", "Largest motor", "short", "A, starting current"),
+    Field("motor_approval", "Motor approved by"),
+    Field("own_generation", "Generates own power", "flag"),
+    Field("generation_approval", "Generation approved by"),
+)
+_BILLING = (
+    Field("cycle", "Billing cycle", "short"),
+    Field("late_fee_exempt", "Exempt from late fees", "flag"),
+    Field("pf_notice_date", "Power-factor notice", "date", "when it was given"),
+    Field("pf_facilities_date", "Correction installed", "date", "by us, at the member's cost"),
+)
+_CLASSES: dict[str, str] = {name: name.capitalize() for name in REVENUE_CLASSES}
+USUAL_CLASS = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
+
+
+def rate_fields(screen: Screen, current: str = "") -> list[Field]:
+    book, day = rates.rate_book(screen.shell.desk), screen.shell.today()
+    offered = [code for code in book.versions if code not in book.retired or code == current]
+    choices = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
+    return [
+        Field("rate", "Rate", "choice", choices=choices),
+        Field("kva", "Transformer", "short", "kVA"),
+        Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
+    ]
+
+
+def follow_member(screen: Screen, form: Form) -> None:
+    """Offer a member's details as the number is typed. What the clerk typed comes back if it stops matching."""
+    names = [field.name for field in CONTACT if field.name in form.editors]
+    typed: dict[str, str] = {}
+
+    def follow(field: str) -> None:
+        if field != "member":
+            return
+        contact = new_accounts.member_contact(screen.shell.desk, form.value("member").strip())
+        form.hint("member", contact.name if contact else "a new member")
+        if contact:
+            typed.update(typed or {name: form.value(name) for name in names})
+            form.fill(contact._asdict())
+        else:
+            form.fill(typed)
+            typed.clear()
+
+    form.edited.connect(follow)
+
+
+def new_account(screen: Screen, member: str = "") -> None:
+    shell, opened = screen.shell, list[int]()
+
+    place = (Field("service_address", "Service address", hint="If not the mailing address"), _MUNICIPALITY, *_ROUTE)
+    start = (
+        Field("start_date", "Start date", "date"),
+        Field("start_read", "Start read", "short"),
+        Field("balance", "Opening balance", "short", "minus for a credit"),
+    )
+    sections = [
+        Section("Who", [*NUMBERS, *CONTACT], "Member"),
+        Section("Where", place, "Member"),
+        Section("Rate and start", [*rate_fields(screen), USUAL_CLASS, *start], "Service"),
+        Section("Meter", METER, "Service"),
+        Section("Contract", _CONTRACT, "Contract"),
+        Section("Billing", _BILLING, "Contract"),
+        Section("", _APPROVALS, "Approvals"),
+    ]
+    values: dict[str, Any] = {"account": new_accounts.next_account_number(shell.desk), "start_date": shell.today()}
+    values |= {"state": "IL", "multiplier": 1, "dials": 5, "cycle": 1}
+    dialog = screen.ask(
+        "New account", sections, values, lambda form: opened.append(new_accounts.open_account(shell.desk, form))
+    )
+    form, book = dialog.form, rates.rate_book(shell.desk)
+
+    def follow(field: str) -> None:
+        if field == "rate" and form.value("rate"):
+            form.fill({"demand_meter": book.terms_of_rate(form.value("rate"), shell.today()).bills_demand})
+
+    form.edited.connect(follow)
+    follow_member(screen, form)
+    form.fill({"member": member})
+    dialog.accepted.connect(lambda: shell.open_account(opened[0]))
+
+
+def edit(
+    screen: Screen,
+    page: AccountPage,
+    title: str,
+    sections: Sequence[Section],
+    values: Mapping[str, Any],
+    save: Callable[[Desk, int, dict[str, str]], set[int] | Consequences | None],
+    intro: str = "",
+) -> FormDialog:
+    """`save` may return accounts whose bills it touched, and this then goes on to rebill them."""
+
+    next_change = page.next_change
+
+    def submit(form: dict[str, str]) -> None:
+        nonlocal next_change
+        try:
+            touched = save(replace(screen.shell.desk, next_change=next_change), page.account.id, form)
+        except Conflict as conflict:
+            next_change = conflict.seen
+            raise
+        screen.report_news("Saved.", touched.news if isinstance(touched, Consequences) else ())
+        if isinstance(touched, set) and touched:
+            rebill_waiting(screen, touched, form["reason"].strip())
+
+    return screen.ask(f"{title}: {page.account.number}", sections, values, submit, intro=intro)
+
+
+def edit_contact(screen: Screen, page: AccountPage) -> None:
+    account = page.account
+    fields = [*CONTACT, Field("only_this_account", "For this account only, not the member's others", "flag")]
+    values = account.contact._asdict() | {"only_this_account": account.has_own_contact}
+    edit(screen, page, "Name and address", [Section("", fields)], values, account_edits.edit_contact)
+
+
+def _from_when(page: AccountPage, label: str) -> list[Field]:
+    usual = "this month" if page.account.is_prepaid else "the next bill"
+    return [Field("effective", label, "date", f"blank: from {usual}"), CORRECTING]
+
+
+def _so_far(history: Sequence[Dated]) -> str:
+    """The last few changes, as lines to add to a form's introduction."""
+    return "".join(f"\n• From {spoken(one.effective)}: {one.value or 'none'}" for one in history[-4:])
+
+
+def edit_profile(screen: Screen, page: AccountPage) -> None:
+    revenue_class = [Field("class", "Revenue class", "choice", choices=_CLASSES), *_from_when(page, "Class from")]
+    sections = [Section("Billing", [*revenue_class, *_BILLING]), Section("Approvals", _APPROVALS)]
+    values = records.profile_columns(page.account.profile)
+    intro = f"A bill counts in the revenue class of its last day.{_so_far(page.account.classes)}"
+    edit(screen, page, "Account details", sections, values, account_edits.edit_profile, intro)
+
+
+def edit_location(screen: Screen, page: AccountPage) -> None:
+    fields = [
+        Field("service_address", "Service address"),
+        *_ROUTE,
+        _MUNICIPALITY,
+        *_from_when(page, "Municipality from"),
+    ]
+    values = page.account.location._asdict()
+    intro = f"A bill is taxed by the municipality of its last day.{_so_far(page.account.municipalities)}"
+    edit(screen, page, "Location", [Section("", fields)], values, account_edits.edit_location, intro)
+
+
+def change_terms(screen: Screen, page: AccountPage) -> None:
+    terms = page.account.terms[-1]
+    fields = [Field("effective", "Takes effect", "date"), *rate_fields(screen, terms.rate), *_CONTRACT, CORRECTING]
+    values = records.terms_columns(terms) | {"effective": max(page.billed_through, terms.effective)}
+    intro = "A bill whose period crosses this date is split by days."
+    edit(screen, page, "Rate and terms", [Section("", fields)], values, account_edits.change_terms, intro)
+
+
+def edit_meter(screen: Screen, page: AccountPage, installed: Installation) -> None:
+    intro = "This mends how the meter was recorded, from the day that it was installed."
+    edit(
+        screen,
+        page,
+        "Meter",
+        [Section("", [*METER, CORRECTING])],
+        records.meter_columns(installed.meter),
+        partial(account_edits.edit_meter, installation_id=installed.id),
+        intro,
+    )
+
+
+def add_note(screen: Screen, page: AccountPage) -> None:
+    fields = [
+        Field("text", "Note", "lines"),
+        Field("is_alert", "Bring this up whenever the account is opened or paid", "flag"),
+    ]
+    edit(screen, page, "Note", [Section("", fields)], {}, notes.add_note)

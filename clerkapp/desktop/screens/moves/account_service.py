@@ -1,0 +1,248 @@
+"""The forms for an account over time: moves, the final bill, meter exchanges and corrected reads."""
+
+from clerkapp.desktop.screens.billing.rebill import rebill_waiting
+from clerkapp.desktop.screens.members import account_forms
+from clerkapp.desktop.screens.members.account_forms import edit
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.screen import REASON, Screen
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.bill_working import BillWorking
+from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.formats.records import meter_columns, read_columns
+from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.billing.bill_run import RunResult
+from clerkapp.office.desk import Desk
+from clerkapp.office.inquiry.lookup import AccountPage, ReadRecord, account_page
+from clerkapp.office.members import new_accounts
+from clerkapp.office.metering import meter_changes, read_corrections
+from clerkapp.office.moves import tenant_moves
+from clerkapp.office.tariffs import power_factor_notice
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.metering.usage import on_dials
+from clerkapp.rules.money import dollars
+from clerkapp.rules.refusal import Refusal
+
+_DATE = Field("date", "Date", "date")
+_FORWARDING = (
+    Field("forward_address", "Forwarding address", "lines", "For the final bill"),
+    Field("forward_city", "Forwarding city"),
+    Field("forward_state", "Forwarding state", "short"),
+    Field("forward_zip", "Forwarding ZIP", "short"),
+)
+
+
+def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> list[Field]:
+    installed = page.installations[-1]
+    last = "".join(
+        f"{on_dials(read.reading, installed.meter.dials)} on {spoken(read.date)}" for read in installed.reads[-1:]
+    )
+    fields = [Field(f"{prefix}read", label, "short", last)]
+    if installed.meter.demand:
+        fields += [
+            Field(f"{prefix}kw", "kW read", "short"),
+            Field(f"{prefix}power_factor", "Power factor", "short", "%"),
+        ]
+    return fields
+
+
+def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: bool) -> None:
+    shell, account, opened = screen.shell, page.account, list[int | None]()
+    first = [_DATE, *read_fields(page)]
+    if out:
+        first += _FORWARDING
+    sections = [Section(f"{account.contact.name} moves out" if out else "The move", first)]
+    if into:
+        terms = [account_forms.rate_fields(screen)[0], account_forms.USUAL_CLASS, account_forms.OVERRIDE]
+        sections.append(Section("Who moves in", [*account_forms.NUMBERS, *account_forms.CONTACT[:6], *terms]))
+    values = {
+        "date": shell.today(),
+        "forward_state": "IL",
+        "account": new_accounts.next_account_number(shell.desk),
+        "rate": page.terms.rate,
+    }
+    values |= (
+        {"city": account.contact.city, "state": "IL", "zip": account.contact.zip}
+        if not account.has_own_contact
+        else {"state": "IL"}
+    )
+
+    def submit(form: dict[str, str]) -> None:
+        shell.desk.must_have_come(Cells(form).need("date", parse_date), "date")
+        opened.append(tenant_moves.move(shell.desk, account.id, form, out=out, into=into))
+
+    def follow_on() -> None:
+        if not out and opened[0]:
+            shell.open_account(opened[0])
+            return
+        screen.report(
+            f"Account {account.number} is closed."
+            + (f" Account {dialog.form.value('account')} starts on the same read." if into else "")
+        )
+        if reason := account_page(shell.desk, account.id).rebill_reason:
+            rebill_waiting(screen, [account.id], reason)
+        else:
+            final_bill(screen, page, quietly=True)
+
+    intro = f"{account.location.service_address}, meter {page.installations[-1].meter.number}."
+    dialog = screen.ask(
+        title,
+        sections,
+        values,
+        submit,
+        ok=title,
+        intro=intro + (" One read ends one account and starts the other." if out and into else ""),
+    )
+    dialog.accepted.connect(follow_on)
+    if into:
+        account_forms.follow_member(screen, dialog.form)
+
+
+def move_out(screen: Screen, page: AccountPage) -> None:
+    _move(screen, page, "Move out", out=True, into=False)
+
+
+def transfer(screen: Screen, page: AccountPage) -> None:
+    _move(screen, page, "Transfer", out=True, into=True)
+
+
+def move_in(screen: Screen, page: AccountPage) -> None:
+    _move(screen, page, "Move in", out=False, into=True)
+
+
+def reopen(screen: Screen, page: AccountPage) -> None:
+    intro = (
+        "For a move-out made by mistake. Its unbilled read and forwarding address are withdrawn. "
+        "If a deposit was applied, reverse that in the ledger."
+    )
+    edit(screen, page, "Reopen", [Section("", [REASON])], {}, tenant_moves.reopen, intro)
+
+
+def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> None:
+    plan = bill_run.plan_run(screen.shell.desk, {"date": screen.shell.today().isoformat()})._replace(
+        account_id=page.account.id
+    )
+
+    def posted(result: RunResult) -> None:
+        screen.report(f"Posted {result.what_it_bills}.")
+        if run_id := result.run_id:
+            preview(screen, lambda desk: statements.of_runs(desk, [run_id], plan.bill_date))
+
+    def show(reviewed: RunResult) -> None:
+        if not reviewed.drafts:
+            if reviewed.held or not quietly:
+                screen.banner.say(
+                    f"The final bill is held. {reviewed.held[0][1]}" if reviewed.held else "There is nothing to bill.",
+                    "warning",
+                )
+            return
+        bill, working = reviewed.drafts[0].bill, BillWorking()
+        working.show_bill(bill)
+        working.setMinimumSize(760, 280)
+        notes = [
+            f"{entry.label}: {dollars(entry.amount_cents)}."
+            for entry in reviewed.drafts[0].settlement
+            if entry.amount_cents
+        ]
+        notes += [text for account, text in reviewed.warnings if account]
+        dialog = dialogs.Dialog(
+            screen,
+            f"Final bill: {page.account.number}",
+            "Post and print",
+            lambda: screen.run(lambda desk: bill_run.post_bills(desk, plan, reviewed), posted),
+            "Leave it for the bill run",
+        )
+        dialog.present(
+            look.label(" ".join([f"To be mailed to {', '.join(bill.statement.mail_to)}.", *notes]), wrap=True),
+            working,
+            grow=working,
+        )
+        dialog.ok.setFocus()
+
+    screen.run(lambda desk: bill_run.review_bills(desk, plan), show)
+
+
+def _exchange(desk: Desk, account_id: int, form: dict[str, str]) -> None:
+    desk.must_have_come(Cells(form).need("date", parse_date), "date")
+    meter_changes.exchange_meter(desk, account_id, form)
+
+
+def exchange_meter(screen: Screen, page: AccountPage) -> None:
+    old = page.installations[-1].meter
+    new = [account_forms.METER[0], Field("start_read", "Start read", "short"), *account_forms.METER[1:]]
+    sections = [
+        Section(f"Meter {old.number} comes out", [_DATE, *read_fields(page, "final_", "Final read")]),
+        Section("The meter that goes in", new),
+    ]
+    edit(
+        screen,
+        page,
+        "Exchange the meter",
+        sections,
+        meter_columns(old) | {"meter": "", "date": screen.shell.today()},
+        _exchange,
+    )
+
+
+def change_multiplier(screen: Screen, page: AccountPage) -> None:
+    meter = page.installations[-1].meter
+    fields = [
+        _DATE,
+        *read_fields(page, "final_", "Read on that date"),
+        Field("multiplier", "New multiplier", "short", f"was {meter.multiplier}"),
+    ]
+    intro = "For new CTs on the same meter. If the multiplier was keyed wrong from the start, use Edit, Meter."
+    edit(
+        *(screen, page, "Change the multiplier", [Section("", fields)], {"date": screen.shell.today()}),
+        lambda desk, key, form: _exchange(desk, key, form | {"meter": meter.number, "start_read": form["final_read"]}),
+        intro,
+    )
+
+
+def undo_exchange(screen: Screen, page: AccountPage) -> None:
+    intro = (
+        f"Meter {page.installations[-1].meter.number} and its reads are taken off, and the one before it is put back."
+    )
+    edit(screen, page, "Undo the exchange", [Section("", [REASON])], {}, meter_changes.undo_exchange, intro)
+
+
+def correct_read(screen: Screen, page: AccountPage, record: ReadRecord) -> None:
+    meter = next(installed.meter for installed in page.installations if installed.meter_id == record.meter_id)
+    if not record.stands:
+        screen.banner.refuse(Refusal("That read has been replaced. Choose the one that stands."))
+        return
+    fields = [
+        Field("read", "Read", "short"),
+        *(
+            [Field("kw", "kW read", "short"), Field("power_factor", "Power factor", "short", "%")]
+            if meter.demand
+            else []
+        ),
+        REASON,
+    ]
+
+    def submit(form: dict[str, str]) -> None:
+        touched = read_corrections.correct_read(
+            screen.shell.desk, form | {"meter": meter.number, "date": record.read.date.isoformat()}
+        )
+        screen.report("The read is corrected.")
+        if touched:
+            rebill_waiting(screen, [account.id for account in touched], form["reason"].strip())
+
+    intro = (
+        "The old read stays on record. If it has been billed, you will see the bills on both sides of it priced again."
+    )
+    title = f"Correct the read of {spoken(record.read.date)}"
+    screen.ask(title, [Section("", fields)], read_columns(meter.number, record.read), submit, intro=intro)
+
+
+def print_power_factor_notice(screen: Screen, page: AccountPage) -> None:
+    def write() -> None:
+        preview(screen, lambda desk: power_factor_notice.power_factor_notice(desk, page.account.id))
+
+    if page.account.profile.pf_notice_date:
+        write()
+    else:
+        dialogs.confirm(
+            screen, "Power-factor notice", "Write the notice, and record it as given today?", "Write it", write
+        )

@@ -1,0 +1,171 @@
+"""Prepaid: the daily run, who runs out next, who is off, and the orders for the meter system."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QComboBox, QTabWidget
+
+from clerkapp.desktop.screens.collections.account_plans import prepaid_statements
+from clerkapp.desktop.screens.importing import import_dialog
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.files import choose_file
+from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.ledger import service_orders
+from clerkapp.office.ledger.service_orders import Ordered
+from clerkapp.office.prepaid import order_sending, prepaid_accounts
+from clerkapp.office.prepaid.prepaid_accounts import Overview, PrepaidAccount
+from clerkapp.office.prepaid.prepaid_run import PrepaidResult, run_prepaid
+from clerkapp.rules.calendar import spoken
+from clerkapp.rules.wording import counted
+
+_VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
+    "all": lambda _: True,
+    "low": lambda row: row.is_low,
+    "off or armed": lambda row: row.account.service != "on",
+}
+
+
+def _note(row: PrepaidAccount) -> str:
+    if row.has_impossible_use:
+        return "Held for impossible use"
+    if row.protected:
+        return f"Protected: {row.protected}"
+    return (
+        ("Out of credit" if row.credit_cents <= 0 else "Low") + (", needs a notice" if row.needs_notice else "")
+        if row.is_low
+        else ""
+    )
+
+
+_ACCOUNTS: list[Column[PrepaidAccount]] = [
+    Column("Account", lambda row: row.account.number),
+    Column("Name", lambda row: row.account.contact.name, "wide"),
+    Column("Phone", lambda row: row.account.contact.phone),
+    Column("Credit", lambda row: row.credit_cents, "money"),
+    Column("Daily cost", lambda row: row.daily_cents, "money"),
+    Column("Days left", lambda row: row.days_left, "number"),
+    Column("Debt", lambda row: row.debt_cents or None, "money"),
+    Column("Last read", lambda row: row.last_read),
+    Column("Service", lambda row: row.account.service.capitalize()),
+    Column("Note", _note, "wide"),
+]
+_ORDERS: list[Column[Ordered]] = [
+    Column("Date", lambda row: row.order.date),
+    Column("Order", lambda row: row.order.action.capitalize()),
+    Column("Status", lambda row: "Not sent" if row.order.status == "new" else row.order.status.capitalize()),
+    Column("Meter", lambda row: row.order.meter),
+    Column("Account", lambda row: row.account.number),
+    Column("Name", lambda row: row.account.contact.name, "wide"),
+    Column("Why", lambda row: row.order.reason, "wide"),
+]
+
+
+class PrepaidScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._rows: Sequence[PrepaidAccount] = []
+        self._last_run, self._view = look.label(soft=True), QComboBox()
+        self._view.addItems([view.capitalize() for view in _VIEWS])
+        self._view.currentIndexChanged.connect(self._apply_view)
+        tools: list[look.Placeable] = [
+            look.naming("&Show", self._view),
+            self._view,
+            look.button("&Low-credit notices", lambda: preview(self, prepaid_accounts.low_credit_notices)),
+            look.button("&Monthly statements…", lambda: prepaid_statements(self, None)),
+        ]
+        self.accounts = Listing(
+            shell, "Prepaid accounts", _ACCOUNTS, "", choose=lambda row: shell.open_account(row.account.id), tools=tools
+        )
+        self.accounts.model.tone = lambda row: (
+            "problem" if row.account.service == "off" else "warning" if row.is_low or row.has_impossible_use else None
+        )
+        tools = [
+            look.button("&Save the order file…", self._send),
+            look.button("&Print the list", lambda: preview(self, order_sending.print_orders)),
+            look.button("&Confirm…", self._confirm),
+            look.button("I&mport confirmations…", lambda: import_dialog.import_file(self, "confirmations")),
+        ]
+        self.orders = Listing(
+            shell,
+            "Orders",
+            _ORDERS,
+            "Orders to disconnect and to arm appear here.",
+            choose=lambda row: shell.open_account(row.account.id),
+            tools=tools,
+        )
+        self.orders.model.is_bold = lambda row: row.order.status == "new"
+        self.tabs = QTabWidget()
+        self.tabs.addTab(look.panel(look.row(self.accounts)), "&Accounts")
+        self.tabs.addTab(look.panel(look.row(self.orders)), "&Orders")
+        self.tabs.currentChanged.connect(self._focus_list)
+        buttons = (
+            look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")),
+            look.button("&Run for today", self._run),
+        )
+        self.lay_out(look.row(look.title("Prepaid"), self._last_run, look.STRETCH, *buttons), self.tabs, grow=self.tabs)
+
+    def _focus_list(self) -> None:
+        self.setFocusProxy((self.accounts, self.orders)[self.tabs.currentIndex()])
+        self.setFocus()
+
+    def arrive(self, subject: Any) -> None:
+        self.tabs.setCurrentIndex(int(subject == "orders"))
+        self._view.setCurrentIndex(list(_VIEWS).index(subject if subject in _VIEWS else "all"))
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._focus_list()
+        self.load(prepaid_accounts.overview, self._show)
+        self.load(service_orders.list_orders, self.orders.set_records, "orders")
+
+    def _show(self, overview: Overview) -> None:
+        self._rows = overview.accounts
+        self._last_run.setText(f"   Last run {spoken(overview.last_run)}" if overview.last_run else "   Not run yet")
+        self._apply_view()
+
+    def _apply_view(self) -> None:
+        view = list(_VIEWS)[self._view.currentIndex()]
+        none_yet = "No account is prepaid. Open one on a prepaid rate, or choose Plans on an account's page."
+        self.accounts.empty = f"No account is {view}." if self._rows else none_yet
+        self.accounts.set_records([row for row in self._rows if _VIEWS[view](row)], keep_place=True)
+
+    def _run(self) -> None:
+        self.run(lambda desk: run_prepaid(desk, desk.today), self._ran)
+
+    def _ran(self, result: PrepaidResult) -> None:
+        notes = [f"{account.number} is held. {why}" for account, why in result.charges.held]
+        notes += [f"{account.number}: {words}" for account, words in result.charges.passed_over]
+        notes += [f"{account.number} is out of credit, and left on. {why}" for account, why in result.spared]
+        more = [f"…and {len(notes) - 4:,} more."] if len(notes) > 4 else []
+        if result.disconnected or result.armed:
+            self.tabs.setCurrentIndex(1)
+        self.report("\n".join([result.summary, *notes[:4], *more]), "warning" if result.charges.held else "done")
+
+    def _send(self) -> None:
+        def save(path: Path) -> None:
+            self.run(
+                lambda desk: order_sending.send_orders(desk, path),
+                lambda count: self.report(
+                    f"Saved {counted(count, 'order')} to {path}" if count else "There are no new orders."
+                ),
+            )
+
+        name = f"Orders {self.shell.desk.clock():%Y-%m-%d %H%M}.csv"
+        choose_file(self, "Save the order file", {"CSV": "csv"}, save, save_as=name, may_replace=False)
+
+    def _confirm(self) -> None:
+        if row := self.orders.current():
+            state = "is back on" if row.order.action == "arm" else "has been disconnected"
+            question = f"Record that meter {row.order.meter}, of {row.account.contact.name}, {state}?"
+            dialogs.confirm(
+                self,
+                "Confirm an order",
+                question,
+                "Confirm",
+                lambda: self.attempt(lambda: service_orders.confirm(self.shell.desk, row.order), "Confirmed."),
+            )

@@ -1,0 +1,249 @@
+"""Today: where the month stands and what to do next. Every figure opens its list."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
+
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
+from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.tile import Tile
+from clerkapp.office.desk import Desk
+from clerkapp.office.setup import setting_up
+from clerkapp.office.today.next_steps import CycleStatus, Tally, Today, today
+from clerkapp.rules.calendar import MONTHS, month_and_day
+from clerkapp.rules.money import dollars
+from clerkapp.rules.wording import counted, listed
+
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+if TYPE_CHECKING:
+    from clerkapp.desktop.screens.setup.guide import Guide
+    from clerkapp.office.today.work_waiting import Outlook
+
+Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
+
+
+def _section(title: str, *rows: list[Tile]) -> look.Placeable:
+    grid = QGridLayout()
+    grid.setSpacing(10)
+    for row, tiles in enumerate(own[n : n + 5] for own in rows for n in range(0, len(own), 5)):
+        for place, tile in enumerate(tiles):
+            tile.setObjectName(f"{title}: {tile.text()}")
+            grid.addWidget(tile, row, place)
+    for place in range(5):
+        grid.setColumnStretch(place, 1)
+        grid.setColumnMinimumWidth(place, 120)
+    return look.column(look.heading(title), grid)
+
+
+def _outlook(desk: Desk) -> "Outlook":
+    """This brings in most of the office, which the first sight of Today need not wait for."""
+    from clerkapp.office.today.work_waiting import outlook
+
+    return outlook(desk)
+
+
+def _in_words(tally: Tally | None, none: str = "None") -> str:
+    return "Counting…" if tally is None else f"{tally.items:,}, for {dollars(tally.cents)}" if tally.items else none
+
+
+class TodayScreen(Screen):
+    def __init__(self, shell: Shell) -> None:
+        super().__init__(shell)
+        self._title = look.title("Today")
+        self._page = QScrollArea(widgetResizable=True)
+        self._page.setFrameShape(QFrame.Shape.NoFrame)
+        self._page.setAccessibleName("Today")
+        self._outlook: Outlook | None = None
+        self._warning = Banner()
+        shell.backed_up.connect(self.refresh_if_shown)
+        self.guide: Guide | None = None
+        self._guide_column = look.column(look.heading("Getting started"))
+        self._guide_room = look.panel(self._guide_column, 2)
+        self._guide_room.hide()
+        self.lay_out(self._title, self._warning, self._guide_room, self._page, grow=self._page)
+
+    def refresh(self) -> None:
+        self.load(today, self._show_first)
+
+    def _show_first(self, status: Today) -> None:
+        """The slower figures stay as they last were, or say that they are coming."""
+        self._show(status, self._outlook)
+        self.load(_outlook, partial(self._show, status), "outlook")
+        self.help_topic = "setting up" if status.is_setting_up else ""
+        if status.is_setting_up:
+            self.load(setting_up.standing, partial(self._show_guide, status), "guide")
+        else:
+            self._guide_room.hide()
+
+    def _show_guide(self, status: Today, standing: setting_up.Standing) -> None:
+        from clerkapp.desktop.screens.setup.guide import Guide
+
+        if self.guide is None:
+            self.guide = Guide(self)
+            self._guide_column.addWidget(self.guide)
+            assign_access_keys(self._guide_room, MENU_KEYS)
+            self.guide.show()
+        self._guide_room.show()
+        self.guide.show_standing(status, standing)
+
+    def _show(self, status: Today, slower: "Outlook | None") -> None:
+        self._outlook, day = slower, status.day
+        self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
+        self._warning.say(status.warning, "warning")
+        sections = [self._cycle(status, cycle, slower.unusual[cycle.cycle] if slower else 0) for cycle in status.cycles]
+        if status.has_accounts:
+            sections += [
+                self._money(status, slower),
+                *(self._service(status, slower) if slower else ()),
+                _section("Safekeeping", [self._backup(status)]),
+            ]
+        had_focus, focused = self.has_the_keyboard, self.window().focusWidget()
+        was_on = focused.objectName() if isinstance(focused, Tile) else None
+        self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
+        tiles = body.findChildren(Tile)
+        wanted = [tile for tile in tiles if tile.objectName() == was_on]
+        if not status.is_setting_up:
+            wanted += [tile for tile in tiles if tile.tone == "info"] + tiles
+        if wanted:
+            self.setFocusProxy(wanted[0])
+            if had_focus:
+                self.setFocus()
+
+    def _money(self, status: Today, slower: "Outlook | None") -> look.Placeable:
+        go = self.shell.go
+        tiles = [
+            Tile("Payments today", _in_words(status.payments, "None yet"), partial(go, "payments")),
+            Tile("Late fees to assess", _in_words(slower.late_fees if slower else None), partial(go, "late fees")),
+            Tile("Owed by members", _in_words(slower.owed if slower else None), partial(go, "members", "owing")),
+        ]
+        if status.open_drawers:
+            tiles.insert(1, Tile("Drawers to count", f"{status.open_drawers:,} open", partial(go, "drawers")))
+        if slower and (late := slower.overdue_drafts):
+            named = listed([*late[:2], f"{len(late) - 2:,} more"] if late[3:] else late)
+            tiles.append(Tile(f"{counted(len(late), 'draft')} overdue", named, partial(go, "bank"), "problem"))
+        if slower and (due := slower.draft_due):
+            tiles.append(Tile("Bank draft to write", f"For {month_and_day(due)}", partial(go, "bank"), "warning"))
+        if month := status.month_to_close:
+            tiles.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
+        if slower and slower.final_bills:
+            closed = counted(slower.final_bills, "closed account")
+            tiles.append(Tile("Final bills to post", closed, partial(go, "members", "closed"), "warning"))
+        return _section("Money", tiles)
+
+    def _backup(self, status: Today) -> Tile:
+        last, is_second_behind = status.backups
+        days = (status.day - last.date()).days if last else None
+        when = "None yet" if last is None else f"Today at {last:%H:%M}" if not days else f"{counted(days, 'day')} ago"
+        tone: look.Tone = "done" if days == 0 and not is_second_behind else "warning"
+        return Tile(
+            "Last backup",
+            "Not in the second folder" if is_second_behind else when,
+            partial(self.shell.go, "backups"),
+            tone,
+        )
+
+    def _service(self, status: Today, slower: "Outlook") -> list[look.Placeable]:
+        go, prepaid, due, tiles = self.shell.go, slower.prepaid, slower.due_for_cutoff, []
+        if prepaid.accounts:
+            is_run = prepaid.last_run == status.day
+            low, off = (
+                sum(row.is_low for row in prepaid.accounts),
+                sum(row.account.service == "off" for row in prepaid.accounts),
+            )
+            tiles.append(
+                Tile(
+                    "Prepaid run",
+                    "Done" if is_run else "Not yet run today",
+                    partial(go, "prepaid"),
+                    "done" if is_run else "warning",
+                )
+            )
+            tiles.append(Tile("Prepaid credit", f"{low:,} low, {off:,} off", partial(go, "prepaid")))
+        if status.orders_to_send:
+            tiles.append(
+                Tile(
+                    "Orders to send",
+                    counted(status.orders_to_send, "order"),
+                    partial(go, "prepaid", "orders"),
+                    "warning",
+                )
+            )
+        if due.items:
+            tiles.append(Tile("Due for cut-off", _in_words(due), partial(go, "collections")))
+        if slower.broken_agreements:
+            tiles.append(
+                Tile(
+                    "Broken agreements",
+                    f"{slower.broken_agreements:,}",
+                    partial(go, "collections", "agreements"),
+                    "warning",
+                )
+            )
+        return [_section("Prepaid and collections", tiles)] if tiles else []
+
+    def _cycle(self, status: Today, cycle: CycleStatus, unusual: int) -> look.Placeable:
+        go, name, run = self.shell.go, cycle.cycle, cycle.runs[0] if cycle.runs else None
+        read = cycle.to_bill - cycle.unread
+        # Accounts left over from a run do not start the month again until one of them can be billed.
+        is_posted = run is not None and cycle.to_bill <= cycle.held
+        is_printed = is_posted and all(posted.printed for posted in cycle.runs)
+        bills = counted(sum(posted.bills for posted in cycle.runs), "bill")
+        missing = cycle.riders_without_value
+        steps: list[Step] = [
+            (
+                "Riders",
+                f"No value for {listed(missing)}" if missing else "All have values",
+                is_posted or not missing,
+                partial(go, "tariffs", "riders"),
+            ),
+            (
+                "Reads",
+                "Billed" if is_posted else f"{read:,} of {cycle.to_bill:,}",
+                is_posted or not cycle.unread,
+                partial(go, "reads", ("all", name)),
+            ),
+            (
+                "Review",
+                "Done" if is_posted else f"{counted(read, 'account')} ready",
+                is_posted,
+                partial(go, "billing", name),
+            ),
+            (
+                "Post",
+                f"{bills}, {month_and_day(run.date)}" if run and is_posted else "After the review",
+                is_posted,
+                partial(go, "billing", "runs" if is_posted else name),
+            ),
+            (
+                "Print",
+                "Done" if is_printed else "Ready" if is_posted else "After posting",
+                is_printed,
+                partial(go, "billing", "runs"),
+            ),
+        ]
+        now = next((step for step in steps if not step[2]), None)
+        tiles = [
+            Tile(
+                f"Now: {step[0]}" if step is now else step[0],
+                step[1],
+                step[3],
+                "done" if step[2] else "info" if step is now else None,
+            )
+            for step in steps
+        ]
+        exceptions = [
+            (cycle.unread, "meter", "unread", partial(go, "reads", ("unread", name))),
+            (unusual, "unusual read", "", partial(go, "reads", ("unusual", name))),
+            (cycle.held, "account", "held", partial(go, "members", "held")),
+        ]
+        flagged = [
+            Tile(f"{counted(count, noun)} {state}".strip(), "", act, "warning")
+            for count, noun, state, act in exceptions
+            if count
+        ]
+        return _section(f"{MONTHS[status.day.month - 1]}, cycle {name}", tiles, flagged)
