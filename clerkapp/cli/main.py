@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from datetime import datetime
 
-from clerkapp.cli import bank, billing, corrections, data, keeping, money, prepaid, quote, reports, setup
+from clerkapp.cli import bank, billing, corrections, importing, ledger, prepaid, reports, safekeeping, setup, tariffs
 from clerkapp.cli.console import REFUSED, clear_progress, tell
 from clerkapp.office.this_pc import log_fault, program_version
 from clerkapp.rules.refusal import NeedsApproval, Refusal
@@ -23,7 +23,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"clerkapp {program_version()}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for group in (setup, data, billing, corrections, money, prepaid, quote, bank, reports, keeping):
+    for group in (setup, importing, billing, corrections, ledger, prepaid, tariffs, bank, reports, safekeeping):
         group.add_commands(commands)
     return parser.parse_args(argv)
 
