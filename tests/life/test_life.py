@@ -11,7 +11,7 @@ from tests.life.histories import HISTORIES
 from tests.life.living import live, new_town
 from tests.life.machine import Broken, run_lives
 from tests.life.mends import MENDS, ROOT
-from tests.office.test_roles import LEAST, use_cases
+from tests.office.safekeeping.test_roles import LEAST, use_cases
 
 # Use cases that write, but touch no money, read, terms or service. Those that only read have no bearing either.
 NO_BEARING = {

@@ -27,7 +27,7 @@ from clerkapp.office.tariffs import rates
 from clerkapp.store import migrations
 from tests.bank_files import answer, enroll, entries_in
 from tests.logins import add_staff, proof
-from tests.office.test_time_of_use import TOU
+from tests.office.metering.test_time_of_use import TOU
 from tests.printing.reading import pages_of, text_in
 from tests.public_data import hourly_csv
 from tests.sample_office import SampleOffice, day, noon

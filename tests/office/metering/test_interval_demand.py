@@ -12,7 +12,7 @@ from clerkapp.office.metering import interval_import, read_corrections
 from clerkapp.office.tariffs import quotes, rate_study, rates
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.metering import interval_data as stored_loads
-from tests.office.test_time_of_use import TOU
+from tests.office.metering.test_time_of_use import TOU
 from tests.printing.reading import pages_of, text_in
 from tests.public_data import hourly_csv
 from tests.rules.sheets import RATE_24, amended

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.desktop.keyboard import assert_reachable, rows
-from tests.office.test_interval_demand import HELD, HOURS, attach, billed_kw
+from tests.office.metering.test_interval_demand import HELD, HOURS, attach, billed_kw
 from tests.public_data import hourly_csv
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from clerkapp.desktop.widgets.listing import Listing
 from tests.desktop.keyboard import rows
-from tests.formats.test_urdb import FLAT
+from tests.formats.tariffs.test_urdb import FLAT
 from tests.public_data import hourly_csv
 from tests.sample_office import account_row
 
