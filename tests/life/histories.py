@@ -141,4 +141,25 @@ HISTORIES = {
         ("wait", {"days": 2}),
         ("move_a_payment_and_back", {"who": 1, "which": 5}),
     ],
+    "a final bill on an agreement's own day asks for all of it": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 57}),
+        ("agree", {}),
+        ("move_out", {}),
+        ("bill_one", {}),
+    ],
+    "a bill on an agreement's own day has its first installment": [
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 57}),
+        ("agree", {}),
+        ("key_a_read", {}),
+        ("bill_one", {}),
+    ],
+    "a promised draft is named though its enrollment has ended": [
+        ("open_account", {"extra": "enroll"}),
+        ("wait", {"days": 32}),
+        ("end_enrollment", {}),
+        ("wait", {"days": 22}),
+        ("look_at_today", {}),
+    ],
 }

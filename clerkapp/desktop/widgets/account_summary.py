@@ -22,7 +22,7 @@ def _standing(page: AccountPage) -> list[str]:
         lines.append(f"{dollars(page.owed.to_restore_cents)} brings the power back")
     for due, cents in page.owed.schedule.by_date:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
-    if page.owed.unposted_fee_cents:
+    if 0 < page.owed.unposted_fee_cents <= page.owed.due_cents:
         lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]

@@ -35,6 +35,7 @@ from clerkapp.store.ledger import histories
 from clerkapp.store.members import accounts
 
 WAITS_FOR_REBILL = "Its bills are being corrected. Rebill it, then write another file"
+_ASKED_AGAIN, _PAID = "A later statement asks for this too", "Nothing of it is still owed"
 # The bank tells one day's files apart by this.
 _MODIFIERS = string.ascii_uppercase + string.digits
 
@@ -92,10 +93,10 @@ def _plan(books: Books, due: date | None) -> list[Planned]:
         balance = sum(entry.amount_cents for entry in entries)
         amount = max(0, min(bill.amount_due_cents, left_to_pay_cents(entries, issued), balance))
         causes = (
+            (latest[key] != bill.id, _ASKED_AGAIN),
+            (not amount, _PAID),
             (details is None, "No longer enrolled. Tell the member to pay another way"),
             (details and not details.is_ready_by(effective), "Its new details wait for their prenote"),
-            (latest[key] != bill.id, "A later statement asks for this too"),
-            (not amount, "Nothing of it is still owed"),
             (key in waiting, WAITS_FOR_REBILL),
         )
         why = next((words for holds, words in causes if holds), "")
@@ -110,10 +111,10 @@ def plan_file(desk: Desk, due: date | None) -> list[Planned]:
 
 
 def still_to_draw(books: Books) -> dict[date, list[Planned]]:
-    """By due date, soonest first: the drafts that statements promised and no file has drawn."""
+    """By due date, soonest first: the drafts that statements promised, that no file has drawn and that are owed."""
     found = {}
     for day in bank.due_dates(books, add_months(books.now.date(), -2)):
-        if own := [one for one in _plan(books, day) if one.amount_cents or one.left_out == WAITS_FOR_REBILL]:
+        if own := [one for one in _plan(books, day) if one.bill and one.left_out not in (_ASKED_AGAIN, _PAID)]:
             found[day] = own
     return found
 

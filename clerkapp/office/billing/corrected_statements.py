@@ -39,7 +39,6 @@ def _as_a_correction(correction: Correction, posted: Sequence[Entry], balance_ce
         activity=tuple(activity),
         after_charges=tuple(after_charges),
         late_fee_cents=0,
-        plan=(),
         corrected_on=day,
         changes=tuple(what_changed(before, after)),
         added_cents=0 if after_charges else sum(max(0, entry.amount_cents) for entry in rebills),
@@ -102,6 +101,8 @@ def corrected_statements(
             statement = _in_place_of(last, after, shown, plan, foretold.fee_cents)
         else:
             statement = _as_a_correction(correction, posted_to[account.id], balance, day)
+            agreed = PlanEffect(unbilled_cents=deferred_cents(shown.entries, "agreement"))
+            statement = replace(statement, plan=tuple(agreed.rows(balance)))
         used = [use._replace(kwh=kwh.get((account.id, use.start), use.kwh)) for use in uses[account.id]]
         statement = replace(
             statement,

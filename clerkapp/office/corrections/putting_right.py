@@ -15,6 +15,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.deposits import is_on_closing
 from clerkapp.rules.ledger.entries import FEE_KINDS, FUND_NAMES, Entry, standing
 from clerkapp.rules.ledger.history import History
+from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
@@ -24,6 +25,7 @@ from clerkapp.store.ledger import histories
 from clerkapp.store.members import accounts
 
 _AT_A_TIME = 500
+_HELD_AGAIN = "The account was reopened, so this is held for the member again."
 _REASON = "Put right after a check of the books."
 
 
@@ -37,12 +39,9 @@ class Remedy(NamedTuple):
 
     account: Account
     entries: Sequence[Entry]
-    balance_before_cents: int
+    balance_before_cents: int  # with the late fees that have fallen due, as on its page
+    balance_after_cents: int
     news: Sequence[str]
-
-    @property
-    def balance_after_cents(self) -> int:
-        return self.balance_before_cents + sum(entry.amount_cents for entry in self.entries)
 
 
 def _in_words(lacking: Entry) -> str:
@@ -94,12 +93,13 @@ def put_right(desk: Desk, account_id: int, *, rehearse: bool = False, reviewed: 
     """Given the rehearsal that was reviewed, this posts only if it still comes to the same."""
     with desk.transaction("billing clerk", rehearse=rehearse) as books:
         account, before = accounts.one(books, account_id), histories.one(books, account_id)
-        reverse_all(books, _spent_though_open(books, before), desk.today, _REASON)
+        reverse_all(books, _spent_though_open(books, before), desk.today, _HELD_AGAIN)
         if stale := [one.before.bill_date for one in leaning_on_a_correction(books) if one.account.id == account_id]:
             rebill_in(desk, books, Request([account_id], desk.today, _REASON, min(stale), date.max))
         news = after_change(books, [account_id], desk.today).news
-        posted = histories.one(books, account_id).entries[len(before.entries) :]
-        remedy = Remedy(account, posted, sum(entry.amount_cents for entry in before.entries), news)
+        after = histories.one(books, account_id)
+        posted, balance = after.entries[len(before.entries) :], Owing(after, desk.today).balance_cents
+        remedy = Remedy(account, posted, balance - sum(entry.amount_cents for entry in posted), balance, news)
         if reviewed and _figures(reviewed) != _figures(remedy):
             raise Refusal("The account has changed since this was shown. Nothing was posted. Look at it again.")
         change = f"{dollars(remedy.balance_before_cents)} became {dollars(remedy.balance_after_cents)}"

@@ -6,7 +6,7 @@ from datetime import date
 from clerkapp.office.billing.plan_charges import NO_MORE_BILLS
 from clerkapp.office.ledger.posting import after_change
 from clerkapp.rules.ledger.deposits import is_on_closing
-from clerkapp.rules.ledger.entries import Entry, reversal_of, standing
+from clerkapp.rules.ledger.entries import FUND_NAMES, Entry, reversal_of, standing
 from clerkapp.rules.ledger.plans import REST_OF_AGREEMENT
 from clerkapp.rules.members.account import Account
 from clerkapp.store.billing import bills
@@ -63,8 +63,8 @@ def reverse_all(books: Books, entries: Sequence[Entry], day: date, reason: str) 
     return undoing
 
 
-def undo_settlement(books: Books, account: Account, reason: str, *, with_plans: bool) -> None:
-    """`account` is as it was while closed."""
+def undo_settlement(books: Books, account: Account, reason: str, *, with_plans: bool) -> list[str]:
+    """`account` is as it was while closed. Returns the names of what has come back."""
     assert account.end_date
     today, entries = books.now.date(), standing(ledger.entries(books, [account.id])[account.id])
     found = funds_spent_on_closing(books, [entry for entry in entries if entry.date >= account.end_date])
@@ -72,3 +72,4 @@ def undo_settlement(books: Books, account: Account, reason: str, *, with_plans: 
         found += _resume_plans(books, account, entries)
     reverse_all(books, found, today, reason)
     after_change(books, [account.id], max(today, account.end_date))
+    return list(dict.fromkeys(FUND_NAMES[entry.fund].lower() for entry in found if entry.fund))

@@ -13,7 +13,7 @@ from clerkapp.office.billing.rebilling import clear_needless_rebills
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees, service_orders
 from clerkapp.office.ledger.adjustments import closing_entries
-from clerkapp.office.ledger.posting import after_change
+from clerkapp.office.ledger.posting import Consequences, after_change
 from clerkapp.office.members.new_accounts import open_from_form
 from clerkapp.office.metering.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
 from clerkapp.office.moves.reopening import undo_settlement
@@ -22,6 +22,7 @@ from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
 from clerkapp.store import settings
 from clerkapp.store.billing import rebills
 from clerkapp.store.books import Books
@@ -106,7 +107,7 @@ def _stop_forwarding(books: Books, account: Account) -> None:
         search.reindex(books, [account.id])
 
 
-def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
     """Undo a move-out. A move-in is undone by moving that account out on its own start date."""
     reason = Cells(form).reason()
     with desk.transaction("billing clerk") as books:
@@ -131,5 +132,6 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         clear_needless_rebills(desk, books, account_id)
         if before := service_before.latest(books, account_id, "move-out"):
             service_before.restore(books, before)
-        undo_settlement(books, account, f"Move-out undone: {reason}", with_plans=not was_prepaid)
+        back = undo_settlement(books, account, f"Move-out undone: {reason}", with_plans=not was_prepaid)
         trail.record(books, trail.of_account(account), {"closed": closed}, {"closed": None}, reason)
+        return Consequences(news=[f"Back as before the move-out: the {listed(back)}."] if back else [])

@@ -5,7 +5,15 @@ from datetime import date
 
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.deposits import interest_correction
-from clerkapp.rules.ledger.entries import Entry, debt_brought_in, deferred_cents, recovery, shift, written_off_cents
+from clerkapp.rules.ledger.entries import (
+    Entry,
+    debt_brought_in,
+    deferred_cents,
+    is_worked_out,
+    recovery,
+    shift,
+    written_off_cents,
+)
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.late_fees import fee_change, posted_fees
 from clerkapp.rules.ledger.replay import Outcome, replay
@@ -90,8 +98,11 @@ def _write_offs(history: History, outcome: Outcome, day: date) -> Iterator[Entry
     if cents := written_off_cents(history.entries) - outcome.written_off_cents:
         write_offs = [entry for entry in history.entries if entry.kind == "write_off"]
         last = write_offs[-1]
-        if cents > 0:
-            label, reason = "", "A payment, a credit or a decrease goes first to what was written off."
+        cause = next(entry for entry in reversed(history.entries) if not is_worked_out(entry))
+        if cents > 0 and cause.kind in ("rebill", "reversal", "prepaid"):
+            label, reason = "Write-off reduced", "Less was owed than was written off."
+        elif cents > 0:
+            label, reason = "", "A payment or a credit goes first to what was written off."
         else:
             label, reason = (
                 "Recovery undone",

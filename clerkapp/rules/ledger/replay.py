@@ -95,14 +95,19 @@ def _sets_aside(entry: Entry) -> bool:
 def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
     days: dict[date, _Day] = defaultdict(_Day)
     decisions = [_ending(history, one) for one in history.agreements if one.ended]
+    agreed_on = {entry.id: history.counts_from(entry) for entry in entries if entry.kind == "deferred"}
     for entry in entries:
         if entry.kind in ("write_off", "deferred", "recovery") or (entry.kind == "transfer" and entry.amount_cents < 0):
             decisions.append(entry)
+        elif entry.kind == "installment" and _day_of(entry, history) <= agreed_on.get(entry.link_id or 0, date.min):
+            decisions.append(entry)  # on the agreement's own day, it must still come after the agreement
         elif entry.amount_cents or entry.kind == "bill":
             days[_day_of(entry, history)].entries.append(entry)
     decided = date.min
     for entry in sorted(decisions, key=lambda entry: entry.id):
         day = history.counts_from(entry) if entry.id != _NOT_POSTED else entry.date
+        if entry.kind == "installment":
+            day = _day_of(entry, history)
         decided = max(decided, day)
         days[decided].decisions.append(entry)
     for issued in history.statements:
@@ -253,7 +258,7 @@ class _Replay:
             found.written_off_cents -= cents
             self._charge(("entry", entry.id), entry, cents)
         else:
-            self._credit(entry)
+            self._enter(entry)
 
     def _take(self, set_aside: SetAside) -> int:
         """Its pieces, each less any decrease in its charge since."""

@@ -5,7 +5,7 @@ import pytest
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.bank_files import enroll, entries_in
 from tests.desktop.keyboard import assert_reachable, rows
-from tests.plain_rate import balance_and_deferred, bill, open_plain, pay
+from tests.plain_rate import balance_and_deferred, bill, move_out, open_plain, pay
 from tests.sample_office import day
 
 
@@ -169,3 +169,24 @@ def test_the_bank_screen_names_an_account_that_waits_for_a_rebill_and_opens_it(l
     clerk.go_to_row(clerk.screen.planned, Account="000002")
     clerk.press("Return")
     assert clerk.screen.page.account.number == "000002"
+
+
+def test_a_fee_that_has_been_paid_before_it_is_posted_is_not_mentioned(launch, behind):
+    pay(behind, "2026-02-25", 861)
+    clerk = launch()
+    clerk.open_account("000001")
+    assert "Includes" not in clerk.sees
+    clerk.go("Payments")
+    clerk.type("1\n")
+    assert "Owes nothing" in clerk.sees and "Includes" not in clerk.sees
+
+
+def test_reopening_says_what_has_come_back(launch, behind):
+    behind.take("300", fund="deposit")
+    move_out(behind, "2026-02-01", 9000)
+    clerk = launch()
+    clerk.open_account("000001")
+    clerk.menu("Service", "Reopen")
+    clerk.type("Wrong member\n")
+    assert "Back as before the move-out: the deposit." in clerk.message
+    assert "Deposit held: $300.00" in clerk.sees

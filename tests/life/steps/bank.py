@@ -55,10 +55,9 @@ def bank_returns_a_draft(town, which=WHICH, code=("R01", "R02", "R17")):
 def look_at_today(town):
     """Law 3, where nothing has been keyed since the statement."""
     named = town.do(work_waiting.outlook).overdue_drafts
-    enrolled = {one.account for one in bank_accounts.enrollments(town.desk) if one.bank.ready_on}
     for account in town.view.accounts:
         for paper in town.world.statements(account.id)[-1:]:
             is_untouched = town.view.entries(account.id)[-1].id <= paper.last_entry_id
             is_still_owed = town.view.balance(account.id) >= paper.asks_cents
             if paper.is_drafted and paper.due < town.day and is_untouched and is_still_owed:
-                assert account.number in named or account.number not in enrolled, "Law 3: an overdue draft is unnamed"
+                assert account.number in named, "Law 3: an overdue draft is unnamed"

@@ -69,19 +69,27 @@ def _must_have_mailed_the_right_bills(town, issued):
             assert bill.id == right.id, f"Law 11: the bill of {bill.bill_date} went out as it was before its correction"
 
 
+def _post(town, plan, reviewed=None):
+    """Law 11: a statement shows all that its own run did."""
+    for draft in town.do(bill_run.post_bills, plan, reviewed).drafts:
+        entries = town.view.entries(draft.account.id)
+        owed = sum(entry.amount_cents for entry in entries if entry.date <= plan.bill_date)
+        assert draft.bill.amount_due_cents == owed, f"Law 11: it asks {draft.bill.amount_due_cents}, and {owed} is owed"
+
+
 @step
 def run_bills(town, days_ago=(0, 0, 0, 2), due_in=(None, None, 5, 40)):
     read_registers(town)
     day = ago(town, days_ago)
     plan = bill_run.plan_run(town.desk, form(date=day, due=due_in and day + timedelta(due_in)))
-    town.do(bill_run.post_bills, plan)
+    _post(town, plan)
 
 
 @step
 def bill_one(town, who=WHO):
     read_registers(town)
     plan = bill_run.plan_run(town.desk, form(date=town.day, account=town.member(who).number))
-    town.do(bill_run.post_bills, plan, bill_run.review_bills(town.desk, plan))
+    _post(town, plan, bill_run.review_bills(town.desk, plan))
 
 
 @of_one_day

@@ -2,7 +2,18 @@
 
 import pytest
 
-from tests.plain_rate import amount_box, bill, correct_february, open_plain, printed
+from tests.plain_rate import (
+    agree,
+    amount_box,
+    balance_and_deferred,
+    bill,
+    correct_february,
+    move_out,
+    open_plain,
+    pay,
+    printed,
+    write_off,
+)
 
 
 @pytest.mark.parametrize("corrected_on", ["2026-02-03", "2026-02-04"])
@@ -38,3 +49,29 @@ def test_a_correction_after_printing_has_a_due_date_and_leaves_the_first_stateme
     assert "Corrected statement" in page and "Misread" not in page
     assert amount_box(office, "2026-02-10")[:3] == ["Balance now", "$120.00", "Due by Feb 23, 2026"]
     assert printed(office, "2026-02-03") == as_issued
+
+
+def test_a_final_bill_on_an_agreements_own_day_asks_for_all_of_it(office):
+    bill(open_plain(office), 2, 9000)
+    pay(office, "2026-02-23", 20)
+    office.today = "2026-03-01"
+    agree(office, 800, 4)
+    move_out(office, "2026-03-01", 10_000)
+    (draft,) = office.bill("2026-03-01").drafts
+    assert (draft.bill.amount_due_cents, balance_and_deferred(office)) == (96_100, ("961.00", "0.00"))
+
+
+def test_a_corrected_statement_says_what_is_left_on_an_agreement(office):
+    bill(open_plain(office), 2, 9000)
+    office.today = "2026-02-10"
+    agree(office, 820, 4)
+    correct_february(office, 2000)
+    assert "Left on your agreement, to come in later installments $120.00" in printed(office, "2026-02-10")[0]
+
+
+def test_a_decrease_is_not_called_a_recovery(office):
+    bill(open_plain(office), 2, 9000)
+    office.today = "2026-02-10"
+    write_off(office)
+    correct_february(office, 2000)
+    assert "Write-off reduced $700.00" in printed(office, "2026-02-10")[0]

@@ -40,11 +40,9 @@ def _undo(
     act: Callable[[dict[str, str]], Sequence[Entry]],
 ) -> FormDialog:
     def submit(form: dict[str, str]) -> None:
-        screen.report(
-            "Posted: "
-            + "; ".join(f"{e.label.lower()}, {dollars(e.amount_cents or e.fund_cents)}" for e in act(form))
-            + "."
-        )
+        posted = "; ".join(f"{e.label.lower()}, {dollars(e.amount_cents or e.fund_cents)}" for e in act(form))
+        moved = f" It is now on account {form['account'].strip()}." if "account" in form else ""
+        screen.report(f"Posted: {posted}.{moved}")
 
     return screen.ask(title, [Section("", fields)], values, submit, ok=title.split()[0], intro=intro)
 

@@ -113,7 +113,7 @@ def move_in(screen: Screen, page: AccountPage) -> None:
 def reopen(screen: Screen, page: AccountPage) -> None:
     intro = (
         "For a move-out made by mistake. Its unbilled read and forwarding address are withdrawn. "
-        "If a deposit was applied, reverse that in the ledger."
+        "Its deposit and its plans come back as they were. A final bill that was posted stands."
     )
     edit(screen, page, "Reopen", [Section("", [REASON])], {}, tenant_moves.reopen, intro)
 

@@ -13,6 +13,7 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.office.payments import counter, drawers
 from clerkapp.office.payments.counter import Paid
+from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Taken
 from clerkapp.rules.wording import counted
@@ -74,6 +75,9 @@ class PaymentsScreen(Screen):
         if fee:
             words.append(f"It was on time, so a late fee of {dollars(fee)} was taken back.")
         words += [f"{entry.label}: {dollars(entry.amount_cents)}." for entry in paid.followed.recovered]
+        words += [
+            f"{dollars(s.amount_cents)} is held as a {FUND_NAMES[s.fund].lower()}." for s in paid.taken.shares if s.fund
+        ]
         self.report_news(" ".join([*words, f"The balance is {dollars(paid.balance_cents)}."]), paid.followed.news)
 
     def _start_or_close_batch(self) -> None:

@@ -66,7 +66,7 @@ def _standing(payer: Payer) -> str:
         words = f"Owes {dollars(owed.due_cents)}, of which {dollars(due[0][1])} is due {spoken(due[0][0])}"
     else:
         words = f"Owes {dollars(owed.due_cents)}" + (f", due {spoken(due[0][0])}" if due else "")
-    if owed.unposted_fee_cents:
+    if 0 < owed.unposted_fee_cents <= owed.due_cents:
         words += f". Includes {dollars(owed.unposted_fee_cents)} of late fees"
     return words
 
