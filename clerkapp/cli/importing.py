@@ -1,18 +1,13 @@
-"""import and its undoing, control-totals, reading-sheet, export and find."""
+"""import, imports, undo-import and control-totals."""
 
-import sys
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of, iso_date
+from clerkapp.cli.arguments import Commands, command, count_from, desk_for, form_of
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
-from clerkapp.formats.exports import FORMATS, write
-from clerkapp.office.files import save_file
 from clerkapp.office.importing import conversion, import_undo, importers, mappings
-from clerkapp.office.inquiry import lookup
 from clerkapp.office.metering import interval_import
-from clerkapp.office.metering.reading_sheets import print_reading_sheet
 from clerkapp.office.reports import exports
 from clerkapp.office.tariffs import tariff_files
 from clerkapp.rules.refusal import Refusal
@@ -87,43 +82,6 @@ def control_totals(arguments: Namespace) -> int:
     return DONE
 
 
-def reading_sheet(arguments: Namespace) -> int:
-    """Save a reading sheet, as PDF, CSV or xlsx by the name of --out."""
-    with desk_for(arguments) as desk:
-        made = print_reading_sheet(desk, arguments.date or desk.today, arguments.route)
-    if arguments.out.suffix.lower() == ".pdf":
-        save_file(arguments.out, made.pdf)
-    else:
-        exports.save_sheet(made.sheets[0], arguments.out)
-    print(f"Saved {counted(len(made.sheets[0].rows), 'meter')} to {arguments.out}.")
-    return DONE
-
-
-def export(arguments: Namespace) -> int:
-    """Write out a list: CSV to standard output, unless told otherwise."""
-    if arguments.format == "xlsx" and not arguments.out:
-        raise Refusal("An xlsx export needs --out FILE.")
-    with desk_for(arguments) as desk:
-        sheet = exports.export(desk, arguments.what)
-    if arguments.out:
-        exports.save_sheet(sheet, arguments.out, arguments.format)
-        tell(f"Saved {counted(len(sheet.rows), 'row')} to {arguments.out}.")
-    else:
-        sys.stdout.write(write(sheet, arguments.format or "csv", for_excel=False).decode())
-    return DONE
-
-
-def find(arguments: Namespace) -> int:
-    """List the accounts that the search box would offer, best first."""
-    with desk_for(arguments) as desk:
-        matches = lookup.find(desk, " ".join(arguments.text))
-    for match in matches:
-        print(match.number, match.name, " ".join(match.service_address.split()), sep="\t")
-    if not matches:
-        tell("No account matches.")
-    return DONE
-
-
 def add_commands(commands: Commands) -> None:
     parser = command(commands, "import", import_file)
     parser.add_argument("kind", choices=[*importers.IMPORTERS, "tariff", "intervals"])
@@ -140,16 +98,3 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("id", type=count_from(1, 10**9), metavar="ID")
     parser.add_argument("--reason", required=True, metavar="TEXT")
     command(commands, "control-totals", control_totals)
-
-    parser = command(commands, "reading-sheet", reading_sheet)
-    parser.add_argument("--route", metavar="R")
-    parser.add_argument("--date", type=iso_date, metavar="D")
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
-
-    parser = command(commands, "export", export)
-    parser.add_argument("what", choices=exports.EXPORTS)
-    parser.add_argument("--format", choices=FORMATS, help="default: by the name of --out, or else csv")
-    parser.add_argument("--out", type=Path, metavar="FILE")
-
-    parser = command(commands, "find", find)
-    parser.add_argument("text", nargs="+", metavar="TEXT", help="a name, account, meter, address or phone")

@@ -5,26 +5,49 @@ import io
 import sys
 from collections.abc import Sequence
 from datetime import datetime
+from importlib import import_module
 
-from clerkapp.cli import bank, billing, corrections, importing, ledger, prepaid, reports, safekeeping, setup, tariffs
 from clerkapp.cli.console import REFUSED, clear_progress, tell
+from clerkapp.cli.groups import GROUP_OF
 from clerkapp.office.this_pc import log_fault, program_version
 from clerkapp.rules.refusal import NeedsApproval, Refusal
 
 
-def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        "clerkapp", description="Billing for an electric cooperative. With no command, the window opens."
-    )
+class _Version(argparse.Action):
+    """Finding the version is slow, so it waits until it is asked for."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print(f"clerkapp {program_version()}")
+        parser.exit()
+
+
+def _parser(*, add_help: bool) -> argparse.ArgumentParser:
+    about = "Billing for an electric cooperative. With no command, the window opens."
+    parser = argparse.ArgumentParser("clerkapp", description=about, add_help=add_help)
     parser.add_argument(
         "--db",
         metavar="FILE_OR_URL",
         help="a file, or postgresql://user@server/name (default: CLERKAPP_DB, or clerkapp.db here)",
     )
-    parser.add_argument("--version", action="version", version=f"clerkapp {program_version()}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the program's version, and stop")
+    return parser
+
+
+def _groups_for(argv: Sequence[str]) -> list[str]:
+    """The named command's alone; or all, for the help and for a word that is no command."""
+    parser = _parser(add_help=False)
+    parser.add_argument("words", nargs=argparse.REMAINDER)
+    known, unknown = parser.parse_known_args(argv)
+    if known.words and known.words[0] in GROUP_OF and not unknown:
+        return [GROUP_OF[known.words[0]]]
+    return list(dict.fromkeys(GROUP_OF.values()))
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _parser(add_help=True)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    for group in (setup, importing, billing, corrections, ledger, prepaid, tariffs, bank, reports, safekeeping):
-        group.add_commands(commands)
+    for group in _groups_for(argv):
+        import_module(f"clerkapp.cli.{group}").add_commands(commands)
     return parser.parse_args(argv)
 
 

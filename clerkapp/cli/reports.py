@@ -1,15 +1,15 @@
-"""report, close and bought."""
+"""report and export."""
 
 import sys
 from argparse import Namespace
 from pathlib import Path
 
-from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_month
+from clerkapp.cli.arguments import Commands, command, desk_for, iso_month
 from clerkapp.cli.console import DONE, tell
-from clerkapp.office.closing import month_end
-from clerkapp.office.reports import output
-from clerkapp.rules.calendar import month_and_year
+from clerkapp.formats.exports import FORMATS, write
+from clerkapp.office.reports import exports, output
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
 
 
 def report(arguments: Namespace) -> int:
@@ -29,32 +29,29 @@ def report(arguments: Namespace) -> int:
     return DONE
 
 
-def close(arguments: Namespace) -> int:
-    """Check the books, back them up, and close a month and any before it."""
+def export(arguments: Namespace) -> int:
+    """Write out a list: CSV to standard output, unless told otherwise."""
+    if arguments.format == "xlsx" and not arguments.out:
+        raise Refusal("An xlsx export needs --out FILE.")
     with desk_for(arguments) as desk:
-        left = month_end.close_month(desk, arguments.month)
-    for cause in left or ():
-        tell(f"Warning: {cause}")
-    print(f"{month_and_year(arguments.month)} {'was already' if left is None else 'is'} closed.")
-    return DONE
-
-
-def bought(arguments: Namespace) -> int:
-    """Enter the kWh that the cooperative bought in a month."""
-    with desk_for(arguments) as desk:
-        month_end.enter_purchase(desk, arguments.month, form_of(arguments))
-    print(f"Entered the kWh bought in {month_and_year(arguments.month)}.")
+        sheet = exports.export(desk, arguments.what)
+    if arguments.out:
+        exports.save_sheet(sheet, arguments.out, arguments.format)
+        tell(f"Saved {counted(len(sheet.rows), 'row')} to {arguments.out}.")
+    else:
+        sys.stdout.write(write(sheet, arguments.format or "csv", for_excel=False).decode())
     return DONE
 
 
 def add_commands(commands: Commands) -> None:
-    parsers = [command(commands, name, run) for name, run in (("report", report), ("close", close), ("bought", bought))]
-    for parser in parsers:
-        parser.add_argument("--month", type=iso_month, required=True, metavar="YYYY-MM")
-    parsers[0].add_argument("name", choices=output.REPORTS)
-    parsers[0].add_argument("--account", metavar="A", help="for history")
-    parsers[0].add_argument(
-        "--format", choices=output.REPORT_FORMATS, help="default: by the name of --out, or else csv"
-    )
-    parsers[0].add_argument("--out", type=Path, metavar="FILE")
-    parsers[2].add_argument("--kwh", required=True, metavar="N")
+    parser = command(commands, "report", report)
+    parser.add_argument("name", choices=output.REPORTS)
+    parser.add_argument("--month", type=iso_month, required=True, metavar="YYYY-MM")
+    parser.add_argument("--account", metavar="A", help="for history")
+    parser.add_argument("--format", choices=output.REPORT_FORMATS, help="default: by the name of --out, or else csv")
+    parser.add_argument("--out", type=Path, metavar="FILE")
+
+    parser = command(commands, "export", export)
+    parser.add_argument("what", choices=exports.EXPORTS)
+    parser.add_argument("--format", choices=FORMATS, help="default: by the name of --out, or else csv")
+    parser.add_argument("--out", type=Path, metavar="FILE")

@@ -1,13 +1,11 @@
-"""init, demo and check."""
+"""init and demo."""
 
 import getpass
 from argparse import Namespace
 from datetime import datetime
 
-from clerkapp.cli.arguments import Commands, command, count_from, desk_for, place_for
-from clerkapp.cli.console import DONE, REFUSED, clear_progress, show_progress, tell
-from clerkapp.office.closing.check import examine
-from clerkapp.office.demo.history import make_demo
+from clerkapp.cli.arguments import Commands, command, count_from, place_for
+from clerkapp.cli.console import DONE, clear_progress, show_progress
 from clerkapp.office.safekeeping.database_address import in_words
 from clerkapp.office.setup import cooperative
 from clerkapp.rules.wording import counted
@@ -23,6 +21,8 @@ def init(arguments: Namespace) -> int:
 
 def demo(arguments: Namespace) -> int:
     """Make a database of an invented cooperative, with this month's reads waiting."""
+    from clerkapp.office.demo.history import make_demo  # it lives through nearly every use case
+
     place = place_for(arguments)
     make_demo(
         place,
@@ -40,21 +40,9 @@ def demo(arguments: Namespace) -> int:
     return DONE
 
 
-def check(arguments: Namespace) -> int:
-    """Prove the books."""
-    with desk_for(arguments) as desk:
-        found = examine(desk)
-    print("\n".join(found.faults) or "The books are sound.")
-    if found.faults:
-        advice = " In the window, choose File, Accounts to put right." if found.harmed else ""
-        tell(f"The check found {counted(len(found.faults), 'fault')}.{advice}")
-    return REFUSED if found.faults else DONE
-
-
 def add_commands(commands: Commands) -> None:
     command(commands, "init", init).add_argument("--name", default=cooperative.DEFAULT_NAME, metavar="TEXT")
     parser = command(commands, "demo", demo)
     parser.add_argument("--accounts", type=count_from(1, 500_000), default=300, metavar="N")
     parser.add_argument("--months", type=count_from(0, 120), default=13, metavar="N")
     parser.add_argument("--seed", type=int, default=1, metavar="N")
-    command(commands, "check", check)

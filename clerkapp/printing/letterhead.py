@@ -4,9 +4,6 @@ import io
 from collections.abc import Sequence
 from functools import lru_cache
 
-from PIL import Image, ImageOps
-from reportlab.lib.utils import ImageReader
-
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, SOFT, Pen
 from clerkapp.rules.policy import Letterhead
 from clerkapp.rules.refusal import Refusal
@@ -22,6 +19,8 @@ _TOP, _LOGO_HEIGHT, _LOGO_WIDTH = 36.0, 52.0, 110.0
 
 def as_logo(image: bytes) -> bytes:
     """Any picture, as a PNG on white that is no larger than print needs."""
+    from PIL import Image, ImageOps
+
     try:
         picture = ImageOps.exif_transpose(Image.open(io.BytesIO(image))).convert("RGBA")
     except (OSError, ValueError, Image.DecompressionBombError):
@@ -34,10 +33,14 @@ def as_logo(image: bytes) -> bytes:
 
 @lru_cache(maxsize=4)
 def _size_of(logo: bytes) -> tuple[int, int]:
+    from PIL import Image
+
     return Image.open(io.BytesIO(logo)).size
 
 
 def _draw_logo(pen: Pen, logo_id: int, logo: bytes) -> float:
+    from reportlab.lib.utils import ImageReader
+
     pixels_wide, pixels_high = _size_of(logo)
     scale = min(_LOGO_WIDTH / pixels_wide, _LOGO_HEIGHT / pixels_high)
     width, height, form = pixels_wide * scale, pixels_high * scale, f"logo{logo_id}"

@@ -1,18 +1,15 @@
-"""Drawing on a US Letter page in points from its top left, with text that keeps to its space."""
+"""Drawing on a US Letter page in points from its top left, with text that keeps to its space.
+
+reportlab is slow to load, and most commands print nothing, so each function here imports what it needs of it.
+"""
 
 import zlib
 from functools import cache, lru_cache, partial
 from importlib.resources import files
 from typing import Any, cast
 
-from reportlab.lib.pagesizes import letter
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFName, PDFStream
-from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.pdfgen.canvas import Canvas
-
-PAGE_WIDTH, PAGE_HEIGHT = letter
 INCH = 72
+PAGE_WIDTH, PAGE_HEIGHT = 8.5 * INCH, 11.0 * INCH
 LEFT, RIGHT = 36.0, PAGE_WIDTH - 36
 REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 SOFT = 0.3  # the lightest gray that small text survives in on an office laser printer
@@ -21,10 +18,21 @@ SOFT = 0.3  # the lightest gray that small text survives in on an office laser p
 @cache
 def _letters() -> frozenset[str]:
     """Register the fonts, and say which letters they have."""
+    from reportlab.pdfbase import pdfmetrics
+    from reportlab.pdfbase.ttfonts import TTFont
+
     fonts = [TTFont(name, str(files("font_source_sans_pro") / "files" / f"{name}.ttf")) for name in (REGULAR, BOLD)]
     for font in fonts:
         pdfmetrics.registerFont(font)
     return frozenset(map(chr, fonts[0].face.charToGlyph))
+
+
+@cache
+def _font(bold: bool) -> Any:
+    from reportlab.pdfbase import pdfmetrics
+
+    _letters()
+    return pdfmetrics.getFont(BOLD if bold else REGULAR)
 
 
 def unprintable(text: str) -> str:
@@ -34,8 +42,8 @@ def unprintable(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def width_of(text: str, size: float, bold: bool = False) -> float:
-    _letters()
-    return pdfmetrics.stringWidth(text, BOLD if bold else REGULAR, size)
+    width: float = _font(bold).stringWidth(text, size)
+    return width
 
 
 def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
@@ -56,7 +64,7 @@ def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
 
 def _glyphs(document: Any, text: str, bold: bool) -> list[tuple[str, str]]:
     """The text in this document's embedded fonts. Most of a run's text recurs, and reportlab would encode it anew."""
-    font: Any = pdfmetrics.getFont(BOLD if bold else REGULAR)
+    font = _font(bold)
     return [
         (font.getSubsetInternalName(subset, document), codes.hex())
         for subset, codes in font.splitString(text, document)
@@ -65,9 +73,11 @@ def _glyphs(document: Any, text: str, bold: bool) -> list[tuple[str, str]]:
 
 class Pen:
     def __init__(self, title: str, author: str) -> None:
+        from reportlab.pdfgen.canvas import Canvas
+
         _letters()
         font: Any = REGULAR  # the stubs take this name for a number
-        self.canvas = Canvas("", pagesize=letter, invariant=1, initialFontName=font, lang="en-US")
+        self.canvas = Canvas("", pagesize=(PAGE_WIDTH, PAGE_HEIGHT), invariant=1, initialFontName=font, lang="en-US")
         self.canvas.setTitle(title)
         self.canvas.setAuthor(author)
         self.canvas.setViewerPreference("PrintScaling", "None")
@@ -134,6 +144,8 @@ class Pen:
 
     def _pack_page(self) -> None:
         """reportlab would hold every page as plain text until the end, which doubles the memory of a large run."""
+        from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFName, PDFStream
+
         page = cast(Any, self.canvas)._doc.Pages.pages[-1]
         page.Contents = PDFStream(
             PDFDictionary({"Filter": PDFName("FlateDecode")}), zlib.compress(page.stream.encode())

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from reportlab.graphics.barcode.code128 import Code128
-
 from clerkapp.printing.billing.statement_body import AFTER_CHARGES, body_rows, paginate
 from clerkapp.printing.letterhead import (
     WINDOW_SHOWS_TO_X,
@@ -242,6 +240,8 @@ def _chart(pen: Pen, bill: Bill, y: float) -> float:
 
 
 def _stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
+    from reportlab.graphics.barcode.code128 import Code128  # slow to load
+
     statement = bill.statement
     heading, amount, when = _what_to_pay(bill)
     owes = bill.amount_due_cents > 0 and not statement.is_drafted
