@@ -23,7 +23,7 @@ from sqlalchemy import (
     true,
 )
 
-from clerkapp.store.schema import Exact
+from clerkapp.store.schema.columns import Exact
 
 # None means every account.
 Ids = Collection[int] | None

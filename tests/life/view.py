@@ -10,7 +10,7 @@ from clerkapp.store.billing import bills, rebills
 from clerkapp.store.ledger import ledger, orders, plans
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
-from clerkapp.store.schema import bill
+from clerkapp.store.schema.billing import bill
 
 _CUTOFF_DATES = select(bill.c.account_id, bill.c.id, bill.c.cutoff_date).where(bill.c.revision == 0)
 

@@ -59,7 +59,7 @@ def test_the_database_itself_refuses_to_change_the_record(books, sql):
 
 @on_both_databases
 def test_the_database_itself_refuses_a_second_bill_for_a_period(books):
-    columns = ", ".join(column.name for column in schema.bill.c)
+    columns = ", ".join(column.name for column in schema.billing.bill.c)
     with pytest.raises(Exception, match=r"(?i)unique"), books.desk.transaction(None) as open_books:
         open_books.connection.exec_driver_sql(f"INSERT INTO bill ({columns}) SELECT 1000 + {columns} FROM bill")
 

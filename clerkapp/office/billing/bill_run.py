@@ -29,7 +29,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.wording import counted, listed
-from clerkapp.store import schema, settings
+from clerkapp.store import settings
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.billing.bills import Run as Run
 from clerkapp.store.books import Books
@@ -150,7 +150,7 @@ def _store(books: Books, result: RunResult) -> int | None:
     ledger.post(books, [entry for draft in result.drafts for entry in draft.settlement])
     bills.add_held(books, run_id, reasons)
     count = sum(1 + len(draft.plans.entries) + len(draft.followed) for draft in result.drafts)
-    ids = bills.add_bills(books, run_id, drafted, books.new_ids(schema.entry, count).stop - 1)
+    ids = bills.add_bills(books, run_id, drafted, ledger.last_entry_id(books) + count)
     ledger.post(books, [entry for key, draft in zip(ids, result.drafts, strict=True) for entry in draft.entries(key)])
     plans.save_budgets(books, [d.plans.budget for d in result.drafts if d.plans.budget and d.plans.is_level])
     tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})

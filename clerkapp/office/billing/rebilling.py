@@ -16,7 +16,6 @@ from clerkapp.rules.ledger.entries import Entry, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store import schema
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
@@ -80,7 +79,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     issued = corrected_statements(books, to_post, [*entries, *followed.late_fees, *followed.recovered], request.day)
     change_cents = sum(correction.change_cents for correction in to_post)
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
-    bills.add_bills(books, run_id, issued, books.new_ids(schema.entry, 0).start - 1)
+    bills.add_bills(books, run_id, issued, ledger.last_entry_id(books))
     if all(bill.statement.is_in_place for bill in issued):
         bills.mark_printed(books, [run_id])  # they go out with their own run
     return Rebilled(request, len(chosen), corrections, followed.late_fees, run_id)

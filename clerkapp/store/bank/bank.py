@@ -10,7 +10,9 @@ from sqlalchemy import ColumnElement, exists, func, select, update
 from clerkapp.rules.bank.banking import BankAccount, Originator
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.importing.imports import not_undone
-from clerkapp.store.schema import bank_account, bank_notice, bill, draft, draft_file, entry, promised_draft
+from clerkapp.store.schema.bank import bank_account, bank_notice, draft, draft_file
+from clerkapp.store.schema.billing import bill, promised_draft
+from clerkapp.store.schema.ledger import entry
 
 
 class DraftFile(NamedTuple):

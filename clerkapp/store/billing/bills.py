@@ -22,8 +22,7 @@ from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering import old_use
 from clerkapp.store.metering.meters import BILLED_THROUGH
-from clerkapp.store.schema import (
-    account,
+from clerkapp.store.schema.billing import (
     bill,
     bill_line,
     bill_run,
@@ -33,6 +32,7 @@ from clerkapp.store.schema import (
     statement,
     unassessed,
 )
+from clerkapp.store.schema.members import account
 
 RunKind = Literal["cycle", "account", "correction"]
 _decode_statement = msgspec.json.Decoder(Statement).decode

@@ -8,7 +8,7 @@ from sqlalchemy import delete, exists, select
 
 from clerkapp.store.billing.bills import ACCOUNT_UNINDEXED
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.schema import bill, rebill_due
+from clerkapp.store.schema.billing import bill, rebill_due
 
 _FLAGGED = (
     select(bill.c.account_id, bill.c.id, rebill_due.c.reason).join_from(rebill_due, bill).order_by(rebill_due.c.bill_id)

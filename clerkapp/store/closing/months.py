@@ -15,7 +15,10 @@ from clerkapp.rules.policy import Letterhead
 from clerkapp.store import settings
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
-from clerkapp.store.schema import account, closing, entry, explanation, ledger_account, member, posting, purchase, stint
+from clerkapp.store.schema.closing import closing, explanation, ledger_account, purchase
+from clerkapp.store.schema.ledger import entry, posting
+from clerkapp.store.schema.members import account, member
+from clerkapp.store.schema.prepaid import stint
 
 
 class Named(NamedTuple):

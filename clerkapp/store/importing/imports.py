@@ -7,14 +7,20 @@ from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, Table, delete, exists, select
 
-from clerkapp.store import schema
 from clerkapp.store.books import Books
-from clerkapp.store.schema import file_import, file_mapping, import_span, import_undone
+from clerkapp.store.schema.bank import bank_account
+from clerkapp.store.schema.collections import service_before
+from clerkapp.store.schema.importing import file_import, file_mapping, import_span, import_undone
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.members import account, member
+from clerkapp.store.schema.metering import interval_day, meter, old_use, read, register_read
+from clerkapp.store.schema.payments import receipt
+from clerkapp.store.schema.tariffs import rider_value
 
 _TRACKED = (
-    *(schema.account, schema.bank_account, schema.entry, schema.interval_day, schema.member, schema.meter),
-    *(schema.old_use, schema.read, schema.receipt, schema.register_read, schema.rider_value),
-    schema.service_before,
+    *(account, bank_account, entry, interval_day, member, meter),
+    *(old_use, read, receipt, register_read, rider_value),
+    service_before,
 )
 
 

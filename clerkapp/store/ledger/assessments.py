@@ -11,7 +11,9 @@ from sqlalchemy import Select, delete, exists, func, or_, select
 
 from clerkapp.store.billing.bills import ACCOUNT_UNINDEXED
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.schema import account, bill, entry, unassessed
+from clerkapp.store.schema.billing import bill, unassessed
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.members import account
 
 
 @lru_cache(maxsize=4)

@@ -12,7 +12,13 @@ from clerkapp.rules.policy import Policy
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.ledger import ledger, plans
-from clerkapp.store.schema import account, bill, budget, draft, entry, promised_draft, stint, unassessed, void
+from clerkapp.store.schema.bank import draft
+from clerkapp.store.schema.billing import bill, promised_draft, unassessed
+from clerkapp.store.schema.collections import budget
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.members import account
+from clerkapp.store.schema.payments import void
+from clerkapp.store.schema.prepaid import stint
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
 # The drafts of a canceled file are void: the bank never tried them.

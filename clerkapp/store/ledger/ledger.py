@@ -10,7 +10,11 @@ from sqlalchemy import ColumnElement, exists, func, or_, select
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger.entries import Entry, EntryKind, Fund, Postings, is_balanced, standing
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.schema import account, bill, budget, closing, entry, posting, sale
+from clerkapp.store.schema.billing import bill
+from clerkapp.store.schema.closing import closing
+from clerkapp.store.schema.collections import budget
+from clerkapp.store.schema.ledger import entry, posting, sale
+from clerkapp.store.schema.members import account
 
 _STORED = Entry._fields[: Entry._fields.index("id")]
 ENTRY = (*(entry.c[name] for name in _STORED), entry.c.id)
@@ -39,6 +43,10 @@ def post(books: Books, entries: Sequence[Entry]) -> range:
     books.insert(sale, [(key, *part) for key, new in zip(ids, entries, strict=True) for part in new.sales])
     books.insert(posting, [(key, *leg) for key, new in zip(ids, entries, strict=True) for leg in new.postings])
     return ids
+
+
+def last_entry_id(books: Books) -> int:
+    return books.new_ids(entry, 0).start - 1
 
 
 def post_general(books: Books, day: date, kind: EntryKind, reference: str, reason: str, postings: Postings) -> None:

@@ -10,7 +10,8 @@ from sqlalchemy import ColumnElement, func, select, update
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.members.account import Service
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.schema import account, notice, protection, service_order
+from clerkapp.store.schema.collections import notice, protection, service_order
+from clerkapp.store.schema.members import account
 
 # "cut off" is a field order for a crew. The others are for the meter system.
 Action = Literal["disconnect", "arm", "cut off"]

@@ -7,7 +7,7 @@ from sqlalchemy import bindparam, select, update
 
 from clerkapp.rules.ledger.plans import Agreement, Budget
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.schema import agreement, budget
+from clerkapp.store.schema.collections import agreement, budget
 
 _AGREEMENTS = select(*(agreement.c[name] for name in Agreement._fields)).order_by(agreement.c.id)
 

@@ -10,7 +10,8 @@ from clerkapp.rules.members.account import Service
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import orders
 from clerkapp.store.ledger.orders import Status
-from clerkapp.store.schema import account, service_before
+from clerkapp.store.schema.collections import service_before
+from clerkapp.store.schema.members import account
 
 Cause = Literal["credit", "confirmation", "move-out", "exchange"]
 

@@ -10,7 +10,9 @@ from sqlalchemy import ColumnElement, delete, exists, func, select, update
 from clerkapp.rules.members.account import Account, Contact, Dated, Location, Profile, Terms
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering.meters import BILLED_THROUGH
-from clerkapp.store.schema import account, account_search, dated_fact, location, member, meter, stint, terms
+from clerkapp.store.schema.members import account, account_search, dated_fact, location, member, terms
+from clerkapp.store.schema.metering import meter
+from clerkapp.store.schema.prepaid import stint
 
 FactName = Literal["municipality", "revenue_class"]
 NAME = func.coalesce(account.c.name, member.c.name)

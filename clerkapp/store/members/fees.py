@@ -7,7 +7,7 @@ from sqlalchemy import delete, select, update
 
 from clerkapp.rules.tariffs.fees import ListedFee, MonthlyFee
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import listed_fee, monthly_fee
+from clerkapp.store.schema.members import listed_fee, monthly_fee
 
 
 def listed(books: Books) -> list[ListedFee]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import select, update
 
 from clerkapp.store.books import Books
-from clerkapp.store.schema import note
+from clerkapp.store.schema.members import note
 
 
 class Note(NamedTuple):

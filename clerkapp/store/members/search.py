@@ -10,7 +10,8 @@ from sqlalchemy import and_, case, delete, func, or_, select
 from clerkapp.rules.wording import folded
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
-from clerkapp.store.schema import account, account_search, installation, location, member, meter
+from clerkapp.store.schema.members import account, account_search, location, member
+from clerkapp.store.schema.metering import installation, meter
 
 _PHONE = re.compile(r"[\d\s().+-]{7,}")
 

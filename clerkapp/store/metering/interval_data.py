@@ -11,7 +11,7 @@ from clerkapp.rules.calendar import DAY
 from clerkapp.rules.metering.usage import DayLoad, Register
 from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import brought_by_intervals, not_undone
-from clerkapp.store.schema import interval_day, read, register_read
+from clerkapp.store.schema.metering import interval_day, read, register_read
 
 _decode = msgspec.json.Decoder(DayLoad).decode
 

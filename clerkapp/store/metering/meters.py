@@ -13,7 +13,9 @@ from clerkapp.rules.metering.usage import Installation, Meter, Read
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.prepaid import prepaid
-from clerkapp.store.schema import accepted_use, account, bill, installation, meter, read
+from clerkapp.store.schema.billing import bill
+from clerkapp.store.schema.members import account
+from clerkapp.store.schema.metering import accepted_use, installation, meter, read
 
 _READ = (
     read.c.date,

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.importing.imports import not_undone
-from clerkapp.store.schema import old_use
+from clerkapp.store.schema.metering import old_use
 
 
 def since(books: Books, ids: Ids, day: date) -> dict[int, list[tuple[PastUse, int | None]]]:

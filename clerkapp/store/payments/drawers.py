@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, select, update
 
 from clerkapp.store.books import Books
-from clerkapp.store.schema import batch, drawer, drawer_count
+from clerkapp.store.schema.payments import batch, drawer, drawer_count
 
 
 class Count(NamedTuple):

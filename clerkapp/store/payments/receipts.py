@@ -11,7 +11,9 @@ from clerkapp.rules.payments.receipt import MovedTo, Receipt, Share, Taken
 from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import brought_by_a_file, not_undone
 from clerkapp.store.members import accounts
-from clerkapp.store.schema import account, entry, member, receipt, void
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.members import account, member
+from clerkapp.store.schema.payments import receipt, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
 AS_TAKEN = entry.c.link_id.is_(None)

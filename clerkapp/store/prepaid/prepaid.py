@@ -12,7 +12,10 @@ from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.prepaid.daily_charges import Month, Stint
 from clerkapp.rules.tariffs.lines import Line, total_cents
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.schema import account, entry, installation, prepaid_month, prepaid_run, read, stint
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.members import account
+from clerkapp.store.schema.metering import installation, read
+from clerkapp.store.schema.prepaid import prepaid_month, prepaid_run, stint
 
 _decode_lines = msgspec.json.Decoder(list[Line]).decode
 _decode_days = msgspec.json.Decoder(list[Decimal | None]).decode

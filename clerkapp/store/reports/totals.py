@@ -11,7 +11,8 @@ from clerkapp.rules.ledger.entries import CASH, Entry
 from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.books import Books
 from clerkapp.store.ledger.ledger import ENTRY
-from clerkapp.store.schema import entry, posting, receipt, sale
+from clerkapp.store.schema.ledger import entry, posting, sale
+from clerkapp.store.schema.payments import receipt
 
 _KEYS: dict[str, ColumnElement[Any]] = {
     "month": entry.c.month,

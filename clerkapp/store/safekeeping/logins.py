@@ -7,7 +7,8 @@ from sqlalchemy import case, exists, func, select, update
 
 from clerkapp.rules.safekeeping.staff import Login
 from clerkapp.store.books import Books
-from clerkapp.store.schema import approval, entry, login
+from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.safekeeping import approval, login
 
 _LOGINS = select(login).order_by(login.c.name)
 

@@ -24,20 +24,11 @@ from clerkapp.store.billing.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.closing import months
 from clerkapp.store.payments.receipts import AS_TAKEN
-from clerkapp.store.schema import (
-    account,
-    bill,
-    bill_line,
-    bill_run,
-    entry,
-    posting,
-    prepaid_month,
-    receipt,
-    sale,
-    statement,
-    stint,
-    void,
-)
+from clerkapp.store.schema.billing import bill, bill_line, bill_run, statement
+from clerkapp.store.schema.ledger import entry, posting, sale
+from clerkapp.store.schema.members import account
+from clerkapp.store.schema.payments import receipt, void
+from clerkapp.store.schema.prepaid import prepaid_month, stint
 
 Query = Select[*tuple[Any, ...]]
 _GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read", "receipt", "sale", "statement")

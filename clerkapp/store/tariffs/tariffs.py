@@ -11,7 +11,7 @@ from sqlalchemy import delete, select, tuple_, update
 from clerkapp.rules.tariffs.tariff import MunicipalTax, RiderValue
 from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import not_undone
-from clerkapp.store.schema import municipal_tax, rider_value, tariff, tariff_version
+from clerkapp.store.schema.tariffs import municipal_tax, rider_value, tariff, tariff_version
 
 
 class StoredVersion(NamedTuple):

@@ -9,7 +9,10 @@ from sqlalchemy import case, exists, func, or_, select
 from clerkapp.rules.billing.bill import PASS_OVER_DAYS
 from clerkapp.store.books import Books
 from clerkapp.store.metering.meters import BILLED_THROUGH
-from clerkapp.store.schema import account, bill, installation, read, stint, terms
+from clerkapp.store.schema.billing import bill
+from clerkapp.store.schema.members import account, terms
+from clerkapp.store.schema.metering import installation, read
+from clerkapp.store.schema.prepaid import stint
 
 
 def rates_by_cycle(books: Books, day: date) -> dict[str, list[str]]:

@@ -1,0 +1,38 @@
+"""The tables, by subject. They point to each other by name, so all are loaded together.
+
+A database is made by the migrations, and a test compares them with these.
+"""
+
+from clerkapp.store.schema import (
+    bank,
+    billing,
+    closing,
+    collections,
+    desk,
+    importing,
+    ledger,
+    members,
+    metering,
+    payments,
+    prepaid,
+    safekeeping,
+    tariffs,
+)
+from clerkapp.store.schema.columns import metadata
+
+__all__ = [
+    "bank",
+    "billing",
+    "closing",
+    "collections",
+    "desk",
+    "importing",
+    "ledger",
+    "members",
+    "metadata",
+    "metering",
+    "payments",
+    "prepaid",
+    "safekeeping",
+    "tariffs",
+]

@@ -1,0 +1,16 @@
+"""The office's settings and logos, and the record of changes."""
+
+from sqlalchemy import Column, Index, LargeBinary, Table, Text
+
+from clerkapp.store.schema.columns import id_column, metadata, required, signed
+
+setting = Table("setting", metadata, Column("name", Text, primary_key=True), *required(Text, "value"))
+logo = Table("logo", metadata, id_column(), *required(LargeBinary, "image"))
+change = Table(
+    "change",
+    metadata,
+    id_column(),
+    *required(Text, "subject", "field", "old", "new", "reason"),
+    *signed(),
+    Index(None, "subject"),
+)

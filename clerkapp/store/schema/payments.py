@@ -1,0 +1,48 @@
+"""Drawers, mail batches and receipts."""
+
+from sqlalchemy import BigInteger, Boolean, CheckConstraint, Column, Date, Index, Integer, Table, Text, UniqueConstraint
+
+from clerkapp.store.schema.columns import id_column, key_to, metadata, optional, required, signed
+
+drawer = Table(
+    "drawer", metadata, id_column(), *required(Text, "clerk"), *required(Date, "day"), UniqueConstraint("clerk", "day")
+)
+drawer_count = Table(
+    "drawer_count",
+    metadata,
+    id_column(),
+    key_to("drawer_id", "drawer.id"),
+    *required(BigInteger, "cash_cents", "starting_cents", "checks_cents", "over_cents"),
+    *required(Text, "reason"),
+    *signed(),
+    Index(None, "drawer_id"),
+)
+batch = Table(
+    "batch",
+    metadata,
+    id_column(),
+    key_to("drawer_id", "drawer.id"),
+    *required(BigInteger, "control_cents"),
+    *required(Boolean, "is_closed"),
+)
+receipt = Table(
+    "receipt",
+    metadata,
+    Column("number", Integer, primary_key=True, autoincrement=False),
+    *required(Date, "date"),
+    *required(Text, "method", "reference"),
+    *required(BigInteger, "amount_cents"),
+    *optional(BigInteger, "tendered_cents"),
+    key_to("drawer_id", "drawer.id", nullable=True),
+    key_to("batch_id", "batch.id", nullable=True),
+    *optional(Text, "once"),
+    *signed(),
+    UniqueConstraint("once"),
+    CheckConstraint("amount_cents > 0", name="amount"),
+    Index(None, "date"),
+    Index(None, "entered_at"),
+    Index(None, "drawer_id"),
+)
+void = Table(
+    "void", metadata, key_to("number", "receipt.number", primary_key=True), *required(Text, "reason"), *signed()
+)
