@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office.billing import review
-from clerkapp.office.billing.bill_making import Draft, Drafter, RunPlan
 from clerkapp.office.billing.estimates import true_up
 from clerkapp.office.billing.plan_charges import close_plans
 from clerkapp.office.billing.rebilling import Rebilled
 from clerkapp.office.billing.review import Notice
+from clerkapp.office.billing.statement_making import Draft, Drafter, RunPlan
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees
 from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL, call_off_with_an_alert

@@ -6,8 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.office.billing.bill_making import Draft, RunPlan
 from clerkapp.office.billing.rebilling import Rebilled
+from clerkapp.office.billing.statement_making import Draft, RunPlan
 from clerkapp.printing.pen import unprintable
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
