@@ -1,6 +1,6 @@
-"""The bill run: review, then post."""
+"""The bill run. From `post_bills` down, it reads in the order that it works: choose, load, measure, price, store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from heapq import nlargest
@@ -12,26 +12,32 @@ from clerkapp.office.billing.estimates import true_up
 from clerkapp.office.billing.plan_charges import close_plans
 from clerkapp.office.billing.rebilling import Rebilled
 from clerkapp.office.billing.review import Notice
-from clerkapp.office.billing.statement_making import Draft, Drafter, RunPlan
+from clerkapp.office.billing.run_plan import Draft, RunPlan
+from clerkapp.office.billing.statement_making import StatementMaker
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees
 from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL, call_off_with_an_alert
 from clerkapp.office.ledger.posting import follow
+from clerkapp.office.metering.reads import history_since
 from clerkapp.office.numbers import find_account
 from clerkapp.office.safekeeping import backups
 from clerkapp.office.settings import holidays_of
+from clerkapp.office.tariffs.pricing_inputs import load_facts
 from clerkapp.office.tariffs.rates import load_rate_book
-from clerkapp.rules.billing.bill import PASS_OVER_DAYS, is_due_a_bill
+from clerkapp.rules.billing.bill import PASS_OVER_DAYS, Charges, Facts, charges_for, closing_date, is_due_a_bill
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
+from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store import settings
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.billing.bills import Run as Run
+from clerkapp.store.billing.bills import RunKind
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger, plans
 from clerkapp.store.members import accounts
@@ -94,85 +100,15 @@ def plan_run(desk: Desk, form: Mapping[str, str]) -> RunPlan:
     return RunPlan(day, due, cutoff, cycle, cells.optional("account", lambda text: find_account(desk, text)))
 
 
-def _draft_run(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
-    desk.step("Gathering accounts and reads")
-    day, book, policy = plan.bill_date, load_rate_book(books), settings.load(books, Policy)
-    only = None if plan.account_id is None else [plan.account_id]
-    last_bills, due, passed_over = bills.last_bills(books, only), [], 0
-    waiting, closed_but_waiting = rebills.flagged(books, only), []
-    for account in accounts.load(books, only) if only else accounts.in_cycle(books, plan.cycle):
-        last = last_bills.get(account.id)
-        last_date = last.bill_date if last else None
-        if is_due_a_bill(account, last_date, day) or (plan.prepaid_from and day >= (last_date or day)):
-            due.append(account)
-        elif account.id in waiting and account.end_date:
-            closed_but_waiting.append((account, WAITS_FOR_REBILL))
-        elif last and account.is_open_on(day) and not account.is_prepaid:
-            passed_over += 1
-    ids = [account.id for account in due]
-    if trued_up := true_up(desk, books, ids, day):
-        last_bills = bills.last_bills(books, only)
-    fees = late_fees.assess(books, ids, day)
-    drafter, drafts, held = Drafter(books, due, plan, book, policy, last_bills), [], closed_but_waiting
-    for account in desk.each("Pricing bills", due):
-        try:
-            drafts.append(drafter.draft(account))
-        except Held as reason:
-            held.append((account, str(reason)))
-    if drafts and day > desk.today and (day - (latest := max(draft.bill.end for draft in drafts))).days > _STALE_DAYS:
-        raise Refusal(
-            f"The bill date, {spoken(day)}, has not come yet, "
-            f"and the latest read is from {spoken(latest)}. Is the year right?",
-            "date",
-        )
-    warnings = review.warnings(drafts, plan, book, policy, settings.load(books, Letterhead), desk.today)
-    return RunResult(
-        plan,
-        drafts,
-        held,
-        [*warnings, *review.true_ups(trued_up)],
-        fees,
-        passed_over,
-        trued_up,
-        review.totals_by_rate(drafts),
-    )
-
-
-def _store(books: Books, result: RunResult) -> int | None:
-    reasons = {account.id: reason for account, reason in result.held}
-    if not result.drafts and (not reasons or result.plan.account_id or reasons == bills.held_by_latest_run(books)):
-        return None
-    drafted = [draft.bill for draft in result.drafts]
-    plan = result.plan
-    run_id = bills.add_run(
-        books, "account" if plan.account_id else "cycle", plan.bill_date, plan.cycle, len(drafted), result.total_cents
-    )
-    ledger.post(books, [entry for draft in result.drafts for entry in draft.settlement])
-    bills.add_held(books, run_id, reasons)
-    count = sum(1 + len(draft.plans.entries) + len(draft.followed) for draft in result.drafts)
-    ids = bills.add_bills(books, run_id, drafted, ledger.last_entry_id(books) + count)
-    ledger.post(books, [entry for key, draft in zip(ids, result.drafts, strict=True) for entry in draft.entries(key)])
-    plans.save_budgets(books, [d.plans.budget for d in result.drafts if d.plans.budget and d.plans.is_level])
-    tariffs.mark_billed(books, {(v.code, v.effective) for draft in result.drafts for v in draft.versions})
-    final = [bill.account_id for bill in drafted if bill.statement.is_final]
-    follow(books, dict.fromkeys(close_plans(books, final, plan.bill_date, by_closing=True), plan.bill_date))
-    call_off_with_an_alert(books, [bill.account_id for bill in drafted], "a new statement has been issued")
-    return run_id
-
-
-def post_in(desk: Desk, books: Books, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
-    result = _draft_run(desk, books, plan)
-    if reviewed is not None and result.drafts and result.charges != reviewed.charges:
-        raise Refusal("A read, a rate or an account has changed since the review. Nothing was posted. Review again.")
-    desk.step("Posting bills")
-    run_id = _store(books, result)
-    desk.step("Saving")
-    return result._replace(run_id=run_id)
+def list_runs(desk: Desk, day: date | None = None) -> list[Run]:
+    """Newest first, leaving out those that billed nobody."""
+    with desk.reading() as books:
+        return [run for run in bills.runs(books) if run.bills and day in (None, run.date)]
 
 
 def review_bills(desk: Desk, plan: RunPlan) -> RunResult:
     with desk.transaction("billing clerk", rehearse=True) as books:
-        return _draft_run(desk, books, plan)
+        return _make_bills(desk, books, plan)
 
 
 def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
@@ -185,7 +121,136 @@ def post_bills(desk: Desk, plan: RunPlan, reviewed: RunResult | None = None) -> 
         return result
 
 
-def list_runs(desk: Desk, day: date | None = None) -> list[Run]:
-    """Newest first, leaving out those that billed nobody."""
-    with desk.reading() as books:
-        return [run for run in bills.runs(books) if run.bills and day in (None, run.date)]
+def post_in(desk: Desk, books: Books, plan: RunPlan, reviewed: RunResult | None = None) -> RunResult:
+    result = _make_bills(desk, books, plan)
+    if reviewed is not None and result.drafts and result.charges != reviewed.charges:
+        raise Refusal("A read, a rate or an account has changed since the review. Nothing was posted. Review again.")
+    desk.step("Posting bills")
+    run_id = _store(books, result)
+    desk.step("Saving")
+    return result._replace(run_id=run_id)
+
+
+def _make_bills(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
+    desk.step("Gathering accounts and reads")
+    due, held, passed_over = _choose(books, plan)
+    ids = [account.id for account in due]
+    # Both come first, so that what they post is on these statements.
+    trued_up = true_up(desk, books, ids, plan.bill_date)
+    fees = late_fees.assess(books, ids, plan.bill_date)
+
+    inputs = _load(books, due, plan)
+    statements = StatementMaker(books, due, plan, inputs.policy)
+    drafts = []
+    for account in desk.each("Pricing bills", due):
+        try:
+            charges = _measure_and_price(account, plan, inputs)
+            warning = _judge_the_use(account, charges, plan, inputs)
+        except Held as reason:
+            held.append((account, str(reason)))
+        else:
+            drafts.append(statements.make(account, charges, inputs.past_use[account.id], warning))
+
+    _must_be_the_right_year(plan.bill_date, drafts, desk.today)
+    warnings = review.warnings(drafts, plan, inputs.book, inputs.policy, settings.load(books, Letterhead), desk.today)
+    warnings += review.true_ups(trued_up)
+    return RunResult(plan, drafts, held, warnings, fees, passed_over, trued_up, review.totals_by_rate(drafts))
+
+
+class _Chosen(NamedTuple):
+    due: list[Account]
+    held: list[tuple[Account, str]]
+    passed_over: int
+
+
+def _choose(books: Books, plan: RunPlan) -> _Chosen:
+    only = None if plan.account_id is None else [plan.account_id]
+    day, last_bills, waiting = plan.bill_date, bills.last_bills(books, only), rebills.flagged(books, only)
+    due, held, passed_over = [], [], 0
+    for account in accounts.load(books, only) if only else accounts.in_cycle(books, plan.cycle):
+        last = last_bills.get(account.id)
+        goes_prepaid = plan.prepaid_from is not None and (last is None or last.bill_date <= day)
+        if goes_prepaid or is_due_a_bill(account, last.bill_date if last else None, day):
+            due.append(account)
+        elif account.id in waiting and account.end_date:
+            held.append((account, WAITS_FOR_REBILL))
+        elif last and account.is_open_on(day) and not account.is_prepaid:
+            passed_over += 1
+    return _Chosen(due, held, passed_over)
+
+
+class _Inputs(NamedTuple):
+    book: RateBook
+    policy: Policy
+    facts: Mapping[int, Facts]
+    past_use: Mapping[int, Sequence[PastUse]]
+    waiting_for_rebill: Container[int]
+
+
+def _load(books: Books, due: Sequence[Account], plan: RunPlan) -> _Inputs:
+    ids, book = [account.id for account in due], load_rate_book(books)
+    return _Inputs(
+        book=book,
+        policy=settings.load(books, Policy),
+        facts=load_facts(books, due, book),
+        past_use=bills.past_use(books, ids, history_since(plan.bill_date)),
+        waiting_for_rebill=rebills.flagged(books, ids),
+    )
+
+
+def _measure_and_price(account: Account, plan: RunPlan, inputs: _Inputs) -> Charges:
+    """From the last billed read to the latest one. Raises Held if the account cannot be billed yet."""
+    if account.id in inputs.waiting_for_rebill:
+        raise Held(WAITS_FOR_REBILL)
+    facts, start = inputs.facts[account.id], account.billed_through
+    end = plan.prepaid_from or closing_date(facts, start, plan.bill_date, inputs.policy)
+    return charges_for(facts, start, end, plan.bill_date, inputs.book, inputs.policy)
+
+
+def _judge_the_use(account: Account, charges: Charges, plan: RunPlan, inputs: _Inputs) -> str | None:
+    """A warning of odd use, unless a clerk has checked the read. Raises Held if the office holds such bills."""
+    use, kva = PastUse(charges.start, charges.end, charges.kwh), account.terms_on(charges.end).kva
+    warning = unusual_use(use, inputs.past_use[account.id], inputs.policy, kva)
+    reads = (read for installed in inputs.facts[account.id].installations for read in installed.reads)
+    if warning is None or any(read.checked and read.date == charges.end for read in reads):
+        return None
+    if inputs.policy.hold_unusual_use and not plan.prepaid_from:
+        raise Held(f"{warning} Correct the read, or mark it as checked.")
+    return warning
+
+
+def _must_be_the_right_year(bill_date: date, drafts: Sequence[Draft], today: date) -> None:
+    if not drafts or bill_date <= today:
+        return
+    latest = max(draft.bill.end for draft in drafts)
+    if (bill_date - latest).days > _STALE_DAYS:
+        raise Refusal(
+            f"The bill date, {spoken(bill_date)}, has not come yet, "
+            f"and the latest read is from {spoken(latest)}. Is the year right?",
+            "date",
+        )
+
+
+def _store(books: Books, result: RunResult) -> int | None:
+    """A run that bills nobody is kept only if it has news of who is held."""
+    plan, drafts = result.plan, result.drafts
+    reasons = {account.id: reason for account, reason in result.held}
+    if not drafts and (not reasons or plan.account_id or reasons == bills.held_by_latest_run(books)):
+        return None
+    kind: RunKind = "account" if plan.account_id else "cycle"
+    run_id = bills.add_run(books, kind, plan.bill_date, plan.cycle, len(drafts), result.total_cents)
+    bills.add_held(books, run_id, reasons)
+
+    ledger.post(books, [entry for draft in drafts for entry in draft.settlement])
+    # Each bill records the last entry that its statement shows, and its own entries are yet to be posted.
+    last_entry_id = ledger.last_entry_id(books) + sum(draft.entry_count for draft in drafts)
+    bill_ids = bills.add_bills(books, run_id, [draft.bill for draft in drafts], last_entry_id)
+    ledger.post(books, [entry for key, draft in zip(bill_ids, drafts, strict=True) for entry in draft.entries(key)])
+
+    plans.save_budgets(books, [draft.plans.budget for draft in drafts if draft.plans.budget and draft.plans.is_level])
+    tariffs.mark_billed(books, {(version.code, version.effective) for draft in drafts for version in draft.versions})
+    closed = [draft.account.id for draft in drafts if draft.bill.statement.is_final]
+    had_plans = close_plans(books, closed, plan.bill_date, by_closing=True)
+    follow(books, dict.fromkeys(had_plans, plan.bill_date))
+    call_off_with_an_alert(books, [draft.account.id for draft in drafts], "a new statement has been issued")
+    return run_id

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from clerkapp.office.billing.rebilling import Rebilled
-from clerkapp.office.billing.statement_making import Draft, RunPlan
+from clerkapp.office.billing.run_plan import Draft, RunPlan
 from clerkapp.printing.pen import unprintable
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
@@ -41,13 +41,13 @@ class RateTotal(NamedTuple):
 def _rate_total(rate: str, drafts: Sequence[Draft]) -> RateTotal:
     lasts = [draft.last for draft in drafts if draft.last]
     return RateTotal(
-        *(
-            rate,
-            len(drafts),
-            sum((d.bill.kwh for d in drafts), ZERO),
-            sum(d.bill.total_cents for d in drafts),
-        ),
-        *(len(lasts), sum((last.kwh for last in lasts), ZERO), sum(last.total_cents for last in lasts)),
+        rate=rate,
+        bills=len(drafts),
+        kwh=sum((draft.bill.kwh for draft in drafts), ZERO),
+        total_cents=sum(draft.bill.total_cents for draft in drafts),
+        last_bills=len(lasts),
+        last_kwh=sum((last.kwh for last in lasts), ZERO),
+        last_cents=sum(last.total_cents for last in lasts),
     )
 
 

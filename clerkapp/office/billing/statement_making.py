@@ -1,91 +1,42 @@
-"""Drafting a run's bills from facts loaded in bulk. Nothing here writes."""
+"""From an account's charges to its bill: the balance forward, plans, due dates, and all else that it prints."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
-from typing import NamedTuple
 
 from clerkapp.office.billing.plan_charges import BillPlans, PlanEffect
+from clerkapp.office.billing.run_plan import Draft, RunPlan
 from clerkapp.office.ledger.adjustments import closing_entries
-from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL
-from clerkapp.office.metering.reads import history_since
-from clerkapp.office.tariffs.pricing_inputs import load_facts
-from clerkapp.rules.billing.bill import Charges, charges_for, closing_date
+from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
-from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.ledger.entries import Entry, bill_postings, levelled
+from clerkapp.rules.calendar import DAY
+from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
 from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.ledger.owing import Schedule, foretell
 from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
-from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.refusal import Held
-from clerkapp.rules.tariffs.tariff import RateBook, Version
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store.bank import bank
-from clerkapp.store.billing import bills, rebills
-from clerkapp.store.billing.bills import LastBill
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger
 
 _NOT_POSTED = -1  # stands for the number that the bill will get
 
 
-class RunPlan(NamedTuple):
-    bill_date: date
-    due_date: date
-    cutoff_date: date
-    cycle: str | None = None
-    account_id: int | None = None  # to bill this one alone
-    prepaid_from: date | None = None  # this is its last ordinary bill, up to that day
+class StatementMaker:
+    """It loads in bulk for one run's accounts, and writes nothing."""
 
-
-class Draft(NamedTuple):
-    account: Account
-    bill: Bill
-    versions: Sequence[Version]
-    last: LastBill | None
-    warning: str | None
-    settlement: Sequence[Entry]  # of a closed account's deposit, to be posted with its final bill
-    plans: PlanEffect
-    followed: Sequence[Entry] = ()  # what the bill's posting brings about, such as a write-off recovered
-
-    def entries(self, bill_id: int) -> list[Entry]:
-        bill, period = self.bill, f"{spoken(self.bill.start)} to {spoken(self.bill.end)}"
-        own = Entry(
-            bill.account_id,
-            bill.bill_date,
-            "bill",
-            bill.total_cents,
-            period,
-            bill_id=bill_id,
-            postings=bill_postings(bill.lines, bill.revenue_class),
-            sales=bill.sales,
-        )
-        if self.plans.is_level:
-            own = levelled(own, self.plans.levelling_cents)
-        return [own, *(entry._replace(bill_id=bill_id) for entry in self.plans.entries), *self.followed]
-
-
-class Drafter:
-    def __init__(
-        self,
-        books: Books,
-        due: Sequence[Account],
-        plan: RunPlan,
-        book: RateBook,
-        policy: Policy,
-        last_bills: dict[int, LastBill],
-    ) -> None:
-        self._plan, self._book, self._policy, self._last_bills = plan, book, policy, last_bills
+    def __init__(self, books: Books, due: Sequence[Account], plan: RunPlan, policy: Policy) -> None:
+        self._plan, self._policy = plan, policy
         ids, day = [account.id for account in due], plan.bill_date
-        self._facts = load_facts(books, due, book)
-        self._waiting, self._plans = rebills.flagged(books, ids), BillPlans(books, ids, day, policy)
+        self._last_bills = bills.last_bills(books, ids)
+        self._plans = BillPlans(books, ids, day, policy)
         self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
         self._banks = bank.enrolled(books, ids)
-        self._history = bills.past_use(books, ids, history_since(day))
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
         self._histories = histories.load(books, self._needing_a_replay(books, ids))
 
@@ -93,77 +44,86 @@ class Drafter:
         """For the rest, who owe nothing from before, the balance alone tells what the statement must say."""
         found = {*self._settlements, *self._plans.account_ids, *ledger.with_a_write_off(books, ids)}
         for key in ids:
-            last, since = self._last_bills.get(key), self._activity.get(key, ())
-            forward = (last.amount_due_cents if last else 0) + sum(entry.amount_cents for entry in since)
-            is_plain = all(entry.kind == "payment" and entry.date < self._plan.bill_date for entry in since)
-            if forward > 0 or not is_plain or self._plan.prepaid_from:
+            since = self._activity.get(key, ())
+            forward_cents = self._last_asked_cents(key) + sum(entry.amount_cents for entry in since)
+            has_only_paid = all(entry.kind == "payment" and entry.date < self._plan.bill_date for entry in since)
+            if forward_cents > 0 or not has_only_paid or self._plan.prepaid_from:
                 found.add(key)
         return found
 
-    def draft(self, account: Account) -> Draft:
-        """Raises Held if the account cannot be billed yet."""
-        plan, start = self._plan, account.billed_through
-        if account.id in self._waiting:
-            raise Held(WAITS_FOR_REBILL)
-        facts = self._facts[account.id]
-        end = plan.prepaid_from or closing_date(facts, start, plan.bill_date, self._policy)
-        charges = charges_for(facts, start, end, plan.bill_date, self._book, self._policy)
-        warning = unusual_use(
-            PastUse(start, end, charges.kwh), self._history[account.id], self._policy, account.terms_on(end).kva
-        )
-        if warning and any(r.checked and r.date == end for i in facts.installations for r in i.reads):
-            warning = None
-        if warning and self._policy.hold_unusual_use and not plan.prepaid_from:
-            raise Held(f"{warning} Correct the read, or mark it as checked.")
-        settlement = self._settlements[account.id] if end == account.end_date else []
-        effect = self._plans.effect(account.id, charges, is_last=end in (account.end_date, plan.prepaid_from))
-        bill = self._bill(account, charges, settlement, effect)
-        draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
-        if account.id in self._histories:
-            return self._with_what_follows(draft)
-        return draft
+    def _last_asked_cents(self, account_id: int) -> int:
+        last = self._last_bills.get(account_id)
+        return last.amount_due_cents if last else 0
 
-    def _bill(self, account: Account, charges: Charges, settlement: Sequence[Entry], effect: PlanEffect) -> Bill:
-        plan, version, last = self._plan, charges.versions[-1], self._last_bills.get(account.id)
+    def make(self, account: Account, charges: Charges, past_use: Sequence[PastUse], warning: str | None) -> Draft:
+        is_final = charges.end == account.end_date
+        settlement = self._settlements[account.id] if is_final else []
+        effect = self._plans.effect(account.id, charges, is_last=is_final or charges.end == self._plan.prepaid_from)
+        bill = self._bill(account, charges, past_use, settlement, effect)
+        draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
+        return self._with_what_follows(draft) if account.id in self._histories else draft
+
+    def _payment_terms(self, account: Account, version: Version) -> PaymentTerms:
+        due, overlook_cents = self._plan.due_date, self._policy.overlook_cents
+        if version.late_fee is None or account.profile.late_fee_exempt or self._plan.prepaid_from:
+            return PaymentTerms(due, ZERO, "unpaid_part", overlook_cents)
+        return PaymentTerms(due, version.late_fee.percent, version.late_fee.base, overlook_cents)
+
+    def _after_charges(self, effect: PlanEffect) -> list[Activity]:
+        installments = [Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries]
+        if effect.levelling_cents:
+            return [Activity(self._plan.bill_date, "Budget billing", effect.levelling_cents), *installments]
+        return installments
+
+    def _bill(
+        self,
+        account: Account,
+        charges: Charges,
+        past_use: Sequence[PastUse],
+        settlement: Sequence[Entry],
+        effect: PlanEffect,
+    ) -> Bill:
+        plan, version = self._plan, charges.versions[-1]
         entries = [*self._activity.get(account.id, ()), *settlement]
-        previous = (last.amount_due_cents if last else 0) + sum(e.amount_cents for e in entries if e.kind == "opening")
-        activity, asked = activity_of(entries), charges.total_cents + effect.levelling_cents
-        after = [Activity(plan.bill_date, "Budget billing", effect.levelling_cents)] if effect.levelling_cents else []
-        after += [Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries]
-        amount_due = previous + charges.total_cents + sum(item.amount_cents for item in (*activity, *after))
-        rule = None if account.profile.late_fee_exempt or plan.prepaid_from else version.late_fee
-        terms = PaymentTerms(
-            plan.due_date,
-            rule.percent if rule else ZERO,
-            rule.base if rule else "unpaid_part",
-            self._policy.overlook_cents,
-        )
+        opening_cents = sum(entry.amount_cents for entry in entries if entry.kind == "opening")
+        previous_cents = self._last_asked_cents(account.id) + opening_cents
+        activity, after_charges = activity_of(entries), self._after_charges(effect)
+        charged_cents = charges.total_cents
+        amount_due = previous_cents + charged_cents + sum(item.amount_cents for item in (*activity, *after_charges))
+        terms, asked_cents = self._payment_terms(account, version), charged_cents + effect.levelling_cents
         statement = Statement(
-            account.number,
-            account.contact.mailing_lines,
-            account.contact.zip,
-            account.location.service_address,
-            version.name,
-            previous,
-            activity,
-            terms.fee_cents(asked, min(asked, amount_due)),
-            tuple(charges.meters),
-            use_by_month([*self._history[account.id], PastUse(charges.start, charges.end, charges.kwh)]),
+            account=account.number,
+            mail_to=account.contact.mailing_lines,
+            zip=account.contact.zip,
+            service_address=account.location.service_address,
+            rate_name=version.name,
+            previous_cents=previous_cents,
+            activity=activity,
+            late_fee_cents=terms.fee_cents(asked_cents, min(asked_cents, amount_due)),
+            meters=tuple(charges.meters),
+            history=use_by_month([*past_use, PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,
             is_drafted=self._is_drafted(account.id, amount_due),
-            after_charges=tuple(after),
+            after_charges=tuple(after_charges),
             plan=tuple(effect.rows(amount_due)),
             schedule=Schedule(by_date=((plan.due_date, amount_due),) if amount_due > 0 else ()),
         )
-        dated = (account.id, plan.bill_date, plan.cutoff_date, terms, charges.start, charges.end)
-        priced = (
-            version.code,
-            account.class_on(charges.end - DAY),
-            charges.kwh,
-            charges.billed_kw,
-            charges.total_cents,
+        return Bill(
+            account_id=account.id,
+            bill_date=plan.bill_date,
+            cutoff_date=plan.cutoff_date,
+            terms=terms,
+            start=charges.start,
+            end=charges.end,
+            rate=version.code,
+            revenue_class=account.class_on(charges.end - DAY),
+            kwh=charges.kwh,
+            billed_kw=charges.billed_kw,
+            total_cents=charged_cents,
+            amount_due_cents=amount_due,
+            statement=statement,
+            lines=charges.lines,
         )
-        return Bill(*dated, *priced, amount_due, statement, charges.lines)
 
     def _is_drafted(self, account_id: int, amount_due_cents: int) -> bool:
         details = self._banks.get(account_id)

@@ -10,7 +10,7 @@ from clerkapp.office import trail
 from clerkapp.office.billing import bill_run
 from clerkapp.office.billing.estimates import true_up_prepaid
 from clerkapp.office.billing.plan_charges import close_plans
-from clerkapp.office.billing.statement_making import RunPlan
+from clerkapp.office.billing.run_plan import RunPlan
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees, service_orders
 from clerkapp.office.ledger.posting import after_change, after_posting, follow

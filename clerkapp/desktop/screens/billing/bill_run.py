@@ -20,7 +20,7 @@ from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office.billing import bill_run, review, statements
 from clerkapp.office.billing.bill_run import Run, RunResult
-from clerkapp.office.billing.statement_making import RunPlan
+from clerkapp.office.billing.run_plan import RunPlan
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal

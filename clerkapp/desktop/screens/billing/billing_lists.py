@@ -6,7 +6,7 @@ from typing import NamedTuple
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.billing.bill_run import Run
 from clerkapp.office.billing.review import RateTotal
-from clerkapp.office.billing.statement_making import Draft
+from clerkapp.office.billing.run_plan import Draft
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import round_to
 
