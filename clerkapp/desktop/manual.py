@@ -123,7 +123,9 @@ class Manual(QWidget):
         self.setWindowTitle("Manual")
         self._been: list[int] = []
         self.setAttribute(Qt.WidgetAttribute.WA_QuitOnClose, False)
-        self.contents, self.page, self._find = QListWidget(), QTextBrowser(openLinks=False), QLineEdit()
+        self.contents = QListWidget()
+        self.page = QTextBrowser(openLinks=False)
+        self._find = QLineEdit()
         self.contents.addItems([_text_of(page).partition("\n")[0].lstrip("# ") for page in PAGES])
         self.contents.setSpacing(2)
         self.contents.setFixedWidth(self.contents.sizeHintForColumn(0) + 30)

@@ -181,11 +181,9 @@ def cut(source: Source, mapping: FileMapping, known: Mapping[str, str], needed: 
         raise Refusal("no line of it is left to read")
     if mapping.has_headings:
         place = next((place for place, (line, _) in enumerate(records) if line >= heading_line), 0)
-        above, headings, records = (
-            records[:place],
-            [" ".join(h.split()) for h in records[place][1]],
-            records[place + 1 :],
-        )
+        above = records[:place]
+        headings = [" ".join(h.split()) for h in records[place][1]]
+        records = records[place + 1 :]
     else:
         above, headings = [], [""] * Counter(len(cells) for _, cells in records[:1000]).most_common(1)[0][0]
         headings += [""] * (max(len(cells) for _, cells in records) - len(headings)) * (day_zero is not None)

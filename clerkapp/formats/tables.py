@@ -200,7 +200,9 @@ def _is_bare_total(rows: Sequence[Row]) -> bool:
 
 
 def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> Table:
-    places, rows, totals = _places(grid, layout, mapping), list[Row](), list[Row]()
+    places = _places(grid, layout, mapping)
+    rows = list[Row]()
+    totals = list[Row]()
     mapping = mapping or FileMapping()
     repeats = {tuple(cell.strip() for cell in cells) for _, cells in grid.above} | {tuple(grid.headings)}
     for record in grid.above:

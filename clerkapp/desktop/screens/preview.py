@@ -61,7 +61,9 @@ class PreviewScreen(Screen):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._title, self._page_number, self._which = look.title(), look.label(soft=True), QComboBox()
+        self._title = look.title()
+        self._page_number = look.label(soft=True)
+        self._which = QComboBox()
         self._title.setWordWrap(True)  # or a long one would push the window off a narrow screen
         self._which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._document = QPdfDocument(self)
@@ -179,7 +181,10 @@ class PreviewScreen(Screen):
         return some.get(self._which.currentText(), range(count))
 
     def _print(self) -> None:
-        found, pdf, places, is_run = self._printout, self.pdf, self._places(), not self.listing.isHidden()
+        found = self._printout
+        pdf = self.pdf
+        places = self._places()
+        is_run = not self.listing.isHidden()
         if places is None:
             return
         pieces = [found.placed[place].pages for place in places] if is_run else [range(n, n + 1) for n in self._pages()]

@@ -39,7 +39,9 @@ class UsageChart(QWidget):
             font.setPointSizeF(font.pointSizeF() * 0.82)
             painter.setFont(font)
             line, step = painter.fontMetrics().height(), self.width() / CHART_MONTHS
-            base, latest, most = self.height() - line - 2, max(self._used), max(self._used.values()) or 1
+            base = self.height() - line - 2
+            latest = max(self._used)
+            most = max(self._used.values()) or 1
             for place in range(CHART_MONTHS):
                 month, x = add_months(latest, place + 1 - CHART_MONTHS), place * step
                 painter.drawText(QRectF(x, base + 2, step, line), center, MONTHS[month.month - 1][:3])

@@ -136,7 +136,9 @@ def _reading_type(block: Element, entries: Sequence[Element]) -> tuple[str, Elem
 
 
 def _from_green_button(feed: Element) -> IntervalFile:
-    entries, zone, notes = feed.findall("{*}entry") or [feed], _zone(feed), []
+    entries = feed.findall("{*}entry") or [feed]
+    zone = _zone(feed)
+    notes = []
     series: dict[str, list[Interval]] = {}
     for block in entries:
         if not (readings := block.findall(".//{*}IntervalReading")):
@@ -152,10 +154,8 @@ def _from_green_button(feed: Element) -> IntervalFile:
         else:
             power = int(_text(kind, "powerOfTenMultiplier") or 0) - 3
             for reading in readings:
-                start, seconds = (
-                    datetime.fromtimestamp(int(_text(reading, "timePeriod/start")), UTC),
-                    int(_text(reading, "timePeriod/duration")),
-                )
+                start = datetime.fromtimestamp(int(_text(reading, "timePeriod/start")), UTC)
+                seconds = int(_text(reading, "timePeriod/duration"))
                 kwh = Decimal(_text(reading, "value")).scaleb(power)
                 if seconds <= 0 or not 0 <= kwh < 10**9:
                     raise ValueError

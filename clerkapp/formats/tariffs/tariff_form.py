@@ -85,7 +85,9 @@ def parts_of(version: Version) -> list[TariffPart]:
 
 
 def _table(part: TariffPart) -> dict[str, Any]:
-    cells, table, blocks = Cells(part.texts), {}, dict[int, dict[str, Any]]()
+    cells = Cells(part.texts)
+    table = {}
+    blocks = dict[int, dict[str, Any]]()
     for name in part.texts:
         block = _BLOCK_FIELD.fullmatch(name)
         parse = _PARSERS.get(block[2] if block else name, words(60))

@@ -165,7 +165,9 @@ class _Chosen(NamedTuple):
 
 def _choose(books: Books, plan: RunPlan) -> _Chosen:
     only = None if plan.account_id is None else [plan.account_id]
-    day, last_bills, waiting = plan.bill_date, bills.last_bills(books, only), rebills.flagged(books, only)
+    day = plan.bill_date
+    last_bills = bills.last_bills(books, only)
+    waiting = rebills.flagged(books, only)
     due, held, passed_over = [], [], 0
     for account in accounts.load(books, only) if only else accounts.in_cycle(books, plan.cycle):
         last = last_bills.get(account.id)

@@ -74,7 +74,9 @@ def corrected_statements(
 ) -> list[Bill]:
     """Call it once the corrections, and all that follows from them, are posted."""
     ids = {correction.account.id for correction in corrections}
-    loaded, uses, budgets = histories.load(books, ids), bills.past_use(books, ids, date.min), plans.budgets(books, ids)
+    loaded = histories.load(books, ids)
+    uses = bills.past_use(books, ids, date.min)
+    budgets = plans.budgets(books, ids)
     latest, unprinted = bills.latest_as_issued(books, ids), {run.id for run in bills.runs(books) if not run.printed}
     kwh = {(one.account.id, one.after.start): one.after.kwh for one in corrections}
     posted_to = defaultdict(list)

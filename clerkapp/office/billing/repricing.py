@@ -131,7 +131,12 @@ class _Repricer:
         policy = replace(self._policies[before.first_id], possible_kwh_per_kva=self._policy.possible_kwh_per_kva)
         end = min(before.end, account.end_date or before.end)
         charges = charges_for(
-            *(facts, before.start, end, before.bill_date, self._book, policy),
+            facts,
+            before.start,
+            end,
+            before.bill_date,
+            self._book,
+            policy,
             billed_kwh=before.kwh,
             takes_long_intervals=before.billed_kw is not None,  # a demand once billed stands until a register is read
         )

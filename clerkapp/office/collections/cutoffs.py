@@ -44,19 +44,15 @@ class Overview(NamedTuple):
 def overview(desk: Desk, day: date) -> Overview:
     with desk.reading() as books:
         off = [a for a in accounts.load(books, orders.not_on(books)) if not a.is_prepaid and a.end_date is None]
-        balances, protections = (
-            late_fees.balances_with_fees(books, [account.id for account in off]),
-            orders.protections(books)[::-1],
-        )
+        balances = late_fees.balances_with_fees(books, [account.id for account in off])
+        protections = orders.protections(books)[::-1]
         protected = {a.id: a for a in accounts.load(books, {p.account_id for p in protections if p.account_id})}
         return Overview(
-            *(
-                day,
-                overdue(books, day),
-                [(account, balances[account.id]) for account in off],
-                agreements_in(books, day),
-                budgets_in(books),
-            ),
+            day,
+            overdue(books, day),
+            [(account, balances[account.id]) for account in off],
+            agreements_in(books, day),
+            budgets_in(books),
             [(protected.get(protection.account_id or 0), protection) for protection in protections],
         )
 

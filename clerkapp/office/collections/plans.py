@@ -54,11 +54,9 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
     cells = Cells(form)
     day = cells.get("date", parse_date, desk.today)
     desk.must_have_come(day, "date")
-    kind, amount, months = (
-        cells.need("kind", one_of(_KINDS)),
-        cells.need("amount", cents(above=True)),
-        cells.need("months", whole(1, 60)),
-    )
+    kind = cells.need("kind", one_of(_KINDS))
+    amount = cells.need("amount", cents(above=True))
+    months = cells.need("months", whole(1, 60))
     if kind == "participation" and months > PARTICIPATION_MONTHS:
         raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
     with desk.transaction("billing clerk") as books:

@@ -56,10 +56,8 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
         last_day = start + timedelta(MEDICAL_DAYS) - DAY
     if last_day and last_day < start:
         raise Refusal(f"it is before the start, {spoken(start)}", "last_day")
-    new, ids = (
-        Protection(account_id, kind, start, last_day, cells.text("note", 200)),
-        None if account_id is None else [account_id],
-    )
+    new = Protection(account_id, kind, start, last_day, cells.text("note", 200))
+    ids = None if account_id is None else [account_id]
     with desk.transaction("billing clerk") as books:
         _must_be_a_new_duty(books, new)
         orders.add_protection(books, new)

@@ -43,7 +43,9 @@ def _by_account(
 
 def take_balances(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     parsed = _by_account(books, rows, report, lambda cells: cells.need("balance", cents(None)))
-    opening, billed, entries = ledger.opening_balances(books), bills.last_bills(books), []
+    opening = ledger.opening_balances(books)
+    billed = bills.last_bills(books)
+    entries = []
     undone = ledger.with_an_opening(books)
     report.rows_cents = sum(balance for _, _, balance in parsed)
     for line, account, balance in parsed:

@@ -80,10 +80,8 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
     late_for_prepaid = set()
     since = min((read.date for _, (_, read) in parsed), default=date.max)
-    stored, worked_out = (
-        meters.reads_since(books, meter_ids, since),
-        interval_data.kw_from_intervals(books, meter_ids, since),
-    )
+    stored = meters.reads_since(books, meter_ids, since)
+    worked_out = interval_data.kw_from_intervals(books, meter_ids, since)
     taken: dict[tuple[int, date], Read] = {}
     for row, (meter_id, read) in parsed:
         key = (meter_id, read.date)

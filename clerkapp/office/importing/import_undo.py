@@ -41,10 +41,8 @@ def _undo_reads(books: Books, added: Mapping[str, range]) -> None:
         *meters.standing_among(books, added["read"]),
         *interval_data.first_days(books, added["interval_day"], added["register_read"]),
     ]
-    placed, reached = (
-        meters.placements(books, {meter_id for meter_id, _ in used}),
-        accounts.billed_through_by_location(books),
-    )
+    placed = meters.placements(books, {meter_id for meter_id, _ in used})
+    reached = accounts.billed_through_by_location(books)
     moves = {(a.location_id, day) for a in accounts.load(books) for day in (a.start_date, a.end_date)}
     billed = {
         f"meter {installed.meter.number}"
@@ -66,11 +64,9 @@ def _undo_openings(books: Books, added: Mapping[str, range], reason: str) -> Non
 
 def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
     ids = added["account"]
-    found, serving, ledgers = (
-        accounts.load(books, ids),
-        meters.serving(books, ids, all_reads=True),
-        ledger.entries(books, ids),
-    )
+    found = accounts.load(books, ids)
+    serving = meters.serving(books, ids, all_reads=True)
+    ledgers = ledger.entries(books, ids)
     with_history = old_use.since(books, ids, date.min)
     busy = [
         f"account {a.number}"
@@ -101,11 +97,9 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             raise Refusal(f"There is no import {import_id}.")
         if found.undone_why:
             raise Refusal(f"Import {import_id} has already been undone.")
-        added, why, done = (
-            imports.spans(books, import_id),
-            f"Import {import_id} undone: {reason}",
-            f"Undid {found.name}.",
-        )
+        added = imports.spans(books, import_id)
+        why = f"Import {import_id} undone: {reason}"
+        done = f"Undid {found.name}."
         desk.step("Undoing the import")
         if found.kind == "confirmations":
             done += _undo_confirmations(books, added)

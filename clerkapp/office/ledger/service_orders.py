@@ -147,20 +147,16 @@ def confirm(desk: Desk, order: Order) -> None:
 
 def take_confirmations(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     """`disconnect` confirms that order. `arm` says that the meter has its order; `on`, that service is back."""
-    known, action = (
-        Numbers("meter", meter_ids := meters.ids_by_number(books)),
-        one_of(("disconnect", "arm", "on"), {"off": "disconnect", "armed": "arm"}),
-    )
+    known = Numbers("meter", meter_ids := meters.ids_by_number(books))
+    action = one_of(("disconnect", "arm", "on"), {"off": "disconnect", "armed": "arm"})
     by_meter: dict[int | None, list[Order]] = {}
     for order in orders.every(books):
         by_meter.setdefault(meter_ids.get(order.meter), []).append(order)
 
     def parse(cells: Cells) -> tuple[Order, str, date]:
-        meter_id, day, said = (
-            cells.need("meter", known.find),
-            cells.need("date", parse_date),
-            cells.need("action", action),
-        )
+        meter_id = cells.need("meter", known.find)
+        day = cells.need("date", parse_date)
+        said = cells.need("action", action)
         wanted = "disconnect" if said == "disconnect" else "arm"
         order = next((o for o in reversed(by_meter.get(meter_id, ())) if o.action == wanted and o.date <= day), None)
         if order is None:

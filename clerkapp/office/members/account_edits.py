@@ -123,10 +123,8 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
     """
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
-        account, serving = (
-            accounts.one(books, account_id),
-            meters.serving(books, [account_id], all_reads=True)[account_id],
-        )
+        account = accounts.one(books, account_id)
+        serving = meters.serving(books, [account_id], all_reads=True)[account_id]
         installed = next((one for one in serving if one.id == installation_id), serving[-1])
         old, setup = installed.meter, records.meter_from(cells, installed.meter)
         if meters.ids_by_number(books, [setup.number]).get(setup.number, installed.meter_id) != installed.meter_id:

@@ -36,19 +36,15 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
     serving, balances = meters.serving(books, ids, all_reads=True), ledger.opening_balances(books, ids)
     return [
         NewAccount(
-            *(
-                a.number,
-                a.member,
-                a.contact,
-                a.location,
-                a.profile,
-                a.terms[-1]._replace(effective=a.start_date),
-            ),
-            *(
-                serving[a.id][-1].meter,
-                next((read.reading for read in serving[a.id][-1].reads), ZERO),
-                balances.get(a.id, 0),
-            ),
+            a.number,
+            a.member,
+            a.contact,
+            a.location,
+            a.profile,
+            a.terms[-1]._replace(effective=a.start_date),
+            serving[a.id][-1].meter,
+            next((read.reading for read in serving[a.id][-1].reads), ZERO),
+            balances.get(a.id, 0),
         )
         for a in found
     ]

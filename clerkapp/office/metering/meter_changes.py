@@ -64,10 +64,8 @@ def take_closing_read(
     """Store the read that ends an account's or a meter's time. Its fields are named with `prefix`."""
     if account.end_date:
         raise Refusal(f"Account {account.number} closed on {spoken(account.end_date)}.")
-    installed, billed = (
-        meters.serving(books, [account.id], all_reads=True)[account.id][-1],
-        account.billed_through,
-    )
+    installed = meters.serving(books, [account.id], all_reads=True)[account.id][-1]
+    billed = account.billed_through
     if account.is_prepaid:
         # Prepaid days are simply priced again, so the read may fall anywhere in the stint.
         billed = prepaid.stints(books, [account.id])[-1].start

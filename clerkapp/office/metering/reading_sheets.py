@@ -42,11 +42,9 @@ def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Prin
     for name, own in groupby(stops, key=lambda stop: stop.account.location.route):
         lines = []
         for stop in own:
-            account, place, last = (
-                stop.account,
-                stop.account.location,
-                on_dials(stop.previous.reading, stop.meter.dials),
-            )
+            account = stop.account
+            place = stop.account.location
+            last = on_dials(stop.previous.reading, stop.meter.dials)
             who = f"{account.contact.name}\n{place.service_address}"
             blanks = ("\n_______________", "\n________" * stop.needs_kw)
             lines.append(

@@ -113,8 +113,15 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
         due = is_due_a_bill(account, last.bill_date if last else None, day)
         stops.append(
             Stop(
-                *(account, installed, version.bills_demand, due, previous, present),
-                *(is_read, history[account.id], policy),
+                account,
+                installed,
+                version.bills_demand,
+                due,
+                previous,
+                present,
+                is_read,
+                history[account.id],
+                policy,
             )
         )
     return sorted(stops, key=lambda s: s.account.location.route_order)

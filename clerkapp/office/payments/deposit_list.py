@@ -52,11 +52,9 @@ def _receipt_listing(title: str, taken: Sequence[Taken]) -> Listing:
 
 def deposit_list(desk: Desk, drawer_id: int) -> Printout:
     with desk.reading() as books:
-        drawer, taken, name = (
-            drawers.one(books, drawer_id),
-            receipts.in_drawer(books, drawer_id)[::-1],
-            cooperative_name(books),
-        )
+        drawer = drawers.one(books, drawer_id)
+        taken = receipts.in_drawer(books, drawer_id)[::-1]
+        name = cooperative_name(books)
     till, count = till_of(drawer, taken), drawer.last_count
     cash, checks = (
         (count.cash_cents - count.starting_cents, count.checks_cents) if count else (till.cash_cents, till.checks_cents)

@@ -160,11 +160,9 @@ def receipts_in(desk: Desk, drawer_id: int) -> list[Taken]:
 
 def counted_against(till: Till, form: Mapping[str, str]) -> Count:
     cells = Cells(form)
-    cash, starting, checks = (
-        cells.need("cash", cents()),
-        cells.get("starting", cents(), 0),
-        cells.need("checks", cents()),
-    )
+    cash = cells.need("cash", cents())
+    starting = cells.get("starting", cents(), 0)
+    checks = cells.need("checks", cents())
     return Count(cash, starting, checks, cash - starting + checks - till.cash_cents - till.checks_cents, "")
 
 

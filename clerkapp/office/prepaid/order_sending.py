@@ -42,7 +42,9 @@ def _still_called_for(desk: Desk, books: Books, waiting: Sequence[Order]) -> set
 
 
 def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> list[Ordered]:
-    day, protections, holidays = desk.today, orders.protections(books), holidays_of(settings.load(books, Policy))
+    day = desk.today
+    protections = orders.protections(books)
+    holidays = holidays_of(settings.load(books, Policy))
     waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
     called_for = _still_called_for(desk, books, waiting)
     stale = {order.account_id for order in waiting if day > business_day_from(order.date + DAY, holidays)}

@@ -52,13 +52,13 @@ def overview_in(books: Books, day: date) -> Overview:
     stints = {stint.account_id: stint for stint in prepaid.unsettled(books) if stint.end is None}
     last_run, policy = prepaid.last_run(books), settings.load(books, Policy)
     since, ids = (last_run or day) - timedelta(_AVERAGED_DAYS), stints.keys()
-    balances, debts, recent = (
-        ledger.balances(books, ids),
-        ledger.held_in(books, "debt", ids),
-        prepaid.charged_since(books, since),
-    )
+    balances = ledger.balances(books, ids)
+    debts = ledger.held_in(books, "debt", ids)
+    recent = prepaid.charged_since(books, since)
     serving, protections = meters.serving(books, ids), orders.protections(books)
-    noticed, paid, found = orders.last_notices(books, "low credit"), ledger.last_payments(books, ids), []
+    noticed = orders.last_notices(books, "low credit")
+    paid = ledger.last_payments(books, ids)
+    found = []
     for account in accounts.load(books, ids):
         key, credit = account.id, -balances[account.id]
         days = (stints[key].charged_through - max(since, stints[key].start)).days
@@ -67,19 +67,15 @@ def overview_in(books: Books, day: date) -> Overview:
         screened = [without_strays(installed, start, day, limit) for installed in serving[key]]
         found.append(
             PrepaidAccount(
-                *(
-                    account,
-                    credit,
-                    recent.get(key, 0) // days if days > 0 else None,
-                    -debts.get(key, 0),
-                    serving[key][-1].reads[-1].date,
-                ),
-                *(
-                    why_protected(protections, key, day) or "",
-                    is_low,
-                    is_low and (key not in noticed or noticed[key] < paid.get(key, date.min)),
-                    any(excesses(screened, start, day, limit)),
-                ),
+                account,
+                credit,
+                recent.get(key, 0) // days if days > 0 else None,
+                -debts.get(key, 0),
+                serving[key][-1].reads[-1].date,
+                why_protected(protections, key, day) or "",
+                is_low,
+                is_low and (key not in noticed or noticed[key] < paid.get(key, date.min)),
+                any(excesses(screened, start, day, limit)),
             )
         )
     return Overview(last_run, sorted(found, key=lambda row: (row.days_left is None, row.days_left, row.credit_cents)))

@@ -37,11 +37,9 @@ class Charges(NamedTuple):
 def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     stints = prepaid.unsettled(books, ids)
     found = {account.id: account for account in accounts.load(books, {stint.account_id for stint in stints})}
-    book, monthly, priced = (
-        load_rate_book(books),
-        fees.monthly(books, found.keys()),
-        prepaid.open_months(books, found.keys()),
-    )
+    book = load_rate_book(books)
+    monthly = fees.monthly(books, found.keys())
+    priced = prepaid.open_months(books, found.keys())
     # Only an account with a settled month to price again needs its older reads.
     reopened = {s.account_id for s in stints if s.open_from and s.open_from < found[s.account_id].billed_through}
     serving = meters.serving(books, found.keys() - reopened) | meters.serving(books, reopened, all_reads=True)

@@ -75,10 +75,8 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
             books, [account for account, _ in current if account.service == "off"], day, day
         )
         armed += service_orders.arm_the_protected(books, day, [account.id for account, _ in current])
-        balances, protections = (
-            ledger.balances(books, [account.id for account, _ in current], day),
-            orders.protections(books),
-        )
+        balances = ledger.balances(books, [account.id for account, _ in current], day)
+        protections = orders.protections(books)
         holidays, disconnected, spared = holidays_of(settings.load(books, Policy)), [], []
         for account, metered in current:
             if account.service == "off" or balances[account.id] < 0:

@@ -157,11 +157,9 @@ def _municipal_tax(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
 
 
 def _patronage(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
-    sold, used, by_member = (
-        scope.sums(pick, "account"),
-        scope.sums(pick.where(part=POWER), "account"),
-        defaultdict(list),
-    )
+    sold = scope.sums(pick, "account")
+    used = scope.sums(pick.where(part=POWER), "account")
+    by_member = defaultdict(list)
     for key in sold:
         by_member[scope.labels.accounts[key][2:]].append(key)
     everyone = sum(one.cents for one in sold.values())

@@ -134,10 +134,8 @@ def save_login(desk: Desk, form: Mapping[str, str], login_id: int | None = None)
     The first one is the supervisor at this desk, and comes with the recovery code.
     """
     cells = Cells(form)
-    role, hashed = (
-        cells.need("role", one_of(ROLES)),
-        _new_hash(form) if form.get("password") or login_id is None else None,
-    )
+    role = cells.need("role", one_of(ROLES))
+    hashed = _new_hash(form) if form.get("password") or login_id is None else None
     with desk.transaction("supervisor") as books:
         staff = logins.every(books)
         old = next((one for one in staff if one.id == login_id), None)

@@ -51,7 +51,9 @@ def quote(
     """Each calendar month of these days, which must have no gap."""
     if kva is None and any(c.kind == "capacity" for v in versions for c in v.charges):
         raise Refusal(f"Rate {versions[0].code} charges by transformer size, so it needs the kVA.", "kva")
-    start, meter, code = min(days), Meter("", dials=15), versions[0].code
+    start = min(days)
+    meter = Meter("", dials=15)
+    code = versions[0].code
     months = [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))]
     reads = [Read(start, ZERO)]
     for own in months:
@@ -121,12 +123,10 @@ def caveat_of(priced: Iterable[Charges]) -> str:
 def compare_rates(desk: Desk, account_id: int) -> tuple[list[PastUse], list[Comparison]]:
     """The last twelve months at today's version of each rate that the account may take, cheapest first."""
     with desk.reading() as books:
-        account, book, policy, day = (
-            accounts.one(books, account_id),
-            load_rate_book(books),
-            settings.load(books, Policy),
-            desk.today,
-        )
+        account = accounts.one(books, account_id)
+        book = load_rate_book(books)
+        policy = settings.load(books, Policy)
+        day = desk.today
         uses, terms = last_year(books, [account_id], day).get(account_id), account.terms_on(day)
         if not uses:
             raise Refusal("This account has no bills in the last year to compare with.")

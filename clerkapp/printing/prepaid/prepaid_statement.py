@@ -89,14 +89,14 @@ def _day_table(pen: Pen, days: Sequence[Day]) -> None:
     for left, column in ((LEFT, days[:half]), (LEFT + 280, days[half:])):
         rows = [("Day", "kWh", "Charge", "Paid, other", "Credit left")] * bool(column)
         for day in column:
-            kwh, other = (
-                "no read" if day.kwh is None else f"{round_to(day.kwh, 1):,}",
-                dollars(-day.other_cents) if day.other_cents else "",
-            )
+            kwh = "no read" if day.kwh is None else f"{round_to(day.kwh, 1):,}"
+            other = dollars(-day.other_cents) if day.other_cents else ""
             rows.append((month_and_day(day.date), kwh, dollars(day.charge_cents), other, dollars(day.credit_cents)))
         pen.rule(left, left + 260, _TABLE_TOP + 4.5)
         for place, (label, *figures) in enumerate(rows):
-            y, size, gray = _TABLE_TOP + 15 + place * _ROW, 9 if place else 7.5, 0 if place else SOFT
+            y = _TABLE_TOP + 15 + place * _ROW
+            size = 9 if place else 7.5
+            gray = 0 if place else SOFT
             pen.text(left, y, label, size, gray=gray)
             for x, text in zip((84, 138, 200, 260), figures, strict=True):
                 pen.text(left + x, y, text, size, right=True, gray=gray, within=50)

@@ -56,7 +56,9 @@ def _unpaid(entries: Sequence[Entry]) -> list[_Item]:
     by_day: dict[date, list[_Item]] = defaultdict(list)
     for item in [*(_Item(fee, fees[fee.bill_id]) for fee in first_fees.values()), *_with_rebills_folded_in(entries)]:
         by_day[item.entry.date].append(item)
-    charges, late_fees, credit = deque[_Item](), deque[_Item](), 0
+    charges = deque[_Item]()
+    late_fees = deque[_Item]()
+    credit = 0
     for day in sorted(by_day):
         for item in by_day[day]:
             if item.cents > 0:

@@ -61,7 +61,9 @@ def _goes_to_what_was_set_aside(entries: Sequence[Entry]) -> set[int]:
     """Corrections that reach back behind an agreement or a write-off. They change that, and not what is asked."""
     dates = {entry.id: entry.date for entry in entries}
     bill_dates = {entry.bill_id: entry.date for entry in entries if entry.kind == "bill"}
-    set_aside_on, found, stands = date.min, set(), {entry.id for entry in standing(entries)}
+    set_aside_on = date.min
+    found = set()
+    stands = {entry.id for entry in standing(entries)}
     for entry in entries:
         if entry.kind in ("write_off", "deferred"):
             if entry.id in stands and not is_worked_out(entry):

@@ -104,9 +104,7 @@ def _write_offs(history: History, outcome: Outcome, day: date) -> Iterator[Entry
         elif cents > 0:
             label, reason = "", "A payment or a credit goes first to what was written off."
         else:
-            label, reason = (
-                "Recovery undone",
-                "The money or the write-off has been reversed, or a charge needs the money.",
-            )
+            label = "Recovery undone"
+            reason = "The money or the write-off has been reversed, or a charge needs the money."
         entry = recovery(history.account_id, max(day, last.date), cents, reason)
         yield entry._replace(reference=label, link_id=last.id)

@@ -33,10 +33,8 @@ def _prices(charge: Charge) -> Iterator[str]:
 
 def _hours(period: TimePeriod) -> str:
     hours = ", ".join(f"{first}:00 to {last}:00" for first, last in period.hours)
-    days, months = (
-        "every day" if period.days == "all" else period.days,
-        f", {months_in_words(period.months)}" if period.months else "",
-    )
+    days = "every day" if period.days == "all" else period.days
+    months = f", {months_in_words(period.months)}" if period.months else ""
     return f"{period.name}{' (for demand)' * (period.use == 'demand')}: {hours}, {days}{months}."
 
 

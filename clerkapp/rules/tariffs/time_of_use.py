@@ -76,11 +76,9 @@ def _register_peaks(installations: Sequence[Installation], version: Version, usa
 def _from_registers(installations: Sequence[Installation], version: Version, usage: Usage) -> dict[str, Decimal]:
     kwh, slack = defaultdict[str, Decimal](Decimal), ZERO
     for installed in installations:
-        first, last, meter = (
-            max(usage.start, installed.start),
-            min(usage.end, installed.end or usage.end),
-            installed.meter,
-        )
+        first = max(usage.start, installed.start)
+        last = min(usage.end, installed.end or usage.end)
+        meter = installed.meter
         for name in version.period_names("energy") if first < last else ():
             before, after = (installed.registers.get((day, name)) for day in (first, last))
             if before is None or after is None:

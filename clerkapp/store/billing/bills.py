@@ -152,7 +152,9 @@ def mark_printed(books: Books, run_ids: Collection[int]) -> None:
 
 @cache
 def _last_bills() -> Select[Any]:
-    last, first, c = bill.alias("last"), bill.alias("first"), bill.c
+    last = bill.alias("last")
+    first = bill.alias("first")
+    c = bill.c
     last_id = (
         select(last.c.id)
         .where(last.c.account_id == account.c.id)

@@ -270,7 +270,9 @@ def closed_months_stand(books: Books) -> Iterator[str]:
     for month, day in books.rows(select(entry.c.month, func.max(entry.c.date)).group_by(entry.c.month)):
         if day >= add_months(month, 1):
             yield f"An entry dated {spoken(day)} is booked in {month_and_year(month)}."
-    closed, counts, totals = months.closings(books), Counter[date](), defaultdict[date, Counter[str]](Counter)
+    closed = months.closings(books)
+    counts = Counter[date]()
+    totals = defaultdict[date, Counter[str]](Counter)
     if not closed:
         return
     counts.update(dict(books.rows(select(entry.c.month, func.count()).group_by(entry.c.month))))

@@ -103,7 +103,10 @@ def read_answers(screen: Screen, path: Path) -> None:
 class BankScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._state, self._standing, self._due, self._total = "", Banner(), QComboBox(), look.label()
+        self._state = ""
+        self._standing = Banner()
+        self._due = QComboBox()
+        self._total = look.label()
         self._planned: Sequence[Planned] = ()
         self._due.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._due.setMinimumContentsLength(14)

@@ -46,10 +46,8 @@ class CollectionsScreen(Screen):
 
     def _add_cutoff_tab(self) -> None:
         def papers(text: str, make: Paper, what: str) -> QWidget:
-            everyone, chosen = (
-                (lambda: self._print(make, what, every=True)),
-                (lambda: self._print(make, what, every=False)),
-            )
+            everyone = lambda: self._print(make, what, every=True)
+            chosen = lambda: self._print(make, what, every=False)
             return look.menu_button(text, ("For the whole list…", everyone), ("For the selected accounts…", chosen))
 
         tools = [

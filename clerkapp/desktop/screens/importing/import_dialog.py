@@ -53,9 +53,14 @@ class ImportDialog(dialogs.Dialog):
 
     def __init__(self, screen: Screen, opened: Opened) -> None:
         super().__init__(screen, f"Import {opened.name}", "Import", self._take)
-        self._screen, self._opened, self._trial, self._is_filling = screen, opened, Trial(), False
+        self._screen = screen
+        self._opened = opened
+        self._trial = Trial()
+        self._is_filling = False
         self._mapping, self._settled, self._is_first = opened.start.mapping, opened.start.mapping.sources, True
-        self._kind, self._saved, self._read_as = QComboBox(), QComboBox(), QComboBox()
+        self._kind = QComboBox()
+        self._saved = QComboBox()
+        self._read_as = QComboBox()
         self._kind.addItems([title_of(kind) for kind in IMPORTERS])
         self._kind.setCurrentText(title_of(opened.start.kind))
         self._saved.setMinimumContentsLength(24)

@@ -44,7 +44,9 @@ class AccountScreen(Screen):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._title, self.summary, self.standing = look.title(), AccountSummary(), Banner()
+        self._title = look.title()
+        self.summary = AccountSummary()
+        self.standing = Banner()
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.tabs = QTabWidget()
         self._add_money_tabs()

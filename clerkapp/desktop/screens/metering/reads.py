@@ -36,7 +36,9 @@ _VIEWS: dict[str, Callable[[SheetLine], bool]] = {
 class ReadsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._date, self._cycle, self._view = DateBox(shell.today), CycleBox(), QComboBox()
+        self._date = DateBox(shell.today)
+        self._cycle = CycleBox()
+        self._view = QComboBox()
         self._date.follow_today()
         self._view.addItems([view.capitalize() for view in _VIEWS])
         self._tally, self._whereabouts = look.label(soft=True), look.label(soft=True)

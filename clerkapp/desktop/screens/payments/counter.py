@@ -27,7 +27,9 @@ _KEYS = (
 class PaymentsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self.entry, self._total, self._batch = PaymentEntry(shell, self.banner), look.heading(), look.heading()
+        self.entry = PaymentEntry(shell, self.banner)
+        self._total = look.heading()
+        self._batch = look.heading()
         self.entry.posted.connect(self._posted)
         shell.waiting.posted.connect(self._list_today)
         self.listing = ReceiptList(self, "Payments entered today", "Payments entered today appear here.", [self._total])

@@ -92,11 +92,9 @@ class PaymentEntry(QWidget):
         self.form = Form(_SECTIONS, shell.today)
         for editor in self.form.editors.values():
             editor.installEventFilter(self)
-        self._who, self._owes, self._shares = (
-            look.label(scale=1.1, bold=True, wrap=True),
-            look.label(wrap=True),
-            look.label(wrap=True, bold=True),
-        )
+        self._who = look.label(scale=1.1, bold=True, wrap=True)
+        self._owes = look.label(wrap=True)
+        self._shares = look.label(wrap=True, bold=True)
         self._urgent = look.label(bold=True)
         payer = look.column(self._who, self._owes, self._urgent, self._shares, look.STRETCH, spacing=2)
         layout = look.row(self.form, payer, grow=payer)

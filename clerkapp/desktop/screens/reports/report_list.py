@@ -61,16 +61,16 @@ class ReportsScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._ran: Ran | None = None
-        self._which, self._month, self._account = QComboBox(), MonthBox(), QLineEdit()
+        self._which = QComboBox()
+        self._month = MonthBox()
+        self._account = QLineEdit()
         self._which.setMaxVisibleItems(len(output.REPORTS))
         for name, report in output.REPORTS.items():
             self._which.addItem(report.title, name)
         self._account.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 12))
-        self._account_label, self._period, self._note = (
-            look.naming("&Account", self._account),
-            look.heading(),
-            look.label(soft=True, wrap=True),
-        )
+        self._account_label = look.naming("&Account", self._account)
+        self._period = look.heading()
+        self._note = look.label(soft=True, wrap=True)
         for box in (self._which, self._month):
             box.activated.connect(self._run)
         self._account.returnPressed.connect(self._run)
@@ -107,7 +107,9 @@ class ReportsScreen(Screen):
         self._run()
 
     def _run(self) -> None:
-        name, month, account = self._which.currentData(), self._month.month, self._account.text()
+        name = self._which.currentData()
+        month = self._month.month
+        account = self._account.text()
         report, self._ran = output.REPORTS[name], None
         self._figures = [one for one in report.figures if one.title]
         for widget in (self._account, self._account_label):
@@ -144,10 +146,8 @@ class ReportsScreen(Screen):
                     dialog.reject()
                     self.shell.open_account(one.booked.entry.account_id)
 
-            kwh, cents = (
-                Decimal(sum(one.booked.watt_hours for one in found)) / 1000,
-                sum(one.booked.cents for one in found),
-            )
+            kwh = Decimal(sum(one.booked.watt_hours for one in found)) / 1000
+            cents = sum(one.booked.cents for one in found)
             total = look.heading(
                 f"{counted(len(found), 'entry', 'entries')}: {dollars(cents)}" + f", {figure(kwh)} kWh" * bool(kwh)
             )

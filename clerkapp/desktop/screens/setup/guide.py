@@ -26,7 +26,9 @@ class Guide(QTabWidget):
     def __init__(self, screen: Screen) -> None:
         super().__init__()
         self._screen, go = screen, screen.shell.go
-        self._states, self._firsts, self._nexts = list[QLabel](), list[QPushButton](), list[QPushButton]()
+        self._states = list[QLabel]()
+        self._firsts = list[QPushButton]()
+        self._nexts = list[QPushButton]()
         self._done: list[bool] = []
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._add_step(

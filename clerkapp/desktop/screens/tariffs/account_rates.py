@@ -34,10 +34,8 @@ def import_intervals(screen: Screen, page: AccountPage) -> None:
 
 def enter_registers(screen: Screen, page: AccountPage) -> None:
     installed, version = page.installations[-1], page.version
-    stored, with_demand = (
-        interval_import.registers_of(screen.shell.desk, installed.meter_id),
-        {c.period for c in version.charges if c.kind == "demand"},
-    )
+    stored = interval_import.registers_of(screen.shell.desk, installed.meter_id)
+    with_demand = {c.period for c in version.charges if c.kind == "demand"}
     fields = [Field("date", "Read on", "date")]
     for name in dict.fromkeys(version.period_names("energy") + version.period_names("demand")):
         last = max(

@@ -100,7 +100,9 @@ class TariffEditor(Screen):
             version = replace(
                 version, effective=add_months(max(self.shell.today(), version.effective).replace(day=1), 1)
             )
-        self._book, self._parts, self._is_changed = rates.rate_book(self.shell.desk), parts_of(version), False
+        self._book = rates.rate_book(self.shell.desk)
+        self._parts = parts_of(version)
+        self._is_changed = False
         if purpose == "New rate":
             self._parts[0].texts.update(code="", name="", utility="")
         self._title.setText(

@@ -151,10 +151,8 @@ class TodayScreen(Screen):
         go, prepaid, due, tiles = self.shell.go, slower.prepaid, slower.due_for_cutoff, []
         if prepaid.accounts:
             is_run = prepaid.last_run == status.day
-            low, off = (
-                sum(row.is_low for row in prepaid.accounts),
-                sum(row.account.service == "off" for row in prepaid.accounts),
-            )
+            low = sum(row.is_low for row in prepaid.accounts)
+            off = sum(row.account.service == "off" for row in prepaid.accounts)
             tiles.append(
                 Tile(
                     "Prepaid run",
