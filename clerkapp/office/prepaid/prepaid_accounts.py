@@ -60,22 +60,23 @@ def overview_in(books: Books, day: date) -> Overview:
     paid = ledger.last_payments(books, ids)
     found = []
     for account in accounts.load(books, ids):
-        key, credit = account.id, -balances[account.id]
-        days = (stints[key].charged_through - max(since, stints[key].start)).days
+        key, stint, credit = account.id, stints[account.id], -balances[account.id]
+        days = (stint.charged_through - max(since, stint.start)).days
         is_low = credit < policy.low_credit_cents and account.service != "off"
-        start, limit = stints[key].start, Limit(account.terms, policy.possible_kwh_per_kva)
-        screened = [without_strays(installed, start, day, limit) for installed in serving[key]]
+        has_paid_since_notice = key not in noticed or noticed[key] < paid.get(key, date.min)
+        limit = Limit(account.terms, policy.possible_kwh_per_kva)
+        screened = [without_strays(installed, stint.start, day, limit) for installed in serving[key]]
         found.append(
             PrepaidAccount(
-                account,
-                credit,
-                recent.get(key, 0) // days if days > 0 else None,
-                -debts.get(key, 0),
-                serving[key][-1].reads[-1].date,
-                why_protected(protections, key, day) or "",
-                is_low,
-                is_low and (key not in noticed or noticed[key] < paid.get(key, date.min)),
-                any(excesses(screened, start, day, limit)),
+                account=account,
+                credit_cents=credit,
+                daily_cents=recent.get(key, 0) // days if days > 0 else None,
+                debt_cents=-debts.get(key, 0),
+                last_read=serving[key][-1].reads[-1].date,
+                protected=why_protected(protections, key, day) or "",
+                is_low=is_low,
+                needs_notice=is_low and has_paid_since_notice,
+                has_impossible_use=any(excesses(screened, stint.start, day, limit)),
             )
         )
     return Overview(last_run, sorted(found, key=lambda row: (row.days_left is None, row.days_left, row.credit_cents)))

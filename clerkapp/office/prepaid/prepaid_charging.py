@@ -11,7 +11,7 @@ from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE, Limit
 from clerkapp.rules.policy import Policy
-from clerkapp.rules.prepaid.daily_charges import Charged, Metered, charge_days, meter_days, newly_passed_over
+from clerkapp.rules.prepaid.daily_charges import Charged, Metered, Stint, charge_days, meter_days, newly_passed_over
 from clerkapp.rules.refusal import Held
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
@@ -34,6 +34,11 @@ class Charges(NamedTuple):
         return [why for _, why in self.held if not why.startswith(IMPOSSIBLE)]
 
 
+def _first_read_still_needed(stint: Stint, metered: Metered) -> date:
+    """The last one on or before the start of the open months."""
+    return max((read for read in metered.true_reads if read <= (stint.open_from or read)), default=stint.start)
+
+
 def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     stints = prepaid.unsettled(books, ids)
     found = {account.id: account for account in accounts.load(books, {stint.account_id for stint in stints})}
@@ -48,12 +53,11 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     kwh_per_kva = settings.load(books, Policy).possible_kwh_per_kva
     for stint in desk.each("Charging prepaid days", stints):
         account = found[stint.account_id]
-        through = min(max(day, stint.charged_through), stint.end or date.max)
+        through = stint.to_be_charged_through(day)
         metered = meter_days(serving[account.id], stint.start, through, Limit(account.terms, kwh_per_kva))
+        facts = Facts(account, serving[account.id], monthly[account.id])
         try:
-            charged = charge_days(
-                Facts(account, serving[account.id], monthly[account.id]), stint, priced[stint.id], metered, day, book
-            )
+            charged = charge_days(facts, stint, priced[stint.id], metered, day, book)
         except Held as cause:
             held.append((account, str(cause)))
             continue
@@ -64,8 +68,7 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
             held.append((account, metered.fault))
         if stint.end is None and stint.start < charged.stint.charged_through:
             current.append((account, metered))
-            needed = (read for read in metered.true_reads if read <= (charged.stint.open_from or read))
-            read_from.append((account.id, max(needed, default=stint.start)))
+            read_from.append((account.id, _first_read_still_needed(charged.stint, metered)))
     entries = [entry for charged in done for entry in charged.entries]
     ledger.post(books, entries)
     prepaid.save(books, [(charged.stint, charged.months) for charged in done])

@@ -53,6 +53,39 @@ def charge_and_follow(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     return charges
 
 
+def _restore(books: Books, current: Sequence[tuple[Account, Metered]], day: date) -> list[Account]:
+    """Returns those that are ordered armed. One that was armed is back on once it has used power."""
+    in_use = [
+        account.id
+        for account, metered in current
+        if account.service == "armed" and _has_used_since(metered, account.service_since)
+    ]
+    service_orders.back_on(books, in_use, day)
+    off = [account for account, _ in current if account.service == "off"]
+    in_credit = service_orders.arm_those_in_credit(books, off, day, day)
+    return in_credit + service_orders.arm_the_protected(books, day, [account.id for account, _ in current])
+
+
+def _disconnect(
+    books: Books, current: Sequence[tuple[Account, Metered]], day: date
+) -> tuple[list[Account], list[tuple[Account, str]]]:
+    """Of those whose credit is used up: the ones that are ordered off, and the ones that are spared, with why."""
+    balances = ledger.balances(books, [account.id for account, _ in current], day)
+    protections, holidays = orders.protections(books), holidays_of(settings.load(books, Policy))
+    disconnected, spared = [], []
+    for account, metered in current:
+        if account.service == "off" or balances[account.id] < 0:
+            continue
+        last_read = max(metered.true_reads, default=account.start_date)
+        if why := why_no_disconnect(account.id, day, last_read, protections, holidays):
+            spared.append((account, why))
+        else:
+            disconnected.append(account)
+    wanted = {one.id: (day, f"The credit is used up: {dollars(balances[one.id])} is owed.") for one in disconnected}
+    service_orders.place(books, "disconnect", wanted)
+    return disconnected, spared
+
+
 def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
     if day > desk.today:
         raise Refusal(f"A prepaid run cannot be dated {spoken(day)}, which is in the future.")
@@ -68,28 +101,7 @@ def run_prepaid(desk: Desk, day: date) -> PrepaidResult:
         charges = charge_and_follow(desk, books, None, day)
         # An order or a confirmation dated after this run knows more than the run does.
         current = [(account, metered) for account, metered in charges.metered if account.service_since <= day]
-        service_orders.back_on(
-            books, [a.id for a, m in current if a.service == "armed" and _has_used_since(m, a.service_since)], day
-        )
-        armed = service_orders.arm_those_in_credit(
-            books, [account for account, _ in current if account.service == "off"], day, day
-        )
-        armed += service_orders.arm_the_protected(books, day, [account.id for account, _ in current])
-        balances = ledger.balances(books, [account.id for account, _ in current], day)
-        protections = orders.protections(books)
-        holidays, disconnected, spared = holidays_of(settings.load(books, Policy)), [], []
-        for account, metered in current:
-            if account.service == "off" or balances[account.id] < 0:
-                continue
-            last_read = max(metered.true_reads, default=account.start_date)
-            if why := why_no_disconnect(account.id, day, last_read, protections, holidays):
-                spared.append((account, why))
-            else:
-                disconnected.append(account)
-        service_orders.place(
-            books,
-            "disconnect",
-            {a.id: (day, f"The credit is used up: {dollars(balances[a.id])} is owed.") for a in disconnected},
-        )
+        armed = _restore(books, current, day)
+        disconnected, spared = _disconnect(books, current, day)
         desk.step("Saving")
         return PrepaidResult(charges, disconnected, armed, spared)

@@ -33,9 +33,8 @@ def _statement(account: Account, rate: str, month: Month, entries: Sequence[Entr
         credit -= charged + rest
         days.append(Day(day, kwh, charged, rest, credit))
     for entry in within:
-        other["Payments" if entry.kind == "payment" else entry.label] += (
-            entry.amount_cents if entry.kind != "prepaid" else 0
-        )
+        if entry.kind != "prepaid":
+            other["Payments" if entry.kind == "payment" else entry.label] += entry.amount_cents
     debt = deferred_cents(so_far, "debt")
     return PrepaidMonth(account, rate, month.lines, days, opening, [pair for pair in other.items() if pair[1]], debt)
 
@@ -53,10 +52,8 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
         book, (letterhead, logo) = load_rate_book(books), stationery(books)
     title = f"Prepaid statements {first.isoformat()[:7]}"
     pen = Pen(title, letterhead.name)
-    for stint_id in desk.each(
-        "Laying out statements",
-        sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number)),
-    ):
+    in_zip_order = sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number))
+    for stint_id in desk.each("Laying out statements", in_zip_order):
         account, (priced,) = found[owners[stint_id]], months[stint_id].values()
         version = book.terms_of_rate(account.terms_on(priced.end - DAY).rate, priced.end - DAY)
         draw_prepaid_statement(

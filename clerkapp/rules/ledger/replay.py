@@ -332,11 +332,18 @@ class _Replay:
             limits.append((highest_fee_cents(history.entries, bill_id), "fell due while the account was exempt"))
         for entry, pieces, lateness in self._set_asides.values():
             piece = pieces.get(self._bills[bill_id].key)
-            if entry.kind != "write_off" or piece is None or not (piece.cents or issued.terms.due_date < entry.date):
+            if entry.kind != "write_off" or piece is None:
                 continue
-            most = highest_fee_cents([other for other in history.entries if other.id < entry.id], bill_id)
-            later = (other for other in history.entries if other.id > entry.id and other.date == entry.date)
-            if bill_id in lateness and any(other.kind in ("reversal", "rebill") for other in later):
-                most = max(most, lateness[bill_id].fee_cents)
-            limits.append((most, f"draws no more fee after the write-off of {spoken(entry.date)}"))
+            if piece.cents or issued.terms.due_date < entry.date:
+                most = self._fee_when_written_off(bill_id, entry, lateness)
+                limits.append((most, f"draws no more fee after the write-off of {spoken(entry.date)}"))
         return limits
+
+    def _fee_when_written_off(self, bill_id: int, write_off: Entry, lateness: Mapping[int, Lateness]) -> int:
+        """A reversal or a rebill of the same day counts as if it had been keyed first."""
+        entries = self._history.entries
+        posted = highest_fee_cents([entry for entry in entries if entry.id < write_off.id], bill_id)
+        rest_of_day = [entry for entry in entries if entry.id > write_off.id and entry.date == write_off.date]
+        if bill_id in lateness and any(entry.kind in ("reversal", "rebill") for entry in rest_of_day):
+            return max(posted, lateness[bill_id].fee_cents)
+        return posted

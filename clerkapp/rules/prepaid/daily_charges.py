@@ -21,8 +21,8 @@ from clerkapp.rules.tariffs.pricing import price
 from clerkapp.rules.tariffs.sales import Sale, sales_between, sales_of
 from clerkapp.rules.tariffs.tariff import RateBook, Version
 
-# A day's share of an uneven spread is cut off far out, and a sum of shares is rounded up less far out. So shares that
-# make a whole number add up to it exactly, and an exact half cent never falls just short.
+# 100 kWh over three days must add up to 100 again, and not to 99.999. So a day's share is cut off at 18 places, and a
+# sum of shares is rounded up at 12.
 _SHARE, _SUM = Decimal("1e-18"), Decimal("1e-12")
 
 
@@ -35,6 +35,10 @@ class Stint(NamedTuple):
     end: date | None
     charged_through: date  # the first day not yet charged
     open_from: date | None  # months before this are settled; None once all are
+
+    def to_be_charged_through(self, run_day: date) -> date:
+        """A run never goes back, but an end that is dated back does."""
+        return min(max(run_day, self.charged_through), self.end or date.max)
 
 
 class Month(NamedTuple):
@@ -118,6 +122,19 @@ def newly_passed_over(metered: Metered, stint: Stint, priced: Mapping[date, Mont
     ]
 
 
+def _rider_shares(
+    version: Version, days: Sequence[date], daily: Mapping[date, Decimal], book: RateBook
+) -> list[RiderShare]:
+    """One for each run of days on which a rider had one value."""
+    shares = []
+    for rider in version.riders:
+        for value, run in groupby(days, key=partial(book.rider_value, rider.code)):
+            if value is not None:
+                used = [daily.get(day) for day in run]
+                shares.append(RiderShare(rider, value.value, _total(used), len(used)))
+    return shares
+
+
 def month_so_far(
     facts: Facts, start: date, end: date, daily: Mapping[date, Decimal], book: RateBook
 ) -> tuple[Month, list[Version]]:
@@ -125,51 +142,62 @@ def month_so_far(
     if end <= start:
         return Month(start, start), []
     account, first = facts.account, start.replace(day=1)
-    month_days, parts = (add_months(first, 1) - first).days, []
+    month_days = (add_months(first, 1) - first).days
+    parts = []
     for since, until, version, terms in stretches(account, start, end, None, book):
-        days, shares = days_between(since, until), []
-        for rider in version.riders:
-            for value, run in groupby(days, key=partial(book.rider_value, rider.code)):
-                if value is not None:
-                    used = [daily.get(day) for day in run]
-                    shares.append(RiderShare(rider, value.value, _total(used), len(used)))
-        parts.append(Part(since, until, version, terms, _total([daily.get(day) for day in days]), shares))
+        days = days_between(since, until)
+        kwh = _total([daily.get(day) for day in days])
+        parts.append(Part(since, until, version, terms, kwh, _rider_shares(version, days, daily, book)))
     used = [daily.get(day) for day in days_between(start, end)]
-    usage, tax = Usage(start, end, _total(used)), book.municipal_tax(account.municipality_on(end - DAY), end - DAY)
-    lines = price(
-        Period(usage, parts, month_days, account.profile, fee_lines(facts.monthly_fees, usage, month_days), tax)
-    ).lines
+    usage = Usage(start, end, _total(used))
+    tax = book.municipal_tax(account.municipality_on(end - DAY), end - DAY)
+    fees = fee_lines(facts.monthly_fees, usage, month_days)
+    lines = price(Period(usage, parts, month_days, account.profile, fees, tax)).lines
     month = Month(start, end, lines, used, account.terms_on(start).rate, account.class_on(end - DAY))
     return month, [part.version for part in parts]
+
+
+def _difference(account_id: int, before: Month, after: Month, what: str) -> Entry | None:
+    sales, postings = sales_between(before.sales, after.sales), postings_between(before.postings, after.postings)
+    if not (sales or postings):
+        return None
+    cents = total_cents(after.lines) - total_cents(before.lines)
+    return Entry(account_id, _last_day(after), "prepaid", cents, what, postings=postings, sales=sales)
+
+
+def _last_day(month: Month) -> date:
+    return max(month.start, month.end - DAY)
+
+
+def _use_in_words(kwh: Decimal | None) -> str:
+    return "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
 
 
 def charge_days(
     facts: Facts, stint: Stint, priced: Mapping[date, Month], metered: Metered, day: date, book: RateBook
 ) -> Charged:
     """Price the open months again, then charge each day before `day` that has not been."""
-    through = min(max(day, stint.charged_through), stint.end or date.max)
-    entries, months, versions, start = [], [], [], stint.open_from or through
+    through = stint.to_be_charged_through(day)
+    entries, months, versions = [], [], []
+    start = stint.open_from or through
     while start < max(through, stint.charged_through):
         month_end = add_months(start.replace(day=1), 1)
         month = priced.get(start, Month(start, start))
-        old_end = max(start, min(month_end, stint.charged_through, through))
-        for end in [old_end, *(d + DAY for d in days_between(old_end, min(month_end, through)))]:
+        charged_to = max(start, min(month_end, stint.charged_through, through))
+        new_days = days_between(charged_to, min(month_end, through))
+        for end in [charged_to, *(new_day + DAY for new_day in new_days)]:
             now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
-            sales = sales_between(month.sales, now.sales)
-            if (postings := postings_between(month.postings, now.postings)) or sales:
-                kwh, dated = metered.daily_kwh.get(end - DAY), max(start, end - DAY)
-                what = "No read yet" if kwh is None else f"{figure(_total([kwh]))} kWh"
-                if end == old_end:
-                    what = f"The month priced again, through {spoken(dated)}"
-                cents = total_cents(now.lines) - total_cents(month.lines)
-                entries.append(Entry(stint.account_id, dated, "prepaid", cents, what, postings=postings, sales=sales))
+            if end == charged_to:
+                what = f"The month priced again, through {spoken(_last_day(now))}"
+            else:
+                what = _use_in_words(metered.daily_kwh.get(end - DAY))
+            if entry := _difference(stint.account_id, month, now, what):
+                entries.append(entry)
             month = now
             versions += used
         months.append(month)
         start = month_end
     last_read = max(metered.true_reads, default=stint.start)
-    open_from = max(stint.open_from or stint.start, min(last_read, through).replace(day=1))
     is_settled = stint.end == through and last_read >= through
-    return Charged(
-        stint._replace(charged_through=through, open_from=None if is_settled else open_from), entries, months, versions
-    )
+    open_from = None if is_settled else max(stint.open_from or stint.start, min(last_read, through).replace(day=1))
+    return Charged(stint._replace(charged_through=through, open_from=open_from), entries, months, versions)
