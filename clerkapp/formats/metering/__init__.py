@@ -1,0 +1,4 @@
+"""Meter data coming in.
+
+Intervals, from CSV or Green Button.
+"""

@@ -1,0 +1,4 @@
+"""Reports going out.
+
+The journal, as QuickBooks takes it.
+"""

@@ -1,0 +1,4 @@
+"""Bank draft.
+
+Enrolling, writing draft files, and the bank's answers.
+"""

@@ -1,0 +1,4 @@
+"""Members who are behind.
+
+Agreements, budget billing, protections, notices and cut-offs.
+"""

@@ -1,0 +1,4 @@
+"""Members and their accounts.
+
+Opening, editing, dated changes, fees and notes.
+"""

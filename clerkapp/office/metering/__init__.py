@@ -1,0 +1,4 @@
+"""Meters and their reads.
+
+Keying, correcting, intervals, impossible use and exchanges.
+"""

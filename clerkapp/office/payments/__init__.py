@@ -1,0 +1,4 @@
+"""Taking money.
+
+The counter, drawers, mail batches and the deposit list.
+"""

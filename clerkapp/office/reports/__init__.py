@@ -1,1 +1,4 @@
-"""The reports. Each is a query and a description of its columns; `shape` says how, and `output` does the rest."""
+"""Reports and exports.
+
+Each report is a query and a description of its columns; `shape` says what one is made of.
+"""

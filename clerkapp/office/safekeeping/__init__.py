@@ -1,0 +1,4 @@
+"""Keeping the books safe.
+
+Staff, backups, restoring, and proving that nothing is damaged.
+"""

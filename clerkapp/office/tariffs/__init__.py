@@ -1,0 +1,4 @@
+"""Tariffs, riders and taxes.
+
+Entering them, who qualifies, quotes and rate studies.
+"""

@@ -1,0 +1,4 @@
+"""A prepaid month's statement.
+
+Its charges, and each day's use, cost and credit.
+"""

@@ -1,0 +1,4 @@
+"""When service must not be cut off.
+
+Protections, weekends and holidays.
+"""

@@ -1,0 +1,4 @@
+"""Receipts.
+
+A sum of money taken, and the accounts that it was shared among.
+"""

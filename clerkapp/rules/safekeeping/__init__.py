@@ -1,0 +1,4 @@
+"""Keeping the books safe.
+
+Who may do what, and which backups to keep.
+"""

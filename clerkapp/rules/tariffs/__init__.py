@@ -1,0 +1,4 @@
+"""Tariffs as data, and the one pricing function.
+
+Charges, demand, time of use, minimums, fees and taxes.
+"""

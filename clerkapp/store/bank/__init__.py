@@ -1,0 +1,4 @@
+"""Queries of bank draft.
+
+Enrollments, draft files and the bank's answers.
+"""

@@ -1,0 +1,4 @@
+"""Accounting months.
+
+Which are closed, and the names that they were closed with.
+"""

@@ -1,0 +1,4 @@
+"""The record of imports.
+
+What each added, whether it was undone, and saved mappings.
+"""

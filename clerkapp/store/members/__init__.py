@@ -1,0 +1,4 @@
+"""Queries of members and accounts.
+
+With their terms, monthly fees, notes and the search box.
+"""

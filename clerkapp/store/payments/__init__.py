@@ -1,0 +1,4 @@
+"""Queries of money taken.
+
+Receipts, drawers and mail batches.
+"""

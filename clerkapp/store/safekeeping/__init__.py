@@ -1,0 +1,4 @@
+"""Keeping the books safe.
+
+Logins, whole copies, and the proofs behind `check`.
+"""

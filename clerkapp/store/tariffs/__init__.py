@@ -1,0 +1,4 @@
+"""Queries of tariffs.
+
+Versions, rider values and municipal taxes.
+"""

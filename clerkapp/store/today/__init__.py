@@ -1,0 +1,4 @@
+"""Counts for Today.
+
+How far each cycle's month has got.
+"""

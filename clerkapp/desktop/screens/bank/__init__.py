@@ -1,0 +1,4 @@
+"""Bank draft.
+
+The next file, the bank's answers, and enrolling.
+"""

@@ -1,0 +1,4 @@
+"""Billing.
+
+Review, post and print; and a rebill, line by line.
+"""

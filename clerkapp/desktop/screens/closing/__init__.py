@@ -1,0 +1,4 @@
+"""Month end.
+
+The checklist, and Close.
+"""

@@ -1,0 +1,4 @@
+"""Collections.
+
+The cut-off list, and the forms for plans and protections.
+"""

@@ -1,0 +1,4 @@
+"""Importing files.
+
+The import dialog, past imports, and a conversion from an old system.
+"""

@@ -1,0 +1,4 @@
+"""An account's page.
+
+Its lists, and the menus that lead to every subject's forms.
+"""

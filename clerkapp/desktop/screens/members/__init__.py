@@ -1,0 +1,4 @@
+"""Members.
+
+The list of accounts, and the forms that add or edit one.
+"""

@@ -1,0 +1,4 @@
+"""Reads.
+
+The reading sheet and the grid that reads are keyed into.
+"""

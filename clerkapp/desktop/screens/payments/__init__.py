@@ -1,0 +1,4 @@
+"""Payments.
+
+The counter, receipts and drawers.
+"""

@@ -1,0 +1,4 @@
+"""Prepaid.
+
+The daily run, who runs out next, and orders to meters.
+"""

@@ -1,0 +1,4 @@
+"""Reports.
+
+Any report for any month, and the journal's ledger accounts.
+"""

@@ -1,0 +1,4 @@
+"""Keeping the books safe.
+
+Backups, staff and the audit trail.
+"""

@@ -1,0 +1,4 @@
+"""Setting up.
+
+The guide for a new office, and Settings.
+"""

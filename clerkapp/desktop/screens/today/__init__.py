@@ -1,0 +1,4 @@
+"""Today.
+
+Where the month stands, and what to do next.
+"""
