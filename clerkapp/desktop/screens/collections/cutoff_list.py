@@ -1,6 +1,7 @@
 """Collections: the cut-off list with the protected accounts apart, who is off, agreements and budgets."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -46,8 +47,8 @@ class CollectionsScreen(Screen):
 
     def _add_cutoff_tab(self) -> None:
         def papers(text: str, make: Paper, what: str) -> QWidget:
-            everyone = lambda: self._print(make, what, every=True)
-            chosen = lambda: self._print(make, what, every=False)
+            everyone = partial(self._print, make, what, every=True)
+            chosen = partial(self._print, make, what, every=False)
             return look.menu_button(text, ("For the whole list…", everyone), ("For the selected accounts…", chosen))
 
         tools = [
