@@ -1,13 +1,16 @@
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
+import argon2
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
 from clerkapp.office.setup import cooperative
+from tests.compiled_queries import share_compiled_queries
 from tests.postgresql import running_server, spare_port
 from tests.sample_office import SampleOffice, noon
 
@@ -17,6 +20,8 @@ os.environ.setdefault(
 )
 os.environ["PYTHON_KEYRING_BACKEND"] = "keyring.backends.fail.Keyring"  # never the real one
 os.environ["CUPS_SERVER"] = f"127.0.0.1:{spare_port()}"  # nor the real printers
+
+share_compiled_queries()
 
 # Shrinking a failure that needs a database takes minutes, so it is left for whoever has one to look into.
 settings.register_profile(
@@ -45,6 +50,12 @@ def _private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
     for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD", "APPROVER", "NEW_PASSWORD"):
         monkeypatch.delenv(f"CLERKAPP_{name}", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _quick_passwords(monkeypatch):
+    """Argon2 is slow on purpose, and the tests sign in a thousand times. A hash carries its own cost."""
+    monkeypatch.setattr(argon2, "PasswordHasher", partial(argon2.PasswordHasher, 1, 64, 1))
 
 
 @pytest.fixture(scope="session")

@@ -30,7 +30,7 @@ def spare_port():
 
 class Server:
     def __init__(self, port):
-        self.port, self._numbers, self._template = port, count(), None
+        self.port, self._numbers, self._templates = port, count(), {}
 
     def run(self, sql, database="postgres"):
         with psycopg.connect(
@@ -43,7 +43,7 @@ class Server:
 
     def new_database(self, copy_of=None):
         """Empty, or like the blank database that is given."""
-        if copy_of and not self._template:
+        if copy_of and copy_of not in self._templates:
             address = self.new_database()
             with (
                 closing(SqliteFile(copy_of)) as blank,
@@ -51,9 +51,9 @@ class Server:
                 closing(Postgresql(address)) as target,
             ):
                 copying.copy_over(source, target, lambda *_: None, may_replace=False)
-            self._template = address.rpartition("/")[2]
+            self._templates[copy_of] = address.rpartition("/")[2]
         name = f"coop{next(self._numbers)}"
-        self.run(f"CREATE DATABASE {name}" + (f" TEMPLATE {self._template}" if copy_of else ""))
+        self.run(f"CREATE DATABASE {name}" + (f" TEMPLATE {self._templates[copy_of]}" if copy_of else ""))
         return self.address(name)
 
 

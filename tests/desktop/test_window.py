@@ -58,6 +58,7 @@ def test_so_has_every_field_of_an_account_and_its_forms(launch, month):
 
 def test_a_list_filters_sorts_copies_and_exports(launch, month, tmp_path):
     month.bill("2026-02-03")
+    month.today = "2026-02-10"  # before any late fee
     clerk = launch()
     clerk.go("Members")
     clerk.press("Ctrl+L")

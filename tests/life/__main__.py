@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
+from tests.compiled_queries import share_compiled_queries
 from tests.life.founding import found
 from tests.life.machine import Broken, as_python, run_lives
 from tests.life.shrinking import kind_of, shrink
@@ -61,6 +62,7 @@ def run(arguments, founded, server):
 
 def main():
     arguments = parse()
+    share_compiled_queries()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         os.environ |= {"CLERKAPP_HOME": str(folder), "PYTHON_KEYRING_BACKEND": "keyring.backends.fail.Keyring"}

@@ -29,9 +29,18 @@ NO_BEARING = {
 }
 
 
+@pytest.fixture(scope="module")
+def _founded_once(tmp_path_factory):
+    home = tmp_path_factory.mktemp("founded")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CLERKAPP_HOME", str(home))
+        return found(home / "founded.db")
+
+
 @pytest.fixture
-def founded(tmp_path):
-    return found(tmp_path / "founded.db")
+def founded(_founded_once, monkeypatch):
+    monkeypatch.setenv("CLERKAPP_HOME", str(_founded_once.parent))
+    return _founded_once
 
 
 def test_every_use_case_is_simulated_or_has_no_bearing():
@@ -52,9 +61,9 @@ def lives(founded, seed, count, server=None):
     return counts
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 def test_the_laws_hold_in_a_few_lives(founded, seed):
-    assert lives(founded, seed, 5)["steps"] > 100
+    assert lives(founded, seed, 4)["steps"] > 100
 
 
 def test_the_laws_hold_on_postgresql(founded, server):

@@ -1,7 +1,10 @@
-"""Run as a process of its own, by tests that kill it or race it: python -m tests.store.other_desk TASK PLACE ..."""
+"""A desk in a process of its own, for tests that kill it or race it."""
 
+import multiprocessing
+import os
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 from sqlalchemy import Engine, event
@@ -75,6 +78,52 @@ def bill(office):
     office.bill("2026-02-03")
 
 
-if __name__ == "__main__":
-    task, place, *words = sys.argv[1:]
+class _Stream:
+    """One end of a pipe, as a process's standard input or output."""
+
+    def __init__(self, end):
+        self._end, self.close, self._written = end, end.close, ""
+
+    def write(self, text):
+        self._written += text
+
+    def flush(self):
+        if self._written:
+            self._end.send(self._written)
+        self._written = ""
+
+    def readline(self):
+        with suppress(EOFError):
+            return self._end.recv()
+        return ""
+
+
+def _work(environment, stdin, stdout, task, place, *words):
+    os.environ.update(environment)
+    sys.stdin, sys.stdout = _Stream(stdin), _Stream(stdout)
     {"wait": wait_to_be_killed, "pay": pay, "bill": bill}[task](SampleOffice(".", place=place_of(place)), *words)
+
+
+class OtherDesk:
+    """Where it can, it is forked from a process that has the program loaded, which saves a second each time."""
+
+    def __init__(self, *words):
+        context = multiprocessing.get_context("spawn" if sys.platform == "win32" else "forkserver")
+        context.set_forkserver_preload([__name__])
+        (its_input, to_it), (from_it, its_output) = context.Pipe(duplex=False), context.Pipe(duplex=False)
+        self._process = context.Process(target=_work, args=(dict(os.environ), its_input, its_output, *map(str, words)))
+        self._process.start()
+        its_input.close()
+        its_output.close()
+        self.stdin, self.stdout, self.kill = _Stream(to_it), _Stream(from_it), self._process.kill
+
+    def wait(self):
+        self._process.join()
+        return self._process.exitcode
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+        self.wait()

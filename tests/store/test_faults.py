@@ -22,14 +22,9 @@ from clerkapp.store import sqlite_file
 from clerkapp.store.safekeeping import copying
 from tests.postgresql import PASSWORD, on_both_databases, on_postgresql
 from tests.sample_office import MONTH, SampleOffice, account_row, rows_of
-from tests.store.other_desk import WORK, steps_of
+from tests.store.other_desk import WORK, OtherDesk, steps_of
 
 ROOT = Path(__file__).parents[2]
-
-
-def other_desk(*words):
-    command = [sys.executable, "-m", "tests.store.other_desk", *map(str, words)]
-    return subprocess.Popen(command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
 
 def totals(office):
@@ -65,7 +60,7 @@ def test_a_process_killed_at_any_moment_leaves_all_of_its_work_or_none(ready, tm
     for moment in moments:
         office = copy()
         office.desk.close()
-        with other_desk("wait", office.path, work, moment) as process:
+        with OtherDesk("wait", office.path, work, moment) as process:
             assert process.stdout.readline() == "now\n"
             time.sleep(chance.random() ** 3 / 100)
             process.kill()
@@ -164,9 +159,9 @@ def test_four_desks_post_a_thousand_payments_during_two_racing_bill_runs(office)
     office.bring("accounts", *map(account_row, numbers))
     office.bring("reads", *({"meter": f"M{n}", "date": "2026-02-01", "read": 2000} for n in numbers))
     desks = [
-        *(other_desk("pay", office.place, n, 250) for n in (1, 2, 3, 4)),
-        other_desk("bill", office.place),
-        other_desk("bill", office.place),
+        *(OtherDesk("pay", office.place, n, 250) for n in (1, 2, 3, 4)),
+        OtherDesk("bill", office.place),
+        OtherDesk("bill", office.place),
     ]
     assert [desk.stdout.readline() for desk in desks] == ["ready\n"] * 6
     for desk in desks:

@@ -2,6 +2,7 @@
 
 import json
 import lzma
+import shutil
 from contextlib import closing
 
 import pytest
@@ -19,7 +20,6 @@ from clerkapp.office.safekeeping import damage
 from clerkapp.office.today.work_waiting import outlook
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import migrations, opening, schema
-from clerkapp.store.safekeeping import copying
 from tests.plain_rate import fees
 from tests.sample_office import SampleOffice, day
 from tests.store.keep_eventful import FIRST_TOWN, LAST_DAY, SECOND_TOWN, contents
@@ -31,15 +31,20 @@ WHY = {"reason": "A mistake"}
 HARMED = ["DRAFTED", "ENROLLED-LATE", "REOPENED"]
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
-def released(request, tmp_path):
-    """The place of books that are still in format 0001."""
-    place = path = tmp_path / "kept.db"
+@pytest.fixture(scope="module")
+def kept(tmp_path_factory):
+    path = tmp_path_factory.mktemp("kept") / "kept.db"
     path.write_bytes(lzma.decompress((KEPT / "0001-eventful.db.xz").read_bytes()))
+    return path
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def released(request, kept, tmp_path):
+    """The place of books that are still in format 0001."""
     if request.param == "postgresql":
-        place = request.getfixturevalue("server").new_database()
-        with closing(opening.at(path)) as kept, kept.connection() as source, closing(opening.at(place)) as target:
-            copying.copy_over(source, target, lambda *_: None, may_replace=False)
+        place = request.getfixturevalue("server").new_database(kept)
+    else:
+        place = shutil.copy(kept, tmp_path / "kept.db")
     with closing(opening.at(place)) as database:
         assert opening.revision_of(database) == "0001"
     return place
