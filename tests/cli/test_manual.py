@@ -50,3 +50,9 @@ def test_each_part_of_a_tariff_comes_to_what_the_manual_says():
             peak = Decimal(kw_in_may if kw_in_may and day.month == 5 else kw)
             days[day] = DayLoad(hourly * 24, peak, (hourly,) * 24, (peak,) * 24)
         assert dollars(quote([version], days, Decimal(kva or 0))[1].total_cents) == total, part
+
+
+def test_every_file_that_the_architecture_page_names_is_there():
+    named = re.findall(r"`([a-z_]+/[\w/.]*)`", (DOCS / "architecture.md").read_text("utf-8"))
+    missing = [path for path in named if not any((DOCS.parent / top / path).exists() for top in ("clerkapp", "."))]
+    assert len(named) > 30 and missing == []
