@@ -162,4 +162,12 @@ HISTORIES = {
         ("wait", {"days": 22}),
         ("look_at_today", {}),
     ],
+    "a write-off and an agreement of one day draw the same fee in either order": [
+        ("open_account", {"habit": "late"}),
+        ("wait", {"days": 74}),
+        (
+            "in_either_order",
+            {"first": ("write_off", {"amount": "past due"}), "second": ("agree", {"amount": "half", "months": 1})},
+        ),
+    ],
 }

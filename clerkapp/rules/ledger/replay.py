@@ -41,6 +41,7 @@ class Charge:
 class Piece(NamedTuple):
     cents: int
     of_cents: int  # the whole charge, as it then stood
+    is_all_that_was_open: bool
 
 
 class SetAside(NamedTuple):
@@ -156,7 +157,7 @@ class _Replay:
         self._live(stop_at=set_aside)
         left, pieces = -set_aside.amount_cents, {}
         for charge in self._oldest_first():
-            pieces[charge.key] = Piece(min(left, charge.open_cents), charge.cents)
+            pieces[charge.key] = Piece(min(left, charge.open_cents), charge.cents, 0 < charge.open_cents <= left)
             left -= pieces[charge.key].cents
         return SetAside(set_aside, pieces, self._found.lateness)
 
@@ -334,7 +335,7 @@ class _Replay:
             piece = pieces.get(self._bills[bill_id].key)
             if entry.kind != "write_off" or piece is None:
                 continue
-            if piece.cents or issued.terms.due_date < entry.date:
+            if piece.is_all_that_was_open or issued.terms.due_date < entry.date:
                 most = self._fee_when_written_off(bill_id, entry, lateness)
                 limits.append((most, f"draws no more fee after the write-off of {spoken(entry.date)}"))
         return limits

@@ -196,9 +196,10 @@ def refund_fund(town, who=WHO, fund=("deposit", "membership"), share=(1, 2)):
     assert town.view.written_off(key) <= held, "Law 6: a deposit was refunded ahead of a write-off"
 
 
-@of_one_day
+@step
 def credit_interest(town):
-    return partial(town.do, adjustments.credit_deposit_interest)
+    """A run, like a bill run: what is keyed after it waits for the next."""
+    town.do(adjustments.credit_deposit_interest)
 
 
 @step
