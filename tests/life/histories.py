@@ -170,4 +170,12 @@ HISTORIES = {
             {"first": ("write_off", {"amount": "past due"}), "second": ("agree", {"amount": "half", "months": 1})},
         ),
     ],
+    "interest that is taken back and credited again leaves as much past due": [
+        ("open_account", {"habit": "never", "extra": "pay_into"}),
+        ("open_account", {"habit": "never"}),
+        ("wait", {"days": 8}),
+        ("credit_interest", {}),
+        ("wait", {"days": 77}),
+        ("move_a_payment_and_back", {}),
+    ],
 }

@@ -27,6 +27,8 @@ def faultless_entries(history: History) -> list[Entry]:
         elif (entry.kind, entry.fund) == ("settled", "budget"):
             # A plan is settled once. Any later settlement of it corrects the first.
             corrected["budget", last_level_bill].append(entry)
+        elif entry.kind == "interest":
+            corrected["interest", entry.date].append(entry)
         elif entry.id not in taken_back:
             found.append(entry)
     for changes in corrected.values():
