@@ -10,6 +10,7 @@ from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
+from clerkapp.office.garbage_collection import tune_collector
 from tests.compiled_queries import share_compiled_queries
 from tests.life.founding import found
 from tests.life.machine import Broken, as_python, run_lives
@@ -40,6 +41,7 @@ def run(arguments, founded, server):
 
     def on_end(town):
         counts.update(town.counts, lives=1, days=(town.day - town.view.accounts[0].start_date).days)
+        print(f"Seed {number}: {counts['steps']:,} steps, {time.monotonic() - began:.0f} s", file=sys.stderr)
 
     while counts["steps"] < arguments.steps and len(kinds) < arguments.faults:
         try:
@@ -48,9 +50,6 @@ def run(arguments, founded, server):
             kinds[kind_of(broken.error)] += 1
             if kinds[kind_of(broken.error)] == 1:
                 tell_of(broken, number, founded, server, shrinks=not arguments.no_shrinking)
-        print(
-            f"Seed {number}: {counts['steps']:,} steps, {time.monotonic() - began:.0f} s", file=sys.stderr, flush=True
-        )
         number += 1
     print(
         f"{counts['steps']:,} steps and {counts['refused']:,} refusals, in {counts['lives']:,} lives of "
@@ -63,6 +62,7 @@ def run(arguments, founded, server):
 def main():
     arguments = parse()
     share_compiled_queries()
+    tune_collector()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         os.environ |= {"CLERKAPP_HOME": str(folder), "PYTHON_KEYRING_BACKEND": "keyring.backends.fail.Keyring"}

@@ -65,8 +65,8 @@ class OfficeLife(RuleBasedStateMachine):
     def teardown(self):
         with self._stack:
             if not self._is_broken:
-                # Tying every report of every month takes as long as a tenth of a life.
-                self.take(("audit", {"every_month": len(self.history) % 4 == 0}))
+                # Tying every report of every month is slow, so it is done for about one life in ten.
+                self.take(("audit", {"every_month": len(self.history) % 10 == 0}))
             self._on_end(self.town)
 
 
@@ -80,11 +80,18 @@ def _add_rule(name, steps):
 
 for _name in STEPS.keys() - _NOT_BY_CHANCE:
     _add_rule(_name, _steps_of(_name))
+# Features meet in these, so each has several rules and comes more often.
 _of_one_day = st.sampled_from(OF_ONE_DAY).flatmap(_steps_of)
-for _copy in range(8):
+_setting_aside = st.sampled_from(("agree", "write_off", "go_prepaid", "set_budget")).flatmap(_steps_of)
+_money = st.sampled_from(("pay", "bounce", "adjust", "waive")).flatmap(_steps_of)
+for _copy in range(4):
     _add_rule(f"in_either_order_{_copy}", st.tuples(_of_one_day, _of_one_day).map(_on_one_account))
-for _name in ("slip_and_undo", "overbill_and_mend", "pay", "bounce", "run_prepaid", "next_read_goes_wrong"):
-    _add_rule(f"{_name}_again", _steps_of(_name))
+    _add_rule(f"set_aside_in_either_order_{_copy}", st.tuples(_setting_aside, _money).map(_on_one_account))
+_OFTEN = """
+    slip_and_undo slip_and_undo overbill_and_mend rebill_and_back rebill_and_back pay bounce run_prepaid
+    next_read_goes_wrong pay_what_the_counter_says pay_what_the_counter_says agree_on_what_is_past_due"""
+for _copy, _name in enumerate(_OFTEN.split()):
+    _add_rule(f"{_name}_{_copy}", _steps_of(_name))
 
 
 def run_lives(founded, number, lives, on_end, server=None):

@@ -11,7 +11,7 @@ from tests.life.town import form, latest, need
 from tests.life.world import Meter
 from tests.sample_office import account_row
 
-RATES = ("FLAT", "FLAT", "FLAT", "PEAK", "RES04", "SC002", "24", "TOU", "PPA01", "PPA01")
+RATES = ("FLAT", "FLAT", "PEAK", "PEAK", "RES04", "SC002", "24", "TOU", "PPA01", "PPA01")
 HABITS = ("as asked", "never", "late", "half")
 EXTRAS = (None, "enroll", "set_budget", "pay_into", "exempt", "owing", "in town", "near rollover")
 _MOST_ACCOUNTS = 4

@@ -5,7 +5,7 @@ from functools import partial
 from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
 from clerkapp.office.today import work_waiting
 from tests.bank_files import NUMBER, answer, entries_in
-from tests.life.steps import WHICH, WHO, YES_OR_NO, of_one_day, step
+from tests.life.steps import WHICH, WHO, YES_OR_NO, of_one_day, step, take
 from tests.life.town import form, latest, need
 from tests.life.world import Draft
 
@@ -61,3 +61,12 @@ def look_at_today(town):
             is_still_owed = town.view.balance(account.id) >= paper.asks_cents
             if paper.is_drafted and paper.due < town.day and is_untouched and is_still_owed:
                 assert account.number in named, "Law 3: an overdue draft is unnamed"
+
+
+@step
+def doubt_a_bill_before_its_draft(town, who=WHO):
+    """Law 4. By chance alone, these steps seldom come together."""
+    need(all(take(town, name, who=who) for name in ("enroll", "key_a_read", "bill_one")))
+    take(town, "mail_statements")
+    take(town, "correct_a_read_wrongly", who=who, slip=-250)
+    write_draft_file(town, 0)

@@ -99,8 +99,10 @@ UNDONE_BY = {
 
 
 @step
-def slip_and_undo(town, who=WHO, slip=tuple(UNDONE_BY)):
+def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("nothing", "nothing", *MEANWHILE)):
     """Law 8."""
+    if first != "nothing" and _meanwhile(town, who, first):
+        take(town, "pay", who=who, amount=4100)
     _catch_up(town, who)
     before, (how, undoing, undone_how) = standing(town), UNDONE_BY[slip]
     need(take(town, slip, who=who, **how))
@@ -121,7 +123,7 @@ def move_a_payment_and_back(town, who=WHO, which=WHICH):
 
 
 @step
-def rebill_and_back(town, who=WHO, which=WHICH, slip=(300, -250, "kW")):
+def rebill_and_back(town, who=WHO, which=(0, 1, 2, 3), slip=(300, -250, "kW", "kW")):
     """Law 8."""
     _catch_up(town, who)
     take(town, "send_orders")  # an unsent disconnect is taken back when its read is doubted

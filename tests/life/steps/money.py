@@ -65,7 +65,7 @@ def pay_into(town, who=WHO, fund=("deposit", "membership"), amount=CENTS, days_a
 
 
 @step
-def pay_what_the_counter_says(town, who=WHO, amount=("all", "to stop a cut-off", "to restore")):
+def pay_what_the_counter_says(town, who=WHO, amount=("all", "all", "to stop a cut-off", "to restore")):
     """Law 11."""
     account = town.member(who)
     told = counter.find_payer(town.desk, account.number).owed
