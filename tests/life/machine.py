@@ -82,8 +82,8 @@ for _name in STEPS.keys() - _NOT_BY_CHANCE:
     _add_rule(_name, _steps_of(_name))
 # Features meet in these, so each has several rules and comes more often.
 _of_one_day = st.sampled_from(OF_ONE_DAY).flatmap(_steps_of)
-_setting_aside = st.sampled_from(("agree", "write_off", "go_prepaid", "set_budget")).flatmap(_steps_of)
-_money = st.sampled_from(("pay", "bounce", "adjust", "waive")).flatmap(_steps_of)
+_setting_aside = st.sampled_from(("agree", "write_off", "go_prepaid", "go_prepaid", "set_budget")).flatmap(_steps_of)
+_money = st.sampled_from(("pay", "pay", "bounce", "adjust", "waive")).flatmap(_steps_of)
 for _copy in range(4):
     _add_rule(f"in_either_order_{_copy}", st.tuples(_of_one_day, _of_one_day).map(_on_one_account))
     _add_rule(f"set_aside_in_either_order_{_copy}", st.tuples(_setting_aside, _money).map(_on_one_account))

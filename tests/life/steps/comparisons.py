@@ -99,7 +99,7 @@ UNDONE_BY = {
 
 
 @step
-def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("nothing", "nothing", *MEANWHILE)):
+def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("nothing", "prepaid", *MEANWHILE)):
     """Law 8."""
     if first != "nothing" and _meanwhile(town, who, first):
         take(town, "pay", who=who, amount=4100)

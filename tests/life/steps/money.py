@@ -12,7 +12,7 @@ from clerkapp.office.members import fees
 from clerkapp.office.payments import counter, drawers
 from clerkapp.rules.refusal import Refusal
 from tests.life import papers
-from tests.life.steps import CENTS, DAYS_AGO, WHICH, WHO, YES_OR_NO, of_one_day, step
+from tests.life.steps import CENTS, DAYS_AGO, WHICH, WHO, YES_OR_NO, of_one_day, step, take
 from tests.life.town import form, latest, need
 from tests.life.world import WriteOff
 
@@ -28,6 +28,12 @@ def cents_for(town, account, amount):
         return amount
     told = owed.what_is_owed(town.desk, account.id)
     return need({"all": told.due_cents, "past due": told.past_due_cents, "half": told.due_cents // 2}[amount])
+
+
+def wait_until_late(town, who):
+    """To the day after the latest due date, when a fee has fallen due and is not yet posted."""
+    due = need(town.world.statements(town.member(who).id))[-1].due
+    take(town, "wait", days=max(0, (need(due) - town.day).days + 1))
 
 
 def import_rows(town, kind, *rows):
@@ -65,8 +71,12 @@ def pay_into(town, who=WHO, fund=("deposit", "membership"), amount=CENTS, days_a
 
 
 @step
-def pay_what_the_counter_says(town, who=WHO, amount=("all", "all", "to stop a cut-off", "to restore")):
+def pay_what_the_counter_says(
+    town, who=WHO, amount=("all", "all", "to stop a cut-off", "to restore"), is_late=YES_OR_NO
+):
     """Law 11."""
+    if is_late:
+        wait_until_late(town, who)
     account = town.member(who)
     told = counter.find_payer(town.desk, account.number).owed
     if amount == "all":

@@ -4,8 +4,8 @@ from functools import partial
 
 from clerkapp.office.collections import plans
 from clerkapp.office.ledger import owed
-from tests.life.steps import CENTS, DAYS_AGO, WHO, of_one_day, step
-from tests.life.steps.money import AMOUNTS, ago, cents_for
+from tests.life.steps import CENTS, DAYS_AGO, WHO, YES_OR_NO, of_one_day, step
+from tests.life.steps.money import AMOUNTS, ago, cents_for, wait_until_late
 from tests.life.town import form, latest
 
 MONTHS = (3, 1, 8)
@@ -19,8 +19,10 @@ def agree(town, who=WHO, amount=AMOUNTS, months=MONTHS, days_ago=DAYS_AGO):
 
 
 @step
-def agree_on_what_is_past_due(town, who=WHO, months=MONTHS):
+def agree_on_what_is_past_due(town, who=WHO, months=MONTHS, is_late=YES_OR_NO):
     """Law 11."""
+    if is_late:
+        wait_until_late(town, who)
     agree(town, who, "past due", months, 0)()
     left = owed.what_is_owed(town.desk, town.member(who).id).past_due_cents
     assert not left, f"Law 11: all that was past due is on an agreement, and {left} is past due"
