@@ -19,16 +19,17 @@ def _steps_of(name):
     return st.tuples(st.just(name), st.fixed_dictionaries({k: st.sampled_from(v) for k, v in choices_of(name).items()}))
 
 
-def _of_today(name, chosen):
-    """What is set aside depends on the facts of its own day, so one that is dated back is no event of this day."""
-    return name, chosen | {"days_ago": 0} if name in ("agree", "write_off", "go_prepaid") else chosen
-
-
 def _on_one_account(pair):
-    """Steps on two accounts seldom meet."""
+    """Steps on two accounts seldom meet.
+
+    What is set aside depends on what was known on its day. So beside it, nothing is dated back to another day.
+    """
     (first, chosen), (second, other) = pair
-    shared = {"who": chosen["who"]} if "who" in chosen and "who" in other else {}
-    return "in_either_order", {"first": _of_today(first, chosen), "second": _of_today(second, other | shared)}
+    shared = {"who": chosen.get("who", 0)}
+    if not {first, second}.isdisjoint(("agree", "write_off", "go_prepaid")):
+        shared["days_ago"] = 0
+    chosen, other = ({key: shared.get(key, value) for key, value in one.items()} for one in (chosen, other))
+    return "in_either_order", {"first": (first, chosen), "second": (second, other)}
 
 
 class Broken(BaseException):

@@ -156,6 +156,7 @@ def in_either_order(town, first=(("pay", {}),), second=(("bounce", {}),)):
     """Law 9. Where one order is refused, the clerk has been told, and there is nothing to compare."""
     names = {first[0], second[0]}
     need("bank_returns_a_draft" not in names or names.isdisjoint(("void", "bounce", "reinstate")))  # one event, twice
+    need(names != {"set_budget", "leave_budget"})  # the clerk's last word stands
     # Going prepaid issues a statement, and a recovery that a statement has shown stays made.
     need("go_prepaid" not in names or not any(town.view.entries(one.id, "recovery") for one in town.view.accounts))
     works = [get_ready(town, name, chosen) for name, chosen in (first, second)]
