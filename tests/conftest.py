@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from functools import partial
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
+from clerkapp.office.garbage_collection import tune_collector
 from clerkapp.office.setup import cooperative
 from tests.compiled_queries import share_compiled_queries
 from tests.postgresql import running_server, spare_port
@@ -33,6 +35,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full pass of the collector would look through every module again
+    tune_collector()
 
 
 def pytest_addoption(parser):

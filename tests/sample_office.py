@@ -1,6 +1,7 @@
 """A real database, and short ways to put things in it through the real use cases."""
 
 import csv
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from uuid import uuid4
@@ -115,9 +116,10 @@ class SampleOffice:
         return [fee.entry.amount_cents for fee in late_fees.post_late_fees(self.desk, day(when))]
 
     def month(self, month, reading, number="000001"):
-        """Read on the 1st of this month of 2026, and bill on the 3rd, due the 23rd."""
+        """Read on the 1st of this month of 2026, and bill on the 3rd, due the 23rd. It takes no backup, to be quick."""
         self.read(f"2026-{month:02}-01", reading, f"M{number}")
-        return self.bill(f"2026-{month:02}-03", due=f"2026-{month:02}-23")
+        plan = self.plan(f"2026-{month:02}-03", due=f"2026-{month:02}-23")
+        return bill_run.post_bills(replace(self.desk, backs_up=False), plan)
 
     def take(self, amount, number="000001", earlier=(), **form):
         form = {"account": number, "amount": amount, "date": self.today, "method": "check"} | form

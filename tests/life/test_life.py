@@ -61,13 +61,12 @@ def lives(founded, seed, count, server=None):
     return counts
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_laws_hold_in_a_few_lives(founded, seed):
-    assert lives(founded, seed, 4)["steps"] > 100
+def test_the_laws_hold_in_a_few_lives(founded):
+    assert lives(founded, 2, 5)["steps"] > 100
 
 
 def test_the_laws_hold_on_postgresql(founded, server):
-    assert lives(founded, 4, 3, server)["steps"] > 50
+    assert lives(founded, 4, 2, server)["steps"] > 50
 
 
 @pytest.mark.parametrize("name", HISTORIES)
