@@ -10,7 +10,6 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
-from clerkapp.office.garbage_collection import tune_collector
 from clerkapp.office.setup import cooperative
 from tests.compiled_queries import share_compiled_queries
 from tests.postgresql import running_server, spare_port
@@ -39,7 +38,6 @@ settings.load_profile("seeded")
 
 def pytest_collection_finish():
     gc.freeze()  # or each full pass of the collector would look through every module again
-    tune_collector()
 
 
 def pytest_addoption(parser):

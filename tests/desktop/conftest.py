@@ -3,12 +3,15 @@ from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
 from clerkapp.desktop.app import Program
+from clerkapp.desktop.window import MainWindow
 from tests.desktop.keyboard import Clerk
 
 
 @pytest.fixture
-def launch(qtbot, office):
+def launch(qtbot, office, request, monkeypatch):
     """Start the program, on the sample office unless told otherwise."""
+    if request.path.parent.name != "desktop":  # building screens ahead is for the window's own tests to try
+        monkeypatch.setattr(MainWindow, "_warm_up", lambda _: None)
     programs = []
 
     def start(path=office.place):
