@@ -8,7 +8,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray
 
-from clerkapp.desktop import app, printer
+from clerkapp.desktop import app
+from clerkapp.desktop.paper import printer
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.setup import cooperative
 from tests.benchmarks.jobs import peak_megabytes

@@ -12,7 +12,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QApplication
 
-from clerkapp.desktop import app, printer
+from clerkapp.desktop import app
+from clerkapp.desktop.paper import printer
 from clerkapp.office.safekeeping.database_address import place_of
 from tests.desktop.keyboard import Clerk
 

@@ -6,7 +6,7 @@ from typing import get_args
 from PySide6.QtCore import QByteArray
 from PySide6.QtWidgets import QDialogButtonBox
 
-from clerkapp.desktop import printer
+from clerkapp.desktop.paper import printer
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys

@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
-from clerkapp.desktop import printer
 from clerkapp.desktop.jobs import Job
+from clerkapp.desktop.paper import printer
 from clerkapp.office.billing import bill_run, statements
 from tests.cups import running_spooler
 from tests.desktop.keyboard import assert_reachable
