@@ -178,4 +178,16 @@ HISTORIES = {
         ("wait", {"days": 77}),
         ("move_a_payment_and_back", {}),
     ],
+    "a settled prepaid month follows a read that comes after an estimate": [
+        ("open_account", {"extra": "enroll", "habit": "never"}),
+        ("wait", {"days": 84}),
+        ("overcharge_and_mend", {"meanwhile": "prepaid", "amount": 30000}),
+        ("wait", {"days": 168}),
+        ("next_read_goes_wrong", {"slip": "estimated"}),
+        ("wait", {"days": 43}),
+        ("run_prepaid", {}),
+        ("wait", {"days": 4}),
+        ("withdraw_read", {}),
+        ("wait", {"days": 6}),
+    ],
 }

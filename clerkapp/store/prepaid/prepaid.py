@@ -50,13 +50,14 @@ def reopen_around(books: Books, changing: Collection[tuple[int, date]]) -> None:
     """Call before these meters' reads of these dates change.
 
     With no read at a month's end, the settled month has a share of the use up to the next read, so it must follow.
+    That may be any read so far, as estimates and strays before it are passed over.
     """
-    next_read = select(func.min(read.c.date)).where(
+    latest = select(func.max(read.c.date)).where(
         read.c.meter_id == installation.c.meter_id, read.c.stands, read.c.date >= stint.c.open_from
     )
     query = (
         select(
-            installation.c.meter_id, next_read.scalar_subquery(), stint.c.id, stint.c.start_date, account.c.billing_from
+            installation.c.meter_id, latest.scalar_subquery(), stint.c.id, stint.c.start_date, account.c.billing_from
         )
         .select_from(stint.join(account).join(installation, installation.c.location_id == account.c.location_id))
         .where(stint.c.end_date.is_(None), account.c.billing_from < stint.c.open_from)
