@@ -190,4 +190,16 @@ HISTORIES = {
         ("withdraw_read", {}),
         ("wait", {"days": 6}),
     ],
+    "a closed prepaid account is priced again by the next run": [
+        ("open_account", {"habit": "never", "rate": "PPA01", "extra": "near rollover"}),
+        ("open_account", {"extra": "exempt"}),
+        ("open_account", {"extra": "pay_into", "rate": "TOU"}),
+        ("wait", {"days": 12}),
+        ("move_out", {"who": 3}),
+        ("wait", {"days": 15}),
+        ("correct_a_read_wrongly", {"which": 1}),
+        ("wait", {"days": 13}),
+        ("pass_over_a_stray_read", {}),
+        ("rebill_and_back", {"who": 2, "slip": -250}),
+    ],
 }

@@ -31,7 +31,8 @@ def _catch_up(town, who):
         if account.id in town.view.waiting:
             take(town, "rebill", who=other)
     take(town, "run_late_fees")
-    for name in ("send_orders", "run_prepaid") if any(account.is_prepaid for account in town.view.accounts) else ():
+    ever_prepaid = any(one.is_prepaid or town.view.entries(one.id, "prepaid") for one in town.view.accounts)
+    for name in ("send_orders", "run_prepaid") if ever_prepaid else ():
         take(town, name)
     need(not town.view.waiting and not town.world.customs.get("has_rates_to_rebill"))
 
