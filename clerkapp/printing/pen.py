@@ -15,13 +15,17 @@ REGULAR, BOLD = "SourceSansPro-Regular", "SourceSansPro-Semibold"
 SOFT = 0.3  # the lightest gray that small text survives in on an office laser printer
 
 
+def font_file(name: str) -> str:
+    return str(files("font_source_sans_pro") / "files" / f"{name}.ttf")
+
+
 @cache
 def _letters() -> frozenset[str]:
     """Register the fonts, and say which letters they have."""
     from reportlab.pdfbase import pdfmetrics
     from reportlab.pdfbase.ttfonts import TTFont
 
-    fonts = [TTFont(name, str(files("font_source_sans_pro") / "files" / f"{name}.ttf")) for name in (REGULAR, BOLD)]
+    fonts = [TTFont(name, font_file(name)) for name in (REGULAR, BOLD)]
     for font in fonts:
         pdfmetrics.registerFont(font)
     return frozenset(map(chr, fonts[0].face.charToGlyph))
@@ -141,6 +145,11 @@ class Pen:
         self._pack_page()
         self.pages += 1
         self._text = []
+
+    def end_sheet(self) -> None:
+        """For printing on both sides: what comes next starts on a new sheet."""
+        if self.pages % 2:
+            self.end_page()
 
     def _pack_page(self) -> None:
         """reportlab would hold every page as plain text until the end, which doubles the memory of a large run."""

@@ -106,10 +106,11 @@ def window(folder):
 
 
 def printing(folder):
-    for pages in (100, 2000):
+    for count in (200, 2000):
         with copy_of(folder, ACCOUNTS, 12) as path:
-            seconds, peak = run("printing", path, pages)
-        print(f"Printing {pages:,} pages of a run: {seconds / pages:.2f} s a page, {peak:.0f} MB")
+            pages, seconds, size, peak = run("printing", path, count)
+        each = f"{pages / seconds:.0f} pages a second, {size / pages / 1000:.1f} KB a page"
+        print(f"Printing {count:,} statements: {each}, {peak:.0f} MB")
 
 
 def scale(folder):

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from clerkapp.desktop import app
 from clerkapp.desktop.paper import printer
+from clerkapp.desktop.paper.sending import Stack, send
 from clerkapp.office.safekeeping.database_address import place_of
 from tests.desktop.keyboard import Clerk
 
@@ -72,10 +73,10 @@ def main(place, folder):
     found["stall in laying out statements"] = longest_stall(clerk, lambda: clerk.use("3  Print"))
     device = QPrinter(QPrinter.PrinterMode.HighResolution)
     device.setOutputFileName(str(Path(folder) / "printed.pdf"))
-    pdf, shell = clerk.screen.pdf, clerk.window.shell
+    pdf, shell = clerk.screen.printout.pdf, clerk.window.shell
     found["stall in printing"] = longest_stall(
         clerk,
-        lambda: shell.run(lambda desk: printer.send(device, pdf, [range(20)], printer.Offset(), desk.progress), print),
+        lambda: shell.run(lambda desk: send(device, pdf, [Stack([range(20)])], printer.Offset(), desk.progress), print),
     )
     print(json.dumps(found), flush=True)
     clerk.window.close()

@@ -42,3 +42,10 @@ def overlaps(page):
         and min(a["bottom"], b["bottom"]) - max(a["top"], b["top"]) > 1.5
     ]
     return clashes + [word["text"] for word in words if word["x0"] < 30 or word["x1"] > 582 or word["bottom"] > 774]
+
+
+def words_on(page):
+    """Each word, with its left and right ends and its baseline in inches."""
+    words = page.extract_words(x_tolerance=1, use_text_flow=True, return_chars=True)
+    found = [(w["text"], w["x0"], w["x1"], page.height - w["chars"][0]["matrix"][5]) for w in words]
+    return sorted((text, *(points / 72 for points in place)) for text, *place in found)
