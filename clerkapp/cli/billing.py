@@ -53,9 +53,11 @@ def assess_late_fees(arguments: Namespace) -> int:
 def save_statements(arguments: Namespace) -> int:
     """Save the statements of the bills of one date as a PDF."""
     with desk_for(arguments) as desk:
-        saved = statements.save_all(desk, arguments.date, arguments.out, arguments.account)
+        saved = statements.save_all(desk, arguments.date, arguments.out, arguments.account, arguments.list)
     for path, count in saved.items():
         print(f"Saved {counted(count, 'statement')} to {path.absolute()}")
+    if arguments.list:
+        print(f"Saved {counted(len(saved), 'list')} for the mail house in {arguments.list.absolute().parent}")
     return DONE
 
 
@@ -74,3 +76,4 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--date", type=iso_date, required=True, metavar="D")
     parser.add_argument("--out", type=Path, required=True, metavar="FILE.pdf")
     parser.add_argument("--account", metavar="A")
+    parser.add_argument("--list", type=Path, metavar="FILE.csv", help="whose is on which pages, for a mail house")

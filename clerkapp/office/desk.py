@@ -89,6 +89,10 @@ class Desk:
     def watched_by(self, progress: Progress) -> "Desk":
         return replace(self, progress=progress, patience_seconds=PATIENCE_SECONDS)
 
+    def unwatched(self) -> "Desk":
+        """For what must be done even after Cancel."""
+        return replace(self, progress=_unwatched)
+
     def must_have_come(self, day: date, field: str) -> None:
         if day > self.today:
             raise Refusal(f"{spoken(day)} has not come yet", field)

@@ -1,6 +1,7 @@
 """Reading and saving the clerk's files, with plain words when it cannot be done."""
 
 import errno
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -38,25 +39,53 @@ def is_database(path: Path) -> bool:
     return False
 
 
-def save_file(path: Path, data: bytes) -> None:
-    """Write beside the target and swap, so that a failure leaves the old file whole."""
+def _must_be_replaceable(path: Path) -> None:
     if path.is_dir():
         raise Refusal(f"{path} is a folder. Give the name of a file to save.")
     if is_database(path):
         raise Refusal(f"{path} is a database, and was left as it is. Choose another name.")
-    scratch = path.with_name(f".{uuid4().hex}.part")
-    cause = "you may not save in that folder. Choose another"
+
+
+def _not_saved(path: Path, error: OSError, if_denied: str) -> Refusal:
+    if not path.parent.is_dir():
+        cause = f"there is no folder {path.parent}"
+    elif error.errno == errno.ENOSPC:
+        cause = "the disk is full"
+    else:
+        cause = if_denied if isinstance(error, PermissionError) else str(error.strerror)
+    return Refusal(f"{path.name} could not be saved: {cause}. Nothing was changed.")
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".{uuid4().hex}.part")
+
+
+def save_files(files: Mapping[Path, bytes]) -> None:
+    """All or none. Each is written beside its target and then swapped, so a failure leaves the old files whole."""
+    for path in files:
+        _must_be_replaceable(path)
+    scratch, aside, swapped = {path: _beside(path) for path in files}, dict[Path, Path](), list[Path]()
+    if_denied = "you may not save in that folder. Choose another"
     try:
-        scratch.write_bytes(data)
-        cause = "it is open in another program, or is read-only. Close it there, or choose another name"
-        scratch.replace(path)
+        for path, data in files.items():
+            scratch[path].write_bytes(data)
+        if_denied = "it is open in another program, or is read-only. Close it there, or choose another name"
+        for path in files:
+            if len(swapped) < len(files) - 1 and path.exists():
+                aside[path] = path.replace(_beside(path))
+            swapped.append(scratch[path].replace(path))
     except OSError as error:
         with suppress(OSError):
-            scratch.unlink()
-        if not path.parent.is_dir():
-            cause = f"there is no folder {path.parent}"
-        elif error.errno == errno.ENOSPC:
-            cause = "the disk is full"
-        elif not isinstance(error, PermissionError):
-            cause = str(error.strerror)
-        raise Refusal(f"{path.name} could not be saved: {cause}. Nothing was changed.") from error
+            for new in swapped:
+                new.unlink()
+            for place, old in aside.items():
+                old.replace(place)
+        raise _not_saved(path, error, if_denied) from error
+    finally:
+        for left in [*scratch.values(), *(aside.values() if len(swapped) == len(files) else ())]:
+            with suppress(OSError):
+                left.unlink()
+
+
+def save_file(path: Path, data: bytes) -> None:
+    save_files({path: data})

@@ -17,10 +17,17 @@ class Placed(NamedTuple):
     """Where one statement lies in the PDF. Pages count from zero."""
 
     account: str
-    name: str
+    mail_to: Sequence[str]
     zip: str
-    bill_id: int
-    pages: range
+    pages: range  # without a blank back
+    bill_id: int = 0  # a prepaid statement has no bill
+
+    @property
+    def name(self) -> str:
+        return self.mail_to[0]
+
+    def sheets(self, two_sided: bool) -> int:
+        return (len(self.pages) + 1) // 2 if two_sided else len(self.pages)
 
 
 class Printout(NamedTuple):
@@ -29,11 +36,14 @@ class Printout(NamedTuple):
     title: str
     pdf: bytes
     placed: Sequence[Placed] = ()
-    whole_runs: Collection[int] = ()
+    runs: Collection[int] = ()  # those that it is the mail of
     sheets: Sequence[Sheet] = ()  # the same figures, for a workbook
     volume: int = 1
     volumes: "Sequence[Callable[[Desk], Printout]]" = ()  # what makes each, where there are several
     kind: Kind = "reports"
+    two_sided: bool = False  # it is laid out so, with blank backs
+    unprinted: Collection[int] = ()  # of its bills
+    some: "Callable[[Desk, Sequence[int]], Printout] | None" = None  # lays out those at these places alone
 
 
 def cooperative_name(books: Books) -> str:

@@ -104,6 +104,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("possible_kwh_per_kva", whole(24, 1000)),
         cells.need("notice_days", whole(0, 90)),
         old.earlier_debt_percents,
+        cells.flag("two_sided"),
     )
     if new.debt_recovery_percent != old.debt_recovery_percent:
         # Payments up to today keep the share that they gave.

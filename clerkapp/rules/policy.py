@@ -50,6 +50,7 @@ class Policy:
     possible_kwh_per_kva: int = 48  # a day: twice the nameplate, all day, would burn a transformer out
     notice_days: int = 10
     earlier_debt_percents: tuple[tuple[date, Decimal], ...] = ()  # each with the last day that it applied
+    two_sided: bool = False
 
     def debt_percent_on(self, day: date) -> Decimal:
         earlier = (percent for last_day, percent in self.earlier_debt_percents if day <= last_day)

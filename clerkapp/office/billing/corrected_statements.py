@@ -12,7 +12,7 @@ from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry, deferred_cents
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import foretell
-from clerkapp.store.billing import bills
+from clerkapp.store.billing import bills, printing
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, plans
 
@@ -77,7 +77,8 @@ def corrected_statements(
     loaded = histories.load(books, ids)
     uses = bills.past_use(books, ids, date.min)
     budgets = plans.budgets(books, ids)
-    latest, unprinted = bills.latest_as_issued(books, ids), {run.id for run in bills.runs(books) if not run.printed}
+    latest, unprinted = bills.latest_as_issued(books, ids), printing.unprinted_runs(books)
+    seen = printing.seen_in_any_form(books, ids)
     kwh = {(one.account.id, one.after.start): one.after.kwh for one in corrections}
     posted_to = defaultdict(list)
     for entry in posted:
@@ -92,6 +93,7 @@ def corrected_statements(
         if (
             after.first_id == last.id
             and last.run_id in unprinted
+            and last.id not in seen
             and is_still_to_pay
             and not after.statement.corrected_on
         ):

@@ -16,7 +16,7 @@ from clerkapp.rules.ledger.entries import Entry, levelled
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
-from clerkapp.store.billing import bills, rebills
+from clerkapp.store.billing import bills, printing, rebills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 
@@ -81,7 +81,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
     bills.add_bills(books, run_id, issued, ledger.last_entry_id(books))
     if all(bill.statement.is_in_place for bill in issued):
-        bills.mark_printed(books, [run_id])  # they go out with their own run
+        printing.mark_runs(books, [run_id], "with their run")
     return Rebilled(request, len(chosen), corrections, followed.late_fees, run_id)
 
 

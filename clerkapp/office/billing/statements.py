@@ -7,11 +7,12 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from clerkapp.formats.exports import Sheet, write
 from clerkapp.office import numbers
+from clerkapp.office.billing import mailing
 from clerkapp.office.desk import Desk
-from clerkapp.office.files import save_file
+from clerkapp.office.files import save_file, save_files
 from clerkapp.office.printouts import Placed, Printout
-from clerkapp.office.safekeeping import staff
 from clerkapp.printing.billing.statement import draw_statement
 from clerkapp.printing.pen import Pen
 from clerkapp.rules.calendar import spoken
@@ -19,8 +20,6 @@ from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
 from clerkapp.store.billing import bills
-from clerkapp.store.billing.bills import Addressed
-from clerkapp.store.books import Books
 
 _BATCH = 500
 # A PDF is built in memory, so a larger run goes out as several.
@@ -37,7 +36,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
         }
         logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
         logos = {key: settings.logo(books, key) for key in logo_ids if key is not None}
-        stub_inches = settings.load(books, Policy).stub_inches  # of the paper now in use, even for a reprint
+        paper = settings.load(books, Policy)  # as now in use, even for a reprint
         pen, index = None, list[Placed]()
         for first in range(0, len(bill_ids), _BATCH):
             batch = bill_ids[first : first + _BATCH]
@@ -48,40 +47,31 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
                 letterhead, body = letterheads[bill.run_id], bill.statement
                 pen = pen or Pen(title, letterhead.name)
                 start = pen.pages
-                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0), stub_inches)
-                index.append(
-                    Placed(
-                        body.account,
-                        body.mail_to[0],
-                        body.zip,
-                        bill.id,
-                        range(start, pen.pages),
-                    )
-                )
+                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0), paper)
+                index.append(Placed(body.account, body.mail_to, body.zip, range(start, pen.pages), bill.id))
+                if paper.two_sided:
+                    pen.end_sheet()
+        unprinted = mailing.unprinted(books).intersection(bill_ids)
     if pen is None:
         raise Refusal("There are no statements to print.")
+
+    def some(desk: Desk, places: Sequence[int]) -> Printout:
+        return render(desk, [bill_ids[place] for place in places], title)
+
     desk.step("Finishing the PDF")
-    return Printout(title, pen.finish(), index, kind="statements")
-
-
-def _to_mail(books: Books, run_ids: Collection[int]) -> list[Addressed]:
-    """In mailing order. A bill that was corrected before its run was printed gives way to the right one."""
-    in_place = [bill for bill in bills.corrections_of_runs(books, run_ids) if bill.statement.is_in_place]
-    right = {bill.first_id: bill.id for bill in in_place}
-    stands_for = right | {bill.id: right[bill.first_id] for bill in in_place}
-    order = bills.mailing_order(books, run_ids)
-    return list(dict.fromkeys(found._replace(bill_id=stands_for.get(found.bill_id, found.bill_id)) for found in order))
+    return Printout(
+        title, pen.finish(), index, kind="statements", two_sided=paper.two_sided, unprinted=unprinted, some=some
+    )
 
 
 def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) -> Printout:
-    """The runs count as printed once their last volume is."""
     with desk.reading() as books:
-        order = _to_mail(books, run_ids)
+        order = mailing.to_mail(books, run_ids)
     volumes = max(1, -(-len(order) // VOLUME))
     title = f"Statements {day.isoformat()}" + f", volume {volume} of {volumes}" * (volumes > 1)
     made = render(desk, [found.bill_id for found in order[(volume - 1) * VOLUME : volume * VOLUME]], title)
     others = [partial(of_runs, run_ids=run_ids, day=day, volume=n) for n in range(1, volumes + 1)]
-    return made._replace(whole_runs=run_ids if volume == volumes else (), volume=volume, volumes=others)
+    return made._replace(runs=run_ids, volume=volume, volumes=others)
 
 
 def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
@@ -93,7 +83,7 @@ def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
             raise Refusal(f"No bills are dated {spoken(day)}.{latest}")
         if account is not None:
             account_id = numbers.account_id(books, account)
-            own = [found.bill_id for found in _to_mail(books, run_ids) if found.account_id == account_id]
+            own = [found.bill_id for found in mailing.to_mail(books, run_ids) if found.account_id == account_id]
     if account is None:
         return of_runs(desk, run_ids, day)
     if not own:
@@ -102,29 +92,60 @@ def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
 
 
 def mark_printed(desk: Desk, run_ids: Collection[int]) -> None:
-    if run_ids and staff.may(desk, "cashier"):  # an auditor's copy is not the members'
-        with desk.transaction("cashier") as books:
-            bills.mark_printed(books, run_ids)
+    with desk.reading() as books:
+        bill_ids = mailing.unprinted(books, run_ids)
+    mailing.mark_sent(desk, bill_ids, "printed")
+
+
+def _those_at(desk: Desk, statements: Printout, places: Sequence[int] | None) -> Printout:
+    is_whole = places is None or list(places) == list(range(len(statements.placed)))
+    return statements.some(desk, places) if statements.some and places and not is_whole else statements
 
 
 def save(desk: Desk, statements: Printout, path: Path, places: Sequence[int] | None = None) -> None:
-    """Save them all, or those at these places in the mailing order."""
-    if places is not None and len(places) != len(statements.placed):
-        statements = render(desk, [statements.placed[place].bill_id for place in places], statements.title)
-    save_file(path, statements.pdf)
-    mark_printed(desk, statements.whole_runs)
+    """A copy of them all, or of those at these places. It does not count as printed."""
+    save_file(path, _those_at(desk, statements, places).pdf)
 
 
-def save_all(desk: Desk, day: date, path: Path, account: str | None = None) -> dict[Path, int]:
-    """Each file, with its count of statements. Volumes are named as `path` is, with -1, -2 and so on."""
+def _mailing_list(statements: Printout) -> Sheet:
+    rows = []
+    for one in statements.placed:
+        name, *address = one.mail_to
+        sheets = one.sheets(statements.two_sided)
+        pages = 2 * sheets if statements.two_sided else sheets
+        rows.append((one.account, name, ", ".join(address), one.zip, one.pages.start + 1, pages, sheets))
+    return Sheet("Statements", ("account", "name", "address", "zip", "first_page", "page_count", "sheets"), rows)
+
+
+def save_for_mailing(
+    desk: Desk, statements: Printout, path: Path, list_path: Path | None, places: Sequence[int] | None = None
+) -> int:
+    """The PDF that will be mailed, and perhaps a list of it for a print-and-mail house. Returns how many it holds."""
+    if list_path and list_path.resolve() == path.resolve():
+        raise Refusal(f"The statements and their list cannot both be saved as {path.name}.")
+    mailing.must_be_current(desk, statements)
+    chosen = _those_at(desk, statements, places)
+    listed = {list_path: write(_mailing_list(chosen), "csv")} if list_path else {}
+    save_files({path: chosen.pdf} | listed)
+    mailing.mark_sent(desk.unwatched(), [one.bill_id for one in chosen.placed], "mail house" if listed else "saved")
+    return len(chosen.placed)
+
+
+def save_all(
+    desk: Desk, day: date, path: Path, account: str | None = None, list_path: Path | None = None
+) -> dict[Path, int]:
+    """Each PDF, with its count of statements. Volumes are named as `path` is, with -1, -2 and so on."""
     made, saved = of_date(desk, day, account), {}
+    if account is not None and not list_path:
+        save(desk, made, path)
+        return {path: len(made.placed)}
     volumes = made.volumes if len(made.volumes) > 1 else ()
     for number in range(1, max(1, len(volumes)) + 1):
         if number > 1:
             del made  # so that two are never in memory at once
             gc.collect()
             made = volumes[number - 1](desk)
-        own = path.with_stem(f"{path.stem}-{number}") if volumes else path
-        save(desk, made, own)
-        saved[own] = len(made.placed)
+        ending = f"-{number}" if volumes else ""
+        own, own_list = path.with_stem(path.stem + ending), list_path and list_path.with_stem(list_path.stem + ending)
+        saved[own] = save_for_mailing(desk, made, own, own_list)
     return saved

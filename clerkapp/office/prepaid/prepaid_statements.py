@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from datetime import date
 
 from clerkapp.office.desk import Desk
-from clerkapp.office.printouts import Printout, stationery
+from clerkapp.office.printouts import Placed, Printout, stationery
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.prepaid.prepaid_statement import Day, PrepaidMonth, draw_prepaid_statement
 from clerkapp.rules.calendar import DAY, days_between, month_and_year, month_end
 from clerkapp.rules.ledger.entries import Entry, deferred_cents
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Month
 from clerkapp.rules.refusal import Refusal
+from clerkapp.store import settings
 from clerkapp.store.books import Ids
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
@@ -50,13 +52,24 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
         found = {a.id: a for a in accounts.load(books, set(owners.values()))}
         ledgers = ledger.entries(books, set(owners.values()))
         book, (letterhead, logo) = load_rate_book(books), stationery(books)
+        two_sided = settings.load(books, Policy).two_sided
     title = f"Prepaid statements {first.isoformat()[:7]}"
-    pen = Pen(title, letterhead.name)
+    pen, placed = Pen(title, letterhead.name), []
     in_zip_order = sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number))
     for stint_id in desk.each("Laying out statements", in_zip_order):
         account, (priced,) = found[owners[stint_id]], months[stint_id].values()
         version = book.terms_of_rate(account.terms_on(priced.end - DAY).rate, priced.end - DAY)
+        start = pen.pages
         draw_prepaid_statement(
             pen, _statement(account, f"{version.code}, {version.name}", priced, ledgers[account.id]), letterhead, logo
         )
-    return Printout(title, pen.finish(), kind="statements")
+        placed.append(
+            Placed(account.number, account.contact.mailing_lines, account.contact.zip, range(start, pen.pages))
+        )
+        if two_sided:
+            pen.end_sheet()
+
+    def some(desk: Desk, places: Sequence[int]) -> Printout:
+        return monthly_statements(desk, month, {owners[in_zip_order[place]] for place in places})
+
+    return Printout(title, pen.finish(), placed, kind="statements", two_sided=two_sided, some=some)

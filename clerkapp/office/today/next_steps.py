@@ -49,6 +49,7 @@ class Today(NamedTuple):
     month_to_close: date | None
     backups: Ages
     warning: str
+    unprinted: Sequence[Run]
 
 
 def tally(amounts: Sequence[int]) -> Tally:
@@ -88,4 +89,5 @@ def today(desk: Desk) -> Today:
             _month_to_close(books),
             backups.ages(desk),
             warning_for(desk.place),
+            [run for run in posted if not run.printed],
         )

@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office.bank.draft_files import still_to_draw
+from clerkapp.office.billing import mailing
 from clerkapp.office.collections.plans import agreements_in
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.late_fees import balances_with_fees, fees_fallen_due
@@ -27,6 +28,7 @@ class Outlook(NamedTuple):
     prepaid: prepaid_accounts.Overview
     draft_due: date | None
     overdue_drafts: Sequence[str]  # the accounts whose statements promised a draft on a day now past
+    to_print: int
 
 
 def outlook(desk: Desk) -> Outlook:
@@ -44,4 +46,5 @@ def outlook(desk: Desk) -> Outlook:
             prepaid_accounts.overview_in(books, day),
             next((due for due in drafts if due >= day), None),
             list(dict.fromkeys(one.account for due, own in drafts.items() if due < day for one in own)),
+            len(mailing.unprinted(books)),
         )

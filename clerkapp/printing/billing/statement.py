@@ -15,7 +15,7 @@ from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.rules.billing.statement import CHART_MONTHS, Activity, Bill, stub_code
 from clerkapp.rules.calendar import MONTHS, add_months, month_and_day, spoken
 from clerkapp.rules.money import ZERO, dollars, figure, round_to
-from clerkapp.rules.policy import Letterhead
+from clerkapp.rules.policy import Letterhead, Policy
 
 _SIDE = WINDOW_SHOWS_TO_X + 5
 _SIDE_WIDTH = RIGHT - _SIDE
@@ -26,8 +26,8 @@ _LEAST_MESSAGE_HEIGHT = 44
 _BAR_POINTS = 0.96  # four dots at 300 dpi, eight at 600
 
 
-def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None, stub_inches: Decimal) -> None:
-    statement, stub_top = bill.statement, PAGE_HEIGHT - float(stub_inches) * INCH
+def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | None, paper: Policy) -> None:
+    statement, stub_top = bill.statement, PAGE_HEIGHT - float(paper.stub_inches) * INCH
     draw_letterhead(pen, letterhead, logo)
     pen.bookmark(f"{statement.account}  {statement.mail_to[0]}")
     room = _LISTED_ENTRIES - len(_parts(bill))
@@ -35,7 +35,10 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
     # A statement with no schedule is an older one, and is reprinted as it was issued.
     is_folded = statement.schedule is not None and len(statement.after_charges) > max(2, room)
     rows = body_rows(bill, () if listed else statement.activity, statement.after_charges if is_folded else ())
-    pages = paginate(rows, stub_top - 6 - WINDOW_SHOWS_TO_Y, PAGE_HEIGHT - 40 - _LATER_TOP)
+    later = PAGE_HEIGHT - 40 - _LATER_TOP
+    # Nothing goes on the back of the stub, which the member tears off and sends away.
+    second = stub_top - 6 - _LATER_TOP if paper.two_sided else later
+    pages = paginate(rows, stub_top - 6 - WINDOW_SHOWS_TO_Y, second, later)
 
     _identity(pen, bill, len(pages))
     draw_mailing_address(pen, statement.mail_to)

@@ -134,20 +134,22 @@ def body_rows(bill: Bill, itemized: Sequence[Activity], after_charges: Sequence[
     return rows + _section("Payments and other entries", entries)
 
 
-def paginate(rows: Sequence[Row], first_height: float, later_height: float) -> list[list[Row]]:
-    if sum(row.height for row in rows) <= first_height:
+def paginate(rows: Sequence[Row], *heights: float) -> list[list[Row]]:
+    """Each page's height; the last is for all that follow."""
+    if sum(row.height for row in rows) <= heights[0]:
         return [list(rows)]
     pages: list[list[Row]] = [[]]
     room_for_continued = 14
-    left = first_height - room_for_continued
+    left = heights[0] - room_for_continued
     for row in rows:
         if row.height > left:
             carried: list[Row] = []
             while pages[-1][-1].is_heading:
                 carried.insert(0, pages[-1].pop())
             pages[-1].append(Row([Cell(LEFT, f"Continued on page {len(pages) + 1}", 200)], 8.5, True, space_above=2))
+            height = heights[min(len(pages), len(heights) - 1)]
             pages.append(carried)
-            left = later_height - room_for_continued - sum(heading.height for heading in carried)
+            left = height - room_for_continued - sum(heading.height for heading in carried)
         pages[-1].append(row)
         left -= row.height
     return pages

@@ -51,7 +51,7 @@ class Statement:
     added_cents: int = 0  # by this correction, over all the bills that it touched
     schedule: Schedule | None = None  # None on a statement from before format 0002, which prints as it did then
     first_cutoff: date | None = None  # where an earlier bill's cut-off date comes before this one's
-    is_in_place: bool = False  # corrected before its run was printed, so it goes out as the only bill
+    is_in_place: bool = False  # corrected before it was printed, so it goes out as the only bill
 
 
 class Bill(NamedTuple):

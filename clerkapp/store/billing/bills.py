@@ -59,6 +59,7 @@ class Run(NamedTuple):
     total_cents: int
     entered_by: str
     printed: bool
+    how_printed: str | None
 
 
 class LastBill(NamedTuple):
@@ -136,18 +137,14 @@ def still_held(books: Books, ids: Ids = None) -> dict[int, str]:
 def runs(books: Books) -> list[Run]:
     """Newest first."""
     c = bill_run.c
-    query = select(bill_run, exists().where(printed.c.run_id == c.id).label("printed"))
+    how = dict(books.rows(select(printed.c.run_id, printed.c.how).order_by(printed.c.id)))
     return [
         Run(
             *(row.id, row.kind, row.date, row.cycle, msgspec.json.decode(row.letterhead, type=Letterhead)),
-            *(row.bills, row.total_cents, row.entered_by, row.printed),
+            *(row.bills, row.total_cents, row.entered_by, row.id in how, how.get(row.id)),
         )
-        for row in books.rows(query.order_by(c.date.desc(), c.id.desc()))
+        for row in books.rows(select(bill_run).order_by(c.date.desc(), c.id.desc()))
     ]
-
-
-def mark_printed(books: Books, run_ids: Collection[int]) -> None:
-    books.add(printed, [(run_id,) for run_id in run_ids])
 
 
 @cache
@@ -233,9 +230,10 @@ def latest_as_issued(books: Books, ids: Collection[int]) -> dict[int, Bill]:
 
 
 def corrections_of_runs(books: Books, run_ids: Collection[int]) -> list[Bill]:
-    """The later revisions of these runs' bills."""
-    first = bill.alias("first")
-    return _load(books, bill.c.original_id.in_(select(first.c.id).where(first.c.run_id.in_(run_ids))))
+    """Every correction of these runs' bills, or of the bills that they correct."""
+    own = bill.alias("own")
+    firsts = select(func.coalesce(own.c.original_id, own.c.id)).where(own.c.run_id.in_(run_ids))
+    return _load(books, bill.c.original_id.in_(firsts))
 
 
 def standing(books: Books, first_ids: Collection[int]) -> list[Bill]:

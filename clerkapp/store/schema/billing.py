@@ -23,7 +23,7 @@ held = Table(
     key_to("account_id", "account.id", primary_key=True),
     *required(Text, "reason"),
 )
-printed = Table("printed", metadata, id_column(), key_to("run_id", "bill_run.id"), *signed())
+printed = Table("printed", metadata, id_column(), key_to("run_id", "bill_run.id"), *signed(), *optional(Text, "how"))
 bill = Table(
     "bill",
     metadata,
@@ -60,6 +60,7 @@ bill_line = Table(
     *required(Text, "working", "version", "code", "heading", "share", "period"),
     sqlite_with_rowid=False,
 )
+printed_statement = Table("printed_statement", metadata, key_to("bill_id", "bill.id", primary_key=True))
 # Bills whose due date no late-fee run has passed yet.
 unassessed = Table("unassessed", metadata, key_to("bill_id", "bill.id", primary_key=True))
 # Bills whose statement says "paid by bank draft".

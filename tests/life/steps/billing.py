@@ -51,7 +51,7 @@ def mail_statements(town):
         paper = papers.read_statement(texts[pages[bill.id]], bill.account_id, bill.first_id, sent, seen[bill.id])
         _must_tell_what_is_past_due(town, paper)
         town.world.papers.append(paper)
-    statements.mark_printed(town.desk, made.whole_runs)
+    statements.mark_printed(town.desk, made.runs)
     if not town.is_on_trial:
         _must_have_mailed_the_right_bills(town, issued)
 

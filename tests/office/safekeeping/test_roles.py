@@ -62,7 +62,8 @@ OPEN_TO_ALL = """
     backups.folder_of backups.second_folder_of backups.take backups.back_up backups.before backups.alongside
     backups.daily backups.ages
     restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
-    staff.change_password output.printout output.as_bytes output.save_report statements.mark_printed statements.save"""
+    staff.change_password output.printout output.as_bytes output.save_report statements.save
+    mailing.must_be_current mailing.mark_sent statements.save_for_mailing"""
 FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {
     **dict.fromkeys(("date", "effective", "start", "last_day"), "2026-03-01"),
     **dict.fromkeys(("amount", "control", "read", "percent", "value", "months", "kwh", "cash", "checks"), "5"),

@@ -208,6 +208,17 @@ def _add_what_undoing_needs() -> None:
     )
 
 
+def _remember_each_printed_statement() -> None:
+    op.add_column("printed", sa.Column("how", TEXT))
+    op.create_table(
+        "printed_statement",
+        sa.Column("bill_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.ForeignKeyConstraint(["bill_id"], ["bill.id"], name="fk_printed_statement_bill_id"),
+        sa.PrimaryKeyConstraint("bill_id", name="pk_printed_statement"),
+    )
+    _keep_on_record("printed_statement")
+
+
 def upgrade() -> None:
     _remember_lifted_exemptions()
     _date_municipalities_and_classes()
@@ -217,4 +228,5 @@ def upgrade() -> None:
     _let_a_sale_change_class()
     _add_accepted_use()
     _add_what_undoing_needs()
+    _remember_each_printed_statement()
     op.add_column("notice", sa.Column("amount_cents", sa.BigInteger()))
