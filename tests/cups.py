@@ -11,10 +11,26 @@ from pathlib import Path
 import pytest
 
 _PPD = Path("/usr/share/ppd/cups-pdf/CUPS-PDF_noopt.ppd")
+_TRAYS_AND_DUPLEX = """
+*OpenUI *InputSlot/Paper Source: PickOne
+*OrderDependency: 20 AnySetup *InputSlot
+*DefaultInputSlot: Upper
+*InputSlot Upper/Tray 1, plain: ""
+*InputSlot Lower/Tray 2, perforated: ""
+*CloseUI: *InputSlot
+*OpenUI *Duplex/Two-sided: PickOne
+*OrderDependency: 20 AnySetup *Duplex
+*DefaultDuplex: None
+*Duplex None/Off: ""
+*Duplex DuplexNoTumble/Long edge: ""
+*Duplex DuplexTumble/Short edge: ""
+*CloseUI: *Duplex
+"""
 
 
 class Spooler:
-    def __init__(self):
+    def __init__(self, spool):
+        self._spool = spool
         self._out = Path.home() / "PDF"
         self._was_there = set(self._out.glob("*"))
 
@@ -30,6 +46,14 @@ class Spooler:
 
     def jobs_on(self, queue):
         return len(self.run("lpstat", "-W", "all", "-o", queue).splitlines())
+
+    def waiting(self):
+        """The spool files of the jobs that have not printed, oldest first."""
+        return sorted(self._spool.glob("d*"))
+
+    def last_job_has(self, option, value):
+        """Its control file is in IPP's form: a name, two bytes of length, and the value."""
+        return option.encode() + len(value).to_bytes(2) + value.encode() in max(self._spool.glob("c?????")).read_bytes()
 
     def take_paper(self):
         """The PDFs that have come out since last time. CUPS-PDF can only put them in the user's PDF folder."""
@@ -58,14 +82,16 @@ def running_spooler(*queues):
         files.write_text("".join(f"{key} {place}\n" for key, place in places.items()))
         settings.write_text(
             f"Listen {os.environ['CUPS_SERVER']}\nListen {folder}/cups.sock\nBrowsing No\n"
+            "PreserveJobFiles No\nDirtyCleanInterval 0\n"
             "<Policy default>\n<Limit All>\nOrder deny,allow\n</Limit>\n</Policy>\n"
         )
-        spooler = Spooler()
+        (ppd := folder / "office.ppd").write_bytes(_PPD.read_bytes() + _TRAYS_AND_DUPLEX.encode())
+        spooler = Spooler(places["RequestRoot"])
         with subprocess.Popen(["/usr/sbin/cupsd", "-f", "-c", settings, "-s", files]) as server:
             try:
                 spooler.wait_for(lambda: "is running" in spooler.run("lpstat", "-r"))
                 for queue in queues:
-                    spooler.run("lpadmin", "-p", queue, "-E", "-v", "cups-pdf:/", "-P", _PPD)
+                    spooler.run("lpadmin", "-p", queue, "-E", "-v", "cups-pdf:/", "-P", ppd)
                 spooler.run("lpadmin", "-d", queues[0])
                 yield spooler
                 spooler.take_paper()

@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import get_args
 
-from PySide6.QtCore import QByteArray
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QComboBox, QDialogButtonBox
 
 from clerkapp.desktop.paper import printer
+from clerkapp.desktop.paper.sending import Sent, Stack, send
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
@@ -36,27 +36,51 @@ class _PrintersDialog(FormDialog):
         kinds = [
             Field(kind, kind.capitalize(), "choice", choices={"": "The system's default"} | each) for kind in _KINDS
         ]
+        trays = [Field(f"{kind} tray", f"Tray for {kind}", "choice") for kind in _KINDS]
         lining_up = [
             Field("printer", "Printer", "choice", choices=each),
             Field("right", "Move right", "short", "inches; minus for left"),
             Field("down", "Move down", "short", "inches; minus for up"),
         ]
-        self._shown = printer.named(printer.name_for("statements"), "").printerName()
+        self._shown = printer.or_default(printer.name_for("statements"))
         self._shown = self._shown if self._shown in names else names[0]
         self._typed = {
             name: {side: f"{inches:g}" for side, inches in printer.offset_of(name)._asdict().items()} for name in names
         }
         values = {kind: printer.name_for(kind) for kind in _KINDS} | {"printer": self._shown} | self._typed[self._shown]
-        sections = [Section("What prints where", kinds), Section("Lining up", lining_up)]
+        sections = [
+            Section("What prints where", kinds),
+            Section("From which tray", trays),
+            Section("Lining up", lining_up),
+        ]
         intro = "These are for this PC alone. The ruler page shows how far a printer is out."
         super().__init__(screen, "Printers", sections, values, self._keep, screen.shell.today, intro=intro)
         ruler = look.button("Print the ruler page", self._print_ruler)
         self.buttons.addButton(ruler, QDialogButtonBox.ButtonRole.ActionRole)
         assign_access_keys(self)
+        self._trays: dict[str, dict[str, str]] = {}
+        for kind in _KINDS:
+            self._offer_trays(kind)
+        self.take_as_unedited()
         self.form.edited.connect(self._edited)
 
+    def _printer_for(self, kind: Kind) -> str:
+        return printer.or_default(self.form.value(kind))
+
+    def _offer_trays(self, kind: Kind) -> None:
+        name, box = self._printer_for(kind), self.form.editors[f"{kind} tray"]
+        assert isinstance(box, QComboBox)
+        if name not in self._trays:
+            self._trays[name] = printer.spooler().trays(name) if name else {}
+        box.clear()
+        for key, words in ({"": "The printer's choice"} | self._trays[name]).items():
+            box.addItem(words, key)
+        self.form.fill({f"{kind} tray": printer.tray_for(kind, name)})
+
     def _edited(self, name: str) -> None:
-        if name == "printer":
+        if kind := next((kind for kind in _KINDS if kind == name), None):
+            self._offer_trays(kind)
+        elif name == "printer":
             self._shown = self.form.value("printer")
             self.form.fill(dict(self._typed[self._shown]))
         elif name in printer.Offset._fields:
@@ -75,6 +99,7 @@ class _PrintersDialog(FormDialog):
             printer.keep_offset(name, offset)
         for kind in _KINDS:
             printer.keep_name(kind, form[kind])
+            printer.keep_tray(kind, self._printer_for(kind), form[f"{kind} tray"])
         self._screen.banner.say("The printers are saved for this PC.", "done")
 
     def _print_ruler(self) -> None:
@@ -84,12 +109,15 @@ class _PrintersDialog(FormDialog):
             self.refuse(refusal)
             return
         device, shell = printer.named(name, "Ruler page"), self._screen.shell
+        if name == self._printer_for("statements"):  # on the paper that it is to line up with
+            for after_dialog in (False, True):
+                printer.feed_from(device, self.form.value("statements tray"), after_dialog=after_dialog)
 
-        def work(desk: Desk) -> printer.Sent:
+        def work(desk: Desk) -> Sent:
             page = ruler_page(desk, f"{name}, moved {offset.right:g} inch right and {offset.down:g} inch down")
-            return printer.send(device, QByteArray(page.pdf), [[0]], offset, desk.progress)
+            return send(device, page.pdf, [Stack([[0]])], offset, desk.progress)
 
-        def done(sent: printer.Sent) -> None:
+        def done(sent: Sent) -> None:
             self.say(sent.why_stopped or f"Sent the ruler page to {name}.", "problem" if sent.why_stopped else "done")
 
         shell.run(work, done, self.refuse)

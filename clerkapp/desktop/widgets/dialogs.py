@@ -155,6 +155,9 @@ class FormDialog(Dialog):
         self.form.fill(values)
         self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
         self.form.focus()
+        self.take_as_unedited()
+
+    def take_as_unedited(self) -> None:
         self._kept = self._opened_with = self.form.values()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -1,71 +1,24 @@
-"""Printing, by keyboard: to a file in a printer's place, and then to real CUPS queues."""
+"""Printing, by keyboard: to a file in a printer's place."""
+
+import csv
+import io
 
 import pytest
-from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 
-from clerkapp.desktop.jobs import Job
-from clerkapp.desktop.paper import printer
+from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.billing import bill_run, statements
-from tests.cups import running_spooler
-from tests.desktop.keyboard import assert_reachable
-from tests.printing.reading import barcodes, overlaps, pages_of, picture, text_in
+from tests.desktop.keyboard import rows
+from tests.desktop.paper.printing import (
+    WHOLE_PAGE,
+    accounts_on,
+    after_piece,
+    ink_box,
+    lengthen,
+    open_run,
+    print_it,
+)
+from tests.printing.reading import overlaps, pages_of, text_in
 from tests.sample_office import account_row, day
-
-AROUND_THE_ADDRESS, WHOLE_PAGE = (70, 190, 480, 340), (40, 20, 830, 1090)
-
-
-@pytest.fixture
-def clerk(launch, month):
-    month.bill("2026-02-03")
-    return launch()
-
-
-@pytest.fixture
-def with_a_printer(monkeypatch):
-    monkeypatch.setattr(printer, "installed", lambda: ["Stand-in"])
-
-
-def ink_box(pdf, area):
-    """In hundredths of an inch from the paper's corner."""
-    ink = picture(pdf, dpi=400).convert("L").point(lambda shade: 255 if shade < 128 else 0)
-    box = ink.crop([4 * edge for edge in area]).getbbox()
-    return [edge / 4 + area[place % 2] for place, edge in enumerate(box)]
-
-
-def accounts_on(*pdfs):
-    return [barcodes(pdf, page)[0][:6] for pdf in pdfs for page in range(len(pages_of(pdf)))]
-
-
-def open_run(clerk, at_account=None):
-    clerk.go("Billing")
-    clerk.use("3  Print")
-    if at_account:
-        clerk.go_to_row(clerk.screen.listing, Account=at_account)
-
-
-def print_it(clerk, to_file=None):
-    """The dialog is the system's own, so it is answered and not keyed. Returns the printer that it offered."""
-    clerk.use("Print")
-    assert isinstance(clerk.dialog, QPrintDialog)
-    chosen = clerk.dialog.printer()
-    offered = chosen.printerName()
-    if to_file:
-        chosen.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
-        chosen.setOutputFileName(str(to_file))
-        chosen.setResolution(200)
-    clerk.dialog.done(1) if to_file else clerk.dialog.accept()
-    clerk.settle()
-    return offered
-
-
-def after_piece(monkeypatch, number, act):
-    def report(job, step, done, total):
-        if (step, done) == ("Printing", number):
-            act(job)
-        as_it_was(job, step, done, total)
-
-    as_it_was = Job.report
-    monkeypatch.setattr(Job, "report", report)
 
 
 def test_no_printer_gets_a_plain_message(clerk):
@@ -94,8 +47,7 @@ def test_a_canceled_run_resumes_at_the_next_account_and_only_then_counts_as_prin
     after_piece(monkeypatch, 16, lambda job: setattr(job, "cancelled", True))
     print_it(clerk, tmp_path / "first.pdf")
     assert (
-        "Canceled. The printer was sent 16 statements. See what came out, then print from account 000119"
-        in clerk.message
+        "Canceled. The printer took 16 statements. See what came out, then print from account 000119" in clerk.message
     )
     assert len(pages_of((tmp_path / "first.pdf").read_bytes())) == 16 and not bill_run.list_runs(month.desk)[0].printed
     print_it(clerk, tmp_path / "rest.pdf")
@@ -118,7 +70,7 @@ def test_a_wide_report_is_printed_sideways_and_whole(clerk, with_a_printer, tmp_
     clerk.fill({"Month": "February 2026"})
     clerk.use("Print")
     print_it(clerk, tmp_path / "paper.pdf")
-    paper, drawn, area = (tmp_path / "paper.pdf").read_bytes(), clerk.screen.pdf.data(), (10, 10, 1090, 840)
+    paper, drawn, area = (tmp_path / "paper.pdf").read_bytes(), clerk.screen.printout.pdf, (10, 10, 1090, 840)
     assert (pages_of(paper)[0].width, pages_of(paper)[0].height) == (792, 612)
     assert ink_box(paper, area) == pytest.approx(ink_box(drawn, area), abs=2)
 
@@ -128,7 +80,7 @@ def test_a_long_report_is_printed_by_page(clerk, month, with_a_printer, tmp_path
     clerk.go("Reports")
     clerk.fill({"Report": "Aging", "Month": "February 2026"})
     clerk.use("Print")
-    count = len(pages_of(clerk.screen.pdf.data()))
+    count = len(pages_of(clerk.screen.printout.pdf))
     clerk.use("Next page")
     for which, expected in (("This page", 1), ("From this page on", count - 1)):
         clerk.fill({"Which": which})
@@ -160,46 +112,97 @@ def test_the_stub_follows_the_paper_even_on_a_reprint(clerk, month):
     assert advice_from_the_bottom() == 3.667
 
 
-def test_real_queues_print_at_true_size_with_offsets_and_a_stopped_one_is_named(clerk, month, monkeypatch):
-    with running_spooler("Counter", "Statements") as spooler:
-        clerk.go("Settings")
-        clerk.use("Printers")
-        assert_reachable(clerk)
-        clerk.fill({"Statements": "Statements", "Printer": "Counter", "Move right": "3"})
-        clerk.use("Print the ruler page")
-        assert "at most 1" in clerk.message
-        clerk.fill({"Move right": "0.1", "Move down": "-0.05"})
-        clerk.use("Print the ruler page")
-        assert "Sent the ruler page to Counter" in clerk.message
-        (ruler,) = spooler.take_paper()
-        # The box's right, top and bottom edges belong at 4.25, 2.17 and 3.04 inches, and were moved.
-        assert ink_box(ruler, (400, 190, 480, 340))[1:] == pytest.approx([212, 435, 299], abs=1)
-        clerk.use("Save")
+def tile(clerk, name):
+    clerk.go("Today")
+    return next((one for one in clerk.screen.findChildren(Tile) if one.isVisible() and name in one.text()), None)
 
-        open_run(clerk, "000120")
-        clerk.fill({"Which": "Selected"})
-        assert print_it(clerk) == "Statements"
-        (paper,), drawn = spooler.take_paper(), statements.of_date(month.desk, day("2026-02-03"), "120").pdf
-        assert (pages_of(paper)[0].width, pages_of(paper)[0].height) == (612, 792)
-        assert barcodes(paper) == ["000120$550.00"]
-        left, top, right, bottom = ink_box(paper, AROUND_THE_ADDRESS)
-        assert left >= 100 and right <= 425 and top >= 217 and bottom <= 304
-        assert ink_box(paper, WHOLE_PAGE) == pytest.approx(ink_box(drawn, WHOLE_PAGE), abs=1)
 
-        monkeypatch.setattr(printer, "JOB_SIZE", 1)
-        after_piece(
-            monkeypatch,
-            2,
-            lambda _: (spooler.run("cupsreject", "Statements"), spooler.run("cupsdisable", "Statements")),
+def test_today_is_not_done_until_a_corrected_statement_is_printed_too(launch, office, with_a_printer, tmp_path):
+    office.today = "2026-02-05"
+    office.account("1"), office.account("2")
+    office.read("2026-02-01", 1500, "M2")
+    office.month(2, 1400, "1")
+    clerk = launch()
+    assert (tile(clerk, "Now: Print").detail, tile(clerk, "Still to print").detail) == ("Ready", "2 statements")
+    open_run(clerk)
+    print_it(clerk, tmp_path / "run.pdf")
+    assert tile(clerk, "Print").detail == "Done" and not tile(clerk, "Still to print")
+    office.correct_read("2026-02-01", 1300, "M1")
+    office.rebill("2026-02-05", "1")
+    assert tile(clerk, "Still to print").detail == "1 statement"
+    assert tile(clerk, "Now: Print").detail == "Corrected statements"
+    clerk.tab_to(tile(clerk, "Now: Print"))
+    clerk.press("Return")
+    print_it(clerk, tmp_path / "corrected.pdf")
+    assert "Corrected statement" in text_in(pages_of((tmp_path / "corrected.pdf").read_bytes())[0])
+    assert tile(clerk, "Print").detail == "Done"
+
+
+def test_a_run_that_was_left_half_printed_goes_on_from_there_another_day(
+    clerk, launch, month, with_a_printer, tmp_path
+):
+    open_run(clerk, "000119")
+    clerk.fill({"Which": "From the selected one on"})
+    print_it(clerk, tmp_path / "last two.pdf")
+    assert not bill_run.list_runs(month.desk)[0].printed
+    clerk.window.close()
+    open_run(clerk := launch())
+    assert "2 statements went out before, so only the other 16 will print" in clerk.message
+    print_it(clerk, tmp_path / "rest.pdf")
+    assert accounts_on((tmp_path / "rest.pdf").read_bytes())[-2:] == ["000117", "000118"]
+    clerk.press("Esc")
+    assert rows(clerk.screen.runs)[0]["Statements"] == "Printed"
+
+
+def test_a_bill_corrected_behind_an_open_preview_is_not_printed_as_it_was(clerk, month, with_a_printer, tmp_path):
+    open_run(clerk)
+    month.correct_read("2026-02-01", 1100, "M0000101")
+    month.rebill("2026-02-04", "101")
+    print_it(clerk, tmp_path / "paper.pdf")
+    assert "000101 has been corrected since" in clerk.message and not (tmp_path / "paper.pdf").exists()
+
+
+def test_longer_statements_come_last_behind_a_divider(launch, month, with_a_printer, tmp_path):
+    lengthen(month, "102", 25)
+    month.bill("2026-02-03")
+    open_run(clerk := launch(), "000120")
+    assert rows(clerk.screen.listing)[-1]["Account"] == "000102"
+    clerk.fill({"Which": "From the selected one on"})
+    print_it(clerk, tmp_path / "paper.pdf")
+    assert "The last 1 must be stuffed by hand" in clerk.message
+    first, divider, *longer = map(text_in, pages_of((tmp_path / "paper.pdf").read_bytes()))
+    assert "000120" in first and "Stuff the rest by hand" in divider
+    assert [("000102" in text, f"Page {n} of 2" in text) for n, text in enumerate(longer, 1)] == [(True, True)] * 2
+    clerk.fill({"Which": "More than one sheet (1)"})
+    print_it(clerk, tmp_path / "paper.pdf")
+    assert len(pages_of((tmp_path / "paper.pdf").read_bytes())) == 2
+
+
+@pytest.mark.parametrize("two_sided", [False, True])
+def test_a_mail_house_gets_the_pdf_and_whose_pages_are_whose(launch, month, tmp_path, two_sided):
+    lengthen(month, "102", 25)
+    month.set(two_sided=two_sided)
+    month.bill("2026-02-03")
+    open_run(clerk := launch())
+    clerk.use("Save as PDF")
+    clerk.choose_file(tmp_path / "copy.pdf")
+    assert "does not count as printed" in clerk.message and not bill_run.list_runs(month.desk)[0].printed
+    clerk.use("Save for mailing")
+    clerk.choose_file(tmp_path / "mail.pdf")
+    assert "Saved 18 statements" in clerk.message and bill_run.list_runs(month.desk)[0].printed
+    pdf = (tmp_path / "mail.pdf").read_bytes()
+    listed = list(csv.DictReader(io.StringIO((tmp_path / "mail.csv").read_text(encoding="utf-8-sig"))))
+    places = [(row["account"], row["first_page"], row["page_count"], row["sheets"]) for row in listed[:3]]
+    assert places == (
+        [("000101", "1", "2", "1"), ("000102", "3", "2", "1"), ("000103", "5", "2", "1")]
+        if two_sided
+        else [("000101", "1", "1", "1"), ("000102", "2", "2", "2"), ("000103", "4", "1", "1")]
+    )
+    pages = pages_of(pdf)
+    assert sum(int(row["page_count"]) for row in listed) == len(pages)
+    for row in listed[:3]:
+        page = pages[int(row["first_page"]) - 1]
+        assert f"Account {row['account']}" in text_in(page)
+        assert text_in(page, 1, 2.1, 4.3, 3.1).replace("\n", ", ") == " ".join(
+            f"{row['name']}, {row['address']}".split()
         )
-        clerk.go_to_row(clerk.screen.listing, Account="000118")
-        clerk.fill({"Which": "From the selected one on"})
-        print_it(clerk)
-        assert "Statements is stopped" in clerk.message and "print from account 000119" in clerk.message
-        spooler.run("cupsaccept", "Statements")
-        spooler.run("cupsenable", "Statements")
-        assert accounts_on(*spooler.take_paper()) == ["000118"]
-
-        clerk.go("Reports")
-        clerk.use("Print")
-        assert print_it(clerk) == "Counter"

@@ -126,11 +126,14 @@ class BillingScreen(Screen):
         self.tabs.currentChanged.connect(lambda place: lists_by_tab[place].setFocus())
 
     def arrive(self, subject: Any) -> None:
-        wants_runs = subject == "runs"
+        wants_runs = subject in ("runs", "unprinted")
         self._dates["date"].follow_today()
         self._cycle.offer(self.shell.desk, self._cycle.cycle if subject is None or wants_runs else subject)
         self._suggest_dates()
         self._show_runs(bill_run.list_runs(self.shell.desk))
+        if subject == "unprinted":
+            waiting = [row for row, run in enumerate(self.runs.model.shown) if run.bills and not run.printed]
+            self.runs.go_to(waiting[-1] if waiting else 0)
         self.tabs.setCurrentIndex(2 if wants_runs else 0)
         (self.runs if wants_runs else self._dates["date"]).setFocus(Qt.FocusReason.TabFocusReason)
         if not wants_runs and (subject or self._reviewed):

@@ -64,15 +64,27 @@ DRAFTS: list[Column[Draft]] = [
     Column("Amount due", lambda draft: draft.bill.amount_due_cents, "money"),
 ]
 
+_WENT_OUT = {
+    "printed": "Printed",
+    "saved": "Saved for mailing",
+    "mail house": "Saved for mailing, with a list",
+    "with their run": "In place of the bills that they correct",
+}
+
+
+def _how_it_went_out(run: Run) -> str:
+    if not run.bills:
+        return "None"
+    if not run.printed:
+        return "Still to print. Press Enter to see them."
+    return _WENT_OUT.get(run.how_printed or "", "Printed or saved")
+
+
 RUNS: list[Column[Run]] = [
     Column("Date", lambda run: run.date),
     Column("Kind", _kind),
     Column("Bills", lambda run: run.bills, "number"),
     Column("Charges", lambda run: run.total_cents, "money"),
     Column("Posted by", lambda run: run.entered_by),
-    Column(
-        "Statements",
-        lambda run: "Printed or saved" if run.printed else "Not printed yet. Press Enter to see them.",
-        "wide",
-    ),
+    Column("Statements", _how_it_went_out, "wide"),
 ]

@@ -30,6 +30,7 @@ _SECTIONS = (
             Field("remit_address", "Mail payments to", "lines", "If not the address at left"),
             Field("message", "Message to members", "lines", "Printed on each statement of the next bill run"),
             Field("stub_inches", "Stub size", "short", "inches, up to the perforation"),
+            Field("two_sided", "Two-sided: print on the bac&k too", "flag"),
         ],
         "&Cooperative",
     ),

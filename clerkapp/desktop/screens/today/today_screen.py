@@ -1,6 +1,6 @@
 """Today: where the month stands and what to do next. Every figure opens its list."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -14,7 +14,7 @@ from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.desk import Desk
 from clerkapp.office.setup import setting_up
-from clerkapp.office.today.next_steps import CycleStatus, Tally, Today, today
+from clerkapp.office.today.next_steps import CycleStatus, Run, Tally, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted, listed
@@ -49,6 +49,12 @@ def _outlook(desk: Desk) -> "Outlook":
 
 def _in_words(tally: Tally | None, none: str = "None") -> str:
     return "Counting…" if tally is None else f"{tally.items:,}, for {dollars(tally.cents)}" if tally.items else none
+
+
+def _what_waits(unprinted: Sequence[Run], cycle: CycleStatus) -> str:
+    if any(run in cycle.runs for run in unprinted):
+        return "Ready"
+    return "Corrected statements" if all(run.kind == "correction" for run in unprinted) else "Other statements"
 
 
 class TodayScreen(Screen):
@@ -128,6 +134,9 @@ class TodayScreen(Screen):
             tiles.append(Tile(f"{counted(len(late), 'draft')} overdue", named, partial(go, "bank"), "problem"))
         if slower and (due := slower.draft_due):
             tiles.append(Tile("Bank draft to write", f"For {month_and_day(due)}", partial(go, "bank"), "warning"))
+        if status.unprinted:
+            count = counted(slower.to_print, "statement") if slower and slower.to_print else "Counting…"
+            tiles.append(Tile("Still to print", count, partial(go, "billing", "unprinted"), "warning"))
         if month := status.month_to_close:
             tiles.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
         if slower and slower.final_bills:
@@ -189,7 +198,10 @@ class TodayScreen(Screen):
         read = cycle.to_bill - cycle.unread
         # Accounts left over from a run do not start the month again until one of them can be billed.
         is_posted = run is not None and cycle.to_bill <= cycle.held
-        is_printed = is_posted and all(posted.printed for posted in cycle.runs)
+        # Corrections, final bills and earlier runs belong to no cycle's month, so they hold up every one.
+        others = {posted.id for other in status.cycles for posted in other.runs} - {posted.id for posted in cycle.runs}
+        to_print = [posted for posted in status.unprinted if posted.id not in others]
+        is_printed = is_posted and not to_print
         bills = counted(sum(posted.bills for posted in cycle.runs), "bill")
         missing = cycle.riders_without_value
         steps: list[Step] = [
@@ -219,9 +231,9 @@ class TodayScreen(Screen):
             ),
             (
                 "Print",
-                "Done" if is_printed else "Ready" if is_posted else "After posting",
+                "Done" if is_printed else _what_waits(to_print, cycle) if is_posted else "After posting",
                 is_printed,
-                partial(go, "billing", "runs"),
+                partial(go, "billing", "unprinted"),
             ),
         ]
         now = next((step for step in steps if not step[2]), None)
