@@ -1,6 +1,6 @@
 """The benchmark: python -m tests.benchmarks FOLDER [PART ...]. It is no part of the test run, and needs Linux.
 
-FOLDER keeps the invented cooperatives between runs. The parts are month, tariffs, window, printing and scale.
+FOLDER keeps the invented cooperatives between runs. The parts are month, tariffs, window, backup, printing and scale.
 """
 
 import json
@@ -41,6 +41,14 @@ def copy_of(folder, accounts, months):
         path = shutil.copy(made, Path(scratch) / "books.db")
         os.sync()
         yield path
+
+
+@contextmanager
+def on_a_server(folder):
+    with copy_of(folder, ACCOUNTS, 12) as path, running_server(is_durable=True) as server:
+        with closing(cooperative.open_desk(path, "benchmark", datetime.now)) as desk:
+            restoring.move(desk, address := server.new_database())
+        yield address, path.parent
 
 
 def job(name, path):
@@ -98,11 +106,22 @@ def _window(kind, place, scratch):
 def window(folder):
     with copy_of(folder, ACCOUNTS, 12) as path:
         _window("SQLite", path, path.parent)
-    with copy_of(folder, ACCOUNTS, 12) as path, running_server(is_durable=True) as server:
-        with closing(cooperative.open_desk(path, "benchmark", datetime.now)) as desk:
-            restoring.move(desk, address := server.new_database())
-        _window("PostgreSQL", address, path.parent)
-        print(f"PostgreSQL, a backup: {run('jobs', 'backup', address, path.parent)[0]:.0f} s")
+    with on_a_server(folder) as (address, scratch):
+        _window("PostgreSQL", address, scratch)
+
+
+def backup(folder):
+    with on_a_server(folder) as (address, scratch):
+
+        def timed(name, words):
+            print(f"PostgreSQL, {words}: {run('jobs', name, address, scratch)[0]:.1f} s")
+
+        timed("backup", "a backup with little changed")
+        timed("bill run", "a bill run with its backup")
+        timed("backup", "a backup after that run")
+        shutil.rmtree(folder / "home" / "backups")
+        timed("backup", "a PC's first backup")
+        shutil.rmtree(folder / "home" / "backups")
 
 
 def printing(folder):
@@ -127,6 +146,6 @@ if __name__ == "__main__":
     }
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each launch would compile the program
     tune_collector()  # as the program does
-    for part in (month, tariffs, window, printing, scale):
+    for part in (month, tariffs, window, backup, printing, scale):
         if part.__name__ in sys.argv[2:] or len(sys.argv) == 2:
             part(kept)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from itertools import count
@@ -38,6 +37,10 @@ def folder_of(desk: Desk) -> Path:
     return home() / "backups" / re.sub(r"[^\w .-]", "_", desk.database.name)
 
 
+def _notes_of(desk: Desk) -> Path:
+    return folder_of(desk) / ".copies.json"
+
+
 def second_folder_of(desk: Desk) -> Path | None:
     with desk.reading(None) as books:
         chosen = settings.load(books, Policy).second_backup_folder
@@ -63,7 +66,9 @@ def take(desk: Desk, why: str, *, every_page: bool = True) -> Backup:
     names = (f"{now:{_STAMP}}{f'-{n}' * (n > 1)} {why}.db" for n in count(1))
     path = next(folder / name for name in names if not (folder / name).exists())
     with desk.database.connection() as source:
-        copying.copy_to_file(source, path, partial(desk.progress, "Backing up"), every_page=every_page)
+        copying.copy_to_file(
+            source, path, partial(desk.progress, "Backing up"), every_page=every_page, notes=_notes_of(desk)
+        )
     return Backup(now, why, path)
 
 
@@ -104,16 +109,9 @@ def before(desk: Desk, work: str) -> None:
 
 @contextmanager
 def alongside(desk: Desk, work: str) -> Iterator[Callable[[], None]]:
-    """Back up on the other core while the work goes on. Call what this gives before the work commits.
-
-    SQLite copies without Python's lock. A server's rows would compete for it, so those are copied first.
-    """
-    if not isinstance(desk.place, Path):
-        before(desk, work)
-        yield lambda: None
-        return
+    """Back up on the other core while the work goes on. Call what this gives before the work commits."""
     with ThreadPoolExecutor(1, "backup") as thread:
-        yield thread.submit(before, replace(desk, progress=lambda *_: None), work).result
+        yield thread.submit(before, desk.unwatched(), work).result
 
 
 def daily(desk: Desk) -> Backup | None:
@@ -127,7 +125,7 @@ def save_copy(desk: Desk, path: Path) -> None:
     if path.exists():
         raise Refusal(f"{path} already exists, and was left as it is. Choose another name.")
     with desk.reading("billing clerk") as books:
-        copying.copy_to_file(books.connection, path, partial(desk.progress, "Backing up"))
+        copying.copy_to_file(books.connection, path, partial(desk.progress, "Backing up"), notes=_notes_of(desk))
 
 
 class Ages(NamedTuple):

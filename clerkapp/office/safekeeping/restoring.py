@@ -102,12 +102,15 @@ def move(desk: Desk, place: Place, password: str | None = None) -> list[tuple[st
             totals = copying.copy_over(
                 source, target.database, partial(desk.progress, "Moving"), may_replace=may_replace
             )
-        if faults := damage(replace(target, progress=lambda *_: None)):
+        if faults := damage(target.unwatched()):
             raise Refusal(
                 "\n".join(
                     [f"The copy in {target.database.name} fails its check. Go on with the old one.", *faults[:12]]
                 )
             )
+        if isinstance(place, str):
+            with suppress(Refusal):  # a server's first backup is the slow one, and no bill run should wait for it
+                backups.take(target.unwatched(), "after a move")
         settings.set_text(books, settings.MOVED_TO, str(target.place))
         trail.record(books, "database", {}, {"moved to": target.place})
     counts = {"Accounts": "account", "Bills": "bill", "Receipts": "receipt", "Ledger entries": "entry", "Reads": "read"}

@@ -1,8 +1,10 @@
 """Copying a cooperative's books whole, while others go on working, and proving the copy."""
 
+import shutil
 import sqlite3
 from collections.abc import Callable
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,8 @@ from clerkapp.store import migrations
 from clerkapp.store.books import insert_rows
 from clerkapp.store.database import BUSY, Database
 from clerkapp.store.opening import scratch_file
+from clerkapp.store.safekeeping import server_copy
+from clerkapp.store.safekeeping.server_copy import Earlier, Fingerprints
 from clerkapp.store.sqlite_file import SqliteFile
 
 Totals = dict[str, int]
@@ -39,13 +43,13 @@ def totals_of(connection: Connection, *, in_full: bool = True) -> Totals:
     return counts | {f"{book} cents": int(cents) for book, cents in balances}
 
 
-def _prove(copy: Connection, expected: Totals, *, every_page: bool = True) -> None:
+def _prove(copy: Connection, expected: Totals, *, every_page: bool = True, in_full: bool = True) -> None:
     is_sound = (
         not every_page
         or copy.dialect.name != "sqlite"
         or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
     )
-    if not is_sound or totals_of(copy, in_full=every_page) != expected:
+    if not is_sound or totals_of(copy, in_full=in_full) != expected:
         raise Refusal("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
 
 
@@ -81,28 +85,93 @@ def _copy_pages(source: Connection, target: SqliteFile, step: Step) -> None:
             raise target.explain(error) or Refusal(f"{target.name} could not be written.") from error
 
 
-def copy_to_file(
-    source: Connection, path: Path, step: Step, *, to_work_in: bool = False, every_page: bool = True
-) -> Totals:
-    """The copy is of one moment. It appears only once it has been opened and found to hold the same totals."""
-    with scratch_file(path.parent, path.name) as made:
-        if source.dialect.name == "sqlite":
-            expected = totals_of(source, in_full=every_page)  # this read also fixes the moment
-            _copy_pages(source, made, step)
+def _start_from(earlier: Earlier, made: SqliteFile, *, every_page: bool) -> Fingerprints:
+    shutil.copyfile(earlier.path, made.path)
+    with closing(made.connect()) as copy:
+        if every_page and copy.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+            raise Refusal(f"{earlier.path.name} is damaged.")
+    return earlier.fingerprints
+
+
+def _start_afresh(revision: str, made: SqliteFile) -> Fingerprints:
+    with made.connection(to_write=True) as target:
+        migrations.upgrade(target, revision)
+        made.commit(target)
+    made.close()
+    return {}
+
+
+def _copy_server(
+    source: Connection, made: SqliteFile, step: Step, earlier: Earlier | None, *, every_page: bool
+) -> Fingerprints:
+    revision = migrations.revision_of(source) or "head"
+    with ThreadPoolExecutor(1, "backup") as thread:
+        if earlier:
+            had = thread.submit(_start_from, earlier, made, every_page=every_page)
         else:
-            with made.connection(to_write=True) as target:
-                expected, every_page = _copy_rows(source, target, step), True
-                made.commit(target)
-            made.close()
-        # A backup is one plain file, which also opens on a share.
-        made.set_journal("WAL" if to_work_in else "DELETE")
-        with made.connection() as copy:
-            _prove(copy, expected, every_page=every_page)
-        made.close()
-        try:
-            made.path.replace(path)
-        except OSError as error:
-            raise Refusal(f"{path} could not be saved: {error.strerror}. Nothing was changed.") from error
+            had = thread.submit(_start_afresh, revision, made)
+        now = server_copy.fingerprints_of(source)
+    try:
+        known = had.result()
+        with closing(made.connect()) as copy:
+            server_copy.bring_up_to_date(source, copy, known, now, step)
+    except (sqlite3.Error, OSError) as error:
+        raise made.explain(error) or Refusal(f"{made.name} could not be written.") from error
+    return now
+
+
+def _put_in_place(
+    made: SqliteFile, path: Path, expected: Totals, *, to_work_in: bool, every_page: bool, in_full: bool
+) -> None:
+    # A backup is one plain file, which also opens on a share.
+    made.set_journal("WAL" if to_work_in else "DELETE")
+    with made.connection() as copy:
+        _prove(copy, expected, every_page=every_page, in_full=in_full)
+    made.close()
+    try:
+        made.path.replace(path)
+    except OSError as error:
+        raise Refusal(f"{path} could not be saved: {error.strerror}. Nothing was changed.") from error
+
+
+def _server_to_file(
+    source: Connection, path: Path, step: Step, notes: Path | None, *, to_work_in: bool, every_page: bool
+) -> Totals:
+    expected, revision = totals_of(source), migrations.revision_of(source) or ""
+
+    def copy_from(earlier: Earlier | None) -> Totals:
+        with scratch_file(path.parent, path.name) as made:
+            fingerprints = _copy_server(source, made, step, earlier, every_page=every_page)
+            _put_in_place(made, path, expected, to_work_in=to_work_in, every_page=not earlier, in_full=True)
+        if notes:
+            server_copy.note_copy(notes, path, revision, fingerprints)
+        return expected
+
+    if earlier := notes and server_copy.latest_copy(notes, revision):
+        with suppress(Refusal):  # the fault may be in the earlier copy
+            return copy_from(earlier)
+    return copy_from(None)
+
+
+def copy_to_file(
+    source: Connection,
+    path: Path,
+    step: Step,
+    *,
+    to_work_in: bool = False,
+    every_page: bool = True,
+    notes: Path | None = None,
+) -> Totals:
+    """The copy is of one moment. It appears only once it has been opened and found to hold the same totals.
+
+    `notes` is a file in which to keep track of a server's copies, so that each can start from the last.
+    """
+    if source.dialect.name != "sqlite":
+        return _server_to_file(source, path, step, notes, to_work_in=to_work_in, every_page=every_page)
+    with scratch_file(path.parent, path.name) as made:
+        expected = totals_of(source, in_full=every_page)  # this read also fixes the moment
+        _copy_pages(source, made, step)
+        _put_in_place(made, path, expected, to_work_in=to_work_in, every_page=every_page, in_full=every_page)
     return expected
 
 

@@ -88,7 +88,7 @@ def test_the_demo_moves_to_postgresql_and_back_with_every_export_and_report_the_
         found = (
             office.everything(),
             [report(office, name, "2026-11", "1001") for name in output.REPORTS],
-            today(office.desk)[:-2],
+            today(office.desk)._replace(backups=None, warning=""),
             outlook(office.desk),
         )
         office.desk.close()
