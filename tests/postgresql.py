@@ -94,6 +94,8 @@ def running_server(*, is_durable=False):
         settings.write(
             f"port = {port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nfsync = {int(is_durable)}\n"
         )
+    rules = folder / "data" / "pg_hba.conf"
+    rules.write_text("host all clerkapp 127.0.0.1/32 scram-sha-256\nhost all second 127.0.0.1/32 scram-sha-256\n")
     run("pg_ctl", "start", "-w", "-l", folder / "log")
     try:
         yield Server(port)

@@ -29,6 +29,7 @@ class WaitingPayments(QObject):
     def __init__(self, jobs: Jobs, memory: Memory, desk: Callable[[], Desk]) -> None:
         super().__init__(jobs)
         self._jobs, self._memory, self._desk, self._is_posting = jobs, memory, desk, False
+        self.holder = ""  # who was in the way at the last try
         self._all = [
             Waiting(user, once, form, [Share(*share) for share in earlier])
             for user, once, form, earlier in memory.recall("waiting") or ()
@@ -69,6 +70,7 @@ class WaitingPayments(QObject):
         def refused(refusal: Refusal) -> None:
             self._is_posting = False
             if isinstance(refusal, Busy):
+                self.holder = refusal.holder
                 self._retry.start()
             else:
                 self.refused.emit(one, refusal)

@@ -13,7 +13,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import Role
 from clerkapp.store import settings
 from clerkapp.store.books import Books
-from clerkapp.store.database import PATIENCE_SECONDS, Database
+from clerkapp.store.database import PATIENCE_SECONDS, Asker, Database
 from clerkapp.store.safekeeping import logins
 
 Item = TypeVar("Item")
@@ -69,7 +69,11 @@ class Desk:
     @contextmanager
     def transaction(self, least: Role | None, *, rehearse: bool = False) -> Iterator[Books]:
         """A rehearsal does the real work and then takes it all back, so a preview cannot differ from it."""
-        with collector_paused(), self.database.connection(to_write=True, patience=self.patience_seconds) as connection:
+        asker = Asker(self.user, self.clock, self.step)
+        with (
+            collector_paused(),
+            self.database.connection(to_write=True, patience=self.patience_seconds, asker=asker) as connection,
+        ):
             approver = self.approvers.pop() if self.approvers and least and not rehearse else None
             books = Books(connection, self.user, self.clock(), self.login_id, approver, rehearse)
             if least:

@@ -34,6 +34,10 @@ class AskFirst(Refusal):
 class Busy(Refusal):
     """The database could not be reached just now. The same work may be tried again."""
 
+    def __init__(self, message: str, holder: str = "") -> None:
+        super().__init__(message)
+        self.holder = holder  # who has the books and since when, where that is known
+
 
 class NeedsApproval(Refusal):
     """It may be done once a second person has approved it."""

@@ -85,9 +85,11 @@ def insert_rows(connection: Connection, table: Table, rows: Iterable[Sequence[An
     if connection.dialect.name == "sqlite":
         driver.executemany(f'INSERT INTO "{table.name}" ({names}) VALUES ({", ".join("?" * len(table.c))})', stored)
         return
-    with driver.cursor() as cursor, cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy:
-        for row in stored:
-            copy.write_row(row)
+    # Each COPY is brief, because one that drags on is taken for a desk that has frozen.
+    while batch := list(islice(stored, 10 * _CHUNK)):
+        with driver.cursor() as cursor, cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy:
+            for row in batch:
+                copy.write_row(row)
     if analyze and count >= _WORTH_ANALYZING:  # or the next query is planned for the table as it was
         connection.exec_driver_sql(f'ANALYZE "{table.name}"')
 

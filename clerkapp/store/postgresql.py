@@ -1,23 +1,17 @@
 """A database on a PostgreSQL server, for several desks."""
 
+from contextlib import AbstractContextManager
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from clerkapp.rules.refusal import Busy, Refusal
-from clerkapp.store.database import BUSY, Database
+from clerkapp.store import postgresql_troubles
+from clerkapp.store.database import Asker, Database
+from clerkapp.store.postgresql_lock import WriteLock, kept_alive, session_settings
 
-_WRITE_LOCK = int.from_bytes(b"clerkapp")
-# By the start of the SQLSTATE.
-_TROUBLES = {
-    "55P03": BUSY,
-    "25006": "is read-only",
-    "42501": "does not allow this user to do that. The user should own the database",
-    "53100": "is on a disk that is full. Free some space on the server and try again",
-    "XX00": "is damaged. Restore it from a backup",
-    "22": "cannot hold something that was typed",
-}
+_CONNECT_SECONDS = 10
 
 
 def is_address(place: str) -> bool:
@@ -50,8 +44,14 @@ class Postgresql(Database):
             ) from None
         url = _parsed(address)
         self.place, self.name = without_password(address), f"{url.database} on {url.host or 'this PC'}"
+        self._server, self._lock = url._replace(password=None), WriteLock()
         self._in_doubt: int | None = None
-        settings = {"connect_timeout": 10, "keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 30_000}
+        settings = {
+            "connect_timeout": _CONNECT_SECONDS,
+            "keepalives_idle": 10,
+            "keepalives_interval": 5,
+            "tcp_user_timeout": 30_000,
+        }
         self._engine = create_engine(
             url.set(drivername="postgresql+psycopg", password=url.password or password),
             pool_pre_ping=True,
@@ -61,19 +61,19 @@ class Postgresql(Database):
         @event.listens_for(self._engine, "connect")
         def prepare(connection: Any, _: object) -> None:
             connection.adapters.register_loader("numeric", IntLoader)  # only sums of cents are of this type
-            connection.execute("SET jit = off")
-            connection.execute("SET work_mem = '32MB'")
+            own = {"jit": "off", "work_mem": "32MB"} | session_settings()
+            connection.execute("; ".join(f"SET {name} = '{value}'" for name, value in own.items()))
             connection.commit()
 
-    def _begin(self, connection: Connection, *, to_write: bool, patience: float) -> None:
+    def _begin(self, connection: Connection, *, to_write: bool, patience: float, asker: Asker | None) -> None:
         if not to_write:
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             return
-        # Each statement must see what the writer before this one committed while this one waited.
-        connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL READ COMMITTED")
-        connection.exec_driver_sql(f"SET LOCAL lock_timeout = {max(1, int(patience * 1000))}")
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
+        self._lock.take(connection, patience, asker)
         self._settle_doubt(connection)
+
+    def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
+        return kept_alive(connection)
 
     def _was_committed(self, connection: Connection, transaction: int) -> bool:
         """The caller holds the write lock, so that transaction has ended one way or the other."""
@@ -108,22 +108,7 @@ class Postgresql(Database):
             raise
 
     def explain(self, error: BaseException) -> Refusal | None:
-        import psycopg
-
-        if not isinstance(error, psycopg.Error):
-            return None
-        state, said = error.sqlstate or "", str(error)
-        if trouble := next((words for start, words in _TROUBLES.items() if state.startswith(start)), None):
-            return (Busy if trouble == BUSY else Refusal)(f"{self.name} {trouble}. Nothing was changed.")
-        if not isinstance(error, psycopg.OperationalError | psycopg.InterfaceError):
-            return None
-        if "password" in said or "pg_hba" in said or "role" in said:
-            return Refusal(f"The server of {self.name} did not accept that user and password.")
-        if "does not exist" in said:
-            return Refusal(f"There is no database {self.name}. Have it created there first.")
-        return Busy(
-            f"{self.name} cannot be reached. Nothing was changed. Check the network and the server, and try again."
-        )
+        return postgresql_troubles.explain(error, self.name, self._server)
 
 
 class _WasSaved(Busy):

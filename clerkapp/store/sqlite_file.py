@@ -8,7 +8,7 @@ from typing import Literal
 from sqlalchemy import Connection, QueuePool, create_engine
 
 from clerkapp.rules.refusal import Busy, Refusal
-from clerkapp.store.database import BUSY, Database
+from clerkapp.store.database import BUSY, Asker, Database
 
 _TROUBLES = {
     sqlite3.SQLITE_BUSY: BUSY,
@@ -42,7 +42,7 @@ class SqliteFile(Database):
             raise
         return connection
 
-    def _begin(self, connection: Connection, *, to_write: bool, patience: float) -> None:
+    def _begin(self, connection: Connection, *, to_write: bool, patience: float, asker: Asker | None) -> None:
         connection.exec_driver_sql(f"PRAGMA busy_timeout={int(patience * 1000)}")
         connection.exec_driver_sql("BEGIN IMMEDIATE" if to_write else "BEGIN")
 

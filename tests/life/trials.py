@@ -22,7 +22,7 @@ class Trial(Database):
         self._is_kept[-1] = True
 
     @contextmanager
-    def connection(self, *, to_write=False, patience=0):
+    def connection(self, *, to_write=False, patience=0, asker=None):
         self._begin(self._connection, to_write=to_write, patience=patience)
         self._is_kept.append(False)
         try:

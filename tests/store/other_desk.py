@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import time
 from contextlib import suppress
@@ -13,6 +14,8 @@ from clerkapp.office.billing import rebilling
 from clerkapp.office.closing import month_end
 from clerkapp.office.payments import counter
 from clerkapp.office.safekeeping.database_address import place_of
+from clerkapp.rules.refusal import Refusal
+from clerkapp.store import postgresql_lock
 from tests.sample_office import MONTH, SampleOffice, day
 
 
@@ -78,6 +81,33 @@ def bill(office):
     office.bill("2026-02-03")
 
 
+def freeze(office, moment, silence):
+    """The process stops itself with the books in its hands, as a PC that freezes would."""
+
+    def stop(*_):
+        print("now", flush=True)
+        os.kill(os.getpid(), signal.SIGSTOP)
+
+    office.desk.close()
+    postgresql_lock.SILENCE_SECONDS = float(silence)
+    try:
+        with replace(office.desk, user="Zoë").transaction(None) as books:
+            books.connection.exec_driver_sql("UPDATE member SET name = 'Half saved'")
+            driver = books.connection.connection.driver_connection
+            if moment == "sending rows":
+                with driver.cursor().copy("COPY unassessed FROM STDIN"):
+                    stop()
+            elif moment == "reading rows":
+                driver.pgconn.send_query(b"SELECT repeat('x', 1000) FROM generate_series(1, 100000)")
+                stop()
+                while driver.pgconn.get_result():
+                    pass
+            else:
+                stop()
+    except Refusal as refusal:
+        print(refusal, flush=True)
+
+
 class _Stream:
     """One end of a pipe, as a process's standard input or output."""
 
@@ -101,7 +131,9 @@ class _Stream:
 def _work(environment, stdin, stdout, task, place, *words):
     os.environ.update(environment)
     sys.stdin, sys.stdout = _Stream(stdin), _Stream(stdout)
-    {"wait": wait_to_be_killed, "pay": pay, "bill": bill}[task](SampleOffice(".", place=place_of(place)), *words)
+    {"wait": wait_to_be_killed, "pay": pay, "bill": bill, "freeze": freeze}[task](
+        SampleOffice(".", place=place_of(place)), *words
+    )
 
 
 class OtherDesk:
@@ -116,6 +148,9 @@ class OtherDesk:
         its_input.close()
         its_output.close()
         self.stdin, self.stdout, self.kill = _Stream(to_it), _Stream(from_it), self._process.kill
+
+    def thaw(self):
+        os.kill(self._process.pid, signal.SIGCONT)
 
     def wait(self):
         self._process.join()

@@ -20,7 +20,7 @@ from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Busy, Refusal
 from clerkapp.store import sqlite_file
 from clerkapp.store.safekeeping import copying
-from tests.postgresql import PASSWORD, on_both_databases, on_postgresql
+from tests.postgresql import on_both_databases, on_postgresql
 from tests.sample_office import MONTH, SampleOffice, account_row, rows_of
 from tests.store.other_desk import WORK, OtherDesk, steps_of
 
@@ -176,7 +176,7 @@ def test_four_desks_post_a_thousand_payments_during_two_racing_bill_runs(office)
 
 
 def drop_connections(server):
-    server.run("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE application_name = 'clerkapp'")
+    server.run("SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE application_name ~ '^clerkapp'")
 
 
 @on_postgresql
@@ -217,16 +217,3 @@ def test_a_retry_after_a_dropped_connection_posts_once(month, server, monkeypatc
         assert moment in ("during", "as the commit goes out") and "Nothing was changed" in str(refusal)
         adjustments.adjust(month.desk, key, form)
     assert dropped and month.balance("000101") == "-5.00"
-
-
-@pytest.mark.parametrize(
-    ("password", "name", "cause"),
-    [
-        ("wrong", "postgres", "did not accept"),
-        (PASSWORD, "none", "There is no database"),
-        (PASSWORD, "postgres", "is not a clerkapp database"),
-    ],
-)
-def test_a_server_that_will_not_do_says_why_and_never_repeats_the_password(server, clerkapp, password, name, cause):
-    done = clerkapp("check", db=server.address(name, password))
-    assert done.code == 1 and cause in done.err and password not in done.err

@@ -146,6 +146,16 @@ def test_payments_are_taken_during_a_bill_run_and_survive_the_window_closing(lau
 
 
 @on_postgresql
+def test_the_counter_is_told_who_holds_the_books(launch, month):
+    (clerk := launch()).go("Payments")
+    with replace(month.desk, user="Pat").transaction(None):
+        clerk.type("101\n20\n\n")
+        assert "Pat at " in clerk.message and "has held the books since 1" in clerk.message
+    clerk.wait_for(lambda: not clerk.window.shell.waiting.own)
+    assert month.balance("000101") == "-20.00"
+
+
+@on_postgresql
 def test_what_was_typed_outlasts_a_server_that_is_out_of_reach(launch, month, server):
     name, clerk = month.place.rpartition("/")[2], launch()
     clerk.go("Payments")

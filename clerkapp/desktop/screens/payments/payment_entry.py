@@ -267,8 +267,8 @@ class PaymentEntry(QWidget):
                 if waiting.own
                 else counter.take_payment(desk, form, self._once, self._earlier, is_confirmed=is_confirmed)
             )
-        except Busy:
-            paid = None
+        except Busy as busy:
+            paid, waiting.holder = None, busy.holder
         if paid:
             self._next_payment()
             self.posted.emit(paid)
@@ -283,7 +283,7 @@ class PaymentEntry(QWidget):
         change = f"Change due: {dollars(receipt.change_cents)}. " * bool(receipt.change_cents)
         self._banner.say(
             f"{change}Took {dollars(receipt.amount_cents)} from {shares[0].name.rstrip('.')}. "
-            "Other work has the books, "
+            f"{waiting.holder or 'Other work has the books'}, "
             f"so {counted(len(waiting.own), 'payment')} will be posted in a moment. Go on to the next."
         )
 
