@@ -202,4 +202,15 @@ HISTORIES = {
         ("pass_over_a_stray_read", {}),
         ("rebill_and_back", {"who": 2, "slip": -250}),
     ],
+    "a payment that was moved and moved back can still bounce": [
+        ("open_account", {"habit": "half", "rate": "RES04", "extra": "set_budget"}),
+        ("open_account", {"extra": "exempt", "rate": "TOU"}),
+        ("wait", {"days": 26}),
+        ("key_a_mail_batch", {"amount": 30000, "who": 2}),
+        ("doubt_a_bill_before_its_draft", {"who": 2}),
+        ("open_account", {"rate": "PPA01", "habit": "never", "extra": "in town"}),
+        ("wait", {"days": 21}),
+        ("move_a_payment_and_back", {}),
+        ("bounce", {"who": 3, "whole": True, "fee": 2500}),
+    ],
 }

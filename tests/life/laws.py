@@ -75,7 +75,8 @@ def _came_back(view, paper):
     """Whether the bank has sent back money that this statement counted as paid."""
     reversals = (e for e in view.entries(paper.account_id, "reversal") if e.receipt_number)
     since = (e for e in reversals if e.id > paper.last_entry_id or e.date > paper.sent)
-    return any(e.link_id <= paper.last_entry_id and not e.reference.endswith(("voided", "moved")) for e in since)
+    counted = {e.receipt_number for e in view.entries(paper.account_id, "payment") if e.id <= paper.last_entry_id}
+    return any(e.receipt_number in counted and not e.reference.endswith(("voided", "moved")) for e in since)
 
 
 def _was_paid_as_asked(view, paper):
