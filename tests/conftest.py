@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, Phase, settings
 from clerkapp.cli import main
 from clerkapp.office.setup import cooperative
 from tests.compiled_queries import share_compiled_queries
+from tests.like_windows import hold_to_windows_rules
 from tests.postgresql import running_server, spare_port
 from tests.sample_office import SampleOffice, noon
 
@@ -55,6 +56,11 @@ def _private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
     for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD", "APPROVER", "NEW_PASSWORD"):
         monkeypatch.delenv(f"CLERKAPP_{name}", raising=False)
+
+
+@pytest.fixture(autouse=True)
+def _open_files_stay_put(monkeypatch):
+    hold_to_windows_rules(monkeypatch)
 
 
 @pytest.fixture(autouse=True)

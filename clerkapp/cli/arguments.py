@@ -1,7 +1,6 @@
 """What the commands share: argument types, and the desk that they work at."""
 
 import argparse
-import getpass
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +12,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.safekeeping import backups, staff
 from clerkapp.office.safekeeping.database_address import Place, place_of, warning_for
 from clerkapp.office.setup.cooperative import open_desk
+from clerkapp.office.this_pc import user_name
 from clerkapp.rules.refusal import Refusal
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -80,7 +80,7 @@ def signed_in(desk: Desk) -> Desk:
 
 @contextmanager
 def desk_for(arguments: argparse.Namespace, *, signs_in: bool = True) -> Iterator[Desk]:
-    with closing(open_desk(place_for(arguments), getpass.getuser(), datetime.now)) as opened:
+    with closing(open_desk(place_for(arguments), user_name(), datetime.now)) as opened:
         desk = (signed_in(opened) if signs_in and staff.has_logins(opened) else opened).watched_by(show_progress)
         yield desk
         if arguments.command in _KEEP_THE_DAYS_BACKUP and not getattr(arguments, "dry_run", False):

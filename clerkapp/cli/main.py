@@ -1,6 +1,7 @@
 """Reading the command line, and turning a command's end into an exit code."""
 
 import argparse
+import errno
 import io
 import sys
 from collections.abc import Sequence
@@ -51,6 +52,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
+def _has_reader_gone(error: Exception) -> bool:
+    """As `head` or `more` does. Windows calls a closed pipe an invalid argument."""
+    return isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.EINVAL) and error.filename is None
+
+
 def run(arguments: argparse.Namespace) -> int:
     for stream in (sys.stdout, sys.stderr):
         # Piped on Windows, these would be in a code page that lacks some members' names.
@@ -68,10 +74,10 @@ def run(arguments: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         tell("Stopped. Work that had not finished was not saved.")
         return REFUSED
-    except BrokenPipeError:
-        sys.stdout = io.StringIO()  # the reader has gone, as `head` does; nothing more can be flushed
-        return REFUSED
     except Exception as error:
-        tell(log_fault(error, datetime.now()))
+        if _has_reader_gone(error):
+            sys.stdout = io.StringIO()  # nothing more can be flushed
+        else:
+            tell(log_fault(error, datetime.now()))
         return REFUSED
     return code

@@ -1,6 +1,5 @@
 """backup, restore, move, audit, add-login and recover."""
 
-import getpass
 import os
 import sys
 from argparse import Namespace
@@ -15,6 +14,7 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.safekeeping import backups, database_address, restoring, staff
 from clerkapp.office.safekeeping.database_address import database_at, place_of
+from clerkapp.office.this_pc import user_name
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import ROLES
 
@@ -30,7 +30,7 @@ def backup(arguments: Namespace) -> int:
 
 def restore(arguments: Namespace) -> int:
     """Put a backup in the place of --db, and keep aside what was there."""
-    with closing(Desk(database_at(place_for(arguments)), getpass.getuser(), datetime.now)) as desk:
+    with closing(Desk(database_at(place_for(arguments)), user_name(), datetime.now)) as desk:
         kept = restoring.restore(signed_in(desk) if restoring.is_guarded(desk) else desk, arguments.file)
     print(f"Restored {arguments.file}." + f" What it replaced is kept as {kept}." * bool(kept))
     return DONE

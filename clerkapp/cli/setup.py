@@ -1,6 +1,5 @@
 """init and demo."""
 
-import getpass
 from argparse import Namespace
 from datetime import datetime
 
@@ -8,13 +7,14 @@ from clerkapp.cli.arguments import Commands, command, count_from, place_for
 from clerkapp.cli.console import DONE, clear_progress, show_progress
 from clerkapp.office.safekeeping.database_address import in_words
 from clerkapp.office.setup import cooperative
+from clerkapp.office.this_pc import user_name
 from clerkapp.rules.wording import counted
 
 
 def init(arguments: Namespace) -> int:
     """Make a database that holds the shipped tariffs."""
     place = place_for(arguments)
-    cooperative.create(place, arguments.name, getpass.getuser(), datetime.now)
+    cooperative.create(place, arguments.name, user_name(), datetime.now)
     print(f"Made {in_words(place)} for {arguments.name}.")
     return DONE
 

@@ -1,6 +1,5 @@
 """Starting the window, moving between cooperatives, and the last resort when something goes wrong."""
 
-import getpass
 import os
 import sys
 from datetime import datetime
@@ -17,9 +16,9 @@ from clerkapp.desktop.window import MainWindow
 from clerkapp.office.desk import Clock, Desk
 from clerkapp.office.garbage_collection import tune_collector
 from clerkapp.office.safekeeping.database_address import Place, place_of
-from clerkapp.office.this_pc import log_fault
+from clerkapp.office.this_pc import log_fault, user_name
 from clerkapp.rules.refusal import Refusal
-from clerkapp.shipped import RESOURCES
+from clerkapp.shipped import APP_ID, RESOURCES
 
 
 class Program:
@@ -47,7 +46,15 @@ class Program:
             self.start.deleteLater()
         self.start = StartWindow(self._user, self._clock)
         self.start.opened.connect(self._show)
+        self.start.replacing.connect(self._let_go_of)
         return self.start
+
+    def _let_go_of(self, path: Path) -> None:
+        """Windows cannot set a damaged file aside while the main window has it open."""
+        place = self.window and self.window.shell.desk.place
+        if self.window and isinstance(place, Path) and place.resolve() == path.resolve() and self.window.close():
+            self.window.deleteLater()
+            self.window = None
 
     def _show(self, desk: Desk, news: str) -> None:
         if self.window is not None:
@@ -79,7 +86,7 @@ def application() -> QApplication:
     if sys.platform == "win32":
         import ctypes
 
-        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID("clerkapp")  # or the taskbar shows Python's icon
+        ctypes.windll.shell32.SetCurrentProcessExplicitAppUserModelID(APP_ID)  # or the taskbar shows Python's icon
         if hasattr(ctypes.windll.ntdll, "wine_get_version"):
             QApplication.setDesktopSettingsAware(False)  # Wine 8 aborts when Qt asks it for the theme
     app = QApplication(sys.argv[:1])
@@ -93,7 +100,7 @@ def run(named: str | None) -> int:
         print("There is no display for the window. For the commands, run: clerkapp --help", file=sys.stderr)
         return 1
     app = application()
-    program = Program(getpass.getuser(), datetime.now)
+    program = Program(user_name(), datetime.now)
     sys.excepthook = program.report_fault
     named = named or os.environ.get("CLERKAPP_DB")
     try:

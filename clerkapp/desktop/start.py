@@ -29,6 +29,7 @@ _DATABASES = {"Cooperative": "db"}
 
 
 class StartWindow(QWidget):
+    replacing = Signal(object)  # the file that a backup is about to be restored over
     opened = Signal(object, str)  # a desk, and anything to tell its clerk
 
     def __init__(self, user: str, clock: Clock) -> None:
@@ -105,6 +106,7 @@ class StartWindow(QWidget):
                 with closing(Desk(database_at(path), self._user, self._clock, progress)) as desk:
                     return restoring.restore(desk, backup)
 
+            self.replacing.emit(path)
             self.jobs.run(
                 work,
                 lambda kept: self.open_place(path, news=f"What it replaced is kept as {kept}" * bool(kept)),

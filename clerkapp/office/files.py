@@ -8,6 +8,7 @@ from uuid import uuid4
 
 from clerkapp.formats.text import MOST_BYTES
 from clerkapp.rules.refusal import Refusal
+from clerkapp.store.renaming import rename
 
 _SQLITE_MARK = b"SQLite format 3\0"
 
@@ -72,14 +73,14 @@ def save_files(files: Mapping[Path, bytes]) -> None:
         if_denied = "it is open in another program, or is read-only. Close it there, or choose another name"
         for path in files:
             if len(swapped) < len(files) - 1 and path.exists():
-                aside[path] = path.replace(_beside(path))
-            swapped.append(scratch[path].replace(path))
+                aside[path] = rename(path, _beside(path), may_replace=False)
+            swapped.append(rename(scratch[path], path, may_replace=True))
     except OSError as error:
         with suppress(OSError):
             for new in swapped:
                 new.unlink()
             for place, old in aside.items():
-                old.replace(place)
+                rename(old, place, may_replace=True)
         raise _not_saved(path, error, if_denied) from error
     finally:
         for left in [*scratch.values(), *(aside.values() if len(swapped) == len(files) else ())]:

@@ -1,5 +1,6 @@
 """What one PC keeps for its user, apart from any database: a folder, and secrets."""
 
+import getpass
 import os
 import traceback
 from contextlib import suppress
@@ -17,6 +18,14 @@ def home() -> Path:
     return folder
 
 
+def user_name() -> str:
+    """A scheduled task may have none."""
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        return "unknown"
+
+
 def program_version() -> str:
     from importlib.metadata import PackageNotFoundError, version  # slow to load
 
@@ -29,20 +38,18 @@ def program_version() -> str:
 def keep_secret(name: str, secret: str) -> bool:
     """In the system's keyring: on Windows, the Credential Manager. False where there is none."""
     import keyring
-    from keyring.errors import KeyringError
 
     try:
         keyring.set_password(_SERVICE, name, secret)
-    except (KeyringError, OSError):
+    except Exception:  # each back end has errors of its own, such as pywintypes.error on Windows
         return False
     return True
 
 
 def recall_secret(name: str) -> str | None:
     import keyring
-    from keyring.errors import KeyringError
 
-    with suppress(KeyringError, OSError):
+    with suppress(Exception):
         return keyring.get_password(_SERVICE, name)
     return None
 

@@ -1,7 +1,7 @@
 """Opening a database of either kind, bringing it up to date, and building a new one."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -56,4 +56,5 @@ def scratch_file(folder: Path, name: str) -> Iterator[SqliteFile]:
     finally:
         database.close()
         for ending in ("", "-wal", "-shm", "-journal"):
-            database.path.with_name(database.path.name + ending).unlink(missing_ok=True)
+            with suppress(OSError):  # a virus scanner may have it, which is no reason to fail
+                database.path.with_name(database.path.name + ending).unlink(missing_ok=True)

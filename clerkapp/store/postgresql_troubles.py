@@ -34,7 +34,12 @@ _CONNECTING: list[tuple[str, type[Refusal], str]] = [
         Refusal,
         "The server {host} did not accept that user and password.",
     ),
-    (r"no password supplied", Refusal, "The server {host} wants a password for {user}, and this PC has none saved."),
+    (
+        r"no password supplied",
+        Refusal,
+        "The server {host} wants a password for {user}, and none is saved here. Give it under Connect to a server; or "
+        "for a scheduled task, put it in the file pgpass.conf.",
+    ),
     (
         r"pg_hba\.conf",
         Refusal,

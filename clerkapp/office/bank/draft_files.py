@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -208,7 +209,8 @@ def write_file(desk: Desk, due: date | None, path: Path, reviewed: Sequence[Plan
         data = _as_bytes(books, file_id)
         # The file must never exist without its payments. So try the folder now, and write after the commit.
         save_file(path, b" " * len(data))
-        path.unlink()
+        with suppress(OSError):  # if a virus scanner has it, the blanks are replaced below
+            path.unlink()
     try:
         save_file(path, data)
     except Refusal as refusal:

@@ -15,6 +15,7 @@ from clerkapp.office.this_pc import home
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Busy, Refusal
 from clerkapp.store import opening, settings
+from clerkapp.store.renaming import rename
 from clerkapp.store.safekeeping import copying
 from clerkapp.store.sqlite_file import SqliteFile
 
@@ -27,7 +28,7 @@ def _set_file_aside(path: Path, now: datetime) -> Path:
             raise FileExistsError
         for ending in ("", "-wal", "-shm"):
             if (part := path.with_name(path.name + ending)).exists():
-                part.rename(aside.with_name(aside.name + ending))
+                rename(part, aside.with_name(aside.name + ending), may_replace=False)
     except OSError:
         raise Refusal(f"{path.name} could not be set aside. Close it at every desk, and try again.") from None
     return aside

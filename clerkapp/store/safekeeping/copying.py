@@ -15,6 +15,7 @@ from clerkapp.store import migrations
 from clerkapp.store.books import insert_rows
 from clerkapp.store.database import BUSY, Database
 from clerkapp.store.opening import scratch_file
+from clerkapp.store.renaming import rename
 from clerkapp.store.safekeeping import server_copy
 from clerkapp.store.safekeeping.server_copy import Earlier, Fingerprints
 from clerkapp.store.sqlite_file import SqliteFile
@@ -43,13 +44,13 @@ def totals_of(connection: Connection, *, in_full: bool = True) -> Totals:
     return counts | {f"{book} cents": int(cents) for book, cents in balances}
 
 
-def _prove(copy: Connection, expected: Totals, *, every_page: bool = True, in_full: bool = True) -> None:
+def _prove(copy: Connection, expected: Callable[[], Totals], *, every_page: bool = True, in_full: bool = True) -> None:
     is_sound = (
         not every_page
         or copy.dialect.name != "sqlite"
         or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
     )
-    if not is_sound or totals_of(copy, in_full=in_full) != expected:
+    if not is_sound or totals_of(copy, in_full=in_full) != expected():
         raise Refusal("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
 
 
@@ -65,7 +66,7 @@ def _copy_rows(source: Connection, target: Connection, step: Step) -> Totals:
                 step(done := done + len(rows), sum(expected[one.name] for one in tables))
         if target.dialect.name != "sqlite":
             target.exec_driver_sql(f'ANALYZE "{one.name}"')
-    _prove(target, expected)
+    _prove(target, lambda: expected)
     return expected
 
 
@@ -120,32 +121,37 @@ def _copy_server(
     return now
 
 
+def _name(made: SqliteFile, path: Path, *, may_replace: bool) -> None:
+    try:
+        rename(made.path, path, may_replace=may_replace)
+    except OSError as error:
+        raise Refusal(f"{path} could not be saved: {error.strerror}. Nothing was changed.") from error
+
+
 def _put_in_place(
-    made: SqliteFile, path: Path, expected: Totals, *, to_work_in: bool, every_page: bool, in_full: bool
+    made: SqliteFile, path: Path, expected: Callable[[], Totals], *, to_work_in: bool, every_page: bool, in_full: bool
 ) -> None:
     # A backup is one plain file, which also opens on a share.
     made.set_journal("WAL" if to_work_in else "DELETE")
     with made.connection() as copy:
         _prove(copy, expected, every_page=every_page, in_full=in_full)
     made.close()
-    try:
-        made.path.replace(path)
-    except OSError as error:
-        raise Refusal(f"{path} could not be saved: {error.strerror}. Nothing was changed.") from error
+    _name(made, path, may_replace=True)
 
 
 def _server_to_file(
     source: Connection, path: Path, step: Step, notes: Path | None, *, to_work_in: bool, every_page: bool
 ) -> Totals:
-    expected, revision = totals_of(source), migrations.revision_of(source) or ""
+    revision = migrations.revision_of(source) or ""
 
     def copy_from(earlier: Earlier | None) -> Totals:
-        with scratch_file(path.parent, path.name) as made:
+        with scratch_file(path.parent, path.name) as made, ThreadPoolExecutor(1, "backup") as thread:
             fingerprints = _copy_server(source, made, step, earlier, every_page=every_page)
+            expected = thread.submit(totals_of, source).result
             _put_in_place(made, path, expected, to_work_in=to_work_in, every_page=not earlier, in_full=True)
         if notes:
             server_copy.note_copy(notes, path, revision, fingerprints)
-        return expected
+        return expected()
 
     if earlier := notes and server_copy.latest_copy(notes, revision):
         with suppress(Refusal):  # the fault may be in the earlier copy
@@ -171,7 +177,7 @@ def copy_to_file(
     with scratch_file(path.parent, path.name) as made:
         expected = totals_of(source, in_full=every_page)  # this read also fixes the moment
         _copy_pages(source, made, step)
-        _put_in_place(made, path, expected, to_work_in=to_work_in, every_page=every_page, in_full=every_page)
+        _put_in_place(made, path, lambda: expected, to_work_in=to_work_in, every_page=every_page, in_full=every_page)
     return expected
 
 
@@ -191,7 +197,7 @@ def move_into_place(made: SqliteFile, target: Database) -> None:
     if isinstance(target, SqliteFile):
         made.close()
         must_be_empty(target)
-        made.path.rename(target.path)
+        _name(made, target.path, may_replace=False)
     else:
         with made.connection() as source:
             copy_over(source, target, lambda *_: None, may_replace=False)

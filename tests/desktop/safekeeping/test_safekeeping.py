@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 import keyring
+import pytest
 
 from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office import settings
 from clerkapp.office.members import account_edits
-from clerkapp.office.safekeeping import staff
+from clerkapp.office.safekeeping import backups, staff
 from clerkapp.office.this_pc import home
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.logins import add_staff
-from tests.postgresql import PASSWORD, on_both_databases, on_postgresql
+from tests.postgresql import PASSWORD, on_both_databases, on_postgresql, on_sqlite
 from tests.sample_office import account_row
 
 
@@ -193,6 +194,23 @@ def test_a_new_pc_restores_a_saved_copy(launch, month, tmp_path):
     clerk.choose_file(tmp_path / "copy.db")
     clerk.choose_file(tmp_path / "new.db")
     assert clerk.window.windowTitle() == "Fairmead Electric (new.db)"
+
+
+@on_sqlite
+@pytest.mark.parametrize("lost", [slice(0, 100), slice(-20_000, None)])
+def test_a_backup_is_restored_over_a_database_that_the_window_has_found_damaged(launch, month, tmp_path, lost):
+    backups.save_copy(month.desk, tmp_path / "good.db")
+    month.desk.close()
+    data = bytearray(month.path.read_bytes())
+    data[lost] = bytes(len(data[lost]))
+    month.path.write_bytes(data)
+    if (clerk := launch()).window:
+        clerk.go("Members")
+        clerk.press("Ctrl+O")
+    clerk.use("Restore a backup")
+    clerk.choose_file(tmp_path / "good.db")
+    clerk.choose_file(month.path)
+    assert "What it replaced is kept as" in clerk.sees and not month.faults()
 
 
 def test_the_office_moves_to_a_server_and_a_second_desk_connects(launch, month, server, monkeypatch, tmp_path):
