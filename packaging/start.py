@@ -127,7 +127,9 @@ def demo() -> None:
 def test(*arguments: str) -> None:
     install("test")
     require_qt(window=False)
-    run(PYTHON, "-m", "pytest", *(arguments or ("--numprocesses", "auto", "--dist", "worksteal")))
+    is_whole_suite = set(arguments) <= {"--postgresql"}
+    on_every_core = ("--numprocesses", "auto", "--dist", "worksteal") if is_whole_suite else ()
+    run(PYTHON, "-m", "pytest", *on_every_core, *arguments)
 
 
 def lint() -> None:

@@ -1,6 +1,7 @@
 """Try the installer under Wine: install, bill the worked month, open the window, upgrade, and uninstall.
 
-It needs Debian's wine, wine64, nsis, xvfb, xauth, xdotool, imagemagick and binutils-mingw-w64-x86-64.
+It needs Debian's wine, wine64, nsis, xvfb, xauth, xdotool, imagemagick and binutils-mingw-w64-x86-64,
+and micromamba.
 When all goes well it records the state of the packaging in tried.txt, which --is-changed reads.
 """
 
@@ -17,10 +18,11 @@ import tempfile
 import time
 from pathlib import Path
 
-from build_windows import HERE, ROOT, build, install_for_windows
+from build_windows import HERE, ROOT, SQLITE_VERSION, build, install_for_windows
 
 MONTH = ROOT / "tests" / "cases" / "month"
 TRIED = HERE / "tried.txt"
+UNINSTALL_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\clerkapp"
 TEST_TOOLS = ("pytest", "hypothesis", "xlwt", "pdfplumber", "zxing-cpp", "colorama", "psutil")
 
 
@@ -59,6 +61,13 @@ def wine(*words: str | Path, code: int = 0) -> str:
 
 def on_windows(path: Path) -> str:
     return f"Z:{path}".replace("/", "\\")
+
+
+def uninstall_quietly(code: int = 0) -> None:
+    """By the very command that Windows is given for it."""
+    listed = wine("reg", "query", UNINSTALL_KEY, "/v", "QuietUninstallString")
+    (script := Path(os.environ["WINEPREFIX"]) / "quietly.bat").write_text(listed.partition("REG_SZ")[2].strip())
+    wine("cmd", "/c", on_windows(script), code=code)
 
 
 def bill_the_month(program: Path, books: Path) -> None:
@@ -103,6 +112,8 @@ def open_the_window(program: Path, books: Path, installer: Path, picture: Path) 
             )
             wine(installer, "/S", code=2)
             must((program / "runtime" / "python312.dll").exists(), "an upgrade is refused while it runs")
+            uninstall_quietly(code=2)
+            must((program / "clerkapp.exe").exists(), "so is a silent uninstall, and its caller is told")
         finally:
             if window.poll() is None:
                 wine("taskkill", "/f", "/im", "pythonw.exe")
@@ -129,12 +140,21 @@ def try_it(installer: Path, out: Path, scratch: Path, with_tests: bool) -> None:
     (scratch / "wine").mkdir()
     start_wine()
     add_missing_library(scratch / "wine")
-    wine(installer, "/S")
+    traced = subprocess.run(
+        ["wine", installer, "/S"], env=os.environ | {"WINEDEBUG": "-all,fixme+shell"}, capture_output=True, check=True
+    )
+    # Wine 8 takes a shortcut's properties but does not save them, so only the calls can be seen.
+    must(
+        all(f"propertystore_{call}".encode() in traced.stderr for call in ("SetValue", "Commit")),
+        "the shortcut is given an ID",
+    )
     user = next(path for path in (scratch / "wine" / "drive_c" / "users").iterdir() if path.name != "Public")
     program, books = user / "AppData" / "Local" / "Programs" / "clerkapp", scratch / "Café & Co" / "coop.db"
     must(
         (program / "clerkapp.exe").exists() and list(user.rglob("clerkapp.lnk")), "it installs, with a Start-menu entry"
     )
+    asked = wine(program / "runtime" / "python.exe", "-c", "import sqlite3; print(sqlite3.sqlite_version)")
+    must(asked.strip() == SQLITE_VERSION, f"its SQLite is {SQLITE_VERSION}")
     books.parent.mkdir()
     bill_the_month(program, books)
     open_the_window(program, books, installer, out / "window.png")
@@ -152,9 +172,10 @@ def try_it(installer: Path, out: Path, scratch: Path, with_tests: bool) -> None:
         for path in folder.rglob("*")
         if path.is_file()
     }
-    wine(program / "uninstall.exe", "/S")
-    deadline = time.monotonic() + 60  # the uninstaller goes on from a copy of itself
-    while (program.exists() or list(user.rglob("clerkapp.lnk"))) and time.monotonic() < deadline:
+    uninstall_quietly()
+    must(not (program / "runtime").exists(), "a silent uninstall has finished when it returns")
+    deadline = time.monotonic() + 30  # a copy of the uninstaller then deletes the uninstaller
+    while program.exists() and time.monotonic() < deadline:
         time.sleep(1)
     must(not program.exists() and not list(user.rglob("clerkapp.lnk")), "it uninstalls")
     must(all(path.read_bytes() == was for path, was in data.items()), "the data is untouched")
