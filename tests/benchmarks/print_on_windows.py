@@ -18,6 +18,4 @@ made = statements.of_date(desk, date.fromisoformat(sys.argv[3]))
 pieces = [made.placed[place % len(made.placed)].pages for place in range(count)]
 device, start = printer.named("", made.title), time.perf_counter()
 sent = send(device, made.pdf, [Stack(pieces)], printer.Offset(0.1, -0.05), lambda *_: None)
-trays = printer.spooler().trays(device.printerName())
-resolutions = [device.physicalDpiX(), device.physicalDpiY()]
-print(json.dumps([len(sent.taken), sent.why_stopped, time.perf_counter() - start, list(trays.values()), resolutions]))
+print(json.dumps([len(sent.taken), sent.why_stopped, sum(map(len, pieces)), time.perf_counter() - start]))
