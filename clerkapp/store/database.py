@@ -26,6 +26,7 @@ class Asker(NamedTuple):
 class Database(ABC):
     name: str  # for messages
     place: Path | str  # to open it again by. It never has a password
+    password: str | None = None
     _engine: Engine
 
     @abstractmethod

@@ -45,6 +45,7 @@ class Postgresql(Database):
         url = _parsed(address)
         self.place, self.name = without_password(address), f"{url.database} on {url.host or 'this PC'}"
         self._server, self._lock = url._replace(password=None), WriteLock()
+        self.password = url.password or password
         self._in_doubt: int | None = None
         settings = {
             "connect_timeout": _CONNECT_SECONDS,
@@ -53,7 +54,7 @@ class Postgresql(Database):
             "tcp_user_timeout": 30_000,
         }
         self._engine = create_engine(
-            url.set(drivername="postgresql+psycopg", password=url.password or password),
+            url.set(drivername="postgresql+psycopg", password=self.password),
             pool_pre_ping=True,
             connect_args=settings | {"client_encoding": "utf8", "application_name": "clerkapp"},
         )

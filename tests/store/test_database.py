@@ -119,11 +119,15 @@ def test_an_unbalanced_entry_is_never_posted(books):
         ("entry_no_delete", "", "guard against any delete of the entry table"),
     ],
 )
-def test_check_names_damage(books, guard, damage, fault):
+def test_check_names_damage(request, books, guard, damage, fault):
     assert books.faults() == []
     close_month(books.desk, day("2026-02-01"))
-    with closing(sqlite3.connect(books.path)) as raw:
-        raw.executescript(f"DROP TRIGGER {guard}; {damage}")
+    if isinstance(books.place, Path):
+        with closing(sqlite3.connect(books.path)) as raw:
+            raw.executescript(f"DROP TRIGGER {guard}; {damage}")
+    else:
+        drop = f"SET session_replication_role = replica; DROP TRIGGER {guard} ON {guard.rpartition('_no_')[0]}"
+        request.getfixturevalue("server").run(f"{drop}; {damage}", books.place.rpartition("/")[2])
     assert fault in "\n".join(books.faults())
 
 
@@ -158,7 +162,7 @@ def test_a_failed_founding_leaves_no_file(tmp_path, office):
 @on_both_databases
 def test_a_busy_database_says_so_and_the_retry_posts_once(month):
     form = {"account": "101", "date": "2026-12-21", "amount": "5"}
-    with month.desk.transaction(None), pytest.raises(Refusal, match="is busy"):
+    with month.desk.transaction(None), pytest.raises(Refusal, match=r"is busy|has held the books since 12:00"):
         counter.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
     assert [counter.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
     assert month.balance("000101") == "-5.00"

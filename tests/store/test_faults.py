@@ -20,7 +20,7 @@ from clerkapp.office.this_pc import home
 from clerkapp.rules.refusal import Busy, Refusal
 from clerkapp.store import sqlite_file
 from clerkapp.store.safekeeping import copying
-from tests.postgresql import on_both_databases, on_postgresql
+from tests.postgresql import on_both_databases, on_postgresql, on_sqlite
 from tests.sample_office import MONTH, SampleOffice, account_row, rows_of
 from tests.store.other_desk import WORK, OtherDesk, steps_of
 
@@ -43,6 +43,7 @@ def ready(month):
 
 
 @pytest.mark.parametrize(("work", "kills"), [("bill", 14), ("import", 12), ("rebill", 12), ("close", 12)])
+@on_sqlite
 def test_a_process_killed_at_any_moment_leaves_all_of_its_work_or_none(ready, tmp_path, work, kills):
     def copy():
         return SampleOffice(shutil.copy(ready.path, tmp_path / f"{uuid4().hex}.db"))
@@ -74,6 +75,7 @@ def test_a_process_killed_at_any_moment_leaves_all_of_its_work_or_none(ready, tm
 
 
 @pytest.mark.parametrize("work", WORK)
+@on_sqlite
 def test_a_full_disk_leaves_none_of_the_work(ready, monkeypatch, work):
     with closing(sqlite3.connect(ready.path)) as raw:
         # Any row that this work adds now needs a new page, and SQLite is allowed none.
@@ -93,6 +95,7 @@ def test_a_full_disk_leaves_none_of_the_work(ready, monkeypatch, work):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it limits the size of a process's files")
+@on_sqlite
 def test_a_run_whose_backup_does_not_fit_on_the_disk_is_not_posted(ready):
     import resource
 
@@ -114,6 +117,7 @@ def test_a_run_whose_backup_does_not_fit_on_the_disk_is_not_posted(ready):
     assert totals(ready) == before and not list(ready.path.parent.glob("*/.*part*"))
 
 
+@on_sqlite
 def test_a_damaged_database_is_named_and_not_touched(ready, clerkapp):
     data = bytearray(ready.path.read_bytes())
     data[4096:] = bytes(len(data) - 4096)
@@ -122,6 +126,7 @@ def test_a_damaged_database_is_named_and_not_touched(ready, clerkapp):
     assert (done.code, ready.path.read_bytes()) == (1, data) and "is damaged. Restore it" in done.err
 
 
+@on_sqlite
 def test_a_read_only_database_can_be_read_and_is_not_touched(ready, monkeypatch):
     connect, before = sqlite3.connect, ready.path.read_bytes()
     # What SQLite itself falls back to for a file that it may not write. A file's mode would not bind root.
@@ -133,6 +138,7 @@ def test_a_read_only_database_can_be_read_and_is_not_touched(ready, monkeypatch)
     assert ready.balance("000101") == "253.50" and ready.path.read_bytes() == before
 
 
+@on_sqlite
 def test_fault_24_a_share_or_a_synced_folder_is_warned_of(office, clerkapp, tmp_path, monkeypatch):
     (synced := tmp_path / "OneDrive - Fairmead").mkdir()
     assert "a synced folder" in clerkapp("init", db=synced / "a.db").err

@@ -15,6 +15,7 @@ from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.office.reports import output
 from clerkapp.office.today.next_steps import today
 from clerkapp.office.today.work_waiting import outlook
+from tests.postgresql import on_sqlite
 from tests.printing.reading import pages_of
 from tests.sample_office import MONTH, SampleOffice, account_row, day, rows_of
 
@@ -76,6 +77,7 @@ def test_the_number_of_queries_does_not_grow_with_the_accounts(blank_database, t
     ],
     ids=["search", "an account's page", "a payment", "Today", "a bill run"],
 )
+@on_sqlite
 def test_the_hot_queries_never_read_the_whole_of_a_table_that_grows_with_the_years(month, work):
     month.bill("2026-02-03")
     month.bring("reads", *(read | {"date": "2026-03-01"} for read in rows_of(MONTH / "reads.csv")))

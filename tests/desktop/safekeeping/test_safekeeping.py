@@ -170,6 +170,7 @@ def test_what_was_typed_outlasts_a_server_that_is_out_of_reach(launch, month, se
     assert month.balance("000101") == "-20.00"
 
 
+@on_both_databases
 def test_today_shows_the_days_backup_and_it_is_restored(launch, month):
     clerk = launch()
     assert [tile.detail for tile in clerk.screen.findChildren(Tile) if "backup" in tile.text().replace("&", "")] == [
@@ -213,6 +214,7 @@ def test_a_backup_is_restored_over_a_database_that_the_window_has_found_damaged(
     assert "What it replaced is kept as" in clerk.sees and not month.faults()
 
 
+@on_sqlite
 def test_the_office_moves_to_a_server_and_a_second_desk_connects(launch, month, server, monkeypatch, tmp_path):
     ring, name = {}, server.new_database().rpartition("/")[2]
     monkeypatch.setattr(keyring, "set_password", lambda _, key, secret: ring.update({key: secret}))

@@ -8,7 +8,7 @@ from clerkapp.office.safekeeping import backups
 from clerkapp.office.today.next_steps import today
 from clerkapp.office.today.work_waiting import outlook
 from clerkapp.store import migrations, opening
-from tests.postgresql import on_both_databases
+from tests.postgresql import on_both_databases, on_sqlite
 from tests.sample_office import SampleOffice, noon
 from tests.ties import report
 
@@ -48,7 +48,7 @@ def test_one_is_taken_each_day_and_before_each_run_and_copied_to_the_second_fold
 
 
 def test_they_thin_with_age_and_other_files_are_left_alone(office):
-    (folder := backups.folder_of(office.desk)).mkdir()
+    (folder := backups.folder_of(office.desk)).mkdir(parents=True)
     (folder / "mine.db").touch()
     for back in range(1, 1200):
         (folder / f"{noon('2026-12-21') - timedelta(back):%Y-%m-%d %H%M%S} daily.db").touch()
@@ -62,6 +62,7 @@ def test_they_thin_with_age_and_other_files_are_left_alone(office):
     assert len(left) == 42 and (folder / "mine.db").exists()
 
 
+@on_sqlite
 def test_one_is_taken_before_an_upgrade(month, monkeypatch):
     seen = []
     monkeypatch.setattr(migrations, "REVISIONS", (*migrations.REVISIONS, "next"))
@@ -70,6 +71,7 @@ def test_one_is_taken_before_an_upgrade(month, monkeypatch):
     assert seen == [["before an upgrade"]]
 
 
+@on_sqlite
 def test_a_restore_keeps_a_damaged_file_and_refuses_a_damaged_backup(month, clerkapp, tmp_path):
     before, good, bad = month.everything(), tmp_path / "good.db", tmp_path / "bad.db"
     clerkapp("backup", good)

@@ -26,6 +26,7 @@ from clerkapp.shipped import RESOURCES
 from clerkapp.store.ledger.orders import Order
 from tests.bank_files import SET_UP, answer, enroll
 from tests.logins import PEOPLE, add_staff, desk_of
+from tests.postgresql import on_sqlite
 from tests.public_data import hourly_csv
 from tests.sample_office import MONTH, SampleOffice, account_row, day
 
@@ -144,6 +145,7 @@ def arguments_for(office, folder):
     return values, paths
 
 
+@on_sqlite
 def test_every_use_case_under_every_role(month, tmp_path):
     month.bill("2026-02-03")
     month.desk = replace(month.desk, user=PEOPLE["cashier"])

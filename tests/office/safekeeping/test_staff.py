@@ -12,7 +12,7 @@ from clerkapp.office.safekeeping import staff
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import NeedsApproval, Refusal
 from tests.logins import add_staff, desk_of, proof
-from tests.postgresql import on_both_databases
+from tests.postgresql import on_both_databases, on_sqlite
 from tests.sample_office import account_row, noon
 from tests.ties import report
 
@@ -24,6 +24,7 @@ def code(month):
     return add_staff(month)
 
 
+@on_sqlite
 def test_commands_run_as_the_pcs_user_until_there_are_logins_and_then_need_one(month, clerkapp, monkeypatch):
     monkeypatch.setenv("CLERKAPP_NEW_PASSWORD", "SusanSusan")
     assert "there must be a supervisor" in clerkapp("add-login", "Carol", "--role", "cashier").err

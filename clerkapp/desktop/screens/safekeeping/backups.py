@@ -80,9 +80,8 @@ class BackupsScreen(Screen):
 
     def _confirm(self, path: Path) -> None:
         def reopen(kept: Path | None) -> None:
-            self.shell.reopening.emit(
-                (self.shell.desk.place, None, f"Restored {path.name}. What it replaced is kept as {kept}")
-            )
+            books, said = self.shell.desk.database, f"Restored {path.name}. What it replaced is kept as {kept}"
+            self.shell.reopening.emit((books.place, books.password, said))
 
         question = (
             f"Put {path.name} in the place of the books as they are now? Everything entered since it was taken must be "
