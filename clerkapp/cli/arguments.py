@@ -4,16 +4,18 @@ import argparse
 import os
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import date, datetime
 from typing import TypeAlias
 
+from clerkapp.cli import ending
 from clerkapp.cli.console import clear_progress, show_progress, tell
 from clerkapp.office.desk import Desk
 from clerkapp.office.safekeeping import backups, staff
 from clerkapp.office.safekeeping.database_address import Place, place_of, warning_for
 from clerkapp.office.setup.cooperative import open_desk
 from clerkapp.office.this_pc import user_name
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import Cancelled, Refusal
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -55,6 +57,17 @@ def count_from(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+def add_answers(parser: argparse.ArgumentParser) -> None:
+    def answer(text: str) -> tuple[str, str]:
+        key, _, given = text.rpartition("=")
+        if not key.strip():
+            raise argparse.ArgumentTypeError(f'"{text}" is not in the form QUESTION=ANSWER')
+        return key.strip(), given.strip()
+
+    words = "to a question that the file raised"
+    parser.add_argument("--answer", type=answer, action="append", default=[], metavar="QUESTION=ANSWER", help=words)
+
+
 def form_of(arguments: argparse.Namespace) -> dict[str, str]:
     """The arguments as the text of a form, which is how the office takes them from the window too."""
     return {name: str(value) for name, value in vars(arguments).items() if value is not None}
@@ -82,10 +95,12 @@ def signed_in(desk: Desk) -> Desk:
 def desk_for(arguments: argparse.Namespace, *, signs_in: bool = True) -> Iterator[Desk]:
     with closing(open_desk(place_for(arguments), user_name(), datetime.now)) as opened:
         desk = (signed_in(opened) if signs_in and staff.has_logins(opened) else opened).watched_by(show_progress)
-        yield desk
+        yield replace(desk, saving=ending.saving)
         if arguments.command in _KEEP_THE_DAYS_BACKUP and not getattr(arguments, "dry_run", False):
             try:
                 backups.daily(desk)
+            except Cancelled:
+                tell("Warning: today's backup was stopped.")
             except Refusal as refusal:
                 tell(f"Warning: today's backup failed. {refusal}")
     clear_progress()

@@ -46,6 +46,10 @@ def draft(arguments: Namespace) -> int:
     for one in planned:
         if one.left_out:
             tell(f"Left out {one.account} {one.name}. {one.left_out}.")
+        elif one.warning:
+            tell(f"Warning: {one.account}. {one.warning}.")
+    if early := draft_files.too_early(planned, desk.today):
+        tell(f"Warning: {early}")
     is_written = any(not one.left_out for one in planned)
     print(f"Wrote {draft_files.in_words(planned)} to {arguments.out}." if is_written else "Nothing to draft.")
     return DONE
@@ -71,6 +75,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--company-name", required=True, metavar="NAME", help="up to 16 characters, which members see")
     parser.add_argument("--company-id", required=True, metavar="ID", help="as the bank gave it")
     parser.add_argument("--origin", metavar="ID", help="the immediate origin, only if the bank gives another")
+    parser.add_argument("--offset-account", metavar="N", help="our account at that bank, for a balanced file")
 
     parser = command(commands, "draft", draft)
     which = parser.add_mutually_exclusive_group()

@@ -3,6 +3,8 @@
 import sys
 from collections.abc import Sequence
 
+from clerkapp.cli.ending import stop_if_asked
+
 DONE, REFUSED, HELD = 0, 1, 3
 
 
@@ -12,6 +14,8 @@ def tell(message: str) -> None:
 
 def show_progress(step: str, done: int, total: int) -> None:
     """Only a person at a terminal sees this, and it leaves nothing behind."""
+    if step:
+        stop_if_asked()
     if sys.stderr.isatty():
         text = f"{step}: {done:,} of {total:,}" if total else step
         print(f"{text:<70}", end="\r", file=sys.stderr, flush=True)

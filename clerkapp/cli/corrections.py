@@ -16,6 +16,7 @@ from clerkapp.office.prepaid.prepaid_enrolment import price_again
 from clerkapp.rules.billing.differences import what_changed
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.wording import listed
 
 
@@ -109,6 +110,7 @@ def add_commands(commands: Commands) -> None:
     undo.add_argument("--fee", metavar="AMOUNT", help="charged for a returned payment")
     undo.add_argument("--whole-receipt", action="store_true", help="take a check off every account that it covered")
 
+    undo.add_argument("--returned", dest="cause", choices=CAUSES, help="why the bank sent the payment back")
     read.add_argument("meter", metavar="METER")
     for parser in (accept, leave):
         parser.add_argument("account", metavar="ACCOUNT")
@@ -116,7 +118,7 @@ def add_commands(commands: Commands) -> None:
         parser.add_argument("--read", required=True, metavar="N")
         parser.add_argument("--kw", metavar="X")
         parser.add_argument("--power-factor", metavar="X")
-    for name in ("address", "city", "state", "zip"):
+    for name in ("address", "city", "state", "zip", "country"):
         leave.add_argument(f"--forward-{name}", metavar="TEXT")
 
     which = again.add_mutually_exclusive_group(required=True)

@@ -1,17 +1,23 @@
 """Reading the command line, and turning a command's end into an exit code."""
 
 import argparse
-import errno
-import io
+import re
 import sys
 from collections.abc import Sequence
 from datetime import datetime
 from importlib import import_module
+from pathlib import Path
 
-from clerkapp.cli.console import REFUSED, clear_progress, tell
+from clerkapp.cli import ending
+from clerkapp.cli.console import HELD, REFUSED, clear_progress, tell
 from clerkapp.cli.groups import GROUP_OF
+from clerkapp.formats.questions import Unanswered
+from clerkapp.office.files import must_not_replace
 from clerkapp.office.this_pc import log_fault, program_version
-from clerkapp.rules.refusal import NeedsApproval, Refusal
+from clerkapp.rules.refusal import Cancelled, NeedsApproval, Refusal
+
+_READ, _WRITTEN = ("file", "tariff", "intervals"), ("out", "bad_rows", "list")
+_ONLY_PRINT = ("export", "report", "quote", "find", "owes", "audit", "imports", "control-totals", "cutoffs")
 
 
 class _Version(argparse.Action):
@@ -52,32 +58,48 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def _has_reader_gone(error: Exception) -> bool:
-    """As `head` or `more` does. Windows calls a closed pipe an invalid argument."""
-    return isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.EINVAL) and error.filename is None
+def _tell_of(refusal: Refusal) -> None:
+    words = refusal.sentence(refusal.field.replace("_", " "))
+    tell(re.sub(r" Nothing was \w+\.", "", words) if ending.state.has_saved else words)
+    if isinstance(refusal, NeedsApproval):
+        tell("Set CLERKAPP_APPROVER and CLERKAPP_APPROVER_PASSWORD, or use the window.")
+    for question in refusal.questions if isinstance(refusal, Unanswered) else ():
+        for answer, meaning in list(question.choices.items())[:20]:
+            tell(f'  --answer "{question.key}={answer}"  {meaning}')
+
+
+def _attempt(arguments: argparse.Namespace) -> int | None:
+    """None if it stopped short."""
+    try:
+        must_not_replace(_paths(arguments, _WRITTEN), _paths(arguments, _READ))
+        code: int = arguments.run(arguments)
+    except Refusal as refusal:
+        clear_progress()
+        _tell_of(refusal)
+    except (Cancelled, KeyboardInterrupt):
+        tell("Stopped." if ending.state.has_saved else "Stopped. Work that had not finished was not saved.")
+    except Exception as error:
+        tell(log_fault(error, datetime.now()))
+    else:
+        return code
+    return None
+
+
+def _paths(arguments: argparse.Namespace, names: Sequence[str]) -> list[Path]:
+    return [Path(given) for name in names if (given := getattr(arguments, name, None))]
 
 
 def run(arguments: argparse.Namespace) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        # Piped on Windows, these would be in a code page that lacks some members' names.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="replace")
-    try:
-        code: int = arguments.run(arguments)
+    with ending.watched():
+        code = _attempt(arguments)
         sys.stdout.flush()
-    except Refusal as refusal:
-        clear_progress()
-        tell(refusal.sentence(refusal.field.replace("_", " ")))
-        if isinstance(refusal, NeedsApproval):
-            tell("Set CLERKAPP_APPROVER and CLERKAPP_APPROVER_PASSWORD, or use the window.")
-        return REFUSED
-    except KeyboardInterrupt:
-        tell("Stopped. Work that had not finished was not saved.")
-        return REFUSED
-    except Exception as error:
-        if _has_reader_gone(error):
-            sys.stdout = io.StringIO()  # nothing more can be flushed
-        else:
-            tell(log_fault(error, datetime.now()))
-        return REFUSED
-    return code
+        if code is None and ending.state.has_saved:
+            tell("The work was saved in the books before this happened.")
+            return HELD
+        if (error := ending.state.lost_output) and code is not None:
+            is_all_lost = arguments.command in _ONLY_PRINT and not getattr(arguments, "out", None)
+            if not ending.has_reader_gone(error):
+                done = "" if is_all_lost else " The work itself was done."
+                tell(f"The result could not be written to standard output: {error.strerror}.{done}")
+            return REFUSED if is_all_lost else code
+        return REFUSED if code is None else code

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from clerkapp.cli.arguments import Commands, command, desk_for, form_of, iso_date, place_for, signed_in
-from clerkapp.cli.console import DONE, print_table
+from clerkapp.cli.console import DONE, print_table, show_progress
 from clerkapp.formats.exports import Sheet, write
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
@@ -30,7 +30,7 @@ def backup(arguments: Namespace) -> int:
 
 def restore(arguments: Namespace) -> int:
     """Put a backup in the place of --db, and keep aside what was there."""
-    with closing(Desk(database_at(place_for(arguments)), user_name(), datetime.now)) as desk:
+    with closing(Desk(database_at(place_for(arguments)), user_name(), datetime.now, show_progress)) as desk:
         kept = restoring.restore(signed_in(desk) if restoring.is_guarded(desk) else desk, arguments.file)
     print(f"Restored {arguments.file}." + f" What it replaced is kept as {kept}." * bool(kept))
     return DONE

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from clerkapp.cli.arguments import Commands, command, desk_for, form_of
+from clerkapp.cli.arguments import Commands, add_answers, command, desk_for, form_of
 from clerkapp.cli.console import DONE, print_table, tell
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.exports import Sheet, write
@@ -28,7 +28,7 @@ def quote(arguments: Namespace) -> int:
             book, notes = rates.rate_book(desk), []
         if not (versions := list(book.versions.get(arguments.tariff, ()))):
             raise Refusal(f'There is no rate or file "{arguments.tariff}".')
-    found, file_notes = load_interval_file(arguments.intervals)
+    found, file_notes, _, _ = load_interval_file(arguments.intervals, "", lambda _: dict(arguments.answer))
     if found.gaps:
         raise Refusal("\n".join([*found.gaps[:20], f"{arguments.intervals.name} has gaps, so it cannot be priced."]))
     months = quotes.quote(versions, found.days, Cells(form_of(arguments)).optional("kva", parse_kva), book)
@@ -60,3 +60,4 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--intervals", type=Path, required=True, metavar="FILE")
     parser.add_argument("--kva", metavar="N")
     parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
+    add_answers(parser)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from functools import lru_cache
 from typing import TypeVar
+from zoneinfo import ZoneInfo
 
-from clerkapp.rules.calendar import MONTHS
+from clerkapp.rules.calendar import MONTHS, OFFICE_ZONE
 from clerkapp.rules.money import figure, round_to, to_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
@@ -19,8 +20,14 @@ Word = TypeVar("Word", bound=str)
 LARGEST_DOLLARS = Decimal("99999999.99")
 _NUMBER = re.compile(r"(\d{1,3}(,\d{3})+|\d+)(\.\d*)?|\.\d+", re.ASCII)
 _EXCEL_EXPONENT = re.compile(r"\d(\.\d+)?E\+\d+", re.IGNORECASE)
-_TIME = re.compile(r"[ T]\d{1,2}:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?$", re.IGNORECASE)
-_ZONE = re.compile(r"(?<=:\d\d)(Z|[-+]\d\d:\d\d)$|(?<=[\dM]) [ECMP][SD]T$")
+_SMALL_EXPONENT = re.compile(r"\d(\.\d{1,20})?E-\d{1,2}", re.IGNORECASE | re.ASCII)
+_TIME = re.compile(r",?[ T](?P<h>\d{1,2}):(?P<m>\d\d)(:\d\d(\.\d+)?)?( ?(?P<half>[AP])M)?$", re.IGNORECASE | re.ASCII)
+_ZONE = re.compile(
+    r"(?P<clock>.*\d:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?) ?"
+    r"(?P<zone>Z|(UTC|GMT)?(?P<hours>[-+]\d\d?)(:?(?P<minutes>[0-5]\d))?|UTC|GMT|[ECMP][SD]?T|(America|US)/\w+)",
+    re.IGNORECASE | re.ASCII,
+)
+_US_ZONES = {"E": "America/New_York", "C": OFFICE_ZONE, "M": "America/Denver", "P": "America/Los_Angeles"}
 _MONTH_NUMBERS = {name: n for n, month in enumerate(MONTHS, 1) for name in (month.lower(), month[:3].lower())}
 _DATE_FORMS = [
     re.compile(form, re.ASCII)
@@ -37,10 +44,40 @@ _DATE_FORMS = [
 _YES_OR_NO = dict.fromkeys(("yes", "y", "true", "1", "x"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 
 
+def _zone_of(found: re.Match[str]) -> tzinfo:
+    name = found["zone"].upper()
+    if found["hours"]:
+        minutes = abs(int(found["hours"])) * 60 + int(found["minutes"] or 0)
+        return timezone(timedelta(minutes=-minutes if found["hours"][0] == "-" else minutes))
+    if "/" in name or name[1:] == "T":
+        return ZoneInfo(found["zone"] if "/" in name else _US_ZONES[name[0]])
+    hours = 0 if name in ("Z", "UTC", "GMT") else -5 - "ECMP".index(name[0]) + (name[1] == "D")
+    return timezone(timedelta(hours=hours))
+
+
+def _without_zone(text: str) -> tuple[str, tzinfo | None]:
+    text = " ".join(text[:100].split())
+    if not (found := _ZONE.fullmatch(text)):
+        return text, None
+    try:
+        return found["clock"], _zone_of(found)
+    except (ValueError, LookupError, OSError):
+        raise Refusal(f'"{text}" has a time zone that is not known') from None
+
+
 @lru_cache(maxsize=4096)  # a file of reads has few dates, many times over
 def parse_date(text: str) -> date:
-    """ISO, or as a US office writes it: the month first."""
-    bare = _TIME.sub("", _ZONE.sub("", " ".join(text.split()))).lower().replace("sept ", "sep ")
+    """ISO, or as a US office writes it: the month first. A time in another zone gives the office's day."""
+    if _without_zone(text)[1] is None:
+        return date_as_written(text)
+    moment = parse_moment(text)
+    # Programs write a plain date as its midnight, in whatever zone they run in.
+    return (moment if moment.time() == time() else moment.astimezone(ZoneInfo(OFFICE_ZONE))).date()
+
+
+@lru_cache(maxsize=4096)
+def date_as_written(text: str) -> date:
+    bare = _TIME.sub("", _without_zone(text)[0]).lower().replace("sept ", "sep ")
     for form in _DATE_FORMS:
         if found := form.fullmatch(bare):
             year, month = int(found["y"]), found["m"]
@@ -61,16 +98,14 @@ def parse_moment(text: str) -> datetime:
     with suppress(ValueError):
         if 1900 <= (moment := datetime.fromisoformat(text)).year <= 2199:
             return moment
-    text = " ".join(text.split())
-    if _ZONE.search(text):
-        raise Refusal(f'"{text}" has a time zone; write it as 2026-03-01T00:15-06:00, or leave the zone out')
-    day, clock = parse_date(text), _TIME.search(text)
-    hour, minute = map(int, clock[0][1:].upper().rstrip("APM ").split(":")[:2]) if clock else (0, 0)
-    if text.upper().endswith("M") and clock:
-        hour = hour % 12 + 12 * text.upper().endswith("PM")
+    local, zone = _without_zone(text)
+    day, clock = date_as_written(text), _TIME.search(local)
+    hour, minute = (int(clock["h"]), int(clock["m"])) if clock else (0, 0)
+    if clock and clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"].upper() == "P")
     if hour > 23 or minute > 59:
         raise Refusal(f'"{text}" is not a real time')
-    return datetime.combine(day, time(hour, minute))
+    return datetime.combine(day, time(hour, minute), zone)
 
 
 def parse_months(text: str) -> tuple[int, ...]:
@@ -89,12 +124,19 @@ def _refuse_lost_digits(text: str) -> None:
         raise Refusal(f'"{text}" has lost its digits in Excel; format the column as text and save it again')
 
 
-def parse_number(text: str, *, money: bool = False) -> Decimal:
+def parse_number(text: str, *, money: bool = False, minus_mark: str = "CR") -> Decimal:
+    """A balance is below zero when it is marked CR. For money coming in, the `minus_mark` is DR."""
     _refuse_lost_digits(text)
+    if len(text) > 60:
+        raise Refusal(f'"{text[:20]}…" is far too long for a number')
     bare = text.replace("−", "-")
     if money:
         bare = re.sub(r"^\$\s*-$", "0", bare)  # Excel's accounting format for zero
-        bare = re.sub(r"\s*CR$", "-", re.sub(r"^([-(]?)\s*\$\s*", r"\1", bare), flags=re.IGNORECASE)
+        bare = re.sub(r"^([-+(]?)\s*(US)?\$\s*|\s*USD$", r"\1", bare)
+        if marked := re.fullmatch(r"([\d,.]+)\s*(CR|DR)\.?", bare, re.IGNORECASE):
+            bare = marked[1] + "-" * (marked[2].upper() == minus_mark)
+    elif _SMALL_EXPONENT.fullmatch(bare):
+        return Decimal(bare)
     negative = True
     if bare.startswith("(") and bare.endswith(")"):
         bare = bare[1:-1]
@@ -116,11 +158,12 @@ def number(
     *,
     above: bool = False,
     money: bool = False,
+    minus_mark: str = "CR",
 ) -> Callable[[str], Decimal]:
     """A parser for a number from `low` (or above it) to `high`. With no `low`, down to minus `high`."""
 
     def parse(text: str) -> Decimal:
-        value, floor = parse_number(text, money=money), Decimal(-high if low is None else low)
+        value, floor = parse_number(text, money=money, minus_mark=minus_mark), Decimal(-high if low is None else low)
         if value < floor or (above and value == floor):
             raise Refusal(f'"{text}" must be {"above" if above else "at least"} {figure(floor)}')
         if value > high:
@@ -141,6 +184,12 @@ def whole(low: int, high: int) -> Callable[[str], int]:
 
 def cents(low: int | None = 0, *, above: bool = False) -> Callable[[str], int]:
     parse = number(low, LARGEST_DOLLARS, 2, above=above, money=True)
+    return lambda text: to_cents(parse(text))
+
+
+def cents_paid(low: int | None = 0, *, above: bool = True) -> Callable[[str], int]:
+    """Money coming in, which a bank marks as a credit."""
+    parse = number(low, LARGEST_DOLLARS, 2, above=above, money=True, minus_mark="DR")
     return lambda text: to_cents(parse(text))
 
 

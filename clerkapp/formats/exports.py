@@ -1,14 +1,16 @@
 """Rows going out, as CSV, JSON or xlsx. A member's text never becomes a formula."""
 
 import csv
+import errno
 import io
 import json
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
 
-from clerkapp.formats.workbooks import EXCEL_ROWS
+from clerkapp.formats.limits import EXCEL_ROWS
 from clerkapp.rules.refusal import Refusal
 
 Format = Literal["csv", "json", "xlsx"]
@@ -48,6 +50,28 @@ def delimited(rows: Iterable[Sequence[Any]], separator: str = ",", line_end: str
 
 def workbook(sheets: Sequence[Sheet]) -> bytes:
     from openpyxl import Workbook
+
+    if longest := next((len(sheet.rows) for sheet in sheets if len(sheet.rows) >= EXCEL_ROWS), None):
+        raise Refusal(f"{longest:,} rows do not fit an Excel sheet. Save them as CSV.")
+    book = Workbook(write_only=True)
+    try:
+        return _filled(book, sheets)
+    except OSError as error:  # openpyxl builds each sheet in the temporary folder
+        for page in book.worksheets:
+            _abandon(page)
+        cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EFBIG, errno.ENOENT) else error.strerror
+        raise Refusal(f"The workbook could not be made in the temporary folder: {cause}. Nothing was saved.") from None
+
+
+def _abandon(page: Any) -> None:
+    """Left open, its writers would each fail again when they are collected, with a traceback."""
+    if writer := page._writer:
+        for close in (page._rows and page._rows.close, writer.close, writer.cleanup):
+            with suppress(Exception):
+                close()
+
+
+def _filled(book: Any, sheets: Sequence[Sheet]) -> bytes:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
@@ -68,10 +92,8 @@ def workbook(sheets: Sequence[Sheet]) -> bytes:
             made.font = Font(bold=True)
         return made
 
-    book, out = Workbook(write_only=True), io.BytesIO()
+    out = io.BytesIO()
     for sheet in sheets:
-        if len(sheet.rows) >= EXCEL_ROWS:
-            raise Refusal(f"{len(sheet.rows):,} rows do not fit an Excel sheet. Save them as CSV.")
         page = book.create_sheet("".join(c for c in sheet.name if c.isalnum() or c in " -")[:31].strip())
         page.freeze_panes = "A2"
         for place, name in enumerate(sheet.columns):

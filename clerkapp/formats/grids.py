@@ -5,19 +5,24 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 from statistics import median
 from typing import NamedTuple
 
-from clerkapp.formats.text import MOST_COLUMNS, MOST_ROWS, decode
-from clerkapp.formats.workbooks import Record, Worksheet, is_workbook, read_workbook
+from clerkapp.formats.excel_cells import Record, Worksheet
+from clerkapp.formats.limits import MOST_COLUMNS
+from clerkapp.formats.telling import qualifier_of
+from clerkapp.formats.text import decode, must_have_short_lines
+from clerkapp.formats.workbooks import is_workbook, read_workbook
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 
 _SEPARATORS = ",\t;|"
 _HEADINGS_WITHIN_LINES = 60
+_PIECE_LETTERS = 2**20
+_SOMETHING = re.compile(rb"[^\s,;|\0\xef\xbb\xbf\xfe\xff]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +38,11 @@ class FileMapping:
     constants: Mapping[str, str] = field(default_factory=dict)  # for columns that the file lacks
     sheet: str = ""
     headings: tuple[str, ...] = ()  # of the file that it was made from, to know its like again
+    answers: Mapping[str, str] = field(default_factory=dict)  # to the questions that such a file raised
+
+    def without_its_date(self) -> "FileMapping":
+        """Next week's file must not get this week's date."""
+        return replace(self, constants={column: value for column, value in self.constants.items() if column != "date"})
 
 
 class Grid(NamedTuple):
@@ -42,6 +52,7 @@ class Grid(NamedTuple):
     day_zero: date | None = None
     faults: Mapping[int, str] = {}  # by line
     other_sheets: Sequence[str] = ()
+    width: int = 0  # of the row of headings, with any empty cells at its end
 
 
 Source = str | list[Worksheet]
@@ -51,34 +62,52 @@ def key_of(heading: str) -> str:
     return re.sub(r"(?<=.)(number|num|nbr|id)$", "no", re.sub(r"[^a-z0-9]", "", heading.lower().replace("#", "no")))
 
 
+def _keys_of(heading: str) -> tuple[str, str]:
+    return key_of(heading), key_of(qualifier_of(heading.strip())[0])
+
+
 def open_source(data: bytes) -> Source:
     if is_workbook(data):
         return read_workbook(data)
-    text = decode(data)
-    if not text.strip():
+    must_have_short_lines(data)
+    if not _SOMETHING.search(data):
         raise Refusal("it is empty")
-    if re.match(r"\s*<(\?xml|!doctype|html|table)", text, re.IGNORECASE):
+    if re.match(rb"(\xef\xbb\xbf)?\s*+(<(\?xml|!doctype|html|table))", data, re.IGNORECASE):
         raise Refusal("it is a web page or XML; open it in Excel, and save it as xlsx or CSV")
-    if max(text.count("\n"), text.count("\r")) > MOST_ROWS:
-        raise Refusal(f"it has more than {MOST_ROWS:,} rows; split it")
-    return text
+    return decode(data)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
-    return enumerate(io.StringIO(text, newline=""), 1)
+    """Less the empty rows that Excel saves at the end of a sheet that was once longer."""
+    last = re.compile(r"[^\r\n]*(\r\n?|\n)?").match(text, len(text.rstrip(f"{_SEPARATORS} \r\n")))
+    return enumerate(chain.from_iterable(_in_pieces(text, last.end() if last else 0)), 1)
+
+
+def _in_pieces(text: str, length: int) -> Iterator[io.StringIO]:
+    start = 0
+    while start < length:
+        end = min(length, text.find("\n", start + _PIECE_LETTERS) + 1 or length)
+        yield io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _delimited(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[Record]:
     numbers: list[int] = []
     seen: dict[str, str] = {}  # dates and meter numbers repeat, and one copy of each will do
+    blanks, empty_columns = f"{separator} \r\n", separator * MOST_COLUMNS
 
     def feed() -> Iterator[str]:
         for number, line in lines:
-            numbers.append(number)
-            yield line
+            if numbers or line.strip(blanks):
+                numbers.append(number)
+                is_padded = len(line) > 4 * MOST_COLUMNS and line.rstrip("\r\n").endswith(empty_columns)
+                yield f"{line.rstrip(blanks)}\n" if is_padded else line
 
     try:
         for record in csv.reader(feed(), delimiter=separator, skipinitialspace=True, strict=True):
+            if len(record) > MOST_COLUMNS and "".join(record[MOST_COLUMNS:]).strip():
+                raise Refusal(f"line {numbers[0]} has more than {MOST_COLUMNS} columns")
+            del record[MOST_COLUMNS:]
             yield numbers[0], list(map(seen.setdefault, record, record))
             numbers.clear()
     except csv.Error as error:
@@ -96,7 +125,7 @@ def _best_heading(records: Sequence[Record], known: Mapping[str, str]) -> tuple[
     usual = max(Counter(widths.values()).items(), key=lambda pair: (pair[0] > 1, pair[1], pair[0]), default=(0, 0))[0]
     found = (
         (
-            len({known[key] for cell in cells[:MOST_COLUMNS] if (key := key_of(cell)) in known}),
+            len({known[key] for cell in cells[:MOST_COLUMNS] for key in _keys_of(cell) if key in known}),
             widths[line] >= usual,
             -line,
         )
@@ -187,13 +216,11 @@ def cut(source: Source, mapping: FileMapping, known: Mapping[str, str], needed: 
     else:
         above, headings = [], [""] * Counter(len(cells) for _, cells in records[:1000]).most_common(1)[0][0]
         headings += [""] * (max(len(cells) for _, cells in records) - len(headings)) * (day_zero is not None)
-    if any(headings[MOST_COLUMNS:]) or (len(headings) > MOST_COLUMNS and not mapping.has_headings):
-        raise Refusal(f"it has more than {MOST_COLUMNS} columns")
+    width = len(headings)
     while mapping.has_headings and headings and not headings[-1]:
         headings.pop()
-    return Grid(
-        [heading or f"Column {n}" for n, heading in enumerate(headings, 1)], above, records, day_zero, faults, others
-    )
+    named = [heading or f"Column {n}" for n, heading in enumerate(headings, 1)]
+    return Grid(named, above, records, day_zero, faults, others, width)
 
 
 def _starts_of(lines: Sequence[str]) -> tuple[int, ...]:

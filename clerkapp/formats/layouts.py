@@ -1,5 +1,6 @@
 """The columns of each file that can be imported, and the other wordings that offices head them with."""
 
+from clerkapp.formats import telling_words
 from clerkapp.formats.tables import Layout
 
 
@@ -14,12 +15,15 @@ ACCOUNTS = _layout(
     "account name address city state zip rate kva phase meter start_date start_read",
     "member multiplier dials cycle service_address email phone class municipality contract_kw contract_minimum "
     "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
-    "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason",
+    "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason "
+    "state_tax_exempt municipal_tax_exempt country",
     account=_ACCOUNT,
     name="member name, customer name, account name, full name",
     address="mailing address, mail address, billing address, street, street address, addr",
     city="town",
-    state="st",
+    state="st, province",
+    state_tax_exempt="state exempt",
+    municipal_tax_exempt="municipal exempt, city tax exempt, local tax exempt",
     zip="zip code, postal code",
     rate="rate code, rate schedule, tariff",
     kva="transformer kva, transformer size",
@@ -37,7 +41,7 @@ ACCOUNTS = _layout(
     balance="opening balance, balance forward, balance due, current balance",
     stop="sequence, seq",
     **{"class": "revenue class"},
-)
+)._replace(vocabulary=telling_words.ACCOUNTS)
 READS = _layout(
     "meter date read",
     "kw power_factor type",
@@ -47,16 +51,16 @@ READS = _layout(
     kw="demand, demand kw, kw demand, max kw, peak kw",
     power_factor="pf",
     type="read type",
-)
+)._replace(vocabulary=telling_words.METERING)
 PAYMENTS = _layout(
     "account date amount",
-    "method reference",
+    "method reference transaction",
     account=_ACCOUNT,
     date="payment date, date paid, paid date, paid on, pay date, pmt date, date received, transaction date",
     amount="amt, amount paid, payment amount, paid amount, payment, paid, pmt amt, pmt amount",
     method="payment method, payment type, pay type, tender",
-    reference="ref, check, chk, confirmation",
-)
+    reference="check, chk, ref, confirmation",
+)._replace(vocabulary=telling_words.PAYMENTS, ranked=("reference",))
 RIDERS = _layout("rider effective value", effective="effective date")
 BALANCES = _layout("account balance", account=_ACCOUNT, balance=ACCOUNTS.other_names["balance"])
 DEPOSITS = _layout("account amount", "kind date", account=_ACCOUNT, amount="amt, deposit, deposit amount", kind="type")
@@ -68,12 +72,17 @@ USAGE = _layout(
     kwh="usage, use, kwh used, consumption",
     charges="amount, bill amount, billed",
     **{"from": "from date, start date, service from"},
-)
+)._replace(vocabulary=telling_words.METERING)
 REGISTERS = _layout(
     "meter date period read", "kw", **{n: READS.other_names[n] for n in ("meter", "date", "read", "kw")}
-)
+)._replace(vocabulary=telling_words.METERING)
 CONFIRMATIONS = _layout("meter date action", meter=_METER, action="status")
-INTERVALS = _layout("start kwh", "meter", start="start time, timestamp, interval start", kwh="usage")
+INTERVALS = _layout(
+    "start kwh",
+    "meter",
+    start="interval start, start date time, timestamp, date time, start time, start date, date",
+    kwh="usage, use, consumption, import, delivered, energy, wh, mwh",
+)._replace(vocabulary=telling_words.METERING, ranked=("start", "kwh"))
 BANK_ACCOUNTS = _layout(
     "account routing bank_account",
     "holder kind sec_code prenote",

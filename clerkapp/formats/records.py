@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from clerkapp.formats.addresses import contact_from as contact_from
 from clerkapp.formats.cells import (
     Cells,
     cents,
@@ -32,8 +33,6 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.tariff import RateBook, RiderValue
 from clerkapp.rules.wording import listed
 
-ADDRESS_LINES = 5
-
 parse_kva = number(0, 1_000_000, 2, above=True)
 parse_multiplier = number(0, 1_000_000, 4, above=True)
 parse_reading = number(0, 10**10, 4)
@@ -50,19 +49,6 @@ class NewAccount(NamedTuple):
     meter: Meter
     start_read: Decimal
     balance_cents: int = 0
-
-
-def _state(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z]{2}", text):
-        raise Refusal(f'"{text}" is not a two-letter state, such as IL')
-    return text.upper()
-
-
-def _zip(text: str) -> str:
-    found = re.fullmatch(r"(\d{5})(?:[- ]?(\d{4}))?", text, re.ASCII)
-    if not found:
-        raise Refusal(f'"{text}" is not a ZIP code of five or nine digits')
-    return f"{found[1]}-{found[2]}" if found[2] else found[1]
 
 
 def _phase(text: str) -> int:
@@ -82,18 +68,6 @@ def parse_power_factor(text: str) -> tuple[Decimal, bool]:
 
 def power_factor_text(read: Read) -> str:
     return "" if read.power_factor is None else figure(read.power_factor) + (" leading" if read.leading else "")
-
-
-def contact_from(cells: Cells) -> Contact:
-    return Contact(
-        cells.need("name", words(70)),
-        cells.need("address", words(70, ADDRESS_LINES)),
-        cells.need("city", words(40)),
-        cells.need("state", _state),
-        cells.need("zip", _zip),
-        cells.text("email"),
-        cells.text("phone", 40),
-    )
 
 
 def location_from(cells: Cells, default_address: str = "") -> Location:
@@ -132,6 +106,14 @@ def profile_from(cells: Cells, default: Profile) -> Profile:
     )
 
 
+def _is_exempt(cells: Cells, column: str) -> bool:
+    """`tax_exempt` means both taxes."""
+    is_exempt = cells.get(column, yes_or_no, from_both := cells.flag("tax_exempt"))
+    if from_both and not is_exempt:
+        raise Refusal("it says no, but tax_exempt says yes, which means both taxes", column)
+    return is_exempt
+
+
 def terms_from(cells: Cells, effective: date, book: RateBook) -> Terms:
     def rate(text: str) -> str:
         for code in book.versions:
@@ -147,7 +129,8 @@ def terms_from(cells: Cells, effective: date, book: RateBook) -> Terms:
         cells.optional("contract_kw", parse_kw),
         cells.optional("contract_minimum", cents()),
         cells.flag("primary_voltage"),
-        cells.flag("tax_exempt"),
+        _is_exempt(cells, "state_tax_exempt"),
+        _is_exempt(cells, "municipal_tax_exempt"),
         cells.text("override_reason", 200),
     )
 
@@ -195,10 +178,19 @@ def read_from(cells: Cells, day: date | None = None) -> Read:
     return Read(day, reading, kw, factor, leading, kind == "estimated")
 
 
-def receipt_from(cells: Cells, amount_cents: int) -> Receipt:
-    also = {"cheque": "check", "credit card": "card", "debit card": "card", "money_order": "money order"}
-    method, reference = cells.get("method", one_of(tuple(METHODS), also), "other"), cells.text("reference", 60)
-    if holds_card_number(reference, is_card=method == "card"):
+def _method(text: str) -> str:
+    cards = ("credit card", "debit card", "cc", "visa", "mastercard", "master card", "mc", "amex", "discover")
+    transfers = ("echeck", "e-check", "eft", "bank transfer", "bill pay", "wire")
+    also = {"cheque": "check", "money_order": "money order", "american express": "card"}
+    return one_of(tuple(METHODS), also | dict.fromkeys(cards, "card") | dict.fromkeys(transfers, "ach"))(text)
+
+
+def receipt_from(cells: Cells, amount_cents: int, *, is_card_number: bool | None = None) -> Receipt:
+    """A file's references are judged together, by whoever reads it. A clerk's is judged here."""
+    method, reference = cells.get("method", _method, "other"), cells.text("reference", 60)
+    if is_card_number is None:
+        is_card_number = holds_card_number(reference, is_card=method == "card")
+    if is_card_number:
         raise Refusal(
             "it looks like a card number, which is never stored; give the approval code or the last four digits",
             "reference",
@@ -242,6 +234,7 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns |= terms_columns(new.terms) | meter_columns(new.meter)
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
     columns |= {"start_read": new.start_read, "balance": from_cents(new.balance_cents)}
+    columns["tax_exempt"] = new.terms.state_tax_exempt and new.terms.municipal_tax_exempt
     return {name: columns[name] for name in ACCOUNTS.columns}
 
 

@@ -2,17 +2,21 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
+from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
-from clerkapp.formats.cells import parse_number
+from clerkapp.formats.cells import date_as_written, parse_number
+from clerkapp.formats.excel_cells import Record, Worksheet, from_serial, moment_text
 from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, open_source
 from clerkapp.formats.masking import hide_numbers
-from clerkapp.formats.workbooks import Record, Worksheet
+from clerkapp.formats.questions import DATES, DAY_FIRST, Answers, Question, answer_to
+from clerkapp.formats.telling import Reader, Spare, qualifier_of
+from clerkapp.formats.telling import Row as Row
+from clerkapp.formats.telling_words import ANY_OTHER, Vocabulary
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
@@ -25,10 +29,12 @@ _TOTAL = re.compile(
 _ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"))
 _DAY_FIRST = re.compile(r"(1[3-9]|2\d|3[01])[-/](0?[1-9]|1[0-2])[-/]\d\d")
 _EITHER_WAY = re.compile(r"0?([1-9]|1[0-2])[-/](?!0?\1[-/])0?([1-9]|1[0-2])[-/]\d\d")
+_SLASHED = re.compile(r"^(\d\d?)[-/.](\d\d?)[-/.](?=\d\d)", re.ASCII)
 _NUMBERED = (
     *("account", "member", "meter", "reference", "phone", "route", "stop", "cycle", "rate"),
     *("routing", "bank_account"),
 )
+_NO_MAPPING = FileMapping()
 _PAGE = re.compile(r"page \d+( of \d+)?", re.IGNORECASE)
 _MONEY = ("amount", "balance", "charges", "contract_minimum")
 
@@ -38,6 +44,8 @@ class Layout(NamedTuple):
     optional: tuple[str, ...] = ()
     other_names: Mapping[str, str] = {}  # of a column, separated by commas
     secret: str = ""  # the column, if any, that is never shown whole
+    vocabulary: Vocabulary = ANY_OTHER
+    ranked: tuple[str, ...] = ()  # columns that take the first of their names, where a file has several
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -50,18 +58,23 @@ class Layout(NamedTuple):
         return {f"{key}no": column for key, column in known.items() if column in _NUMBERED} | known
 
 
-class Row(NamedTuple):
-    line: int
-    cells: dict[str, str]
-    fault: str = ""
-    overflow: Sequence[str] = ()
-
-
 class Table(NamedTuple):
     rows: list[Row]
     ignored_columns: Sequence[str] = ()
     total_rows: Sequence[Row] = ()
     other_sheets: Sequence[str] = ()
+    set_aside: Sequence[Row] = ()  # those that another column says are not to be taken
+    questions: Sequence[Question] = ()
+    also_read: Mapping[str, str] = {}  # by heading: what each such column was read as
+    mapping: FileMapping = _NO_MAPPING  # that would read its like again
+
+    @property
+    def answers(self) -> Answers:
+        return self.mapping.answers
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return self.mapping.headings
 
 
 def arrange(source: Source, layout: Layout, mapping: FileMapping) -> Grid:
@@ -72,12 +85,30 @@ def arrange(source: Source, layout: Layout, mapping: FileMapping) -> Grid:
     return grid
 
 
+def _rank_among(names: Sequence[str], heading: str) -> int:
+    key = key_of(qualifier_of(heading)[0])
+    return next((n for n, name in enumerate(names) if key_of(heading) == name or key in (name, f"{name}no")), 0)
+
+
 def candidates(grid: Grid, layout: Layout) -> dict[str, list[str]]:
     """For each of our columns, the headings that could be it."""
     known, found = layout.known(), defaultdict[str, list[str]](list)
     for heading in grid.headings:
         if column := known.get(key_of(heading)):
             found[column].append(heading)
+    plainly = set(found)
+    for heading in grid.headings:
+        column = known.get(key_of(qualifier_of(heading)[0]))
+        if column and column not in plainly and key_of(heading) not in known:
+            found[column].append(heading)
+    for column in found.keys() & set(layout.ranked):
+        names = [key_of(name) for name in (column, *layout.other_names[column].split(","))]
+        ranks = {one: _rank_among(names, one) for one in found[column]}
+        found[column] = [one for one in found[column] if ranks[one] == min(ranks.values())]
+    if "start" in found and (days := [one for one in grid.headings if key_of(one) in ("date", "startdate")]):
+        place = grid.headings.index(found["start"][0])
+        if re.match(r"\s*\d\d?:\d\d", "".join(grid.records[0][1][place : place + 1] if grid.records else "")):
+            found["start"] = days  # the time of day is joined to it later
     return dict(found)
 
 
@@ -130,27 +161,41 @@ def _unguarded(cell: str) -> str:
     return cell[1:] if re.match(r"'[\d=+@-]|'[A-Za-z]+\d+$", cell) else cell
 
 
-def _is_date(column: str) -> bool:
+def is_date(column: str) -> bool:
     return column.endswith("date") or column in ("effective", "start", "from", "to")
 
 
 def _from_serial(text: str, day_zero: date) -> str:
     # 41526 could as well be 4/15/26, so it is left to be refused.
-    if not re.fullmatch(r"[2-7]\d{4}(\.\d+)?", text) or 1 <= int(text[1:3]) <= 31:
+    if not re.fullmatch(r"[2-7]\d{4}(\.\d+)?", text, re.ASCII) or 1 <= int(text[1:3]) <= 31:
         return text
-    moment = datetime.combine(day_zero, time()) + timedelta(seconds=round(Decimal(text) * 86_400))
-    return moment.isoformat(" ").removesuffix(" 00:00:00")
+    return moment_text(from_serial(float(text), day_zero))
 
 
-def _broken_cell(texts: Sequence[str], places: Mapping[str, int], width: int, *, is_text: bool) -> str:
-    """A comma or a quotation mark that was meant as neither can leave the count of cells looking right."""
-    if not is_text:
-        return ""
+def _cut_number(texts: Sequence[str], places: Mapping[str, int], *, is_longer: bool) -> str:
     for column, place in places.items():
-        if (column in _MONEY or len(texts) > width) and place + 1 < len(texts):
-            rest = r"\d{3}(\.\d+)?\)?" if len(texts) > width else r"\d{3}\.\d\d\)?"
+        if (column in _MONEY or is_longer) and place + 1 < len(texts):
+            rest = r"\d{3}(\.\d+)?\)?" if is_longer else r"\d{3}\.\d\d\)?"
             if re.fullmatch(rest, texts[place + 1]) and re.fullmatch(r"[-($]*[1-9]\d{0,2}", texts[place]):
                 return f'"{texts[place]},{texts[place + 1]}" may be one number, cut at its comma'
+    return ""
+
+
+def _usual_width(grid: Grid, places: Mapping[str, int]) -> int:
+    """Some programs end each row with a comma, and not the headings. A row with no number to cut shows that."""
+    lengths = [len(texts) for _, texts in grid.records[:200] if len(texts) >= grid.width]
+    whole = (texts for _, texts in grid.records[:200] if not _cut_number(texts, places, is_longer=True))
+    shortest = min(lengths, default=grid.width)
+    return shortest if any(len(texts) == shortest for texts in whole) else grid.width
+
+
+def _broken_cell(texts: Sequence[str], places: Mapping[str, int], grid: Grid) -> str:
+    """A comma or a quotation mark that was meant as neither can leave the count of cells looking right."""
+    if grid.day_zero:
+        return ""
+    if fault := _cut_number(texts, places, is_longer=len(texts) > grid.width):
+        return fault
+    width = len(grid.headings)
     if any(("\n" in text or "\r" in text) and max(map(text.count, ",\t;|")) >= width - 1 > 0 for text in texts):
         return "a quotation mark in it has swallowed the lines after it"
     return ""
@@ -161,13 +206,14 @@ def _row(record: Record, grid: Grid, places: Mapping[str, int], mapping: FileMap
     cells = {column: _unguarded(texts[place]) for column, place in places.items() if place < len(texts)}
     fault, overflow = "", [text for text in texts[len(grid.headings) :] if text.strip()]
     if grid.day_zero:
-        cells |= {column: _from_serial(text, grid.day_zero) for column, text in cells.items() if _is_date(column)}
+        cells |= {column: _from_serial(text, grid.day_zero) for column, text in cells.items() if is_date(column)}
     if overflow:
         fault = f"it has {len(texts)} cells under {len(grid.headings)} headings; is there a comma inside a value?"
-    fault = fault or grid.faults.get(line) or _broken_cell(texts, places, len(grid.headings), is_text=not grid.day_zero)
+    fault = fault or grid.faults.get(line) or _broken_cell(texts, places, grid)
+    marks = dict[str, str]()
     for column in (column for column in _MONEY if column in cells):
-        if "".join(texts[places[column] + 1 : places[column] + 2]).strip().upper() == "CR":
-            cells[column] += " CR"
+        if (mark := "".join(texts[places[column] + 1 : places[column] + 2]).strip().upper()) in ("CR", "DR"):
+            marks[column] = mark
     if errors := _ERRORS.intersection(cells.values()):
         fault = f"it has the Excel error {min(errors)}"
     for column in _MONEY if mapping.in_cents else ():
@@ -175,12 +221,36 @@ def _row(record: Record, grid: Grid, places: Mapping[str, int], mapping: FileMap
             cells[column] = f"{found[1]}{from_cents(int(found[2]))}{found[3]}"
         elif cells.get(column):
             fault = f'"{cells[column]}" is not a whole number of cents, as the mapping expects'
+    cells |= {column: f"{cells[column]} {mark}" for column, mark in marks.items() if cells[column]}
     return Row(line, {**mapping.constants, **cells} if mapping.constants else cells, fault, overflow if fault else ())
+
+
+def day_first(text: str) -> str:
+    """03/02/2026 as 2/3/2026."""
+    return _SLASHED.sub(r"\2/\1/", text)
+
+
+def may_be_day_first(texts: Iterable[str]) -> bool:
+    """Whether every date can be read both ways, and it matters."""
+    given = [found for text in set(texts) if (found := _SLASHED.match(text))]
+    is_open = all(1 <= int(part) <= 12 for found in given for part in found.groups())
+    return is_open and any(int(found[1]) != int(found[2]) for found in given)
+
+
+def _put_month_first(rows: Iterable[Row], layout: Layout) -> None:
+    """Written as ISO, so that the saved bad rows need no answer."""
+    columns = list(filter(is_date, layout.columns))
+    for row in rows:
+        for column in (column for column in columns if _SLASHED.match(row.cells.get(column, ""))):
+            day, _, clock = (text := day_first(row.cells[column])).partition(" ")
+            with suppress(Refusal):
+                text = f"{date_as_written(day)} {clock}".strip()
+            row.cells[column] = text
 
 
 def _doubt_dates(rows: list[Row], layout: Layout) -> None:
     """One date that can only be day first makes 3/2/2026 unsafe too."""
-    for column in filter(_is_date, layout.columns):
+    for column in filter(is_date, layout.columns):
         if proof := next((row for row in rows if _DAY_FIRST.match(row.cells.get(column, ""))), None):
             for place, row in enumerate(rows):
                 if _EITHER_WAY.match(text := row.cells.get(column, "")):
@@ -199,16 +269,29 @@ def _is_bare_total(rows: Sequence[Row]) -> bool:
     return False
 
 
-def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> Table:
+def _spares(grid: Grid, places: Mapping[str, int], records: Sequence[Sequence[str]], layout: Layout) -> list[Spare]:
+    def texts_at(place: int) -> list[str]:
+        texts = [_unguarded(cells[place]) if place < len(cells) else "" for cells in records]
+        return list(map(hide_numbers, texts)) if layout.secret else texts
+
+    used = set(places.values())
+    return [Spare(heading, texts_at(place)) for place, heading in enumerate(grid.headings) if place not in used]
+
+
+def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None, answers: Answers | None = None) -> Table:
+    """`answers` come on top of those that are saved with the mapping."""
     places = _places(grid, layout, mapping)
-    rows = list[Row]()
+    grid = grid._replace(width=_usual_width(grid, places))
+    rows, whole = list[Row](), list[Sequence[str]]()
     totals = list[Row]()
     mapping = mapping or FileMapping()
+    mapping = replace(mapping, answers={**mapping.answers, **(answers or {})})
     repeats = {tuple(cell.strip() for cell in cells) for _, cells in grid.above} | {tuple(grid.headings)}
     for record in grid.above:
         row = _row(record, grid, places, mapping)
         if all(map(row.cells.get, layout.required)) and re.match(r"[A-Za-z]{0,3}\d", row.cells[layout.required[0]]):
             rows.append(row._replace(fault="it lies above the headings; was the file sorted with them?"))
+            whole.append(())
     for record in grid.records:
         row, texts = _row(record, grid, places, mapping), tuple(cell.strip() for cell in record[1])
         label = next(filter(None, texts))
@@ -219,13 +302,32 @@ def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None) -> 
         ):
             continue
         is_whole = all(map(row.cells.get, layout.required)) and row.cells[layout.required[0]] != label
-        (totals if not is_whole and _TOTAL.fullmatch(label) else rows).append(row)
+        if not is_whole and _TOTAL.fullmatch(label):
+            totals.append(row)
+        else:
+            rows.append(row)
+            whole.append(record[1])
     if rows and _is_bare_total(rows):
         totals.append(rows.pop())
+        whole.pop()
+    sources = {column: grid.headings[place] for column, place in places.items()}
+    reader = Reader(rows, sources, layout.vocabulary, mapping.answers)
+    spares = _spares(grid, places, whole, layout)
+    reader.read(spares, in_cents=mapping.in_cents)
+    if answer_to(DATES, mapping.answers) == DAY_FIRST:
+        _put_month_first(rows, layout)
     _doubt_dates(rows, layout)
-    used = set(places.values())
+    # A row that cannot be cut into its cells may have anything in its status.
+    is_taken = [row.meaning == "take" or bool(row.overflow) for row in rows]
     return Table(
-        rows, [heading for place, heading in enumerate(grid.headings) if place not in used], totals, grid.other_sheets
+        list(compress(rows, is_taken)),
+        [spare.heading for spare in spares if spare.heading not in reader.read_as],
+        totals,
+        grid.other_sheets,
+        [row for row, taken in zip(rows, is_taken, strict=True) if not taken],
+        reader.questions,
+        reader.read_as,
+        replace(mapping, sources=sources, headings=tuple(grid.headings)),
     )
 
 

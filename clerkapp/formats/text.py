@@ -1,15 +1,11 @@
-"""Text as Windows programs save it, and the limits on what any import will read."""
+"""Text as Windows programs save it."""
 
 import codecs
 import re
 import unicodedata
 
+from clerkapp.formats.limits import LONGEST_LINE_BYTES, MOST_ROWS
 from clerkapp.rules.refusal import Refusal
-
-# Three years of history for 150,000 meters is 5.4 million rows, and about 200 MB.
-MOST_BYTES = 1_000_000_000
-MOST_ROWS = 20_000_000
-MOST_COLUMNS = 256
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,17 +27,29 @@ def _encodings(data: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1252")
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, save_as: str = "CSV UTF-8") -> str:
     for encoding in _encodings(data):
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError as error:
             if encoding == "utf-8" and b"\0" not in data and _UTF8_LETTER.search(data):
                 line = data.count(b"\n", 0, error.start) + 1
-                raise Refusal(f"it is UTF-8, except at line {line}; save it again as CSV UTF-8") from None
+                raise Refusal(f"it is UTF-8, except at line {line}; save it again as {save_as}") from None
             continue
         if encoding == "cp1252" and re.search(rb"[\x80-\xff]{4}", data):
             break  # no Western word has four accents running, so this is some other code page
-        if "\0" not in text:
-            return unicodedata.normalize("NFC", text).rstrip("\x1a")
-    raise Refusal("it is not a text file that can be read; save it as CSV UTF-8")
+        if "\0" not in (text := text.rstrip("\x1a")):
+            return unicodedata.normalize("NFC", text)
+    raise Refusal(f"it is not a text file that can be read; save it as {save_as}")
+
+
+def must_have_short_lines(data: bytes) -> None:
+    """Asked of the bytes, so that a file which is too much is refused before it is copied."""
+    start = 0
+    while start + LONGEST_LINE_BYTES < len(data):
+        end = max(data.rfind(ending, start, start + LONGEST_LINE_BYTES + 1) for ending in (b"\n", b"\r"))
+        if end < 0:
+            raise Refusal(f"a line of it is over {LONGEST_LINE_BYTES // 10**6} MB long, so it is not a table")
+        start = end + 1
+    if max(data.count(b"\n"), data.count(b"\r")) > MOST_ROWS:
+        raise Refusal(f"it has more than {MOST_ROWS:,} rows; split it")

@@ -1,7 +1,7 @@
 """A desk: the open database, who is at it, and the clock. Every use case starts from one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
@@ -48,6 +48,7 @@ class Desk:
     approvers: list[str] = field(default_factory=list)  # whoever has just approved the next transaction
     next_change: int | None = None  # as it was when the clerk's form was filled
     backs_up: bool = True
+    saving: Callable[[], AbstractContextManager[None]] = nullcontext  # is around each commit
 
     @property
     def today(self) -> date:
@@ -84,7 +85,8 @@ class Desk:
                 books = replace(books, seen=range(self.next_change, settings.next_change(books)))
             yield books
             if not rehearse:
-                self.database.commit(connection)
+                with self.saving():
+                    self.database.commit(connection)
 
     def must_be(self, least: Role) -> None:
         with self.reading(least):

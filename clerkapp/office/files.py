@@ -1,25 +1,28 @@
 """Reading and saving the clerk's files, with plain words when it cannot be done."""
 
 import errno
-from collections.abc import Mapping
+import stat
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
-from clerkapp.formats.text import MOST_BYTES
+from clerkapp.formats.limits import Size
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.renaming import rename
 
 _SQLITE_MARK = b"SQLite format 3\0"
 
 
-def read_file(path: Path) -> bytes:
+def read_file(path: Path, most: Size) -> bytes:
     if is_database(path):
         raise Refusal(f"{path.name} is a database. To use it, choose File, Open. Nothing was changed.")
     try:
-        if (size := path.stat().st_size) <= MOST_BYTES:
-            return path.read_bytes()
-        cause = f"it is {size // 10**6:,} MB, and the most is {MOST_BYTES // 10**6:,} MB"
+        if (size := path.stat().st_size) <= most.most_bytes:
+            with path.open("rb") as file:
+                if len(data := file.read(size or most.most_bytes + 1)) <= most.most_bytes:  # a pipe states no size
+                    return data
+        cause = f"it is over {most.most_bytes // 10**6:,} MB, which is the most for {most.of}; {most.advice}"
     except FileNotFoundError:
         cause = "there is no such file"
     except OSError as error:
@@ -40,11 +43,25 @@ def is_database(path: Path) -> bool:
     return False
 
 
+def must_not_replace(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
+    """By whatever name or link each is reached."""
+    for output in outputs:
+        for given in inputs:
+            with suppress(OSError):
+                if output.samefile(given):
+                    raise Refusal(f"{output} is the file that is being read. Choose another name. Nothing was changed.")
+
+
 def _must_be_replaceable(path: Path) -> None:
     if path.is_dir():
         raise Refusal(f"{path} is a folder. Give the name of a file to save.")
     if is_database(path):
         raise Refusal(f"{path} is a database, and was left as it is. Choose another name.")
+    with suppress(OSError):  # a swap would replace it regardless, except on Windows
+        if not path.stat().st_mode & stat.S_IWUSR:
+            raise Refusal(f"{path} is read-only, and was left as it is. Choose another name.")
+        if not path.is_file():
+            raise Refusal(f"{path} is not an ordinary file. Give the name of a file to save.")
 
 
 def _not_saved(path: Path, error: OSError, if_denied: str) -> Refusal:

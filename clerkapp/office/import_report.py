@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple, TypeVar
 
 from clerkapp.formats.cells import Cells
+from clerkapp.formats.questions import Question
 from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
@@ -33,11 +34,16 @@ class ImportReport:
     file_name: str
     desk: Desk
     allow_repeats: bool = False
+    reverses: bool = False  # the payments that returns match
     taken: int = 0
     total_cents: int | None = None
     rows_cents: int | None = None  # of all the good rows, the skipped ones too
     bad: list[Remark] = field(default_factory=list)
     skipped: list[Remark] = field(default_factory=list)
+    left_out: list[Remark] = field(default_factory=list)  # because another column says so
+    returns: list[Remark] = field(default_factory=list)
+    returns_cents: list[int] = field(default_factory=list)  # of the standing payments that they match
+    questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     may_show: set[str] = field(default_factory=set)  # in a file with a secret column: the cells known to be no secret
 
@@ -47,13 +53,45 @@ class ImportReport:
         return counted(self.taken, self.noun) + total
 
     @property
+    def what_came_back(self) -> str:
+        return f"{counted(len(self.returns_cents), 'payment')} totaling {dollars(sum(self.returns_cents))}"
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.taken or (self.reverses and self.returns_cents))
+
+    @property
+    def unanswered(self) -> list[Question]:
+        return [question for question in self.questions if not question.answer]
+
+    @property
     def forecast(self) -> str:
+        if self.unanswered:
+            return " ".join([*(question.text for question in self.unanswered[:3]), "Choose Answer to go on."])
         words = [f"{self.what_was_taken} can be imported." if self.taken else "There is nothing new to import."]
+        if self.returns_cents:
+            words.append(f"{self.what_came_back} came back, and will {'be reversed' if self.reverses else 'stand'}.")
+        if self.left_out:
+            words.append(f"{counted(len(self.left_out), 'row')} will be left out.")
         if self.skipped:
             words.append(f"{counted(len(self.skipped), 'row')} will be skipped as already there.")
         if self.bad:
             words.append(f"{counted(len(self.bad), 'row')} cannot be taken. Nothing has been imported yet.")
         return " ".join(words + self.notes)
+
+    @property
+    def what_else_was_done(self) -> list[str]:
+        words = [f"Reversed {self.what_came_back}."] if self.reverses and self.returns_cents else []
+        return words + [f"Left out {counted(len(self.left_out), 'row')}."] * bool(self.left_out)
+
+    def about(self, row: Row) -> str:
+        """Declined money is named by its amount and account."""
+        amount, account = row.cells.get("amount"), row.cells.get("account")
+        named = f"{amount} for account {account}" if amount and account else ""
+        return ": ".join(filter(None, (row.why, named)))
+
+    def leave_out(self, row: Row) -> None:
+        self.left_out.append(Remark(row.line, "", self.about(row)))
 
     def refuse(self, line: int, refusal: Refusal) -> None:
         self.bad.append(Remark(line, refusal.field, str(refusal)))

@@ -31,6 +31,8 @@ class Numbers:
         if typed in self._ids:
             return self._ids[typed]
         fits = self._by_bare.get(bare(identifier(typed)), [])
+        if not fits and typed.endswith(".0"):  # it has been through a program that took it for a figure
+            fits = self._by_bare.get(bare(typed.removesuffix(".0")), [])
         if len(fits) > 1:
             raise Refusal(f'"{typed}" could be {self._noun} {listed(sorted(fits), "or")}')
         if not fits:

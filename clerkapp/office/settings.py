@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal
 
+from clerkapp.formats import limits
 from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date, parse_months, whole, words
 from clerkapp.formats.exports import as_text
 from clerkapp.office import trail
@@ -105,6 +106,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.need("notice_days", whole(0, 90)),
         old.earlier_debt_percents,
         cells.flag("two_sided"),
+        cells.get("cash_only_after", whole(0, 12), 0),
     )
     if new.debt_recovery_percent != old.debt_recovery_percent:
         # Payments up to today keep the share that they gave.
@@ -156,7 +158,7 @@ def save_some(desk: Desk, changes: Mapping[str, Any]) -> None:
 
 def set_logo(desk: Desk, path: Path | None) -> None:
     try:
-        image = None if path is None else as_logo(read_file(path))
+        image = None if path is None else as_logo(read_file(path, limits.PICTURE))
     except Refusal as refusal:
         raise (Refusal(f"{path}: {refusal}. Nothing was changed.") if refusal.field else refusal) from None
     with desk.transaction("supervisor") as books:

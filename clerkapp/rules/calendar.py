@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 DAY = timedelta(days=1)
+OFFICE_ZONE = "America/Chicago"
 # Not strftime: its month names follow the PC's language.
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),

@@ -1,5 +1,7 @@
 """The ways in which work stops short without being a fault in the program."""
 
+from collections.abc import Mapping
+
 
 class Refusal(Exception):
     """The work cannot be done as asked, and nothing was changed.
@@ -29,6 +31,15 @@ class Cancelled(Exception):
 
 class AskFirst(Refusal):
     """It looks like a slip, but may be done once the clerk confirms it."""
+
+
+CONFIRMED = "is_confirmed"
+
+
+def ask_first(form: Mapping[str, str], doubt: str, field: str) -> None:
+    """Unless this form has come back confirmed."""
+    if not form.get(CONFIRMED):
+        raise AskFirst(doubt, field)
 
 
 class Busy(Refusal):

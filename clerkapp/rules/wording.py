@@ -1,7 +1,10 @@
 """Small pieces of plain English that messages share."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
+
+_DIGITS = re.compile(r"\d+")
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -23,3 +26,9 @@ def folded(text: str) -> str:
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().translate(_NO_BASE_LETTER))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def in_number_order(text: str) -> str:
+    """A key that puts account 9 before 10, and A-9 before A-10."""
+    padded = text.zfill(24) if text.isdigit() else _DIGITS.sub(lambda found: found[0].zfill(24), text)
+    return f"{padded}\0{text}"

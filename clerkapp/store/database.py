@@ -40,6 +40,9 @@ class Database(ABC):
     def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
         return nullcontext()
 
+    def suspect(self) -> None:  # noqa: B027 (a server looks after its own pages)
+        """A check or a copy has found damage, so it must be read through before it is written to again."""
+
     def commit(self, connection: Connection) -> None:
         connection.commit()
 

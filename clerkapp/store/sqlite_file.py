@@ -8,12 +8,14 @@ from typing import Literal
 from sqlalchemy import Connection, QueuePool, create_engine
 
 from clerkapp.rules.refusal import Busy, Refusal
+from clerkapp.store import sqlite_damage
 from clerkapp.store.database import BUSY, Asker, Database
 
+_DAMAGED = "is damaged. Restore it from a backup: choose File, Backups, or run the command restore"
 _TROUBLES = {
     sqlite3.SQLITE_BUSY: BUSY,
     sqlite3.SQLITE_NOTADB: "is not a clerkapp database",
-    sqlite3.SQLITE_CORRUPT: "is damaged. Restore it from a backup",
+    sqlite3.SQLITE_CORRUPT: _DAMAGED,
     sqlite3.SQLITE_READONLY: "is read-only. Check the file's and its folder's permissions",
     sqlite3.SQLITE_FULL: "is on a disk that is full. Free some space and try again",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that it is there and that you may write to its folder",
@@ -26,6 +28,7 @@ _PRAGMAS = ("foreign_keys=ON", "recursive_triggers=ON", "synchronous=FULL", "cac
 class SqliteFile(Database):
     def __init__(self, path: Path, name: str = "") -> None:
         self.path, self.place, self.name = path, path, name or path.name
+        self._has_written = False
         self._engine = create_engine("sqlite://", creator=self.connect, poolclass=QueuePool)
 
     def connect(self) -> sqlite3.Connection:
@@ -45,12 +48,21 @@ class SqliteFile(Database):
     def _begin(self, connection: Connection, *, to_write: bool, patience: float, asker: Asker | None) -> None:
         connection.exec_driver_sql(f"PRAGMA busy_timeout={int(patience * 1000)}")
         connection.exec_driver_sql("BEGIN IMMEDIATE" if to_write else "BEGIN")
+        if to_write:
+            if sqlite_damage.is_damaged(self.path, connection, is_first_write=not self._has_written):
+                raise Refusal(f"{self.name} {_DAMAGED}. Nothing was changed.")
+            self._has_written = True
 
     def explain(self, error: BaseException) -> Refusal | None:
         trouble = _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
+        if trouble == _DAMAGED:
+            sqlite_damage.note(self.path)
         return (
             (Busy if trouble == BUSY else Refusal)(f"{self.name} {trouble}. Nothing was changed.") if trouble else None
         )
+
+    def suspect(self) -> None:
+        sqlite_damage.note(self.path)
 
     def set_journal(self, mode: Literal["WAL", "DELETE"]) -> None:
         """In WAL mode, readers and the writer do not wait for each other."""

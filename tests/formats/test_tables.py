@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from clerkapp.formats import limits
 from clerkapp.formats.cells import parse_date, parse_number
 from clerkapp.formats.exports import Sheet, write
 from clerkapp.formats.grids import FileMapping
@@ -201,9 +202,9 @@ def test_too_many_rows_and_too_large_a_file_are_refused(tmp_path):
     with pytest.raises(Refusal, match="more than 20,000,000 rows"):
         read_table(b"account" + b"\n" * 20_000_001, PAYMENTS)
     with (path := tmp_path / "big.csv").open("wb") as file:
-        file.truncate(1_001_000_000)
-    with pytest.raises(Refusal, match="it is 1,001 MB, and the most is 1,000 MB"):
-        read_file(path)
+        file.truncate(301_000_000)
+    with pytest.raises(Refusal, match="it is over 300 MB, which is the most for a table; split it"):
+        read_file(path, limits.TABLE)
     path.unlink()
 
 

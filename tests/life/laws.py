@@ -68,7 +68,7 @@ def _by_the_rate_sheet(view, bill, book):
     if terms.rate == "PEAK" and not {day for day in reads if account.start_date < day < bill.end} <= billed_to:
         return None  # a stray read is passed over with its kW, and the twin knows nothing of strays
     pca_cents = Fraction(pca.value) * 100 if pca else 0
-    return twin.power_and_state_tax(terms.rate, kwh, kw, pca_cents, is_taxed=not terms.tax_exempt)
+    return twin.power_and_state_tax(terms.rate, kwh, kw, pca_cents, is_taxed=not terms.state_tax_exempt)
 
 
 def _came_back(view, paper):
@@ -113,7 +113,9 @@ def a_promised_draft(town, account):
     reversals = [entry for one in town.view.accounts for entry in town.view.entries(one.id, "reversal")]
     returned = {entry.receipt_number for entry in reversals if not entry.reference.endswith(("voided", "moved"))}
     for paper in drafted:
-        if not any(d.bill_id == paper.bill_id and d.receipt_number in returned for d in town.world.drafts):
+        own = [one for one in town.world.drafts if one.bill_id == paper.bill_id]
+        is_in_part = any(other.draft_cents for other in drafted if other.bill_id == paper.bill_id)
+        if not any(one.receipt_number in returned for one in own) and not (is_in_part and own):
             _must_draw_nothing(town.view, paper, 3)
 
 

@@ -1,7 +1,7 @@
 """Reading a statement or a notice as its member would: from the PDF alone."""
 
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pypdfium2
 
@@ -32,11 +32,20 @@ def _day(pattern, text):
 
 
 def _last_due_date(text, sent):
-    if whole := _day(f"(?:Due by|Paid by bank draft on) {_DAY}", text):
+    if whole := _day(f"Due date {_DAY}", text) or _day(f"(?:Due by|Paid by bank draft on) {_DAY}", text):
         return whole
-    parts = re.findall(r"(?:Current, due|If paid after) (\w{3} \d+)", text)
-    days = [datetime.strptime(f"{part} {sent.year + 1}", "%b %d %Y").date() for part in parts]
-    return max((min(d for d in (day, day.replace(year=sent.year)) if d >= sent) for day in days), default=None)
+    parts = re.findall(r"(?:Current, due|If paid after|Send \S+ by) (\w{3} \d+)", text)
+    return max((_next_such(part, sent) for part in parts), default=None)
+
+
+def _next_such(month_and_day, sent):
+    day = datetime.strptime(f"{month_and_day} {sent.year + 1}", "%b %d %Y").date()
+    return min(one for one in (day, day.replace(year=sent.year)) if one >= sent)
+
+
+def _draft_day(text, sent):
+    in_part = re.search(r"Bank draft pays \S+ on (\w{3} \d+)", text)
+    return _next_such(in_part[1], sent - timedelta(40)) if in_part else _day(f"Paid by bank draft on {_DAY}", text)
 
 
 def read_statement(text, account_id, bill_id, sent, last_entry_id):
@@ -54,7 +63,9 @@ def read_statement(text, account_id, bill_id, sent, last_entry_id):
         past_due_cents=_amount(f"{_MONEY} is past due", text) or _amount(f"Past due {_MONEY}", text) or 0,
         later_cents=_amount(f"your next bill {_MONEY}", text) or 0,
         cutoff=_day(f"Cut-off date (?:if unpaid|has passed) {_DAY}", text),
-        is_drafted="Paid by bank draft" in text,
+        is_drafted="Paid by bank draft" in text or "Bank draft pays" in text,
+        draft_on=_draft_day(text, sent),
+        draft_cents=_amount(f"Bank draft pays {_MONEY}", text),
         is_correction="Corrected statement" in text,
     )
 

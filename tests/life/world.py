@@ -36,6 +36,8 @@ class Paper(NamedTuple):
     cutoff: date | None = None
     is_drafted: bool = False
     is_correction: bool = False
+    draft_on: date | None = None
+    draft_cents: int | None = None  # where the member is to send the rest
 
 
 class Draft(NamedTuple):
@@ -43,6 +45,7 @@ class Draft(NamedTuple):
     bill_id: int
     receipt_number: int
     line: str  # in the bank's file
+    purpose: str = "ELECTRIC"
 
 
 class WriteOff(NamedTuple):

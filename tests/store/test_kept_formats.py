@@ -29,11 +29,23 @@ def as_far_as(found, expected):
     return [as_far_as(*pair) for pair in zip(found, expected, strict=True)] if isinstance(expected, list) else found
 
 
+def in_number_order(kept):
+    """Account 7 was once listed after 001001. Nothing else about a list may change."""
+    if isinstance(kept, dict):
+        return {key: in_number_order(value) for key, value in kept.items()}
+    for key in ("account", "member"):
+        if isinstance(kept, list) and all(isinstance(row, dict) and row.get(key) for row in kept):
+            numbers = [row[key] for row in kept]
+            return sorted(kept, key=lambda row: int(row[key])) if numbers == sorted(numbers) else kept
+    return kept
+
+
 @pytest.mark.parametrize("revision", migrations.REVISIONS)
 def test_a_kept_database_opens_whole_and_goes_on_working(revision, tmp_path):
     (path := tmp_path / "kept.db").write_bytes(lzma.decompress((KEPT / f"{revision}.db.xz").read_bytes()))
     expected, office = json.loads(lzma.decompress((KEPT / f"{revision}.json.xz").read_bytes())), SampleOffice(path)
     office.desk = desk_of(office, "Susan")
+    expected = in_number_order(expected)
     assert as_far_as(contents(office), expected) == expected and office.faults() == []
     with office.desk.reading() as books:
         context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})

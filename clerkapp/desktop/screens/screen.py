@@ -11,7 +11,9 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.desktop.widgets.questions import ask_about_file
 from clerkapp.desktop.widgets.signing import ask_approval
+from clerkapp.formats.questions import Answers, Unanswered
 from clerkapp.office.desk import Desk
 from clerkapp.rules.refusal import Refusal
 
@@ -65,6 +67,22 @@ class Screen(QWidget):
 
     def run(self, work: Callable[[Desk], Result], done: Callable[[Result], object]) -> None:
         self.shell.run(work, done, self.banner.refuse)
+
+    def run_asking(
+        self, name: str, work: Callable[[Desk, Answers], Result], done: Callable[[Result], object], answers: Answers
+    ) -> None:
+        """For reading the file of this name. It is tried again with the answers to whatever it asks."""
+
+        def again(more: Answers) -> None:
+            self.run_asking(name, work, done, {**answers, **more})
+
+        def refused(refusal: Refusal) -> None:
+            if isinstance(refusal, Unanswered):
+                ask_about_file(self, name, refusal.questions, again)
+            else:
+                self.banner.refuse(refusal)
+
+        self.shell.run(lambda desk: work(desk, answers), done, refused)
 
     def report(self, message: str, tone: look.Tone = "done") -> None:
         self.refresh()

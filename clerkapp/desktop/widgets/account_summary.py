@@ -28,6 +28,8 @@ def _standing(page: AccountPage) -> list[str]:
     lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
     if any(row.state == "Broken" for row in page.agreements):
         lines.append(f"{look.SIGNS['warning']}Agreement broken")
+    if until := page.owed.cash_only_until:
+        lines.append(f"{look.SIGNS['warning']}Cash only until {spoken(until)}")
     if page.protected:
         lines.append(f"Protected: {page.protected}")
     if account.service != "on" and not account.end_date:

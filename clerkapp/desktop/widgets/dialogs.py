@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
@@ -21,7 +21,7 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import assign_access_keys
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.form import Form, Section
-from clerkapp.rules.refusal import Conflict, NeedsApproval, Refusal
+from clerkapp.rules.refusal import CONFIRMED, AskFirst, Conflict, NeedsApproval, Refusal
 
 
 class Dialog(QDialog):
@@ -150,9 +150,11 @@ class FormDialog(Dialog):
         ok: str = "Save",
         intro: str = "",
     ) -> None:
-        super().__init__(parent, title, ok, lambda: submit(self.form.values()))
+        super().__init__(parent, title, ok, lambda: submit(self.form.values() | self._confirmed))
+        self._confirmed: dict[str, str] = {}
         self.form = Form(sections, today)
         self.form.fill(values)
+        self.form.edited.connect(lambda: self._confirmed.clear())
         self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
         self.form.focus()
         self.take_as_unedited()
@@ -166,6 +168,15 @@ class FormDialog(Dialog):
             self.say("This is not saved. Press Esc again to throw it away.", "warning")
         else:
             super().keyPressEvent(event)
+
+    def refuse(self, refusal: Refusal) -> None:
+        def go_on() -> None:
+            self._confirmed[CONFIRMED] = "yes"
+            QTimer.singleShot(0, self, self.accept)
+
+        super().refuse(refusal)
+        if isinstance(refusal, AskFirst):
+            confirm(self, "Check this", str(refusal), "It is right", go_on, is_risky=True)
 
     def explain(self, refusal: Refusal) -> str:
         if isinstance(refusal, Conflict):

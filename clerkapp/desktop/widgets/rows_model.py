@@ -12,7 +12,7 @@ from PySide6.QtGui import QFont
 from clerkapp.desktop.widgets.look import Tone, wash
 from clerkapp.rules.calendar import slashed
 from clerkapp.rules.money import dollars, figure, from_cents
-from clerkapp.rules.wording import folded
+from clerkapp.rules.wording import folded, in_number_order
 
 Record = TypeVar("Record")
 Index = QModelIndex | QPersistentModelIndex
@@ -117,7 +117,7 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
                 value = column.value(record)
                 if isinstance(value, str) and column.kind == "number":
                     return True, (len(value), value)
-                return value is not None, folded(value) if isinstance(value, str) else value
+                return value is not None, in_number_order(folded(value)) if isinstance(value, str) else value
 
             self.shown.sort(key=key, reverse=self._order[1])
             self.shown += pinned

@@ -13,12 +13,21 @@ import msgspec
 import tomli_w
 
 from clerkapp.formats.cells import identifier
+from clerkapp.formats.limits import DEEPEST, MOST_TARIFF_PARTS
 from clerkapp.rules.money import round_to
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs import tariff_checks
 from clerkapp.rules.tariffs.tariff import Version
 
 PRICE_PLACES = 9
+_DEEPLY_DOTTED = re.compile(rf"""(\.[ \t]*+([\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{DEEPEST}}}""")
+
+
+def usable_number(text: str) -> Decimal:
+    """1e999999 is short to write, and slow to work with."""
+    if len(text) > 60 or abs((value := Decimal(text)).adjusted()) > 60:
+        raise ValueError(text)
+    return value
 
 
 def _leaves(value: Any, path: str = "", found: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -67,6 +76,9 @@ def as_table(version: Version) -> dict[str, Any]:
 
 def from_table(table: Mapping[str, Any]) -> Version:
     """A refusal's field is the path to the fault, such as charges[1].price."""
+    for key, parts in table.items():
+        if isinstance(parts, list) and len(parts) > MOST_TARIFF_PARTS:
+            raise Refusal(f"it has more than {MOST_TARIFF_PARTS} of them", key)
     try:
         version = msgspec.convert(table, Version)
     except msgspec.ValidationError as error:
@@ -88,8 +100,10 @@ def from_table(table: Mapping[str, Any]) -> Version:
 
 @lru_cache(maxsize=512)
 def read_version(toml: str) -> Version:
+    if _DEEPLY_DOTTED.search(toml):
+        raise Refusal(f"a key in it is more than {DEEPEST} deep")
     try:
-        return from_table(tomllib.loads(toml, parse_float=Decimal))
+        return from_table(tomllib.loads(toml, parse_float=usable_number))
     except tomllib.TOMLDecodeError as error:
         raise Refusal(f"it is not valid TOML: {error}") from None
     except (RecursionError, ValueError, ArithmeticError):

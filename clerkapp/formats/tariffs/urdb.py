@@ -13,7 +13,7 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, from_table
+from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, from_table, usable_number
 from clerkapp.rules.calendar import months_in_words
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 from clerkapp.rules.money import round_to, trimmed
@@ -28,9 +28,24 @@ _NOT_MODELED = {
     "demandreactivepowercharge": "a reactive power charge",
     "annualmincharge": "an annual minimum",
 }
+_IN_THE_DOWNLOAD = {
+    "_id": "label",
+    "ratename": "name",
+    "utilityname": "utility",
+    "effectivedate": "startdate",
+    "sourcereference": "source",
+    "demandrateunits": "demandrateunit",
+    "flatdemandunits": "flatdemandunit",
+    "demandreactpwrcharge": "demandreactivepowercharge",
+    "supercedes": "supersedes",
+    "demandmin": "peakkwcapacitymin",
+    "demandmax": "peakkwcapacitymax",
+    "energymin": "peakkwhusagemin",
+    "energymax": "peakkwhusagemax",
+}
 _NAMED = {
     "limits on who may take it": r"peakkw.*|voltage.*|phasewiring|servicetype",
-    "comments and free-text terms, which may hold charges: read them": r".*comments|.*attrs|description",
+    "comments and free-text terms, which may hold charges: read them": r".*comments|.*attrs|.*keyvals|description",
     "rules for the member's own generation": r"dgrules|usenetmetering",
     "an end date": r"enddate",
     "a charge for each further meter": r"fixedchargeeaaddl",
@@ -209,15 +224,56 @@ def _left_out(record: Mapping[str, Any]) -> Iterator[str]:
         yield next((words for words, keys in _NAMED.items() if re.fullmatch(keys, key)), f'the field "{key}"')
 
 
+def _only_record(text: str) -> Table:
+    """By itself, in the API's wrapping, or in a list."""
+    try:
+        found = json.loads(text, parse_float=usable_number)
+    except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and text[error.pos] == "{":
+            raise Refusal("it has several records; save one to a file") from None
+        raise
+    except RecursionError:
+        raise Refusal("it is nested far too deeply to be a URDB record") from None
+    records = found.get("items", [found]) if isinstance(found, dict) else found
+    if len(records) != 1:
+        raise Refusal(f"it has {len(records):,} records; save one to a file")
+    return dict(records[0])
+
+
+def _unwrapped(value: Any) -> Any:
+    """The full download wraps ids, dates, long numbers and each period's tiers in objects of one key."""
+    if isinstance(value, list):
+        return list(map(_unwrapped, value))
+    if not isinstance(value, dict):
+        return value
+    if len(value) == 1:
+        ((key, inner),) = value.items()
+        if key == "$date":
+            moment = _unwrapped(inner)
+            return datetime.fromisoformat(moment).timestamp() if isinstance(moment, str) else int(moment) // 1000
+        if key.startswith("$number"):
+            return int(inner) if key in ("$numberInt", "$numberLong") else usable_number(inner)
+        if key == "$oid" or key.endswith("Tiers"):
+            return _unwrapped(inner)
+    return {key: _unwrapped(inner) for key, inner in value.items() if inner is not None}
+
+
+def _as_the_api_has_it(record: Table) -> Table:
+    if all(key.islower() for key in record) and "_id" not in record:
+        return record
+
+    def name(key: str) -> str:
+        plain = re.sub(r"sched$", "schedule", key.lower().replace("strux", "structure"))
+        return _IN_THE_DOWNLOAD.get(plain, plain)
+
+    return {name(key): value for key, value in _unwrapped(record).items()}
+
+
 def read_record(text: str) -> tuple[Version, list[str]]:
     """The version, and what the record holds that the version does not."""
     notes: list[str] = []
     try:
-        record = json.loads(text, parse_float=Decimal)
-        if isinstance(record, dict) and "items" in record:  # as the API sends it
-            if len(record["items"]) != 1:
-                raise Refusal(f"it has {len(record['items'])} records; save one to a file")
-            record = record["items"][0]
+        record = _as_the_api_has_it(_only_record(text))
         table = _table(record, notes)
         notes += _left_out(record)
     except json.JSONDecodeError as error:

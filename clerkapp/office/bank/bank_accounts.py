@@ -1,12 +1,13 @@
 """Setting up bank draft, and enrolling accounts in it. No message here ever repeats a bank account number."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from functools import partial
 from typing import NamedTuple
 
 from clerkapp.formats.bank import sealing
-from clerkapp.formats.cells import Cells, one_of, words
+from clerkapp.formats.cells import Cells, cents, one_of, whole, words
 from clerkapp.office import trail
 from clerkapp.office.bank import bank_key
 from clerkapp.office.desk import Desk
@@ -16,6 +17,7 @@ from clerkapp.rules.bank.banking import (
     KeyLock,
     Originator,
     SecCode,
+    is_legible,
     is_routing_number,
     last_digits,
 )
@@ -55,6 +57,12 @@ def _company_id(text: str) -> str:
     return bare
 
 
+def _legible(parse: Callable[[str], str], text: str) -> str:
+    if not is_legible(text):
+        raise Refusal("the bank's file can hold only English letters and digits")
+    return parse(text)
+
+
 def originator(desk: Desk) -> Originator:
     with desk.reading() as books:
         return settings.load(books, Originator)
@@ -64,11 +72,12 @@ def set_up(desk: Desk, form: Mapping[str, str]) -> None:
     """The first time, the form has the passphrase too."""
     cells = Cells(form)
     new = Originator(
-        cells.need("bank_name", words(23)),
+        cells.need("bank_name", partial(_legible, words(23))),
         cells.need("routing", parse_routing),
-        cells.need("company_name", words(16)),
+        cells.need("company_name", partial(_legible, words(16))),
         cells.need("company_id", _company_id),
         cells.get("origin", _company_id, ""),
+        cells.get("offset_account", parse_bank_number, ""),
     )
     with desk.transaction("supervisor") as books:
         trail.record(books, "bank draft", asdict(settings.load(books, Originator)), asdict(new))
@@ -82,7 +91,7 @@ def usual_sec_code(account: Account) -> SecCode:
 
 
 def _in_words(one: BankAccount | None) -> str:
-    return f"{one.holder}, {one.kind} {one.masked} at {one.routing}" if one else ""
+    return f"{one.holder}, {one.kind} {one.masked} at {one.routing}, {one.choices}".rstrip(", ") if one else ""
 
 
 def replace_all(books: Books, new: Mapping[int, BankAccount | None], reason: str) -> None:
@@ -118,7 +127,23 @@ def enroll(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
             raise Refusal("A prepaid account has no bills to draft.")
         sealed, ready_on = sealing.seal(bank_key.key_for(books), number), None if cells.flag("prenote") else desk.today
         new = BankAccount(account_id, holder, routing, sealed, last_digits(number), kind, code, ready_on, desk.today)
-        replace_details(books, account_id, new)
+        replace_details(books, account_id, _with_choices(new, cells))
+
+
+def _with_choices(details: BankAccount, cells: Cells) -> BankAccount:
+    day, cap = cells.optional("draw_day", whole(1, 31)), cells.optional("cap", cents(above=True))
+    return details._replace(draw_day=day, cap_cents=cap)
+
+
+def set_choices(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    """The member's `draw_day` and `cap`. They count from the next statement."""
+    with desk.transaction("billing clerk") as books:
+        if (old := bank.enrolled(books, [account_id]).get(account_id)) is None:
+            raise Refusal("This account is not on bank draft.")
+        new = _with_choices(old, Cells(form))
+        bank.set_choices(books, new)
+        subject = trail.of_account(accounts.one(books, account_id))
+        trail.record(books, subject, {"bank draft": _in_words(old)}, {"bank draft": _in_words(new)})
 
 
 def end_enrollment(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:

@@ -1,7 +1,7 @@
 """Writing a debit file for the bank. Its payments are posted in the same transaction, so each is posted once."""
 
 import string
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from pathlib import Path
@@ -12,21 +12,31 @@ from clerkapp.formats.cells import Cells
 from clerkapp.office.bank import bank_key
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
+from clerkapp.office.ledger.posting import after_change
 from clerkapp.office.ledger.reversals import void_all
 from clerkapp.office.payments.counter import post_receipts
 from clerkapp.office.printouts import Printout, cooperative_name
-from clerkapp.office.settings import holidays_of
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
-from clerkapp.rules.bank.banking import PRENOTE_BANKING_DAYS, BankAccount, Originator, banking_days_after
+from clerkapp.rules.bank.banking import (
+    PRENOTE_BANKING_DAYS,
+    BankAccount,
+    Originator,
+    as_the_bank_writes,
+    banking_day_from,
+    banking_days_after,
+    is_legible,
+    name_for_the_bank,
+)
+from clerkapp.rules.bank.drawing import NOTICE, Drawn, Part, parts_of
 from clerkapp.rules.billing.statement import Bill
-from clerkapp.rules.calendar import add_months, business_day_from, slashed
+from clerkapp.rules.calendar import add_months, slashed, spoken
 from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.history import History
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share
-from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted
+from clerkapp.rules.wording import counted, in_number_order
 from clerkapp.store import settings
 from clerkapp.store.bank import bank
 from clerkapp.store.bank.bank import BankDraft, DraftFile
@@ -37,6 +47,9 @@ from clerkapp.store.members import accounts
 
 WAITS_FOR_REBILL = "Its bills are being corrected. Rebill it, then write another file"
 _ASKED_AGAIN, _PAID = "A later statement asks for this too", "Nothing of it is still owed"
+_MAY_NOT_BE_RETRIED = "What is owed has been returned, and may not be drawn again. Tell the member to pay another way"
+_PURPOSES = {"retry": "tried again", "fee": "as the fee for a return"}
+_EARLY_BANKING_DAYS = 5
 # The bank tells one day's files apart by this.
 _MODIFIERS = string.ascii_uppercase + string.digits
 
@@ -49,13 +62,28 @@ class Planned(NamedTuple):
     amount_cents: int
     effective: date
     left_out: str = ""
+    parts: Sequence[Part] = ()
+
+    @property
+    def warning(self) -> str:
+        if self.left_out or not self.bank or is_legible(self.bank.holder):
+            return ""
+        sent = as_the_bank_writes(name_for_the_bank(self.bank.holder, self.name, self.account))
+        return f"The bank's file cannot hold the holder's name, so it says {sent}"
 
     @property
     def note(self) -> str:
-        less = self.bill and self.amount_cents < self.bill.amount_due_cents
-        return self.left_out or (
-            "Prenote" if self.bill is None else "Less what has been paid or credited since the bill" if less else ""
-        )
+        if self.left_out or self.bill is None:
+            return self.left_out or ". ".join(filter(None, ("Prenote", self.warning)))
+        statement = self.bill.statement
+        notes = [f"With {dollars(part.amount_cents)} {_PURPOSES[part.purpose]}" for part in self.parts if part.purpose]
+        if self.amount_cents < (statement.draft_cents or self.bill.amount_due_cents):
+            notes.append("Less what has been paid or credited since the bill")
+        elif statement.draft_cents:
+            notes.append(f"The member is to send the other {dollars(self.bill.to_send_cents)}")
+        if (self.bill.terms.due_date - self.bill.bill_date) < NOTICE and not statement.chosen_day:
+            notes.append("Moved, to give ten days' notice")
+        return ". ".join(filter(None, (*notes, self.warning)))
 
 
 class ListedFile(NamedTuple):
@@ -74,35 +102,48 @@ def in_words(planned: Sequence[Planned]) -> str:
     )
 
 
-def _bank_holidays() -> Container[date]:
-    return holidays_of(Policy())
+def too_early(planned: Sequence[Planned], today: date) -> str:
+    """A file is not changed by what is paid or corrected after it is written."""
+    days = [one.effective for one in planned if one.bill and not one.left_out]
+    if not days or min(days) <= banking_days_after(today, _EARLY_BANKING_DAYS):
+        return ""
+    return (
+        f"These drafts are not drawn until {spoken(min(days))}, which is {(min(days) - today).days} days away. "
+        "A member who pays before then will be drawn as well, and the bank may refuse a file so far ahead."
+    )
+
+
+def _draft_of(bill: Bill, history: History, drawn: Sequence[Drawn], day: date) -> tuple[int, list[Part]]:
+    """What is still owed of the bill, and the entries that may be drawn for it."""
+    issued = next(one for one in history.statements if one.bill_id == bill.id)
+    balance = sum(entry.amount_cents for entry in history.entries)
+    owed = max(0, min(bill.amount_due_cents, left_to_pay_cents(history.entries, issued), balance))
+    return owed, parts_of(owed, bill.statement.draft_cents, drawn, history.entries, day)
 
 
 def _plan(books: Books, due: date | None) -> list[Planned]:
-    enrolled, holidays = bank.enrolled(books), _bank_holidays()
-    soonest = banking_days_after(books.now.date(), 1, holidays)
-    seen = bank.undrafted_bills(books, due) if due else {}
-    promised = [bill for bill in bills.load(books, seen.keys()) if bill.statement.is_drafted]
+    enrolled, soonest = bank.enrolled(books), banking_days_after(books.now.date(), 1)
+    promised = bills.load(books, bank.undrafted_bills(books, due) if due else ())
     names = accounts.names(books, enrolled.keys() | {bill.account_id for bill in promised})
     loaded, latest = histories.load(books, [b.account_id for b in promised]), {b.account_id: b.id for b in promised}
-    waiting = rebills.flagged(books, latest.keys())
+    waiting, drawn = rebills.flagged(books, latest.keys()), bank.drawn_since_a_return(books, enrolled.values())
     planned = [Planned(*names[key], one, None, 0, soonest) for key, one in enrolled.items() if one.ready_on is None]
     for bill in promised:
-        key, effective = bill.account_id, business_day_from(max(bill.terms.due_date, soonest), holidays)
-        entries, details = loaded[key].entries, enrolled.get(key)
-        issued = next(one for one in loaded[key].statements if one.bill_id == bill.id)
-        balance = sum(entry.amount_cents for entry in entries)
-        amount = max(0, min(bill.amount_due_cents, left_to_pay_cents(entries, issued), balance))
+        key, promised_for = bill.account_id, bill.statement.draft_on or bill.terms.due_date
+        effective, details = banking_day_from(max(promised_for, bill.bill_date + NOTICE, soonest)), enrolled.get(key)
+        owed, parts = _draft_of(bill, loaded[key], drawn.get(key, ()), effective)
         causes = (
             (latest[key] != bill.id, _ASKED_AGAIN),
-            (not amount, _PAID),
+            (not owed, _PAID),
             (details is None, "No longer enrolled. Tell the member to pay another way"),
             (details and not details.is_ready_by(effective), "Its new details wait for their prenote"),
             (key in waiting, WAITS_FOR_REBILL),
+            (not parts, _MAY_NOT_BE_RETRIED),
         )
         why = next((words for holds, words in causes if holds), "")
-        planned.append(Planned(*names[key], details, bill, 0 if why else amount, effective, why))
-    return sorted(planned, key=lambda one: one.account)
+        parts = [] if why else parts
+        planned.append(Planned(*names[key], details, bill, sum(p.amount_cents for p in parts), effective, why, parts))
+    return sorted(planned, key=lambda one: in_number_order(one.account))
 
 
 def plan_file(desk: Desk, due: date | None) -> list[Planned]:
@@ -134,7 +175,7 @@ def _as_bytes(books: Books, file_id: int) -> bytes:
     names, debits = accounts.names(books, [one.account_id for one in details.values()]), []
     for one in drafts:
         own = details[one.bank_id]
-        account, number = names[own.account_id][0], sealing.unseal(key, own.sealed_number)
+        (account, name), number = names[own.account_id], sealing.unseal(key, own.sealed_number)
         if number is None:
             raise Refusal(f"The bank account number of {account} does not open with the key. Enroll it again.")
         debits.append(
@@ -146,45 +187,48 @@ def _as_bytes(books: Books, file_id: int) -> bytes:
                 number,
                 one.amount_cents,
                 account,
-                own.holder,
+                name_for_the_bank(own.holder, name, account),
                 one.trace,
+                one.purpose,
             )
         )
     return nacha.write_debits(made.originator, made.entered_at, made.modifier, debits)
 
 
-def _post(books: Books, going: Sequence[tuple[Planned, BankAccount]]) -> int:
+class _Going(NamedTuple):
+    planned: Planned
+    details: BankAccount
+    part: Part
+
+    @property
+    def batch(self) -> tuple[str, date, str]:
+        return self.details.sec_code, self.planned.effective, self.part.purpose
+
+
+def _payment(going: _Going, bill: Bill, trace: str) -> tuple[Receipt, list[Share]]:
+    """Dated the due date even where the bank draws later: our delay never makes a member late."""
+    one, cents = going.planned, going.part.amount_cents
+    day = min(bill.terms.due_date, bill.statement.chosen_day or date.max)
+    return Receipt(day, "ach", f"Draft {trace[8:]}", cents), [Share(bill.account_id, one.account, one.name, cents)]
+
+
+def _post(books: Books, going: Sequence[_Going]) -> int:
     origin, today = settings.load(books, Originator), books.now.date()
     earlier = sum(one.entered_at.date() == today for one in bank.files(books))
     file_id = bank.add_file(books, origin, _MODIFIERS[earlier % len(_MODIFIERS)])
     traces = [f"{origin.routing[:8]}{key % 10**7:07}" for key in bank.next_draft_keys(books, len(going))]
-    # Dated the due date even where the bank draws later: our delay never makes a member late.
-    payments = [
-        (
-            Receipt(one.bill.terms.due_date, "ach", f"Draft {trace[8:]}", one.amount_cents),
-            [Share(own.account_id, one.account, one.name, one.amount_cents)],
-        )
-        for (one, own), trace in zip(going, traces, strict=True)
-        if one.bill
-    ]
-    numbers = iter(post_receipts(books, payments)[0])
-    bank.add_drafts(
-        books,
-        [
-            BankDraft(
-                file_id,
-                own.id,
-                one.bill.id if one.bill else None,
-                next(numbers) if one.bill else None,
-                one.effective,
-                one.amount_cents,
-                trace,
-            )
-            for (one, own), trace in zip(going, traces, strict=True)
-        ],
-    )
-    ready_on = banking_days_after(today, 1 + PRENOTE_BANKING_DAYS, _bank_holidays())
-    bank.set_ready(books, [own.id for one, own in going if not one.bill], ready_on)
+    traced = [(one, one.planned.bill, trace) for one, trace in zip(going, traces, strict=True)]
+    numbers = iter(post_receipts(books, [_payment(one, bill, trace) for one, bill, trace in traced if bill])[0])
+    drafts = []
+    for (planned, details, part), bill, trace in traced:
+        bill_id, number = (bill.id, next(numbers)) if bill else (None, None)
+        sent = BankDraft(file_id, details.id, bill_id, number, planned.effective, part.amount_cents, trace)
+        drafts.append(sent._replace(purpose=part.purpose, follows_id=part.follows_id))
+    bank.add_drafts(books, drafts)
+    if in_part := {bill.account_id for _, bill, _ in traced if bill and bill.statement.draft_cents}:
+        after_change(books, in_part, today)  # the rest may already be late
+    ready_on = banking_days_after(today, 1 + PRENOTE_BANKING_DAYS)
+    bank.set_ready(books, [one.details.id for one, bill, _ in traced if not bill], ready_on)
     return file_id
 
 
@@ -199,10 +243,13 @@ def write_file(desk: Desk, due: date | None, path: Path, reviewed: Sequence[Plan
             raise Refusal(
                 "A payment or an enrollment has changed since this was shown. Nothing was written. Look again."
             )
-        going = sorted(
-            ((one, one.bank) for one in planned if one.bank and not one.left_out),
-            key=lambda pair: (pair[1].sec_code, pair[0].effective),
-        )
+        going = [
+            _Going(one, one.bank, part)
+            for one in planned
+            if one.bank and not one.left_out
+            for part in one.parts or [Part(0)]
+        ]
+        going.sort(key=lambda one: one.batch)
         if not going:
             return planned
         file_id = _post(books, going)
@@ -262,7 +309,7 @@ def print_register(desk: Desk, file_id: int) -> Printout:
         Heading("Bank account", 11),
         Heading("Drawn on", 6),
         Heading("Trace", 9),
-        Heading("Amount", 6, True),
+        Heading("Amount", 8, True),
     )
     rows = [
         (
@@ -270,7 +317,7 @@ def print_register(desk: Desk, file_id: int) -> Printout:
             f"{own.routing} {own.masked}",
             slashed(one.effective),
             one.trace,
-            dollars(one.amount_cents) if one.bill_id else "Prenote",
+            f"{one.purpose.capitalize()} {dollars(one.amount_cents)}".strip() if one.bill_id else "Prenote",
         )
         for one in drafts
         for own in [details[one.bank_id]]

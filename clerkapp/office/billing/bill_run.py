@@ -43,7 +43,8 @@ from clerkapp.store.ledger import ledger, plans
 from clerkapp.store.members import accounts
 from clerkapp.store.tariffs import tariffs
 
-_STALE_DAYS = 90
+_STALE_DAYS, _MONTH_DAYS = 90, 31
+_LONGEST_WAIT_DAYS = 120  # for a due date or a cut-off; the settings allow 90
 
 
 class RunResult(NamedTuple):
@@ -91,6 +92,11 @@ def plan_run(desk: Desk, form: Mapping[str, str]) -> RunPlan:
         raise Refusal(f"The due date, {spoken(due)}, is before the bill date, {spoken(day)}.", "due")
     if cutoff < due:
         raise Refusal(f"The cut-off date, {spoken(cutoff)}, is before the due date, {spoken(due)}.", "cutoff")
+    for field, later, earlier in (("due", due, day), ("cutoff", cutoff, due)):
+        if (later - earlier).days > _LONGEST_WAIT_DAYS:
+            raise Refusal(
+                f"{spoken(later)} is {(later - earlier).days:,} days after {spoken(earlier)}. Is it a slip?", field
+            )
     cycle = cells.text("cycle") or None
     if cycle is not None and cycle not in cycles:
         cycle = cycle.lstrip("0")
@@ -225,10 +231,10 @@ def _must_be_the_right_year(bill_date: date, drafts: Sequence[Draft], today: dat
     if not drafts or bill_date <= today:
         return
     latest = max(draft.bill.end for draft in drafts)
-    if (bill_date - latest).days > _STALE_DAYS:
+    if (bill_date - latest).days > (_MONTH_DAYS if (bill_date - today).days > _MONTH_DAYS else _STALE_DAYS):
         raise Refusal(
             f"The bill date, {spoken(bill_date)}, has not come yet, "
-            f"and the latest read is from {spoken(latest)}. Is the year right?",
+            f"and the latest read is from {spoken(latest)}. Is the year right, and the month?",
             "date",
         )
 

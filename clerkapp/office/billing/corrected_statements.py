@@ -12,6 +12,7 @@ from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry, deferred_cents
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import foretell
+from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills, printing
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, plans
@@ -78,7 +79,7 @@ def corrected_statements(
     uses = bills.past_use(books, ids, date.min)
     budgets = plans.budgets(books, ids)
     latest, unprinted = bills.latest_as_issued(books, ids), printing.unprinted_runs(books)
-    seen = printing.seen_in_any_form(books, ids)
+    seen, undrawn = printing.seen_in_any_form(books, ids), bank.with_a_promised_draft(books, ids)
     kwh = {(one.account.id, one.after.start): one.after.kwh for one in corrections}
     posted_to = defaultdict(list)
     for entry in posted:
@@ -90,6 +91,7 @@ def corrected_statements(
         last, shown = latest[account.id], loaded[account.id].through(day)
         balance, foretold = sum(entry.amount_cents for entry in shown.entries), foretell(shown, day, last.id)
         is_still_to_pay = day <= last.terms.due_date
+        is_to_be_drawn = is_still_to_pay and (not last.statement.draft_cents or account.id in undrawn)
         if (
             after.first_id == last.id
             and last.run_id in unprinted
@@ -111,10 +113,12 @@ def corrected_statements(
         statement = replace(
             statement,
             mail_to=account.contact.mailing_lines,
-            zip=account.contact.zip,
+            zip=account.contact.mailing_order,
             history=use_by_month([use for use in used if use.start <= after.start]),
             is_final=account.end_date is not None and account.end_date <= last.end,
-            is_drafted=last.statement.is_drafted and balance > 0 and is_still_to_pay and after.first_id == last.id,
+            is_drafted=last.statement.is_drafted and balance > 0 and is_to_be_drawn and after.first_id == last.id,
+            draft_on=last.statement.draft_on,
+            draft_cents=last.statement.draft_cents,
             schedule=foretold.schedule,
             first_cutoff=foretold.first_cutoff,
         )

@@ -20,6 +20,7 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
 from clerkapp.rules.tariffs.sales import Sale, sales_between
 from clerkapp.rules.tariffs.tariff import RateBook
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store import settings
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
@@ -152,7 +153,9 @@ class _Repricer:
 
 
 def _in_order(corrections: Iterable[Correction]) -> list[Correction]:
-    return sorted(corrections, key=lambda correction: (correction.account.number, correction.before.start))
+    return sorted(
+        corrections, key=lambda correction: (in_number_order(correction.account.number), correction.before.start)
+    )
 
 
 def corrections_to(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) -> list[Correction]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from clerkapp.office.billing.plan_charges import BillPlans, PlanEffect
 from clerkapp.office.billing.run_plan import Draft, RunPlan
 from clerkapp.office.ledger.adjustments import closing_entries
+from clerkapp.rules.bank import drawing
 from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.calendar import DAY
@@ -37,12 +38,13 @@ class StatementMaker:
         self._plans = BillPlans(books, ids, day, policy)
         self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
         self._banks = bank.enrolled(books, ids)
+        self._drawn = bank.drawn_since_a_return(books, self._banks.values())
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
         self._histories = histories.load(books, self._needing_a_replay(books, ids))
 
     def _needing_a_replay(self, books: Books, ids: Sequence[int]) -> set[int]:
         """For the rest, who owe nothing from before, the balance alone tells what the statement must say."""
-        found = {*self._settlements, *self._plans.account_ids, *ledger.with_a_write_off(books, ids)}
+        found = {*self._settlements, *self._drawn, *self._plans.account_ids, *ledger.with_a_write_off(books, ids)}
         for key in ids:
             since = self._activity.get(key, ())
             forward_cents = self._last_asked_cents(key) + sum(entry.amount_cents for entry in since)
@@ -61,7 +63,8 @@ class StatementMaker:
         effect = self._plans.effect(account.id, charges, is_last=is_final or charges.end == self._plan.prepaid_from)
         bill = self._bill(account, charges, past_use, settlement, effect)
         draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
-        return self._with_what_follows(draft) if account.id in self._histories else draft
+        draft = self._with_what_follows(draft) if account.id in self._histories else draft
+        return self._with_bank_draft(draft) if account.id in self._banks else draft
 
     def _payment_terms(self, account: Account, version: Version) -> PaymentTerms:
         due, overlook_cents = self._plan.due_date, self._policy.overlook_cents
@@ -94,7 +97,7 @@ class StatementMaker:
         statement = Statement(
             account=account.number,
             mail_to=account.contact.mailing_lines,
-            zip=account.contact.zip,
+            zip=account.contact.mailing_order,
             service_address=account.location.service_address,
             rate_name=version.name,
             previous_cents=previous_cents,
@@ -103,7 +106,6 @@ class StatementMaker:
             meters=tuple(charges.meters),
             history=use_by_month([*past_use, PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,
-            is_drafted=self._is_drafted(account.id, amount_due),
             after_charges=tuple(after_charges),
             plan=tuple(effect.rows(amount_due)),
             schedule=Schedule(by_date=((plan.due_date, amount_due),) if amount_due > 0 else ()),
@@ -125,9 +127,24 @@ class StatementMaker:
             lines=charges.lines,
         )
 
-    def _is_drafted(self, account_id: int, amount_due_cents: int) -> bool:
-        details = self._banks.get(account_id)
-        return amount_due_cents > 0 and details is not None and details.is_ready_by(self._plan.due_date)
+    def _with_bank_draft(self, draft: Draft) -> Draft:
+        """The statement is the member's notice of how much will be drawn, and when."""
+        bill, details, drawn = draft.bill, self._banks[draft.account.id], self._drawn.get(draft.account.id, ())
+        chosen = drawing.chosen_day(bill.bill_date, details.draw_day)
+        day = chosen or max(bill.terms.due_date, bill.bill_date + drawing.NOTICE)
+        entries = self._as_if_posted(draft).entries if drawn else ()
+        parts = drawing.parts_of(bill.amount_due_cents, details.cap_cents, drawn, entries, day)
+        cents = sum(part.amount_cents for part in parts)
+        if not (cents and details.is_ready_by(day)):
+            return draft
+        statement = replace(
+            bill.statement,
+            is_drafted=True,
+            chosen_day=chosen,
+            draft_on=None if day == bill.terms.due_date else day,
+            draft_cents=None if cents == bill.amount_due_cents else cents,
+        )
+        return draft._replace(bill=bill._replace(statement=statement))
 
     def _as_if_posted(self, draft: Draft) -> History:
         bill, history = draft.bill, self._histories[draft.account.id]
@@ -152,7 +169,6 @@ class StatementMaker:
         statement = replace(
             bill.statement,
             late_fee_cents=foretold.fee_cents,
-            is_drafted=self._is_drafted(bill.account_id, amount_due),
             after_charges=(*bill.statement.after_charges, *shown),
             plan=tuple(draft.plans.rows(amount_due)),
             schedule=foretold.schedule,

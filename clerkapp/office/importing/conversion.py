@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats.cells import Cells, cents, number, one_of, parse_date
+from clerkapp.formats.cells import Cells, cents, cents_paid, number, one_of, parse_date
 from clerkapp.formats.tables import Row
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
@@ -73,7 +73,7 @@ def take_deposits(books: Books, rows: Iterable[Row], report: ImportReport) -> No
             report.desk.must_have_come(day, "date")
         return (
             cells.get("kind", one_of(tuple(FUNDS), {"membership fee": "membership"}), "deposit"),
-            cells.need("amount", cents()),
+            cells.need("amount", cents_paid(0, above=False)),
             day,
         )
 

@@ -1,32 +1,27 @@
-"""Taking the rows of an accounts, reads, payments or riders file. Twice changes nothing."""
+"""Taking the rows of an accounts, reads or riders file. Twice changes nothing."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells, cents
+from clerkapp.formats.cells import Cells
 from clerkapp.formats.records import NewAccount
 from clerkapp.formats.tables import Row
 from clerkapp.office import trail
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.members.new_accounts import Intake
 from clerkapp.office.metering.interval_import import FILLED_IN
-from clerkapp.office.numbers import Numbers, bare
-from clerkapp.office.payments.counter import post_receipts
+from clerkapp.office.numbers import Numbers
 from clerkapp.office.tariffs.rates import add_rider_values, load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.metering.usage import Read
 from clerkapp.rules.money import dollars
-from clerkapp.rules.payments.receipt import Receipt, Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.tariff import RiderValue
 from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
-from clerkapp.rules.wording import counted
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import interval_data, meters
-from clerkapp.store.payments import receipts
 from clerkapp.store.prepaid import prepaid
 
 
@@ -121,48 +116,17 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     report.note_future([day for _, day in taken])
 
 
-def take_payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    known, starts = Numbers("account", accounts.ids_by_number(books)), accounts.start_dates(books)
-
-    def parse(cells: Cells) -> tuple[Receipt, Share]:
-        account_id = cells.need("account", known.find)
-        receipt = records.receipt_from(cells, cells.need("amount", cents(above=True)))
-        report.desk.must_be_near(receipt.date, "date")
-        if (starts[account_id] - receipt.date).days > 365:
-            raise Refusal(f"{spoken(receipt.date)} is over a year before the account opened", "date")
-        return receipt, Share(account_id, cells.text("account"), "", receipt.amount_cents)
-
-    parsed = report.parse(rows, parse)
-    report.rows_cents = sum(receipt.amount_cents for _, (receipt, _) in parsed)
-    days = [receipt.date for _, (receipt, _) in parsed] or [report.desk.today]
-    # A reference may have lost its zeros in Excel since it was first imported.
-    brought = Counter((*found[:3], bare(found[3])) for found in receipts.imported_between(books, min(days), max(days)))
-    taken, first_lines = [], dict[tuple[int, date, int, str], int]()
-    for row, (receipt, share) in parsed:
-        key = (share.account_id, receipt.date, receipt.amount_cents, bare(receipt.reference))
-        first_line = first_lines.setdefault(key, row.line)
-        what = f"{dollars(receipt.amount_cents)} for account {share.account} on {spoken(receipt.date)}"
-        if brought[key] and not report.allow_repeats:
-            brought[key] -= 1
-            report.skip(row.line, f"an earlier import brought {what}")
-        elif receipt.reference and first_line != row.line and not report.allow_repeats:
-            report.skip(row.line, f"{what} repeats line {first_line}, reference and all")
-        else:
-            taken.append((receipt, share))
-    report.taken, report.total_cents = len(taken), sum(receipt.amount_cents for receipt, _ in taken)
-    report.note_future([receipt.date for receipt, _ in taken])
-    if taken:
-        _, followed = post_receipts(books, [(receipt, [share]) for receipt, share in taken])
-        if followed.late_fees:
-            report.notes.append(f"Paid on time after all: {counted(len(followed.late_fees), 'late fee')} taken back.")
-        report.notes += followed.news
-
-
 def take_riders(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     book = load_rate_book(books)
     in_file: dict[tuple[str, date], RiderValue] = {}
     taken = []
-    for row, value in report.parse(rows, lambda cells: records.rider_value_from(cells, book)):
+
+    def parse(cells: Cells) -> RiderValue:
+        value = records.rider_value_from(cells, book)
+        report.desk.must_be_near(value.effective, "effective")
+        return value
+
+    for row, value in report.parse(rows, parse):
         earlier = in_file.setdefault((value.rider, value.effective), value)
         if earlier != value:
             report.refuse(row.line, Refusal(f"this file also gives {earlier.value} for that rider and date", "value"))

@@ -8,7 +8,7 @@ from clerkapp.office import trail
 from clerkapp.office.bank.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
-from clerkapp.office.ledger.reversals import post_undoing, void_all
+from clerkapp.office.ledger.reversals import post_undoing, reinstate_all, void_all
 from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.rules.ledger.entries import reversal_of, standing
 from clerkapp.rules.money import dollars
@@ -108,6 +108,8 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             done += (
                 f" Reversed {counted(len(voided), 'payment')} totaling {dollars(sum(e.amount_cents for e in voided))}."
             )
+            if put_back := reinstate_all(books, added["entry"], added["receipt"], why):
+                done += f" Put back {counted(put_back, 'earlier payment')} that it had reversed."
         elif found.kind in ("reads", "registers", "intervals"):
             _undo_reads(books, added)
         elif found.kind == "bank-accounts":

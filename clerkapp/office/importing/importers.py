@@ -1,21 +1,24 @@
 """Importing a table: all of its rows or none, on record so that it can be undone."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from clerkapp.formats import layouts
+from clerkapp.formats import layouts, limits
 from clerkapp.formats.cells import cents
 from clerkapp.formats.exports import Sheet
-from clerkapp.formats.grids import FileMapping
+from clerkapp.formats.grids import FileMapping, open_source
 from clerkapp.formats.masking import hide_numbers
-from clerkapp.formats.tables import Layout, Row, Table, read_table
+from clerkapp.formats.questions import DATES, Answers, Question, answer_to, must_be_answered, order_of_dates
+from clerkapp.formats.tables import Layout, Row, Table, arrange, to_table
+from clerkapp.office import saved_answers
 from clerkapp.office.bank import bank_import
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport, naming
-from clerkapp.office.importing import conversion, import_rows
+from clerkapp.office.importing import conversion, import_rows, payment_import
+from clerkapp.office.importing.date_order import doubt_of_dates
 from clerkapp.office.ledger.service_orders import take_confirmations
 from clerkapp.office.metering.interval_import import take_registers
 from clerkapp.rules.money import dollars
@@ -23,6 +26,10 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store.books import Books
 from clerkapp.store.importing import imports
+
+
+class ReturnsMatch(Refusal):
+    """The file takes back payments that stand, and nobody has said whether to reverse them."""
 
 
 class Importer(NamedTuple):
@@ -34,7 +41,7 @@ class Importer(NamedTuple):
 IMPORTERS: Mapping[str, Importer] = {
     "accounts": Importer("account", layouts.ACCOUNTS, import_rows.take_accounts),
     "reads": Importer("read", layouts.READS, import_rows.take_reads),
-    "payments": Importer("payment", layouts.PAYMENTS, import_rows.take_payments),
+    "payments": Importer("payment", layouts.PAYMENTS, payment_import.take_payments),
     "confirmations": Importer("confirmation", layouts.CONFIRMATIONS, take_confirmations),
     "registers": Importer("register", layouts.REGISTERS, take_registers),
     "riders": Importer("rider value", layouts.RIDERS, import_rows.take_riders),
@@ -49,10 +56,29 @@ def title_of(kind: str) -> str:
     return kind.replace("-", " ").capitalize()
 
 
-def load_table(kind: str, path: Path, mapping: FileMapping | None = None) -> Table:
-    data = read_file(path)
+def load_table(
+    kind: str, path: Path, mapping: FileMapping | None = None, answers: Callable[[Sequence[str]], Answers] | None = None
+) -> Table:
+    """`answers` is given the file's headings."""
+    data, layout = read_file(path, limits.TABLE), IMPORTERS[kind].layout
     with naming(path.name):
-        return read_table(data, IMPORTERS[kind].layout, mapping)
+        grid = arrange(open_source(data), layout, mapping or FileMapping())
+        return to_table(grid, layout, mapping, answers(grid.headings) if answers else {})
+
+
+def _questions(books: Books, kind: str, table: Table) -> list[Question]:
+    if answer_to(DATES, table.answers):
+        doubt: Question | None = order_of_dates("Its dates can be read either way.")
+    else:
+        doubt = doubt_of_dates(books, kind, IMPORTERS[kind].layout, table.rows)
+    return [*table.questions, *([doubt.answered_from(table.answers)] if doubt else [])]
+
+
+def _must_be_told_about_returns(report: ImportReport) -> None:
+    """Left standing, they are money that we do not have."""
+    if report.returns_cents:
+        named = [remark.in_file(report.file_name) for remark in report.returns]
+        raise ReturnsMatch("\n".join([*named, f"{report.what_came_back} came back. Nothing was imported."]))
 
 
 def _notes_on_totals(table: Table, report: ImportReport) -> Iterator[str]:
@@ -75,22 +101,35 @@ def import_table(
     *,
     skip_bad: bool = False,
     allow_repeats: bool = False,
+    reverse_returns: bool | None = None,
+    mapping_name: str = "",
     rehearse: bool = False,
 ) -> ImportReport:
     importer = IMPORTERS[kind]
-    report = ImportReport(importer.noun, name, desk, allow_repeats)
+    report = ImportReport(importer.noun, name, desk, allow_repeats, bool(reverse_returns))
     if table.ignored_columns:
         report.notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
     if table.other_sheets:
         report.notes.append(f"Sheets not used: {listed(table.other_sheets)}.")
     with desk.transaction("billing clerk", rehearse=rehearse) as books:
-        before = imports.next_keys(books)
-        importer.take(books, desk.each(f"Reading {name}", table.rows), report)
+        before, report.questions = imports.next_keys(books), _questions(books, kind, table)
+        if not rehearse:
+            must_be_answered(name, report.questions)
+        if importer.layout.vocabulary.takes_returns:
+            importer.take(books, [*table.rows, *table.set_aside], report)
+        else:
+            importer.take(books, desk.each(f"Reading {name}", table.rows), report)
+            for row in table.set_aside:
+                report.leave_out(row)
         report.bad.sort()
         if report.bad and not (skip_bad or rehearse):
             raise Refusal("\n".join(remark.in_file(name) for remark in report.bad) + " Nothing was imported.")
-        if report.taken:
+        if reverse_returns is None and not (skip_bad or rehearse):
+            _must_be_told_about_returns(report)
+        if report.has_work:
             imports.add(books, kind, name, report.taken, report.total_cents, before)
+        if not rehearse and (kept_as := saved_answers.keep(books, kind, table.mapping, mapping_name, name)):
+            report.notes.append(f'Your answers are saved with the mapping "{kept_as}".')
         desk.step("Saving")
     report.notes += _notes_on_totals(table, report)
     return report

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from clerkapp.formats import layouts, tables
+from clerkapp.formats import layouts, limits, tables
 from clerkapp.formats.cells import Cells, one_of, whole, words
 from clerkapp.formats.grids import FileMapping, Grid, Source, key_of, open_source
+from clerkapp.formats.limits import MOST_COLUMNS
+from clerkapp.formats.questions import Answers
 from clerkapp.formats.tables import Table
-from clerkapp.formats.text import MOST_COLUMNS
-from clerkapp.office import trail
+from clerkapp.office import saved_answers, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport, naming
@@ -30,9 +31,13 @@ class Saved(NamedTuple):
 
 
 class Opened(NamedTuple):
-    name: str
+    path: Path
     source: Source
     start: Saved  # with no name if it is a guess
+
+    @property
+    def name(self) -> str:
+        return self.path.name
 
 
 class Trial(NamedTuple):
@@ -68,9 +73,7 @@ def named(desk: Desk, kind: str, name: str) -> FileMapping:
 def save(desk: Desk, name: str, kind: str, mapping: FileMapping | None) -> None:
     """It takes the place of any with that name. With no mapping, that one is only removed."""
     name = Cells({"name": name}).need("name", words(60))
-    if mapping:  # next week's file must not get this week's date
-        mapping = replace(mapping, constants={c: value for c, value in mapping.constants.items() if c != "date"})
-    body = mapping and msgspec.json.encode(mapping).decode()
+    body = mapping and msgspec.json.encode(mapping.without_its_date()).decode()
     with desk.transaction("billing clerk") as books:
         before = None
         for other, (its_kind, its_body) in imports.mappings(books).items():
@@ -82,6 +85,12 @@ def save(desk: Desk, name: str, kind: str, mapping: FileMapping | None) -> None:
         if body:
             imports.add_mapping(books, name, kind, body)
         trail.record(books, f"mapping {name}", {kind: before}, {kind: body})
+
+
+def earlier_answers(desk: Desk, kind: str, headings: Sequence[str]) -> Answers:
+    """Those given for a file with these very headings."""
+    with desk.reading() as books:
+        return saved_answers.by_headings(books, kind).get(tuple(headings), {})
 
 
 def guess(source: Source, kind: str) -> FileMapping:
@@ -107,7 +116,7 @@ def _fit(source: Source, option: Saved) -> tuple[bool, int]:
 
 def open_file(desk: Desk, path: Path, kind: str | None) -> Opened:
     """With the saved mapping or the guess that fits best. With no `kind`, that is guessed too."""
-    data = read_file(path)
+    data = read_file(path, limits.TABLE)
     with naming(path.name):
         source = open_source(data)
     head: Source = (
@@ -119,7 +128,7 @@ def open_file(desk: Desk, path: Path, kind: str | None) -> Opened:
     options = [*(one for one in saved(desk) if one.kind in kinds), *(Saved("", k, guess(head, k)) for k in kinds)]
     fits = [_fit(head, option) for option in options]
     best = max(range(len(options)), key=lambda n: (*fits[n], fits[n][0] == bool(options[n].name)))
-    return Opened(path.name, source, options[best])
+    return Opened(path, source, options[best])
 
 
 def _starts(text: str) -> tuple[int, ...]:
@@ -148,6 +157,7 @@ def with_options(mapping: FileMapping, kind: str, form: Mapping[str, str]) -> Fi
         cells.flag("in_cents"),
         cells.get("constants", constants, {}),
         form.get("sheet", ""),
+        answers=mapping.answers,
     )
 
 
@@ -161,7 +171,7 @@ def options_of(mapping: FileMapping) -> dict[str, Any]:
 
 
 def try_import(
-    desk: Desk, opened: Opened, kind: str, mapping: FileMapping, *, allow_repeats: bool
+    desk: Desk, opened: Opened, kind: str, mapping: FileMapping, *, allow_repeats: bool, reverse_returns: bool = True
 ) -> tuple[FileMapping, Trial]:
     """Returns the mapping too, less any headings that its options have done away with."""
     layout, trial = IMPORTERS[kind].layout, Trial()
@@ -174,9 +184,10 @@ def try_import(
         found = {c: own[0] for c, own in tables.candidates(grid, layout).items() if len(own) == 1}
         mapping = replace(mapping, sources=kept or found, headings=tuple(grid.headings))
         table = tables.to_table(grid, layout, mapping)
-        return mapping, Trial(
-            grid, table, import_table(desk, kind, table, opened.name, allow_repeats=allow_repeats, rehearse=True)
+        report = import_table(
+            desk, kind, table, opened.name, allow_repeats=allow_repeats, reverse_returns=reverse_returns, rehearse=True
         )
+        return mapping, Trial(grid, table, report)
     except Refusal as refusal:
         return mapping, trial._replace(fault=refusal.sentence())
 
@@ -192,5 +203,6 @@ def first_cells(kind: str, mapping: FileMapping, trial: Trial, count: int) -> li
     for place, heading in enumerate(trial.grid.headings):
         name = read_as.get(heading, "")
         texts = ["".join(cells[place : place + 1]) for _, cells in trial.grid.records[:count]]
-        columns.append(FileColumn(heading, name, [shown(layout, name, text, trial.report) for text in texts]))
+        also = trial.table.also_read.get(heading, "") if trial.table else ""
+        columns.append(FileColumn(heading, name or also, [shown(layout, name, text, trial.report) for text in texts]))
     return columns

@@ -7,9 +7,11 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import overdue_among
 from clerkapp.rules.ledger.owing import Owing, Schedule
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.payments.returned import cash_only_until
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories
 from clerkapp.store.members import accounts
+from clerkapp.store.payments import returned_payments
 
 
 class Owed(NamedTuple):
@@ -18,6 +20,7 @@ class Owed(NamedTuple):
     schedule: Schedule
     to_stop_cutoff_cents: int
     to_restore_cents: int  # for a prepaid account that is off
+    cash_only_until: date | None = None
 
     @property
     def due_cents(self) -> int:
@@ -34,7 +37,9 @@ def owed_by(books: Books, account: Account, owing: Owing) -> Owed:
     to_restore = 0
     if account.is_prepaid and account.service == "off":
         to_restore = owing.to_reach_credit_cents(owing.history.policy.arm_credit_cents)
-    return Owed(owing.balance_cents, owing.unposted_fee_cents, owing.schedule, to_stop, to_restore)
+    returned = returned_payments.of_accounts(books, [account.id])[account.id]
+    cash_only = cash_only_until(returned, owing.history.policy.cash_only_after, owing.day)
+    return Owed(owing.balance_cents, owing.unposted_fee_cents, owing.schedule, to_stop, to_restore, cash_only)
 
 
 def owed_today(books: Books, account: Account) -> Owed:

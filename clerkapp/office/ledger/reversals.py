@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from clerkapp.formats.cells import Cells, cents
+from clerkapp.formats.cells import Cells, cents, one_of
 from clerkapp.office import approvals, numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.posting import after_posting
@@ -22,12 +22,13 @@ from clerkapp.rules.ledger.entries import (
 )
 from clerkapp.rules.ledger.late_fees import posted_fees
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
-from clerkapp.store.payments import drawers, receipts
+from clerkapp.store.payments import drawers, receipts, returned_payments
 
 _INSTEAD = {
     "bill": "Correct its read, rate or rider, and rebill it.",
@@ -87,16 +88,48 @@ def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = 
     return [*entries, *followed.recovered, *followed.late_fees]
 
 
+def _record_returned(books: Books, entries: Sequence[Entry], cause: str, *, counts: bool) -> None:
+    """`entries` are the reversals of one receipt, and then any fee."""
+    fee_cents = sum(entry.amount_cents for entry in entries if entry.kind == "fee")
+    rows = [
+        (entry.account_id, entry.link_id, entry.date, cause, 0 if place else fee_cents, counts)
+        for place, entry in enumerate(entries)
+        if entry.link_id
+    ]
+    returned_payments.add(books, rows)
+
+
+def post_returned(
+    books: Books,
+    paid: Sequence[Entry],
+    day: date,
+    label: str,
+    reason: str,
+    cause: str,
+    fee_cents: int = 0,
+    *,
+    counts: bool = True,
+) -> list[Entry]:
+    """The bank did not honor this receipt. Its member is due a letter, which gives the `cause`."""
+    entries = [reversal_of(entry, day, label, reason) for entry in paid]
+    if fee_cents:
+        entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee_cents, reason))
+    _record_returned(books, entries, cause, counts=counts)
+    return post_undoing(books, entries)
+
+
 def reverse(
     desk: Desk, entry_id: int, day: date, form: Mapping[str, str], *, whole_receipt: bool = False
 ) -> list[Entry]:
     """Undo a payment, fee or adjustment; to undo a late fee is to waive it. The form has `reason`, and may have `fee`.
 
-    With `whole_receipt`, a check that covered several accounts comes off them all.
+    A payment with a fee or a `cause` was returned by the bank. With `whole_receipt`, a check that covered several
+    accounts comes off them all.
     """
     cells = Cells(form)
     desk.must_be_near(day, "date")
     reason, fee = cells.reason(), cells.optional("fee", cents())
+    cause = cells.get("cause", one_of(tuple(CAUSES)), "other" if fee else "")
     with desk.transaction("billing clerk") as books:
         entry = _entry(books, entry_id)
         entries = [_undoing(books, entry, day, reason)]
@@ -105,8 +138,12 @@ def reverse(
             entries += [_undoing(books, other, day, reason) for other in others]
         if fee and not entry.receipt_number:
             raise Refusal("A fee goes only with a returned payment.", "fee")
+        if cause and not entry.receipt_number:
+            raise Refusal("Only a payment can be returned by the bank.", "cause")
         if fee:
             entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
+        if cause:
+            _record_returned(books, entries, CAUSES[cause], counts=True)
         return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
 
 
@@ -181,3 +218,18 @@ def void_all(books: Books, numbers: Collection[int], reason: str) -> list[Entry]
     entries = ledger.standing_on_receipts(books, numbers)
     receipts.add_voids(books, {entry.receipt_number or 0 for entry in entries}, reason)
     return post_undoing(books, [reversal_of(entry, entry.date, f"{entry.label} voided", reason) for entry in entries])
+
+
+def reinstate_all(books: Books, entry_ids: range, own_receipts: range, reason: str) -> int:
+    """Put back the earlier payments that these entries reversed. Returns how many."""
+    reversals = [e for e in ledger.among(books, entry_ids) if e.kind == "reversal" and e.receipt_number]
+    shares = [
+        share
+        for reversal in reversals
+        if reversal.receipt_number and reversal.receipt_number not in own_receipts
+        for on_receipt in [ledger.of_receipt(books, reversal.receipt_number)]
+        for share in on_receipt
+        if share.id == reversal.link_id and sum(other.link_id == share.id for other in on_receipt) == 1
+    ]
+    post_undoing(books, [_again(share, share.account_id, reason) for share in shares])
+    return len({share.receipt_number for share in shares})

@@ -1,13 +1,18 @@
 """Attaching interval data and time-of-use registers to a meter."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
-from clerkapp.formats import records
+from clerkapp.formats import limits, records
 from clerkapp.formats.cells import Cells, one_of, parse_date
+from clerkapp.formats.grids import FileMapping
+from clerkapp.formats.metering.interval_file import METER
 from clerkapp.formats.metering.intervals import read_intervals
+from clerkapp.formats.questions import Answers, Unanswered, must_be_answered
 from clerkapp.formats.tables import Row
+from clerkapp.office import saved_answers
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport
@@ -28,24 +33,44 @@ from clerkapp.store.metering import interval_data, meters
 FILLED_IN = "Demand filled in from a file"
 
 
-def load_interval_file(path: Path, meter: str = "") -> tuple[LocalDays, list[str]]:
-    """Its whole days, and notes on what else it holds."""
-    data = read_file(path)
+class Loaded(NamedTuple):
+    found: LocalDays  # its whole days
+    notes: list[str]  # on what else it holds
+    estimated: set[date]  # the days with a figure that the meter system did not measure
+    headings: Sequence[str]
+
+
+def _some(days: Sequence[date]) -> str:
+    return listed([spoken(day) for day in days[:6]] + ["more"] * bool(days[6:]))
+
+
+def load_interval_file(
+    path: Path, meter: str = "", answers: Callable[[Sequence[str]], Answers] = lambda _: {}
+) -> Loaded:
+    """`answers` is given the file's headings."""
+    data = read_file(path, limits.INTERVALS)
     try:
-        intervals, notes, named = read_intervals(data)
-        if meter and named and bare(named) != bare(meter):
-            raise Refusal(f"it is for meter {named}, and not for {meter}")
-        found = local_days(intervals)
+        held = read_intervals(data, meter, answers)
+        must_be_answered(path.name, held.questions)
+        if meter and held.meter and bare(held.meter) != bare(meter):
+            raise Refusal(f"it is for meter {held.meter}, and not for {meter}")
+        found = local_days(held.intervals)
         if not found.days:
             raise Refusal("it has no whole day of data")
+    except Unanswered:
+        raise
     except Refusal as refusal:
         raise Refusal(f"{path.name}: {refusal}. Nothing was changed.") from None
-    partial = listed([spoken(day) for day in found.partial[:6]] + ["more"] * bool(found.partial[6:]) or [""])
-    return found, notes + [f"Left out, as not whole days: {partial}."] * bool(found.partial)
+    notes, estimated = list(held.notes), {start.date() for start in held.estimated} & found.days.keys()
+    if found.partial:
+        notes.append(f"Left out, as not whole days: {_some(found.partial)}.")
+    if estimated:
+        notes.append(f"The file marks some use as estimated, on {_some(sorted(estimated))}.")
+    return Loaded(found, notes, estimated, held.headings)
 
 
 def _carry_the_register(
-    books: Books, location_id: int, installed: Installation, days: Mapping[date, DayLoad]
+    books: Books, location_id: int, installed: Installation, days: Mapping[date, DayLoad], estimated: Container[date]
 ) -> list[str]:
     """Add the reads that this installation's unbilled days give. Returns notes on what cannot be billed yet."""
     meter_id, notes = installed.meter_id, []
@@ -60,6 +85,7 @@ def _carry_the_register(
     version = load_rate_book(books).terms_of_rate(account.terms_on(max(own)).rate, max(own))
     known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
     reads = daily_reads(own, known, installed.meter, version.demand_minutes)
+    reads = [read if read.date in known else read._replace(estimated=read.date - DAY in estimated) for read in reads]
     meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
     meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
     meters.add_reads(books, [(meter_id, read) for read in reads if read.date not in known], "From interval data")
@@ -76,9 +102,12 @@ def _carry_the_register(
     return notes
 
 
-def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]]:
+def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None = None) -> tuple[int, list[str]]:
     """Store the file's whole days, and carry the register on through them. Returns how many were new, and notes."""
-    found, notes = load_interval_file(path, meter)
+    given = dict(answers or {})
+    with desk.reading("billing clerk") as books:
+        earlier = saved_answers.by_headings(books, "intervals")
+    found, notes, estimated, headings = load_interval_file(path, meter, lambda own: earlier.get(tuple(own), {}) | given)
     notes = found.gaps[:10] + notes
     with desk.transaction("billing clerk") as books:
         meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
@@ -99,10 +128,12 @@ def import_intervals(desk: Desk, meter: str, path: Path) -> tuple[int, list[str]
                 f"{path.name} overlaps different data that meter {meter} already has, "
                 f"from {spoken(clash[0])}. Nothing was changed."
             )
+        lasting = {key: answer for key, answer in given.items() if key.casefold() != METER}
+        saved_answers.keep(books, "intervals", FileMapping(headings=tuple(headings), answers=lasting), "", path.name)
         before = imports.next_keys(books)
         interval_data.add_days(books, meter_id, new)
         for location_id, installed in placed:
-            notes += _carry_the_register(books, location_id, installed, stored | new)
+            notes += _carry_the_register(books, location_id, installed, stored | new, estimated)
         if imports.next_keys(books) != before:
             imports.add(books, "intervals", path.name, len(new), None, before)
         return len(new), notes

@@ -20,6 +20,7 @@ from clerkapp.rules.ledger.entries import CASH, FUNDS, RECEIVABLE, Entry, standi
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
+from clerkapp.rules.payments.returned import MAY_BOUNCE
 from clerkapp.rules.refusal import AskFirst, Refusal
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
@@ -70,6 +71,8 @@ def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
     name, owed = payer.account.contact.name, payer.owed.balance_cents
     share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
     usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
+    if payer.owed.cash_only_until and form.get("method") in MAY_BOUNCE:
+        doubts.append(f"Account {payer.account.number} is cash only until {spoken(payer.owed.cash_only_until)}.")
     if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
         doubts.append(f"{dollars(amount)} is a great deal to pay ahead. Is the decimal point right?")
     if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:

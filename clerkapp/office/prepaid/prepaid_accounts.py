@@ -119,6 +119,6 @@ def low_credit_notices(desk: Desk) -> Printout:
         orders.add_notices(books, {row.account.id: None for row in low if row.needs_notice}, "low credit", day)
         policy, (letterhead, logo) = settings.load(books, Policy), stationery(books)
     pen = Pen("Low-credit notices", letterhead.name)
-    for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.zip)):
+    for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.mailing_order)):
         draw_letter(pen, row.account, "Low credit", day, _low_credit_letter(row, day, policy), letterhead, logo)
     return Printout(f"Low-credit notices {day.isoformat()}", pen.finish(), kind="notices")

@@ -15,6 +15,7 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Month
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store import settings
 from clerkapp.store.books import Ids
 from clerkapp.store.ledger import ledger
@@ -55,7 +56,9 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
         two_sided = settings.load(books, Policy).two_sided
     title = f"Prepaid statements {first.isoformat()[:7]}"
     pen, placed = Pen(title, letterhead.name), []
-    in_zip_order = sorted(owners, key=lambda key: (found[owners[key]].contact.zip, found[owners[key]].number))
+    in_zip_order = sorted(
+        owners, key=lambda key: (found[owners[key]].contact.mailing_order, in_number_order(found[owners[key]].number))
+    )
     for stint_id in desk.each("Laying out statements", in_zip_order):
         account, (priced,) = found[owners[stint_id]], months[stint_id].values()
         version = book.terms_of_rate(account.terms_on(priced.end - DAY).rate, priced.end - DAY)
@@ -64,7 +67,9 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
             pen, _statement(account, f"{version.code}, {version.name}", priced, ledgers[account.id]), letterhead, logo
         )
         placed.append(
-            Placed(account.number, account.contact.mailing_lines, account.contact.zip, range(start, pen.pages))
+            Placed(
+                account.number, account.contact.mailing_lines, account.contact.mailing_order, range(start, pen.pages)
+            )
         )
         if two_sided:
             pen.end_sheet()

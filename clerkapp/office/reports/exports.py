@@ -15,6 +15,7 @@ from clerkapp.rules.ledger.entries import DEFERRED
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
@@ -42,7 +43,7 @@ def line_keys(line: Line) -> dict[str, Any]:
 
 
 def _bills(books: Books) -> Rows:
-    for b in sorted(bills.of_accounts(books), key=lambda bill: bill.statement.account):
+    for b in sorted(bills.of_accounts(books), key=lambda bill: in_number_order(bill.statement.account)):
         yield (
             *(
                 b.statement.account,
@@ -91,7 +92,7 @@ def _balances(books: Books) -> Rows:
 
 
 def _orders(books: Books) -> Rows:
-    found = sorted(service_orders.for_meter_system(books), key=lambda row: row.account.number)
+    found = sorted(service_orders.for_meter_system(books), key=lambda row: in_number_order(row.account.number))
     return ((account.number, order.meter, order.date, order.action, order.status) for account, order in found)
 
 

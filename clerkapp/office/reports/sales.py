@@ -12,6 +12,7 @@ from clerkapp.rules.ledger.chart import CLASSES
 from clerkapp.rules.money import round_to
 from clerkapp.rules.tariffs.sales import EXEMPT, POWER, RIDER
 from clerkapp.rules.tariffs.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store.closing import months
 from clerkapp.store.reports import totals
 
@@ -33,7 +34,7 @@ def _register(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
             {"".join(part.partition(":")[:2]): sold.cents, "kwh": sold.watt_hours * (part == POWER)}
         )
     for (account, entry, kind, rate), sums in sorted(
-        rows.items(), key=lambda row: (scope.named(row[0][0]), row[0][1] or 0, row[0][3])
+        rows.items(), key=lambda row: (in_number_order(scope.named(row[0][0])[0]), row[0][1] or 0, row[0][3])
     ):
         cents, behind = [sums[part] for part in _PARTS], pick.where(account=account, kind=kind, rate=rate)
         values = (*scope.named(account), dates.get(entry), _KINDS[kind], rate, sums["kwh"], *cents, sum(cents))
@@ -163,7 +164,7 @@ def _patronage(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     for key in sold:
         by_member[scope.labels.accounts[key][2:]].append(key)
     everyone = sum(one.cents for one in sold.values())
-    for member, keys in sorted(by_member.items()):
+    for member, keys in sorted(by_member.items(), key=lambda pair: (in_number_order(pair[0][0]), pair[0])):
         cents = sum(sold[key].cents for key in keys)
         share = round_to(Decimal(cents) * 100 / (everyone or 1), 4)
         yield ReportRow(

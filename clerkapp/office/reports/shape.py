@@ -9,6 +9,7 @@ from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.calendar import DAY, add_months, slashed
 from clerkapp.rules.money import dollars, from_cents, round_to, to_cents, trimmed
 from clerkapp.rules.tariffs.sales import POWER, RIDER
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store.books import Books
 from clerkapp.store.closing.months import Labels
 from clerkapp.store.reports import totals
@@ -75,7 +76,7 @@ class Scope(NamedTuple):
         return self.labels.accounts[account_id][:2] if account_id else ("", "")
 
     def in_order(self, ids: Iterable[int]) -> list[int]:
-        return sorted(ids, key=self.named)
+        return sorted(ids, key=lambda key: in_number_order(self.named(key)[0]))
 
 
 class Report(NamedTuple):

@@ -65,10 +65,13 @@ def take(desk: Desk, why: str, *, every_page: bool = True) -> Backup:
         folder.mkdir(parents=True, exist_ok=True)
     names = (f"{now:{_STAMP}}{f'-{n}' * (n > 1)} {why}.db" for n in count(1))
     path = next(folder / name for name in names if not (folder / name).exists())
-    with desk.database.connection() as source:
-        copying.copy_to_file(
-            source, path, partial(desk.progress, "Backing up"), every_page=every_page, notes=_notes_of(desk)
-        )
+    try:
+        with desk.database.connection() as source:
+            step = partial(desk.progress, "Backing up")
+            copying.copy_to_file(source, path, step, every_page=every_page, notes=_notes_of(desk))
+    except copying.UnsoundCopy:
+        desk.database.suspect()
+        raise
     return Backup(now, why, path)
 
 

@@ -12,7 +12,7 @@ from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import Refusal, ask_first
 from clerkapp.rules.tariffs.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
 from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
@@ -33,6 +33,8 @@ MUNICIPAL_BLOCK_KWH = (
     10_000_000,
     None,
 )
+_USUAL_BLOCK_CENTS = (Decimal("0.02"), Decimal(1))
+_SMALLEST_PERCENT, _RIDER_IN_CENTS = Decimal("0.2"), Decimal("0.25")
 
 
 class Listed(NamedTuple):
@@ -85,6 +87,7 @@ def _remove(books: Books, code: str, effective: date) -> None:
 
 def save_version(desk: Desk, version: Version, replacing: date | None = None) -> bool:
     """Add a dated version, or replace one that has priced no bill. False if it was already there."""
+    desk.must_be_near(version.effective, "effective")
     with desk.transaction("supervisor") as books:
         book = load_rate_book(books)
         others = [v for v in book.versions.get(version.code, ()) if v.effective != replacing]
@@ -167,6 +170,9 @@ def set_rider_value(desk: Desk, form: Mapping[str, str]) -> str | None:
     with desk.transaction("billing clerk") as books:
         book = load_rate_book(books)
         value = records.rider_value_from(Cells(form), book)
+        desk.must_be_near(value.effective, "effective")
+        if book.riders[value.rider].form == "per_kwh" and abs(value.value) >= _RIDER_IN_CENTS:
+            ask_first(form, f"${value.value} a kWh looks like cents. The field takes dollars.", "value")
         if book.rider_value(value.rider, value.effective) != value:
             add_rider_values(books, book, [value])
         return unusual_rider_value(book.riders[value.rider], value, book)
@@ -188,6 +194,12 @@ def set_municipal_tax(desk: Desk, form: Mapping[str, str]) -> None:
         )
     elif percent is None:
         raise Refusal("give a percent or the blocks; a percent of 0 ends the tax", "percent")
+    desk.must_be_near(effective, "effective")
+    if percent and percent < _SMALLEST_PERCENT:
+        ask_first(form, f"{percent}% is very little. For 5%, type 5.", "percent")
+    for field, (_, price) in zip(fields, blocks, strict=False):
+        if price and not _USUAL_BLOCK_CENTS[0] <= price * 100 <= _USUAL_BLOCK_CENTS[1]:
+            ask_first(form, f"The field takes cents, and {cells.text(field)} is odd: the law's highest is 0.61.", field)
     with desk.transaction("supervisor") as books:
         new, old = MunicipalTax(name, effective, percent, blocks), load_rate_book(books).municipal_tax(name, effective)
         field = f"from {effective}"

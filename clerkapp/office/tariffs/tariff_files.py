@@ -1,7 +1,10 @@
 """Tariffs in and out: TOML, URDB records, and the printed rate sheet."""
 
+import re
 from pathlib import Path
 
+from clerkapp.formats import limits
+from clerkapp.formats.questions import Answers, Question, must_be_answered
 from clerkapp.formats.tariffs import urdb
 from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.formats.text import decode
@@ -15,6 +18,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.rate_sheet import rate_sheet
 from clerkapp.rules.tariffs.tariff import Version
+from clerkapp.rules.tariffs.tariff_checks import odd_prices
 
 
 def _in_file(path: Path, refusal: Refusal) -> Refusal:
@@ -24,21 +28,25 @@ def _in_file(path: Path, refusal: Refusal) -> Refusal:
 
 def read_tariff(path: Path) -> tuple[Version, list[str]]:
     """Our TOML, or a URDB record with notes on what it holds that is not modeled."""
-    data = read_file(path)
+    data = read_file(path, limits.TARIFF)
     try:
-        text = decode(data)
+        text = decode(data, "UTF-8 text")
         return (
             urdb.read_record(text)
-            if text.lstrip().startswith("{") or path.suffix.lower() == ".json"
+            if re.match(r"\s*(\{|\[\s*\{)", text) or path.suffix.lower() == ".json"
             else (read_version(text), [])
         )
     except Refusal as refusal:
         raise _in_file(path, refusal) from None
 
 
-def import_tariff(desk: Desk, path: Path) -> tuple[str, list[str]]:
+def import_tariff(desk: Desk, path: Path, answers: Answers | None = None) -> tuple[str, list[str]]:
     """What was done, and the notes."""
     version, notes = read_tariff(path)
+    if doubts := " ".join(doubt for _, doubt in list(odd_prices(version))[:4]):
+        must_be_answered(
+            path.name, [Question("prices", doubts, {"right": "They are right"}).answered_from(answers or {})]
+        )
     named = f"{version.code} from {spoken(version.effective)}"
     try:
         if save_version(desk, version):

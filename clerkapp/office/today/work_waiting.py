@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office.bank.bank_returns import waiting_for_a_match
 from clerkapp.office.bank.draft_files import still_to_draw
 from clerkapp.office.billing import mailing
 from clerkapp.office.collections.plans import agreements_in
@@ -12,6 +13,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.late_fees import balances_with_fees, fees_fallen_due
 from clerkapp.office.ledger.overdue import overdue
 from clerkapp.office.metering.reads import load_stops
+from clerkapp.office.payments.return_letters import letters_waiting
 from clerkapp.office.prepaid import prepaid_accounts
 from clerkapp.office.today.next_steps import Tally, tally
 from clerkapp.store.billing import bills
@@ -29,6 +31,8 @@ class Outlook(NamedTuple):
     draft_due: date | None
     overdue_drafts: Sequence[str]  # the accounts whose statements promised a draft on a day now past
     to_print: int
+    return_letters: int
+    unmatched_returns: int
 
 
 def outlook(desk: Desk) -> Outlook:
@@ -47,4 +51,6 @@ def outlook(desk: Desk) -> Outlook:
             next((due for due in drafts if due >= day), None),
             list(dict.fromkeys(one.account for due, own in drafts.items() if due < day for one in own)),
             len(mailing.unprinted(books)),
+            letters_waiting(books),
+            len(waiting_for_a_match(books)),
         )

@@ -100,19 +100,20 @@ def _what_to_pay(bill: Bill) -> tuple[str, str, str]:
     due, statement = bill.amount_due_cents, bill.statement
     if due > 0 and statement.corrected_on:
         return "Balance now", dollars(due), _when_to_pay(bill) or "Replaces the earlier bill"
-    if statement.is_drafted:
-        return "Amount due", dollars(due), "Do not send payment"
     if due > 0:
         return "Amount due", dollars(due), _when_to_pay(bill) or f"Due by {spoken(bill.terms.due_date)}"
     return ("Credit balance", dollars(-due), "Do not pay") if due else ("Amount due", dollars(0), "Do not pay")
 
 
 def _when_to_pay(bill: Bill) -> str | None:
-    schedule = bill.statement.schedule
+    schedule, statement = bill.statement.schedule, bill.statement
+    if schedule is None and statement.corrected_on:
+        return None
+    if statement.is_drafted:
+        by = "now" if schedule and schedule.past_due_cents else f"by {month_and_day(bill.terms.due_date)}"
+        return f"Send {dollars(bill.to_send_cents)} {by}" if bill.to_send_cents else "Do not send payment"
     if schedule is None:
         return None
-    if bill.statement.is_drafted:
-        return "Do not send payment"
     if schedule.past_due_cents:
         return f"{dollars(schedule.past_due_cents)} is past due"
     if len(schedule.by_date) > 1:
@@ -146,9 +147,9 @@ def _if_paid_late(bill: Bill) -> tuple[str, str]:
 
 def _if_unpaid(bill: Bill) -> list[tuple[str, str]]:
     statement = bill.statement
-    if statement.is_drafted:
-        return []
-    rows = [] if statement.corrected_on else [_if_paid_late(bill)]
+    if not bill.to_send_cents:
+        return [("Due date", spoken(bill.terms.due_date))] if statement.draft_on else []
+    rows = [] if statement.corrected_on or statement.is_drafted else [_if_paid_late(bill)]
     if statement.schedule is None:
         return [*rows, ("Cut-off date if unpaid", spoken(bill.cutoff_date))]
     if statement.is_final or (statement.corrected_on and not statement.first_cutoff):
@@ -159,7 +160,10 @@ def _if_unpaid(bill: Bill) -> list[tuple[str, str]]:
 
 
 def _drafted_on(bill: Bill) -> str:
-    return f"Paid by bank draft on {spoken(bill.terms.due_date)}"
+    day = bill.statement.draft_on or bill.terms.due_date
+    if bill.to_send_cents:
+        return f"Bank draft pays {dollars(bill.amount_due_cents - bill.to_send_cents)} on {month_and_day(day)}"
+    return f"Paid by bank draft on {spoken(day)}"
 
 
 def _amount_due(pen: Pen, bill: Bill) -> float:
@@ -247,8 +251,10 @@ def _stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
 
     statement = bill.statement
     heading, amount, when = _what_to_pay(bill)
-    owes = bill.amount_due_cents > 0 and not statement.is_drafted
-    may_be_late = owes and not statement.corrected_on
+    owes = bill.to_send_cents > 0
+    may_be_late = owes and not (statement.corrected_on or statement.is_drafted)
+    if owes and statement.is_drafted:
+        heading, amount = "Amount to send", dollars(bill.to_send_cents)
     pen.rule(0, RIGHT + LEFT, top, dashed=True)
     advice = (
         "Please tear off this part and return it with your payment."
@@ -274,7 +280,7 @@ def _stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
     pen.text(INCH, top + 126, "Make checks payable and mail to", 8, gray=SOFT)
     remit = f"{letterhead.name}\n{letterhead.remit_address or letterhead.address}"
     pen.block(INCH, top + 131, remit, 10.5, 250, 54)
-    code = stub_code(statement.account, bill.amount_due_cents)
+    code = stub_code(statement.account, bill.to_send_cents or bill.amount_due_cents)
     bars = Code128(code, barWidth=_BAR_POINTS, barHeight=26, quiet=False)
     bars.drawOn(pen.canvas, RIGHT - bars.width, PAGE_HEIGHT - top - 214)
     pen.text(RIGHT, top + 224, code, 7.5, right=True, gray=SOFT)

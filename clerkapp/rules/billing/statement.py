@@ -52,6 +52,9 @@ class Statement:
     schedule: Schedule | None = None  # None on a statement from before format 0002, which prints as it did then
     first_cutoff: date | None = None  # where an earlier bill's cut-off date comes before this one's
     is_in_place: bool = False  # corrected before it was printed, so it goes out as the only bill
+    chosen_day: date | None = None  # the member's own, for the draft
+    draft_on: date | None = None  # where that is not the due date
+    draft_cents: int | None = None  # where the draft is for only part of the amount due
 
 
 class Bill(NamedTuple):
@@ -82,6 +85,12 @@ class Bill(NamedTuple):
     def first_cutoff(self) -> date:
         """The statement promises service through this day."""
         return self.statement.first_cutoff or self.cutoff_date
+
+    @property
+    def to_send_cents(self) -> int:
+        """What no draft will pay."""
+        drafted = self.statement.draft_cents or self.amount_due_cents if self.statement.is_drafted else 0
+        return max(0, self.amount_due_cents - drafted)
 
     @property
     def first_id(self) -> int:

@@ -30,10 +30,17 @@ class Contact(NamedTuple):
     zip: str
     email: str = ""
     phone: str = ""
+    country: str = ""  # blank at home
 
     @property
     def mailing_lines(self) -> tuple[str, ...]:
-        return (self.name, *self.address.splitlines(), f"{self.city} {self.state}  {self.zip}")
+        town = f"{f'{self.city} {self.state}'.strip()}  {self.zip}".strip()
+        return (self.name, *self.address.splitlines(), town, *self.country.upper().splitlines())
+
+    @property
+    def mailing_order(self) -> str:
+        """Mail for abroad comes last, together, since it needs other postage."""
+        return f"{self.country.upper()} {self.zip}".strip()
 
 
 class Location(NamedTuple):
@@ -69,7 +76,8 @@ class Terms(NamedTuple):
     contract_kw: Decimal | None = None
     contract_minimum_cents: int | None = None
     primary_voltage: bool = False
-    tax_exempt: bool = False
+    state_tax_exempt: bool = False
+    municipal_tax_exempt: bool = False
     override_reason: str = ""
 
 

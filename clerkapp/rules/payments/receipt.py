@@ -16,6 +16,8 @@ METHODS = {
     "ach": "Bank transfer",
     "other": "Other",
 }
+# American Express; then Visa, Mastercard, Discover, JCB and UnionPay.
+_CARD = re.compile(r"3[47]\d{13}|(4\d\d|5[1-5]\d|22[2-9]|2[3-6]\d|27[0-2]|35\d|6[0245]\d)\d{13}")
 # These come as paper, and go to the bank with the cash.
 CHECK_METHODS = ("check", "money order", "agency")
 
@@ -29,6 +31,7 @@ class Receipt(NamedTuple):
     drawer_id: int | None = None
     batch_id: int | None = None
     once: str | None = None
+    senders_number: str = ""  # a bank's or a processor's own, for this payment
 
     @property
     def change_cents(self) -> int:
@@ -95,4 +98,4 @@ def _passes_luhn(digits: str) -> bool:
 def holds_card_number(text: str, *, is_card: bool) -> bool:
     """For a card, any run of digits that long. Otherwise only a valid one, since banks' references run long too."""
     runs = re.findall(r"\d{13,}", re.sub(r"(?<=\d)[ .-](?=\d)", "", text))
-    return any(is_card or (len(run) in (15, 16) and run[0] in "23456" and _passes_luhn(run)) for run in runs)
+    return any(is_card or (_CARD.fullmatch(run) and _passes_luhn(run)) for run in runs)

@@ -37,8 +37,7 @@ def price(period: Period) -> Priced:
         lines.append(_discount(last.version.primary_discount, lines, period))
     lines += _minimum(period, total_cents(lines) - outside_minimum_cents)
     lines += period.other_fees
-    if not last.terms.tax_exempt:
-        lines += _taxes(period, lines)
+    lines += _taxes(period, lines)
     return Priced(lines, billed_kw)
 
 
@@ -117,8 +116,10 @@ def _minimum(period: Period, charged_cents: int) -> list[Line]:
 
 def _taxes(period: Period, lines: Sequence[Line]) -> list[Line]:
     last, usage, taxes = period.parts[-1], period.usage, []
-    if last.version.state_tax:
+    if last.version.state_tax and not last.terms.state_tax_exempt:
         taxes.append(state_tax_line(last.version.state_tax, usage.kwh, lines, last.version_name))
+    if last.terms.municipal_tax_exempt:
+        return taxes
     for tax in last.version.taxes:
         as_local = MunicipalTax(tax.label, last.version.effective, tax.percent)
         line = municipal_tax_line(as_local, usage.kwh, total_cents(lines), usage.days, period.month_days)

@@ -12,6 +12,14 @@ Fault = tuple[str, str]
 _LARGE_PER_KWH = Decimal("0.05")
 _LARGE_PERCENT = 10
 _LARGE_JUMP = 5
+_SMALL_PERCENT = Decimal("0.2")
+_HIGHEST_USUAL = {
+    "energy": ("kWh", Decimal("1.5")),
+    "demand": ("kW", Decimal(150)),
+    "capacity": ("kVA", Decimal(25)),
+    "daily": ("day", Decimal(2000)),
+    "fixed": ("month", Decimal(100_000)),
+}
 
 
 def _hour_in_words(month: int, weekend: bool, hour: int) -> str:
@@ -102,6 +110,25 @@ def faults(version: Version) -> Iterator[Fault]:
             yield f"riders[{place}].group", f'no charge is in the group "{rider.group}"'
         if rider.code in (other.code for other in version.riders[:place]):
             yield f"riders[{place}].code", f"{rider.code} is listed twice"
+
+
+def odd_prices(version: Version) -> Iterator[Fault]:
+    """Those that look like cents typed as dollars, or a percent typed as a fraction."""
+    for place, charge in enumerate(version.charges):
+        prices = {"price": charge.price} | {f"blocks[{n}].price": block.price for n, block in enumerate(charge.blocks)}
+        unit, highest = _HIGHEST_USUAL[charge.kind]
+        for field, price in prices.items():
+            if price is not None and abs(price) > highest:
+                yield f"charges[{place}].{field}", _in_cents(charge.label, price, unit)
+    if (tax := version.state_tax) and tax.per_kwh > _LARGE_PER_KWH:
+        yield "state_tax.per_kwh", _in_cents(tax.label, tax.per_kwh, "kWh")
+    for key, part in (("late_fee", version.late_fee), ("state_tax", version.state_tax)):
+        if part and 0 < part.percent < _SMALL_PERCENT:
+            yield f"{key}.percent", f"{part.percent}% is very little. For 5%, type 5."
+
+
+def _in_cents(label: str, price: Decimal, unit: str) -> str:
+    return f"{label} is ${price} a {unit}. Prices are in dollars, so {price} cents would be {price.scaleb(-2):f}."
 
 
 def unusual_rider_value(rider: Rider, value: RiderValue, book: RateBook) -> str | None:

@@ -1,5 +1,6 @@
 """Members' bank accounts, the draft files written from them, and the bank's answers."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 import msgspec
 from sqlalchemy import ColumnElement, exists, func, select, update
 
-from clerkapp.rules.bank.banking import BankAccount, Originator
+from clerkapp.rules.bank.banking import TO_MEND, BankAccount, Originator
+from clerkapp.rules.bank.drawing import Drawn, Purpose
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.schema.bank import bank_account, bank_notice, draft, draft_file
@@ -32,6 +34,9 @@ class BankDraft(NamedTuple):
     effective: date
     amount_cents: int
     trace: str
+    purpose: Purpose = ""
+    follows_id: int | None = None
+    id: int = 0
 
 
 class BankNotice(NamedTuple):
@@ -43,14 +48,19 @@ class BankNotice(NamedTuple):
     account_id: int | None
     outcome: str
     is_done: bool
+    draft_id: int | None = None
 
 
 _CANCELED = select(draft_file.c.id).where(draft_file.c.canceled_why.is_not(None))
+_WAS_OUR_FAULT = exists().where(bank_notice.c.draft_id == draft.c.id, bank_notice.c.code.in_(TO_MEND))
+_WAS_TRIED = draft.c.file_id.not_in(_CANCELED) & ~_WAS_OUR_FAULT
+_IS_DRAWN = exists().where(draft.c.bill_id == bill.c.id, _WAS_TRIED)
+_DRAWN_ON = func.coalesce(promised_draft.c.chosen_day, bill.c.due_date)
 
 
 def _accounts(books: Books, *which: ColumnElement[bool]) -> list[BankAccount]:
     return [
-        BankAccount._make((*row[1:12], row.id))
+        BankAccount._make((*row[1:14], row.id))
         for row in books.rows(select(bank_account).where(*which).order_by(bank_account.c.id))
     ]
 
@@ -82,6 +92,11 @@ def set_ready(books: Books, keys: Collection[int], day: date | None) -> None:
     books.run(update(bank_account).where(books.among(bank_account.c.id, keys)).values(ready_on=day))
 
 
+def set_choices(books: Books, one: BankAccount) -> None:
+    choices = {"draw_day": one.draw_day, "cap_cents": one.cap_cents}
+    books.run(update(bank_account).where(bank_account.c.id == one.id).values(choices))
+
+
 def files(books: Books) -> list[DraftFile]:
     """Newest first."""
     rows = books.rows(select(draft_file).order_by(draft_file.c.id.desc()))
@@ -101,11 +116,11 @@ def next_draft_keys(books: Books, count: int) -> range:
 
 
 def add_drafts(books: Books, drafts: Sequence[BankDraft]) -> None:
-    books.add(draft, drafts)
+    books.add(draft, [one[:-1] for one in drafts])
 
 
 def _drafts(books: Books, *which: ColumnElement[bool]) -> list[BankDraft]:
-    return [BankDraft._make(row[1:]) for row in books.rows(select(draft).where(*which).order_by(draft.c.id))]
+    return [BankDraft._make((*row[1:], row.id)) for row in books.rows(select(draft).where(*which).order_by(draft.c.id))]
 
 
 def in_file(books: Books, file_id: int) -> list[BankDraft]:
@@ -117,6 +132,42 @@ def traced(books: Books, traces: Collection[str]) -> dict[str, BankDraft]:
     return {one.trace: one for one in _drafts(books, books.among(draft.c.trace, traces))}
 
 
+def on_receipts(books: Books, numbers: Collection[int]) -> dict[int | None, BankDraft]:
+    return {one.receipt_number: one for one in _drafts(books, books.among(draft.c.receipt_number, numbers))}
+
+
+def of_amount(books: Books, amount_cents: int, most: int) -> list[BankDraft]:
+    """Newest first."""
+    return _drafts(books, draft.c.amount_cents == amount_cents, draft.c.file_id.not_in(_CANCELED))[::-1][:most]
+
+
+def sent_for(books: Books, account_id: int) -> list[BankDraft]:
+    """Oldest first, in the files that stand."""
+    own = select(bank_account.c.id).where(bank_account.c.account_id == account_id)
+    return _drafts(books, draft.c.bank_id.in_(own), draft.c.file_id.not_in(_CANCELED))
+
+
+def drawn_since_a_return(books: Books, enrolled: Collection[BankAccount]) -> dict[int, list[Drawn]]:
+    """By account: every debit on its present details, where one has come back for want of funds."""
+    # Format 0001 noted a return by its trace number alone.
+    is_its = (bank_notice.c.draft_id == draft.c.id) | (
+        bank_notice.c.draft_id.is_(None) & bank_notice.c.is_done & (bank_notice.c.trace == draft.c.trace)
+    )
+    short = {
+        key for (key,) in books.rows(select(bank_notice.c.account_id).where(bank_notice.c.code.in_(("R01", "R09"))))
+    }
+    keys = [one.enrolled_as for one in enrolled if one.account_id in short]
+    if not keys:
+        return {}
+    code = select(func.min(bank_notice.c.code)).where(is_its, bank_notice.c.code.startswith("R")).scalar_subquery()
+    query = select(bank_account.c.account_id, *draft.c[*Drawn._fields[:-1]], func.coalesce(code, "")).join(draft)
+    as_given = books.among(func.coalesce(bank_account.c.corrects_id, bank_account.c.id), keys)
+    found = defaultdict(list)
+    for key, *row in books.rows(query.where(as_given, draft.c.bill_id.is_not(None), _WAS_TRIED).order_by(draft.c.id)):
+        found[key].append(Drawn._make(row))
+    return found
+
+
 def totals_by_file(books: Books) -> dict[int, tuple[int, int, int, date]]:
     """Entries, debits among them, cents, and the latest effective date."""
     c = draft.c
@@ -124,18 +175,15 @@ def totals_by_file(books: Books) -> dict[int, tuple[int, int, int, date]]:
     return {row[0]: (row[1], row[2], int(row[3]), row[4]) for row in books.rows(query.group_by(c.file_id))}
 
 
-def undrafted_bills(books: Books, due: date) -> dict[int, int]:
-    """Enrolled accounts' bills of this due date that no standing file has drawn, with the last entry that each saw."""
-    drawn = exists().where(draft.c.bill_id == bill.c.id, draft.c.file_id.not_in(_CANCELED))
-    ever_enrolled = bill.c.account_id.in_(select(bank_account.c.account_id))
-    which = (bill.c.due_date == due, bill.c.revision == 0, ever_enrolled, ~drawn)
-    return dict(books.rows(select(bill.c.id, bill.c.last_entry_id).where(*which)))
+def undrafted_bills(books: Books, day: date) -> list[int]:
+    """The bills whose statements promised a draft on this day, and which no standing file has drawn."""
+    query = select(bill.c.id).join(promised_draft).where(_DRAWN_ON.in_([day]), ~_IS_DRAWN)
+    return [key for (key,) in books.rows(query)]
 
 
 def with_a_promised_draft(books: Books, ids: Ids) -> set[int]:
     """Those with a bill whose statement promised a draft, and which no standing file has drawn."""
-    drawn = exists().where(draft.c.bill_id == bill.c.id, draft.c.file_id.not_in(_CANCELED))
-    query = select(bill.c.account_id).join(promised_draft).where(books.among(bill.c.account_id, ids), ~drawn)
+    query = select(bill.c.account_id).join(promised_draft).where(books.among(bill.c.account_id, ids), ~_IS_DRAWN)
     return {key for (key,) in books.rows(query)}
 
 
@@ -144,16 +192,15 @@ def due_dates(books: Books, since: date) -> list[date]:
     later = bill.alias("later")
     is_last = ~exists().where(later.c.account_id == bill.c.account_id, later.c.id > bill.c.id, later.c.revision == 0)
     owes = select(func.sum(entry.c.amount_cents)).where(entry.c.account_id == bill.c.account_id).scalar_subquery() > 0
-    drawn = select(draft.c.bill_id).where(draft.c.bill_id.is_not(None), draft.c.file_id.not_in(_CANCELED))
-    query = select(bill.c.due_date).select_from(promised_draft.join(bill))
-    query = query.where(bill.c.id.not_in(drawn), (bill.c.due_date >= since) | (is_last & owes))
-    return [day for (day,) in books.rows(query.distinct().order_by(bill.c.due_date))]
+    query = select(_DRAWN_ON).select_from(promised_draft.join(bill))
+    query = query.where(~_IS_DRAWN, (bill.c.due_date >= since) | (is_last & owes))
+    return sorted(day for (day,) in books.rows(query.distinct()))
 
 
 def notices(books: Books) -> list[tuple[BankNotice, datetime]]:
     """Newest first."""
     return [
-        (BankNotice._make(row[1:9]), row.entered_at)
+        (BankNotice._make(row[1:10]), row.entered_at)
         for row in books.rows(select(bank_notice).order_by(bank_notice.c.id.desc()))
     ]
 

@@ -18,6 +18,7 @@ from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.tariffs.lines import Line
 from clerkapp.rules.tariffs.tariff import Version
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering import old_use
@@ -111,7 +112,8 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     books.insert(statement, [(key, b.statement.zip, msgspec.json.encode(b.statement).decode()) for key, b in keyed])
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
     books.insert(unassessed, [(key,) for key, b in keyed if b.terms.percent and not b.revision])
-    books.insert(promised_draft, [(key,) for key, b in keyed if b.statement.is_drafted and not b.revision])
+    promised = [(key, b.statement) for key, b in keyed if b.statement.is_drafted and not b.revision]
+    books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None) for key, one in promised])
     return ids
 
 
@@ -180,14 +182,15 @@ def past_use(books: Books, ids: Ids, since: date, *, with_old_system: bool = Tru
     return found
 
 
+def last_due_date(books: Books) -> date | None:
+    day: date | None = books.value(select(func.max(bill.c.due_date)))
+    return day
+
+
 def mailing_order(books: Books, run_ids: Collection[int]) -> list[Addressed]:
-    query = (
-        select(bill.c.id, account.c.id)
-        .select_from(bill.join(account).join(statement))
-        .where(bill.c.run_id.in_(run_ids))
-        .order_by(statement.c.zip, account.c.number, bill.c.id)
-    )
-    return [Addressed(*row) for row in books.rows(query)]
+    query = select(bill.c.id, account.c.id, statement.c.zip, account.c.number)
+    rows = books.rows(query.select_from(bill.join(account).join(statement)).where(bill.c.run_id.in_(run_ids)))
+    return [Addressed(*row[:2]) for row in sorted(rows, key=lambda row: (row[2], in_number_order(row[3]), row[0]))]
 
 
 def _bill(row: Any, lines: Sequence[Line]) -> Bill:

@@ -21,12 +21,11 @@ from clerkapp.store.schema.payments import void
 from clerkapp.store.schema.prepaid import stint
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
-# The drafts of a canceled file are void: the bank never tried them.
-_WAS_RETURNED = exists().where(
-    draft.c.bill_id == bill.c.id,
-    _LEFT_OF_DRAFT.correlate(draft).scalar_subquery() == 0,
-    ~exists().where(void.c.number == draft.c.receipt_number).correlate(draft),
-)
+# The bank never tried a void draft: its file was canceled, or the bank could not read it.
+_WAS_TRIED = (draft.c.bill_id == bill.c.id) & ~exists().where(void.c.number == draft.c.receipt_number).correlate(draft)
+_WAS_RETURNED = exists().where(_WAS_TRIED, _LEFT_OF_DRAFT.correlate(draft).scalar_subquery() == 0)
+# Once a draft of part of the amount is drawn, the rest is the member's to pay on time.
+_HAS_DRAWN_ITS_PART = promised_draft.c.is_part & exists().where(_WAS_TRIED).correlate(bill)
 _STATEMENTS = (
     select(
         bill.c.account_id,
@@ -36,7 +35,7 @@ _STATEMENTS = (
         bill.c.amount_due_cents,
         bill.c.last_entry_id,
         ~exists().where(unassessed.c.bill_id == bill.c.id),
-        exists().where(promised_draft.c.bill_id == bill.c.id) & ~_WAS_RETURNED,
+        exists().where(promised_draft.c.bill_id == bill.c.id, ~_HAS_DRAWN_ITS_PART) & ~_WAS_RETURNED,
         *(bill.c.due_date, bill.c.late_fee_percent, bill.c.late_fee_base, bill.c.overlook_cents),
     )
     .where(bill.c.revision == 0)

@@ -77,6 +77,10 @@ def of_receipt(books: Books, number: int) -> list[Entry]:
     return _with_postings(books, entry.c.receipt_number == number)
 
 
+def among(books: Books, entry_ids: range) -> list[Entry]:
+    return _with_postings(books, books.within(entry.c.id, entry_ids))
+
+
 def standing_among(books: Books, entry_ids: range) -> list[Entry]:
     undone = select(entry.c.link_id).where(entry.c.kind == "reversal", entry.c.id >= entry_ids.start).correlate(None)
     return _with_postings(books, books.within(entry.c.id, entry_ids) & entry.c.id.not_in(undone))

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
 from clerkapp.rules.members.account import Account, Contact, Dated, Location, Profile, Terms
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering.meters import BILLED_THROUGH
 from clerkapp.store.schema.members import account, account_search, dated_fact, location, member, terms
@@ -37,8 +38,12 @@ def _contact_columns(contact: Contact | None) -> Sequence[str | None]:
     return contact or (None,) * len(Contact._fields)
 
 
+def _term(name: str) -> ColumnElement[Any]:
+    return terms.c[name] | terms.c.tax_exempt if name.endswith("_tax_exempt") else terms.c[name]
+
+
 _TERMS = (
-    select(terms.c.account_id, *terms.c[*Terms._fields])
+    select(terms.c.account_id, *map(_term, Terms._fields))
     .join(account)
     .order_by(terms.c.account_id, terms.c.effective, terms.c.id)
 )
@@ -47,21 +52,17 @@ _DATED_FACTS = (
     .join(account)
     .order_by(dated_fact.c.effective, dated_fact.c.id)
 )
-_ACCOUNTS = (
-    select(
-        *account.c["id", "number", "member_id"],
-        member.c.number,
-        *account.c["location_id", "start_date", "end_date"],
-        BILLED_THROUGH.label("billed_through"),
-        exists().where(stint.c.account_id == account.c.id, stint.c.end_date.is_(None)),
-        *(account.c.service, account.c.service_since, account.c.name.is_not(None)),
-        *(func.coalesce(account.c[name], member.c[name]) for name in Contact._fields),
-        *location.c[*Location._fields],
-        *account.c[*Profile._fields],
-    )
-    .select_from(account.join(member).join(location))
-    .order_by(account.c.number)
-)
+_ACCOUNTS = select(
+    *account.c["id", "number", "member_id"],
+    member.c.number,
+    *account.c["location_id", "start_date", "end_date"],
+    BILLED_THROUGH.label("billed_through"),
+    exists().where(stint.c.account_id == account.c.id, stint.c.end_date.is_(None)),
+    *(account.c.service, account.c.service_since, account.c.name.is_not(None)),
+    *(func.coalesce(account.c[name], member.c[name]) for name in Contact._fields),
+    *location.c[*Location._fields],
+    *account.c[*Profile._fields],
+).select_from(account.join(member).join(location))
 _STANDS = ~account.c.is_withdrawn
 
 
@@ -82,15 +83,15 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
         Account._make(
             (
                 *row[:12],
-                Contact._make(row[12:19]),
-                Location._make(row[19:23]),
-                Profile._make(row[23:]),
+                Contact._make(row[12:20]),
+                Location._make(row[20:24]),
+                Profile._make(row[24:]),
                 tuple(dated[row[0]].values()),
                 facts.get((row[0], "municipality"), ()),
                 facts.get((row[0], "revenue_class"), ()),
             )
         )
-        for row in books.rows(narrowed(_ACCOUNTS, which))
+        for row in sorted(books.rows(narrowed(_ACCOUNTS, which)), key=lambda row: in_number_order(row[1]))
     ]
 
 
@@ -138,10 +139,18 @@ def numbers_like(books: Books, ending: str) -> dict[str, int]:
     return dict(books.rows(query))
 
 
+def with_number_starting(books: Books, text: str, letters: int) -> list[int]:
+    """Those whose first so many letters are this text, in any case and with or without zeros in front."""
+    shortened = func.ltrim(func.upper(func.substr(account.c.number, 1, letters)), "0")
+    query = select(account.c.id).where(func.rtrim(shortened) == text.upper().lstrip("0"))
+    return [key for (key,) in books.rows(query)] if text else []
+
+
 def names(books: Books, ids: Ids = None) -> dict[int, tuple[str, str]]:
     """Each account's number and name, in account order."""
     query = select(account.c.id, account.c.number, NAME).join(member).where(books.among(account.c.id, ids))
-    return {key: (number, name) for key, number, name in books.rows(query.order_by(account.c.number))}
+    rows = sorted(books.rows(query), key=lambda row: in_number_order(row[1]))
+    return {key: (number, name) for key, number, name in rows}
 
 
 class Reached(NamedTuple):
@@ -205,7 +214,7 @@ def add_accounts(books: Books, rows: Sequence[AccountRow]) -> range:
 
 
 def add_terms(books: Books, rows: Sequence[tuple[int, Terms]]) -> None:
-    books.add(terms, [(account_id, *dated) for account_id, dated in rows])
+    books.add(terms, [(key, *one, one.state_tax_exempt and one.municipal_tax_exempt) for key, one in rows])
 
 
 def add_dated(books: Books, name: FactName, rows: Sequence[tuple[int, Dated]]) -> None:

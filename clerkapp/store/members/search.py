@@ -65,7 +65,7 @@ def find(books: Books, text: str, limit: int) -> list[Match]:
         select(account.c.id, account.c.number, accounts.NAME, location.c.service_address)
         .select_from(account_search.join(account).join(member).join(location))
         .where(wanted)
-        .order_by(rank, account.c.end_date.is_not(None), account.c.number)
+        .order_by(rank, account.c.end_date.is_not(None), func.length(account.c.number), account.c.number)
         .limit(limit)
     )
     return [Match(*row) for row in books.rows(query)]

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Select, and_, case, delete, func, or_, select, update
 
 from clerkapp.rules.metering.usage import Installation, Meter, Read
+from clerkapp.rules.wording import in_number_order
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.prepaid import prepaid
@@ -254,10 +255,8 @@ def all_reads(books: Books) -> list[tuple[str, Read]]:
         .where(installation.c.meter_id == meter.c.id)
         .scalar_subquery()
     )
-    order = {
-        key: place
-        for place, (key,) in enumerate(books.rows(select(meter.c.number).order_by(first_account, meter.c.id)))
-    }
+    owners = books.rows(select(meter.c.number, first_account).order_by(meter.c.id))
+    order = {row[0]: place for place, row in enumerate(sorted(owners, key=lambda row: in_number_order(row[1] or "")))}
     rows = books.rows(select(meter.c.number, *_READ).join(meter).where(read.c.stands, not_undone(meter)))
     return sorted(((row[0], Read._make(row[1:])) for row in rows), key=lambda found: (order[found[0]], found[1].date))
 

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
+from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, exists, func, select
 
@@ -20,6 +21,18 @@ AS_TAKEN = entry.c.link_id.is_(None)
 _IS_MONEY_IN = entry.c.kind.in_(("payment", "held"))
 
 
+class Brought(NamedTuple):
+    number: int
+    account_id: int
+    date: date
+    amount_cents: int
+    reference: str
+    senders_number: str
+
+
+_BROUGHT = select(receipt.c.number, entry.c.account_id, *receipt.c[*Brought._fields[2:]]).join(entry).where(AS_TAKEN)
+
+
 def add(books: Books, receipts: Sequence[Receipt]) -> range:
     return books.add(receipt, receipts)
 
@@ -33,14 +46,20 @@ def number_for(books: Books, once: str) -> int | None:
     return number
 
 
-def imported_between(books: Books, first: date, last: date) -> list[tuple[int, date, int, str]]:
-    """The account, date, amount and reference of each payment that a file has brought."""
+def imported_between(books: Books, first: date, last: date) -> list[Brought]:
+    """The payments that files have brought."""
     # One that had bounced before its import was undone is not void, and must not come in again.
     taken_back = ~not_undone(receipt) & exists().where(void.c.number == receipt.c.number)
-    query = select(entry.c.account_id, receipt.c.date, receipt.c.amount_cents, receipt.c.reference).join(receipt)
-    return list(
-        books.rows(query.where(brought_by_a_file(receipt), ~taken_back, receipt.c.date.between(first, last), AS_TAKEN))
-    )
+    query = _BROUGHT.where(brought_by_a_file(receipt), ~taken_back, receipt.c.date.between(first, last))
+    return [Brought._make(row) for row in books.rows(query)]
+
+
+def like(books: Books, account_id: int, amount_cents: int, first: date, last: date) -> list[Brought]:
+    """An account's receipts for this much that a bank or a card could take back, however they were entered."""
+    query = _BROUGHT.where(entry.c.account_id == account_id, receipt.c.amount_cents == amount_cents)
+    stands = (receipt.c.method != "cash", ~exists().where(void.c.number == receipt.c.number))
+    query = query.where(receipt.c.date.between(first, last), *stands).distinct().order_by(receipt.c.number)
+    return [Brought._make(row) for row in books.rows(query)]
 
 
 def _shares(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Share]]:

@@ -25,6 +25,10 @@ Step = Callable[[int, int], None]
 _BATCH = 20_000
 
 
+class UnsoundCopy(Refusal):
+    """Which casts doubt on what it was copied from."""
+
+
 def _tables(connection: Connection) -> list[Table]:
     """Parents first. They are read from the database, which may be of an older format."""
     found = MetaData()
@@ -51,7 +55,7 @@ def _prove(copy: Connection, expected: Callable[[], Totals], *, every_page: bool
         or copy.exec_driver_sql("PRAGMA quick_check(1)").scalar() == "ok"
     )
     if not is_sound or totals_of(copy, in_full=in_full) != expected():
-        raise Refusal("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
+        raise UnsoundCopy("The copy is damaged, or its totals differ, so it was thrown away. Check the books.")
 
 
 def _copy_rows(source: Connection, target: Connection, step: Step) -> Totals:

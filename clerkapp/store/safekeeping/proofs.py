@@ -31,6 +31,7 @@ from clerkapp.store.schema.payments import receipt, void
 from clerkapp.store.schema.prepaid import prepaid_month, stint
 
 Query = Select[*tuple[Any, ...]]
+FILE_IS_DAMAGED = "The database file is damaged"
 _GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read", "receipt", "sale", "statement")
 
 
@@ -39,7 +40,7 @@ def file_is_sound(books: Books) -> Iterator[str]:
         return
     for (finding,) in books.rows(text("PRAGMA integrity_check(10)")):
         if finding != "ok":
-            yield f"The database file is damaged: {finding}."
+            yield f"{FILE_IS_DAMAGED}: {finding}."
     for table, _, parent, _ in books.rows(text("PRAGMA foreign_key_check")):
         yield f"A row of {table} points to a missing row of {parent}."
 

@@ -1,6 +1,6 @@
 """Members' bank accounts, draft files, and the bank's answers."""
 
-from sqlalchemy import BigInteger, Boolean, Date, Index, Table, Text, UniqueConstraint, text
+from sqlalchemy import BigInteger, Boolean, Date, Index, Integer, Table, Text, UniqueConstraint, text
 
 from clerkapp.store.schema.columns import id_column, key_to, metadata, optional, required, signed
 
@@ -15,6 +15,8 @@ bank_account = Table(
     *required(Date, "start_date"),
     *optional(Date, "end_date"),
     key_to("corrects_id", "bank_account.id", nullable=True),
+    *optional(Integer, "draw_day"),
+    *optional(BigInteger, "cap_cents"),
     *signed(),
     Index(
         "ix_bank_account_one_per_account",
@@ -43,7 +45,8 @@ draft = Table(
     key_to("receipt_number", "receipt.number", nullable=True),
     *required(Date, "effective"),
     *required(BigInteger, "amount_cents"),
-    *required(Text, "trace"),
+    *required(Text, "trace", "purpose"),
+    *optional(Integer, "follows_id"),  # the returned draft that this tries again, or is the fee for
     Index(None, "trace"),
     Index(None, "bill_id"),
     Index(None, "file_id"),
@@ -57,6 +60,8 @@ bank_notice = Table(
     key_to("account_id", "account.id", nullable=True),
     *required(Text, "outcome"),
     *required(Boolean, "is_done"),
+    *optional(Integer, "draft_id"),
     *signed(),
+    Index(None, "draft_id"),
     UniqueConstraint("once"),
 )

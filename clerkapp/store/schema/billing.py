@@ -1,6 +1,6 @@
 """Bill runs, bills and their lines."""
 
-from sqlalchemy import BigInteger, CheckConstraint, Column, Date, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import BigInteger, Boolean, CheckConstraint, Column, Date, Index, Integer, Table, Text, UniqueConstraint
 
 from clerkapp.store.schema.columns import Exact, id_column, key_to, metadata, optional, required, signed
 
@@ -64,5 +64,11 @@ printed_statement = Table("printed_statement", metadata, key_to("bill_id", "bill
 # Bills whose due date no late-fee run has passed yet.
 unassessed = Table("unassessed", metadata, key_to("bill_id", "bill.id", primary_key=True))
 # Bills whose statement says "paid by bank draft".
-promised_draft = Table("promised_draft", metadata, key_to("bill_id", "bill.id", primary_key=True))
+promised_draft = Table(
+    "promised_draft",
+    metadata,
+    key_to("bill_id", "bill.id", primary_key=True),
+    *optional(Date, "chosen_day"),  # where the member's own day takes the place of the due date
+    *required(Boolean, "is_part"),  # the member is to pay the rest
+)
 rebill_due = Table("rebill_due", metadata, key_to("bill_id", "bill.id", primary_key=True), *required(Text, "reason"))

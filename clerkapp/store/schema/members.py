@@ -16,7 +16,7 @@ from sqlalchemy import (
 
 from clerkapp.store.schema.columns import Exact, id_column, key_to, metadata, optional, required, signed
 
-_CONTACT = ("name", "address", "city", "state", "zip", "email", "phone")
+_CONTACT = ("name", "address", "city", "state", "zip", "email", "phone", "country")
 member = Table("member", metadata, id_column(), *required(Text, "number", *_CONTACT), UniqueConstraint("number"))
 location = Table(
     "location",
@@ -84,8 +84,9 @@ terms = Table(
     *required(Integer, "phase"),
     *optional(Exact, "contract_kw"),
     *optional(BigInteger, "contract_minimum_cents"),
-    *required(Boolean, "primary_voltage", "tax_exempt"),
+    *required(Boolean, "primary_voltage", "state_tax_exempt", "municipal_tax_exempt"),
     *required(Text, "override_reason"),
+    *required(Boolean, "tax_exempt"),  # from both; format 0001 has no other
     *signed(),
     CheckConstraint("phase IN (1, 3)", name="phase"),
     Index(None, "account_id", "effective"),

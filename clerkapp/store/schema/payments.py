@@ -36,6 +36,7 @@ receipt = Table(
     key_to("drawer_id", "drawer.id", nullable=True),
     key_to("batch_id", "batch.id", nullable=True),
     *optional(Text, "once"),
+    *required(Text, "senders_number"),
     *signed(),
     UniqueConstraint("once"),
     CheckConstraint("amount_cents > 0", name="amount"),
@@ -45,4 +46,19 @@ receipt = Table(
 )
 void = Table(
     "void", metadata, key_to("number", "receipt.number", primary_key=True), *required(Text, "reason"), *signed()
+)
+# A check or a draft that the bank did not honor. `entry_id` is the payment that was reversed.
+returned_payment = Table(
+    "returned_payment",
+    metadata,
+    id_column(),
+    key_to("account_id", "account.id"),
+    key_to("entry_id", "entry.id"),
+    *required(Date, "date"),
+    *required(Text, "cause"),
+    *required(BigInteger, "fee_cents"),
+    *required(Boolean, "counts"),  # toward cash only
+    *optional(Date, "letter_on"),
+    *signed(),
+    Index(None, "account_id"),
 )

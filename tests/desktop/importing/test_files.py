@@ -131,7 +131,7 @@ def test_bank_draft_from_set_up_to_a_return(launch, office, tmp_path, monkeypatc
     go_to_bank()
     assert_reachable(clerk)
     clerk.use("Set up")
-    clerk.type("First Bank\t071000013\tFairmead\t1370000000\t\t" + f"{PASSPHRASE}\t{PASSPHRASE}\n")
+    clerk.type("First Bank\t071000013\tFairmead\t1370000000\t\t\t" + f"{PASSPHRASE}\t{PASSPHRASE}\n")
     clerk.open_account("1")
     clerk.menu("Plans", "Bank draft")
     assert_reachable(clerk)

@@ -114,7 +114,7 @@ def test_two_clerks_editing_one_member_get_a_message_and_both_edits_stand(launch
     clerk.fill({"Phone": "555-0199\n"})
     assert 'pat changed the email to "feed@harlow.example"' in clerk.message
     clerk.press("Return")
-    assert month.page("101").account.contact[-2:] == ("feed@harlow.example", "555-0199")
+    assert month.page("101").account.contact[-3:-1] == ("feed@harlow.example", "555-0199")
 
 
 def test_so_do_two_who_edit_the_settings(launch, office):

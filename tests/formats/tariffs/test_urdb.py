@@ -148,3 +148,30 @@ def test_blocks_under_time_of_use_fill_by_the_months_whole_use():
 def test_a_demand_window_is_taken_or_named(given, minutes, notes):
     version, said = read_record(json.dumps(FLAT | {"demandwindow": given}))
     assert (version.demand_minutes, said) == (minutes, notes)
+
+
+def test_f19_a_record_as_the_full_download_has_it():
+    record = {
+        "_id": {"$oid": "539f6b25ec4f024411ec98c5"},
+        "rateName": "Farm",
+        "effectiveDate": {"$date": {"$numberLong": "1767247200000"}},
+        "endDate": None,
+        "fixedChargeFirstMeter": 10.5,
+        "energyRateStrux": [{"energyRateTiers": [{"rate": 0.1, "max": 500}, {"rate": 0.2}]}],
+        "energyWeekdaySched": [[0] * 24] * 12,
+        "energyWeekendSched": [[0] * 24] * 12,
+        "flatDemandStrux": [{"flatDemandTiers": [{"rate": 4}]}],
+    }
+    version, notes = read_record(json.dumps([record]))
+    assert (version.code, version.name, str(version.effective), notes) == (
+        record["_id"]["$oid"],
+        "Farm",
+        "2026-01-01",
+        [],
+    )
+    prices = [str(price) for one in version.charges for price in [one.price, *(b.price for b in one.blocks)] if price]
+    assert prices == ["10.50", "4.00", "0.10", "0.20"]
+    with pytest.raises(Refusal, match="several records"):
+        read_record(f"{json.dumps(record)}\n{json.dumps(record)}")
+    with pytest.raises(Refusal, match="demand priced per kVA"):
+        read_record(json.dumps(record | {"flatDemandUnits": "kVA"}))

@@ -63,7 +63,9 @@ def reopen(town, who=WHO):
 def change_terms(town, who=WHO, change=("FLAT", "RES04", "PEAK", "minimum", "untaxed"), days_ago=(-9, *DAYS_AGO, 100)):
     account, day = town.member(who), ago(town, days_ago)
     terms = account.terms_on(day)
-    changed = {"minimum": {"contract_minimum": 200}, "untaxed": {"tax_exempt": True}}.get(change, {"rate": change})
+    changed = {"minimum": {"contract_minimum": 200}, "untaxed": {"state_tax_exempt": True}}.get(
+        change, {"rate": change}
+    )
     kept = {"effective": day, "rate": terms.rate, "kva": terms.kva, "phase": terms.phase}
     town.do(account_edits.change_terms, account.id, form(**kept | changed))
 

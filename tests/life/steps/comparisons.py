@@ -90,6 +90,7 @@ UNDONE_BY = {
     "pay": ({"amount": 30_000, "days_ago": 14}, "void", {}),
     "pay_into": ({"days_ago": 35}, "void", {}),
     "pay_by_file": ({"amount": 30_000, "days_ago": 6}, "undo_import", None),
+    "return_by_file": ({}, "undo_import", None),
     "adjust": ({"direction": "credit", "amount": 30_000, "days_ago": 14}, "reverse", {"kind": "adjustment"}),
     "charge_fee": ({"amount": 4100, "days_ago": 35}, "reverse", {"kind": "fee"}),
     "write_off_all": ({}, "reverse", {"kind": "write_off"}),

@@ -59,6 +59,15 @@ def pay_by_file(town, who=WHO, amount=AMOUNTS, days_ago=DAYS_AGO):
     return partial(import_rows, town, "payments", row)
 
 
+@step
+def return_by_file(town, who=WHO, which=WHICH):
+    cents = abs(a_payment(town, who, which).amount_cents) or 1
+    row = form(account=town.member(who).number, date=town.day, amount=cents, type="Return")
+    path = town.write(town.new_path("csv").name, [row])
+    table = importers.load_table("payments", path)
+    need(town.do(importers.import_table, "payments", table, path.name, reverse_returns=True).returns_cents)
+
+
 @of_one_day
 def pay_for_two(town, who=WHO, amount=CENTS):
     other = counter.check_share(town.desk, form(account=town.member(who + 1).number, amount=2000), is_confirmed=True)

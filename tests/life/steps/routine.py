@@ -21,8 +21,9 @@ def _members_pay(town):
     for key, habit in town.world.habits.items():
         days_late, share = _PAYS.get(habit, (0, 0))
         for paper in town.world.statements(key)[-1:] if share else ():
-            if paper.due == town.day - timedelta(days_late) and paper.asks_cents > 1 and not paper.is_drafted:
-                take_payment(town, town.view.account(key), paper.asks_cents // share, town.day)
+            to_send = paper.asks_cents - (paper.draft_cents or paper.asks_cents * paper.is_drafted)
+            if paper.due == town.day - timedelta(days_late) and to_send > 1:
+                take_payment(town, town.view.account(key), to_send // share, town.day)
         if (
             share
             and town.day.day == 10
@@ -54,7 +55,7 @@ def _live_a_day(town):
         take(town, "run_late_fees")
     if of_month in (6, 17) and customs.get("collects") and town.day.month % 2:
         take(town, "send_cutoff_notices" if of_month == 6 else "send_field_orders")
-    is_draft_day = any(p.is_drafted and p.due == town.day + timedelta(2) for p in town.world.papers)
+    is_draft_day = any(p.draft_on == town.day + timedelta(2) for p in town.world.papers)
     if is_draft_day and customs.get("sends_drafts"):
         take(town, "write_draft_file")
     _members_pay(town)

@@ -102,6 +102,7 @@ def test_a_return_reverses_its_own_payment_with_the_fee_once(sent, billed, clerk
 
 
 def test_what_cannot_be_matched_is_listed_and_changes_nothing(sent, billed, tmp_path):
+    sent = sent[:39] + " " * 15 + sent[54:]  # with no account number to go by
     strays = (sent[:-1] + "9", sent.replace("18200", "18100"), sent.replace(NUMBER, "11112222333"))
     before = billed.everything()
     bank_returns.take_answers(billed.desk, answer(tmp_path / "r.ach", *((one, "R01", "") for one in strays)))

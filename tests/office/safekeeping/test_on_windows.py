@@ -96,7 +96,6 @@ def test_a_reader_that_stops_early_is_no_fault(month, clerkapp, monkeypatch):
         raise OSError(errno.EINVAL, "Invalid argument")  # what Windows makes of a closed pipe
 
     with monkeypatch.context() as patch:
-        patch.setattr(sys.stdout, "write", write)
-        patch.setattr(sys, "stdout", sys.stdout)
+        patch.setattr(sys.stdout.buffer, "write", write)
         done = clerkapp("export", "accounts")
     assert (done.code, done.err) == (1, "")

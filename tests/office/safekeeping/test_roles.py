@@ -23,6 +23,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.safekeeping.staff import ROLES
 from clerkapp.rules.tariffs.fees import ListedFee
 from clerkapp.shipped import RESOURCES
+from clerkapp.store.bank.bank import BankNotice
 from clerkapp.store.ledger.orders import Order
 from tests.bank_files import SET_UP, answer, enroll
 from tests.logins import PEOPLE, add_staff, desk_of
@@ -50,13 +51,14 @@ LEAST = {
         prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
         protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
+        bank_accounts.set_choices bank_returns.match_by_hand return_letters.print_letters
         order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
         settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
-        rates.set_municipal_tax""",
+        rates.set_municipal_tax return_letters.lift_cash_only""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -139,6 +141,8 @@ def arguments_for(office, folder):
         "protection": Protection(key, "medical", when, None),
         "agreement": Agreement(key, "arrears", when, 1, 1, 1),
         "ran": ran,
+        "headings": ("a",),
+        "notice": BankNotice("101", "R01", "", "", 500, None, "", False),
         "row": ran.rows[0],
         "column": ran.report.figures[2],
     }

@@ -89,7 +89,7 @@ def test_municipal_tax(tax, kwh, end, cents):
     local = MunicipalTax("Fairmead", day("2020-01-01"), **tax)
     line = priced(RES04, kwh, end=end, municipal=local).lines[-1]
     assert (line.label, line.amount_cents) == ("Fairmead municipal tax", cents)
-    assert "tax" not in amounts(priced(RES04, kwh, municipal=local, tax_exempt=True))
+    assert "tax" not in amounts(priced(RES04, kwh, municipal=local, state_tax_exempt=True, municipal_tax_exempt=True))
 
 
 @pytest.mark.parametrize(

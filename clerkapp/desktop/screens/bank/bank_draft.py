@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from clerkapp.desktop.screens.bank import bank_forms
@@ -16,6 +17,7 @@ from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.files import choose_file
+from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.bank import bank_accounts, bank_key, bank_returns, draft_files
@@ -23,6 +25,7 @@ from clerkapp.office.bank.bank_accounts import Enrollment
 from clerkapp.office.bank.bank_returns import Answer
 from clerkapp.office.bank.draft_files import ListedFile, Planned
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import listed
 
 _NACHA = {"NACHA file": "ach txt"}
@@ -57,7 +60,7 @@ _ENROLLED: list[Column[Enrollment]] = [
     Column("Name", lambda one: one.name, "wide"),
     Column("Routing", lambda one: one.bank.routing),
     Column("Bank account", lambda one: f"{one.bank.kind.capitalize()} {one.bank.masked}"),
-    Column("Status", lambda one: one.bank.status, "wide"),
+    Column("Status", lambda one: ", ".join(filter(None, (one.bank.status, one.bank.choices))), "wide"),
 ]
 _STATES = {
     "not set up": "Bank draft is not set up. Choose Set up, with the details that your bank gave you.",
@@ -115,7 +118,7 @@ class BankScreen(Screen):
         tools = [look.naming("Bills &due", self._due), self._due, self._write, self._total]
         empty = "Nothing is waiting. Enrolled accounts appear here once they are billed, or need a prenote."
         self.planned = Listing(shell, "Next draft file", _PLANNED, empty, choose=self._open, tools=tools)
-        self.planned.model.tone = lambda one: "warning" if one.left_out else None
+        self.planned.model.tone = lambda one: "warning" if one.left_out or one.warning else None
         tools = [
             look.button("Print the register", self._print),
             look.button("Save it again…", self._save_again),
@@ -126,7 +129,7 @@ class BankScreen(Screen):
             "Read the bank's file…",
             lambda: choose_file(self, "Returns and changes", _NACHA, partial(read_answers, self)),
         )
-        self.answers = _answer_list(shell, [read])
+        self.answers = _answer_list(shell, [read, look.button("Match by hand…", self._match)])
         empty = "Nobody is enrolled. Open an account and choose Plans, Bank draft; or import the old system's list."
         bring = look.button("Import…", lambda: import_dialog.import_file(self, "bank-accounts"))
         self.enrolled = Listing(
@@ -181,7 +184,7 @@ class BankScreen(Screen):
     def _plan(self) -> None:
         def show(planned: Sequence[Planned]) -> None:
             self._planned = planned
-            self.planned.set_records(sorted(planned, key=lambda one: not one.left_out))
+            self.planned.set_records(sorted(planned, key=lambda one: (not one.left_out, not one.warning)))
             left_out = sum(bool(one.left_out) for one in planned)
             words = draft_files.in_words(planned) + f"; {left_out:,} left out" * bool(left_out)
             self._total.setText(f"  {words}" if planned else "")
@@ -204,7 +207,30 @@ class BankScreen(Screen):
             )
 
         name = f"Draft {due or self.shell.today()}.ach"
-        choose_file(self, "Write the draft file", _NACHA, write, save_as=name, may_replace=False)
+        ask = partial(choose_file, self, "Write the draft file", _NACHA, write, save_as=name, may_replace=False)
+        if early := draft_files.too_early(reviewed, self.shell.today()):
+            dialogs.confirm(
+                self, "It is early", early, "Write it now", lambda: QTimer.singleShot(0, ask), is_risky=True
+            )
+        else:
+            ask()
+
+    def _match(self) -> None:
+        one = self.answers.current()
+        if one is None or one.notice.is_done or not one.notice.code.startswith("R"):
+            self.banner.say("Choose a return that is not matched. A notice of change is entered on the account's page.")
+            return
+        notice, desk = one.notice, self.shell.desk
+        choices = {"": "None of ours: set it aside"} | bank_returns.drafts_like(desk, notice)
+        fields = [Field("trace", "It is for", "choice", choices=choices), REASON._replace(hint="To set it aside")]
+        self.ask(
+            "Match a return",
+            [Section("", fields)],
+            {},
+            lambda form: self.report(bank_returns.match_by_hand(desk, notice.once, form)),
+            ok="Post",
+            intro=f"{notice.code} for {dollars(notice.amount_cents)}, in the name of {notice.name}. {notice.outcome}",
+        )
 
     def _print(self) -> None:
         if one := self.files.current():

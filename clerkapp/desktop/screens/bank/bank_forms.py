@@ -9,10 +9,16 @@ from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.signing import AGAIN
 from clerkapp.office.bank import bank_accounts, bank_key
 from clerkapp.office.inquiry.lookup import AccountPage
+from clerkapp.rules.bank.banking import BankAccount
+from clerkapp.rules.money import from_cents
 
 _PASSPHRASE = [
     Field("passphrase", "Passphrase", "secret", f"{bank_key.SHORTEST_PASSPHRASE} characters or more"),
     AGAIN,
+]
+_CHOICES = [
+    Field("draw_day", "Day of the month", "short", "blank for the due date"),
+    Field("cap", "Draw at most", "short", "dollars; blank for no limit"),
 ]
 _KEEP_IT = "The passphrase opens members' bank account numbers on another PC. Write it down, and keep it in the safe."
 
@@ -25,6 +31,7 @@ def set_up(screen: Screen) -> None:
         Field("company_name", "Our name at the bank", hint="Up to 16 characters; members' bank statements show it"),
         Field("company_id", "Company ID", "short", "from the bank"),
         Field("origin", "Immediate origin", "short", "only if the bank gives another"),
+        Field("offset_account", "Our account number", "short", "only if the bank wants a balanced file"),
     ]
     screen.ask(
         "Set up bank draft",
@@ -69,6 +76,19 @@ def start_over(screen: Screen) -> None:
     )
 
 
+def _as_typed(details: BankAccount) -> dict[str, object]:
+    return details._asdict() | {"cap": details.cap_cents and from_cents(details.cap_cents)}
+
+
+def set_choices(screen: Screen, page: AccountPage) -> None:
+    intro = (
+        "These count from the next statement. A day that falls under 10 or over 26 days after a statement gives way "
+        "to its due date. The statement asks the member to send whatever is above the limit."
+    )
+    values = _as_typed(page.bank) if page.bank else {}
+    edit(screen, page, "Draft day and limit", [Section("", _CHOICES)], values, bank_accounts.set_choices, intro)
+
+
 def enroll(screen: Screen, page: AccountPage) -> None:
     fields = [
         Field("holder", "Name on the account"),
@@ -78,9 +98,10 @@ def enroll(screen: Screen, page: AccountPage) -> None:
         Field("kind", "Kind", "choice", choices={"checking": "Checking", "savings": "Savings"}),
         Field("sec_code", "Held by", "choice", choices={"PPD": "A person (PPD)", "CCD": "A business (CCD)"}),
         Field("prenote", "Prove it with a prenote first", "flag"),
+        *_CHOICES,
     ]
     values = (
-        page.bank._asdict()
+        _as_typed(page.bank)
         if page.bank
         else {"holder": page.account.contact.name, "sec_code": bank_accounts.usual_sec_code(page.account)}
     )

@@ -14,9 +14,11 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file, dropped_file
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.questions import ask_about_file
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.grids import FileMapping
-from clerkapp.office.import_report import Remark
+from clerkapp.office.files import must_not_replace
+from clerkapp.office.import_report import ImportReport, Remark
 from clerkapp.office.importing import importers, mappings
 from clerkapp.office.importing.importers import IMPORTERS, title_of
 from clerkapp.office.importing.mappings import FileColumn, Opened, Trial
@@ -26,6 +28,7 @@ from clerkapp.rules.wording import counted
 
 TABLES = {"Spreadsheet or text": "csv xlsx xls txt tsv dat prn"}
 _GUESSED, _UNUSED = "None: guess the columns", "Not used"
+_TONES: dict[str, look.Tone] = {"Bad": "problem", "Return": "warning"}
 _REMARKS: list[Column[tuple[str, Remark]]] = [
     Column("Line", lambda row: row[1].line, "number"),
     Column("Row", lambda row: row[0]),
@@ -38,6 +41,11 @@ def _in_row(place: int) -> Column[FileColumn]:
     return Column(
         f"Row {place + 1}", lambda column: "".join(column.first[place : place + 1]).replace("\n", ", "), "wide"
     )
+
+
+def _remarks_of(report: ImportReport) -> list[tuple[str, Remark]]:
+    kinds = {"Bad": report.bad, "Return": report.returns, "Left out": report.left_out, "Skipped": report.skipped}
+    return [(kind, remark) for kind, remarks in kinds.items() for remark in remarks]
 
 
 def import_file(screen: Screen, kind: str) -> None:
@@ -66,6 +74,9 @@ class ImportDialog(dialogs.Dialog):
         self._saved.setMinimumContentsLength(24)
         self._read_as.setMinimumContentsLength(20)
         self._skip_bad, self._repeats = QCheckBox("Leave out the bad rows"), QCheckBox("Take repeated payments too")
+        self._reverse = QCheckBox("Reverse the payments that came back")
+        self._reverse.setChecked(True)
+        self._answer = look.button("Answer…", self._ask)
         self._save_bad = look.button("Save the bad rows…", self._ask_where)
         shown = [
             Column[FileColumn]("In the file", lambda c: c.heading),
@@ -74,7 +85,7 @@ class ImportDialog(dialogs.Dialog):
         self.columns = Listing(screen.shell, "The file's columns", [*shown, *map(_in_row, range(3))], "", tools=None)
         self.columns.model.is_bold = lambda column: bool(column.read_as)
         self.remarks = Listing(screen.shell, "Rows not imported", _REMARKS, "Every row can be taken.", tools=None)
-        self.remarks.model.tone = lambda row: "problem" if row[0] == "Bad" else None
+        self.remarks.model.tone = lambda row: _TONES.get(row[0])
         self.options = Form([Section("", self._option_fields())], screen.shell.today)
         self.options.editors["constants"].setMinimumWidth(210)
         self._lay_out()
@@ -86,6 +97,7 @@ class ImportDialog(dialogs.Dialog):
         self.columns.current_changed.connect(self._show_column)
         self.options.edited.connect(self._try)
         self._repeats.toggled.connect(self._try)
+        self._reverse.toggled.connect(self._try)
         self._skip_bad.toggled.connect(self._allow)
         self.setAcceptDrops(True)
 
@@ -122,9 +134,10 @@ class ImportDialog(dialogs.Dialog):
         self.columns.setMinimumSize(640, 170)
         self.remarks.setFixedHeight(130)
         below = look.column(look.naming("Rows not imported", self.remarks.table), self.remarks, spacing=4)
-        self.present(
-            top, middle, below, look.row(self._skip_bad, self._repeats, look.STRETCH, self._save_bad), grow=middle
-        )
+        choices = look.row(self._skip_bad, self._repeats, self._reverse, look.STRETCH, self._answer, self._save_bad)
+        self.present(top, middle, below, choices, grow=middle)
+        for seldom in (self._reverse, self._answer):
+            seldom.hide()
         self.resize(QSize(1080, 640).boundedTo(self.room))
 
     def _offer_mappings(self, chosen: str) -> None:
@@ -182,6 +195,7 @@ class ImportDialog(dialogs.Dialog):
                 kind=self.kind,
                 mapping=self._mapping,
                 allow_repeats=self._repeats.isChecked(),
+                reverse_returns=self._reverse.isChecked(),
             )
             self.say("Checking the rows…", "info")
         # With no work, this still takes the place of a trial of the options as they were.
@@ -198,20 +212,36 @@ class ImportDialog(dialogs.Dialog):
         self._show_column()
         bad, skipped = (report.bad, report.skipped) if report else ([], [])
         self.remarks.empty = "Every row can be taken." if report else ""
-        self.remarks.set_records([("Bad", remark) for remark in bad] + [("Skipped", remark) for remark in skipped])
+        self.remarks.set_records(_remarks_of(report) if report else [])
+        is_asking = bool(report and report.unanswered)
+        self._answer.setVisible(bool(report and report.questions))
+        self._reverse.setVisible(bool(report and report.returns_cents))
         self._skip_bad.setEnabled(bool(bad))
-        self._save_bad.setEnabled(bool(bad))
+        self._save_bad.setEnabled(bool(bad) and not is_asking)
         self._repeats.setVisible(self.kind == "payments" and (bool(skipped) or self._repeats.isChecked()))
         self._allow()
         by = f'By the mapping "{self._saved.currentText()}": ' * bool(self._saved.currentIndex())
-        self.say(by + (report.forecast if report else fault), "problem" if bad or fault else "info")
+        self.say(
+            by + (report.forecast if report else fault),
+            "warning" if is_asking else "problem" if bad or fault else "info",
+        )
         if self._is_first:
-            (self.ok if self.ok.isEnabled() else self.remarks if bad else self.columns).setFocus()
+            stuck_at = self._answer if is_asking else self.remarks if bad else self.columns
+            (self.ok if self.ok.isEnabled() else stuck_at).setFocus()
         self._is_first = False
 
     def _allow(self) -> None:
         report = self._trial.report
-        self.ok.setEnabled(bool(report and report.taken and (self._skip_bad.isChecked() or not report.bad)))
+        is_ready = report and report.has_work and not report.unanswered
+        self.ok.setEnabled(bool(report and is_ready and (self._skip_bad.isChecked() or not report.bad)))
+
+    def _ask(self) -> None:
+        def take(answers: dict[str, str]) -> None:
+            self._mapping, self._is_first = replace(self._mapping, answers={**self._mapping.answers, **answers}), True
+            self._try()
+
+        if report := self._trial.report:
+            ask_about_file(self, self._opened.name, report.questions, take)
 
     def _ask_name(self) -> None:
         def save(form: dict[str, str]) -> None:
@@ -240,6 +270,11 @@ class ImportDialog(dialogs.Dialog):
 
         def save(path: Path) -> None:
             done = f"Saved {counted(len(sheet.rows), 'bad row')} to {path}. {report.forecast}"
+            try:
+                must_not_replace([path], [self._opened.path])
+            except Refusal as refusal:
+                self.refuse(refusal)
+                return
             self._screen.shell.run(
                 lambda _: exports.save_sheet(sheet, path), lambda _: self.say(done, "info") if isValid(self) else None
             )
@@ -258,11 +293,15 @@ class ImportDialog(dialogs.Dialog):
             name=self._opened.name,
             skip_bad=self._skip_bad.isChecked(),
             allow_repeats=self._repeats.isChecked(),
+            reverse_returns=self._reverse.isChecked(),
+            mapping_name=self._saved.currentText() if self._saved.currentIndex() else "",
         )
         screen.run(
             work,
             lambda done: screen.report(
-                " ".join([f"Imported {done.what_was_taken} from {done.file_name}.", *done.notes])
+                " ".join(
+                    [f"Imported {done.what_was_taken} from {done.file_name}.", *done.what_else_was_done, *done.notes]
+                )
             ),
         )
 

@@ -80,6 +80,9 @@ class AccountScreen(Screen):
                 ("Write off…", on(money.write_off)),
                 ("Recover a write-off…", on(money.recover_write_off), lambda: self.page.written_off_cents > 0),
                 ("Apply or refund a deposit…", on(money.release_fund)),
+                None,
+                ("Returned payment letters", lambda: money.print_return_letters(self)),
+                ("Take checks again…", on(money.lift_cash_only), lambda: bool(self.page.owed.cash_only_until)),
             ),
             self._plans_button(),
             look.menu_button(
@@ -129,6 +132,7 @@ class AccountScreen(Screen):
         return look.menu_button(
             "Pl&ans",
             ("Bank draft…", on(bank_forms.enroll), lambda: not self.page.account.is_prepaid),
+            ("Draft day and limit…", on(bank_forms.set_choices), lambda: self.page.bank is not None),
             ("End bank draft…", on(bank_forms.end_enrollment), lambda: self.page.bank is not None),
             None,
             ("Payment agreement…", on(plans.make_agreement), is_monthly),

@@ -57,7 +57,8 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
         )
         yield Arrangement(agreement.name, detail, agreement.start, agreement.ended, partial(end_agreement, agreement))
     if page.bank:
-        detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. {page.bank.status}."
+        detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. "
+        detail += ", ".join(filter(None, (page.bank.status, page.bank.choices))) + "."
         yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
     if page.budget:
         budget = page.budget.budget

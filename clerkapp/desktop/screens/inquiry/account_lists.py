@@ -64,7 +64,8 @@ TERMS: list[Column[Terms]] = [
         "Also",
         lambda t: _ticked(
             (t.primary_voltage, "primary voltage"),
-            (t.tax_exempt, "tax exempt"),
+            (t.state_tax_exempt, "no state tax"),
+            (t.municipal_tax_exempt, "no municipal tax"),
             (t.override_reason, f"override: {t.override_reason}"),
         ),
         "wide",

@@ -13,10 +13,11 @@ from clerkapp.office.inquiry import lookup
 from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow
 from clerkapp.office.ledger import adjustments, reversals
 from clerkapp.office.members import fees
-from clerkapp.office.payments import counter
+from clerkapp.office.payments import counter, return_letters
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES, Entry
 from clerkapp.rules.money import dollars, from_cents
+from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE, MonthlyFee
 
@@ -52,14 +53,11 @@ def reverse(screen: Screen, row: LedgerRow) -> None:
     fields, title, intro = [REASON, _DATE], "Reverse the entry", _named(entry)
     if entry.receipt_number:
         usual = fees.usual_cents(desk, RETURNED_PAYMENT_FEE)
-        fields.append(
-            Field(
-                "fee",
-                "Fee to charge",
-                "short",
-                f"usually {dollars(usual)} if returned" if usual else "if it was returned",
-            )
-        )
+        causes = {"": "No"} | {key: f"Yes: {words}" for key, words in CAUSES.items()}
+        fields += [
+            Field("fee", "Fee to charge", "short", f"usually {dollars(usual)} if returned" if usual else "if returned"),
+            Field("cause", "Returned by the bank", "choice", choices=causes),
+        ]
         title = "Reverse the payment"
         intro += f" All of receipt {entry.receipt_number} will count as never paid, on every account that it covered."
         intro += " If the money was never taken and its drawer is open, use Void under Payments instead."
@@ -230,4 +228,19 @@ def recover_write_off(screen: Screen, page: AccountPage) -> None:
         values,
         adjustments.recover_write_off,
         intro,
+    )
+
+
+def print_return_letters(screen: Screen) -> None:
+    preview(screen, return_letters.print_letters)
+
+
+def lift_cash_only(screen: Screen, page: AccountPage) -> None:
+    screen.ask(
+        "Take checks again",
+        [Section("", [REASON])],
+        {},
+        lambda form: return_letters.lift_cash_only(screen.shell.desk, page.account.id, form),
+        "The account is no longer cash only.",
+        intro="The payments that have been returned so far will no longer count against this account.",
     )

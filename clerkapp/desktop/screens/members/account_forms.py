@@ -31,6 +31,7 @@ CONTACT = (
     Field("city", "City"),
     Field("state", "State", "short"),
     Field("zip", "ZIP", "short"),
+    Field("country", "Country", hint="Only for an address abroad"),
     Field("phone", "Phone"),
     Field("email", "Email"),
 )
@@ -51,7 +52,8 @@ _CONTRACT = (
     Field("contract_kw", "Contract demand", "short", "kW"),
     Field("contract_minimum", "Contract minimum", "short", "dollars a month"),
     Field("primary_voltage", "Primary voltage, member's transformers", "flag"),
-    Field("tax_exempt", "Exempt from taxes", "flag"),
+    Field("state_tax_exempt", "Exempt from state tax", "flag"),
+    Field("municipal_tax_exempt", "Exempt from municipal tax", "flag"),
     OVERRIDE,
 )
 _APPROVALS = (

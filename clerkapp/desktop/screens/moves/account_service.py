@@ -29,6 +29,7 @@ _FORWARDING = (
     Field("forward_city", "Forwarding city"),
     Field("forward_state", "Forwarding state", "short"),
     Field("forward_zip", "Forwarding ZIP", "short"),
+    Field("forward_country", "Forwarding country", hint="Only for an address abroad"),
 )
 
 
@@ -54,7 +55,7 @@ def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: boo
     sections = [Section(f"{account.contact.name} moves out" if out else "The move", first)]
     if into:
         terms = [account_forms.rate_fields(screen)[0], account_forms.USUAL_CLASS, account_forms.OVERRIDE]
-        sections.append(Section("Who moves in", [*account_forms.NUMBERS, *account_forms.CONTACT[:6], *terms]))
+        sections.append(Section("Who moves in", [*account_forms.NUMBERS, *account_forms.CONTACT[:7], *terms]))
     values = {
         "date": shell.today(),
         "forward_state": "IL",
@@ -63,7 +64,7 @@ def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: boo
     }
     values |= (
         {"city": account.contact.city, "state": "IL", "zip": account.contact.zip}
-        if not account.has_own_contact
+        if not (account.has_own_contact or account.contact.country)
         else {"state": "IL"}
     )
 

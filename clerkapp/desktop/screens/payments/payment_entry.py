@@ -176,7 +176,8 @@ class PaymentEntry(QWidget):
             )
         self._who.setText(f"{payer.account.number}  {payer.account.contact.name}")
         self._owes.setText(f"{payer.account.location.service_address}\n{standing}{closed}")
-        self._urgent.setText(_to_have_power(payer))
+        cash_only = f"{look.SIGNS['warning']}Cash only: take no check" * bool(payer.owed.cash_only_until)
+        self._urgent.setText("\n".join(filter(None, (cash_only, _to_have_power(payer)))))
         self._urgent.setVisible(bool(self._urgent.text()))
         return None
 

@@ -40,6 +40,7 @@ _SECTIONS = (
             Field("due_days", "Bills fall due after", "short", "days"),
             Field("cutoff_days", "Cut-off follows after", "short", "more days"),
             Field("overlook", "Overlook a shortfall of", "short", "dollars, with no late fee"),
+            Field("cash_only_after", "Cash only after", "short", "returned payments in a year"),
         ],
         "&Due dates",
     ),

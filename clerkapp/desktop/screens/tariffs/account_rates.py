@@ -24,12 +24,16 @@ def import_intervals(screen: Screen, page: AccountPage) -> None:
     meter = page.installations[-1].meter.number
 
     def take(path: Path) -> None:
-        screen.run(
-            lambda desk: interval_import.import_intervals(desk, meter, path),
+        screen.run_asking(
+            path.name,
+            lambda desk, answers: interval_import.import_intervals(desk, meter, path, answers),
             lambda done: screen.report_news(f"Imported {counted(done[0], 'day')} for meter {meter}.", done[1]),
+            {},
         )
 
-    choose_file(screen, f"Interval data for meter {meter}", {"CSV or Green Button": "csv xml txt"}, take)
+    choose_file(
+        screen, f"Interval data for meter {meter}", {"Spreadsheet or Green Button": "csv xml txt xlsx xls"}, take
+    )
 
 
 def enter_registers(screen: Screen, page: AccountPage) -> None:

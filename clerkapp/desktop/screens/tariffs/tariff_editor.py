@@ -25,6 +25,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
 from clerkapp.rules.tariffs.tariff import Version
+from clerkapp.rules.tariffs.tariff_checks import odd_prices
 
 Purpose = Literal["New version", "New rate", "Edit", "Correct"]
 _SAMPLE = (
@@ -193,10 +194,15 @@ class TariffEditor(Screen):
         self.form.focus(name if name in self.form.editors else "")
         self.banner.say(f"{self._in_words(refusal)} Nothing was saved.", "problem")
 
-    def _save(self) -> None:
+    def _save(self, *, is_confirmed: bool = False) -> None:
         desk, (purpose, old) = self.shell.desk, self._editing
         try:
             version = version_from(self._parts)
+            if not is_confirmed and (odd := list(odd_prices(version))):
+                self._point_at(Refusal(odd[0][1], odd[0][0]))
+                doubts, go_on = " ".join(doubt for _, doubt in odd[:4]), partial(self._save, is_confirmed=True)
+                dialogs.confirm(self, "Check this rate", doubts, "It is right", go_on, is_risky=True)
+                return
             if purpose == "Correct":
                 intro = "The old version stays on record, and no bill changes until it is rebilled."
                 asked = self.ask(

@@ -233,4 +233,9 @@ class TariffsScreen(Screen):
             )
 
     def _import(self, path: Path) -> None:
-        self.run(lambda desk: tariff_files.import_tariff(desk, path), lambda done: self.report_news(*done))
+        self.run_asking(
+            path.name,
+            lambda desk, answers: tariff_files.import_tariff(desk, path, answers),
+            lambda done: self.report_news(*done),
+            {},
+        )

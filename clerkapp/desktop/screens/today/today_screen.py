@@ -120,6 +120,11 @@ class TodayScreen(Screen):
             if had_focus:
                 self.setFocus()
 
+    def _print_return_letters(self) -> None:
+        from clerkapp.desktop.screens.ledger.account_money import print_return_letters  # Today must load quickly
+
+        print_return_letters(self)
+
     def _money(self, status: Today, slower: "Outlook | None") -> look.Placeable:
         go = self.shell.go
         tiles = [
@@ -134,6 +139,12 @@ class TodayScreen(Screen):
             tiles.append(Tile(f"{counted(len(late), 'draft')} overdue", named, partial(go, "bank"), "problem"))
         if slower and (due := slower.draft_due):
             tiles.append(Tile("Bank draft to write", f"For {month_and_day(due)}", partial(go, "bank"), "warning"))
+        if slower and slower.unmatched_returns:
+            unmatched = counted(slower.unmatched_returns, "return")
+            tiles.append(Tile("Returns to match", unmatched, partial(go, "bank", "answers"), "problem"))
+        if slower and slower.return_letters:
+            letters = f"{counted(slower.return_letters, 'letter')} to print"
+            tiles.append(Tile("Returned payments", letters, self._print_return_letters, "warning"))
         if status.unprinted:
             count = counted(slower.to_print, "statement") if slower and slower.to_print else "Counting…"
             tiles.append(Tile("Still to print", count, partial(go, "billing", "unprinted"), "warning"))
