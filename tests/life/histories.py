@@ -213,4 +213,29 @@ HISTORIES = {
         ("move_a_payment_and_back", {}),
         ("bounce", {"who": 3, "whole": True, "fee": 2500}),
     ],
+    "a payment is moved and moved back on the day of an agreement": [
+        ("open_account", {"extra": "pay_into", "habit": "late"}),
+        ("open_account", {"habit": "late", "rate": "PEAK", "extra": "set_budget"}),
+        ("wait", {"days": 75}),
+        ("bounce", {"who": 1}),
+        ("wait", {"days": 1}),
+        ("agree_on_what_is_past_due", {"who": 1, "months": 1}),
+        ("pay_what_the_counter_says", {"who": 1}),
+        ("wait", {"days": 15}),
+        ("move_a_payment_and_back", {"which": 5, "who": 1}),
+    ],
+    "a payment is moved and moved back on the day of a write-off": [
+        ("open_account", {"extra": "set_budget", "rate": "24"}),
+        ("open_account", {"rate": "24", "extra": "owing", "habit": "half"}),
+        ("open_account", {"habit": "never", "rate": "PPA01"}),
+        ("wait", {"days": 317}),
+        (
+            "in_either_order",
+            {
+                "first": ("write_off", {"who": 2, "amount": "half", "days_ago": 0}),
+                "second": ("pay", {"amount": 82000, "who": 2, "days_ago": 0}),
+            },
+        ),
+        ("move_a_payment_and_back", {"which": 5, "who": 2}),
+    ],
 }

@@ -83,14 +83,25 @@ class History(NamedTuple):
             budget_until=end_by_then(self.budget_until) or date.max,
         )
 
+    def _taken_off_and_put_back(self) -> set[int]:
+        """Each reversal of a payment that has since been reinstated or moved back, and the entry that did that."""
+        found, off = set[int](), dict[tuple[int, int], list[int]]()
+        for entry in (one for one in self.entries if one.receipt_number and one.link_id):
+            own = off.setdefault((entry.receipt_number or 0, abs(entry.amount_cents)), [])
+            if entry.kind == "reversal":
+                own.append(entry.id)
+            elif entry.kind == "payment" and own:
+                found |= {own.pop(), entry.id}
+        return found
+
     def known_to(self, entry: Entry) -> "History":
         """What had been keyed by this entry, and the rest of its day, so that a day's order cannot matter."""
         statements = [issued for issued in self.statements if issued.last_entry_id < entry.id]
         bill_ids = {None, *(issued.bill_id for issued in statements)}
-        put_back = {other.link_id for other in self.entries if other.kind == "payment" and other.link_id}
+        put_back = self._taken_off_and_put_back()
 
         def is_of_its_day(other: Entry) -> bool:
-            return other.date == entry.date and other.bill_id in bill_ids and other.link_id not in put_back
+            return other.date == entry.date and other.bill_id in bill_ids and other.id not in put_back
 
         known = [other for other in self.entries if other.id <= entry.id or is_of_its_day(other)]
         return self._replace(entries=known, statements=statements)

@@ -76,7 +76,10 @@ def waive_too_late(town, who=WHO, meanwhile=tuple(MEANWHILE)):
     _catch_up(town, who)
     waive = get_ready(town, "waive", {"who": who})
     with town.trial():
+        recovered = town.view.entries(town.member(who).id, "recovery")
         waive()
+        # Going prepaid issues a statement, and a recovery that a statement has shown stays made.
+        need(meanwhile != "prepaid" or town.view.entries(town.member(who).id, "recovery") == recovered)
         need(_meanwhile(town, who, meanwhile))
         faultless = standing(town, with_dates=False)
     need(_meanwhile(town, who, meanwhile))
@@ -161,6 +164,9 @@ def in_either_order(town, first=(("pay", {}),), second=(("bounce", {}),)):
     need(names != {"set_budget", "leave_budget"})  # the clerk's last word stands
     # Going prepaid issues a statement, and a recovery that a statement has shown stays made.
     need("go_prepaid" not in names or not any(town.view.entries(one.id, "recovery") for one in town.view.accounts))
+    for name, chosen in (first, second) if names & {"agree", "write_off"} else ():
+        if name in ("void", "move_payment"):  # these take their payment's date, which may be behind what is set aside
+            need(a_payment(town, chosen.get("who", 0), chosen.get("which", 0)).date == town.day)
     works = [get_ready(town, name, chosen) for name, chosen in (first, second)]
     with town.trial():
         for work in reversed(works):
