@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import zipfile
 from contextlib import suppress
@@ -10,6 +11,7 @@ from random import Random
 
 import pytest
 
+from clerkapp.formats import addresses, cells, records
 from clerkapp.formats.bank import nacha
 from clerkapp.formats.grids import open_source
 from clerkapp.formats.layouts import PAYMENTS
@@ -22,7 +24,9 @@ from clerkapp.rules.bank.banking import Originator
 from clerkapp.rules.metering.intervals import local_days
 from clerkapp.rules.refusal import Refusal
 from clerkapp.shipped import RESOURCES
+from tests.formats.metering.test_intervals import feed, value
 from tests.public_data import hourly_csv
+from tests.sample_office import account_row
 from tests.saved_files import xls, xlsx
 
 TABLE = [["account", "date", "amount"], ["000101", "2026-02-03", "5.25"], ["000102", "2026-02-04", "7"]]
@@ -43,6 +47,20 @@ URDB = {
 }
 DEBIT = nacha.Debit("PPD", date(2026, 2, 23), "checking", "071000013", "12345678", 500, "1", "A", "071000010000001")
 BANK = nacha.write_debits(Originator("B", "071000013", "C", "1234567890"), datetime(2026, 2, 20), "A", [DEBIT])
+PROCESSOR = (
+    "Account,Date (UTC),Time,Amount (cents),Status,Dr/Cr,Txn ID,Currency,Void\n"
+    "101,2/3/2026,02:30,525,Settled,C,T1,USD,\n102,2/4/2026,23:00,-700,Returned,D,T2,USD,Y\n"
+)
+CHANGE = "\n".join(
+    [
+        f"101 071000013 1370000002602240900A094101{'':54}\n5\n{'6260710000131234':29}{0:010}",
+        f"{'798C07':35}071000013{'55512345':17}27\n8\n9{1:06}{1:06}{2:08}{7100001:010}{0:024}",
+    ]
+)
+TOTALS = feed(("<accumulationBehaviour>1</accumulationBehaviour>", [value(1000), value(3000, 8), value(7000)]))
+WITH_UNITS = "Meter,Date,Start Time,Time Zone,Usage,Units\n" + "".join(
+    f"M1,6/1/2026,{n}:00,CDT,5e-05,Wh\n" for n in range(24)
+)
 
 
 def table(data):
@@ -62,13 +80,17 @@ def inside_xlsx(sheet):
 WORKBOOK, SHEET = xlsx(TABLE), "xl/worksheets/sheet2.xml"
 READERS = {
     "csv": (table, "\n".join(map(",".join, TABLE)).encode()),
+    "a processor's csv": (table, PROCESSOR.encode()),
     "xlsx": (table, WORKBOOK),
     "a sheet of an xlsx": (inside_xlsx, zipfile.ZipFile(io.BytesIO(WORKBOOK)).read(SHEET)),
     "xls": (table, xls(TABLE)),
     "nacha": (nacha.read_entries, BANK[: 96 * 5]),
+    "a notice of change": (lambda data: [entry.corrections for entry in nacha.read_entries(data)], CHANGE.encode()),
     "toml": (lambda data: read_version(decode(data)), (RESOURCES / "tariffs" / "24-2026-01-15.toml").read_bytes()),
     "urdb": (lambda data: urdb.read_record(decode(data)), json.dumps(URDB).encode()),
     "green button": (lambda data: local_days(read_intervals(data).intervals).days, GREEN_BUTTON.encode()),
+    "running totals": (lambda data: local_days(read_intervals(data).intervals).days, TOTALS.encode()),
+    "intervals with units": (lambda data: local_days(read_intervals(data).intervals).days, WITH_UNITS.encode()),
     "interval csv": (
         lambda data: local_days(read_intervals(data).intervals).days,
         hourly_csv("2026-03-07", [1] * 26).encode(),
@@ -91,6 +113,12 @@ TRICKY = [
     b"{}",
     b"[]",
     b"null",
+    b"-1",
+    b"e-99",
+    b" +99:00",
+    b"(",
+    b",",
+    b"9999-12-31T23:59-23:00",
 ]
 
 
@@ -100,7 +128,7 @@ def test_any_bytes_end_in_records_or_a_refusal(name):
     assert read(good)
     chance = Random(1)
     tokens = [found.span() for found in re.finditer(rb"[\d.]+", good)]
-    for _ in range(300):
+    for _ in range(int(os.environ.get("CLERKAPP_FUZZ", 300))):
         data = bytearray(good if chance.random() < 0.95 else chance.randbytes(chance.randrange(300)))
         for _ in range(chance.randint(1, 3)):
             start = chance.randrange(len(data) + 1)
@@ -112,3 +140,33 @@ def test_any_bytes_end_in_records_or_a_refusal(name):
             read(bytes(data))
         except Refusal as refusal:
             assert len(str(refusal)) > 10
+
+
+CELLS = {
+    "2026-02-24T02:30:00-06:00": (cells.parse_date, cells.parse_moment),
+    "2/1/2026 1:05:00 PM America/Chicago": (cells.parse_date, cells.parse_moment),
+    "($1,234.50)": (cells.cents(None), cells.cents_paid(None), cells.number(), cells.whole(0, 9)),
+    "5.25e-05": (cells.number(places=12), records.parse_power_factor, cells.identifier),
+    "Jun-Sep, 12": (cells.parse_months, cells.words()),
+    "61999.0": (lambda text: addresses.contact_from(cells.Cells(account_row(zip=text, state="MA"))),),
+}
+
+
+@pytest.mark.parametrize("good", CELLS)
+def test_any_cell_ends_in_a_value_or_a_refusal(good):
+    chance, pieces = (
+        Random(good),
+        [*"0123456789-+/:. ,TZ$%eE", *(one.decode() for one in TRICKY), "\u0661", "0001", "9999"],
+    )
+    outcomes = set()
+    for _ in range(int(os.environ.get("CLERKAPP_FUZZ", 1500))):
+        text = list(good)
+        for _ in range(chance.randint(0, 3)):
+            start = chance.randrange(len(text) + 1)
+            text[start : start + chance.randrange(5)] = chance.choice(pieces)
+        for parse in CELLS[good]:
+            try:
+                outcomes.add(parse("".join(text)) is not None)
+            except Refusal:
+                outcomes.add(False)
+    assert outcomes == {True, False}

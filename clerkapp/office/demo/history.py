@@ -17,6 +17,7 @@ from clerkapp.office.demo.people import HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing.importers import import_table
 from clerkapp.office.inquiry.lookup import account_page
+from clerkapp.office.ledger import reversals
 from clerkapp.office.members import fees
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
@@ -124,9 +125,21 @@ def _start_budgets(desk: Desk, numbers: Sequence[str]) -> None:
             plans.set_budget(desk, account_id, {})
 
 
+def _bounce_two_checks(desk: Desk, number: str) -> None:
+    for reference, days_ago in (("2041", 13), ("2047", 6)):
+        paid_on, then = desk.today - days_ago * DAY, _on(desk, desk.today - (days_ago - 4) * DAY)
+        row = {"account": number, "date": paid_on.isoformat(), "amount": "150", "method": "check"}
+        _import(_on(desk, paid_on), "payments", [row | {"reference": reference}])
+        ledger = account_page(then, find_account(desk, number)).ledger
+        payment = next(one.entry for one in reversed(ledger) if one.entry.reference == reference)
+        reversals.reverse(then, payment.id, then.today, {"reason": "Invented", "cause": "funds"})
+
+
 def _arrange(desk: Desk, behind: Sequence[str]) -> None:
-    """Of those who are behind, one has a medical certificate and one has made an agreement."""
+    """Of those who are behind, one is cash only, one has a medical certificate, and one has made an agreement."""
     then = _on(desk, desk.today - 3 * DAY)
+    for number in behind[:1]:
+        _bounce_two_checks(desk, number)
     for number in behind[1:2]:
         protections.protect(
             then, find_account(desk, number), {"kind": "medical", "start": then.today.isoformat(), "note": "Invented"}
