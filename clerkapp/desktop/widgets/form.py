@@ -17,7 +17,7 @@ from clerkapp.rules.refusal import Refusal
 class Field(NamedTuple):
     name: str
     label: str
-    kind: Literal["text", "short", "date", "lines", "flag", "choice", "secret"] = "text"
+    kind: Literal["text", "short", "account", "date", "lines", "flag", "choice", "secret"] = "text"
     hint: str = ""
     choices: Mapping[str, str] = {}  # what is stored, and what is shown
 
@@ -46,7 +46,7 @@ def _editor(field: Field, today: Callable[[], date]) -> QWidget:
     line = QLineEdit()
     if field.kind == "secret":
         line.setEchoMode(QLineEdit.EchoMode.Password)
-    if field.kind == "short":
+    if field.kind in ("short", "account"):
         line.setFixedWidth(line.fontMetrics().horizontalAdvance("0" * 13) + 12)
     else:
         line.setMinimumWidth(line.fontMetrics().horizontalAdvance("0" * 30))
@@ -97,7 +97,7 @@ class Form(QWidget):
             editor.textChanged.connect(lambda: self.edited.emit(field.name))
             if field.kind in ("text", "lines", "secret"):
                 editor.setPlaceholderText(field.hint)
-        if field.kind in ("short", "date"):
+        if field.kind in ("short", "account", "date"):
             self._hints[field.name] = look.label(field.hint, soft=True)
             grid.addRow(look.naming(field.label, editor), look.row(editor, self._hints[field.name], look.STRETCH))
         else:

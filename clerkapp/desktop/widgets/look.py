@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QMenu,
     QPushButton,
+    QSizePolicy,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -65,6 +66,24 @@ def title(text: str = "") -> QLabel:
 
 def heading(text: str = "") -> QLabel:
     return label(text, scale=1.1, bold=True)
+
+
+def chip(text: str, tone: Tone) -> QLabel:
+    """A status in words, so that its color is never its only sign."""
+    made = label(text, bold=True)
+    fill = wash(tone).name(QColor.NameFormat.HexArgb)
+    made.setStyleSheet(
+        f"QLabel {{ color: {ink(tone).name()}; background: {fill}; border-radius: 9px; padding: 2px 9px; }}"
+    )
+    made.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+    return made
+
+
+def as_next_step(made: QPushButton, is_next: bool = True) -> QPushButton:
+    """One button in view has the accent."""
+    made.setProperty("accent", is_next)
+    made.style().polish(made)
+    return made
 
 
 def naming(text: str, field: QWidget) -> QLabel:

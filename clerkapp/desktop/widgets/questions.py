@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from datetime import date
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.questions import Question
 from clerkapp.rules.refusal import Refusal
 
-_MOST_AT_ONCE = 12
+_MOST_AT_ONCE, _LONGEST_LINE = 12, 64
 
 
 def ask_about_file(
@@ -27,4 +27,9 @@ def ask_about_file(
     ]
     values, intro = {one.key: one.answer for one in asked}, f"The program would have to guess what {name} means."
     dialog = FormDialog(parent, "About this file", [Section("", fields)], values, submit, date.today, "Go on", intro)
+    for label in dialog.form.findChildren(QLabel):
+        if len(label.text()) > _LONGEST_LINE:
+            label.setWordWrap(True)
+            label.setFixedWidth(label.fontMetrics().averageCharWidth() * _LONGEST_LINE)
+    dialog.adjustSize()
     dialog.accepted.connect(lambda: answered(dialog.form.values()))

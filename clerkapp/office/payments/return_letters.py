@@ -34,8 +34,8 @@ def _what_it_was(one: Returned, is_draft: bool) -> str:
 def _letter(shares: Sequence[Returned], numbers: Sequence[str], owed: Owed, draft_news: str | None) -> list[str]:
     first, fee_cents = shares[0], sum(one.fee_cents for one in shares)
     paid = f"{_what_it_was(first, draft_news is not None)} of {spoken(first.paid_on)}"
-    taken_off = f"We have taken it off {'accounts ' + ', '.join(numbers) if numbers[1:] else 'your account'}"
-    fee = f", and have charged a fee of {dollars(fee_cents)}" if fee_cents else ""
+    taken_off = f"It no longer counts as paid on {'accounts ' + ', '.join(numbers) if numbers[1:] else 'your account'}"
+    fee = f", and we have charged a fee of {dollars(fee_cents)}" if fee_cents else ""
     paragraphs = [
         f"Your {paid}, for {dollars(sum(one.amount_cents for one in shares))}, has come back unpaid. "
         f"The reason given is: {first.cause}. {taken_off}{fee}.",

@@ -110,8 +110,9 @@ def _when_to_pay(bill: Bill) -> str | None:
     if schedule is None and statement.corrected_on:
         return None
     if statement.is_drafted:
-        by = "now" if schedule and schedule.past_due_cents else f"by {month_and_day(bill.terms.due_date)}"
-        return f"Send {dollars(bill.to_send_cents)} {by}" if bill.to_send_cents else "Do not send payment"
+        past_due = schedule.past_due_cents if schedule else 0
+        by = "now" if past_due >= bill.to_send_cents else "" if past_due else f"by {month_and_day(bill.terms.due_date)}"
+        return f"Send {dollars(bill.to_send_cents)} {by}".strip() if bill.to_send_cents else "Do not send payment"
     if schedule is None:
         return None
     if schedule.past_due_cents:

@@ -6,27 +6,23 @@ from typing import Any, TypeVar
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from clerkapp.desktop.screens.bank import bank_forms
-from clerkapp.desktop.screens.billing.rebill import rebill_account
 from clerkapp.desktop.screens.collections import account_plans
 from clerkapp.desktop.screens.corrections import accept_use
 from clerkapp.desktop.screens.inquiry import account_lists
 from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
+from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members import account_forms
 from clerkapp.desktop.screens.moves import account_service
-from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.tariffs import account_rates
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.account_summary import AccountSummary
 from clerkapp.desktop.widgets.banner import Banner
-from clerkapp.desktop.widgets.bill_working import BillWorking
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.office.billing import statements
 from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow, Note, account_page
 from clerkapp.office.members import notes
-from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 
 Row = TypeVar("Row")
@@ -62,7 +58,7 @@ class AccountScreen(Screen):
         return lambda: act(row) if (row := listing().current()) else self.banner.say("Choose a row in the list first.")
 
     def _buttons(self) -> list[QWidget]:
-        on, forms, money, service = self._on_page, account_forms, account_money, account_service
+        on, money, service = self._on_page, account_money, account_service
 
         def is_open() -> bool:
             return self.page.account.end_date is None
@@ -108,16 +104,7 @@ class AccountScreen(Screen):
                     lambda: self.page.version.power_factor is not None,
                 ),
             ),
-            look.menu_button(
-                "&Edit",
-                ("Name and address…", on(forms.edit_contact)),
-                ("Account details…", on(forms.edit_profile)),
-                ("Rate and terms…", on(forms.change_terms)),
-                ("Location…", on(forms.edit_location)),
-                ("Meter…", lambda: forms.edit_meter(self, self.page, self.page.installations[-1])),
-                None,
-                ("Open another account for this member…", lambda: forms.new_account(self, self.page.account.member)),
-            ),
+            account_forms.edit_button(self, lambda: self.page),
         ]
 
     def _plans_button(self) -> QWidget:
@@ -164,30 +151,9 @@ class AccountScreen(Screen):
         )
         look.add_tab(self.tabs, "&Ledger", look.row(self.ledger), self.ledger)
 
-        self.bills = Listing(
-            self.shell,
-            "Bills",
-            account_lists.bills(lambda: self.page),
-            "Not billed yet.",
-            choose=self._preview,
-            tools=None,
-        )
-        self.bills.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 62))
-        self.working = BillWorking()
-        self.bills.current_changed.connect(lambda: self.working.show_bill(self.bills.current()))
-        tools = [
-            look.button("Show the statement", self._on_row(lambda: self.bills, self._preview)),
-            look.button(
-                "Rebill…",
-                self._on_row(lambda: self.bills, lambda bill: rebill_account(self, self.page, bill.bill_date)),
-            ),
-        ]
-        look.add_tab(
-            self.tabs,
-            "&Bills",
-            look.row(look.column(look.row(*tools, look.STRETCH), self.bills), self.working, grow=self.working),
-            self.bills,
-        )
+        self.bills_tab = BillsTab(self, lambda: self.page)
+        self.bills, self.working = self.bills_tab.listing, self.bills_tab.working
+        look.add_tab(self.tabs, "&Bills", self.bills_tab.laid_out(), self.bills)
 
     def _add_service_tabs(self) -> None:
         shell, lists = self.shell, account_lists
@@ -254,14 +220,6 @@ class AccountScreen(Screen):
         self.plans.set_records(list(arrangements(self, page)))
         self.notes.set_records(page.notes)
         self.changes.set_records(page.changes)
-
-    def _preview(self, bill: Bill) -> None:
-        preview(
-            self,
-            lambda desk: statements.render(
-                desk, [bill.id], f"Statement {bill.statement.account} {bill.bill_date.isoformat()}"
-            ),
-        )
 
     def _end_alert(self, note: Note) -> None:
         self.attempt(lambda: notes.end_alert(self.shell.desk, note.id), "It is now an ordinary note.")

@@ -73,7 +73,7 @@ def reverse(screen: Screen, row: LedgerRow) -> None:
 
 
 def move_payment(screen: Screen, row: LedgerRow) -> None:
-    desk, fields = screen.shell.desk, [Field("account", "To account", "short"), REASON]
+    desk, fields = screen.shell.desk, [Field("account", "To account", "account"), REASON]
     intro = f"{_named(row.entry)} It keeps its date and its receipt."
     form = _undo(
         screen, "Move the payment", intro, fields, {}, lambda form: reversals.move_payment(desk, row.entry.id, form)

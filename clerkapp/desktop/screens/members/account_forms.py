@@ -5,8 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtWidgets import QWidget
+
 from clerkapp.desktop.screens.billing.rebill import rebill_waiting
 from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.formats import records
@@ -229,3 +232,16 @@ def add_note(screen: Screen, page: AccountPage) -> None:
         Field("is_alert", "Bring this up whenever the account is opened or paid", "flag"),
     ]
     edit(screen, page, "Note", [Section("", fields)], {}, notes.add_note)
+
+
+def edit_button(screen: Screen, page: Callable[[], AccountPage]) -> QWidget:
+    return look.menu_button(
+        "&Edit",
+        ("Name and address…", lambda: edit_contact(screen, page())),
+        ("Account details…", lambda: edit_profile(screen, page())),
+        ("Rate and terms…", lambda: change_terms(screen, page())),
+        ("Location…", lambda: edit_location(screen, page())),
+        ("Meter…", lambda: edit_meter(screen, page(), page().installations[-1])),
+        None,
+        ("Open another account for this member…", lambda: new_account(screen, page().account.member)),
+    )

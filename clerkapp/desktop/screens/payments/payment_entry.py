@@ -37,7 +37,7 @@ _SECTIONS = (
     Section(
         "",
         [
-            Field("account", "&Account", "short"),
+            Field("account", "&Account", "account"),
             Field("amount", "A&mount", "short", "+ for all that is due"),
             Field("reference", "&Reference", "short"),
             Field("tendered", "&Cash given", "short"),
