@@ -32,7 +32,7 @@ SQLITE_SHA3 = "deddee963c810d1eeac3ce5e15c7c41da21a1c54d7a39cf54fbf577d2f50de3a"
 CONDA_SQLITE_SHA256 = "9519340d2ede13b05cd889605e3a46cc6bde702f266061266e22c18a0951a04e"
 LAUNCHER = "distlib==0.3.9"
 
-QT_MODULES = ("Core", "Gui", "Widgets", "Network", "PrintSupport", "Pdf", "PdfWidgets")
+QT_MODULES = ("Core", "Gui", "Widgets", "Network", "PrintSupport", "Svg", "Pdf", "PdfWidgets")
 QT_KEPT = (
     *(
         "__init__.py",

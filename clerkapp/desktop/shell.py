@@ -31,6 +31,7 @@ class Shell(QObject):
     settings_changed = Signal()
     noted = Signal(str)
     backed_up = Signal()
+    counted = Signal(object)  # what waits in each screen
     seated = Signal()  # someone has signed in
     reopening = Signal(object)  # after a restore or a move: the place, its password, and what to tell the clerk
 

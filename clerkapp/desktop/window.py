@@ -6,16 +6,16 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QFrame,
-    QListWidget,
-    QListWidgetItem,
+    QLineEdit,
     QMainWindow,
     QMenu,
     QProgressBar,
     QStackedWidget,
+    QToolButton,
+    QWidget,
 )
 
 from clerkapp.desktop.guard import Guard
@@ -23,7 +23,9 @@ from clerkapp.desktop.manual import open_manual
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
-from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.side_bar import SideBar
+from clerkapp.desktop.visits import Visit, Visits
+from clerkapp.desktop.widgets import dialogs, icons, look, theme
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.files import dropped_file
 from clerkapp.desktop.widgets.search_box import SearchBox
@@ -69,6 +71,10 @@ UNLISTED = {
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
+# These show work in hand, which is gone once they are left.
+_PASSING = ("preview", "rebill", "tariff")
+_CHANGE_COUNTS = ("reads", "billing", "late fees", "prepaid", "collections")
+_AROUND_A_SCREEN = QSize(0, 125)  # the title bar, the menus, the search box and the status bar
 _LEAST_WIDTH_FOR_SIDE = 1100
 _SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
 
@@ -82,27 +88,34 @@ class MainWindow(QMainWindow):
     switching = Signal()  # the clerk wants another cooperative
 
     def __init__(self, desk: Desk) -> None:
+        theme.apply()
         super().__init__()
         self.shell = shell = Shell(desk, self)
         self._screens: dict[str, Screen] = {}
         self._trail: list[str] = []
+        self._visits = Visits()
         self._stack = QStackedWidget()
         self._name = look.label(bold=True, wrap=True)
         self._name.setContentsMargins(10, 8, 4, 8)
-        self._side = self._side_list()
+        self.side_bar = SideBar(_SCREEN_KEYS)
         self._who = look.label(soft=True)
         self.guard = Guard(self, shell)
         self.search = SearchBox(shell, self)
-        top = look.row(self.search, self._who, grow=self.search)
-        top.setContentsMargins(16, 8, 16, 0)
-        side = look.panel(look.column(self._name, self._side, spacing=0), 4)
-        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 21))
-        divider = QFrame(frameShape=QFrame.Shape.VLine, frameShadow=QFrame.Shadow.Sunken)
-        whole = look.row(side, divider, look.column(top, self._stack, grow=self._stack, spacing=4))
+        self.search.addAction(self._icon("search"), QLineEdit.ActionPosition.LeadingPosition)
+        self._arrows = {-1: self._arrow("Back", "left", -1), 1: self._arrow("Forward", "right", 1)}
+        top = look.row(*self._arrows.values(), self.search, self._who, grow=self.search)
+        top.setContentsMargins(12, 8, 16, 0)
+        top.setSpacing(4)
+        side = look.panel(look.column(self._name, self.side_bar, spacing=0), 4)
+        side.setObjectName("side")
+        side.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 22))
+        whole = look.row(side, look.column(top, self._stack, grow=self._stack, spacing=4))
         whole.setSpacing(0)
         self.setCentralWidget(look.panel(whole, 0))
-        for widget in (side, divider):  # on a narrow screen, the Go menu stands in for it
-            widget.setHidden(self.screen().availableSize().width() < _LEAST_WIDTH_FOR_SIDE)
+        # On a narrow screen, the Go menu stands in for it.
+        side.setHidden(self.screen().availableSize().width() < _LEAST_WIDTH_FOR_SIDE)
+        self.side_bar.chosen.connect(self.go)
+        shell.counted.connect(self.side_bar.show_counts)
         self._add_menus()
         self._add_progress()
         shell.going.connect(self.go)
@@ -124,19 +137,17 @@ class MainWindow(QMainWindow):
     def screen_shown(self) -> Screen:
         return self._screens[self._trail[-1]]
 
-    def _side_list(self) -> QListWidget:
-        side = QListWidget()
-        side.setFrameShape(QFrame.Shape.NoFrame)
-        side.setAccessibleName("Screens")
-        side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        side.setStyleSheet(
-            "QListWidget { background: transparent; } QListWidget::item { padding: 7px 8px; border-radius: 4px; }"
-            "QListWidget::item:selected { background: palette(highlight); color: palette(highlighted-text); }"
-        )
-        for name, key in _SCREEN_KEYS.items():
-            QListWidgetItem(name.capitalize(), side).setToolTip(f"Ctrl+{key}")
-        side.itemClicked.connect(lambda item: self.go(item.text().lower()))
-        return side
+    def _icon(self, name: str) -> QIcon:
+        return icons.icon(name, QApplication.palette().windowText().color())
+
+    def _arrow(self, name: str, side: str, step: int) -> QToolButton:
+        arrow = QToolButton()
+        arrow.setIcon(self._icon(f"arrow-{side}"))
+        arrow.setAccessibleName(name)
+        arrow.setToolTip(f"{name} (Alt+{side.capitalize()})")
+        arrow.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        arrow.clicked.connect(lambda: self.revisit(step))
+        return arrow
 
     def _add_menus(self) -> None:
         def add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> QAction:
@@ -172,7 +183,8 @@ class MainWindow(QMainWindow):
         add(file, "E&xit", self.close)
         go = self.menuBar().addMenu("&Go")
         add(go, "&Find", self._find, "Ctrl+F")
-        add(go, "Bac&k", self.go_back, "Alt+Left")
+        add(go, "Bac&k", partial(self.revisit, -1), "Alt+Left")
+        add(go, "For&ward", partial(self.revisit, 1), "Alt+Right")
         add(go, "Refres&h", lambda: self.screen_shown.refresh(), "F5")
         go.addSeparator()
         for name, key in _SCREEN_KEYS.items():
@@ -229,13 +241,13 @@ class MainWindow(QMainWindow):
     def _start_afresh(self) -> None:
         """One clerk's half-typed work must not be saved under another's name."""
         self.shell.jobs.forget_loads()
-        for screen in self._screens.values():
+        for screen in map(self._holder, self._screens.values()):
             self._stack.removeWidget(screen)
             if self.shell.jobs.current:  # which will report to its screen
                 self.shell.jobs.stopped.connect(screen.deleteLater)
             else:
                 screen.deleteLater()
-        self._screens, self._trail = {}, []
+        self._screens, self._trail, self._visits = {}, [], Visits()
         self.go("today")
 
     def _help(self) -> None:
@@ -270,8 +282,17 @@ class MainWindow(QMainWindow):
         if name not in self._screens:
             self._screens[name] = _from_screens((LISTED | UNLISTED)[name])(self.shell)
             assign_access_keys(self._screens[name], MENU_KEYS)
-            self._stack.addWidget(self._screens[name])
+            self._stack.addWidget(self._fitted(self._screens[name]))
         return self._screens[name]
+
+    def _fitted(self, screen: Screen) -> QWidget:
+        """On a small or highly scaled display, a screen that does not fit scrolls."""
+        least, room = screen.minimumSizeHint(), self.screen().availableSize() - _AROUND_A_SCREEN
+        return screen if least == least.boundedTo(room) else look.scrolling(screen)
+
+    def _holder(self, screen: Screen) -> QWidget:
+        pages = (self._stack.widget(place) for place in range(self._stack.count()))
+        return next(page for page in pages if page and page.isAncestorOf(screen))
 
     def _warm_up(self) -> None:
         """Once Today is up, get ready what a member at the counter would otherwise wait for."""
@@ -295,8 +316,11 @@ class MainWindow(QMainWindow):
 
     def _mark_side(self) -> None:
         name = next(step for step in reversed(self._trail) if step not in ("preview", "rebill"))
-        name = _UNDER.get(name, name)
-        self._side.setCurrentRow(list(LISTED).index(name) if name in LISTED else -1)
+        self.side_bar.mark(_UNDER.get(name, name))
+
+    def _mark_arrows(self) -> None:
+        self._arrows[-1].setEnabled(self._trail[-1] in _PASSING or self._visits.beside(-1) is not None)
+        self._arrows[1].setEnabled(self._visits.beside(1) is not None)
 
     def _uncover_editor(self) -> None:
         """The tariff editor behind a preview may hold unsaved work, and must be asked before it is left."""
@@ -309,22 +333,52 @@ class MainWindow(QMainWindow):
         if self._trail and self._trail[-1] != trail[-1] and not self.screen_shown.may_leave(trail[-1]):
             self._mark_side()
             return None
+        if self._trail and self._trail[0] in _CHANGE_COUNTS and trail[0] not in (self._trail[0], "today"):
+            count = _from_screens("today.waiting_counts.count_afresh")
+            self.screen_shown.load(count, self.side_bar.show_counts, "counts", lambda _: None)
         name, self._trail = trail[-1], trail
-        self._stack.setCurrentWidget(self._made(name))
+        self._stack.setCurrentWidget(self._holder(self._made(name)))
         self._mark_side()
         self.screen_shown.banner.dismiss()
         self.screen_shown.setFocus()
         return self.screen_shown
 
-    def go(self, name: str, subject: Any = None) -> None:
+    def _arrive(self, name: str, subject: Any) -> bool:
         before = [step for step in self._trail if step != "preview"]  # a preview is not worth coming back to
         before = before[: before.index(name)] if name in before else before
         if screen := self._show([name] if name in LISTED else [*before, name]):
             screen.arrive(subject)
+        return screen is not None
+
+    def _note_visit(self, account_id: Any) -> None:
+        if (name := self._trail[-1]) not in _PASSING:
+            self._visits.note(Visit(name, account_id if name == "account" else None))
+        self._mark_arrows()
+
+    def go(self, name: str, subject: Any = None) -> None:
+        if self._arrive(name, subject) and self._trail[-1] == name:
+            self._note_visit(subject)
 
     def go_back(self) -> None:
+        """Out of this screen, to the one that led to it."""
         if len(self._trail) > 1 and (screen := self._show(self._trail[:-1])):
             screen.refresh()
+            self._note_visit(self._visits.last_subject("account"))
+
+    def revisit(self, step: int) -> None:
+        """Back, for -1, or forward, through every screen and account that has been shown."""
+        if step < 0 and self._trail[-1] in _PASSING:
+            self.go_back()
+        elif (visit := self._visits.beside(step)) and self._arrive(*visit):
+            self._visits.move(step)
+            self._mark_arrows()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        steps = {Qt.MouseButton.BackButton: -1, Qt.MouseButton.ForwardButton: 1}
+        if event.button() in steps:
+            self.revisit(steps[event.button()])
+        else:
+            super().mousePressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(dropped_file(event) is not None)

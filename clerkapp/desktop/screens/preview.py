@@ -91,7 +91,10 @@ class PreviewScreen(Screen):
         self._in_order: list[Placed] = []
         self.view = QPdfView(self)
         self.view.setAccessibleName("The page")
-        self._which_label, self._print_button = look.naming("&Which", self._which), look.button("&Print…", self._print)
+        self._which_label, self._print_button = (
+            look.naming("&Which", self._which),
+            look.as_next_step(look.button("&Print…", self._print)),
+        )
         self._workbook_button = look.button("Save for Exce&l…", self._save_workbook)
         self._mailing_button = look.button("Save for &mailing…", self._save_for_mailing)
         self._volume = QComboBox()
@@ -151,8 +154,15 @@ class PreviewScreen(Screen):
         for widget in (self._volume, self._volume_label):
             widget.setVisible(len(self.printout.volumes) > 1)
         self._fit()
+        self._scroll_to_the_start()
         self.setFocusProxy(self.listing if is_run else self._print_button)
         self.setFocus()
+
+    def _scroll_to_the_start(self) -> None:
+        """Qt does not move for a jump to the page that the last document was on."""
+        self.view.horizontalScrollBar().setValue(0)
+        if not (self._in_order and self._in_order[0].pages.start):
+            self.view.verticalScrollBar().setValue(0)
 
     def _groups(self) -> dict[str, list[Placed]]:
         """Besides all of them, only those groups that are a part."""

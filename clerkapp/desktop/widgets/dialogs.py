@@ -4,14 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
-    QFrame,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
@@ -50,6 +48,7 @@ class Dialog(QDialog):
         self._fit_the_screen(layout)
         self.setMinimumWidth(max(440, layout.minimumSize().width()))
         self.ok.setDefault(True)
+        look.as_next_step(self.ok)
         assign_access_keys(self)
         self.open()
 
@@ -64,17 +63,22 @@ class Dialog(QDialog):
         for child in self.findChildren(QWidget):
             child.setMinimumSize(child.minimumSize().boundedTo(room - QSize(32, 200)))
         if (least := layout.minimumSize()) != least.boundedTo(room):
-            body, scroller = look.column(spacing=12), QScrollArea(widgetResizable=True)
+            body = look.column(spacing=12)
             while layout.count() > 2 and (item := layout.takeAt(0)):
                 if inner := item.layout():
                     body.addLayout(inner)
                 elif widget := item.widget():
                     body.addWidget(widget)
-            scroller.setFrameShape(QFrame.Shape.NoFrame)
-            scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            scroller.setWidget(look.panel(body, 0))
-            layout.insertWidget(0, scroller, 1)
+            layout.insertWidget(0, look.scrolling(look.panel(body, 0)), 1)
             self.resize((least + QSize(24, 24)).boundedTo(room))
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest and (layout := self.layout()) and self.isVisible():
+            # A hint or a note may grow as the clerk types.
+            width = max(self.width(), layout.minimumSize().width())
+            wanted = QSize(width, max(self.height(), layout.minimumHeightForWidth(width))).boundedTo(self.room)
+            self.resize(wanted.expandedTo(self.size()))
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_F1 and (behind := self.parentWidget()):
@@ -85,6 +89,7 @@ class Dialog(QDialog):
     def ignore_enter(self) -> None:
         """So that a clerk keying by touch cannot answer it unseen."""
         QApplication.beep()
+        look.as_next_step(self.ok, False)
         for button in filter(None, (self.ok, self.cancel)):
             button.setAutoDefault(False)
             button.setDefault(False)

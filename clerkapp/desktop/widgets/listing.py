@@ -3,17 +3,19 @@
 from collections.abc import Callable, Sequence
 from typing import Generic
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QRect, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QLineEdit, QMenu, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QMenu, QTableView, QWidget
 
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.chips import ChipDelegate
 from clerkapp.desktop.widgets.rows_model import Column, Record, RowsModel
 from clerkapp.formats.exports import Sheet, delimited
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _MEASURED_ROWS = 60
+_PADDING = 18  # of a cell, on both sides together
 
 
 class Table(QTableView):
@@ -30,7 +32,6 @@ class Table(QTableView):
         )  # on a short screen, lists give way before the window grows
         self.setShowGrid(False)
         self.setAlternatingRowColors(True)
-        self.setWordWrap(False)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
@@ -87,6 +88,9 @@ class Listing(QWidget, Generic[Record]):
         self.table.resized.connect(self._share_width)
         self.table.selectionModel().currentRowChanged.connect(self.current_changed)
         self.model.modelReset.connect(self._arranged)
+        self.table.verticalScrollBar().valueChanged.connect(self.fit_rows)
+        self._chips = ChipDelegate(self)
+        self._give_chips()
 
         self.filter = QLineEdit(clearButtonEnabled=True, placeholderText="Filter (Ctrl+L)")
         self.filter.setAccessibleName(f"Filter {name}")
@@ -110,14 +114,31 @@ class Listing(QWidget, Generic[Record]):
         self._widths = [100] * len(columns)
         self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.model.set_columns(columns)
+        self._give_chips()
         self.set_records([])
 
+    def _give_chips(self) -> None:
+        for place in (place for place, column in enumerate(self.model.columns) if column.chip):
+            self.table.setItemDelegateForColumn(place, self._chips)
+
+    def fit_rows(self) -> None:
+        """A text that is too long for its column gets more lines. Only the rows in view are measured."""
+        table, metrics, usual = self.table, self.table.fontMetrics(), self.table.verticalHeader().defaultSectionSize()
+        wide = [
+            (one, table.columnWidth(n) - _PADDING) for n, one in enumerate(self.model.columns) if one.kind == "wide"
+        ]
+        first = max(0, table.rowAt(0))
+        for row, record in enumerate(self.model.shown[first : first + table.height() // usual + 1], first):
+            heights = [
+                metrics.boundingRect(QRect(0, 0, width, 9999), Qt.TextFlag.TextWordWrap, text).height() + 8
+                for column, width in wide
+                if metrics.horizontalAdvance(text := column.text(record)) > width or "\n" in text
+            ]
+            if (height := max([usual, *heights])) != table.rowHeight(row):
+                table.setRowHeight(row, height)
+
     def wrap(self) -> None:
-        """For a short list of long texts."""
-        rows = self.table.verticalHeader()
-        self.table.setWordWrap(True)
-        rows.setMinimumSectionSize(rows.defaultSectionSize())
-        rows.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.fit_rows()
 
     def add_action(self, text: str, keys: str, act: Callable[[], object]) -> None:
         action = QAction(text, self, shortcut=QKeySequence(keys))
@@ -159,12 +180,14 @@ class Listing(QWidget, Generic[Record]):
         widths = [width + extra for width in widths]
         for place, width in enumerate(widths):
             self.table.setColumnWidth(place, width)
+        self.fit_rows()
 
     def _arranged(self) -> None:
         shown, every = len(self.model.shown), len(self.model.records)
         self._count.setText("" if every < 2 else f"{every:,} rows" if shown == every else f"{shown:,} of {every:,}")
         self.table.empty_text = "Nothing matches the filter." if every else self.empty
         self.go_to(0)
+        self.fit_rows()
         self.current_changed.emit()
 
     def go_to(self, row: int, column: int | None = None) -> None:

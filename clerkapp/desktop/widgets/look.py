@@ -3,37 +3,53 @@
 from collections.abc import Callable
 from typing import Literal
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
     QMenu,
     QPushButton,
+    QScrollArea,
     QSizePolicy,
     QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
+from clerkapp.desktop.widgets import icons, theme
+
 Tone = Literal["info", "done", "warning", "problem"]
 SIGNS: dict[Tone, str] = {"info": "", "done": "✓ ", "warning": "⚠ ", "problem": "✕ "}
 _INKS: dict[Tone, tuple[str, str]] = {
-    "info": ("#17609c", "#7dbdf5"),
+    "info": (theme.LIGHT.accent, theme.DARK.accent),
     "done": ("#1b6e35", "#7fd49a"),
     "warning": ("#8a5300", "#f0c060"),
     "problem": ("#b3261e", "#ff9a92"),
 }
+TONE_ICONS: dict[Tone, str] = {
+    "info": "info",
+    "done": "circle-check",
+    "warning": "triangle-alert",
+    "problem": "circle-x",
+}
+# A button's icon goes by its first word, so that one act has one icon on every screen.
+_VERB_ICONS = {"Print": "printer", "Import": "file-down", "Export": "file-up", "New": "plus", "Back": "arrow-left"}
 STRETCH = None
 Placeable = QWidget | QLayout | None
 MenuItem = tuple[str, Callable[[], object]] | tuple[str, Callable[[], object], Callable[[], bool]]
 
 
 def ink(tone: Tone) -> QColor:
-    return QColor(_INKS[tone][QApplication.palette().window().color().lightness() < 128])
+    return QColor(_INKS[tone][theme.is_dark()])
+
+
+def card() -> QColor:
+    return QApplication.palette().base().color()
 
 
 def wash(tone: Tone) -> QColor:
@@ -61,7 +77,7 @@ def label(text: str = "", *, scale: float = 1, bold: bool = False, soft: bool = 
 
 
 def title(text: str = "") -> QLabel:
-    return label(text, scale=1.55, bold=True)
+    return label(text, scale=1.6, bold=True)
 
 
 def heading(text: str = "") -> QLabel:
@@ -83,6 +99,7 @@ def as_next_step(made: QPushButton, is_next: bool = True) -> QPushButton:
     """One button in view has the accent."""
     made.setProperty("accent", is_next)
     made.style().polish(made)
+    _give_icon(made)
     return made
 
 
@@ -98,7 +115,17 @@ def button(text: str, act: Callable[[], object]) -> QPushButton:
     made = QPushButton(text)
     made.setAutoDefault(True)  # so that Enter presses it when it has the focus
     made.clicked.connect(lambda: act())
+    _give_icon(made)
     return made
+
+
+def _give_icon(made: QPushButton) -> None:
+    words = made.text().replace("&", "").rstrip("…").split()
+    if words and words[0] in _VERB_ICONS and words[:2] != ["Back", "up"]:
+        on_accent = made.property("accent")
+        color = QColor(theme.colors().on_accent) if on_accent else QApplication.palette().buttonText().color()
+        made.setIcon(icons.icon(_VERB_ICONS[words[0]], color))
+        made.setIconSize(QSize(icons.SIZE + 5, icons.SIZE))
 
 
 def menu_button(text: str, *items: MenuItem | None) -> QPushButton:
@@ -144,6 +171,22 @@ def panel(layout: QLayout, margin: int = 8) -> QWidget:
     made = QWidget()
     layout.setContentsMargins(margin, margin, margin, margin)
     made.setLayout(layout)
+    return made
+
+
+class _Scrolling(QScrollArea):
+    def follow_focus(self, _: QWidget | None, now: QWidget | None) -> None:
+        if now and self.isAncestorOf(now):
+            self.ensureWidgetVisible(now)
+
+
+def scrolling(body: QWidget) -> QScrollArea:
+    made = _Scrolling(widgetResizable=True)
+    made.setFrameShape(QFrame.Shape.NoFrame)
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    made.setWidget(body)
+    if isinstance(app := QApplication.instance(), QApplication):
+        app.focusChanged.connect(made.follow_focus)
     return made
 
 

@@ -32,6 +32,7 @@ _DISPLAY, _EDIT, _TIP, _ALIGN, _BACKGROUND, _FONT = (
         _ROLE.FontRole,
     )
 )
+CHIP = _ROLE.UserRole.value
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Column(Generic[Record]):
     editable: bool = False
     least: str = ""  # text that the column must be wide enough for
     shown_as: Callable[[Any], str] | None = None  # in place of the kind's own way
+    chip: Callable[[Record], Tone | None] | None = None  # for a status
 
     def text(self, record: Record) -> str:
         value = self.value(record)
@@ -142,6 +144,8 @@ class RowsModel(QAbstractTableModel, Generic[Record]):
             return wash(tone)
         if role == _FONT and self.is_bold(self.shown[index.row()]):
             return self._bold
+        if role == CHIP and (chip := self.columns[index.column()].chip):
+            return chip(self.shown[index.row()])
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:

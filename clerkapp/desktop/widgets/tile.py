@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QFont, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QPushButton, QSizePolicy
+from PySide6.QtCore import QRect, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QApplication, QPushButton, QSizePolicy
 
-from clerkapp.desktop.widgets.look import SIGNS, Tone, ink, wash
+from clerkapp.desktop.widgets import icons, theme
+from clerkapp.desktop.widgets.look import TONE_ICONS, Tone, card, ink
 
 
 class Tile(QPushButton):
@@ -22,31 +23,38 @@ class Tile(QPushButton):
         self.clicked.connect(lambda: act())
 
     def sizeHint(self) -> QSize:
-        return QSize(160, round(self.fontMetrics().height() * (2.6 if self.detail else 1.2)) + 24)
+        return QSize(160, round(self.fontMetrics().height() * (2.4 if self.detail else 1.1)) + 21)
+
+    def draw_detail(self, painter: QPainter, inside: QRect) -> None:
+        detail = painter.fontMetrics().elidedText(self.detail, Qt.TextElideMode.ElideRight, inside.width())
+        painter.drawText(inside, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom, detail)
+
+    def _draw_title(self, painter: QPainter, inside: QRect, color: QColor) -> None:
+        font, left = QFont(self.font()), inside.left()
+        font.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(font)
+        painter.setPen(color)
+        line = QRect(left, inside.top(), inside.width(), painter.fontMetrics().height())
+        square = QRect(left, line.center().y() - 7, icons.SIZE, icons.SIZE)
+        if self.tone and self.tone != "info":
+            icons.icon(TONE_ICONS[self.tone], color).paint(painter, square)
+            line.setLeft(left + icons.SIZE + 6)
+        title = painter.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, line.width())
+        painter.drawText(line, Qt.AlignmentFlag.AlignLeft, title)
+        if painter.fontMetrics().horizontalAdvance(title) + icons.SIZE < line.width():
+            square.moveRight(inside.right() + 4)
+            icons.icon("chevron-right", color).paint(painter, square)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        own, is_next = theme.colors(), self.tone == "info"
+        text = QColor(own.on_accent) if is_next else QApplication.palette().windowText().color()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            text, is_lit = self.palette().windowText().color(), self.hasFocus() or self.underMouse()
-            edge = ink("info") if is_lit else self.palette().mid().color()
+            edge = QColor(own.text if self.hasFocus() else own.accent if self.underMouse() or is_next else own.line)
             painter.setPen(QPen(edge, 2 if self.hasFocus() else 1))
-            frame = QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5)
-            for fill in (
-                self.palette().base().color(),
-                *([wash(self.tone)] if self.tone in ("info", "warning", "problem") else []),
-            ):
-                painter.setBrush(fill)
-                painter.drawRoundedRect(frame, 6, 6)
-            inside = self.rect().adjusted(14, 11, -12, -11)
+            painter.setBrush(QColor(own.accent) if is_next else card())
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5), 6, 6)
+            inside = self.rect().adjusted(13, 10, -12, -10)
             painter.setPen(text)
-            painter.drawText(inside, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop, "›")
-            detail = painter.fontMetrics().elidedText(self.detail, Qt.TextElideMode.ElideRight, inside.width())
-            painter.drawText(inside, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignBottom, detail)
-            font = painter.font()
-            font.setPointSizeF(font.pointSizeF() * 1.1)
-            font.setWeight(QFont.Weight.DemiBold)
-            painter.setFont(font)
-            painter.setPen(ink(self.tone) if self.tone else text)
-            painter.drawText(
-                inside, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop, SIGNS[self.tone or "info"] + self.text()
-            )
+            self.draw_detail(painter, inside)
+            self._draw_title(painter, inside, ink(self.tone) if self.tone and not is_next else text)

@@ -114,7 +114,7 @@ class BankScreen(Screen):
         self._due.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._due.setMinimumContentsLength(14)
         self._due.activated.connect(self._plan)
-        self._write = look.button("&Write the file…", self._ask_where)
+        self._write = look.as_next_step(look.button("&Write the file…", self._ask_where))
         tools = [look.naming("Bills &due", self._due), self._due, self._write, self._total]
         empty = "Nothing is waiting. Enrolled accounts appear here once they are billed, or need a prenote."
         self.planned = Listing(shell, "Next draft file", _PLANNED, empty, choose=self._open, tools=tools)

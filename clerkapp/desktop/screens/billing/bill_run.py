@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QTabWidget
 
 from clerkapp.desktop.screens.billing import billing_lists
 from clerkapp.desktop.screens.billing.billing_lists import Flagged
@@ -68,6 +68,7 @@ class BillingScreen(Screen):
             box.settled.connect(self._suggest_dates)
             box.returnPressed.connect(self._review)
         self._cycle.activated.connect(self._forget_review)
+        self._review_button = look.button("1  &Review", self._review)
         self._post = look.button("2  &Post…", self._confirm_post)
         self._print = look.button("3  Pri&nt…", self._print_run)
         self.tabs = QTabWidget()
@@ -77,13 +78,17 @@ class BillingScreen(Screen):
             look.naming("&Cycle", self._cycle),
             self._cycle,
             look.STRETCH,
-            look.button("1  &Review", self._review),
+            self._review_button,
             self._post,
             self._print,
         )
         self.lay_out(look.column(look.title("Billing"), steps), self.tabs, grow=self.tabs)
         self.setFocusProxy(self._dates["date"])
         self._forget_review()
+
+    def _point_to(self, step: QPushButton) -> None:
+        for one in (self._review_button, self._post, self._print):
+            look.as_next_step(one, one is step)
 
     def _add_tabs(self) -> None:
         shell, lists = self.shell, billing_lists
@@ -95,7 +100,7 @@ class BillingScreen(Screen):
             choose=self._open_flagged,
             tools=[look.heading("Held accounts and warnings"), look.button(accept_use.BUTTON, self._accept_use)],
         )
-        self.flagged.model.tone = lambda row: "problem" if row.is_held else "warning" if row.account is None else None
+        self.flagged.model.tone = lambda row: "warning" if row.account is None else None
         self.totals = Listing(shell, "Totals by rate", lists.TOTALS, "", tools=None)
         self.totals.model.is_bold = lambda total: total.rate == lists.ALL_RATES
         self.totals.setMaximumHeight(self.totals.table.verticalHeader().defaultSectionSize() * 6 + 8)
@@ -132,6 +137,7 @@ class BillingScreen(Screen):
         self._suggest_dates()
         self._show_runs(bill_run.list_runs(self.shell.desk))
         if subject == "unprinted":
+            self._point_to(self._print)
             waiting = [row for row, run in enumerate(self.runs.model.shown) if run.bills and not run.printed]
             self.runs.go_to(waiting[-1] if waiting else 0)
         self.tabs.setCurrentIndex(2 if wants_runs else 0)
@@ -167,6 +173,7 @@ class BillingScreen(Screen):
         if self._reviewed is None or self._planned() != self._reviewed.plan:
             self._reviewed = None
             self._post.setEnabled(False)
+            self._point_to(self._review_button)
             self.banner.dismiss()
             self.flagged.empty = self.bills.empty = _NOT_REVIEWED
             self.shell.jobs.let_go(self.bills.model.records)
@@ -215,6 +222,7 @@ class BillingScreen(Screen):
             return
         self._reviewed = result
         self._post.setEnabled(bool(result.drafts))
+        self._point_to(self._post if result.drafts else self._review_button)
         self._show_result(
             result, f"Ready to post: {result.what_it_bills}." if result.drafts else "There is nothing to bill.", "info"
         )
@@ -242,6 +250,7 @@ class BillingScreen(Screen):
             f"Posted {result.what_it_bills}." if result.drafts else "These bills had already been posted.",
             "done",
         )
+        self._point_to(self._print)
         self._print.setFocus()
 
     def _print_run(self) -> None:

@@ -30,7 +30,12 @@ def _kind(run: Run) -> str:
 
 
 FLAGGED: list[Column[Flagged]] = [
-    Column("Kind", lambda row: "Held" if row.is_held else "Warning"),
+    Column(
+        "Kind",
+        lambda row: "Held" if row.is_held else "Warning",
+        least="Warning.",
+        chip=lambda row: "problem" if row.is_held else "warning",
+    ),
     Column("Account", lambda row: row.account.number if row.account else ""),
     Column("Name", lambda row: row.account.contact.name if row.account else "The whole run"),
     Column("Why", lambda row: row.text, "wide"),

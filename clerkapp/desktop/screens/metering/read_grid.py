@@ -124,6 +124,8 @@ class ReadGrid(Listing[SheetLine]):
         self.lines: list[SheetLine] = []
         self._editing: SheetLine | None = None
         self._is_at_end = False
+        self._before: list[tuple[SheetLine, Read | None]] = []  # each change, with the read that it replaced
+        self.add_action("&Undo the last read", "Ctrl+Z", self.undo)
         self.table.installEventFilter(self)
         self.model.tone = lambda line: line.tone
         triggers, keying = QAbstractItemView.EditTrigger, _Keying(self)
@@ -145,6 +147,7 @@ class ReadGrid(Listing[SheetLine]):
         unsaved = self._shell.memory.recall("reads") or {}
         self._editing, self.lines = None, [SheetLine(stop, day, day == self._shell.today()) for stop in stops]
         self._unsaved: dict[str, dict[str, str]] = unsaved
+        self._before = []
         for line in self.lines:
             if typed := unsaved.get(line.stop.meter.number):
                 line.typed, line.refusal = typed, "Press Enter on it to save it."
@@ -170,6 +173,7 @@ class ReadGrid(Listing[SheetLine]):
         if line.typed:
             self._unsaved[line.stop.meter.number] = line.typed
         self._shell.memory.keep("reads", self._unsaved)
+        self.fit_rows()
         self.table.viewport().update()
 
     def _type(self, text: str) -> None:
@@ -185,8 +189,11 @@ class ReadGrid(Listing[SheetLine]):
 
     def apply(self, line: SheetLine, change: Callable[[], Stop]) -> str | None:
         """Make a change to a line's read. Returns the field that was refused, if one was."""
+        before = line.stop.present
         try:
             line.stop, line.typed, line.refusal = change(), {}, ""
+            if line.stop.present != before:
+                self._before.append((line, before))
         except Refusal as refusal:
             line.refusal = refusal.sentence(refusal.field.replace("_", " "))
             QApplication.beep()
@@ -195,6 +202,25 @@ class ReadGrid(Listing[SheetLine]):
             self._changed(line)
         self.saved.emit()
         return None
+
+    def undo(self) -> None:
+        """Put back what the last changed line had, and go to it."""
+        if not self._before:
+            QApplication.beep()
+            return
+        (line, before), earlier = self._before[-1], self._before[:-1]
+        desk, account_id, present = self._shell.desk, line.stop.account.id, line.stop.present
+
+        def put_back() -> Stop:
+            if before is None:
+                return reads.withdraw_read(desk, account_id, line.day, present.date) if present else line.stop
+            return reads.enter_read(desk, account_id, line.day, before, present.date if present else None)
+
+        if self.apply(line, put_back) is None:
+            self._before = earlier
+        if line in self.model.shown:
+            self.go_to(self.model.shown.index(line), _READ)
+        self._is_at_end = False
 
     def _save(self, line: SheetLine) -> str | None:
         self._editing = None

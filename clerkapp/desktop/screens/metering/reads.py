@@ -63,7 +63,7 @@ class ReadsScreen(Screen):
             look.button("Reading sheet…", self._ask_route),
             look.button("&Import…", lambda: import_dialog.import_file(self, "reads")),
         )
-        keys = look.label("Enter saves and moves on. Esc undoes typing. Del removes a read.", soft=True)
+        keys = look.label("Enter saves and moves on. Ctrl+Z undoes. Del removes a read.", soft=True)
         top = look.row(look.title("Reads"), self._tally, look.STRETCH, *buttons)
         self.lay_out(top, self.grid, look.row(self._whereabouts, look.STRETCH, keys), grow=self.grid)
         self.setFocusProxy(self.grid)

@@ -4,18 +4,23 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
 from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.today.waiting_counts import counts_of
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
 from clerkapp.desktop.widgets.banner import Banner
+from clerkapp.desktop.widgets.bar_chart import BarChart
 from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.desk import Desk
 from clerkapp.office.setup import setting_up
+from clerkapp.office.today.glance import Glance, glance
 from clerkapp.office.today.next_steps import CycleStatus, Run, Tally, Today, today
 from clerkapp.rules.calendar import MONTHS, month_and_day
+from clerkapp.rules.ledger.aging import AGES
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted, listed
 
@@ -27,17 +32,24 @@ if TYPE_CHECKING:
 Step = tuple[str, str, bool, Callable[[], object]]  # its name, its state in words, whether it is done, where it leads
 
 
-def _section(title: str, *rows: list[Tile]) -> look.Placeable:
+def _grid() -> QGridLayout:
     grid = QGridLayout()
-    grid.setSpacing(10)
+    grid.setSpacing(6)
+    for place in range(5):
+        grid.setColumnStretch(place, 1)
+        grid.setColumnMinimumWidth(place, 120)
+    return grid
+
+
+def _section(title: str, *rows: list[Tile]) -> look.Placeable:
+    grid = _grid()
     for row, tiles in enumerate(own[n : n + 5] for own in rows for n in range(0, len(own), 5)):
         for place, tile in enumerate(tiles):
             tile.setObjectName(f"{title}: {tile.text()}")
             grid.addWidget(tile, row, place)
-    for place in range(5):
-        grid.setColumnStretch(place, 1)
-        grid.setColumnMinimumWidth(place, 120)
-    return look.column(look.heading(title), grid)
+        for place in range(len(tiles), 5):  # or an empty column would lose its spacing
+            grid.addWidget(QWidget(), row, place)
+    return look.column(look.heading(title), grid, spacing=5)
 
 
 def _outlook(desk: Desk) -> "Outlook":
@@ -65,6 +77,7 @@ class TodayScreen(Screen):
         self._page.setFrameShape(QFrame.Shape.NoFrame)
         self._page.setAccessibleName("Today")
         self._outlook: Outlook | None = None
+        self._glance: Glance | None = None
         self._warning = Banner()
         shell.backed_up.connect(self.refresh_if_shown)
         self.guide: Guide | None = None
@@ -79,12 +92,39 @@ class TodayScreen(Screen):
     def _show_first(self, status: Today) -> None:
         """The slower figures stay as they last were, or say that they are coming."""
         self._show(status, self._outlook)
-        self.load(_outlook, partial(self._show, status), "outlook")
+        self.load(_outlook, partial(self._show_slower, status), "outlook")
         self.help_topic = "setting up" if status.is_setting_up else ""
         if status.is_setting_up:
             self.load(setting_up.standing, partial(self._show_guide, status), "guide")
         else:
             self._guide_room.hide()
+
+    def _show_slower(self, status: Today, slower: "Outlook") -> None:
+        def show_charts(found: Glance) -> None:
+            self._glance = found
+            self._show(status, slower)
+
+        self._show(status, slower)
+        self.shell.counted.emit(counts_of(status, slower))
+        if status.has_accounts and not status.is_setting_up:
+            self.load(glance, show_charts, "glance")
+
+    def _at_a_glance(self, status: Today) -> look.Placeable:
+        backup, found, go = self._backup(status), self._glance, self.shell.go
+        if found is None:
+            return _section("Safekeeping", [backup])
+        months = [MONTHS[month.month - 1][:3] for month in found.months]
+        money = {"Billed": found.billed_cents, "Collected": found.collected_cents}
+        tiles = (
+            BarChart("Billed and collected", months, money, partial(go, "reports")),
+            BarChart("Owed, by age", AGES, {"": found.aged_cents}, partial(go, "members", "owing")),
+            backup,
+        )
+        grid = _grid()
+        for place, tile in enumerate(tiles):
+            tile.setObjectName(f"{'Safekeeping' if tile is backup else 'Chart'}: {tile.text()}")
+            grid.addWidget(tile, 0, 2 * place, 1, 1 if tile is backup else 2, Qt.AlignmentFlag.AlignTop)
+        return look.column(look.heading("At a glance, in dollars"), grid, spacing=5)
 
     def _show_guide(self, status: Today, standing: setting_up.Standing) -> None:
         from clerkapp.desktop.screens.setup.guide import Guide
@@ -106,11 +146,11 @@ class TodayScreen(Screen):
             sections += [
                 self._money(status, slower),
                 *(self._service(status, slower) if slower else ()),
-                _section("Safekeeping", [self._backup(status)]),
+                self._at_a_glance(status),
             ]
         had_focus, focused = self.has_the_keyboard, self.window().focusWidget()
         was_on = focused.objectName() if isinstance(focused, Tile) else None
-        self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=22), 2))
+        self._page.setWidget(body := look.panel(look.column(*sections, look.STRETCH, spacing=14), 2))
         tiles = body.findChildren(Tile)
         wanted = [tile for tile in tiles if tile.objectName() == was_on]
         if not status.is_setting_up:
