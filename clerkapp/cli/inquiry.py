@@ -12,7 +12,8 @@ def find(arguments: Namespace) -> int:
     with desk_for(arguments) as desk:
         matches = lookup.find(desk, " ".join(arguments.text))
     for match in matches:
-        print(match.number, match.name, " ".join(match.service_address.split()), sep="\t")
+        note = [match.note] if match.note else []
+        print(match.number, match.name, " ".join(match.service_address.split()), *note, sep="\t")
     if not matches:
         tell("No account matches.")
     return DONE
@@ -20,4 +21,6 @@ def find(arguments: Namespace) -> int:
 
 def add_commands(commands: Commands) -> None:
     parser = command(commands, "find", find)
-    parser.add_argument("text", nargs="+", metavar="TEXT", help="a name, account, meter, address or phone")
+    parser.add_argument(
+        "text", nargs="+", metavar="TEXT", help="a name, account, meter, address, phone, check or receipt"
+    )

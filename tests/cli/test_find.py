@@ -22,3 +22,11 @@ def test_find_lists_the_best_match_first(office, clerkapp):
 def test_find_with_no_match_prints_no_result(clerkapp):
     done = clerkapp("find", "nobody")
     assert (done.code, done.out, done.err) == (0, "", "No account matches.\n")
+
+
+def test_find_says_why_and_marks_a_near_match(office, clerkapp):
+    office.account("000007", name="Carla Dunmore", address="12 Elm St")
+    office.take("25", "7", reference="4471")
+    line = "000007\tCarla Dunmore\t12 Elm St, Fairmead\t"
+    assert clerkapp("find", "carla", "dunmoor").out == f"{line}Near match\n"
+    assert clerkapp("find", "4471").out == f"{line}Check 4471, $25.00, Dec 21, 2026\n"

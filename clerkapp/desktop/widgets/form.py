@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.account_box import AccountBox
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.formats.exports import as_text
 from clerkapp.rules.calendar import slashed
@@ -43,7 +44,7 @@ def _editor(field: Field, today: Callable[[], date]) -> QWidget:
         lines.setTabChangesFocus(True)
         lines.setFixedHeight(lines.fontMetrics().lineSpacing() * 3 + 14)
         return lines
-    line = QLineEdit()
+    line = AccountBox() if field.kind == "account" else QLineEdit()
     if field.kind == "secret":
         line.setEchoMode(QLineEdit.EchoMode.Password)
     if field.kind in ("short", "account"):

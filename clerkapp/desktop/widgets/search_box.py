@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
+from clerkapp.desktop.widgets.match_list import MatchList
 from clerkapp.office.inquiry import lookup
 
 
@@ -13,44 +14,27 @@ class SearchBox(QLineEdit):
     def __init__(self, shell: Shell, window: QWidget) -> None:
         super().__init__()
         self._shell = shell
-        self._found: list[lookup.Match] = []
-        self.setPlaceholderText("Find a name, account, meter, address or phone (Ctrl+F)")
+        self.setPlaceholderText("Find a name, account, address, meter, phone, check or receipt (Ctrl+F)")
         self.setAccessibleName("Find")
         # Laid over the window rather than a pop-up, so that the keyboard never leaves the box.
-        self.matches = QTreeWidget(window)
-        self.matches.setAccessibleName("Matches")
-        self.matches.setColumnCount(3)
-        self.matches.setHeaderHidden(True)
-        self.matches.setRootIsDecorated(False)
-        self.matches.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.matches.setStyleSheet("QTreeView::item { padding: 3px 6px; }")
-        self.matches.hide()
+        self.matches = MatchList(window)
         self.matches.itemPressed.connect(self._open)
         self.textEdited.connect(self._search)
 
     def _search(self, text: str) -> None:
-        self._found = lookup.find(self._shell.desk, text)
-        self.matches.clear()
-        rows = [[match.number, match.name, match.service_address] for match in self._found]
-        self.matches.addTopLevelItems([QTreeWidgetItem(row) for row in rows or [["", "No account matches."]]])
-        self._move_to(0)
-        for place in (0, 1):
-            self.matches.resizeColumnToContents(place)
+        size = self.matches.fill(lookup.find(self._shell.desk, text))
+        self.matches.step(1)
         corner = self.mapTo(self.window(), QPoint(0, self.height()))
-        self.matches.setGeometry(
-            corner.x(), corner.y(), self.width(), self.matches.sizeHintForRow(0) * max(1, len(rows)) + 6
-        )
+        width = min(max(self.width(), size.width()), self.window().width() - corner.x())
+        self.matches.setGeometry(corner.x(), corner.y(), width, size.height())
         self.matches.setVisible(bool(text.strip()))
         self.matches.raise_()
 
-    def _move_to(self, row: int) -> None:
-        if self._found:
-            self.matches.setCurrentIndex(self.matches.model().index(row % len(self._found), 0))
-
     def _open(self) -> None:
-        if self._found:
-            match, self._found = self._found[self.matches.currentIndex().row()], []
+        if match := self.matches.chosen:
             self.matches.hide()
+            self.matches.clearSelection()
+            self.matches.found = []
             self.clear()
             self._shell.open_account(match.account_id)
 
@@ -58,7 +42,7 @@ class SearchBox(QLineEdit):
         if event.key() in ENTER_KEYS:
             self._open()
         elif event.key() in (Qt.Key.Key_Down, Qt.Key.Key_Up):
-            self._move_to(self.matches.currentIndex().row() + (1 if event.key() == Qt.Key.Key_Down else -1))
+            self.matches.step(1 if event.key() == Qt.Key.Key_Down else -1)
         elif event.key() == Qt.Key.Key_Escape:
             self.clear()
             self._search("")

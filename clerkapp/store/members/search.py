@@ -1,19 +1,44 @@
-"""The one search box: each account's findable words are kept folded in a row of their own."""
+"""Finding an account: its findable words are kept folded in a row of their own."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from sqlalchemy import and_, case, delete, func, or_, select
+from sqlalchemy import ColumnElement, Text, and_, case, delete, func, literal, or_, select
 
+from clerkapp.rules.members.slips import near_spellings
+from clerkapp.rules.members.sought import Sought, Word, sought, words_of
 from clerkapp.rules.wording import folded
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
+from clerkapp.store.members.search_payments import accounts_paid
 from clerkapp.store.schema.members import account, account_search, location, member
 from clerkapp.store.schema.metering import installation, meter
 
-_PHONE = re.compile(r"[\d\s().+-]{7,}")
+_WORDS = account_search.c.words
+# The row starts with the account's number and the member's, and then the name.
+_FOLDED_NAME = func.substr(
+    _WORDS, func.length(account.c.number) + func.length(member.c.number) + 3, func.length(accounts.NAME), type_=Text
+)
+_SPACED = literal(" ") + func.replace(func.replace(_WORDS, ",", " "), ".", " ", type_=Text) + " "
+_FOUND = select(
+    account.c.id,
+    account.c.number,
+    accounts.NAME.label("name"),
+    location.c.service_address,
+    account.c.end_date,
+    member.c.number.label("member"),
+    member.c.name.label("member_name"),
+    *(
+        func.coalesce(account.c[part], member.c[part]).label(part)
+        for part in ("phone", "email", "address", "city", "zip")
+    ),
+).select_from(account_search.join(account).join(member).join(location))
+_OPEN_FIRST = (account.c.end_date.is_not(None), func.length(account.c.number), account.c.number)
+_IN_PART = 5  # the rank of a match that is only part of a word, and not in the name
+_LOCAL_DIGITS = 7
 
 
 class Match(NamedTuple):
@@ -21,20 +46,31 @@ class Match(NamedTuple):
     number: str
     name: str
     service_address: str
+    why: str = ""  # what matched, where the number, name and address do not show it
+    is_near: bool = False
+    is_closed: bool = False
+
+    @property
+    def note(self) -> str:
+        return "; ".join(filter(None, ("Near match" * self.is_near, self.why, "Closed" * self.is_closed)))
 
 
 def _digits(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
-def reindex(books: Books, ids: Collection[int]) -> None:
+def _meters(books: Books, ids: Collection[int]) -> dict[int, list[str]]:
     meters = defaultdict(list)
     query = select(account.c.id, meter.c.number).select_from(
         account.join(installation, installation.c.location_id == account.c.location_id).join(meter)
     )
     for account_id, number in books.rows(query.where(books.among(account.c.id, ids))):
         meters[account_id].append(number)
-    found = accounts.load(books, ids)
+    return meters
+
+
+def reindex(books: Books, ids: Collection[int]) -> None:
+    meters, found = _meters(books, ids), accounts.load(books, ids)
     members = accounts.members(books, {a.member for a in found if a.has_own_contact})
     rows = []
     for a in found:
@@ -46,26 +82,123 @@ def reindex(books: Books, ids: Collection[int]) -> None:
     books.insert(account_search, rows)
 
 
-def find(books: Books, text: str, limit: int) -> list[Match]:
-    """Accounts that hold every word typed: the account of that number first, then names that begin so."""
-    text = text.strip()
-    words, typed = account_search.c.words, folded(text).split()
-    if not typed:
-        return []
-    wanted = and_(*(words.contains(word, autoescape=True) for word in typed))
-    if _PHONE.fullmatch(text) and _digits(text):
-        wanted = or_(wanted, words.contains(_digits(text)))
-    rank = case(
-        (func.ltrim(account.c.number, "0") == text.lstrip("0"), 0),
-        (accounts.NAME.istartswith(text, autoescape=True), 1),
-        (accounts.NAME.icontains(text, autoescape=True), 2),
-        else_=3,
+def _has_whole(*words: str) -> ColumnElement[bool]:
+    # The first test is quick, and spares most rows the second.
+    return or_(
+        *(and_(_WORDS.contains(f" {w}", autoescape=True), _SPACED.contains(f" {w} ", autoescape=True)) for w in words)
     )
-    query = (
-        select(account.c.id, account.c.number, accounts.NAME, location.c.service_address)
-        .select_from(account_search.join(account).join(member).join(location))
-        .where(wanted)
-        .order_by(rank, account.c.end_date.is_not(None), func.length(account.c.number), account.c.number)
+
+
+def _has_spelling(word: str) -> ColumnElement[bool]:
+    """A long one may be half of a hyphened name. A short one would turn up inside other words."""
+    return _WORDS.like(f"%{word}%") if len(word) > 4 else _has_whole(word)
+
+
+def _has(word: Word) -> ColumnElement[bool]:
+    return or_(_WORDS.like(f"%{word.typed}%"), *map(_has_whole, word.others))
+
+
+def _exact(books: Books, wanted: Sought, limit: int) -> Sequence[Any]:
+    text, words = wanted.text, wanted.words
+    which = and_(*map(_has, words))
+    ranks = [
+        (func.ltrim(func.lower(account.c.number), "0") == text.lstrip("0"), 0),
+        (_FOLDED_NAME.startswith(text, autoescape=True), 1),
+        (and_(*(_FOLDED_NAME.like(f"%{word.typed}%") for word in words)), 2),
+    ]
+    # One or two letters are in nearly every account, and are not yet a word.
+    if len(text) > 2 or text.isdigit():
+        ranks.append((_has_whole(text), 3))
+        if words[1:]:
+            ranks.append((and_(*(_has_whole(word.typed, *word.others) for word in words)), 4))
+    if wanted.phone:  # the books may have it with no area code
+        by_phone = or_(_WORDS.like(f"%{wanted.phone}%"), _has_whole(wanted.phone[-_LOCAL_DIGITS:]))
+        ranks.append((by_phone, 4))
+        which = or_(_WORDS.contains(text, autoescape=True), by_phone)
+    rank = case(*ranks, else_=_IN_PART).label("rank")
+    best = (
+        select(account.c.id, rank)
+        .select_from(account_search.join(account).join(member))
+        .where(which)
+        .order_by(rank, *_OPEN_FIRST)
         .limit(limit)
+        .subquery()
     )
-    return [Match(*row) for row in books.rows(query)]
+    query = _FOUND.add_columns(best.c.rank).join(best, best.c.id == account.c.id)
+    return books.rows(query.order_by(best.c.rank, *_OPEN_FIRST))
+
+
+@lru_cache(maxsize=3)
+def _spellings_in(text: str) -> frozenset[str]:
+    """Kept by the text itself, so that another desk's change can never leave it stale."""
+    distinct = " ".join(word for word in set(text.split()) if not word.isdigit())
+    return frozenset(
+        word for word in [*words_of(distinct), *folded(distinct).split()] if word.replace("'", "").isalpha()
+    )
+
+
+def _known_words(books: Books) -> frozenset[str]:
+    columns = (member.c.name, account.c.name, location.c.service_address)
+    texts = [books.value(select(func.aggregate_strings(column, " "))) or "" for column in columns]
+    return frozenset().union(*map(_spellings_in, texts))
+
+
+def _near(books: Books, wanted: Sought, found: Collection[int], limit: int) -> Sequence[Any]:
+    """Fewest slips first. A number is never guessed at, and nor is a short word that stands alone."""
+    shortest = 3 if wanted.words[1:] else 4
+    doubted = [word.typed for word in wanted.words if word.typed.isalpha() and len(word.typed) >= shortest]
+    known = _known_words(books) if doubted else ()
+    spellings = {typed: near for typed in doubted if (near := near_spellings(typed, known))}
+    if not spellings:
+        return []
+    which, slips = [], literal(0) + 0
+    for word in sorted(wanted.words, key=lambda word: len(spellings.get(word.typed, ()))):
+        tests = [(_has_spelling(other), count) for other, count in spellings.get(word.typed, {}).items()]
+        which.append(or_(_has(word), *(test for test, _ in tests)))
+        slips += case((_has(word), 0), *tests)
+    query = _FOUND.where(*which, account.c.id.not_in(found))
+    return books.rows(query.order_by(slips, *_OPEN_FIRST).limit(limit))
+
+
+def _why(row: Any, wanted: Sought, meters: Sequence[str]) -> str:
+    in_sight = f"{row.number} {row.name} {row.service_address}"
+    if wanted.phone and wanted.phone[-_LOCAL_DIGITS:] in _digits(row.phone):
+        return f"Phone {row.phone}"
+    unseen = [word for word in wanted.words if not word.is_in(in_sight)]
+    facts = [
+        *(("Meter", number) for number in meters),
+        ("Phone", row.phone),
+        ("Mail goes to", " ".join(f"{row.address}, {row.city} {row.zip}".split())),
+        ("Member", f"{row.member}, {row.member_name}"),
+        ("E-mail", row.email),
+    ]
+
+    def matched(fact: tuple[str, str]) -> int:
+        return sum(word.is_in(f"{fact[1]} {_digits(fact[1]) * (fact[0] == 'Phone')}") for word in unseen)
+
+    best = max(facts, key=matched)
+    return " ".join(best) if matched(best) else ""
+
+
+def _match(row: Any, why: str = "", *, is_near: bool = False) -> Match:
+    return Match(row.id, row.number, row.name, row.service_address, why, is_near, row.end_date is not None)
+
+
+def find(books: Books, text: str, limit: int) -> list[Match]:
+    """The account of that number, then names, whole words, payments, parts of words, and last the near matches."""
+    wanted = sought(text)
+    if not wanted.words:
+        return []
+    rows, paid = _exact(books, wanted, limit), accounts_paid(books, wanted, limit)
+    meters = _meters(books, [row.id for row in rows])
+    exact = [(_match(row, _why(row, wanted, meters[row.id])), row.rank < _IN_PART) for row in rows]
+    payers = {row.id: row for row in books.rows(_FOUND.where(books.among(account.c.id, paid)))} if paid else {}
+    by_payment = [_match(payers[key], why) for key, why in paid.items() if key in payers]
+    room = limit - min(len(by_payment), limit // 2)  # a common house number must not crowd out the check
+    whole = [match for match, is_whole in exact if is_whole][:room]
+    found: dict[int, Match] = {}
+    for match in [*whole, *by_payment, *(match for match, _ in exact)]:
+        found.setdefault(match.account_id, match)
+    if len(found) < limit and not by_payment:
+        found |= {row.id: _match(row, is_near=True) for row in _near(books, wanted, list(found), limit - len(found))}
+    return list(found.values())[:limit]
