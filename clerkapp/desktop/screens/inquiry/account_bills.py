@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from clerkapp.desktop.screens.billing.rebill import rebill_account
 from clerkapp.desktop.screens.inquiry import account_lists
+from clerkapp.desktop.screens.inquiry.high_bill import explain_bill
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import look
@@ -35,6 +36,7 @@ class BillsTab:
     def laid_out(self) -> QHBoxLayout:
         tools = [
             look.button("Show the statement", self._on_bill(self.show_statement)),
+            look.button("Why so high?", self._on_bill(lambda bill: explain_bill(self._screen, bill))),
             look.button(
                 "Rebill…", self._on_bill(lambda bill: rebill_account(self._screen, self._page(), bill.bill_date))
             ),

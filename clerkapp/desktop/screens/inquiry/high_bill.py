@@ -1,0 +1,104 @@
+"""The answer to "Why is my bill so high?", with the sentence to read to the member first."""
+
+from functools import partial
+from html import escape
+
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QTextBrowser
+
+from clerkapp.desktop.screens.preview import preview
+from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.widgets import look
+from clerkapp.desktop.widgets.dialogs import Dialog
+from clerkapp.office.inquiry import high_bill
+from clerkapp.rules.billing.difference_words import more_or_less
+from clerkapp.rules.billing.explanation import Comparison, Explanation
+from clerkapp.rules.billing.statement import Bill
+from clerkapp.rules.calendar import spoken
+
+
+def _cell(text: str, attributes: str = "", style: str = "") -> str:
+    return f'<td {attributes} style="padding: 2px 8px; {style}">{escape(text)}</td>'
+
+
+def _table(rows: list[str]) -> str:
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table width="100%" cellspacing="0" style="margin-bottom: 10px">{body}</table>'
+
+
+def _heading_style() -> str:
+    wash = look.wash("info")
+    return f"font-weight: 600; background-color: {wash.name(wash.NameFormat.HexArgb)}"
+
+
+def _figures(explanation: Explanation) -> str:
+    return _table(
+        [
+            "".join(
+                _cell(text, 'align="right"' * (across > 1), "" if down else _heading_style())
+                for across, text in enumerate(row)
+            )
+            for down, row in enumerate(explanation.figures)
+        ]
+    )
+
+
+def _causes(one: Comparison) -> str:
+    def row(label: str, cents: int, detail: str, style: str = "") -> str:
+        amount = _cell(more_or_less(cents), 'width="16%" align="right"', style)
+        return _cell(label, 'width="16%"', style) + amount + _cell(detail, 'width="68%"')
+
+    # The cause that the leading sentence names stands out.
+    marked = f"color: {look.ink('info').name()}; font-weight: 600"
+    return _table(
+        [
+            _cell(one.title, 'colspan="3"', _heading_style()),
+            *(row(cause.label, cause.cents, cause.detail, marked * (cause is one.main_cause)) for cause in one.causes),
+            row("In all", one.change_cents or 0, "", "font-weight: 600"),
+        ]
+    )
+
+
+class HighBillDialog(Dialog):
+    help_topic = "members#explaining-a-bill"
+
+    def __init__(self, screen: Screen, explanation: Explanation) -> None:
+        bill = explanation.bill
+        make = partial(high_bill.print_explanation, account_id=bill.account_id, day=bill.start)
+        title = f"The bill of {spoken(bill.bill_date)}, account {bill.statement.account}"
+        super().__init__(screen, title, "Print for the member…", lambda: None, cancel="Close")
+        self.accepted.connect(lambda: preview(screen, make))
+        look.as_next_step(self.ok)
+        self.working = QTextBrowser()
+        self.working.setAccessibleName("The bill against earlier ones")
+        self.working.setTabChangesFocus(True)
+        self.working.document().setDocumentMargin(8)
+        self.working.setHtml(
+            "".join(f'<p style="margin: 0 8px 8px 8px">{escape(note)}</p>' for note in explanation.notes)
+            + _figures(explanation)
+            + "".join(_causes(one) for one in explanation.comparisons if one.causes)
+        )
+        lead = look.label(explanation.lead, scale=1.15, bold=True, wrap=True)
+        self.present(lead, self.working, grow=self.working)
+        width = min(self.fontMetrics().horizontalAdvance("0" * 120), self.room.width())
+        self._fit(width, lead.heightForWidth(width - 32))
+        self.working.setFocus()
+
+    def _fit(self, width: int, lead_height: int) -> None:
+        """Tall enough that nothing scrolls, where the screen has the room."""
+        trial = self.working.document().clone(self)
+        trial.setTextWidth(width - 40)
+        height = lead_height + int(trial.size().height()) + self.buttons.sizeHint().height() + 64
+        self.resize(QSize(width, height).boundedTo(self.room))
+        if behind := self.parentWidget():
+            place, room = self.frameGeometry(), self.screen().availableGeometry()
+            place.moveCenter(behind.frameGeometry().center())
+            self.move(
+                max(room.left(), min(place.left(), room.right() - place.width())),
+                max(room.top(), min(place.top(), room.bottom() - place.height())),
+            )
+
+
+def explain_bill(screen: Screen, bill: Bill) -> None:
+    work = partial(high_bill.explain_bill, account_id=bill.account_id, day=bill.start)
+    screen.run(work, lambda explanation: HighBillDialog(screen, explanation))
