@@ -42,7 +42,7 @@ class AccountBox(QLineEdit):
         return any(map(str.isalpha, self.text())) and not read_stub_code(self.text())[1]
 
     @property
-    def _is_words(self) -> bool:
+    def is_words(self) -> bool:
         """A name or an address, and not a number such as A101."""
         return self._has_letters and (len(self.text().split()) > 1 or not any(map(str.isdigit, self.text())))
 
@@ -90,7 +90,7 @@ class AccountBox(QLineEdit):
         if was_shown and self.matches.chosen and key in (*_ENTER, Qt.Key.Key_Tab):
             self._take()
             return key in _ENTER
-        if key in _ENTER and self._is_words:
+        if key in _ENTER and self.is_words:
             # Enter shows the list and never chooses from it, so keys typed ahead cannot pick an account.
             self._offer()
             if self.matches.isVisible() and self.matches.found:

@@ -23,7 +23,8 @@ class MatchList(QTreeWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setStyleSheet(
-            "QTreeView { border: 1px solid palette(mid); } QTreeView::item { padding: 3px 8px; }"
+            f"QTreeView {{ border: 1px solid {look.ink('info').name()}; border-radius: 0; }}"
+            "QTreeView::item { padding: 5px 8px; }"
             "QTreeView::item:selected { background: palette(highlight); color: palette(highlighted-text); }"
         )
         self.header().setMinimumSectionSize(0)
@@ -33,9 +34,12 @@ class MatchList(QTreeWidget):
         """With none chosen. Returns the size that shows them all."""
         self.found = found
         self.clear()
+        bold = self.font()
+        bold.setBold(True)
         for match in found:
             item = QTreeWidgetItem([match.number, match.name, " ".join(match.service_address.split()), match.note])
             item.setForeground(_NOTE, look.ink("warning" if match.is_near else "info"))
+            item.setFont(_NOTE, bold if match.is_near else self.font())
             self.addTopLevelItem(item)
         for place, letters in enumerate(_WIDEST_LETTERS):
             self.setColumnWidth(

@@ -39,7 +39,7 @@ class _Page:
 
     def lead(self, service_address: str, sentences: str) -> None:
         self._y += 4 + self._pen.block(LEFT, self._y, f"Service at {service_address}", _SIZE, _WIDTH, 24)
-        self._y += 8 + self._pen.block(LEFT, self._y, sentences, 11.5, _WIDTH, 70, bold=True)
+        self._y += 8 + self._pen.block(LEFT, self._y, sentences, 11.5, _WIDTH, 84)
 
     def note(self, text: str) -> None:
         self._make_room(height := _height(text, _WIDTH))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clerkapp.rules.billing.difference_parts import Billed, Parts, average_price, by_label
 from clerkapp.rules.money import ZERO, dollars, figure, round_to, unit_price
 from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line, total_cents
-from clerkapp.rules.wording import counted
+from clerkapp.rules.wording import counted, listed
 
 MINIMUM = "Minimum charge"
 _MOST_NAMED = 3
@@ -52,14 +52,14 @@ def _price_changes(now: Sequence[Line], then: Sequence[Line], *, with_new: bool)
         yield from (f"{key[0]}, at {_price(earlier[key])}, is not on this one." for key in earlier if key not in later)
 
 
-def _amount_changes(now: Sequence[Line], then: Sequence[Line]) -> list[str]:
-    """The largest first."""
-    amounts = {
-        label: [total_cents(line for line in lines if line.label == label) for lines in (now, then)]
-        for label in dict.fromkeys(line.label for line in (*now, *then))
-    }
-    changed = sorted(amounts.items(), key=lambda pair: -abs(pair[1][0] - pair[1][1]))
-    return [f"{label} is {dollars(later)}, against {dollars(was)}." for label, (later, was) in changed if later != was]
+def _changed_amounts(now: Sequence[Line], then: Sequence[Line]) -> list[tuple[str, int, int]]:
+    """Each label with its later and its earlier cents, the largest change first."""
+
+    def cents(lines: Sequence[Line], label: str) -> int:
+        return total_cents(line for line in lines if line.label == label)
+
+    amounts = [(x, cents(now, x), cents(then, x)) for x in dict.fromkeys(line.label for line in (*now, *then))]
+    return sorted((one for one in amounts if one[1] != one[2]), key=lambda one: -abs(one[1] - one[2]))
 
 
 def _days(now: Billed, then: Billed, cents: int) -> Cause:
@@ -112,10 +112,15 @@ def _prices(now: Billed, then: Billed, cents: int) -> Cause:
 def _riders(now: Billed, then: Billed, cents: int) -> Cause:
     later, earlier = now.of_kind("rider"), then.of_kind("rider")
     changes = list(_price_changes(later, earlier, with_new=True))
-    same = "Their prices are the same, and they rise and fall with use." if later else "Neither bill has one."
-    names = list(dict.fromkeys(line.label for line in (*later, *earlier)))
-    named = f"the {names[0]}" if len(names) == 1 else "the riders"
-    return Cause("Riders", cents, _sentences(changes) or same, f"{named} came to {'more' if cents > 0 else 'less'}")
+    detail = _sentences(changes) or ("Their prices are the same." if later else "Neither bill has one.")
+    # Or a rider that costs more at a lower price would look like a mistake.
+    if later and earlier and now.kwh != then.kwh:
+        detail += f" Use was {figure(now.kwh)} kWh, against {figure(then.kwh)}."
+    # A member knows a rider by its name on the bill.
+    names = [label for label, new, old in _changed_amounts(later, earlier) if (new - old) * cents > 0]
+    return Cause(
+        "Riders", cents, detail, f"the {listed(names or ['riders'])} came to {'more' if cents > 0 else 'less'}"
+    )
 
 
 def causes(now: Billed, then: Billed, parts: Parts) -> list[Cause]:
@@ -126,7 +131,8 @@ def causes(now: Billed, then: Billed, parts: Parts) -> list[Cause]:
 
     added = f"{dollars(now.cents('minimum'))} was added to reach the minimum, against {dollars(then.cents('minimum'))}."
     taken_off = f"{dollars(-now.cents('discount'))} was taken off, against {dollars(-then.cents('discount'))}."
-    others = _sentences(_amount_changes(now.of_kind("other", "tax"), then.of_kind("other", "tax")))
+    changed = _changed_amounts(now.of_kind("other", "tax"), then.of_kind("other", "tax"))
+    others = _sentences([f"{label} is {dollars(new)}, against {dollars(old)}." for label, new, old in changed])
     occasional = [
         _demand(now, then, parts.demand),
         plain(MINIMUM, parts.minimum, added, "what was added to reach the minimum"),

@@ -140,4 +140,4 @@ def explain(bill: Bill, standing: Sequence[Bill], from_old_system: Sequence[Bill
     for one in comparisons:
         notes += _cautions(bill, one, bills[one.then.start] if one.then.lines else None)
     said = [one.sentence for one in comparisons] or ["There is no earlier bill to compare it with."]
-    return Explanation(bill, " ".join([f"This bill is {dollars(bill.total_cents)}.", *said]), comparisons, notes)
+    return Explanation(bill, f"This bill is {dollars(bill.total_cents)}. " + "\n".join(said), comparisons, notes)

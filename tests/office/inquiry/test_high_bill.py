@@ -3,6 +3,9 @@ import pytest
 from clerkapp.office.billing import estimates
 from clerkapp.office.collections import plans
 from clerkapp.office.inquiry import high_bill
+from clerkapp.printing.billing.explanation import draw_explanation
+from clerkapp.printing.pen import Pen
+from clerkapp.rules.policy import Letterhead
 from clerkapp.rules.refusal import Refusal
 from tests.plain_rate import bill, correct_february, open_plain, pay_as_asked
 from tests.postgresql import on_both_databases
@@ -35,7 +38,8 @@ def test_against_the_last_bill_and_an_old_systems_year_ago(office):
     found = explained(office, "2026-02-01")
     assert found.lead == (
         "This bill is $160.00. It is $47.00 more than the last bill, because you used more electricity each day: "
-        "50.0 kWh, against 30.0. It is $75.00 more than a year ago. You used 50.0 kWh a day on this bill, against 25.0."
+        "50.0 kWh, against 30.0.\n"
+        "It is $75.00 more than a year ago. You used 50.0 kWh a day on this bill, against 25.0."
     )
     # 3 fewer days of 30 kWh, and 20 more kWh on each of 28 days, at 10 cents.
     assert [(one.label, one.cents) for one in found.comparisons[0].causes if one.cents] == [
@@ -48,7 +52,7 @@ def test_against_the_last_bill_and_an_old_systems_year_ago(office):
     assert explained(office, "2026-01-01").figures[-1][2:] == ["31", "620", "20.0", "Not known"]
     (page,) = pages_of(high_bill.print_explanation(office.desk, office.id_of(), day("2026-02-01")).pdf)
     words = " ".join(text_in(page).split())
-    assert overlaps(page) == [] and found.lead in words
+    assert overlaps(page) == [] and " ".join(found.lead.split()) in words
     assert "Days $9.00 less 28 days, against 31." in words and "In all $47.00 more" in words
 
 
@@ -86,3 +90,19 @@ def test_the_amount_asked_on_a_budget_with_a_balance_left_over(office):
         "The statement asked for $226.00: $160.00 of charges, $126.00 owed from before "
         "and $60.00 off for budget billing."
     ]
+
+
+def test_a_year_of_our_own_bills_is_split_too_and_a_long_answer_takes_a_second_page(office):
+    open_plain(office)
+    bill(office, 2, 1930)
+    for read_on, reading in (("2027-01-01", 11_000), ("2027-02-01", 12_240)):
+        office.today = read_on
+        office.read(read_on, reading)
+        office.bill(read_on)
+    found = explained(office, "2027-01-01")
+    # Each January has 31 days, and 10 kWh more a day is $31.
+    assert [(one.label, one.cents) for one in found.comparisons[1].causes if one.cents] == [("Use per day", 3100)]
+    pen, long = Pen("", ""), found._replace(notes=[f"Note {n}." for n in range(15)])
+    draw_explanation(pen, long, office.page().account, Letterhead(), None)
+    first, second = pages_of(pen.finish())
+    assert overlaps(first) == overlaps(second) == [] and "In all $31.00 more" in " ".join(text_in(second).split())

@@ -114,6 +114,17 @@ def test_the_minimum_takes_up_what_use_adds():
     assert said(now, then) == "It is $0.32 more than the last bill, because fees and taxes came to more."
 
 
+def test_a_rider_is_named_and_two_causes_of_a_size_are_both_given():
+    # The rider rose 2 cents on 900 kWh.
+    then = billed(FLAT, 900, riders={"PCA": "0.01"})
+    assert said(billed(FLAT, 900, riders={"PCA": "0.03"}), then) == (
+        "It is $18.00 more than the last bill, because the Power Cost Adjustment came to more."
+    )
+    # 3 days are $9.00, and the month's charge is $9.00 more; the rider adds 90 cents.
+    now = billed(rate(Charge("energy", "Energy", D("0.10")), fixed=29), 990, 33, riders={"PCA": "0.01"})
+    assert said(now, then).endswith("partly because it covers 3 more days, and partly because prices were higher.")
+
+
 def test_a_short_first_bill_differs_by_days_alone():
     # 18 more days of 30 kWh at 10 cents, and 18/30 of the $20.
     assert split(billed(FLAT, 900), billed(FLAT, 360, 12)) == {"days": 6600}

@@ -4,6 +4,7 @@ from functools import partial
 from html import escape
 
 from PySide6.QtCore import QSize
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTextBrowser
 
 from clerkapp.desktop.screens.preview import preview
@@ -16,27 +17,25 @@ from clerkapp.rules.billing.explanation import Comparison, Explanation
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import spoken
 
+_BOLD = "font-weight: 600"
+
 
 def _cell(text: str, attributes: str = "", style: str = "") -> str:
     return f'<td {attributes} style="padding: 2px 8px; {style}">{escape(text)}</td>'
 
 
 def _table(rows: list[str]) -> str:
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    """The first row is its heading."""
+    wash = look.wash("info").name(QColor.NameFormat.HexArgb)
+    body = f'<tr bgcolor="{wash}">{rows[0]}</tr>' + "".join(f"<tr>{row}</tr>" for row in rows[1:])
     return f'<table width="100%" cellspacing="0" style="margin-bottom: 10px">{body}</table>'
-
-
-def _heading_style() -> str:
-    wash = look.wash("info")
-    return f"font-weight: 600; background-color: {wash.name(wash.NameFormat.HexArgb)}"
 
 
 def _figures(explanation: Explanation) -> str:
     return _table(
         [
             "".join(
-                _cell(text, 'align="right"' * (across > 1), "" if down else _heading_style())
-                for across, text in enumerate(row)
+                _cell(text, 'align="right"' * (across > 1), "" if down else _BOLD) for across, text in enumerate(row)
             )
             for down, row in enumerate(explanation.figures)
         ]
@@ -45,16 +44,16 @@ def _figures(explanation: Explanation) -> str:
 
 def _causes(one: Comparison) -> str:
     def row(label: str, cents: int, detail: str, style: str = "") -> str:
-        amount = _cell(more_or_less(cents), 'width="16%" align="right"', style)
-        return _cell(label, 'width="16%"', style) + amount + _cell(detail, 'width="68%"')
+        amount = _cell(more_or_less(cents), 'width="15%" align="right"', style)
+        return _cell(label, 'width="15%"', style) + amount + _cell(detail, 'width="70%"')
 
     # The cause that the leading sentence names stands out.
     marked = f"color: {look.ink('info').name()}; font-weight: 600"
     return _table(
         [
-            _cell(one.title, 'colspan="3"', _heading_style()),
+            _cell(one.title, 'colspan="3"', _BOLD),
             *(row(cause.label, cause.cents, cause.detail, marked * (cause is one.main_cause)) for cause in one.causes),
-            row("In all", one.change_cents or 0, "", "font-weight: 600"),
+            row("In all", one.change_cents or 0, "", _BOLD),
         ]
     )
 
@@ -63,7 +62,7 @@ class HighBillDialog(Dialog):
     help_topic = "members#explaining-a-bill"
 
     def __init__(self, screen: Screen, explanation: Explanation) -> None:
-        bill = explanation.bill
+        bill, notes = explanation.bill, explanation.notes
         make = partial(high_bill.print_explanation, account_id=bill.account_id, day=bill.start)
         title = f"The bill of {spoken(bill.bill_date)}, account {bill.statement.account}"
         super().__init__(screen, title, "Print for the member…", lambda: None, cancel="Close")
@@ -74,13 +73,13 @@ class HighBillDialog(Dialog):
         self.working.setTabChangesFocus(True)
         self.working.document().setDocumentMargin(8)
         self.working.setHtml(
-            "".join(f'<p style="margin: 0 8px 8px 8px">{escape(note)}</p>' for note in explanation.notes)
-            + _figures(explanation)
+            _figures(explanation)
+            + (_table([_cell("Also tell the member", style=_BOLD), *map(_cell, notes)]) if notes else "")
             + "".join(_causes(one) for one in explanation.comparisons if one.causes)
         )
-        lead = look.label(explanation.lead, scale=1.15, bold=True, wrap=True)
+        lead = look.label(explanation.lead, scale=1.2, wrap=True)
         self.present(lead, self.working, grow=self.working)
-        width = min(self.fontMetrics().horizontalAdvance("0" * 120), self.room.width())
+        width = min(self.fontMetrics().horizontalAdvance("0" * 128), self.room.width())
         self._fit(width, lead.heightForWidth(width - 32))
         self.working.setFocus()
 
