@@ -102,6 +102,6 @@ class AccountBox(QLineEdit):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
             return self._press(event)
-        if event.type() == QEvent.Type.Hide or (event.type() == QEvent.Type.FocusOut and not self.matches.underMouse()):
+        if event.type() in (QEvent.Type.Hide, QEvent.Type.FocusOut):
             self._close()
         return False

@@ -45,10 +45,12 @@ class BillWorking(QTextBrowser):
             _row("Current charges", dollars(bill.total_cents), f"Priced by rate and version: {versions}.", bold=True)
         )
         rows += [_row(item.label, dollars(item.amount_cents), "") for item in bill.statement.after_charges]
-        before = dollars(
+        before = (
             bill.amount_due_cents - bill.total_cents - sum(item.amount_cents for item in bill.statement.after_charges)
         )
-        due = f"With {before} brought forward. Due {spoken(bill.terms.due_date)}."
+        due = f"Due {spoken(bill.terms.due_date)}."
+        if before:
+            due = f"With {dollars(abs(before))} {'brought forward' if before > 0 else 'of credit taken off'}. {due}"
         if corrected_on := bill.statement.corrected_on:
             rows.append(_row("Corrected", spoken(corrected_on), " ".join(bill.statement.changes)))
         else:

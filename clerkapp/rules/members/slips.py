@@ -2,34 +2,32 @@
 
 from collections.abc import Iterable
 
-_MOST_SPELLINGS = 12
+_MOST_SPELLINGS = 8
 
 
-def slips_between(typed: str, known: str) -> int:
-    """The fewest letters to add, drop or change. Two neighbors swapped are one slip."""
-    before: list[int] = []
-    above = list(range(len(known) + 1))
-    for down, letter in enumerate(typed, 1):
-        row = [down]
-        for across, other in enumerate(known, 1):
-            least = min(above[across] + 1, row[-1] + 1, above[across - 1] + (letter != other))
-            if down > 1 and across > 1 and letter == known[across - 2] and typed[down - 2] == other:
-                least = min(least, before[across - 2] + 1)
-            row.append(least)
-        before, above = above, row
-    return above[-1]
+def is_within(slips: int, typed: str, known: str) -> bool:
+    """A slip is a letter added, dropped or changed, or two neighbors swapped."""
+    if not slips or abs(len(typed) - len(known)) > slips:
+        return typed == known
+    while typed and typed[:1] == known[:1]:
+        typed, known = typed[1:], known[1:]
+    left = slips - 1
+    return (
+        is_within(left, typed[1:], known[1:])
+        or is_within(left, typed[1:], known)
+        or is_within(left, typed, known[1:])
+        or (typed[:2] == known[1::-1] and is_within(left, typed[2:], known[2:]))
+    )
 
 
 def near_spellings(typed: str, known_words: Iterable[str]) -> dict[str, int]:
     """Each with its slips, nearest first. Two are forgiven only in a long word, or one that starts right."""
-    letters, found = set(typed), []
+    letters, length, found = set(typed), len(typed), []
+    most = 2 if length >= 6 else 1
     for known in known_words:
-        # These two tests are cheap, and spare nearly every word the count.
-        if abs(len(known) - len(typed)) > 2 or len(letters.difference(known)) > 2:
+        # These tests are cheap, and spare most words the count.
+        if abs(len(known) - length) > most or len(letters.difference(known)) > most or known == typed:
             continue
-        forgiven = 2 if len(typed) >= 8 or (len(typed) >= 6 and known[:2] == typed[:2]) else 1
-        if len(letters.symmetric_difference(known)) > 2 * forgiven or abs(len(known) - len(typed)) > forgiven:
-            continue
-        if 0 < (slips := slips_between(typed, known)) <= forgiven:
-            found.append((slips, known))
+        if is_within(most if length >= 8 or known[:2] == typed[:2] else 1, typed, known):
+            found.append((1 if is_within(1, typed, known) else 2, known))
     return {known: slips for slips, known in sorted(found)[:_MOST_SPELLINGS]}

@@ -39,6 +39,7 @@ _FOUND = select(
 _OPEN_FIRST = (account.c.end_date.is_not(None), func.length(account.c.number), account.c.number)
 _IN_PART = 5  # the rank of a match that is only part of a word, and not in the name
 _LOCAL_DIGITS = 7
+_WITH_APOSTROPHE = re.compile(r"\b\w+'\w+")
 
 
 class Match(NamedTuple):
@@ -131,10 +132,10 @@ def _exact(books: Books, wanted: Sought, limit: int) -> Sequence[Any]:
 @lru_cache(maxsize=3)
 def _spellings_in(text: str) -> frozenset[str]:
     """Kept by the text itself, so that another desk's change can never leave it stale."""
-    distinct = " ".join(word for word in set(text.split()) if not word.isdigit())
-    return frozenset(
-        word for word in [*words_of(distinct), *folded(distinct).split()] if word.replace("'", "").isalpha()
-    )
+    words = set(folded(" ".join(set(text.split()))).split())
+    plain = set(filter(str.isalpha, words))
+    rest = " ".join(words - plain)
+    return frozenset(plain.union(filter(str.isalpha, words_of(rest)), _WITH_APOSTROPHE.findall(rest)))
 
 
 def _known_words(books: Books) -> frozenset[str]:

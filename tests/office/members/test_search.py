@@ -1,13 +1,16 @@
+import re
+
 import pytest
 
 from clerkapp.office.inquiry import lookup
 from clerkapp.office.ledger import reversals
 from clerkapp.office.payments import counter
-from clerkapp.rules.members.slips import near_spellings, slips_between
+from clerkapp.rules.members.slips import is_within, near_spellings
 from clerkapp.store.members import search_payments
 from tests.plain_rate import move_out
-from tests.postgresql import on_both_databases
+from tests.postgresql import on_both_databases, on_sqlite
 from tests.sample_office import account_row
+from tests.store.test_speed import queries
 
 NEAR = "Near match"
 
@@ -112,8 +115,25 @@ def test_a_closed_account_is_marked_and_comes_after_an_open_one(office):
     [("kitten", "sitting", 3), ("dunmoor", "dunmore", 2), ("veiw", "view", 1), ("jon", "john", 1), ("", "ab", 2)],
 )
 def test_slips(typed, known, slips):
-    assert slips_between(typed, known) == slips_between(known, typed) == slips
+    for pair in ((typed, known), (known, typed)):
+        assert is_within(slips, *pair) and not is_within(slips - 1, *pair)
 
 
 def test_two_slips_are_forgiven_only_where_the_word_is_still_plain():
     assert near_spellings("harlow", ["marlow", "carlos", "harley", "harlow", "harrison"]) == {"marlow": 1, "harley": 2}
+
+
+@on_sqlite
+def test_a_search_for_a_number_does_not_read_every_payment(office):
+    office.account("A")
+    office.take("5", "A", reference="1")
+    with queries() as seen:
+        assert found(office, "1")
+    with office.desk.reading() as books:
+        steps = [
+            step
+            for sql, parameters in seen
+            if sql.startswith("SELECT")
+            for *_, step in books.connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {sql}", parameters)
+        ]
+    assert {step.split()[0] for step in steps if re.match(r"\w+ (receipt|entry)\b", step)} == {"SEARCH"}

@@ -4,8 +4,7 @@ from functools import partial
 from html import escape
 
 from PySide6.QtCore import QSize
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtWidgets import QApplication, QTextBrowser
 
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
@@ -26,7 +25,8 @@ def _cell(text: str, attributes: str = "", style: str = "") -> str:
 
 def _table(rows: list[str]) -> str:
     """The first row is its heading."""
-    wash = look.wash("info").name(QColor.NameFormat.HexArgb)
+    # Opaque, because Qt paints a row's color again behind its words.
+    wash = QApplication.palette().window().color().name()
     body = f'<tr bgcolor="{wash}">{rows[0]}</tr>' + "".join(f"<tr>{row}</tr>" for row in rows[1:])
     return f'<table width="100%" cellspacing="0" style="margin-bottom: 10px">{body}</table>'
 
