@@ -7,6 +7,7 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.usage_chart import UsageChart
 from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import PHASES
 from clerkapp.rules.money import dollars, figure
@@ -14,29 +15,14 @@ from clerkapp.rules.money import dollars, figure
 
 def _standing(page: AccountPage) -> list[str]:
     account, lines = page.account, []
-    if page.past_due_cents:
-        lines.append(f"{look.SIGNS['warning']}{dollars(page.past_due_cents)} is past due")
-    if page.owed.to_stop_cutoff_cents:
-        lines.append(f"{look.SIGNS['warning']}{dollars(page.owed.to_stop_cutoff_cents)} stops the cut-off")
-    if page.owed.to_restore_cents:
-        lines.append(f"{dollars(page.owed.to_restore_cents)} brings the power back")
     for due, cents in page.owed.schedule.by_date:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
     if 0 < page.owed.unposted_fee_cents <= page.owed.due_cents:
         lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
-    lines += [f"{FUND_NAMES[fund]}: {dollars(cents)}" for fund, cents in page.deferred.items() if cents]
-    if any(row.state == "Broken" for row in page.agreements):
-        lines.append(f"{look.SIGNS['warning']}Agreement broken")
-    if until := page.owed.cash_only_until:
-        lines.append(f"{look.SIGNS['warning']}Cash only until {spoken(until)}")
-    if page.protected:
-        lines.append(f"Protected: {page.protected}")
-    if account.service != "on" and not account.end_date:
-        lines.append(f"{look.SIGNS['warning']}Service {account.service} since {spoken(account.service_since)}")
-    lines.append(
-        f"Closed {spoken(account.end_date)}" if account.end_date else f"Open since {spoken(account.start_date)}"
-    )
+    lines += [f"{FUND_NAMES[fund]}: {owed_or_credit(cents)}" for fund, cents in page.deferred.items() if cents]
+    if not account.end_date:
+        lines.append(f"Open since {spoken(account.start_date)}")
     return lines
 
 

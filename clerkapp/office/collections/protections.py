@@ -70,7 +70,11 @@ def protect(desk: Desk, account_id: int | None, form: Mapping[str, str]) -> Cons
         out = [order for order in orders.still_open(books, ids) if order.action == "cut off"]
         orders.set_status(books, out, "canceled")
         called_off = [number for number, _ in accounts.names(books, [order.account_id for order in out]).values()]
-    news = [f"Ordered armed: {listed([a.number for a in armed])}. Send the orders, under Prepaid."] if armed else []
+    news = (
+        [f"The power can come back on for {listed([a.number for a in armed])}. Send the orders, under Prepaid."]
+        if armed
+        else []
+    )
     news += [f"Field orders canceled: {listed(called_off)}. Tell the crew now."] if called_off else []
     news += [
         f"The service of {a.number} is already off: reconnect it under Collections." for a in off if not a.is_prepaid

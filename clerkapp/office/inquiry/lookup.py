@@ -5,14 +5,17 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from clerkapp.formats.cells import Cells
 from clerkapp.office import trail
 from clerkapp.office.collections.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.desk import Desk
+from clerkapp.office.inquiry.matters import Matter, what_matters
 from clerkapp.office.ledger.adjustments import written_off_by_member
 from clerkapp.office.ledger.late_fees import balances_with_fees
 from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL
 from clerkapp.office.ledger.owed import Owed, owed_by
 from clerkapp.office.metering.impossible_use import Doubts, doubts_of, holds
+from clerkapp.office.payments.counter import Payer, payer_of
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.bank.banking import BankAccount
 from clerkapp.rules.billing.statement import Bill, use_by_month
@@ -62,6 +65,7 @@ class AccountPage(NamedTuple):
     others_of_member: Sequence[Account]
     balance_cents: int  # as posted
     owed: Owed
+    matters: Sequence[Matter]
     funds: dict[Fund, int]
     deferred: dict[Fund, int]
     held: str
@@ -130,6 +134,13 @@ def last_write_off_cents(desk: Desk, account_id: int) -> int:
     return -max(made, key=lambda entry: entry.id).amount_cents if made else 0
 
 
+def at_the_counter(desk: Desk, typed: str) -> tuple[Payer, list[Matter]]:
+    with desk.reading() as books:
+        payer = payer_of(books, Cells({"account": typed}))
+        is_held = bool(held_accounts(books, [payer.account.id]))
+        return payer, what_matters(books, payer.account, payer.owing, payer.owed, is_held=is_held)
+
+
 def account_page(desk: Desk, account_id: int) -> AccountPage:
     with desk.reading() as books:
         account, issued = accounts.one(books, account_id), bills.of_accounts(books, [account_id], with_replaced=True)
@@ -143,16 +154,18 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         uses = bills.past_use(books, [account_id], date.min)[account_id]
         protections = orders.protections(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
+        owed, held = owed_by(books, account, owing), held_accounts(books, [account_id]).get(account_id, "")
         return AccountPage(
             account=account,
             terms=account.terms_on(desk.today),
             version=load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today),
             others_of_member=[a for a in accounts.of_members(books, [account.member_id]) if a.id != account_id],
             balance_cents=balance,
-            owed=owed_by(books, account, owing),
+            owed=owed,
+            matters=what_matters(books, account, owing, owed, is_held=bool(held)),
             funds={fund: held_cents(entries, fund) for fund in FUNDS},
             deferred={fund: deferred_cents(entries, fund) for fund in DEFERRED},
-            held=held_accounts(books, [account_id]).get(account_id, ""),
+            held=held,
             rebill_reason=" ".join(dict.fromkeys(waiting.values())),
             ledger=rows,
             bills=issued,

@@ -1,5 +1,6 @@
 """What the counter tells a member: how much is owed, what stops a cut-off, and what brings the power back."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import overdue_among
 from clerkapp.rules.ledger.owing import Owing, Schedule
 from clerkapp.rules.members.account import Account
-from clerkapp.rules.payments.returned import cash_only_until
+from clerkapp.rules.payments.returned import Returned, cash_only_until
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories
 from clerkapp.store.members import accounts
@@ -21,6 +22,8 @@ class Owed(NamedTuple):
     to_stop_cutoff_cents: int
     to_restore_cents: int  # for a prepaid account that is off
     cash_only_until: date | None = None
+    to_reconnect_cents: int = 0  # for an ordinary account that is off
+    returned: Sequence[Returned] = ()
 
     @property
     def due_cents(self) -> int:
@@ -34,12 +37,24 @@ class Owed(NamedTuple):
 def owed_by(books: Books, account: Account, owing: Owing) -> Owed:
     listed = overdue_among(books, [account], {account.id: owing}, owing.day)
     to_stop = sum(row.arrears.cents for row in listed if not row.protected)
-    to_restore = 0
-    if account.is_prepaid and account.service == "off":
-        to_restore = owing.to_reach_credit_cents(owing.history.policy.arm_credit_cents)
+    to_restore = to_reconnect = 0
+    if account.service == "off" and not account.end_date:
+        if account.is_prepaid:
+            to_restore = owing.to_reach_credit_cents(owing.history.policy.arm_credit_cents)
+        elif owing.arrears:
+            to_reconnect = owing.arrears.cents
     returned = returned_payments.of_accounts(books, [account.id])[account.id]
     cash_only = cash_only_until(returned, owing.history.policy.cash_only_after, owing.day)
-    return Owed(owing.balance_cents, owing.unposted_fee_cents, owing.schedule, to_stop, to_restore, cash_only)
+    return Owed(
+        owing.balance_cents,
+        owing.unposted_fee_cents,
+        owing.schedule,
+        to_stop,
+        to_restore,
+        cash_only,
+        to_reconnect,
+        returned,
+    )
 
 
 def owed_today(books: Books, account: Account) -> Owed:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.overdue import call_off_field_orders
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
+from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
 from clerkapp.store.books import Books
@@ -81,10 +82,13 @@ def _follow_with_service(books: Books, account: Account, day: date, change_cents
     if account.end_date:
         return None
     if not account.is_prepaid:
-        is_off = account.service == "off"
-        return f"The service of {account.number} is off: reconnect it under Collections." if is_off else None
+        is_paid_up = account.service == "off" and not Owing(histories.one(books, account.id), books.now.date()).arrears
+        return f"The service of {account.number} is off: reconnect it under Collections." if is_paid_up else None
     if account.service == "off" and service_orders.arm_those_in_credit(books, [account], day, books.now.date()):
-        return f"The meter of {account.number} is ordered armed: send the order, under Prepaid."
+        return (
+            f"The power of {account.number} can come back on. Send the order, under Prepaid, "
+            "and tell the member to press the button on the meter."
+        )
     if account.service == "armed" and service_orders.withdraw_arming(books, account, change_cents):
-        return f"The order to arm the meter of {account.number} is canceled, because its credit is gone."
+        return f"The power of {account.number} stays off: its credit is gone, so the order to restore it is canceled."
     return None

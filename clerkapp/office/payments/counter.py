@@ -9,7 +9,7 @@ from clerkapp.formats.cells import Cells, cents, one_of
 from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import owings
-from clerkapp.office.ledger.owed import Owed, owed_today
+from clerkapp.office.ledger.owed import Owed, owed_by
 from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.office.payments import drawers
 from clerkapp.office.printouts import Printout, stationery
@@ -17,6 +17,7 @@ from clerkapp.printing.letters import draw_receipt
 from clerkapp.printing.pen import Pen
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
@@ -24,7 +25,7 @@ from clerkapp.rules.payments.returned import MAY_BOUNCE
 from clerkapp.rules.refusal import AskFirst, Refusal
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
-from clerkapp.store.ledger import ledger
+from clerkapp.store.ledger import histories, ledger, orders
 from clerkapp.store.members import accounts, notes
 from clerkapp.store.payments import receipts
 
@@ -38,6 +39,7 @@ class Payer(NamedTuple):
     owed: Owed
     last_bill_cents: int
     alerts: Sequence[str]
+    owing: Owing
 
 
 class Paid(NamedTuple):
@@ -46,27 +48,29 @@ class Paid(NamedTuple):
     followed: Consequences
 
 
-def _payer(books: Books, cells: Cells) -> Payer:
+def payer_of(books: Books, cells: Cells) -> Payer:
     account_id = cells.need("account", lambda text: numbers.account_id(books, text))
     last = bills.last_bills(books, [account_id]).get(account_id)
     account = accounts.one(books, account_id)
+    owing = Owing(histories.one(books, account_id), books.now.date())
     return Payer(
         account,
-        owed_today(books, account),
+        owed_by(books, account, owing),
         last.total_cents if last else 0,
         [note.text for note in notes.of_account(books, account_id) if note.is_alert],
+        owing,
     )
 
 
 def find_payer(desk: Desk, typed: str) -> Payer:
     with desk.reading() as books:
-        return _payer(books, Cells({"account": typed}))
+        return payer_of(books, Cells({"account": typed}))
 
 
 def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
     """With what is doubtful about its amount."""
     cells = Cells(form)
-    payer = _payer(books, cells)
+    payer = payer_of(books, cells)
     amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
     name, owed = payer.account.contact.name, payer.owed.balance_cents
     share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
@@ -130,9 +134,19 @@ def post_receipts(books: Books, taken: Sequence[tuple[Receipt, Sequence[Share]]]
     return issued, after_posting(books, entries)
 
 
+def _still_off(books: Books, owed: Mapping[int, Owing]) -> Iterator[str]:
+    """A member must not leave the counter thinking that a payment was enough."""
+    not_on = orders.not_on(books, owed.keys())
+    for account in accounts.load(books, not_on) if not_on else ():
+        left = owed_by(books, account, owed[account.id])
+        if cents := left.to_restore_cents or left.to_reconnect_cents:
+            yield f"The power of {account.number} stays off: {dollars(cents)} more brings it back."
+
+
 def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     taken = receipts.one(books, number)
     owed = owings(books, {share.account_id for share in taken.shares}, books.now.date())
+    followed = followed._replace(news=[*followed.news, *_still_off(books, owed)])
     return Paid(taken, sum(owing.balance_cents for owing in owed.values()), followed)
 
 

@@ -1,6 +1,6 @@
 """Orders go out to the meter system as a file or on paper. A disconnect is decided again as it goes."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from clerkapp.formats.exports import Sheet, write
@@ -14,6 +14,7 @@ from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
 from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
@@ -26,43 +27,62 @@ from clerkapp.store.prepaid import prepaid
 COLUMNS = ("account", "meter", "date", "action")
 
 
-def _still_called_for(desk: Desk, books: Books, waiting: Sequence[Order]) -> set[int]:
-    """The accounts whose credit is still used up, on a read that still stands, with every correction priced in."""
+def _overtaken(desk: Desk, books: Books, waiting: Sequence[Order]) -> dict[int, str]:
+    """By account, why a disconnect is no longer called for, with every correction priced in."""
     if not waiting:
-        return set()
+        return {}
     ids = [order.account_id for order in waiting]
     charges = charge_and_follow(desk, books, ids, prepaid.last_run(books) or desk.today)
     reads = {account.id: metered.true_reads for account, metered in charges.metered}
-    balances = ledger.balances(books, ids)
-    return {
-        order.account_id
-        for order in waiting
-        if balances[order.account_id] >= 0 and order.date in reads.get(order.account_id, ())
-    }
+    balances, reasons = ledger.balances(books, ids), {}
+    for order in waiting:
+        if balances[order.account_id] < 0:
+            reasons[order.account_id] = f"it now has {dollars(-balances[order.account_id])} of credit"
+        elif order.date not in reads.get(order.account_id, ()):
+            reasons[order.account_id] = f"its read of {spoken(order.date)} no longer stands"
+    return reasons
 
 
-def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> list[Ordered]:
+def _cancel(books: Books, waiting: Sequence[Order], reasons: Mapping[int, str]) -> list[str]:
+    """Those that have not gone out. Each keeps its reason, and the clerk is told."""
+    unsent = with_accounts(books, [order for order in waiting if order.status == "new" and order.account_id in reasons])
+    withdraw_disconnects(books, reasons.keys())
+    for account, order in unsent:
+        orders.set_reason(books, order, f"Canceled, because {reasons[account.id]}. {order.reason}")
+    return [
+        f"The disconnect of {account.number}, {account.contact.name}, is canceled, because {reasons[account.id]}. "
+        "The power stays on, and the next run decides afresh."
+        for account, _ in unsent
+    ]
+
+
+def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> tuple[list[Ordered], list[str]]:
+    """With a sentence for each order that was canceled instead."""
     day = desk.today
     protections = orders.protections(books)
     holidays = holidays_of(settings.load(books, Policy))
     waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
-    called_for = _still_called_for(desk, books, waiting)
-    stale = {order.account_id for order in waiting if day > business_day_from(order.date + DAY, holidays)}
-    withdraw_disconnects(books, {order.account_id for order in waiting} - called_for | stale)
+    overtaken = _overtaken(desk, books, waiting)
+    stale = {
+        order.account_id: f"it was ordered on {spoken(order.date)}, more than a business day ago"
+        for order in waiting
+        if day > business_day_from(order.date + DAY, holidays)
+    }
+    canceled = _cancel(books, waiting, stale | overtaken)
 
     def may_go(order: Order) -> bool:
         if order.action != "disconnect":
             return order.action == "arm"
         is_protected = why_protected(protections, order.account_id, day)
-        return order.account_id in called_for and is_business_day(day, holidays) and not is_protected
+        return order.account_id not in overtaken and is_business_day(day, holidays) and not is_protected
 
-    return with_accounts(books, [o for o in orders.still_open(books) if o.status in statuses and may_go(o)])
+    return with_accounts(books, [o for o in orders.still_open(books) if o.status in statuses and may_go(o)]), canceled
 
 
-def send_orders(desk: Desk, path: Path) -> int:
-    """Save the new orders as CSV. The file of an earlier sending is never written over."""
+def send_orders(desk: Desk, path: Path, tell: Callable[[str], object] = lambda _: None) -> int:
+    """Save the new orders as CSV, and `tell` of each that was canceled. An earlier file is never written over."""
     with desk.transaction("billing clerk") as books:
-        new = _fit_to_go(desk, books, ("new",))
+        new, canceled = _fit_to_go(desk, books, ("new",))
         if new and path.exists():
             raise Refusal(
                 f"{path} is already there, and may hold orders that have not been picked up. Choose another name."
@@ -71,27 +91,27 @@ def send_orders(desk: Desk, path: Path) -> int:
             orders.set_status(books, [row.order for row in new], "sent")
             rows = [(account.number, order.meter, order.date, order.action) for account, order in new]
             save_file(path, write(Sheet("orders", COLUMNS, rows), "csv", for_excel=False))
-        return len(new)
+    for sentence in canceled:
+        tell(sentence)
+    return len(new)
 
 
 def print_orders(desk: Desk) -> Printout:
     """The orders that have not been confirmed, in route order."""
     with desk.transaction("billing clerk") as books:
-        found = sorted(
-            _fit_to_go(desk, books, OPEN),
-            key=lambda row: row.account.location.route_order,
-        )
+        found, canceled = _fit_to_go(desk, books, OPEN)
+        found.sort(key=lambda row: row.account.location.route_order)
         orders.set_status(books, [row.order for row in found], "sent")
         name = cooperative_name(books)
     if not found:
-        raise Refusal("No order is open, or none may be carried out today.")
+        raise Refusal(" ".join([*canceled, "No order is open, or none may be carried out today."]))
     headings = [
         Heading(*pair)
         for pair in (("Meter", 7), ("Account", 6), ("Name", 14), ("Service address", 17), ("Ordered", 7), ("Done", 6))
     ]
     listings = [
         Listing(title, headings, rows)
-        for action, title in (("arm", "Arm"), ("disconnect", "Disconnect"))
+        for action, title in (("arm", "Restore power (arm the meter)"), ("disconnect", "Disconnect"))
         if (
             rows := [
                 (o.meter, a.number, a.contact.name, a.location.service_address, slashed(o.date), "________")
@@ -101,8 +121,9 @@ def print_orders(desk: Desk) -> Printout:
         )
     ]
     closing = [
+        *canceled,
         "Do not disconnect on a weekend or holiday. "
-        "A payment or a protection may have overtaken an order since this was printed."
+        "A payment or a protection may have overtaken an order since this was printed.",
     ]
     return Printout(
         f"Prepaid orders {desk.today.isoformat()}",

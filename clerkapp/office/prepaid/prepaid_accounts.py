@@ -99,7 +99,7 @@ def _low_credit_letter(row: PrepaidAccount, day: date, policy: Policy) -> list[s
         opening,
         "When the credit is used up, service is disconnected on the next business day. Please make a payment.",
         "If your service is off, a payment that brings your credit to "
-        f"{dollars(policy.arm_credit_cents)} has the meter armed. "
+        f"{dollars(policy.arm_credit_cents)} lets it come back on. "
         "You then press the button on the meter to turn the power on.",
     ]
 

@@ -36,7 +36,7 @@ class PrepaidResult(NamedTuple):
         charged = counted(len({entry.account_id for entry in entries}), "account")
         return (
             f"Charged {dollars(sum(entry.amount_cents for entry in entries))} to {charged}. "
-            f"Ordered {counted(len(self.disconnected), 'disconnect')} and {counted(len(self.armed), 'meter')} armed."
+            f"Ordered {counted(len(self.disconnected), 'disconnect')} and {counted(len(self.armed), 'meter')} back on."
         )
 
 

@@ -61,6 +61,10 @@ def set_status(books: Books, orders: Collection[Order], status: Status) -> None:
         )
 
 
+def set_reason(books: Books, order: Order, reason: str) -> None:
+    books.run(update(service_order).where(service_order.c.id == order.id).values(reason=reason))
+
+
 def set_service(books: Books, ids: Collection[int], service: Service, day: date) -> None:
     if ids:
         books.run(update(account).where(books.among(account.c.id, ids)).values(service=service, service_since=day))

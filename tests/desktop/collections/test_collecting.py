@@ -60,7 +60,7 @@ def test_prepaid_from_enrolment_through_a_disconnect_to_leaving(clerk, office, t
 
     clerk.go("Payments")
     clerk.type("2\n40\n\n")
-    assert "ordered armed" in clerk.message
+    assert "press the button on the meter" in clerk.message
     clerk.go("Today")
     clerk.use("Orders to send")
     clerk.use("Confirm")

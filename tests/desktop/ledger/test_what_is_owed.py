@@ -19,10 +19,10 @@ def test_plus_takes_a_late_fee_that_has_fallen_due_and_is_not_yet_posted(launch,
     behind.today = "2026-02-25"
     clerk = launch()
     clerk.open_account("000001")
-    assert "$861.00\n⚠ $861.00 is past due\nIncludes $41.00 of late fees" in clerk.sees
+    assert "$861.00\nIncludes $41.00 of late fees" in clerk.sees and "$861.00 is past due" in clerk.sees
     clerk.go("Payments")
     clerk.type("1+")
-    assert "Owes $861.00, all past due. Includes $41.00 of late fees" in clerk.sees
+    assert "Owes $861.00. Includes $41.00 of late fees" in clerk.sees and "$861.00 is past due" in clerk.sees
     clerk.press("Return")
     assert "$861.00 from Member 000001" in clerk.message and "The balance is $0.00" in clerk.message
     behind.late_fees("2026-02-26")
@@ -34,10 +34,11 @@ def test_the_page_and_the_counter_name_the_amount_that_stops_a_cutoff(launch, be
     behind.today = "2026-03-06"
     clerk = launch()
     clerk.open_account("000001")
-    assert "$861.00 is past due\n⚠ $861.00 stops the cut-off\n$120.00 is due Mar 23, 2026" in clerk.sees
+    assert "$861.00 stops the cut-off\n$861.00 is past due" in clerk.sees and "$120.00 is due Mar 23" in clerk.sees
     clerk.go("Payments")
     clerk.type("1")
-    assert "Owes $981.00, of which $861.00 is past due" in clerk.sees and "$861.00 stops the cut-off" in clerk.sees
+    assert "Owes $981.00, of which $120.00 is due Mar 23" in clerk.sees
+    assert "$861.00 stops the cut-off\n$861.00 is past due" in clerk.sees
     clerk.type("\n861\n\n1")
     assert "Owes $120.00, due Mar 23, 2026" in clerk.sees and "cut-off" not in clerk.sees
 
@@ -69,7 +70,8 @@ def test_plus_is_the_amount_that_brings_prepaid_power_back(launch, prepaid_off):
     clerk.type("1+")
     assert "$40.00 brings the power back" in clerk.sees
     clerk.press("Return")
-    assert "ordered armed" in clerk.message and balance_and_deferred(prepaid_off) == ("-10.00", "490.00")
+    assert "press the button on the meter" in clerk.message
+    assert balance_and_deferred(prepaid_off) == ("-10.00", "490.00")
 
 
 def test_an_import_of_confirmations_is_undone(launch, prepaid_off):

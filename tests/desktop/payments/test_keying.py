@@ -83,7 +83,8 @@ def test_a_payment_shows_the_member_as_typed_and_a_refusal_keeps_the_typing(laun
     clerk = launch()
     clerk.go("Payments")
     clerk.type("2")
-    assert "Member 2" in clerk.sees and "Owes $191.10, all past due. Includes $9.10 of late fees" in clerk.sees
+    assert "Member 2" in clerk.sees and "Owes $191.10. Includes $9.10 of late fees" in clerk.sees
+    assert "$191.10 is past due" in clerk.sees
     clerk.type("\n18.205\n77\n")
     assert '"18.205" has more than 2 decimal places. Nothing was posted.' in clerk.message
     clerk.type("18.20\n\n")

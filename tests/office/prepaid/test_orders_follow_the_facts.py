@@ -107,3 +107,9 @@ def test_no_field_order_is_issued_on_a_holiday_and_a_coming_protection_calls_one
     assert (
         "Tell the crew now" in protections.protect(office.desk, None, {"kind": "cold", "start": "2026-12-29"}).news[0]
     )
+
+
+def test_the_printed_list_says_why_a_disconnect_was_canceled(ordered):
+    ordered.pay("2026-06-04", "12")
+    with pytest.raises(Refusal, match=r"000001, Member 000001, is canceled, because it now has \$9\.10 of credit"):
+        order_sending.print_orders(ordered.desk)

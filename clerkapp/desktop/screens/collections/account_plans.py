@@ -37,8 +37,8 @@ def _rate(screen: Screen, *, prepaid: bool) -> Field:
 def enrol_in_prepaid(screen: Screen, page: AccountPage) -> None:
     shell, runs = screen.shell, list[int | None]()
     intro = (
-        "Use up to this read goes on a last ordinary bill. All that is then owed is kept apart, "
-        "and recovered as a share of each payment."
+        "Use up to this read goes on a last ordinary bill. All that is then owed becomes earlier debt, "
+        "which is paid off from a share of each payment."
     )
     sections = [Section("", [_DATE, *read_fields(page), _rate(screen, prepaid=True), OVERRIDE])]
     dialog = screen.ask(

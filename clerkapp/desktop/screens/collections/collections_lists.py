@@ -8,6 +8,7 @@ from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.collections.plans import ListedAgreement, ListedBudget
 from clerkapp.office.ledger.overdue import Overdue
 from clerkapp.rules.collections.protections import Protection
+from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.members.account import Account
 
 # Each of these rows begins with its account.
@@ -45,7 +46,7 @@ OFF: list[Column[tuple[Account, int]]] = [
     *_WHO,
     Column("Service address", lambda row: row[0].location.service_address, "wide"),
     Column("Off since", lambda row: row[0].service_since),
-    Column("Balance", lambda row: row[1], "money"),
+    Column("Balance", lambda row: row[1], "money", shown_as=owed_or_credit),
 ]
 AGREEMENTS: list[Column[ListedAgreement]] = [
     *_WHO,
@@ -60,7 +61,7 @@ BUDGETS: list[Column[ListedBudget]] = [
     *_WHO,
     Column("From", lambda row: row.budget.start),
     Column("Level amount", lambda row: row.budget.level_cents, "money"),
-    Column("Budget balance", lambda row: row.behind_cents, "money"),
+    Column("Budget balance", lambda row: row.behind_cents, "money", shown_as=owed_or_credit),
 ]
 
 

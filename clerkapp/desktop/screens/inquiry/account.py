@@ -21,6 +21,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.account_summary import AccountSummary
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.listing import Listing
+from clerkapp.desktop.widgets.matters_strip import MattersStrip
 from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow, Note, account_page
 from clerkapp.office.members import notes
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
@@ -42,14 +43,14 @@ class AccountScreen(Screen):
         super().__init__(shell)
         self._title = look.title()
         self.summary = AccountSummary()
-        self.standing = Banner()
+        self.strip, self.standing = MattersStrip(), Banner()
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.tabs = QTabWidget()
         self._add_money_tabs()
         self._add_service_tabs()
         self.tabs.currentChanged.connect(lambda: self.tabs.currentWidget().setFocus())
         top = look.row(self._title, *self._buttons(), grow=self._title)
-        self.lay_out(top, self.standing, self.summary, self.tabs, grow=self.tabs)
+        self.lay_out(top, self.strip, self.standing, self.summary, self.tabs, grow=self.tabs)
 
     def _on_page(self, act: Callable[[Screen, AccountPage], object]) -> Callable[[], object]:
         return lambda: act(self, self.page)
@@ -67,7 +68,9 @@ class AccountScreen(Screen):
             return not is_open()
 
         return [
-            look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number)),
+            look.as_next_step(
+                look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number))
+            ),
             look.menu_button(
                 "Mone&y",
                 ("Charge a fee…", on(money.charge_fee)),
@@ -141,19 +144,35 @@ class AccountScreen(Screen):
             return look.button(text, self._on_row(lambda: self.ledger, lambda row: act(self, row)))
 
         tools = [
+            look.button("&Open", self._on_row(lambda: self.ledger, self._open_entry)),
             on_entry("Reverse or &waive…", account_money.reverse),
-            on_entry("M&ove payment…", account_money.move_payment),
+            on_entry("Mo&ve payment…", account_money.move_payment),
             on_entry("Re&instate…", account_money.reinstate_payment),
-            on_entry("Receip&t", account_money.print_receipt),
         ]
         self.ledger: Listing[LedgerRow] = Listing(
-            self.shell, "Ledger", account_lists.LEDGER, "Bills and payments will appear here.", tools=tools
+            self.shell,
+            "Ledger",
+            account_lists.LEDGER,
+            "Bills and payments will appear here.",
+            choose=self._open_entry,
+            tools=tools,
         )
         look.add_tab(self.tabs, "&Ledger", look.row(self.ledger), self.ledger)
 
         self.bills_tab = BillsTab(self, lambda: self.page)
         self.bills, self.working = self.bills_tab.listing, self.bills_tab.working
         look.add_tab(self.tabs, "&Bills", self.bills_tab.laid_out(), self.bills)
+
+    def _open_entry(self, row: LedgerRow) -> None:
+        """A bill opens as it was issued, and a correction as the bill now stands."""
+        entry = row.entry
+        revisions = sorted((b for b in self.page.bills if b.first_id == entry.bill_id), key=lambda bill: bill.revision)
+        if entry.receipt_number:
+            account_money.print_receipt(self, entry.receipt_number)
+        elif revisions:
+            self.bills_tab.show_statement(revisions[-1 if entry.kind == "rebill" else 0])
+        else:
+            self.banner.say("This entry has no paper of its own. A bill or a payment has.")
 
     def _add_service_tabs(self) -> None:
         shell, lists = self.shell, account_lists
@@ -208,6 +227,7 @@ class AccountScreen(Screen):
     def _show(self, page: AccountPage) -> None:
         self.page = page
         self._title.setText(f"{page.account.number}  {page.account.contact.name}")
+        self.strip.show_matters(page.matters)
         self.summary.show_page(page)
         alerts = [" ".join(note.text.splitlines()) for note in page.notes if note.is_alert]
         self.standing.say("\n".join([*_why_held(page), *alerts]), "warning")

@@ -8,6 +8,7 @@ from clerkapp.formats.records import power_factor_text
 from clerkapp.office.inquiry.lookup import AccountPage, Change, LedgerRow, Note, ReadRecord
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import slashed
+from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.ledger.entries import FUNDS
 from clerkapp.rules.members.account import Terms
 from clerkapp.rules.metering.usage import Installation, Meter, on_dials
@@ -30,6 +31,8 @@ def _detail(row: LedgerRow) -> str:
         words.append(f"Check {entry.reference}")
     elif entry.kind in ("bill", "rebill", "prepaid"):
         words.append(entry.reference)
+    elif (entry.kind, entry.fund) == ("deferred", "debt") and entry.amount_cents < 0:
+        return "Paid off from a share of each payment."
     return ". ".join(filter(None, [*words, entry.reason]))
 
 
@@ -38,9 +41,11 @@ LEDGER: list[Column[LedgerRow]] = [
     Column("Date", lambda row: row.entry.date),
     Column("Kind", lambda row: row.entry.label),
     Column("Detail", _detail, "wide"),
-    Column("Kept apart", lambda row: row.entry.fund_cents * (1 if row.entry.fund in FUNDS else -1) or None, "money"),
+    Column(
+        "Deposit or plan", lambda row: row.entry.fund_cents * (1 if row.entry.fund in FUNDS else -1) or None, "money"
+    ),
     Column("Amount", lambda row: row.entry.amount_cents, "money"),
-    Column("Balance", lambda row: row.balance_cents, "money"),
+    Column("Balance", lambda row: row.balance_cents, "money", shown_as=owed_or_credit),
     Column("By", lambda row: row.entered_by),
 ]
 

@@ -100,11 +100,8 @@ def reinstate_payment(screen: Screen, row: LedgerRow) -> None:
     )
 
 
-def print_receipt(screen: Screen, row: LedgerRow) -> None:
-    if number := row.entry.receipt_number:
-        preview(screen, lambda desk: counter.print_receipt(desk, number))
-    else:
-        screen.banner.say("Choose a payment in the ledger first.")
+def print_receipt(screen: Screen, number: int) -> None:
+    preview(screen, lambda desk: counter.print_receipt(desk, number))
 
 
 def charge_fee(screen: Screen, page: AccountPage) -> None:

@@ -80,7 +80,8 @@ class PaymentsScreen(Screen):
         words += [
             f"{dollars(s.amount_cents)} is held as a {FUND_NAMES[s.fund].lower()}." for s in paid.taken.shares if s.fund
         ]
-        self.report_news(" ".join([*words, f"The balance is {dollars(paid.balance_cents)}."]), paid.followed.news)
+        words.append(f"The {'credit' if paid.balance_cents < 0 else 'balance'} is {dollars(abs(paid.balance_cents))}.")
+        self.report_news(" ".join(words), paid.followed.news)
 
     def _start_or_close_batch(self) -> None:
         desk = self.shell.desk

@@ -15,7 +15,9 @@ from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
+from clerkapp.desktop.widgets.matters_strip import MattersStrip
 from clerkapp.formats.cells import Cells, cents
+from clerkapp.office.inquiry import lookup
 from clerkapp.office.payments import counter
 from clerkapp.office.payments.counter import Payer
 from clerkapp.rules.billing.statement import read_stub_code
@@ -23,6 +25,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES, FUNDS
 from clerkapp.rules.money import dollars, from_cents
 from clerkapp.rules.payments.receipt import METHODS, Share
+from clerkapp.rules.payments.returned import MAY_BOUNCE
 from clerkapp.rules.refusal import AskFirst, Busy, Refusal
 from clerkapp.rules.wording import counted
 
@@ -58,10 +61,6 @@ def _standing(payer: Payer) -> str:
     owed, due = payer.owed, payer.owed.schedule.by_date
     if not owed.due_cents:
         words = f"In credit {dollars(-owed.balance_cents)}" if owed.balance_cents else "Owes nothing"
-    elif owed.past_due_cents == owed.due_cents:
-        words = f"Owes {dollars(owed.due_cents)}, all past due"
-    elif owed.past_due_cents:
-        words = f"Owes {dollars(owed.due_cents)}, of which {dollars(owed.past_due_cents)} is past due"
     elif due and due[0][1] < owed.due_cents:
         words = f"Owes {dollars(owed.due_cents)}, of which {dollars(due[0][1])} is due {spoken(due[0][0])}"
     else:
@@ -71,12 +70,9 @@ def _standing(payer: Payer) -> str:
     return words
 
 
-def _to_have_power(payer: Payer) -> str:
-    if to_stop := payer.owed.to_stop_cutoff_cents:
-        return f"{look.SIGNS['warning']}{dollars(to_stop)} stops the cut-off"
-    if to_restore := payer.owed.to_restore_cents:
-        return f"{look.SIGNS['warning']}{dollars(to_restore)} brings the power back"
-    return ""
+def _is_part_of_a_date(editor: QObject) -> bool:
+    """A slash is, after the month or the day of a date that is being typed."""
+    return isinstance(editor, DateBox) and bool(re.fullmatch(r"\d\d?(/\d\d?)?", editor.text()))
 
 
 class PaymentEntry(QWidget):
@@ -95,11 +91,12 @@ class PaymentEntry(QWidget):
         self._who = look.label(scale=1.1, bold=True, wrap=True)
         self._owes = look.label(wrap=True)
         self._shares = look.label(wrap=True, bold=True)
-        self._urgent = look.label(bold=True)
-        payer = look.column(self._who, self._owes, self._urgent, self._shares, look.STRETCH, spacing=2)
-        layout = look.row(self.form, payer, grow=payer)
+        self.strip = MattersStrip(keeps_its_room=True)
+        payer = look.column(self._who, self._owes, self._shares, look.STRETCH, spacing=2)
+        keying = look.row(self.form, payer, grow=payer)
+        keying.setSpacing(24)
+        layout = look.column(keying, self.strip, spacing=4)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(24)
         self.setLayout(layout)
         self.setFocusProxy(self.form.editors["account"])
         self._draft = shell.memory.recall(f"payment of {shell.desk.user}")
@@ -140,7 +137,11 @@ class PaymentEntry(QWidget):
         form, cells = self.form, Cells(self.form.values())
         form.show_field("tendered", self._last_field == "tendered")
         form.show_field("reference", self._last_field == "reference")
-        form.hint("reference", _REFERENCES.get(form.value("method"), ""))
+        is_barred = self._payer and self._payer.owed.cash_only_until and form.value("method") in MAY_BOUNCE
+        barred = f"{look.SIGNS['warning']}Cash only: take no check"
+        form.hint("reference", barred if is_barred else _REFERENCES.get(form.value("method"), ""))
+        is_off = self._payer and self._payer.owed.to_restore_cents
+        form.hint("amount", "+ brings the power back" if is_off else "+ for all that is due")
         box = form.editors["date"]
         is_today = isinstance(box, DateBox) and box.day() == self._shell.today()
         form.hint("date", "" if is_today else f"{look.SIGNS['warning']}not today")
@@ -158,28 +159,22 @@ class PaymentEntry(QWidget):
         self._shares.setText(f"Also on this receipt: {earlier}. In all: {dollars(total)}" if earlier else "")
 
     def look_up(self) -> Refusal | None:
-        number = read_stub_code(self.form.value("account"))[0]
-        self._show_sums()
+        number, refused = read_stub_code(self.form.value("account"))[0], None
         try:
-            self._payer = payer = counter.find_payer(self._shell.desk, number)
+            payer, matters = lookup.at_the_counter(self._shell.desk, number)
         except Refusal as refusal:
-            self._payer = None
-            self._urgent.hide()
+            self._payer, matters, refused = None, [], refusal
             self._who.setText("" if number else "Next payment")
             self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
-            return refusal
-        standing = _standing(payer)
-        closed = f". Closed {spoken(payer.account.end_date)}" if payer.account.end_date else ""
-        if payer.account.is_prepaid or payer.account.service != "on":
-            closed += (
-                f". {'Prepaid; the service' if payer.account.is_prepaid else 'The service'} is {payer.account.service}"
+        else:
+            self._payer, account = payer, payer.account
+            self._who.setText(f"{account.number}  {account.contact.name}")
+            self._owes.setText(
+                f"{account.location.service_address}\n{'Prepaid. ' * account.is_prepaid}{_standing(payer)}"
             )
-        self._who.setText(f"{payer.account.number}  {payer.account.contact.name}")
-        self._owes.setText(f"{payer.account.location.service_address}\n{standing}{closed}")
-        cash_only = f"{look.SIGNS['warning']}Cash only: take no check" * bool(payer.owed.cash_only_until)
-        self._urgent.setText("\n".join(filter(None, (cash_only, _to_have_power(payer)))))
-        self._urgent.setVisible(bool(self._urgent.text()))
-        return None
+        self.strip.show_matters(matters)
+        self._show_sums()
+        return refused
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):
@@ -195,15 +190,17 @@ class PaymentEntry(QWidget):
             self._pay_in_full()
         elif event.key() == Qt.Key.Key_Asterisk and name in _KEYED:
             self._attempt(self._add_share)
-        elif event.key() == Qt.Key.Key_Slash and name in ("amount", "tendered") + ("account",) * (
-            not self.form.value("account")
-        ):
-            methods = list(METHODS)
-            self.form.fill({"method": methods[(methods.index(self.form.value("method")) + 1) % len(methods)]})
-            self.form.focus(self._last_field if name == "tendered" else name)
+        elif event.key() == Qt.Key.Key_Slash and not _is_part_of_a_date(watched):
+            self._next_method(name)
         else:
             return False
         return True
+
+    def _next_method(self, name: str) -> None:
+        methods = list(METHODS)
+        self.form.fill({"method": methods[(methods.index(self.form.value("method")) + 1) % len(methods)]})
+        if name in ("reference", "tendered"):  # one of these gives way to the other
+            self.form.focus(self._last_field)
 
     def _refuse(self, refusal: Refusal) -> None:
         QApplication.beep()

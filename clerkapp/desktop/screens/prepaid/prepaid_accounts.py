@@ -21,13 +21,19 @@ from clerkapp.office.prepaid import order_sending, prepaid_accounts
 from clerkapp.office.prepaid.prepaid_accounts import Overview, PrepaidAccount
 from clerkapp.office.prepaid.prepaid_run import PrepaidResult, run_prepaid
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.balance_words import credit_or_owed
 from clerkapp.rules.wording import counted
 
 _VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
     "all": lambda _: True,
     "low": lambda row: row.is_low,
-    "off or armed": lambda row: row.account.service != "on",
+    "off": lambda row: row.account.service != "on",
 }
+_SERVICE = {"on": "On", "off": "Off", "armed": "Button to press"}
+
+
+def _first_few(notes: Sequence[str]) -> list[str]:
+    return [*notes[:4], *([f"…and {len(notes) - 4:,} more."] if notes[4:] else [])]
 
 
 def _note(row: PrepaidAccount) -> str:
@@ -46,17 +52,17 @@ _ACCOUNTS: list[Column[PrepaidAccount]] = [
     Column("Account", lambda row: row.account.number),
     Column("Name", lambda row: row.account.contact.name, "wide"),
     Column("Phone", lambda row: row.account.contact.phone),
-    Column("Credit", lambda row: row.credit_cents, "money"),
+    Column("Credit", lambda row: row.credit_cents, "money", shown_as=credit_or_owed),
     Column("Daily cost", lambda row: row.daily_cents, "money"),
     Column("Days left", lambda row: row.days_left, "number"),
     Column("Debt", lambda row: row.debt_cents or None, "money"),
     Column("Last read", lambda row: row.last_read),
-    Column("Service", lambda row: row.account.service.capitalize()),
+    Column("Service", lambda row: _SERVICE[row.account.service]),
     Column("Note", _note, "wide"),
 ]
 _ORDERS: list[Column[Ordered]] = [
     Column("Date", lambda row: row.order.date),
-    Column("Order", lambda row: row.order.action.capitalize()),
+    Column("Order", lambda row: "Restore" if row.order.action == "arm" else "Disconnect"),
     Column("Status", lambda row: "Not sent" if row.order.status == "new" else row.order.status.capitalize()),
     Column("Meter", lambda row: row.order.meter),
     Column("Account", lambda row: row.account.number),
@@ -94,7 +100,7 @@ class PrepaidScreen(Screen):
             shell,
             "Orders",
             _ORDERS,
-            "Orders to disconnect and to arm appear here.",
+            "Orders to disconnect and to restore power appear here.",
             choose=lambda row: shell.open_account(row.account.id),
             tools=tools,
         )
@@ -105,7 +111,7 @@ class PrepaidScreen(Screen):
         self.tabs.currentChanged.connect(self._focus_list)
         buttons = (
             look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")),
-            look.button("&Run for today", self._run),
+            look.as_next_step(look.button("&Run for today", self._run)),
         )
         self.lay_out(look.row(look.title("Prepaid"), self._last_run, look.STRETCH, *buttons), self.tabs, grow=self.tabs)
 
@@ -141,19 +147,19 @@ class PrepaidScreen(Screen):
         notes = [f"{account.number} is held. {why}" for account, why in result.charges.held]
         notes += [f"{account.number}: {words}" for account, words in result.charges.passed_over]
         notes += [f"{account.number} is out of credit, and left on. {why}" for account, why in result.spared]
-        more = [f"…and {len(notes) - 4:,} more."] if len(notes) > 4 else []
         if result.disconnected or result.armed:
             self.tabs.setCurrentIndex(1)
-        self.report("\n".join([result.summary, *notes[:4], *more]), "warning" if result.charges.held else "done")
+        self.report("\n".join([result.summary, *_first_few(notes)]), "warning" if result.charges.held else "done")
 
     def _send(self) -> None:
         def save(path: Path) -> None:
-            self.run(
-                lambda desk: order_sending.send_orders(desk, path),
-                lambda count: self.report(
-                    f"Saved {counted(count, 'order')} to {path}" if count else "There are no new orders."
-                ),
-            )
+            news: list[str] = []
+
+            def saved(count: int) -> None:
+                done = f"Saved {counted(count, 'order')} to {path}" if count else "There are no new orders to save."
+                self.report("\n".join([done, *_first_few(news)]), "warning" if news else "done")
+
+            self.run(lambda desk: order_sending.send_orders(desk, path, news.append), saved)
 
         name = f"Orders {self.shell.desk.clock():%Y-%m-%d %H%M}.csv"
         choose_file(self, "Save the order file", {"CSV": "csv"}, save, save_as=name, may_replace=False)
