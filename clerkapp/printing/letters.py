@@ -63,6 +63,7 @@ def draw_letter(
     paragraphs: Sequence[str],
     letterhead: Letterhead,
     logo: bytes | None,
+    signers: Sequence[str] = (),
 ) -> None:
     _head(pen, letterhead, logo, title, spoken(day), f"Account {account.number}")
     draw_mailing_address(pen, account.contact.mailing_lines)
@@ -71,4 +72,8 @@ def draw_letter(
     for paragraph in paragraphs:
         y += 11 + pen.block(INCH, y, paragraph, 11, width, 110)
     pen.block(INCH, y + 6, "\n".join(filter(None, (letterhead.name, letterhead.phone))), 11, width, 30)
+    for place, signer in enumerate(signers):
+        left = INCH + place * width / len(signers)
+        pen.rule(left, left + width / len(signers) - 24, y + 90)
+        pen.text(left, y + 102, signer, 9, gray=SOFT)
     pen.end_page()

@@ -15,12 +15,13 @@ from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office.bank import bank_returns, draft_files
 from clerkapp.office.billing import statements
 from clerkapp.office.closing import month_end
+from clerkapp.office.collections import plans
 from clerkapp.office.demo.history import make_demo
 from clerkapp.office.importing import import_undo, mappings
 from clerkapp.office.ledger import adjustments
 from clerkapp.office.members import fees, notes
 from clerkapp.office.metering import interval_import
-from clerkapp.office.payments import drawers
+from clerkapp.office.payments import drawers, method_corrections
 from clerkapp.office.reports import output
 from clerkapp.office.safekeeping import staff
 from clerkapp.office.tariffs import rates
@@ -69,6 +70,13 @@ def _live(office, folder):
     office.rebill("2026-12-21", "7")
     office.take("20", "7")
     drawers.count_drawer(desk, 1, {"cash": "0", "checks": "19", "reason": "Short"})
+    method_corrections.correct_method(
+        desk, office.page("7").ledger[-1].entry.receipt_number, {"method": "money order", "reason": "Keyed wrong"}
+    )
+    drawers.open_next(desk)
+    plans.make_agreement(
+        desk, key, {"kind": "participation", "amount": "90", "down": "30", "months": "3", "method": "cash"}
+    )
     add_staff(office)
     staff.approve(office.desk, proof("Bertie"))
     adjustments.adjust(office.desk, key, {"amount": "150", "direction": "credit", "reason": "Goodwill"})

@@ -12,12 +12,14 @@ from clerkapp.office.ledger import late_fees
 from clerkapp.office.ledger.adjustments import must_follow_prepaid, owed_then_and_now
 from clerkapp.office.ledger.overdue import owings
 from clerkapp.office.ledger.posting import Consequences, after_change, after_posting
+from clerkapp.office.payments.counter import take_with_other_work
 from clerkapp.rules.collections.protections import months_to_pay
-from clerkapp.rules.ledger.entries import BOOKS, SERVICE_FEES, shift
+from clerkapp.rules.ledger.entries import BOOKS, SERVICE_FEES, fee_entry, shift
 from clerkapp.rules.ledger.owing import AgreementState
 from clerkapp.rules.ledger.plans import PARTICIPATION_MONTHS, Agreement, Budget, level_amount
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books, Ids
@@ -40,6 +42,34 @@ class ListedBudget(NamedTuple):
     behind_cents: int
 
 
+class Offer(NamedTuple):
+    """The terms as the clerk has typed them."""
+
+    kind: Literal["arrears", "participation"]
+    amount_cents: int
+    down_cents: int
+    months: int
+
+    @property
+    def spread_cents(self) -> int:
+        return self.amount_cents - self.down_cents
+
+
+def offer_from(form: Mapping[str, str]) -> Offer:
+    cells = Cells(form)
+    offer = Offer(
+        cells.need("kind", one_of(_KINDS)),
+        cells.need("amount", cents(above=True)),
+        cells.get("down", cents(), 0),
+        cells.need("months", whole(1, 60)),
+    )
+    if offer.kind == "participation" and offer.months > PARTICIPATION_MONTHS:
+        raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
+    if offer.spread_cents <= 0:
+        raise Refusal(f"{dollars(offer.down_cents)} leaves nothing to spread. Take it under Payments", "down")
+    return offer
+
+
 def _billed_monthly(books: Books, account_id: int) -> Account:
     account = accounts.one(books, account_id)
     if account.is_prepaid or account.end_date:
@@ -49,18 +79,28 @@ def _billed_monthly(books: Books, account_id: int) -> Account:
     return account
 
 
+def _take_down_payment(
+    books: Books, account: Account, offer: Offer, form: Mapping[str, str]
+) -> tuple[int, Consequences]:
+    if offer.kind == "participation":  # this part of the fee is charged now, or the payment would be a credit
+        ledger.post(
+            books, [fee_entry(account.id, books.now.date(), "Participation fee", offer.down_cents, "Paid down.")]
+        )
+    share = Share(account.id, account.number, account.contact.name, offer.down_cents)
+    return take_with_other_work(books, form, [share])
+
+
 def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences:
-    """Spread part of the balance, or a new participation fee, over the coming statements."""
-    cells = Cells(form)
-    day = cells.get("date", parse_date, desk.today)
+    """Spread part of the balance, or a new participation fee, over the coming statements.
+
+    Of the form's `amount`, the part that is `down` is paid now, by its `method` and `reference`.
+    """
+    day = Cells(form).get("date", parse_date, desk.today)
     desk.must_have_come(day, "date")
-    kind = cells.need("kind", one_of(_KINDS))
-    amount = cells.need("amount", cents(above=True))
-    months = cells.need("months", whole(1, 60))
-    if kind == "participation" and months > PARTICIPATION_MONTHS:
-        raise Refusal(f"a participation fee may be spread over at most {PARTICIPATION_MONTHS} months", "months")
+    offer = offer_from(form)
+    kind, amount, months = offer.kind, offer.spread_cents, offer.months
     with desk.transaction("billing clerk") as books:
-        _billed_monthly(books, account_id)
+        account = _billed_monthly(books, account_id)
         must_follow_prepaid(books, account_id, day)
         least = months_to_pay(orders.protections(books), account_id, day)
         if kind == "arrears" and months < least:
@@ -68,6 +108,7 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
                 f"this member is back from military duty, and must be offered at least {least} months", "months"
             )
         late_fees.assess(books, [account_id], day)
+        receipt, paid = _take_down_payment(books, account, offer, form) if offer.down_cents else (None, Consequences())
         entry = shift(
             account_id, day, "deferred", "agreement", -amount, f"{dollars(amount)} over {months} monthly statements."
         )
@@ -76,9 +117,12 @@ def make_agreement(desk: Desk, account_id: int, form: Mapping[str, str]) -> Cons
             postings = ((BOOKS["agreement"], amount), (SERVICE_FEES, -amount))
             entry = entry._replace(amount_cents=0, reason=f"Participation fee: {entry.reason}", postings=postings)
         elif amount > balance:
-            raise Refusal(f"{dollars(amount)} is more than the balance of {dollars(max(0, balance))}", "amount")
-        plans.add_agreement(books, Agreement(account_id, kind, day, amount, months, ledger.post(books, [entry])[0]))
-        return after_posting(books, [entry])
+            owed = dollars(max(0, balance + offer.down_cents))
+            raise Refusal(f"{dollars(offer.amount_cents)} is more than the balance of {owed}", "amount")
+        entry_id = ledger.post(books, [entry])[0]
+        plans.add_agreement(books, Agreement(account_id, kind, day, amount, months, entry_id, down_receipt=receipt))
+        followed = after_posting(books, [entry])
+        return followed._replace(news=list(dict.fromkeys([*paid.news, *followed.news])))
 
 
 def end_agreement(desk: Desk, agreement: Agreement, form: Mapping[str, str]) -> None:

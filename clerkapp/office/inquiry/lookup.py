@@ -38,6 +38,7 @@ from clerkapp.store.members.notes import Note as Note
 from clerkapp.store.members.search import Match as Match
 from clerkapp.store.metering import meters
 from clerkapp.store.metering.meters import ReadRecord as ReadRecord
+from clerkapp.store.payments import receipts
 from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
 
@@ -56,6 +57,7 @@ class LedgerRow(NamedTuple):
     is_reversed: bool
     entered_by: str
     entered_at: datetime
+    reference: str  # of a payment, as it has been corrected
 
 
 class AccountPage(NamedTuple):
@@ -147,9 +149,11 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         signed = ledger.signed_entries(books, account_id)
         entries = [entry for entry, _, _ in signed]
         rows, balance, undone = [], 0, reversed_ids(entries)
+        corrected = receipts.corrected_references(books, account_id)
         for entry, entered_by, entered_at in signed:
             balance += entry.amount_cents
-            rows.append(LedgerRow(entry, balance, entry.id in undone, entered_by, entered_at))
+            reference = corrected.get(entry.receipt_number or 0, entry.reference)
+            rows.append(LedgerRow(entry, balance, entry.id in undone, entered_by, entered_at, reference))
         owing = Owing(histories.one(books, account_id), desk.today)
         uses = bills.past_use(books, [account_id], date.min)[account_id]
         protections = orders.protections(books)

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
-from clerkapp.formats.cells import Cells, cents, one_of
+from clerkapp.formats.cells import Cells, cents, one_of, parse_date
 from clerkapp.office import approvals, numbers
 from clerkapp.office.desk import Desk
-from clerkapp.office.ledger.posting import after_posting
+from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.deposits import held_cents
 from clerkapp.rules.ledger.entries import (
@@ -78,13 +78,17 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
     return reversal_of(entry, day, f"{entry.label} {done}", reason)
 
 
-def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = None) -> list[Entry]:
-    """Returns all that was posted, the changes to late fees included."""
+def _post(books: Books, entries: Sequence[Entry], approver: str | None = None) -> Consequences:
     approvals.record(books, ledger.post(books, entries), approver)
     for after in ledger.entries(books, {entry.account_id for entry in entries if entry.fund in FUNDS}).values():
         if any(held_cents(after, fund) < 0 for fund in FUNDS):
             raise Refusal("That money has since been applied or refunded. Reverse that entry first.")
-    followed = after_posting(books, entries)
+    return after_posting(books, entries)
+
+
+def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = None) -> list[Entry]:
+    """Returns all that was posted, the changes to late fees included."""
+    followed = _post(books, entries, approver)
     return [*entries, *followed.recovered, *followed.late_fees]
 
 
@@ -145,6 +149,31 @@ def reverse(
         if cause:
             _record_returned(books, entries, CAUSES[cause], counts=True)
         return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
+
+
+def return_check(desk: Desk, number: int, form: Mapping[str, str]) -> Consequences:
+    """The bank sent this receipt back, so it comes off every account that it paid. Any fee goes on the first.
+
+    The form has `cause`, and may have `fee` and `date`.
+    """
+    cells = Cells(form)
+    with desk.transaction("billing clerk") as books:
+        cause, fee = CAUSES[cells.need("cause", one_of(tuple(CAUSES)))], cells.get("fee", cents(), 0)
+        desk.must_have_come(day := cells.get("date", parse_date, desk.today), "date")
+        receipt = receipts.one(books, number).receipt
+        if receipt.method == "cash":
+            raise Refusal(f"Receipt {number} was cash. If it was a check, correct its method under Drawers first.")
+        if not (paid := standing(ledger.of_receipt(books, number))):
+            raise Refusal(f"Receipt {number} has already been returned, reversed or voided.")
+        if day < receipt.date:
+            raise Refusal(f"it was paid on {spoken(receipt.date)}, and cannot have come back before", "date")
+        label = "Check returned" if receipt.method == "check" else "Payment returned"
+        reason = f"{cause.capitalize()}."
+        entries = [reversal_of(entry, day, label, reason) for entry in paid]
+        if fee:
+            entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
+        _record_returned(books, entries, cause, counts=True)
+        return _post(books, entries)
 
 
 def void_receipt(desk: Desk, number: int, form: Mapping[str, str]) -> list[Entry]:

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import takewhile
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.formats.cells import Cells, cents, parse_date
 from clerkapp.formats.exports import as_text
 from clerkapp.office import trail
 from clerkapp.office.billing.plan_charges import close_plans
@@ -17,10 +17,13 @@ from clerkapp.office.ledger.posting import Consequences, after_change
 from clerkapp.office.members.new_accounts import open_from_form
 from clerkapp.office.metering.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
 from clerkapp.office.moves.reopening import undo_settlement
+from clerkapp.office.payments.counter import take_with_other_work
 from clerkapp.office.prepaid.prepaid_enrolment import charge_up_to_the_last_run, settle, unsettle
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
+from clerkapp.rules.ledger.entries import FUNDS
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.payments.receipt import Share
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store import settings
@@ -68,10 +71,18 @@ def _move_in(books: Books, last: Account, form: Mapping[str, str], day: date) ->
         raise Refusal(str(refusal), field) from None
 
 
+def _take_funds(books: Books, account: Account, form: Mapping[str, str]) -> None:
+    paid = {fund: Cells(form).get(fund, cents(), 0) for fund in FUNDS}
+    name = account.contact.name
+    if shares := [Share(account.id, account.number, name, amount, fund) for fund, amount in paid.items() if amount]:
+        take_with_other_work(books, form, shares)
+
+
 def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, into: bool) -> int | None:
     """Close this account, open the next one at its location, or both. Returns the new account, if there is one.
 
     The form has `date` and `read`; `forward_` fields for whoever leaves; and the accounts file's for whoever comes.
+    Any `deposit` and `membership` are taken on one receipt, by `method` and `reference`.
     """
     day = Cells(form).need("date", parse_date)
     desk.must_be_near(day, "date")
@@ -85,6 +96,8 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
             service_orders.withdraw_disconnects(books, [account_id])
             orders.set_status(books, orders.still_open(books, [account_id]), "canceled")
         opened = _move_in(books, account, form, day) if into else None
+        if opened:
+            _take_funds(books, accounts.one(books, opened), form)
         if out and (account.is_prepaid or account.billed_through >= day):
             _settle_with_no_final_bill(books, account._replace(end_date=day), max(day, desk.today))
         return opened

@@ -9,7 +9,7 @@ from clerkapp.formats.cells import Cells, cents, one_of
 from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import owings
-from clerkapp.office.ledger.owed import Owed, owed_by
+from clerkapp.office.ledger.owed import Owed, owed_by, owed_today
 from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.office.payments import drawers
 from clerkapp.office.printouts import Printout, stationery
@@ -22,7 +22,7 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
 from clerkapp.rules.payments.returned import MAY_BOUNCE
-from clerkapp.rules.refusal import AskFirst, Refusal
+from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
@@ -150,6 +150,13 @@ def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     return Paid(taken, sum(owing.balance_cents for owing in owed.values()), followed)
 
 
+def keyed_receipt(form: Mapping[str, str], amount_cents: int) -> Receipt:
+    receipt = records.receipt_from(Cells(form), amount_cents)
+    if receipt.reference and not any(letter.isalnum() for letter in receipt.reference):
+        raise Refusal(f'"{receipt.reference}" is not a check number or a reference', "reference")
+    return receipt
+
+
 def _vetted(
     desk: Desk, books: Books, form: Mapping[str, str], earlier: Sequence[Share], *, is_confirmed: bool
 ) -> tuple[Receipt, list[Share]]:
@@ -157,7 +164,7 @@ def _vetted(
     is_blank = earlier and not (cells.text("account") or cells.text("amount"))
     share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
     shares = [*earlier, share] if share else [*earlier]
-    receipt = records.receipt_from(cells, sum(share.amount_cents for share in shares))
+    receipt = keyed_receipt(form, sum(share.amount_cents for share in shares))
     desk.must_have_come(receipt.date, "date")
     tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
     if tendered is not None and tendered < receipt.amount_cents:
@@ -192,6 +199,20 @@ def take_payment(
             books, [(receipt._replace(drawer_id=drawer_id, batch_id=batch_id, once=once), shares)]
         )
         return _paid(books, issued[0], followed)
+
+
+def take_with_other_work(books: Books, form: Mapping[str, str], shares: Sequence[Share]) -> tuple[int, Consequences]:
+    """Money that comes with a move or an agreement, into today's drawer. The form has `method` and `reference`."""
+    paid_by = {"method": form.get("method", ""), "date": books.now.date().isoformat()}
+    paid_by["reference"] = "" if paid_by["method"] == "cash" else form.get("reference", "")
+    receipt = keyed_receipt(paid_by, sum(share.amount_cents for share in shares))
+    if receipt.method in MAY_BOUNCE and not form.get(CONFIRMED):
+        account = accounts.one(books, shares[0].account_id)
+        if until := owed_today(books, account).cash_only_until:
+            raise AskFirst(f"Account {account.number} is cash only until {spoken(until)}.", "method")
+    drawer_id, _ = drawers.open_for_payment(books)  # it is no part of the mail, so it stays out of an open batch
+    issued, followed = post_receipts(books, [(receipt._replace(drawer_id=drawer_id), shares)])
+    return issued[0], followed
 
 
 def was_posted(desk: Desk, once: str) -> bool:

@@ -78,9 +78,10 @@ def deposit_list(desk: Desk, drawer_id: int) -> Printout:
         row("Cash, less the starting cash", till.cash_cents, cash),
         row("Checks and money orders", till.checks_cents, checks),
     ]
-    listings = [
-        Listing("To the bank", headings, rows, row("Deposit", till.cash_cents + till.checks_cents, cash + checks))
-    ]
+    total = row("Deposit", till.cash_cents + till.checks_cents, cash + checks)
+    if count and till.differences(count) and not count.over_cents:
+        total = (*total[:-1], "not in balance")
+    listings = [Listing("To the bank", headings, rows, total)]
     groups: dict[str, list[Taken]] = {title: [] for title in (_CHECKS, _CASH, _OTHER, _VOID)}
     for one in taken:
         groups[_group_of(one)].append(one)

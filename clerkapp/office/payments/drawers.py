@@ -40,6 +40,15 @@ class Till(NamedTuple):
     def total_cents(self) -> int:
         return self.by_method.total()
 
+    def differences(self, count: Count) -> dict[str, int]:
+        """Cash and checks balance apart: one that is over does not make up for one that is short."""
+        cash, checks = count.cash_cents - count.starting_cents - self.cash_cents, count.checks_cents - self.checks_cents
+        return {what: cents for what, cents in (("cash", cash), ("checks", checks)) if cents}
+
+    def outcome(self, count: Count) -> str:
+        words = [f"{what} {over_or_short(cents)}" for what, cents in self.differences(count).items()]
+        return " and ".join(words) or "in balance"
+
 
 class MailBatch(NamedTuple):
     id: int
@@ -174,13 +183,30 @@ def count_drawer(desk: Desk, drawer_id: int, form: Mapping[str, str]) -> Count:
             desk.must_be("billing clerk")
         if batch := _batch(books, drawer):
             raise Refusal(f"This drawer's mail batch is still open ({batch.difference}). Close the batch first.")
-        count = counted_against(till_of(drawer, receipts.in_drawer(books, drawer_id)), form)
-        if count.over_cents or drawer.last_count:
+        till = till_of(drawer, receipts.in_drawer(books, drawer_id))
+        count = counted_against(till, form)
+        if till.differences(count) or drawer.last_count:
+            if len(till.differences(count)) > 1 and not Cells(form).text("reason", 200):
+                raise Refusal(
+                    f"The count has {till.outcome(count)}. If a receipt has the wrong method, correct that first. "
+                    "Otherwise give a reason.",
+                    "reason",
+                )
             count = count._replace(reason=Cells(form).reason())
-        drawers.add_count(books, drawer_id, count)
-        if change := count.over_cents - (drawer.last_count.over_cents if drawer.last_count else 0):
-            reference = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}"
-            ledger.post_general(
-                books, desk.today, "over_short", reference, count.reason, ((CASH, change), (OVER_SHORT, -change))
-            )
+        _book(books, drawer, count)
         return count
+
+
+def _book(books: Books, drawer: Drawer, count: Count) -> None:
+    drawers.add_count(books, drawer.id, count)
+    if change := count.over_cents - (drawer.last_count.over_cents if drawer.last_count else 0):
+        reference = f"Drawer of {drawer.clerk}, {spoken(drawer.day)}"
+        postings = ((CASH, change), (OVER_SHORT, -change))
+        ledger.post_general(books, books.now.date(), "over_short", reference, count.reason, postings)
+
+
+def weigh_again(books: Books, drawer: Drawer, reason: str) -> None:
+    """A closed drawer's receipts have changed. What was counted stands, and what it is over or short follows."""
+    if count := drawer.last_count:
+        over = sum(till_of(drawer, receipts.in_drawer(books, drawer.id)).differences(count).values())
+        _book(books, drawer, count._replace(over_cents=over, reason=reason))

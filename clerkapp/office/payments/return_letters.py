@@ -15,6 +15,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.returned import Returned
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import listed
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
@@ -31,17 +32,21 @@ def _what_it_was(one: Returned, is_draft: bool) -> str:
     return f"check {one.reference}".strip() if one.method == "check" else "payment"
 
 
-def _letter(shares: Sequence[Returned], numbers: Sequence[str], owed: Owed, draft_news: str | None) -> list[str]:
+def _letter(shares: Sequence[Returned], by_account: Mapping[str, Owed], draft_news: str | None) -> list[str]:
     first, fee_cents = shares[0], sum(one.fee_cents for one in shares)
+    numbers, owed = list(by_account), next(iter(by_account.values()))
+    owing = [
+        f"Account {number} now owes {dollars(one.due_cents)}." for number, one in by_account.items() if one.due_cents
+    ]
     paid = f"{_what_it_was(first, draft_news is not None)} of {spoken(first.paid_on)}"
-    taken_off = f"It no longer counts as paid on {'accounts ' + ', '.join(numbers) if numbers[1:] else 'your account'}"
+    taken_off = f"It no longer counts as paid on {'accounts ' + listed(numbers) if numbers[1:] else 'your account'}"
     fee = f", and we have charged a fee of {dollars(fee_cents)}" if fee_cents else ""
     paragraphs = [
         f"Your {paid}, for {dollars(sum(one.amount_cents for one in shares))}, has come back unpaid. "
         f"The reason given is: {first.cause}. {taken_off}{fee}.",
-        f"Account {numbers[0]} now owes {dollars(owed.due_cents)}. Please pay it, or call us to make an arrangement."
-        if owed.due_cents
-        else f"Nothing is owed on account {numbers[0]} today.",
+        f"{' '.join(owing)} Please pay it, or call us to make an arrangement."
+        if owing
+        else f"Nothing is owed on account {listed(numbers, 'or')} today.",
     ]
     if draft_news:
         paragraphs.append(draft_news)
@@ -53,10 +58,14 @@ def _letter(shares: Sequence[Returned], numbers: Sequence[str], owed: Owed, draf
     return paragraphs
 
 
-def print_letters(desk: Desk) -> Printout:
-    """One for each returned payment that has had none. Today's can be printed again."""
+def print_letters(desk: Desk, receipt_number: int | None = None) -> Printout:
+    """For this receipt; or else one for each returned payment that has had none. Today's can be printed again."""
     with desk.transaction("billing clerk") as books:
-        returned = returned_payments.for_letters(books, desk.today)
+        returned = (
+            returned_payments.of_receipt(books, receipt_number)
+            if receipt_number
+            else returned_payments.for_letters(books, desk.today)
+        )
         if not returned:
             raise Refusal("No returned payment is waiting for its letter.")
         found = {account.id: account for account in accounts.load(books, {one.account_id for one in returned})}
@@ -72,8 +81,8 @@ def print_letters(desk: Desk) -> Printout:
                     if account.id in enrolled
                     else "Your bank draft has ended. Please pay your bills another way, or give us new bank details."
                 )
-            numbers = list(dict.fromkeys(found[one.account_id].number for one in shares))
-            paragraphs = _letter(shares, numbers, owed_today(books, account), draft_news)
+            owed = {found[one.account_id].number: owed_today(books, found[one.account_id]) for one in shares}
+            paragraphs = _letter(shares, owed, draft_news)
             draw_letter(pen, account, "Returned payment", desk.today, paragraphs, letterhead, logo)
         returned_payments.set_letter(books, [one.id for one in returned], desk.today)
     return Printout(f"Returned payment letters {desk.today.isoformat()}", pen.finish(), kind="notices")

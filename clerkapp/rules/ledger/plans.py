@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 from clerkapp.rules.ledger.entries import Entry, shift, standing
 from clerkapp.rules.metering.unusual_use import PastUse
+from clerkapp.rules.money import dollars
+from clerkapp.rules.wording import counted
 
 # Rate 24, Service Provision 5.
 PARTICIPATION_MONTHS = 8
@@ -21,6 +23,7 @@ class Agreement(NamedTuple):
     months: int
     entry_id: int  # the entry that set the money aside; each installment links to it
     ended: date | None = None
+    down_receipt: int | None = None
     id: int = 0
 
     @property
@@ -46,6 +49,14 @@ class Agreement(NamedTuple):
         return shift(self.account_id, day, "installment", "agreement", cents, self.name)._replace(
             reference=reference, link_id=self.entry_id
         )
+
+
+def installments_in_words(total_cents: int, months: int) -> str:
+    """As `next_installment` will bill them."""
+    each, larger = divmod(total_cents, months)
+    if not larger:
+        return f"{counted(months, 'installment')} of {dollars(each)}"
+    return f"{counted(larger, 'installment')} of {dollars(each + 1)}, then {months - larger} of {dollars(each)}"
 
 
 class Budget(NamedTuple):

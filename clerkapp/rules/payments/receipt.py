@@ -70,6 +70,7 @@ class Taken(NamedTuple):
     entered_by: str
     entered_at: datetime
     void_reason: str | None
+    keyed_method: str  # before any correction
 
     @property
     def standing_cents(self) -> int:

@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import ColumnElement, case, exists, func, select
 
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.payments.receipt import MovedTo, Receipt, Share, Taken
@@ -14,11 +14,26 @@ from clerkapp.store.importing.imports import brought_by_a_file, not_undone
 from clerkapp.store.members import accounts
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
-from clerkapp.store.schema.payments import receipt, void
+from clerkapp.store.schema.payments import receipt, receipt_correction, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
 AS_TAKEN = entry.c.link_id.is_(None)
 _IS_MONEY_IN = entry.c.kind.in_(("payment", "held"))
+
+# A query that reads METHOD or REFERENCE outer-joins `receipt_correction` on LATEST_CORRECTION.
+_LATER = receipt_correction.alias("later")
+LATEST_CORRECTION = (receipt_correction.c.number == receipt.c.number) & ~exists().where(
+    _LATER.c.number == receipt_correction.c.number, _LATER.c.id > receipt_correction.c.id
+).correlate(receipt_correction)
+METHOD = func.coalesce(receipt_correction.c.method, receipt.c.method)
+REFERENCE = func.coalesce(receipt_correction.c.reference, receipt.c.reference)
+_CORRECTED = receipt.outerjoin(receipt_correction, LATEST_CORRECTION)
+_VOIDED = void.c.number == receipt.c.number
+_AS_IT_STANDS: dict[str, ColumnElement[Any]] = {
+    "method": METHOD,
+    "reference": REFERENCE,
+    "tendered_cents": case((METHOD == "cash", receipt.c.tendered_cents)),
+}
 
 
 class Brought(NamedTuple):
@@ -41,6 +56,23 @@ def add_voids(books: Books, numbers: Collection[int], reason: str) -> None:
     books.insert(void, [(number, reason) for number in sorted(numbers)])
 
 
+def add_correction(books: Books, number: int, method: str, reference: str) -> None:
+    books.add(receipt_correction, [(number, method, reference)])
+
+
+def corrected_references(books: Books, account_id: int) -> dict[int, str]:
+    """By receipt. An account's entries keep the reference that was first keyed."""
+    query = select(*receipt_correction.c["number", "reference"]).join(
+        entry, entry.c.receipt_number == receipt_correction.c.number
+    )
+    return dict(books.rows(query.where(entry.c.account_id == account_id).order_by(receipt_correction.c.id)))
+
+
+def month_booked(books: Books, number: int) -> date:
+    month: date = books.value(select(func.min(entry.c.month)).where(entry.c.receipt_number == number))
+    return month
+
+
 def number_for(books: Books, once: str) -> int | None:
     number: int | None = books.value(select(receipt.c.number).where(receipt.c.once == once))
     return number
@@ -57,7 +89,8 @@ def imported_between(books: Books, first: date, last: date) -> list[Brought]:
 def like(books: Books, account_id: int, amount_cents: int, first: date, last: date) -> list[Brought]:
     """An account's receipts for this much that a bank or a card could take back, however they were entered."""
     query = _BROUGHT.where(entry.c.account_id == account_id, receipt.c.amount_cents == amount_cents)
-    stands = (receipt.c.method != "cash", ~exists().where(void.c.number == receipt.c.number))
+    query = query.outerjoin(receipt_correction, LATEST_CORRECTION)
+    stands = (METHOD != "cash", ~exists().where(void.c.number == receipt.c.number))
     query = query.where(receipt.c.date.between(first, last), *stands).distinct().order_by(receipt.c.number)
     return [Brought._make(row) for row in books.rows(query)]
 
@@ -97,12 +130,16 @@ def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
         receipt.c.entered_by,
         receipt.c.entered_at,
         void.c.reason,
-        *(receipt.c[name] for name in Receipt._fields),
+        receipt.c.method,
+        *(_AS_IT_STANDS.get(name, receipt.c[name]) for name in Receipt._fields),
     )
     rows = books.rows(
-        select(*columns).select_from(receipt.outerjoin(void)).where(*which).order_by(receipt.c.number.desc())
+        select(*columns)
+        .select_from(_CORRECTED.outerjoin(void, _VOIDED))
+        .where(*which)
+        .order_by(receipt.c.number.desc())
     )
-    return [Taken(row[0], Receipt._make(row[4:]), shares[row[0]], row[1], row[2], row[3]) for row in rows]
+    return [Taken(row[0], Receipt._make(row[5:]), shares[row[0]], *row[1:5]) for row in rows]
 
 
 def entered_on(books: Books, day: date) -> list[Taken]:
@@ -118,13 +155,20 @@ def one(books: Books, number: int) -> Taken:
     return _taken(books, receipt.c.number == number)[0]
 
 
+def with_reference(books: Books, references: Collection[str], since: date) -> list[Taken]:
+    """Newest first."""
+    query = select(receipt.c.number).select_from(_CORRECTED).where(receipt.c.date >= since, REFERENCE.in_(references))
+    numbers = [number for (number,) in books.rows(query)]
+    return _taken(books, books.among(receipt.c.number, numbers)) if numbers else []
+
+
 def totals_by_drawer(books: Books) -> dict[int, Counter[str]]:
     """Cents by method, voids left out."""
-    query = select(receipt.c.drawer_id, receipt.c.method, func.sum(receipt.c.amount_cents)).select_from(
-        receipt.outerjoin(void)
+    query = select(receipt.c.drawer_id, METHOD, func.sum(receipt.c.amount_cents)).select_from(
+        _CORRECTED.outerjoin(void, _VOIDED)
     )
     totals: dict[int, Counter[str]] = defaultdict(Counter)
     standing = (receipt.c.drawer_id.is_not(None), void.c.number.is_(None))
-    for drawer_id, method, cents in books.rows(query.where(*standing).group_by(receipt.c.drawer_id, receipt.c.method)):
+    for drawer_id, method, cents in books.rows(query.where(*standing).group_by(receipt.c.drawer_id, METHOD)):
         totals[drawer_id][method] = int(cents)
     return totals

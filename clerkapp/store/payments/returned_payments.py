@@ -8,8 +8,9 @@ from sqlalchemy import ColumnElement, exists, select, update
 
 from clerkapp.rules.payments.returned import Returned
 from clerkapp.store.books import Books, Ids, narrowed
+from clerkapp.store.payments.receipts import LATEST_CORRECTION, METHOD, REFERENCE
 from clerkapp.store.schema.ledger import entry
-from clerkapp.store.schema.payments import receipt, returned_payment
+from clerkapp.store.schema.payments import receipt, receipt_correction, returned_payment
 
 _AGAIN = entry.alias("again")
 _WAS_REINSTATED = exists().where(
@@ -18,10 +19,13 @@ _WAS_REINSTATED = exists().where(
 _STANDING = (
     select(
         *returned_payment.c["id", "account_id", "entry_id", "date", "cause", "fee_cents", "counts", "letter_on"],
-        *receipt.c["number", "date", "method", "reference"],
+        *receipt.c["number", "date"],
+        METHOD,
+        REFERENCE,
         entry.c.fund_cents - entry.c.amount_cents,
     )
     .select_from(returned_payment.join(entry, entry.c.id == returned_payment.c.entry_id).join(receipt))
+    .outerjoin(receipt_correction, LATEST_CORRECTION)
     .where(~_WAS_REINSTATED)
     .order_by(returned_payment.c.id)
 )
@@ -45,6 +49,10 @@ def of_accounts(books: Books, ids: Ids) -> dict[int, list[Returned]]:
 def for_letters(books: Books, day: date) -> list[Returned]:
     """Those with no letter yet, and those whose letter is of this day."""
     return _standing(books, returned_payment.c.letter_on.is_(None) | (returned_payment.c.letter_on == day))
+
+
+def of_receipt(books: Books, number: int) -> list[Returned]:
+    return _standing(books, receipt.c.number == number)
 
 
 def set_letter(books: Books, keys: Collection[int], day: date) -> None:

@@ -11,8 +11,9 @@ from clerkapp.rules.ledger.entries import CASH, Entry
 from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.books import Books
 from clerkapp.store.ledger.ledger import ENTRY
+from clerkapp.store.payments.receipts import LATEST_CORRECTION, METHOD
 from clerkapp.store.schema.ledger import entry, posting, sale
-from clerkapp.store.schema.payments import receipt
+from clerkapp.store.schema.payments import receipt, receipt_correction
 
 _KEYS: dict[str, ColumnElement[Any]] = {
     "month": entry.c.month,
@@ -24,7 +25,7 @@ _KEYS: dict[str, ColumnElement[Any]] = {
     "is_linked": entry.c.link_id.is_not(None),
     "has_receipt": entry.c.receipt_number.is_not(None),
     "book": posting.c.book,
-    "method": receipt.c.method,
+    "method": METHOD,
     "part": sale.c.part,
     "rate": sale.c.rate,
     "class": sale.c.revenue_class,
@@ -58,8 +59,9 @@ class Sum(NamedTuple):
 
 def _select(books: Books, pick: Pick, *columns: Any) -> Select[Any]:
     source: Any = entry.join(sale) if pick.of == "sales" else entry if pick.of == "entries" else entry.join(posting)
-    query = select(*columns).select_from(source.join(receipt) if pick.of == "receipts" else source)
-    query = query.where(entry.c.month.between(pick.first, pick.last))
+    if pick.of == "receipts":
+        source = source.join(receipt).outerjoin(receipt_correction, LATEST_CORRECTION)
+    query = select(*columns).select_from(source).where(entry.c.month.between(pick.first, pick.last))
     for key, values in pick.having:
         prefixes = [value for value in values if key == "part" and value.endswith(":")]
         query = query.where(

@@ -20,9 +20,11 @@ from clerkapp.rules.ledger.entries import (
     book_of,
 )
 from clerkapp.rules.money import dollars
+from clerkapp.rules.payments.receipt import CHECK_METHODS
 from clerkapp.store.billing.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.closing import months
+from clerkapp.store.payments import drawers, receipts
 from clerkapp.store.payments.receipts import AS_TAKEN
 from clerkapp.store.schema.billing import bill, bill_line, bill_run, statement
 from clerkapp.store.schema.ledger import entry, posting, sale
@@ -32,7 +34,19 @@ from clerkapp.store.schema.prepaid import prepaid_month, stint
 
 Query = Select[*tuple[Any, ...]]
 FILE_IS_DAMAGED = "The database file is damaged"
-_GUARDED = ("bill", "bill_line", "change", "closing", "entry", "posting", "read", "receipt", "sale", "statement")
+_GUARDED = (
+    "bill",
+    "bill_line",
+    "change",
+    "closing",
+    "entry",
+    "posting",
+    "read",
+    "receipt",
+    "receipt_correction",
+    "sale",
+    "statement",
+)
 
 
 def file_is_sound(books: Books) -> Iterator[str]:
@@ -162,6 +176,16 @@ def _receipts_that_differ() -> Query:
 def receipts_are_posted(books: Books) -> Iterator[str]:
     for number, cents, found in books.rows(_receipts_that_differ()):
         yield f"Receipt {number} is for {dollars(cents)}, but the ledger has {dollars(int(found))} of it."
+
+
+def closed_drawers_agree(books: Books) -> Iterator[str]:
+    totals = receipts.totals_by_drawer(books)
+    for drawer in drawers.every(books):
+        if count := drawer.last_count:
+            expected = count.cash_cents - count.starting_cents + count.checks_cents - count.over_cents
+            if (found := sum(totals[drawer.id][method] for method in ("cash", *CHECK_METHODS))) != expected:
+                named = f"The drawer of {drawer.clerk}, {spoken(drawer.day)},"
+                yield f"{named} was closed against {dollars(expected)} of cash and checks, but has {dollars(found)}."
 
 
 @cache
@@ -302,6 +326,7 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     statements_agree_with_the_ledger,
     each_day_is_billed_once,
     receipts_are_posted,
+    closed_drawers_agree,
     reversals_mirror_their_entries,
     funds_are_held,
     prepaid_days_add_up,

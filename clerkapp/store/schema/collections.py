@@ -59,6 +59,7 @@ agreement = Table(
     *required(Integer, "months"),
     key_to("entry_id", "entry.id"),
     *optional(Date, "ended"),
+    *optional(Integer, "down_receipt"),  # the number of the down payment's receipt
     *signed(),
     Index(None, "account_id"),
 )

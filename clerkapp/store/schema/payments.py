@@ -47,6 +47,16 @@ receipt = Table(
 void = Table(
     "void", metadata, key_to("number", "receipt.number", primary_key=True), *required(Text, "reason"), *signed()
 )
+# How a receipt was really paid, where it was keyed wrong. The latest stands.
+receipt_correction = Table(
+    "receipt_correction",
+    metadata,
+    id_column(),
+    key_to("number", "receipt.number"),
+    *required(Text, "method", "reference"),
+    *signed(),
+    Index(None, "number"),
+)
 # A check or a draft that the bank did not honor. `entry_id` is the payment that was reversed.
 returned_payment = Table(
     "returned_payment",

@@ -112,6 +112,7 @@ def test_an_agreement_offers_all_that_is_past_due_and_leaves_none(launch, behind
     clerk.menu("Plans", "Payment agreement")
     assert "$987.00 is past due" in clerk.sees
     clerk.fill({"Over": "3\n"})
+    clerk.press("Esc")
     assert "past due" not in clerk.sees and "Payment agreement: $987.00" in clerk.sees
 
 

@@ -104,7 +104,7 @@ def test_a_mail_batch_a_void_the_count_and_the_deposit_list(clerk, month, tmp_pa
     )
     assert "$1.00 short" in clerk.sees
     clerk.fill({"Reason": "Wrong change\n"})
-    assert rows(clerk.screen.tills)[0]["Status"] == "Closed, $1.00 short. Wrong change"
+    assert rows(clerk.screen.tills)[0]["Status"] == "Closed, cash $1.00 short. Wrong change"
     clerk.use("Deposit list")
     listed = clerk.save_and_read(tmp_path / "d.pdf")
     assert (

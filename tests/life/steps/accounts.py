@@ -45,13 +45,14 @@ def move_out(town, who=WHO, days_ago=DAYS_AGO):
 
 
 @step
-def move_in(town, who=WHO, habit=HABITS, days_ago=DAYS_AGO, same_member=YES_OR_NO):
+def move_in(town, who=WHO, habit=HABITS, days_ago=DAYS_AGO, same_member=YES_OR_NO, deposit=(None, 300)):
     """A transfer, if the place is not vacant."""
     last, day = town.member(who), ago(town, days_ago)
     row = _new_account(town, habit, member=last.member if same_member else None)
     named = {name: row[name] for name in ("account", "member", "name", "address", "city", "state", "zip")}
-    typed = form(date=day, **named, **read_fields(town, last, day))
-    town.do(tenant_moves.move, last.id, typed, out=not last.end_date, into=True)
+    typed = form(date=day, deposit=deposit, method="check", **named, **read_fields(town, last, day))
+    opened = town.do(tenant_moves.move, last.id, typed, out=not last.end_date, into=True)
+    assert town.view.fund(opened, "deposit") == 100 * (deposit or 0), "Law 6: the deposit held is not what was paid"
 
 
 @step

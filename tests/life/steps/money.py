@@ -9,7 +9,7 @@ from clerkapp.office.corrections import putting_right
 from clerkapp.office.importing import importers
 from clerkapp.office.ledger import adjustments, late_fees, owed, reversals
 from clerkapp.office.members import fees
-from clerkapp.office.payments import counter, drawers
+from clerkapp.office.payments import counter, drawers, method_corrections, return_letters
 from clerkapp.rules.refusal import Refusal
 from tests.life import papers
 from tests.life.steps import CENTS, DAYS_AGO, WHICH, WHO, YES_OR_NO, of_one_day, step, take
@@ -108,6 +108,28 @@ def a_payment(town, who, which):
 def bounce(town, who=WHO, which=WHICH, fee=(None, 2500), whole=YES_OR_NO):
     entry = a_payment(town, who, which)
     return partial(town.do, reversals.reverse, entry.id, max(town.day, entry.date), form(fee=fee), whole_receipt=whole)
+
+
+@step
+def return_a_check(town, who=WHO, which=WHICH, fee=(None, 2500)):
+    number = need(a_payment(town, who, which).receipt_number)
+    need(number not in {draft.receipt_number for draft in town.world.drafts})  # the bank's file returns those
+    town.do(reversals.return_check, number, form(cause="funds", fee=fee))
+    left = [e for one in town.view.accounts for e in town.view.standing(one.id, "payment", "held")]
+    assert number not in {entry.receipt_number for entry in left}, "Law 6: part of a returned check still counts"
+    assert "has come back unpaid" in papers.texts_of(town.do(return_letters.print_letters, number).pdf)[0]
+
+
+@step
+def correct_a_method(town, who=WHO, which=WHICH, method=("cash", "card", "check")):
+    def money():
+        return [town.view.balance(one.id) for one in town.view.accounts], [
+            t.total_cents for t in drawers.tills(town.desk)
+        ]
+
+    before, number = money(), need(a_payment(town, who, which).receipt_number)
+    town.do(method_corrections.correct_method, number, form(method=method))
+    assert money() == before, "Law 8: correcting a method moved money"
 
 
 @of_one_day

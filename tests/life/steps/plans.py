@@ -6,7 +6,7 @@ from clerkapp.office.collections import plans
 from clerkapp.office.ledger import owed
 from tests.life.steps import CENTS, DAYS_AGO, WHO, YES_OR_NO, of_one_day, step
 from tests.life.steps.money import AMOUNTS, ago, cents_for, wait_until_late
-from tests.life.town import form, latest
+from tests.life.town import form, latest, need
 
 MONTHS = (3, 1, 8)
 
@@ -26,6 +26,19 @@ def agree_on_what_is_past_due(town, who=WHO, months=MONTHS, is_late=YES_OR_NO):
     agree(town, who, "past due", months, 0)()
     left = owed.what_is_owed(town.desk, town.member(who).id).past_due_cents
     assert not left, f"Law 11: all that was past due is on an agreement, and {left} is past due"
+
+
+@step
+def agree_with_a_down_payment(town, who=WHO, kind=("arrears", "participation"), amount=AMOUNTS, months=MONTHS):
+    """Law 11: all that was agreed on leaves what is owed, whether it was paid down or spread."""
+    key, cents = town.member(who).id, cents_for(town, town.member(who), amount)
+    before = owed.what_is_owed(town.desk, key).balance_cents
+    typed = form(kind=kind, amount=cents, down=f"{need(cents // 4) / 100:.2f}", months=months, method="cash")
+    town.do(plans.make_agreement, key, typed)
+    assert town.view.agreements[key][-1].total_cents == cents - cents // 4, "Law 11: the down payment is asked again"
+    assert owed.what_is_owed(town.desk, key).balance_cents <= before - cents * (kind == "arrears"), (
+        "Law 11: more is owed than was agreed"
+    )
 
 
 @of_one_day

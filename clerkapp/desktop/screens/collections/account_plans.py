@@ -3,15 +3,20 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from PySide6.QtWidgets import QBoxLayout
+
 from clerkapp.desktop.screens.members.account_forms import OVERRIDE, edit
 from clerkapp.desktop.screens.moves.account_service import read_fields
+from clerkapp.desktop.screens.payments.ending import end_with_paper
+from clerkapp.desktop.screens.payments.paid_by import PAID_BY, follow_method
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
-from clerkapp.desktop.widgets import dialogs
+from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office.billing import statements
 from clerkapp.office.collections import cutoffs, plans, protections
+from clerkapp.office.collections.agreement_paper import print_agreement
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.office.members import fees
@@ -20,8 +25,10 @@ from clerkapp.office.prepaid.prepaid_statements import monthly_statements
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import add_months, month_and_year, spoken
 from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
+from clerkapp.rules.ledger.plans import Agreement, installments_in_words
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars, from_cents
+from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import DISCONNECTION_FEE, RECONNECTION_FEE
 
 _DATE = Field("date", "Date", "date")
@@ -98,12 +105,24 @@ def prepaid_statements(screen: Screen, page: AccountPage | None) -> None:
     )
 
 
+def _offered(form: Mapping[str, str]) -> str:
+    try:
+        offer = plans.offer_from(form)
+    except Refusal:
+        return "Type the amount and the months to see the installment."
+    down = f"{dollars(offer.down_cents)} down, and " * bool(offer.down_cents)
+    return f"{down}{installments_in_words(offer.spread_cents, offer.months)}."
+
+
 def make_agreement(screen: Screen, page: AccountPage) -> None:
+    account, news = page.account, list[str]()
     kinds = {"arrears": "What is already owed", "participation": "A new participation fee"}
     fields = [
         Field("kind", "For", "choice", choices=kinds),
-        Field("amount", "Amount", "short"),
+        Field("amount", "Amount", "short", "with the down payment"),
         Field("months", "Over", "short", "monthly statements"),
+        Field("down", "Down payment", "short", "paid now; blank for none"),
+        *PAID_BY,
     ]
     intro = (
         "An installment is added to each statement, and draws no late fee. "
@@ -111,15 +130,30 @@ def make_agreement(screen: Screen, page: AccountPage) -> None:
     )
     if page.past_due_cents:
         intro = f"{dollars(page.past_due_cents)} is past due, with its late fees. {intro}"
-    edit(
-        screen,
-        page,
-        "Payment agreement",
+    dialog = screen.ask(
+        f"Payment agreement: {account.number}",
         [Section("", fields)],
-        {"amount": from_cents(page.past_due_cents) if page.past_due_cents else ""},
-        plans.make_agreement,
-        intro,
+        {
+            "amount": from_cents(page.past_due_cents) if page.past_due_cents else "",
+            "method": "cash" if page.owed.cash_only_until else "check",
+        },
+        lambda form: news.extend(plans.make_agreement(screen.shell.desk, account.id, form).news),
+        ok="Save and print",
+        intro=intro,
     )
+    installment = look.label(bold=True, wrap=True)
+    if isinstance(layout := dialog.layout(), QBoxLayout):
+        layout.insertWidget(layout.indexOf(dialog.banner), installment)
+    installment.setText(_offered(dialog.form.values()))
+    dialog.form.edited.connect(lambda: installment.setText(_offered(dialog.form.values())))
+    follow_method(dialog.form)
+    dialog.accepted.connect(
+        lambda: end_with_paper(screen, "The agreement is made.", news, lambda desk: print_agreement(desk, account.id))
+    )
+
+
+def show_agreement(screen: Screen, agreement: Agreement) -> None:
+    preview(screen, lambda desk: print_agreement(desk, agreement.account_id, agreement.id))
 
 
 def set_budget(screen: Screen, page: AccountPage) -> None:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from clerkapp.desktop.screens.bank import bank_forms
@@ -14,6 +16,7 @@ from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members import account_forms
 from clerkapp.desktop.screens.moves import account_service
+from clerkapp.desktop.screens.payments.returned_check import returned_check
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.tariffs import account_rates
 from clerkapp.desktop.shell import Shell
@@ -42,6 +45,7 @@ class AccountScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._title = look.title()
+        self._next_step: tuple[int, Callable[[], object]] | None = None
         self.summary = AccountSummary()
         self.strip, self.standing = MattersStrip(), Banner()
         self._title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -87,8 +91,9 @@ class AccountScreen(Screen):
             look.menu_button(
                 "&Service",
                 ("Move out…", on(service.move_out), is_open),
-                ("Transfer to someone else…", on(service.transfer), is_open),
-                ("Move someone in…", on(service.move_in), is_closed),
+                ("Transfer to someone else…", lambda: service.transfer(self, self.page, self.when_back), is_open),
+                ("Move someone in…", lambda: service.move_in(self, self.page, self.when_back), is_closed),
+                ("Welcome letter", on(service.welcome_letter), is_open),
                 ("Final bill…", on(service.final_bill), is_closed),
                 ("Reopen…", on(service.reopen), is_closed),
                 None,
@@ -145,6 +150,7 @@ class AccountScreen(Screen):
 
         tools = [
             look.button("&Open", self._on_row(lambda: self.ledger, self._open_entry)),
+            look.button("Returned chec&k…", self._returned_check),
             on_entry("Reverse or &waive…", account_money.reverse),
             on_entry("Mo&ve payment…", account_money.move_payment),
             on_entry("Re&instate…", account_money.reinstate_payment),
@@ -163,12 +169,19 @@ class AccountScreen(Screen):
         self.bills, self.working = self.bills_tab.listing, self.bills_tab.working
         look.add_tab(self.tabs, "&Bills", self.bills_tab.laid_out(), self.bills)
 
+    def _returned_check(self) -> None:
+        """The payment that is chosen in the ledger, if one is."""
+        row = self.ledger.current()
+        returned_check(self, row.entry.receipt_number if row else None)
+
     def _open_entry(self, row: LedgerRow) -> None:
         """A bill opens as it was issued, and a correction as the bill now stands."""
         entry = row.entry
         revisions = sorted((b for b in self.page.bills if b.first_id == entry.bill_id), key=lambda bill: bill.revision)
         if entry.receipt_number:
             account_money.print_receipt(self, entry.receipt_number)
+        elif agreed := [one for _, one, _, _ in self.page.agreements if one.entry_id in (entry.id, entry.link_id)]:
+            account_plans.show_agreement(self, agreed[0])
         elif revisions:
             self.bills_tab.show_statement(revisions[-1 if entry.kind == "rebill" else 0])
         else:
@@ -197,7 +210,9 @@ class AccountScreen(Screen):
 
         end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
         empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
-        self.plans = Listing(shell, "Monthly fees and plans", ARRANGEMENTS, empty, tools=[end])
+        self.plans = Listing(
+            shell, "Monthly fees and plans", ARRANGEMENTS, empty, choose=lambda row: row.show_paper(), tools=[end]
+        )
         look.add_tab(self.tabs, "Monthly fees an&d plans", look.row(self.plans), self.plans)
 
         tools = [
@@ -209,6 +224,20 @@ class AccountScreen(Screen):
 
         self.changes = Listing(shell, "Changes", lists.CHANGES, "Edits to this account will be listed here.")
         look.add_tab(self.tabs, "&Changes", look.row(self.changes), self.changes)
+
+    def when_back(self, step: Callable[[], object]) -> None:
+        """The rest of a flow, for when the clerk comes back to this account from a preview or a rebill."""
+        self._next_step = (self.page.account.id, step)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if self._next_step and not event.spontaneous():
+            QTimer.singleShot(0, self, self._go_on)  # by then the page shows the account that was asked for
+
+    def _go_on(self) -> None:
+        waiting, self._next_step = self._next_step, None
+        if waiting and waiting[0] == self.page.account.id:
+            waiting[1]()
 
     def arrive(self, subject: Any) -> None:
         self._show(account_page(self.shell.desk, subject))

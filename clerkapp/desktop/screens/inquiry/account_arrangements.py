@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from clerkapp.desktop.screens.bank import bank_forms
-from clerkapp.desktop.screens.collections.account_plans import end_protection, leave_budget
+from clerkapp.desktop.screens.collections.account_plans import end_protection, leave_budget, show_agreement
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members.account_forms import edit
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -27,6 +27,7 @@ class Arrangement(NamedTuple):
     start: date
     end: date | None
     ask_to_end: Callable[[], object]
+    show_paper: Callable[[], object] = lambda: None
 
 
 ARRANGEMENTS: list[Column[Arrangement]] = [
@@ -55,7 +56,14 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
             f"{state}. {dollars(agreement.total_cents)} over {counted(agreement.months, 'month')}; "
             f"{dollars(unbilled)} not yet billed."
         )
-        yield Arrangement(agreement.name, detail, agreement.start, agreement.ended, partial(end_agreement, agreement))
+        yield Arrangement(
+            agreement.name,
+            detail,
+            agreement.start,
+            agreement.ended,
+            partial(end_agreement, agreement),
+            partial(show_agreement, screen, agreement),
+        )
     if page.bank:
         detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. "
         detail += ", ".join(filter(None, (page.bank.status, page.bank.choices))) + "."

@@ -24,9 +24,7 @@ def _detail(row: LedgerRow) -> str:
     entry = row.entry
     words = ["Reversed" if row.is_reversed else "", f"Entry {entry.link_id}" if entry.kind == "reversal" else ""]
     if entry.kind in ("payment", "held") and entry.receipt_number:
-        words.append(
-            _ticked((True, f"Receipt {entry.receipt_number}"), (entry.reference, f"reference {entry.reference}"))
-        )
+        words.append(_ticked((True, f"Receipt {entry.receipt_number}"), (row.reference, f"reference {row.reference}")))
     elif entry.kind in ("refund", "returned") and entry.reference:
         words.append(f"Check {entry.reference}")
     elif entry.kind in ("bill", "rebill", "prepaid"):

@@ -13,7 +13,7 @@ from clerkapp.office.inquiry import lookup
 from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow
 from clerkapp.office.ledger import adjustments, reversals
 from clerkapp.office.members import fees
-from clerkapp.office.payments import counter, return_letters
+from clerkapp.office.payments import counter, finding_checks, return_letters
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES, Entry
 from clerkapp.rules.money import dollars, from_cents
@@ -59,7 +59,9 @@ def reverse(screen: Screen, row: LedgerRow) -> None:
             Field("cause", "Returned by the bank", "choice", choices=causes),
         ]
         title = "Reverse the payment"
-        intro += f" All of receipt {entry.receipt_number} will count as never paid, on every account that it covered."
+        taken = finding_checks.check_of_receipt(desk, entry.receipt_number).taken
+        intro = f"Receipt {taken.number} of {spoken(taken.receipt.date)}, for {dollars(taken.receipt.amount_cents)}."
+        intro += f" All of it will count as never paid, on {taken.accounts}."
         intro += " If the money was never taken and its drawer is open, use Void under Payments instead."
     elif entry.kind == "late_fee":
         title, intro = "Waive the late fee", f"{intro} Once waived, it stays waived."

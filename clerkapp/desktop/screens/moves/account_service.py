@@ -1,8 +1,12 @@
 """The forms for an account over time: moves, the final bill, meter exchanges and corrected reads."""
 
+from collections.abc import Callable
+from functools import partial
+
 from clerkapp.desktop.screens.billing.rebill import rebill_waiting
 from clerkapp.desktop.screens.members import account_forms
 from clerkapp.desktop.screens.members.account_forms import edit
+from clerkapp.desktop.screens.payments.paid_by import PAID_BY, follow_method
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets import dialogs, look
@@ -16,9 +20,10 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import AccountPage, ReadRecord, account_page
 from clerkapp.office.members import new_accounts
 from clerkapp.office.metering import meter_changes, read_corrections
-from clerkapp.office.moves import tenant_moves
+from clerkapp.office.moves import tenant_moves, welcome
 from clerkapp.office.tariffs import power_factor_notice
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.metering.usage import on_dials
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
@@ -31,6 +36,9 @@ _FORWARDING = (
     Field("forward_zip", "Forwarding ZIP", "short"),
     Field("forward_country", "Forwarding country", hint="Only for an address abroad"),
 )
+_FUNDS = (Field("deposit", "Deposit required", "short"), Field("membership", "Membership fee", "short"))
+# Takes the rest of a flow, for when the clerk is back on the account's page.
+WhenBack = Callable[[Callable[[], object]], None]
 
 
 def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> list[Field]:
@@ -47,68 +55,107 @@ def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> lis
     return fields
 
 
-def _move(screen: Screen, page: AccountPage, title: str, *, out: bool, into: bool) -> None:
-    shell, account, opened = screen.shell, page.account, list[int | None]()
-    first = [_DATE, *read_fields(page)]
-    if out:
-        first += _FORWARDING
-    sections = [Section(f"{account.contact.name} moves out" if out else "The move", first)]
-    if into:
-        terms = [account_forms.rate_fields(screen)[0], account_forms.USUAL_CLASS, account_forms.OVERRIDE]
-        sections.append(Section("Who moves in", [*account_forms.NUMBERS, *account_forms.CONTACT[:7], *terms]))
-    values = {
-        "date": shell.today(),
-        "forward_state": "IL",
-        "account": new_accounts.next_account_number(shell.desk),
-        "rate": page.terms.rate,
-    }
-    values |= (
-        {"city": account.contact.city, "state": "IL", "zip": account.contact.zip}
-        if not (account.has_own_contact or account.contact.country)
-        else {"state": "IL"}
-    )
+def _move_in_sections(screen: Screen, page: AccountPage, *, out: bool) -> list[Section]:
+    """What few moves need is on a tab of its own."""
+    contact = {field.name: field for field in account_forms.CONTACT}
+    who = [*account_forms.NUMBERS, *(contact[name] for name in ("name", "address", "city", "state", "zip", "phone"))]
+    leaving = [_DATE, *read_fields(page), *_FORWARDING[:-1] * out]
+    rare = [contact["email"], contact["country"], account_forms.USUAL_CLASS, account_forms.OVERRIDE]
+    usual, extra = "The mo&ve", "E&xtra details"  # the fields need every other letter
+    return [
+        Section("Who moves out" if out else "When", leaving, usual),
+        Section("Who moves in", [*who, account_forms.rate_fields(screen)[0]], usual),
+        Section("Paid today", [*_FUNDS, *PAID_BY], usual),
+        *[Section("Who moves out", _FORWARDING[-1:], extra)] * out,
+        Section("Who moves in", rare, extra),
+    ]
 
-    def submit(form: dict[str, str]) -> None:
-        shell.desk.must_have_come(Cells(form).need("date", parse_date), "date")
-        opened.append(tenant_moves.move(shell.desk, account.id, form, out=out, into=into))
 
-    def follow_on() -> None:
-        if not out and opened[0]:
-            shell.open_account(opened[0])
-            return
-        screen.report(
-            f"Account {account.number} is closed."
-            + (f" Account {dialog.form.value('account')} starts on the same read." if into else "")
-        )
-        if reason := account_page(shell.desk, account.id).rebill_reason:
-            rebill_waiting(screen, [account.id], reason)
-        else:
-            final_bill(screen, page, quietly=True)
+def _move(screen: Screen, page: AccountPage, form: dict[str, str], *, out: bool, into: bool) -> int | None:
+    screen.shell.desk.must_have_come(Cells(form).need("date", parse_date), "date")
+    return tenant_moves.move(screen.shell.desk, page.account.id, form, out=out, into=into)
 
-    intro = f"{account.location.service_address}, meter {page.installations[-1].meter.number}."
-    dialog = screen.ask(
-        title,
-        sections,
-        values,
-        submit,
-        ok=title,
-        intro=intro + (" One read ends one account and starts the other." if out and into else ""),
-    )
-    dialog.accepted.connect(follow_on)
-    if into:
-        account_forms.follow_member(screen, dialog.form)
+
+def _where(page: AccountPage) -> str:
+    return f"{page.account.location.service_address}, meter {page.installations[-1].meter.number}."
+
+
+def _bill_the_leaver(screen: Screen, page: AccountPage, then: Callable[[bool], object] = lambda _: None) -> None:
+    if reason := account_page(screen.shell.desk, page.account.id).rebill_reason:
+        then(True)
+        rebill_waiting(screen, [page.account.id], reason)
+    else:
+        final_bill(screen, page, quietly=True, then=then)
 
 
 def move_out(screen: Screen, page: AccountPage) -> None:
-    _move(screen, page, "Move out", out=True, into=False)
+    dialog = screen.ask(
+        "Move out",
+        [Section(f"{page.account.contact.name} moves out", [_DATE, *read_fields(page), *_FORWARDING])],
+        {"date": screen.shell.today(), "forward_state": "IL"},
+        lambda form: _move(screen, page, form, out=True, into=False),
+        f"Account {page.account.number} is closed.",
+        ok="Move out",
+        intro=_where(page),
+    )
+    dialog.accepted.connect(lambda: _bill_the_leaver(screen, page))
 
 
-def transfer(screen: Screen, page: AccountPage) -> None:
-    _move(screen, page, "Transfer", out=True, into=True)
+def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: bool) -> None:
+    shell, account, opened = screen.shell, page.account, list[int | None]()
+    values = {"date": shell.today(), "forward_state": "IL", "state": "IL", "rate": page.terms.rate}
+    values["account"] = new_accounts.next_account_number(shell.desk)
+    if not (account.has_own_contact or account.contact.country):
+        values |= {"city": account.contact.city, "zip": account.contact.zip}
+
+    def follow_on() -> None:
+        assert opened[0]
+        shell.open_account(opened[0])
+        offer = partial(_offer_welcome, screen, opened[0])
+        if out:
+            screen.banner.say(f"Account {account.number} is closed. This one starts on the same read.", "done")
+            _bill_the_leaver(screen, page, lambda is_leaving: when_back(offer) if is_leaving else offer())
+        else:
+            offer()
+
+    title = "Transfer" if out else "Move in"
+    dialog = screen.ask(
+        title,
+        _move_in_sections(screen, page, out=out),
+        values,
+        lambda form: opened.append(_move(screen, page, form, out=out, into=True)),
+        ok=title,
+        intro=_where(page) + f" One read closes the account of {account.contact.name} and starts the next." * out,
+    )
+    dialog.accepted.connect(follow_on)
+    account_forms.follow_member(screen, dialog.form)
+    follow_method(dialog.form)
 
 
-def move_in(screen: Screen, page: AccountPage) -> None:
-    _move(screen, page, "Move in", out=False, into=True)
+def transfer(screen: Screen, page: AccountPage, when_back: WhenBack) -> None:
+    _open_next(screen, page, when_back, out=True)
+
+
+def move_in(screen: Screen, page: AccountPage, when_back: WhenBack) -> None:
+    _open_next(screen, page, when_back, out=False)
+
+
+def welcome_letter(screen: Screen, page: AccountPage) -> None:
+    preview(screen, lambda desk: welcome.welcome_letter(desk, page.account.id))
+
+
+def _offer_welcome(screen: Screen, account_id: int) -> None:
+    page = account_page(screen.shell.desk, account_id)
+    account = page.account
+    taken = [f"{FUND_NAMES[fund]}: {dollars(cents)}." for fund, cents in page.funds.items() if cents]
+    words = [
+        f"Service starts on {spoken(account.start_date)}.",
+        *(taken or ["No deposit or membership fee was taken."]),
+    ]
+    dialog = dialogs.Dialog(screen, "The account is open", "Print the welcome letter", lambda: None, "Not now")
+    dialog.accepted.connect(lambda: welcome_letter(screen, page))
+    dialog.present(look.heading(f"{account.number}  {account.contact.name}"), look.label(" ".join(words), wrap=True))
+    dialog.ok.setFocus()
 
 
 def reopen(screen: Screen, page: AccountPage) -> None:
@@ -119,13 +166,17 @@ def reopen(screen: Screen, page: AccountPage) -> None:
     edit(screen, page, "Reopen", [Section("", [REASON])], {}, tenant_moves.reopen, intro)
 
 
-def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> None:
+def final_bill(
+    screen: Screen, page: AccountPage, *, quietly: bool = False, then: Callable[[bool], object] = lambda _: None
+) -> None:
+    """`then` is the rest of a flow. It is told whether the clerk is leaving the page to see the statement."""
     plan = bill_run.plan_run(screen.shell.desk, {"date": screen.shell.today().isoformat()})._replace(
         account_id=page.account.id
     )
 
     def posted(result: RunResult) -> None:
         screen.report(f"Posted {result.what_it_bills}.")
+        then(bool(result.run_id))
         if run_id := result.run_id:
             preview(screen, lambda desk: statements.of_runs(desk, [run_id], plan.bill_date))
 
@@ -133,9 +184,12 @@ def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> N
         if not reviewed.drafts:
             if reviewed.held or not quietly:
                 screen.banner.say(
-                    f"The final bill is held. {reviewed.held[0][1]}" if reviewed.held else "There is nothing to bill.",
+                    f"The final bill of {page.account.number} is held. {reviewed.held[0][1]}"
+                    if reviewed.held
+                    else "There is nothing to bill.",
                     "warning",
                 )
+            then(False)
             return
         bill, working = reviewed.drafts[0].bill, BillWorking()
         working.show_bill(bill)
@@ -148,11 +202,12 @@ def final_bill(screen: Screen, page: AccountPage, *, quietly: bool = False) -> N
         notes += [text for account, text in reviewed.warnings if account]
         dialog = dialogs.Dialog(
             screen,
-            f"Final bill: {page.account.number}",
+            f"Final bill: {page.account.number}, {page.account.contact.name}",
             "Post and print",
             lambda: screen.run(lambda desk: bill_run.post_bills(desk, plan, reviewed), posted),
             "Leave it for the bill run",
         )
+        dialog.rejected.connect(lambda: then(False))
         dialog.present(
             look.label(" ".join([f"To be mailed to {', '.join(bill.statement.mail_to)}.", *notes]), wrap=True),
             working,

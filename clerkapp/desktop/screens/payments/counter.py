@@ -7,6 +7,7 @@ from clerkapp.desktop.screens.importing import import_dialog
 from clerkapp.desktop.screens.payments.drawers import close_batch
 from clerkapp.desktop.screens.payments.payment_entry import PaymentEntry
 from clerkapp.desktop.screens.payments.receipt_list import ReceiptList
+from clerkapp.desktop.screens.payments.returned_check import returned_check
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
@@ -36,6 +37,7 @@ class PaymentsScreen(Screen):
         self._batch_button = look.button("Start a mail &batch…", self._start_or_close_batch)
         buttons = (
             self._batch_button,
+            look.button("Ret&urned check…", lambda: returned_check(self)),
             look.button("Dra&wers", lambda: shell.go("drawers")),
             look.button("Ban&k draft", lambda: shell.go("bank")),
             look.button("&Import…", lambda: import_dialog.import_file(self, "payments")),

@@ -22,7 +22,7 @@ from clerkapp.rules.wording import counted
 
 def _status(till: Till) -> str:
     count = till.drawer.last_count
-    return f"Closed, {over_or_short(count.over_cents)}. {count.reason}" if count else "Open"
+    return f"Closed, {till.outcome(count)}. {count.reason}" if count else "Open"
 
 
 _COLUMNS: list[Column[Till]] = [
@@ -62,7 +62,7 @@ class DrawersScreen(Screen):
         self.receipts = ReceiptList(self, "Receipts", "", [look.heading("Its receipts  ")])
         self.tills.current_changed.connect(self._show_receipts)
         buttons = (
-            look.button("&Count and close…", self._count),
+            look.as_next_step(look.button("&Count and close…", self._count)),
             look.button("&Deposit list", self._deposit_list),
             look.button(
                 "Open my &next drawer",
@@ -117,7 +117,7 @@ class DrawersScreen(Screen):
             [Section("", fields)],
             {"starting": from_cents(starting)},
             lambda form: self.report(
-                f"The drawer is closed, {over_or_short(drawers.count_drawer(desk, drawer.id, form).over_cents)}."
+                f"The drawer is closed, {till.outcome(drawers.count_drawer(desk, drawer.id, form))}."
             ),
             ok="Close the drawer",
             intro=(
@@ -127,11 +127,12 @@ class DrawersScreen(Screen):
         )
 
         def weigh() -> None:
-            dialog.form.hint("checks", "")
-            with suppress(Refusal):
-                dialog.form.hint(
-                    "checks",
-                    f"the drawer is {over_or_short(drawers.counted_against(till, dialog.form.values()).over_cents)}",
-                )
+            typed = dialog.form.values()
+            for what in ("cash", "checks"):
+                dialog.form.hint(what, "")
+                with suppress(Refusal):
+                    other = {"checks" if what == "cash" else "cash": "0"}  # each is weighed as soon as it is typed
+                    found = till.differences(drawers.counted_against(till, typed | other))
+                    dialog.form.hint(what, over_or_short(found.get(what, 0)))
 
         dialog.form.edited.connect(weigh)

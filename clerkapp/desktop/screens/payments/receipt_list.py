@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from clerkapp.desktop.screens.payments.paid_by import PAID_BY, follow_method
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets import look
@@ -9,7 +10,7 @@ from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.ledger import reversals
-from clerkapp.office.payments import counter
+from clerkapp.office.payments import counter, method_corrections
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import METHODS, Taken
 
@@ -18,6 +19,8 @@ def _note(taken: Taken) -> str:
     if taken.void_reason:
         return f"Void: {taken.void_reason}"
     kinds = [share.purpose for share in taken.shares if share.fund]
+    if taken.keyed_method != taken.receipt.method:
+        kinds.append(f"First keyed as {METHODS[taken.keyed_method].lower()}")
     return ", ".join(
         [*kinds, *["Mail"] * bool(taken.receipt.batch_id), *["By file"] * (taken.receipt.drawer_id is None)]
     )
@@ -38,7 +41,11 @@ _COLUMNS: list[Column[Taken]] = [
 
 class ReceiptList(Listing[Taken]):
     def __init__(self, screen: Screen, name: str, empty: str, tools: Sequence[look.Placeable]) -> None:
-        buttons = (look.button("&Print receipt", lambda: self._print()), look.button("&Void…", lambda: self._void()))
+        buttons = (
+            look.button("&Print receipt", lambda: self._print()),
+            look.button("Correct the m&ethod…", lambda: self._correct()),
+            look.button("&Void…", lambda: self._void()),
+        )
         shell = screen.shell
         super().__init__(
             shell,
@@ -54,6 +61,23 @@ class ReceiptList(Listing[Taken]):
     def _print(self) -> None:
         if taken := self.current():
             preview(self._screen, lambda desk: counter.print_receipt(desk, taken.number))
+
+    def _correct(self) -> None:
+        if taken := self.current():
+            receipt = taken.receipt
+            dialog = self._screen.ask(
+                f"Correct the method of receipt {taken.number}",
+                [Section("", [*PAID_BY, REASON])],
+                {"method": receipt.method, "reference": receipt.reference},
+                lambda form: method_corrections.correct_method(self._shell.desk, taken.number, form),
+                f"Receipt {taken.number} is corrected.",
+                ok="Correct",
+                intro=(
+                    f"{dollars(receipt.amount_cents)} from {taken.names.rstrip('.')}. "
+                    "The drawer, its deposit list and the reports follow. No balance changes."
+                ),
+            )
+            follow_method(dialog.form)
 
     def _void(self) -> None:
         if taken := self.current():
