@@ -133,12 +133,8 @@ def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
         receipt.c.method,
         *(_AS_IT_STANDS.get(name, receipt.c[name]) for name in Receipt._fields),
     )
-    rows = books.rows(
-        select(*columns)
-        .select_from(_CORRECTED.outerjoin(void, _VOIDED))
-        .where(*which)
-        .order_by(receipt.c.number.desc())
-    )
+    found = books.rows(select(*columns).select_from(_CORRECTED.outerjoin(void, _VOIDED)).where(*which))
+    rows = sorted(found, key=lambda row: -row[0])  # asked to sort, SQLite would walk every receipt in order
     return [Taken(row[0], Receipt._make(row[5:]), shares[row[0]], *row[1:5]) for row in rows]
 
 

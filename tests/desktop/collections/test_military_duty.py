@@ -20,7 +20,7 @@ def test_a_return_from_duty_is_recorded_and_a_mistaken_duty_removed(launch, offi
     assert clerk.message == f"✓ Saved. {words}"
     assert (rows(clerk.screen.protections)[0]["Note"], rows(clerk.screen.protected)[0]["Why"]) == (words, words)
     clerk.open_account("000001")
-    assert words in clerk.sees
+    assert f"Protected: {words.rstrip('.')}\n" in clerk.sees
 
     clerk.go("Collections")
     clerk.use("Protections")

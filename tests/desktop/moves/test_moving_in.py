@@ -19,7 +19,7 @@ def clerk(launch, office):
 
 
 def assert_it_ends_with_the_welcome_letter(clerk, office, path):
-    assert "Deposit: $300.00. Membership fee: $25.00." in clerk.sees
+    assert "Deposit: $300.00.\nMembership fee: $25.00." in clerk.sees
     clerk.press("Return")
     letter = " ".join(clerk.save_and_read(path).split())
     assert "Your account number is 000002" in letter and "with meter M000001 reading 0" in letter

@@ -154,7 +154,7 @@ def _offer_welcome(screen: Screen, account_id: int) -> None:
     ]
     dialog = dialogs.Dialog(screen, "The account is open", "Print the welcome letter", lambda: None, "Not now")
     dialog.accepted.connect(lambda: welcome_letter(screen, page))
-    dialog.present(look.heading(f"{account.number}  {account.contact.name}"), look.label(" ".join(words), wrap=True))
+    dialog.present(look.heading(f"{account.number}  {account.contact.name}"), look.label("\n".join(words), wrap=True))
     dialog.ok.setFocus()
 
 

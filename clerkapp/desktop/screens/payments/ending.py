@@ -17,6 +17,6 @@ def end_with_paper(screen: Screen, done: str, news: Sequence[str], make: Callabl
         return
     dialog = dialogs.Dialog(screen, "Before you print", "Show the paper", lambda: None, cancel="")
     dialog.finished.connect(lambda: preview(screen, make))
-    dialog.present(look.label("\n\n".join(news), bold=True, wrap=True))
+    dialog.present(look.label("\n\n".join(news), bold=True, wrap=True), look.label("Press Space to go on.", soft=True))
     dialog.ok.setFocus()
     dialog.ignore_enter()

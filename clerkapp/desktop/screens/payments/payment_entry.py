@@ -95,7 +95,7 @@ class PaymentEntry(QWidget):
         payer = look.column(self._who, self._owes, self._shares, look.STRETCH, spacing=2)
         keying = look.row(self.form, payer, grow=payer)
         keying.setSpacing(24)
-        layout = look.column(keying, self.strip, spacing=4)
+        layout = look.column(keying, self.strip, spacing=8)
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.setFocusProxy(self.form.editors["account"])
