@@ -18,6 +18,7 @@ from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.members import accounts
 from clerkapp.store.tariffs import tariffs
 
 # The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
@@ -130,7 +131,11 @@ def correct_version(desk: Desk, version: Version, reason: str) -> None:
 def remove_version(desk: Desk, version: Version) -> None:
     with desk.transaction("supervisor") as books:
         if len(load_rate_book(books).versions[version.code]) == 1:
-            raise Refusal(f"This is the only version of {version.code}. Retire the rate instead.")
+            if accounts.ever_on_rates(books, [version.code], None):
+                raise Refusal(
+                    f"This is the only version of {version.code}, which accounts have had. Retire it instead."
+                )
+            tariffs.set_retired(books, version.code, False)  # or a new rate with this code would start retired
         _remove(books, version.code, version.effective)
         trail.record(books, f"tariff {version.code}", {"version": write_version(version)}, {"version": None})
 

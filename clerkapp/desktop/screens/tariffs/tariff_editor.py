@@ -21,11 +21,12 @@ from clerkapp.formats.tariffs.tariff_form import ABOUT, LISTS, TariffPart, locat
 from clerkapp.office.tariffs import quotes, rates
 from clerkapp.office.tariffs.rate_study import rate_study
 from clerkapp.rules.calendar import MONTHS, add_months
-from clerkapp.rules.money import dollars
+from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
-from clerkapp.rules.tariffs.tariff import Version
+from clerkapp.rules.tariffs.tariff import Approvals, Version
 from clerkapp.rules.tariffs.tariff_checks import odd_prices
+from clerkapp.rules.wording import listed
 
 Purpose = Literal["New version", "New rate", "Edit", "Correct"]
 _SAMPLE = (
@@ -97,7 +98,10 @@ class TariffEditor(Screen):
 
     def arrive(self, subject: Any) -> None:
         purpose, version = self._editing = subject
-        if purpose in ("New version", "New rate"):
+        self.banner.dismiss()
+        if purpose == "New rate":
+            version = self._without_limits(version)
+        elif purpose == "New version":
             version = replace(
                 version, effective=add_months(max(self.shell.today(), version.effective).replace(day=1), 1)
             )
@@ -105,12 +109,24 @@ class TariffEditor(Screen):
         self._parts = parts_of(version)
         self._is_changed = False
         if purpose == "New rate":
-            self._parts[0].texts.update(code="", name="", utility="")
+            self._parts[0].texts.update(code="", name="", utility="", effective="")
         self._title.setText(
             f"New rate, from a copy of {version.code}" if purpose == "New rate" else f"{purpose}: {version.code}"
         )
         self._list_parts(0)
         self.form.focus("code" if purpose == "New rate" else "name" if purpose == "Correct" else "effective")
+
+    def _without_limits(self, version: Version) -> Version:
+        """Who may take a rate, and its minimum by transformer, were decided for the old rate and not for its copy."""
+        limits = {
+            "who may take it": version.eligible,
+            "its approvals": version.approvals != Approvals(),
+            "its minimum per kVA": version.minimum.per_kva,
+        }
+        if dropped := [name for name, is_there in limits.items() if is_there]:
+            self.banner.say(f"Left out of this copy of {version.code}: {listed(dropped)}. Add puts a part back.")
+        minimum = replace(version.minimum, per_kva=ZERO, above_kva=ZERO)
+        return replace(version, eligible=(), approvals=Approvals(), minimum=minimum)
 
     def may_leave(self, to: str = "") -> bool:
         if self._is_changed and to != "preview":
@@ -172,9 +188,16 @@ class TariffEditor(Screen):
         ]
         return refusal.sentence(", ".join([name_of(self._parts[place]), *labels]))
 
+    def _parts_for_sample(self) -> list[TariffPart]:
+        """A copy can be priced before it has a code, a name or a date."""
+        about = self._parts[0].texts
+        stand_ins = {"code": "new", "name": "New", "effective": self.shell.today().isoformat()}
+        blanks = {name: text for name, text in stand_ins.items() if not about.get(name, "").strip()}
+        return [TariffPart(ABOUT, about | blanks), *self._parts[1:]]
+
     def _price_sample(self) -> None:
         try:
-            version = version_from(self._parts)
+            version = version_from(self._parts_for_sample())
         except Refusal as refusal:
             self.total.setText(look.SIGNS["warning"] + self._in_words(refusal))
             self.lines.set_records([])

@@ -11,6 +11,7 @@ from clerkapp.desktop.screens.importing import import_dialog
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.tariffs import tariff_forms
+from clerkapp.desktop.screens.tariffs.new_rate import new_rate
 from clerkapp.desktop.screens.tariffs.tariff_editor import Editing, Purpose
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
@@ -24,7 +25,7 @@ from clerkapp.office.tariffs.rates import Listed, RiderListing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.tariffs.fees import ListedFee
 from clerkapp.rules.tariffs.rate_sheet import rate_sheet
-from clerkapp.rules.tariffs.tariff import MunicipalTax, rider_value_in_words
+from clerkapp.rules.tariffs.tariff import MunicipalTax, Version, rider_value_in_words
 
 _VERSIONS: list[Column[Listed]] = [
     Column("Rate", lambda row: row.version.code),
@@ -124,12 +125,18 @@ class TariffsScreen(Screen):
         )
         return look.row(
             *(
+                look.button("Ne&w rate…", lambda: new_rate(self, self._show_new)),
                 look.button("&New version", editing("New version")),
                 look.button("&Copy as a new rate", editing("New rate")),
             ),
             *(look.button("&Edit", on(self._edit)), more, look.STRETCH),
             look.button("&Import…", lambda: choose_file(self, "Import a tariff", kinds, self._import)),
         )
+
+    def _show_new(self, version: Version) -> None:
+        self.report(f"Saved rate {version.code}. Check it against the rate sheet. Edit adds any other part.")
+        shown = [row.version.code for row in self.versions.model.shown]
+        self.versions.table.selectRow(shown.index(version.code) if version.code in shown else 0)
 
     def _compare(self) -> None:
         chosen = [row.version for row in self.versions.selected()]
