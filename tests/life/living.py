@@ -15,6 +15,7 @@ from tests.ties import assert_reports_tie
 
 for _subject in ("accounts", "bank", "billing", "comparisons", "money", "plans", "reads", "routine", "service"):
     import_module(f"tests.life.steps.{_subject}")
+import_module("tests.life.steps.new_accounts")
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import opening_entries
 from clerkapp.rules.members.account import Account, Contact, Terms
-from clerkapp.rules.metering.usage import Read, advance
+from clerkapp.rules.metering.usage import Installation, Read, advance
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
@@ -61,18 +61,32 @@ def _must_agree(books: Books, meter_id: int, day: date, reading: Decimal) -> boo
     return there is not None
 
 
-def _must_be_free(books: Books, number: str, meter_id: int, day: date, reading: Decimal) -> bool:
+def must_be_free(books: Books, number: str, meter_id: int, day: date, reading: Decimal, but_for: int = 0) -> bool:
+    """Whether the meter already has this day's read. `but_for` is an installation that does not count."""
     for location_id, installed in meters.placements(books, [meter_id])[meter_id]:
-        if installed.end is None or installed.end > day:
+        if installed.id != but_for and (installed.end is None or installed.end > day):
             holder = accounts.at_locations(books, [location_id])[-1]
             raise Refusal(f"on {spoken(day)} meter {number} is not free: it serves account {holder.number}", "meter")
     return _must_agree(books, meter_id, day, reading)
 
 
+def must_follow_last_read(books: Books, installed: Installation, day: date, reading: Decimal) -> bool:
+    """For a meter that is in place. Returns whether it already has this day's read."""
+    if _must_agree(books, installed.meter_id, day, reading):
+        return True
+    reads = meters.reads_since(books, [installed.meter_id], installed.start).values()
+    last = max((read for read in reads if read.date < day), default=None)
+    if last and not last.estimated and advance(last.reading, reading, installed.meter.dials) is None:
+        raise Refusal(
+            f"{reading} is lower than this meter's read of {last.reading} on {spoken(last.date)}", "start_read"
+        )
+    return False
+
+
 def spare_meter(books: Books, number: str, day: date, reading: Decimal) -> int:
     """A new meter, or one that has been taken out, with its start read stored."""
     meter_id = (meters.ids_by_number(books, [number]) or meters.add_meters(books, [number]))[number]
-    if not _must_be_free(books, number, meter_id, day, reading):
+    if not must_be_free(books, number, meter_id, day, reading):
         meters.add_reads(books, [(meter_id, Read(day, reading))])
     return meter_id
 
@@ -127,7 +141,7 @@ class Intake:
         books, meter_id, day = self._books, self._known_meters[new.meter.number], new.terms.effective
         placed = meters.placements(books, [meter_id])[meter_id]
         if not placed or placed[-1].installation.end is not None:
-            _must_be_free(books, new.meter.number, meter_id, day, new.start_read)
+            must_be_free(books, new.meter.number, meter_id, day, new.start_read)
             return new
         location_id, installed = placed[-1]
         for other in accounts.at_locations(books, [location_id]):
@@ -143,20 +157,7 @@ class Intake:
         if new.meter.multiplier != installed.meter.multiplier:
             raise Refusal(f"meter {new.meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
         start_read = records.must_fit_dials(new.start_read, installed.meter, "start_read")
-        is_on_record = _must_agree(books, meter_id, day, start_read)
-        earlier = [
-            read for (_, when), read in meters.reads_since(books, [meter_id], installed.start).items() if when < day
-        ]
-        if (
-            not is_on_record
-            and (last := max(earlier, default=None))
-            and not last.estimated
-            and advance(last.reading, new.start_read, installed.meter.dials) is None
-        ):
-            raise Refusal(
-                f"{new.start_read} is lower than this meter's read of {last.reading} on {spoken(last.date)}",
-                "start_read",
-            )
+        must_follow_last_read(books, installed, day, start_read)
         self._vacant[new.number] = location_id
         return new._replace(meter=installed.meter)
 

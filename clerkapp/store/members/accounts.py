@@ -17,6 +17,8 @@ from clerkapp.store.schema.prepaid import stint
 
 FactName = Literal["municipality", "revenue_class"]
 NAME = func.coalesce(account.c.name, member.c.name)
+# Terms are never deleted. A row with this date says that the account's terms start afresh with the next one entered.
+RESTATED = date(1800, 1, 1)
 
 
 class Member(NamedTuple):
@@ -43,7 +45,7 @@ def _term(name: str) -> ColumnElement[Any]:
 
 
 _TERMS = (
-    select(terms.c.account_id, *map(_term, Terms._fields))
+    select(terms.c.account_id, *map(_term, Terms._fields), terms.c.id)
     .join(account)
     .order_by(terms.c.account_id, terms.c.effective, terms.c.id)
 )
@@ -76,8 +78,12 @@ def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, Fa
 
 def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     dated: dict[int, dict[date, Terms]] = defaultdict(dict)
+    restated_at: dict[int, int] = {}
     for row in books.rows(narrowed(_TERMS, which)):
-        dated[row[0]][row[1]] = Terms._make(row[1:])
+        if row[1] == RESTATED:
+            restated_at[row[0]] = row[-1]
+        elif row[-1] > restated_at.get(row[0], 0):
+            dated[row[0]][row[1]] = Terms._make(row[1:-1])
     facts = _dated_facts(books, which)
     return [
         Account._make(

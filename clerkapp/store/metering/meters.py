@@ -171,6 +171,12 @@ def set_removed(books: Books, installation_id: int, day: date | None) -> None:
     books.run(update(installation).where(installation.c.id == installation_id).values(end_date=day))
 
 
+def reinstall(books: Books, installation_id: int, meter_id: int, day: date) -> None:
+    books.run(
+        update(installation).where(installation.c.id == installation_id).values(meter_id=meter_id, start_date=day)
+    )
+
+
 def uninstall(books: Books, installation_id: int) -> None:
     books.run(delete(installation).where(installation.c.id == installation_id))
 

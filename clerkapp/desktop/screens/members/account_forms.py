@@ -1,27 +1,36 @@
 """The forms that add an account, and edit its member, terms, location and meter."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
 from clerkapp.desktop.screens.billing.rebill import rebill_waiting
-from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.dialogs import FormDialog
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.formats import records
+from clerkapp.formats.cells import parse_date
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.office.ledger.posting import Consequences
-from clerkapp.office.members import account_edits, new_accounts, notes
+from clerkapp.office.members import account_edits, new_accounts, notes, unbilled_accounts
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import REVENUE_CLASSES, Dated
 from clerkapp.rules.metering.usage import Installation
-from clerkapp.rules.refusal import Conflict
+from clerkapp.rules.refusal import Conflict, Refusal
+
+
+class Withdrawn(NamedTuple):
+    """What Members is told when it is shown after a withdrawal."""
+
+    number: str
+
 
 NUMBERS = (
     Field("account", "Account number", "short"),
@@ -71,6 +80,11 @@ _BILLING = (
     Field("pf_notice_date", "Power-factor notice", "date", "when it was given"),
     Field("pf_facilities_date", "Correction installed", "date", "by us, at the member's cost"),
 )
+_START = (
+    Field("start_date", "Start date", "date", "the day of the start read"),
+    Field("start_read", "Start read", "short"),
+    Field("balance", "Opening balance", "short", "minus for a credit"),
+)
 _CLASSES: dict[str, str] = {name: name.capitalize() for name in REVENUE_CLASSES}
 USUAL_CLASS = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
 
@@ -106,39 +120,100 @@ def follow_member(screen: Screen, form: Form) -> None:
     form.edited.connect(follow)
 
 
-def new_account(screen: Screen, member: str = "") -> None:
-    shell, opened = screen.shell, list[int]()
+def _follow_rate(screen: Screen, form: Form) -> None:
+    """Offer the meter that the rate needs, and say if the account would start before the rate does."""
+    book = rates.rate_book(screen.shell.desk)
 
+    def follow(field: str) -> None:
+        if field not in ("rate", "start_date") or not (code := form.value("rate")):
+            return
+        if field == "rate":
+            form.fill({"demand_meter": book.terms_of_rate(code, screen.shell.today()).bills_demand})
+        first, hint = book.versions[code][0], _START[0].hint
+        with suppress(Refusal):
+            if first.takes_effect == "day_of_use" and parse_date(form.value("start_date")) < first.effective:
+                hint = f"{look.SIGNS['warning']}the rate starts {spoken(first.effective)}"
+        form.hint("start_date", hint)
+
+    form.edited.connect(follow)
+
+
+def new_account(screen: Screen, member: str = "") -> None:
+    _ask_new_account(screen, {"member": member, "start_date": screen.shell.today()}, screen.shell.open_account)
+
+
+def first_account(screen: Screen) -> None:
+    """For the guide. An account that comes from an old system started before today, so no date is offered."""
+    intro = "Its start date and start read are those of the last read that your old system billed."
+    saved = "Saved. Until it is billed, Edit on its page can correct it or withdraw it."
+    _ask_new_account(screen, {}, lambda _: screen.report(saved), intro)
+
+
+def _ask_new_account(screen: Screen, given: Mapping[str, Any], then: Callable[[int], object], intro: str = "") -> None:
+    shell, opened, rate = screen.shell, list[int](), rate_fields(screen)
     place = (Field("service_address", "Service address", hint="If not the mailing address"), _MUNICIPALITY, *_ROUTE)
-    start = (
-        Field("start_date", "Start date", "date"),
-        Field("start_read", "Start read", "short"),
-        Field("balance", "Opening balance", "short", "minus for a credit"),
-    )
     sections = [
         Section("Who", [*NUMBERS, *CONTACT], "Member"),
         Section("Where", place, "Member"),
-        Section("Rate and start", [*rate_fields(screen), USUAL_CLASS, *start], "Service"),
+        Section("Rate and start", [*rate, USUAL_CLASS, *_START], "Service"),
         Section("Meter", METER, "Service"),
         Section("Contract", _CONTRACT, "Contract"),
         Section("Billing", _BILLING, "Contract"),
         Section("", _APPROVALS, "Approvals"),
     ]
-    values: dict[str, Any] = {"account": new_accounts.next_account_number(shell.desk), "start_date": shell.today()}
+    values: dict[str, Any] = {"account": new_accounts.next_account_number(shell.desk)}
+    values |= {"rate": offered[0]} if len(offered := [code for code in rate[0].choices if code]) == 1 else {}
     values |= {"state": "IL", "multiplier": 1, "dials": 5, "cycle": 1}
     dialog = screen.ask(
-        "New account", sections, values, lambda form: opened.append(new_accounts.open_account(shell.desk, form))
+        "New account",
+        sections,
+        {},
+        lambda form: opened.append(new_accounts.open_account(shell.desk, form)),
+        intro=intro,
     )
-    form, book = dialog.form, rates.rate_book(shell.desk)
+    _follow_rate(screen, dialog.form)
+    follow_member(screen, dialog.form)
+    dialog.form.fill(values)
+    dialog.form.fill({name: value for name, value in given.items() if value})
+    dialog.take_as_unedited()
+    dialog.accepted.connect(lambda: then(opened[0]))
 
-    def follow(field: str) -> None:
-        if field == "rate" and form.value("rate"):
-            form.fill({"demand_meter": book.terms_of_rate(form.value("rate"), shell.today()).bills_demand})
 
-    form.edited.connect(follow)
-    follow_member(screen, form)
-    form.fill({"member": member})
-    dialog.accepted.connect(lambda: shell.open_account(opened[0]))
+def correct_new_account(screen: Screen, page: AccountPage) -> None:
+    desk, account = screen.shell.desk, page.account
+    try:
+        values = unbilled_accounts.as_opened(desk, account.id)
+    except Refusal as refusal:
+        screen.banner.refuse(refusal)
+        return
+    service = [*rate_fields(screen, values["rate"]), USUAL_CLASS, OVERRIDE]
+    sections = [
+        Section("Start", [*_START, *NUMBERS, Field("reason", "Reason", hint="For the record, if you wish")]),
+        Section("Rate and meter", [*service, *METER]),
+    ]
+    intro = "Until its first bill, an account can be put right as if it had been opened this way."
+    form = edit(screen, page, "Correct a new account", sections, values, unbilled_accounts.correct, intro).form
+    _follow_rate(screen, form)
+    # A class that came with the old rate should not outlive it.
+    if values["class"] == page.version.usual_class:
+        form.edited.connect(lambda field: form.fill({"class": ""} if field == "rate" else {}))
+
+
+def withdraw_account(screen: Screen, page: AccountPage) -> None:
+    shell, account = screen.shell, page.account
+    intro = (
+        f"This takes account {account.number}, of {account.contact.name}, off the books, with any opening balance. "
+        "Its number and its meter can then be used again. It cannot be undone."
+    )
+    dialog = screen.ask(
+        "Withdraw a new account",
+        [Section("", [REASON])],
+        {},
+        lambda form: unbilled_accounts.withdraw(shell.desk, account.id, form),
+        ok="Withdraw it",
+        intro=intro,
+    )
+    dialog.accepted.connect(lambda: shell.go("members", Withdrawn(account.number)))
 
 
 def edit(
@@ -235,6 +310,9 @@ def add_note(screen: Screen, page: AccountPage) -> None:
 
 
 def edit_button(screen: Screen, page: Callable[[], AccountPage]) -> QWidget:
+    def is_unbilled() -> bool:
+        return not page().bills and page().account.end_date is None
+
     return look.menu_button(
         "&Edit",
         ("Name and address…", lambda: edit_contact(screen, page())),
@@ -242,6 +320,9 @@ def edit_button(screen: Screen, page: Callable[[], AccountPage]) -> QWidget:
         ("Rate and terms…", lambda: change_terms(screen, page())),
         ("Location…", lambda: edit_location(screen, page())),
         ("Meter…", lambda: edit_meter(screen, page(), page().installations[-1])),
+        None,
+        ("Correct a new account…", lambda: correct_new_account(screen, page()), is_unbilled),
+        ("Withdraw a new account…", lambda: withdraw_account(screen, page()), is_unbilled),
         None,
         ("Open another account for this member…", lambda: new_account(screen, page().account.member)),
     )

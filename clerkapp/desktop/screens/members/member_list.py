@@ -74,6 +74,8 @@ class MembersScreen(Screen):
         self.refresh()
         if subject == "new":
             account_forms.new_account(self)
+        elif isinstance(subject, account_forms.Withdrawn):
+            self.banner.say(f"Account {subject.number} is withdrawn. Its number and its meter are free.", "done")
 
     def refresh(self) -> None:
         self.load(list_accounts, self._show)
