@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, cast
 from xml.sax.saxutils import escape
 
@@ -11,10 +12,21 @@ from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import landscape, letter
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import CondPageBreak, Flowable, PageBreak, Paragraph, SimpleDocTemplate, Table, TableStyle
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    NextPageTemplate,
+    PageBreak,
+    PageTemplate,
+    Paragraph,
+    Table,
+    TableStyle,
+)
 
 from clerkapp.printing.pen import BOLD, LEFT, REGULAR, RIGHT, width_of
-from clerkapp.printing.report_parts import WIDE_FROM_COLUMNS, Chart, Listing
+from clerkapp.printing.report_parts import WIDE_FROM_COLUMNS, Chapter, Chart, Listing
 
 _ROW_POINTS = 16
 
@@ -82,49 +94,48 @@ class _Pages(Flowable):
         return [parts[0], _Pages(self._listing, self._start + shown)]
 
 
-def lay_out(
-    cooperative: str,
-    title: str,
-    period: str,
-    listings: Sequence[Listing | Chart],
-    closing: Sequence[str],
-    on_page: Callable[[int], None],
-) -> bytes:
-    is_wide = any(isinstance(one, Listing) and len(one.headings) > WIDE_FROM_COLUMNS for one in listings)
-    page_width, page_height = landscape(letter) if is_wide else letter
+def _story(chapter: Chapter) -> list[Flowable]:
+    section = ParagraphStyle("section", fontName=BOLD, fontSize=11, spaceBefore=14, spaceAfter=4, leftIndent=4)
+    words = ParagraphStyle("words", fontName=REGULAR, fontSize=10, leading=13, spaceBefore=18, leftIndent=4)
+    story: list[Flowable] = []
+    for one in chapter.listings:
+        story.append(PageBreak() if isinstance(one, Listing) and one.starts_page else CondPageBreak(80))
+        story += [Paragraph(escape(one.title), section)] * bool(one.title)
+        story.append(_Pages(one) if isinstance(one, Listing) else _bars(one))
+    return story + [Paragraph(escape(text), words) for text in chapter.closing]
 
-    def head(canvas: Canvas, _: object) -> None:
+
+def lay_out(cooperative: str, title: str, chapters: Sequence[Chapter], on_page: Callable[[int], None]) -> bytes:
+    """A printer takes one job one way up, so if any chapter is wide, every page is turned."""
+    listings = [one for chapter in chapters for one in chapter.listings if isinstance(one, Listing)]
+    is_wide = any(len(one.headings) > WIDE_FROM_COLUMNS for one in listings)
+    page_width, page_height = landscape(letter) if is_wide else letter
+    bookmarked = set[str]()
+
+    def head(chapter: Chapter, canvas: Canvas, _: object) -> None:
         top, right = page_height - 48, page_width - LEFT
         on_page(canvas.getPageNumber())
+        if len(chapters) > 1 and chapter.title not in bookmarked:
+            bookmarked.add(chapter.title)
+            canvas.bookmarkPage(chapter.title)
+            canvas.addOutlineEntry(chapter.title, chapter.title)
         canvas.setFont(BOLD, 14)
-        canvas.drawString(LEFT, top, title)
-        canvas.setFont(REGULAR, min(9.5, 9.5 * (right - LEFT - 60) / (width_of(period, 9.5) or 1)))
-        canvas.drawString(LEFT, top - 15, period)
+        canvas.drawString(LEFT, top, chapter.title)
+        canvas.setFont(REGULAR, min(9.5, 9.5 * (right - LEFT - 60) / (width_of(chapter.period, 9.5) or 1)))
+        canvas.drawString(LEFT, top - 15, chapter.period)
         canvas.setFont(REGULAR, 9.5)
         canvas.drawRightString(right, top, cooperative)
         canvas.drawRightString(right, top - 15, f"Page {canvas.getPageNumber()}")
         canvas.line(LEFT, top - 23, right, top - 23)
 
     width_of(title, 14)  # which loads the fonts
-    section = ParagraphStyle("section", fontName=BOLD, fontSize=11, spaceBefore=14, spaceAfter=4, leftIndent=4)
-    words = ParagraphStyle("words", fontName=REGULAR, fontSize=10, leading=13, spaceBefore=18, leftIndent=4)
-    story: list[Flowable] = []
-    for one in listings:
-        story.append(PageBreak() if isinstance(one, Listing) and one.starts_page else CondPageBreak(80))
-        story += [Paragraph(escape(one.title), section)] * bool(one.title)
-        story.append(_Pages(one) if isinstance(one, Listing) else _bars(one))
-    story += [Paragraph(escape(text), words) for text in closing]
     out, margin = io.BytesIO(), LEFT - 6  # Platypus pads its frame by six points
-    document = SimpleDocTemplate(
-        out,
-        pagesize=(page_width, page_height),
-        leftMargin=margin,
-        rightMargin=margin,
-        topMargin=76,
-        bottomMargin=36,
-        title=title,
-        author=cooperative,
-        invariant=1,
-    )
-    document.build(story, onFirstPage=head, onLaterPages=head)
+    document = BaseDocTemplate(out, pagesize=(page_width, page_height), title=title, author=cooperative, invariant=1)
+    story: list[Flowable] = []
+    for place, chapter in enumerate(chapters):
+        frame = Frame(margin, 36, page_width - 2 * margin, page_height - 36 - 76)
+        document.addPageTemplates(PageTemplate(str(place), [frame], onPage=partial(head, chapter)))
+        story += [NextPageTemplate(str(place)), PageBreak()] if place else []
+        story += _story(chapter)
+    document.build(story)
     return out.getvalue()

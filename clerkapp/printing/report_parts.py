@@ -30,6 +30,15 @@ class Chart(NamedTuple):
     counts: Sequence[int]
 
 
+class Chapter(NamedTuple):
+    """One report, which starts a page and names itself at the head of each."""
+
+    title: str
+    period: str
+    listings: Sequence[Listing | Chart]
+    closing: Sequence[str] = ()
+
+
 def fitted(headings: Sequence[Heading], rows: Sequence[Sequence[str]], may_wrap: Sequence[bool]) -> list[Heading]:
     """Headings with widths in points that suit these rows. Those that may wrap share what is left of the page."""
     widths = [

@@ -16,10 +16,11 @@ from clerkapp.office.printouts import Printout
 from clerkapp.office.reports import board, money, sales
 from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
 from clerkapp.printing.report import report_pdf
-from clerkapp.printing.report_parts import Chart, Heading, Listing, fitted
+from clerkapp.printing.report_parts import Chapter, Chart, Heading, Listing, fitted
 from clerkapp.rules.calendar import add_months, month_and_year, month_end, spoken
 from clerkapp.rules.ledger.aging import unpaid_by_age
 from clerkapp.rules.refusal import Refusal
+from clerkapp.store.books import Books
 from clerkapp.store.closing import months
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
@@ -95,30 +96,25 @@ def _total(report: Report, rows: Sequence[ReportRow], whole: Pick) -> ReportRow:
     return ReportRow(("Total", *sums[1:]), whole, True)
 
 
-def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
+def run_in(books: Books, name: str, month: date, account: str = "") -> Ran:
     report = REPORTS[name]
     first, period = _period(report.span, month)
+    scope = Scope(books, first, month, months.labels(books, month))
+    if report.is_of_account:
+        known = numbers.Numbers("account", {named.number: key for key, named in scope.labels.accounts.items()})
+        scope = scope._replace(account_id=Cells({"account": account}).need("account", known.find))
+        period += f", account {' '.join(scope.named(scope.account_id))}"
+    whole = report.whole(scope)
+    rows = list(report.rows(scope, whole))
+    total = _total(report, rows, whole) if report.has_total and rows else None
+    is_closed, charts = month < ledger.first_open_month(books), report.charts(scope) if report.charts else ()
+    return Ran(name, month, scope.labels.cooperative, period, is_closed, rows, total, charts)
+
+
+def run_report(desk: Desk, name: str, month: date, account: str = "") -> Ran:
     with desk.reading() as books:
         desk.step("Gathering the report")
-        scope = Scope(books, first, month, months.labels(books, month))
-        if report.is_of_account:
-            known = numbers.Numbers("account", {named.number: key for key, named in scope.labels.accounts.items()})
-            scope = scope._replace(account_id=Cells({"account": account}).need("account", known.find))
-            period += f", account {' '.join(scope.named(scope.account_id))}"
-        whole = report.whole(scope)
-        rows = list(report.rows(scope, whole))
-        total = _total(report, rows, whole) if report.has_total and rows else None
-        is_closed = month < ledger.first_open_month(books)
-        return Ran(
-            name,
-            month,
-            scope.labels.cooperative,
-            period,
-            is_closed,
-            rows,
-            total,
-            report.charts(scope) if report.charts else (),
-        )
+        return run_in(books, name, month, account)
 
 
 def _pick_for(ran: Ran, row: ReportRow, column: Figure) -> Pick | None:
@@ -144,7 +140,7 @@ def entries_behind(desk: Desk, ran: Ran, row: ReportRow, column: Figure) -> list
     return [Behind(one, *names.get(one.entry.account_id, ("", ""))) for one in found]
 
 
-def _sheet(ran: Ran, *, for_people: bool) -> Sheet:
+def as_sheet(ran: Ran, *, for_people: bool) -> Sheet:
     """For people: under titles, and ending in the total. For programs: under keys, with data rows alone."""
     places = [place for place, one in enumerate(ran.report.figures) if one.title or not for_people]
     figures, rows = ran.report.figures, [*ran.rows, *([ran.total] if ran.total and for_people else [])]
@@ -152,7 +148,7 @@ def _sheet(ran: Ran, *, for_people: bool) -> Sheet:
     return Sheet(ran.title, [figures[place].title if for_people else figures[place].key for place in places], values)
 
 
-def _pdf(ran: Ran, desk: Desk) -> bytes:
+def as_chapter(ran: Ran) -> Chapter:
     places = [place for place, one in enumerate(ran.report.figures) if one.title]
     figures = ran.report.figures
     texts = [
@@ -167,22 +163,19 @@ def _pdf(ran: Ran, desk: Desk) -> bytes:
     table = Listing("", headings, texts[: len(ran.rows)], texts[-1] if ran.total else (), bold_rows=bold)
     words = [ran.report.note] * bool(ran.report.note) if ran.rows else [ran.empty_words]
     period = ran.period + ("" if ran.is_closed else " (not closed)")
-    return report_pdf(
-        ran.cooperative,
-        ran.report.title,
-        period,
-        [table, *ran.charts] if ran.rows else [],
-        words,
-        on_page=lambda page: desk.step(f"Laying out page {page:,}"),
-    )
+    return Chapter(ran.report.title, period, [table, *ran.charts] if ran.rows else [], words)
+
+
+def _pdf(ran: Ran, desk: Desk) -> bytes:
+    return report_pdf(ran.cooperative, *as_chapter(ran), on_page=lambda page: desk.step(f"Laying out page {page:,}"))
 
 
 def printout(desk: Desk, ran: Ran) -> Printout:
-    return Printout(ran.title, _pdf(ran, desk), sheets=[_sheet(ran, for_people=True)])
+    return Printout(ran.title, _pdf(ran, desk), sheets=[as_sheet(ran, for_people=True)])
 
 
 def as_bytes(desk: Desk, ran: Ran, form: str, *, for_excel: bool = True) -> bytes:
-    sheet = _sheet(ran, for_people=form == "xlsx")
+    sheet = as_sheet(ran, for_people=form == "xlsx")
     if form == "pdf":
         return _pdf(ran, desk)
     if form == "iif":

@@ -14,10 +14,11 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
+from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.month_box import MonthBox
 from clerkapp.desktop.widgets.rows_model import Column
-from clerkapp.office.reports import output
+from clerkapp.office.reports import output, packet
 from clerkapp.office.reports.output import Behind, Ran
 from clerkapp.office.reports.shape import Figure, ReportRow
 from clerkapp.rules.calendar import month_and_year
@@ -87,6 +88,7 @@ class ReportsScreen(Screen):
             *(
                 look.title("Reports"),
                 look.STRETCH,
+                look.button("Print the month's pac&ket…", self._ask_packet),
                 look.button("Month &end", lambda: shell.go("month end", self._month.month)),
             ),
             look.button("&Ledger accounts…", lambda: LedgerAccounts(self)),
@@ -166,6 +168,30 @@ class ReportsScreen(Screen):
     def _print(self) -> None:
         if ran := self._ran:
             preview(self, lambda desk: output.printout(desk, ran))
+
+    def _ask_packet(self) -> None:
+        month, memory = self._month.month, self.shell.memory
+
+        def keep(form: dict[str, str]) -> None:
+            if not (wanted := [name for name, is_wanted in form.items() if is_wanted == "yes"]):
+                raise Refusal("Check at least one report.")
+            memory.keep("packet", wanted)
+
+        def show() -> None:
+            form = dialog.form.values()
+            preview(self, lambda desk: packet.print_packet(desk, month, form))
+
+        fields = [Field(name, output.REPORTS[name].title, "flag") for name in packet.OFFERED]
+        half = (len(fields) + 1) // 2
+        dialog = self.ask(
+            f"Packet for {month_and_year(month)}",
+            [Section("", fields[:half]), Section("", fields[half:])],
+            dict.fromkeys(memory.recall("packet") or packet.USUAL, True),
+            keep,
+            ok="Preview",
+            intro="The reports that are checked print as one document. This PC remembers your choice.",
+        )
+        dialog.accepted.connect(show)
 
     def _save(self) -> None:
         def save(ran: Ran, path: Path) -> None:
