@@ -101,7 +101,9 @@ def test_the_demo_has_history_and_this_months_reads_waiting(tmp_path):
     lists = cutoffs.overview(demo.desk, demo.desk.today)
     assert lists.overdue and lists.budgets and prepaid_accounts.overview(demo.desk).accounts
     result = demo.bill("2026-12-21")
-    assert {draft.bill.rate for draft in result.drafts} == {"RES04", "SC002", "24"}
+    assert {draft.bill.rate for draft in result.drafts} == {"HOME", "RES04", "SC002", "24"}
+    assert sum(row["class"] == "residential" for row in demo.export("accounts")) > 30
+    assert "invented" in demo.page("001001").version.name
     assert len(result.held) == 1 and result.warnings
     assert demo.faults() == []
     for office in offices:

@@ -12,8 +12,8 @@ from clerkapp.office import settings
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
-from clerkapp.office.demo import prepaid
-from clerkapp.office.demo.people import HOME, TOWNS, Member, invent
+from clerkapp.office.demo import house_rate, prepaid
+from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing.importers import import_table
 from clerkapp.office.inquiry.lookup import account_page
@@ -23,7 +23,7 @@ from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.office.safekeeping.database_address import Place
 from clerkapp.office.setup.cooperative import founding
-from clerkapp.office.tariffs import rates
+from clerkapp.office.tariffs import new_rates, rates
 from clerkapp.rules.calendar import DAY, add_months
 from clerkapp.rules.money import from_cents
 from clerkapp.shipped import RESOURCES
@@ -35,7 +35,7 @@ _DETAILS = {
     "phone": "(217) 555-0100",
     "website": "prairielark.example",
     "message": "This is a sample. The cooperative and its members are invented, "
-    "and the rider and municipal tax values are examples.",
+    "and so are the residential rate and the rider and municipal tax values.",
 }
 _READ_BEFORE_BILL = timedelta(days=2)
 _FEES = {"Disconnection": "30", "Reconnection": "50", "Returned payment fee": "25", "Security light": "11.50"}
@@ -58,6 +58,7 @@ def _set_up(desk: Desk, first_day: date) -> None:
             desk, {"name": fee.name, "amount": _FEES.get(fee.name, ""), "is_monthly": as_text(fee.is_monthly)}, fee
         )
     since = {"effective": first_day.isoformat()}
+    new_rates.add_rate(desk, house_rate.SHEET | since)
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
     rates.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
     rates.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
@@ -170,7 +171,7 @@ def make_demo(
 ) -> None:
     chance, today = Random(seed), clock().date()
     everyone = invent(accounts, chance)
-    members = [member for member in everyone if member.trade is not HOME]
+    members = [member for member in everyone if member.trade is not PREPAID_HOME]
     by_number = {member.row["account"]: member for member in members}
     bill_dates = [add_months(today, back) for back in range(-months - 1, 1)]
     read_dates = [day - _READ_BEFORE_BILL for day in bill_dates]
@@ -222,4 +223,4 @@ def make_demo(
             if month == months - 2:
                 _start_budgets(_on(desk, next_day - DAY), [member.row["account"] for member in members[4::40]])
         _arrange(desk, behind)
-        _prepaid(desk, [member for member in everyone if member.trade is HOME], chance)
+        _prepaid(desk, [member for member in everyone if member.trade is PREPAID_HOME], chance)

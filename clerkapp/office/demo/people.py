@@ -5,6 +5,8 @@ from datetime import date
 from random import Random
 from typing import NamedTuple
 
+from clerkapp.office.demo import house_rate
+
 _GIVEN = """Alma Boyd Carla Dale Edna Floyd Gail Hugh Inez Joel Kay Lyle Mabel Ned Opal Perry Quinn Rosa Stan Thea
 Ulla Vern Wanda Ximena Yusuf Zelda Arturo Bea Cyrus Dora Emmett Faye"""
 _FAMILY = """Abernath Birchall Calloway Dunmore Eberhart Fenwick Garrity Hollis Ingersoll Jessup Kettering Lindqvist
@@ -95,27 +97,18 @@ _PLANT = Trade(
     _STEADY,
 )
 _ELEVATOR = Trade(("{town} Elevator", "{family} Grain Terminal"), "24", 3, ("500", "750"), 80, 40000, _HARVEST)
-HOME = Trade(("{given} {family}",), "PPA01", 1, ("10", "15"), 1, 850, _HEAT_AND_COOL, "residential")
-# Dealt out in turn, so that even a small demo has every rate.
+PREPAID_HOME = Trade(("{given} {family}",), "PPA01", 1, ("10", "15"), 1, 850, _HEAT_AND_COOL, "residential")
+_HOUSEHOLDS = ("{given} {family}", "{given} {family}", "{given} & {spouse} {family}")
+_HOUSE = Trade(_HOUSEHOLDS, house_rate.CODE, 1, ("10", "15", "15", "25"), 1, 850, _COOL, "residential")
+_ALL_ELECTRIC = _HOUSE._replace(kvas=("15", "25"), monthly_kwh=1400, seasons=_HEAT_AND_COOL)
+_CABIN = _HOUSE._replace(kvas=("10",), monthly_kwh=220, revenue_class="seasonal")
+_STREET = (_HOUSE, _ALL_ELECTRIC, _HOUSE, _HOUSE, _ALL_ELECTRIC) * 2
+# Dealt out in turn, so that even a small demo has every rate. A hundred has 88 homes.
 _DEAL = (
-    _FARM,
-    _SHOP,
-    _WORKS,
-    _PLANT,
-    _FARM,
-    _BINS,
-    HOME,
-    *[_FARM, _FARM, _SHOP] * 5,
-    HOME,
-    _PUBLIC,
-    _FARM,
-    _WORKS,
-    *[_FARM, _SHOP, _FARM] * 7,
-    _WORKS,
-    _BINS,
-    _ELEVATOR,
-    _FARM,
-    _WORKS,
+    *(_HOUSE, _SHOP, _WORKS, _PLANT, _FARM, _BINS, PREPAID_HOME),
+    *(one for other in (_CABIN, PREPAID_HOME, _PUBLIC, _FARM) for one in (*_STREET, other)),
+    *(one for other in (_SHOP, PREPAID_HOME, _ELEVATOR, _FARM) for one in (*_STREET, other)),
+    *(_WORKS, _HOUSE, PREPAID_HOME, _CABIN, _SHOP),
 )
 
 
@@ -141,8 +134,9 @@ def invent(count: int, chance: Random) -> list[Member]:
         trade, route = _DEAL[n % len(_DEAL)], n * len(TOWNS) // count
         town, zip_code = TOWNS[route]
         for _ in range(5):
+            given, spouse = chance.sample(_GIVEN.split(), 2)
             name = chance.choice(trade.names).format(
-                given=chance.choice(_GIVEN.split()), family=chance.choice(_FAMILY.split()), town=town
+                given=given, spouse=spouse, family=chance.choice(_FAMILY.split()), town=town
             )
             if name not in names:
                 break
@@ -179,7 +173,7 @@ def invent(count: int, chance: Random) -> list[Member]:
             row |= chance.choice(
                 [{}, {"primary_voltage": "yes"}, {"contract_kw": "150"}, {"pf_notice_date": "2025-10-01"}]
             )
-        if trade is HOME and chance.random() < 0.4:
+        if trade is PREPAID_HOME and chance.random() < 0.4:
             row["balance"] = str(chance.randrange(150, 400))
         lateness = chance.choices((0.01, 0.15, 0.5), (80, 15, 5))[0]
         members.append(Member(row, trade, chance.uniform(0.55, 1.6), lateness, reading, chance.uniform(88, 98)))
