@@ -29,8 +29,12 @@ class Program:
 
     def begin(self, place: Place | None, password: str | None = None, news: str = "") -> None:
         """Open this cooperative, or the last one used; failing that, offer the choices."""
-        place = place or (place_of(last) if (last := Memory().recall("cooperative")) else None)
         start = self._new_start()
+        # Only a file that was asked for by name: the last one used, if it has gone, is lost and not new.
+        if isinstance(place, Path) and not place.exists() and place.parent.is_dir():
+            start.offer_to_create(place)
+            return
+        place = place or (place_of(last) if (last := Memory().recall("cooperative")) else None)
         if place is None or not start.open_place(place, password, news):
             start.show()
 

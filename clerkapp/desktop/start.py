@@ -35,6 +35,7 @@ class StartWindow(QWidget):
     def __init__(self, user: str, clock: Clock) -> None:
         super().__init__()
         self._user, self._clock = user, clock
+        self._named: Path | None = None  # a file that was asked for and is not there
         self.jobs = Jobs(self)
         self.banner = Banner()
         self._bar = QProgressBar(textVisible=False, maximum=0)
@@ -123,14 +124,29 @@ class StartWindow(QWidget):
     def _choose(self) -> None:
         choose_file(self, "Open a cooperative", _DATABASES, self.open_place)
 
+    def offer_to_create(self, path: Path) -> None:
+        self._named = path.absolute()
+        self.banner.say(f"There is no {path.name} yet. Create a cooperative makes it.")
+        self.show()
+        self._ask_name()
+
     def _ask_name(self) -> None:
         def check(form: dict[str, str]) -> None:
             Cells(form).need("name", words(70))
 
         intro = "Next you will choose where its file is kept. Pick a folder on this PC, not a shared or synced one."
+        if named := self._named:
+            intro = f"There is no {named.name} in {named.parent}. Create a new cooperative there?"
         sections = [Section("", [Field("name", "Cooperative's name")])]
         dialog = dialogs.FormDialog(
-            self, "Create a cooperative", sections, {}, check, lambda: self._clock().date(), "Next", intro
+            self,
+            "Create a cooperative",
+            sections,
+            {},
+            check,
+            lambda: self._clock().date(),
+            "Create" if named else "Next",
+            intro,
         )
         dialog.accepted.connect(lambda: self._ask_place(dialog.form.value("name").strip()))
 
@@ -138,6 +154,10 @@ class StartWindow(QWidget):
         def create(path: Path) -> None:
             self._make(path, lambda _: cooperative.create(path, name, self._user, self._clock))
 
+        if named := self._named:
+            self._named = None  # if it cannot be made there, the next try asks where
+            create(named)
+            return
         choose_file(self, "Keep the cooperative in", _DATABASES, create, save_as=f"{name}.db", may_replace=False)
 
     def _demo(self) -> None:

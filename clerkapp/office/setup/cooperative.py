@@ -26,6 +26,10 @@ _USUAL_FEES = (
 )
 
 
+def shipped_sheets() -> list[str]:
+    return [sheet.read_text(encoding="utf-8") for sheet in sorted((RESOURCES / "tariffs").glob("*.toml"))]
+
+
 @contextmanager
 def founding(place: Place, name: str, user: str, clock: Clock) -> Iterator[Desk]:
     """A desk at a new database with the shipped tariffs. It appears only if the block succeeds."""
@@ -40,8 +44,7 @@ def founding(place: Place, name: str, user: str, clock: Clock) -> Iterator[Desk]
         desk = Desk(database, user, clock, backs_up=False)
         with desk.transaction("supervisor") as books:
             settings.save(books, letterhead)
-            for sheet in sorted((RESOURCES / "tariffs").glob("*.toml")):
-                toml = sheet.read_text(encoding="utf-8")
+            for toml in shipped_sheets():
                 version = read_version(toml)
                 tariffs.add_version(books, version.code, version.effective, toml)
             for fee in _USUAL_FEES:

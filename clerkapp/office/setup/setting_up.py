@@ -3,7 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
+from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office.desk import Desk
+from clerkapp.office.setup.cooperative import shipped_sheets
 from clerkapp.office.tariffs.rates import load_rate_book, retire_in
 from clerkapp.rules.policy import Letterhead
 from clerkapp.store import settings
@@ -14,7 +16,9 @@ class Standing(NamedTuple):
     letterhead: Letterhead
     rates: Mapping[str, str]  # names, by code
     offered: Sequence[str]
+    shipped: Collection[str]
     has_chosen_rates: bool
+    has_house_rate: bool
     riders_without_value: Sequence[str]
     accounts: int
 
@@ -28,7 +32,9 @@ def standing(desk: Desk) -> Standing:
             settings.load(books, Letterhead),
             {code: version.name for code, version in versions.items()},
             offered,
+            {read_version(toml).code for toml in shipped_sheets()},
             bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
+            any(versions[code].usual_class == "residential" and not versions[code].prepaid for code in offered),
             book.riders_without_value([versions[code] for code in offered], desk.today),
             cycle_progress.count_accounts(books),
         )

@@ -30,7 +30,8 @@ def test_a_new_office_is_guided_to_its_first_statement_mostly_by_enter(launch, o
     clerk.use("Next step")
 
     clerk.press("Return")
-    clerk.use(next(plain(text) for text, _ in clerk.captions() if plain(text).startswith("PPA01")))
+    for code in ("24", "RES04", "SC002"):
+        clerk.use(next(plain(text) for text, _ in clerk.captions() if plain(text).startswith(code)))
     clerk.press("Return")
     assert "Offered: 24, RES04 and SC002. No value yet for" in clerk.sees
     clerk.type("\n\n")

@@ -7,10 +7,12 @@ from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QTabWidget
 
 from clerkapp.desktop.screens.importing import import_dialog
 from clerkapp.desktop.screens.importing.past_imports import offer_samples
+from clerkapp.desktop.screens.members.account_forms import first_account
 from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.setup.settings import DETAILS, choose_logo
 from clerkapp.desktop.screens.tariffs import tariff_forms
+from clerkapp.desktop.screens.tariffs.new_rate import new_rate
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.office import settings
@@ -19,15 +21,18 @@ from clerkapp.office.setup.setting_up import Standing
 from clerkapp.office.today.next_steps import Today
 from clerkapp.rules.wording import counted, listed
 
+_RATES = 1  # the place of that step
+
 
 class Guide(QTabWidget):
     _standing: Standing
+    _has_chosen: bool
 
     def __init__(self, screen: Screen) -> None:
         super().__init__()
         self._screen, go = screen, screen.shell.go
         self._states = list[QLabel]()
-        self._firsts = list[QPushButton]()
+        self._buttons = list[list[QPushButton]]()
         self._nexts = list[QPushButton]()
         self._done: list[bool] = []
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
@@ -39,10 +44,11 @@ class Guide(QTabWidget):
         )
         self._add_step(
             "&2  Your rates",
-            "Some Illinois business and prepaid rates are here already. Keep those that you offer, and enter your "
-            "residential and other rates under Tariffs. A rider, such as the power cost adjustment, is billed once it "
-            "has a value.",
+            "A few business and prepaid rates of two Illinois cooperatives are here already. Say whether any is yours. "
+            "Then choose New rate for each of your own rate sheets. A rider, such as the power cost adjustment, is "
+            "billed once it has a value.",
             ("Choose your rates…", self._ask_rates),
+            ("New rate…", partial(new_rate, screen, lambda version: screen.report(f"Saved rate {version.code}."))),
             ("Enter a rider's value…", partial(tariff_forms.enter_rider_value, screen)),
             ("Open Tariffs", partial(go, "tariffs")),
         )
@@ -53,7 +59,7 @@ class Guide(QTabWidget):
             "file is read before anything is saved.",
             ("Import accounts…", partial(import_dialog.import_file, screen, "accounts")),
             ("Save sample files…", partial(offer_samples, screen)),
-            ("Add one by hand", partial(go, "members", "new")),
+            ("Add one by hand", partial(first_account, screen)),
             ("Deposits and past use", partial(go, "imports", "moving in")),
         )
         self._add_step(
@@ -75,7 +81,7 @@ class Guide(QTabWidget):
 
     def _add_step(self, title: str, advice: str, *acts: tuple[str, Callable[[], object]]) -> None:
         buttons = [look.button(*act) for act in acts]
-        self._firsts.append(buttons[0])
+        self._buttons.append(buttons)
         self._nexts.append(look.button("&Next step", lambda: self.setCurrentIndex(self.currentIndex() + 1)))
         self._states.append(look.label(bold=True, wrap=True))
         page = look.column(
@@ -92,11 +98,13 @@ class Guide(QTabWidget):
         due, unread = sum(c.to_bill for c in status.cycles), sum(c.unread for c in status.cycles)
         reach = ", ".join(filter(None, [*details.address.splitlines(), details.phone]))
         riders = f" No value yet for {listed(standing.riders_without_value)}." if standing.riders_without_value else ""
+        house = "" if standing.has_house_rate else " There is no monthly rate for a house yet: choose New rate."
+        self._has_chosen = standing.has_chosen_rates or status.has_accounts
         steps = [
             (bool(details.address), f"{reach or 'No address yet'}. {'With a' if details.logo_id else 'No'} logo."),
             (
-                bool(standing.offered) and (standing.has_chosen_rates or status.has_accounts),
-                f"Offered: {listed(standing.offered) if standing.offered else 'none'}.{riders}",
+                bool(standing.offered) and self._has_chosen,
+                f"Offered: {listed(standing.offered) if standing.offered else 'none'}.{riders}{house}",
             ),
             (
                 status.has_accounts,
@@ -121,12 +129,20 @@ class Guide(QTabWidget):
             self.setTabText(place, look.SIGNS["done"] * is_done + self.tabText(place).removeprefix(look.SIGNS["done"]))
         if not was_done:  # take up after the last step that was done
             self.setCurrentIndex(max((place + 1 for place, is_done in enumerate(self._done) if is_done), default=0))
-        if self._done != was_done:
+        if self._done != was_done or not self._next_button().property("accent"):
             self.focus_step()
 
-    def focus_step(self) -> None:
+    def _next_button(self) -> QPushButton:
         place = self.currentIndex()
-        self._screen.setFocusProxy((self._nexts if self._done[place] else self._firsts)[place])
+        if self._done[place]:
+            return self._nexts[place]
+        return self._buttons[place][place == _RATES and self._has_chosen]  # if none was kept, New rate is next
+
+    def focus_step(self) -> None:
+        next_button = self._next_button()
+        for button in self.findChildren(QPushButton):
+            look.as_next_step(button, button is next_button)
+        self._screen.setFocusProxy(next_button)
         if self._screen.has_the_keyboard:
             self._screen.setFocus()
 
@@ -143,11 +159,14 @@ class Guide(QTabWidget):
 
     def _ask_rates(self) -> None:
         rates, desk = self._standing.rates, self._screen.shell.desk
+        # A shipped rate is another cooperative's until the clerk says that it is not.
+        checked = set(self._standing.offered) - set(() if self._has_chosen else self._standing.shipped)
         self._screen.ask(
             "Your rates",
             [Section("", [Field(code, f"{code}, {name}".replace("&", "&&"), "flag") for code, name in rates.items()])],
-            {code: code in self._standing.offered for code in rates},
+            {code: code in checked for code in rates},
             lambda form: setting_up.choose_rates(desk, [code for code in rates if form[code] == "yes"]),
             "Saved.",
-            intro="Check those that you offer. The others are retired, and can be restored under Tariffs.",
+            intro="Which of these rates are yours? Check them with the space bar, or leave them all blank. "
+            "The others are retired, and can be restored under Tariffs.",
         )
