@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.start import StartWindow
-from clerkapp.desktop.widgets import dialogs
+from clerkapp.desktop.widgets import dialogs, theme
 from clerkapp.desktop.window import MainWindow
 from clerkapp.office.desk import Clock, Desk
 from clerkapp.office.garbage_collection import tune_collector
@@ -23,6 +23,7 @@ from clerkapp.shipped import APP_ID, RESOURCES
 
 class Program:
     def __init__(self, user: str, clock: Clock) -> None:
+        theme.apply()  # the start window comes before the main one
         self._user, self._clock = user, clock
         self.start: StartWindow | None = None
         self.window: MainWindow | None = None

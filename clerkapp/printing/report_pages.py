@@ -63,6 +63,8 @@ def _table(listing: Listing, start: int, count: int, room: float) -> Table:
     for side, padding in (("LEFT", 4), ("RIGHT", 4), ("TOP", 2), ("BOTTOM", 3)):
         style.add(f"{side}PADDING", (0, 0), (-1, -1), padding)
     style.add("LINEBELOW", (0, 0), (-1, 0), 0.6, colors.black)
+    if listing.total and start + count >= len(listing.rows) and len(rows) > 3:
+        style.add("NOSPLIT", (0, -2), (-1, -1))  # so that the total is never alone on a page
     for place, heading in enumerate(listing.headings):
         style.add("ALIGN", (place, 0), (place, -1), "RIGHT" if heading.is_figure else "LEFT")
     for line in (line for line, (_, bold) in enumerate(rows) if bold):

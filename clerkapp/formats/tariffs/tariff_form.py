@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, whole, words, yes_or_no
@@ -35,13 +36,18 @@ def _each(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
     return lambda text: [parse(word.strip()) for word in text.split(",")]
 
 
-_FIGURES = (
-    "price up_to amount per_day per_kva above_kva per_kwh percent required_percent "
-    "floor_percent from_kw kva_above kva_below member_kva_above"
-)
+def _dollars(text: str) -> Decimal:
+    """Or cents, if it says so."""
+    if found := re.fullmatch(r"([^$]*?) ?(¢|c|cents?)", text, re.IGNORECASE):
+        return number(None, 10**9, PRICE_PLACES - 2)(found[1]).scaleb(-2)
+    return number(None, 10**9, PRICE_PLACES, money=True)(text)
+
+
+_FIGURES = "up_to above_kva percent required_percent floor_percent from_kw kva_above kva_below member_kva_above"
 _FLAGS = "prepaid shared_blocks toward_minimum on_other_fees plain_meter demand_meter required own_generation"
 _PARSERS: dict[str, Callable[[str], Any]] = {
     **dict.fromkeys(_FIGURES.split(), number(None, 10**9, PRICE_PLACES, money=True)),
+    **dict.fromkeys(("price", "amount", "per_day", "per_kva", "per_kwh"), _dollars),
     **dict.fromkeys(_FLAGS.split(), yes_or_no),
     **dict.fromkeys(("notice_days", "look_back_months", "motor_above_amps", "phase"), whole(0, 100_000)),
     "effective": parse_date,

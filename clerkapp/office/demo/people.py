@@ -91,12 +91,12 @@ _PLANT = Trade(
     ("{family} Plastics", "{family} Cold Storage", "{family} Foundry"),
     "24",
     3,
-    ("300", "500", "750"),
+    ("300", "500"),
     80,
-    52000,
+    26000,
     _STEADY,
 )
-_ELEVATOR = Trade(("{town} Elevator", "{family} Grain Terminal"), "24", 3, ("500", "750"), 80, 40000, _HARVEST)
+_ELEVATOR = Trade(("{town} Elevator", "{family} Grain Terminal"), "24", 3, ("300", "500"), 80, 20000, _HARVEST)
 PREPAID_HOME = Trade(("{given} {family}",), "PPA01", 1, ("10", "15"), 1, 850, _HEAT_AND_COOL, "residential")
 _HOUSEHOLDS = ("{given} {family}", "{given} {family}", "{given} & {spouse} {family}")
 _HOUSE = Trade(_HOUSEHOLDS, house_rate.CODE, 1, ("10", "15", "15", "25"), 1, 850, _COOL, "residential")

@@ -16,7 +16,7 @@ class Standing(NamedTuple):
     letterhead: Letterhead
     rates: Mapping[str, str]  # names, by code
     offered: Sequence[str]
-    shipped: Collection[str]
+    shipped: Mapping[str, str]  # whose sheet each is, by code
     has_chosen_rates: bool
     has_house_rate: bool
     riders_without_value: Sequence[str]
@@ -32,7 +32,7 @@ def standing(desk: Desk) -> Standing:
             settings.load(books, Letterhead),
             {code: version.name for code, version in versions.items()},
             offered,
-            {read_version(toml).code for toml in shipped_sheets()},
+            {sheet.code: sheet.utility for sheet in map(read_version, shipped_sheets())},
             bool(book.retired or settings.text_of(books, settings.RATES_CHOSEN)),
             any(versions[code].usual_class == "residential" and not versions[code].prepaid for code in offered),
             book.riders_without_value([versions[code] for code in offered], desk.today),

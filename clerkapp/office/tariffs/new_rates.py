@@ -12,7 +12,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs.quotes import sample_bill
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.billing.bill import Charges
-from clerkapp.rules.calendar import add_months, spoken
+from clerkapp.rules.calendar import MONTHS, add_months, spoken
 from clerkapp.rules.refusal import Refusal, ask_first
 from clerkapp.rules.tariffs.rate_kinds import JUDGED_AT_KWH, odd_price, odd_results
 from clerkapp.rules.tariffs.tariff import RateBook, Rider, Version
@@ -39,6 +39,11 @@ def _sample(version: Version, book: RateBook, kwh: int, month: int, today: date)
     return sample_bill(version, book, {name: str(value) for name, value in use.items()}, today)
 
 
+def _month_of_another_season(version: Version, month: int) -> int | None:
+    seasons = [*(charge.months for charge in version.charges), *(period.months for period in version.periods)]
+    return next((season[0] for season in seasons if season and month not in season), None)
+
+
 def sample_rows(form: Mapping[str, str], book: RateBook, today: date) -> list[SampleRow]:
     """Bills for this month. They need only the prices, so the rate may have no code, name or date yet."""
     unnamed = {"code": "new", "name": "New", "effective": today.isoformat()}
@@ -48,7 +53,11 @@ def sample_rows(form: Mapping[str, str], book: RateBook, today: date) -> list[Sa
     lines = sorted((line for bill in bills[::-1] for line in bill.lines), key=lambda line: line.kind == "tax")
     amounts = [{line.label: line.amount_cents for line in bill.lines} for bill in bills]
     rows = [SampleRow(label, [own.get(label) for own in amounts]) for label in dict.fromkeys(x.label for x in lines)]
-    return [*rows, SampleRow("Total", [bill.total_cents for bill in bills], is_total=True)]
+    rows.append(SampleRow("Total", [bill.total_cents for bill in bills], is_total=True))
+    if month := _month_of_another_season(version, today.month):
+        totals = [_sample(version, book, kwh, month, today).total_cents for kwh in SAMPLE_KWH]
+        rows.append(SampleRow(f"Total in {MONTHS[month - 1]}", totals, is_total=True))
+    return rows
 
 
 def _doubts(cells: Cells, version: Version, book: RateBook, today: date) -> Iterator[tuple[str, str]]:

@@ -73,11 +73,11 @@ def test_a_new_tariff_version_and_a_municipal_tax_reach_the_bill(launch, office)
     assert "Grid Access Fee: $61.50 per month" in clerk.screen.sheet.toPlainText()
     clerk.use("New version")
     clerk.type("4/1/26")
-    for label, price in (("Energy and Delivery Charge", "13 cents"), ("Grid Access Fee", "70.00")):
+    for label, price in (("Energy and Delivery Charge", "13 pence"), ("Grid Access Fee", "70.00")):
         clerk.go_to_part(f"Charge: {label}")
         clerk.fill({"Price": price})
     clerk.use("Save")
-    assert 'Energy and Delivery Charge, Price: "13 cents" is not an amount' in clerk.message
+    assert 'Energy and Delivery Charge, Price: "13 pence" is not an amount' in clerk.message
     clerk.type("0.13")
     clerk.use("Save")
     clerk.use("Municipal taxes")

@@ -1,6 +1,7 @@
 """New rate, and a copy of one, by keyboard."""
 
 import pytest
+from PySide6.QtWidgets import QScrollArea
 
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.tariffs.rate_kinds import RATE_KINDS
@@ -49,3 +50,21 @@ def test_a_copy_leaves_out_the_old_rates_limits_and_its_date(clerk, office):
     clerk.use("Save")
     office.account(rate="R1", kva=100, **{"class": "residential"})
     assert office.month(2, 1000).drafts[0].bill.total_cents == 6150  # RES04's minimum would be $100
+
+
+def test_the_editor_takes_cents_and_shows_every_part_whole(clerk):
+    clerk.window.resize(1366, 690)
+    clerk.go_to_row(clerk.screen.versions, Rate="RES04")
+    clerk.use("New version")
+    clerk.go_to_part("Charge: Energy and Delivery Charge")
+    clerk.fill({"Price": "20c"})
+    assert "Total: $264.70" in clerk.sees
+    for title in ("Time-of-use period", "Demand ratchet", "Power factor", "Primary-voltage discount", "Percent tax"):
+        clerk.menu("Add", title)
+    clerk.use("Parts")
+    clerk.press("Home")
+    for _ in range(clerk.screen.part_list.count()):
+        (holder,) = (one for one in clerk.screen.findChildren(QScrollArea) if one.isAncestorOf(clerk.screen.form))
+        assert holder.horizontalScrollBar().maximum() == holder.verticalScrollBar().maximum() == 0
+        clerk.press("Down")
+    assert clerk.window.width() == 1366

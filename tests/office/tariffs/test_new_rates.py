@@ -70,10 +70,16 @@ def test_hours_that_could_be_misread_are_refused(text):
 )
 def test_sample_bills(office, changes, totals):
     sample = new_rates.sample_rows(SHEET | changes, rates.rate_book(office.desk), date(2026, 12, 21))
-    assert sample[-1].cents == totals
-    assert [sum(row.cents[n] or 0 for row in sample[:-1]) for n in range(3)] == totals
+    assert next(row.cents for row in sample if row.label == "Total") == totals
+    assert [sum(row.cents[n] or 0 for row in sample if not row.is_total) for n in range(3)] == totals
     saved = new_rates.add_rate(office.desk, SHEET | changes)
     assert rates.rate_book(office.desk).versions["R1"] == [saved]
+
+
+def test_the_other_season_has_a_total_too(office):
+    summer = SHEET | {"summer": "15", "summer_months": "Jun-Sep"}
+    sample = new_rates.sample_rows(summer, rates.rate_book(office.desk), date(2026, 12, 21))
+    assert sample[-1][:2] == ("Total in June", [10_500, 18_000, 33_000])
 
 
 @pytest.mark.parametrize(("weekends", "peak_hours"), [("no", 23 * 6), ("yes", 31 * 6)])

@@ -135,6 +135,7 @@ def _follow_rate(screen: Screen, form: Form) -> None:
                 hint = f"{look.SIGNS['warning']}the rate starts {spoken(first.effective)}"
         form.hint("start_date", hint)
 
+    follow("start_date")
     form.edited.connect(follow)
 
 

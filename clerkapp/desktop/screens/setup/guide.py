@@ -161,9 +161,11 @@ class Guide(QTabWidget):
         rates, desk = self._standing.rates, self._screen.shell.desk
         # A shipped rate is another cooperative's until the clerk says that it is not.
         checked = set(self._standing.offered) - set(() if self._has_chosen else self._standing.shipped)
+        whose = {code: f" ({utility})" for code, utility in self._standing.shipped.items()}
+        labels = {code: f"{code}, {name}{whose.get(code, '')}".replace("&", "&&") for code, name in rates.items()}
         self._screen.ask(
             "Your rates",
-            [Section("", [Field(code, f"{code}, {name}".replace("&", "&&"), "flag") for code, name in rates.items()])],
+            [Section("", [Field(code, label, "flag") for code, label in labels.items()])],
             {code: code in checked for code in rates},
             lambda form: setting_up.choose_rates(desk, [code for code in rates if form[code] == "yes"]),
             "Saved.",

@@ -44,14 +44,13 @@ def _charge_fields(kind: RateKind) -> Iterator[Field]:
     if kind.has_demand:
         yield Field("demand", "Demand charge", "short", "dollars per kW" + ", if any" * (not kind.needs_demand))
         yield Field("capacity", "Transformer charge", "short", "dollars per kVA, if any")
-    elif kind.has_blocks:
-        yield Field("summer", "Summer energy", "short", "per kWh, if it differs")
-        yield Field("summer_months", "Summer months", "short", "such as Jun-Sep")
 
 
 def _extra_fields(kind: RateKind, riders: Sequence[Rider]) -> Iterator[Field]:
-    yield Field("monthly_label", "Monthly charge's name")
-    yield Field("minimum", "Minimum bill", "short", "dollars per month, if any")
+    if kind.has_blocks and not kind.has_demand:
+        yield Field("summer", "Summer energy", "short", "for every summer kWh")
+        yield Field("summer_months", "Summer months", "short", "such as Jun-Sep")
+    yield Field("minimum", "Minimum bill", "short", "dollars per month")
     if not kind.prepaid:
         bases = {"unpaid_part": "The unpaid part of the bill", "whole_bill": "The whole bill"}
         yield Field("late_fee", "Late fee", "short", "percent; blank for none")
@@ -59,6 +58,7 @@ def _extra_fields(kind: RateKind, riders: Sequence[Rider]) -> Iterator[Field]:
     tax = f"{figure(ILLINOIS_TAX.per_kwh * 100)}¢ per kWh, or {figure(ILLINOIS_TAX.percent)}% if less"
     yield Field("illinois_tax", f"Add the Illinois utility tax: {tax}", "flag")
     yield from (Field(RIDER + rider.code, f"Add the {rider.label}".replace("&", "&&"), "flag") for rider in riders)
+    yield Field("monthly_label", "Monthly charge's name")
 
 
 def _amounts(place: int) -> Column[SampleRow]:
@@ -86,8 +86,8 @@ class NewRate(dialogs.FormDialog):
         super().__init__(
             screen,
             f"New rate: {kind.title.lower()}",
-            [Section("From the rate sheet", [*about, *charges]), Section("On the bill", extras)],
-            {"name": f"{kind.title} Service", "monthly_label": "Facility Charge", "illinois_tax": True},
+            [Section("From the rate sheet", [*about, *charges]), Section("If the sheet has them", extras)],
+            {"name": f"{kind.title} service", "monthly_label": "Facility Charge", "illinois_tax": True},
             lambda form: made.append(new_rates.add_rate(shell.desk, form | {"kind": kind_name})),
             shell.today,
         )
@@ -97,7 +97,7 @@ class NewRate(dialogs.FormDialog):
 
     def present(self, *body: look.Placeable, grow: look.Placeable = None) -> None:
         line = self.fontMetrics().height()
-        self.sample.setMinimumHeight(line * 10)
+        self.sample.setMinimumHeight(line * 13)
         self.form.setMinimumWidth(self.form.sizeHint().width() + line * 2)  # so that a longer hint moves nothing
         heading = look.row(look.heading("Sample bills"), self._assumed, look.STRETCH)
         super().present(*body, heading, self.sample, grow=self.sample)
@@ -121,6 +121,7 @@ class NewRate(dialogs.FormDialog):
             rows, self.sample.empty = [], "Type the prices, and bills appear here." if is_untouched else waiting
         self.sample.set_records(rows)
         self.sample.table.clearSelection()
+        self.sample.table.scrollToBottom()  # the total stays in sight
 
 
 def _assumptions(kind: RateKind, month: int) -> str:

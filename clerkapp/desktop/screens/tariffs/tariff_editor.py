@@ -64,6 +64,8 @@ class TariffEditor(Screen):
         self.part_list.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 30))
         self.part_list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.part_list.setSpacing(2)
+        self.part_list.setWordWrap(True)
+        self.part_list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.part_list.currentRowChanged.connect(self._show_part)
         self._holder = QScrollArea(widgetResizable=True)
         self._holder.setFrameShape(QFrame.Shape.NoFrame)
@@ -90,7 +92,7 @@ class TariffEditor(Screen):
         body.setStretch(2, 5)
         buttons = (
             look.button("Rate stud&y", self._study),
-            look.button("&Save", self._save),
+            look.as_next_step(look.button("&Save", self._save)),
             look.button("&Discard", self._discard),
         )
         self.lay_out(look.row(self._title, look.STRETCH, *buttons), body, grow=body)

@@ -60,7 +60,7 @@ KINDS: dict[str, Kind] = {
                 demand="The kW of demand",
                 capacity="The kVA of transformer",
             ),
-            Field("price", "Price", "short", "dollars; blank for blocks"),
+            Field("price", "Price", "short", "dollars, or cents with c"),
             _MONTHS,
             Field("period", "Time-of-use period", hint="All hours; or a period's name"),
             Field("group", "Printed under", hint="A heading with a subtotal"),

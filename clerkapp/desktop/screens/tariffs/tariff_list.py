@@ -186,7 +186,7 @@ class TariffsScreen(Screen):
 
     def refresh(self) -> None:
         desk = self.shell.desk
-        self.versions.set_records(rates.list_versions(desk), keep_place=True)
+        self.versions.set_records(sorted(rates.list_versions(desk), key=lambda row: row.retired), keep_place=True)
         self.riders.set_records(rates.list_rider_values(desk))
         self.taxes.set_records([tax for dated in rates.rate_book(desk).municipal_taxes.values() for tax in dated])
         self.fees.set_records(fees.list_fees(desk), keep_place=True)
