@@ -97,7 +97,7 @@ class NewRate(dialogs.FormDialog):
 
     def present(self, *body: look.Placeable, grow: look.Placeable = None) -> None:
         line = self.fontMetrics().height()
-        self.sample.setMinimumHeight(line * 13)
+        self.sample.setMinimumHeight(line * 14)
         self.form.setMinimumWidth(self.form.sizeHint().width() + line * 2)  # so that a longer hint moves nothing
         heading = look.row(look.heading("Sample bills"), self._assumed, look.STRETCH)
         super().present(*body, heading, self.sample, grow=self.sample)

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QListWidget, QScrollArea
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QScrollArea
 
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -137,9 +137,17 @@ class TariffEditor(Screen):
 
     def _list_parts(self, current: int) -> None:
         self.part_list.clear()
-        self.part_list.addItems([name_of(part) for part in self._parts])
+        for part in self._parts:
+            self._name_item(QListWidgetItem(self.part_list), part)
         self.part_list.setCurrentRow(current)
         self._price_sample()
+
+    def _name_item(self, item: QListWidgetItem, part: TariffPart) -> None:
+        """Qt's own height for a wrapped name can be a line short."""
+        room = QRect(0, 0, self.part_list.width() - 24, 0)
+        needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, name_of(part))
+        item.setText(name_of(part))
+        item.setSizeHint(QSize(room.width(), needed.height() + 6))
 
     def _show_part(self, place: int) -> None:
         if not 0 <= place < len(self._parts):
@@ -161,7 +169,7 @@ class TariffEditor(Screen):
     def _edited(self, place: int, _: str) -> None:
         self._parts[place].texts.update(self.form.values())
         self._is_changed = True
-        self.part_list.item(place).setText(name_of(self._parts[place]))
+        self._name_item(self.part_list.item(place), self._parts[place])
         self._price_sample()
 
     def _may_add(self, key: str) -> bool:
