@@ -58,9 +58,9 @@ def _summary(pen: Pen, month: PrepaidMonth) -> float:
         pen.text(_SIDE, y, label, step * 0.75, within=width - 60)
         pen.text(RIGHT, y, dollars(cents), step * 0.75, right=True)
     pen.rule(_SIDE, RIGHT, y + 4)
-    for label, cents, bold in [("Credit at the end", last.credit_cents, True)] + [
-        ("Earlier debt still owed", month.debt_cents, False)
-    ] * bool(month.debt_cents):
+    for label, cents, bold in [
+        (f"{'Credit' if last.credit_cents >= 0 else 'Owed'} at the end", abs(last.credit_cents), True)
+    ] + [("Earlier debt still owed", month.debt_cents, False)] * bool(month.debt_cents):
         y += 15
         pen.text(_SIDE, y, label, 9.5, bold=bold)
         pen.text(RIGHT, y, dollars(cents), 9.5, bold=bold, right=True)

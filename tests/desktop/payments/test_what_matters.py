@@ -111,3 +111,12 @@ def test_enter_in_the_ledger_opens_a_bill_or_a_receipt_and_a_credit_is_no_minus(
     clerk.go_to_row(clerk.screen.ledger, Kind="Bill")
     clerk.press("Return")
     assert "Electric statement" in clerk.save_and_read(tmp_path / "bill.pdf")
+
+
+def test_a_name_is_not_called_a_wrong_number_and_its_match_brings_up_the_strip(launch, prepaid_off):
+    clerk = launch()
+    clerk.go("Payments")
+    clerk.type("member")
+    assert "no account" not in clerk.sees and "Choose the account from the matches" in clerk.sees
+    clerk.press("Down", "Return")
+    assert "$30.00 brings the power back" in clerk.sees

@@ -299,6 +299,7 @@ def test_the_monthly_statement_has_each_day_and_adds_up(office):
         == Decimal("180.18")
         == last_amounts(text_in(page, 0, 3.6, 5.35, 7))[-1][1]
     )
+    assert "Owed at the end $20.18" in text_in(page, left=5.3)
     assert table[-1][-1] == "-$20.18" and sum(
         amount for _, amount in last_amounts(text_in(page, 5.4, 2.5, 8.5, 5))[:-1]
     ) == Decimal("-20.18")

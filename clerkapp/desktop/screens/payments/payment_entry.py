@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.waiting_payments import Waiting
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.account_box import AccountBox
 from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Form, Section
@@ -165,7 +166,13 @@ class PaymentEntry(QWidget):
         except Refusal as refusal:
             self._payer, matters, refused = None, [], refusal
             self._who.setText("" if number else "Next payment")
-            self._owes.setText(refusal.sentence() if number else "Type an account number or scan a stub.")
+            box = self.form.editors["account"]
+            if isinstance(box, AccountBox) and box.is_words:
+                self._owes.setText("Choose the account from the matches.")
+            else:
+                self._owes.setText(
+                    refusal.sentence() if number else "Type an account number or a name, or scan a stub."
+                )
         else:
             self._payer, account = payer, payer.account
             self._who.setText(f"{account.number}  {account.contact.name}")
