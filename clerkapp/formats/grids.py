@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from clerkapp.formats.excel_cells import Record, Worksheet
 from clerkapp.formats.limits import MOST_COLUMNS
-from clerkapp.formats.telling import qualifier_of
+from clerkapp.formats.measures import qualifier_of
 from clerkapp.formats.text import decode, must_have_short_lines
 from clerkapp.formats.workbooks import is_workbook, read_workbook
 from clerkapp.rules.refusal import Refusal
@@ -22,6 +22,7 @@ from clerkapp.rules.wording import listed
 _SEPARATORS = ",\t;|"
 _HEADINGS_WITHIN_LINES = 60
 _PIECE_LETTERS = 2**20
+_EVERY_BYTE = bytes(range(256))
 _SOMETHING = re.compile(rb"[^\s,;|\0\xef\xbb\xbf\xfe\xff]")
 
 
@@ -62,14 +63,30 @@ def key_of(heading: str) -> str:
     return re.sub(r"(?<=.)(number|num|nbr|id)$", "no", re.sub(r"[^a-z0-9]", "", heading.lower().replace("#", "no")))
 
 
-def _keys_of(heading: str) -> tuple[str, str]:
+def keys_of(heading: str) -> tuple[str, str]:
     return key_of(heading), key_of(qualifier_of(heading.strip())[0])
+
+
+def _must_be_narrow(data: bytes) -> None:
+    """Asked of the bytes, so that one wide line at the end of a long file is found in good time."""
+    separator = max((one.encode() for one in _SEPARATORS), key=data[:20_000].count)
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + 8 * _PIECE_LETTERS) + 1 or len(data)
+        piece = data[start:end]
+        if separator * MOST_COLUMNS in piece.translate(None, _EVERY_BYTE.translate(None, b"\r\n" + separator)):
+            for place, line in enumerate(piece.splitlines()):
+                if b'"' not in line and line.rstrip(separator + b" \t\0").count(separator) >= MOST_COLUMNS:
+                    number = data.count(b"\n", 0, start) + place + 1
+                    raise Refusal(f"line {number} has more than {MOST_COLUMNS} columns")
+        start = end
 
 
 def open_source(data: bytes) -> Source:
     if is_workbook(data):
         return read_workbook(data)
     must_have_short_lines(data)
+    _must_be_narrow(data)
     if not _SOMETHING.search(data):
         raise Refusal("it is empty")
     if re.match(rb"(\xef\xbb\xbf)?\s*+(<(\?xml|!doctype|html|table))", data, re.IGNORECASE):
@@ -125,7 +142,7 @@ def _best_heading(records: Sequence[Record], known: Mapping[str, str]) -> tuple[
     usual = max(Counter(widths.values()).items(), key=lambda pair: (pair[0] > 1, pair[1], pair[0]), default=(0, 0))[0]
     found = (
         (
-            len({known[key] for cell in cells[:MOST_COLUMNS] for key in _keys_of(cell) if key in known}),
+            len({known[key] for cell in cells[:MOST_COLUMNS] for key in keys_of(cell) if key in known}),
             widths[line] >= usual,
             -line,
         )

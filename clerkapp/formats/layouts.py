@@ -32,7 +32,7 @@ ACCOUNTS = _layout(
     start_date="connect date, last read date",
     start_read="start reading, last read, last reading",
     member="mbr, membership",
-    multiplier="mult, meter multiplier",
+    multiplier="mult, meter multiplier, meter constant, constant",
     dials="digits",
     cycle="bill cycle, billing cycle",
     service_address="service location, svc address",
@@ -51,7 +51,9 @@ READS = _layout(
     kw="demand, demand kw, kw demand, max kw, peak kw",
     power_factor="pf",
     type="read type",
-)._replace(vocabulary=telling_words.METERING)
+)._replace(
+    vocabulary=telling_words.METERING, last_resorts={"read": "kwh reading, kwh read", "date": "date time, timestamp"}
+)
 PAYMENTS = _layout(
     "account date amount",
     "method reference transaction",
@@ -60,9 +62,18 @@ PAYMENTS = _layout(
     amount="amt, amount paid, payment amount, paid amount, payment, paid, pmt amt, pmt amount",
     method="payment method, payment type, pay type, tender",
     reference="check, chk, ref, confirmation",
-)._replace(vocabulary=telling_words.PAYMENTS, ranked=("reference",))
+)._replace(
+    vocabulary=telling_words.PAYMENTS,
+    ranked=("reference",),
+    last_resorts={
+        "date": "date time, timestamp, created, created at, created date, submit date time, deposit date, posting date",
+        "amount": "gross, check amount, applied amount, invoice amount, settlement amount, transaction amount",
+    },
+)
 RIDERS = _layout("rider effective value", effective="effective date")
-BALANCES = _layout("account balance", account=_ACCOUNT, balance=ACCOUNTS.other_names["balance"])
+BALANCES = _layout("account balance", account=_ACCOUNT, balance=ACCOUNTS.other_names["balance"])._replace(
+    vocabulary=telling_words.BALANCES
+)
 DEPOSITS = _layout("account amount", "kind date", account=_ACCOUNT, amount="amt, deposit, deposit amount", kind="type")
 USAGE = _layout(
     "account to kwh",
@@ -80,17 +91,20 @@ CONFIRMATIONS = _layout("meter date action", meter=_METER, action="status")
 INTERVALS = _layout(
     "start kwh",
     "meter",
-    start="interval start, start date time, timestamp, date time, start time, start date, date",
-    kwh="usage, use, consumption, import, delivered, energy, wh, mwh",
+    start="interval start, start date time, timestamp, date time, start time, start date, date, "
+    "usage date, read date, interval end, end time",
+    kwh="usage, use, consumption, import, delivered, energy, energy usage, energy consumed, interval kwh, wh, mwh",
 )._replace(vocabulary=telling_words.METERING, ranked=("start", "kwh"))
 BANK_ACCOUNTS = _layout(
     "account routing bank_account",
-    "holder kind sec_code prenote",
+    "holder kind sec_code prenote draw_day cap",
     account=_ACCOUNT,
     routing="aba, aba routing, bank routing, routing transit, rtn, transit",
     bank_account="bank acct, bank acc, dda, dfi account",
     holder="account holder, holder name, name on account, name on the account",
-    kind="type, account type, acct type, bank account type",
+    kind="type, account type, acct type, bank account type, checking savings, tran code, transaction code",
+    draw_day="draft day, day of month",
+    cap="max amount, maximum amount, maximum, limit, draft limit",
     sec_code="sec",
     prenote="send prenote",
 )._replace(secret="bank_account")

@@ -18,6 +18,7 @@ TARIFF = Size("a tariff", 1_000_000, "save one rate to a file of its own")
 PICTURE = Size("a picture", 50_000_000, "save a smaller copy")
 
 MOST_ROWS = 20_000_000
+MOST_INTERVAL_ROWS = 1_000_000
 MOST_COLUMNS = 256
 LONGEST_LINE_BYTES = 1_000_000
 

@@ -174,7 +174,9 @@ def read_from(cells: Cells, day: date | None = None) -> Read:
     day = day or cells.need("date", parse_date)
     reading, kw = cells.need("read", parse_reading), cells.optional("kw", parse_kw)
     factor, leading = cells.optional("power_factor", parse_power_factor) or (None, False)
-    kind = cells.get("type", one_of(("actual", "estimated"), {"a": "actual", "e": "estimated"}), "actual")
+    also = dict.fromkeys(("a", "act", "regular", "normal", "final", "customer", "ami", "amr", "manual"), "actual")
+    also |= dict.fromkeys(("e", "est", "estimate"), "estimated")
+    kind = cells.get("type", one_of(("actual", "estimated"), also), "actual")
     return Read(day, reading, kw, factor, leading, kind == "estimated")
 
 
@@ -182,6 +184,7 @@ def _method(text: str) -> str:
     cards = ("credit card", "debit card", "cc", "visa", "mastercard", "master card", "mc", "amex", "discover")
     transfers = ("echeck", "e-check", "eft", "bank transfer", "bill pay", "wire")
     also = {"cheque": "check", "money_order": "money order", "american express": "card"}
+    also |= dict.fromkeys(("paypal", "venmo", "apple pay", "google pay"), "other")
     return one_of(tuple(METHODS), also | dict.fromkeys(cards, "card") | dict.fromkeys(transfers, "ach"))(text)
 
 

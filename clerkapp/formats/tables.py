@@ -11,19 +11,22 @@ from typing import NamedTuple
 
 from clerkapp.formats.cells import date_as_written, parse_number
 from clerkapp.formats.excel_cells import Record, Worksheet, from_serial, moment_text
-from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, open_source
+from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, keys_of, open_source
 from clerkapp.formats.masking import hide_numbers
+from clerkapp.formats.measures import qualifier_of
 from clerkapp.formats.questions import DATES, DAY_FIRST, Answers, Question, answer_to
-from clerkapp.formats.telling import Reader, Spare, qualifier_of
-from clerkapp.formats.telling import Row as Row
-from clerkapp.formats.telling_words import ANY_OTHER, Vocabulary
+from clerkapp.formats.rows import Row as Row
+from clerkapp.formats.rows import Spare
+from clerkapp.formats.telling import Reader
+from clerkapp.formats.telling_words import ANY_OTHER, Vocabulary, is_nothing
 from clerkapp.rules.money import from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 
 _TOTAL = re.compile(
     r"((grand|sub|report|file|batch|page)[ -]?)?totals?"
-    r"( (amount|paid|payments|records|rows|count|due))?( ?[:(=].*| for .*| \d.*)?",
+    r"( (amount|paid|payments|records|rows|count|due))?( ?[:(=].*| for .*| \d.*)?"
+    r"|(record|item|row|transaction) count( ?[:=]? ?\d*)?",
     re.IGNORECASE,
 )
 _ERRORS = frozenset(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"))
@@ -34,6 +37,7 @@ _NUMBERED = (
     *("account", "member", "meter", "reference", "phone", "route", "stop", "cycle", "rate"),
     *("routing", "bank_account"),
 )
+AS_WRITTEN = "as written"  # the cell that keeps a row's first date, once that is read with its day first
 _NO_MAPPING = FileMapping()
 _PAGE = re.compile(r"page \d+( of \d+)?", re.IGNORECASE)
 _MONEY = ("amount", "balance", "charges", "contract_minimum")
@@ -45,6 +49,7 @@ class Layout(NamedTuple):
     other_names: Mapping[str, str] = {}  # of a column, separated by commas
     secret: str = ""  # the column, if any, that is never shown whole
     vocabulary: Vocabulary = ANY_OTHER
+    last_resorts: Mapping[str, str] = {}  # names that count only where the column has no other
     ranked: tuple[str, ...] = ()  # columns that take the first of their names, where a file has several
 
     @property
@@ -52,7 +57,8 @@ class Layout(NamedTuple):
         return self.required + self.optional
 
     def known(self) -> dict[str, str]:
-        others = {key_of(name): column for column, names in self.other_names.items() for name in names.split(",")}
+        every = (*self.last_resorts.items(), *self.other_names.items())
+        others = {key_of(name): column for column, names in every for name in names.split(",")}
         known = others | {key_of(column): column for column in self.columns}
         # "Meter No" is the meter, but "Payment No" is not the payment.
         return {f"{key}no": column for key, column in known.items() if column in _NUMBERED} | known
@@ -90,25 +96,39 @@ def _rank_among(names: Sequence[str], heading: str) -> int:
     return next((n for n, name in enumerate(names) if key_of(heading) == name or key in (name, f"{name}no")), 0)
 
 
+def _first_cells(grid: Grid, heading: str) -> list[str]:
+    place = grid.headings.index(heading)
+    return [cells[place].strip() for _, cells in grid.records[:20] if place < len(cells) and cells[place] != heading]
+
+
 def candidates(grid: Grid, layout: Layout) -> dict[str, list[str]]:
     """For each of our columns, the headings that could be it."""
     known, found = layout.known(), defaultdict[str, list[str]](list)
     for heading in grid.headings:
         if column := known.get(key_of(heading)):
             found[column].append(heading)
-    plainly = set(found)
+    resorts = {key_of(name) for names in layout.last_resorts.values() for name in names.split(",")}
+    plainly = {column for column, own in found.items() if not resorts.issuperset(map(key_of, own))}
     for heading in grid.headings:
         column = known.get(key_of(qualifier_of(heading)[0]))
         if column and column not in plainly and key_of(heading) not in known:
             found[column].append(heading)
+    for column, own in found.items():
+        found[column] = [one for one in own if resorts.isdisjoint(keys_of(one))] or own
+    for heading in found.pop("transaction", ()):  # it may hold Sale and Refund
+        if all(is_nothing(text) or re.search(r"\d", text) for text in _first_cells(grid, heading)):
+            found["transaction"].append(heading)
     for column in found.keys() & set(layout.ranked):
         names = [key_of(name) for name in (column, *layout.other_names[column].split(","))]
         ranks = {one: _rank_among(names, one) for one in found[column]}
         found[column] = [one for one in found[column] if ranks[one] == min(ranks.values())]
-    if "start" in found and (days := [one for one in grid.headings if key_of(one) in ("date", "startdate")]):
-        place = grid.headings.index(found["start"][0])
-        if re.match(r"\s*\d\d?:\d\d", "".join(grid.records[0][1][place : place + 1] if grid.records else "")):
-            found["start"] = days  # the time of day is joined to it later
+    days = [one for one in grid.headings if key_of(one) in ("date", "startdate", "usagedate", "readdate")]
+    if (
+        "start" in found
+        and days
+        and re.match(r"\d\d?:\d\d|\d{1,4}$", "".join(_first_cells(grid, found["start"][0])[:1]))
+    ):
+        found["start"] = days  # the time of day is joined to it later
     return dict(found)
 
 
@@ -237,6 +257,14 @@ def may_be_day_first(texts: Iterable[str]) -> bool:
     return is_open and any(int(found[1]) != int(found[2]) for found in given)
 
 
+def _is_surely_month_first(rows: Iterable[Row], layout: Layout) -> bool:
+    """So an answer that was given for an earlier file cannot be meant for this one."""
+    columns = list(filter(is_date, layout.columns))
+    found = filter(None, map(_SLASHED.match, {row.cells.get(column, "") for row in rows for column in columns}))
+    parts = [(int(one[1]), int(one[2])) for one in found]
+    return any(second > 12 for _, second in parts) and all(first <= 12 for first, _ in parts)
+
+
 def _put_month_first(rows: Iterable[Row], layout: Layout) -> None:
     """Written as ISO, so that the saved bad rows need no answer."""
     columns = list(filter(is_date, layout.columns))
@@ -245,7 +273,7 @@ def _put_month_first(rows: Iterable[Row], layout: Layout) -> None:
             day, _, clock = (text := day_first(row.cells[column])).partition(" ")
             with suppress(Refusal):
                 text = f"{date_as_written(day)} {clock}".strip()
-            row.cells[column] = text
+            row.cells[AS_WRITTEN], row.cells[column] = row.cells.get(AS_WRITTEN, row.cells[column]), text
 
 
 def _doubt_dates(rows: list[Row], layout: Layout) -> None:
@@ -313,8 +341,8 @@ def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None, ans
     sources = {column: grid.headings[place] for column, place in places.items()}
     reader = Reader(rows, sources, layout.vocabulary, mapping.answers)
     spares = _spares(grid, places, whole, layout)
-    reader.read(spares, in_cents=mapping.in_cents)
-    if answer_to(DATES, mapping.answers) == DAY_FIRST:
+    reader.read(spares, " ".join(cell for _, cells in grid.above for cell in cells)[:2000], in_cents=mapping.in_cents)
+    if answer_to(DATES, mapping.answers) == DAY_FIRST and not _is_surely_month_first(rows, layout):
         _put_month_first(rows, layout)
     _doubt_dates(rows, layout)
     # A row that cannot be cut into its cells may have anything in its status.

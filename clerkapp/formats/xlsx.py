@@ -36,6 +36,10 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _LONGEST_ROW_BYTES = 4 * limits.LONGEST_LINE_BYTES
 _LONGEST_INDEX_BYTES = 5_000_000
 _ROW = re.compile(rb"<(\w+:)?row[ >/]")
+# A cell with a figure or a text of its own, in a column after IV, which is the 256th.
+_PAST_THE_LAST_COLUMN = re.compile(
+    rb'<c r="(?:I[W-Z]|[J-Z][A-Z]|[A-Z]{3})(\d{1,7})"(?: s="\d+")?(?:(?: t="n")?><v>-?\d| t="inlineStr"><is><t>\w)'
+)
 _END_OF_CELLS = re.compile(rb"</(\w+:)?sheetData>")
 
 
@@ -237,6 +241,13 @@ def _vet(package: _Package, packed_bytes: int) -> None:
         raise Refusal("it is a zip archive; take the file out of it first")
 
 
+def _must_be_narrow(pieces: Iterator[bytes]) -> None:
+    """Asked of the bytes, so that one wide row at the end of a long sheet is found in good time."""
+    for piece in pieces:
+        if found := _PAST_THE_LAST_COLUMN.search(piece):
+            raise Refusal(f"row {int(found[1]):,} has more than {limits.MOST_COLUMNS} columns")
+
+
 def read_xlsx(data: bytes) -> Iterator[Worksheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         package = _Package(archive)
@@ -253,6 +264,7 @@ def read_xlsx(data: bytes) -> Iterator[Worksheet]:
         if len(parts) > limits.MOST_SHEETS:
             raise Refusal(f"it has more than {limits.MOST_SHEETS} sheets; save the one that is wanted alone")
         for part, title in parts.items():
+            _must_be_narrow(package.pieces(part))
             sheet = _Sheet(strings, formats, day_zero)
             with suppress(_SheetEndedError):
                 markup.walk(_whole_rows(package.pieces(part)), sheet.opened, sheet.closed, sheet.texts.add)

@@ -43,6 +43,7 @@ class ImportReport:
     left_out: list[Remark] = field(default_factory=list)  # because another column says so
     returns: list[Remark] = field(default_factory=list)
     returns_cents: list[int] = field(default_factory=list)  # of the standing payments that they match
+    to_look_into: int = 0  # returns that match no payment for sure
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     may_show: set[str] = field(default_factory=set)  # in a file with a secret column: the cells known to be no secret
@@ -71,6 +72,7 @@ class ImportReport:
         words = [f"{self.what_was_taken} can be imported." if self.taken else "There is nothing new to import."]
         if self.returns_cents:
             words.append(f"{self.what_came_back} came back, and will {'be reversed' if self.reverses else 'stand'}.")
+        words += self._doubtful_returns
         if self.left_out:
             words.append(f"{counted(len(self.left_out), 'row')} will be left out.")
         if self.skipped:
@@ -82,7 +84,16 @@ class ImportReport:
     @property
     def what_else_was_done(self) -> list[str]:
         words = [f"Reversed {self.what_came_back}."] if self.reverses and self.returns_cents else []
-        return words + [f"Left out {counted(len(self.left_out), 'row')}."] * bool(self.left_out)
+        return (
+            words + self._doubtful_returns + [f"Left out {counted(len(self.left_out), 'row')}."] * bool(self.left_out)
+        )
+
+    @property
+    def _doubtful_returns(self) -> list[str]:
+        return [f"{counted(self.to_look_into, 'return')} must be looked into by hand."] * bool(self.to_look_into)
+
+    def add_return(self, row: Row, outcome: str) -> None:
+        self.returns.append(Remark(row.line, "", "; ".join(filter(None, (self.about(row), outcome)))))
 
     def about(self, row: Row) -> str:
         """Declined money is named by its amount and account."""

@@ -25,7 +25,10 @@ def ask_about_file(
     fields = [
         Field(one.key, one.text.replace("&", "&&"), "choice", choices={"": ""} | dict(one.choices)) for one in asked
     ]
-    values, intro = {one.key: one.answer for one in asked}, f"The program would have to guess what {name} means."
+    values, intro = (
+        {one.key: one.answer for one in asked},
+        f"What does {name} mean? Your answers are saved for files like it.",
+    )
     dialog = FormDialog(parent, "About this file", [Section("", fields)], values, submit, date.today, "Go on", intro)
     for label in dialog.form.findChildren(QLabel):
         if len(label.text()) > _LONGEST_LINE:

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 from decimal import Decimal
 from itertools import pairwise
 from zoneinfo import ZoneInfo
@@ -11,10 +11,13 @@ from zoneinfo import ZoneInfo
 from clerkapp.formats.cells import Cells, number, parse_moment
 from clerkapp.formats.grids import FileMapping, open_source
 from clerkapp.formats.layouts import INTERVALS
+from clerkapp.formats.limits import MOST_INTERVAL_ROWS
+from clerkapp.formats.measures import ENDS
 from clerkapp.formats.metering.green_button import read_green_button
 from clerkapp.formats.metering.interval_file import METER, IntervalFile, interval_of, which_meter
 from clerkapp.formats.questions import DATES, Answers, Question, answer_to, order_of_dates
 from clerkapp.formats.tables import Row, Table, arrange, day_first, may_be_day_first, to_table
+from clerkapp.formats.workbooks import is_workbook
 from clerkapp.rules.calendar import OFFICE_ZONE
 from clerkapp.rules.metering.intervals import Interval
 from clerkapp.rules.money import round_to
@@ -22,7 +25,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 
 # As a program writes a figure that it holds in binary: 0.30000000000000004, or 1.5e+02.
-_FLOATING = re.compile(r"\d{1,9}\.\d{13,20}|\d(\.\d{1,20})?e[-+]\d\d", re.ASCII)
+_FLOATING = re.compile(r"\d{1,9}\.\d{13,20}|\d(\.\d{1,20})?[eE][-+]\d\d", re.ASCII)
 _PLAIN_KWH = number(0, 10**9, 12)
 
 
@@ -43,11 +46,26 @@ def _on_clock(rows: Sequence[tuple[datetime, Decimal]], seconds: int, zone: tzin
     return sorted(intervals)
 
 
+def _moment(text: str) -> datetime:
+    return parse_moment(text.replace(" 24:00", " 0:00")) + timedelta(days=" 24:00" in text)
+
+
+def _from_ends(rows: Sequence[tuple[datetime, Decimal]]) -> list[tuple[datetime, Decimal]]:
+    """The start of each. An end may be written 12:59, and the day's last as 0:00 of that same day."""
+    ends = [end + timedelta(minutes=end.minute % 5 == 4) for end, _ in rows]
+    for place in range(1, len(ends)):
+        before = ends[place - 1]
+        if ends[place].time() == time() and ends[place].date() == before.date() and before.hour == 23:
+            ends[place] += timedelta(days=1)
+    length = timedelta(seconds=_usual_seconds(ends))
+    return [(end - length, kwh) for end, (_, kwh) in zip(ends, rows, strict=True)]
+
+
 def _parsed(row: Row) -> tuple[datetime, Decimal]:
     try:
         if row.fault:
             raise Refusal(row.fault)
-        return Cells(row.cells).need("start", parse_moment), Cells(row.cells).need("kwh", _kwh)
+        return Cells(row.cells).need("start", _moment), Cells(row.cells).need("kwh", _kwh)
     except Refusal as refusal:
         column = f', column "{refusal.field}"' if refusal.field else ""
         raise Refusal(f"line {row.line}{column}: {refusal}") from None
@@ -66,13 +84,18 @@ def _doubt_of_dates(rows: Sequence[Row]) -> list[Question]:
     return [order_of_dates("Its days follow each other more closely with the day first.")] * is_closer
 
 
-def _placed(rows: list[tuple[datetime, Decimal]]) -> tuple[list[Interval], list[str]]:
-    steps = Counter(b - a for a, b in pairwise(sorted({start.replace(tzinfo=None) for start, _ in rows})))
+def _usual_seconds(moments: Iterable[datetime]) -> int:
+    steps = Counter(b - a for a, b in pairwise(sorted({moment.replace(tzinfo=None) for moment in moments})))
     if not steps:
         raise Refusal("it needs at least two rows, to show how long an interval is")
     seconds = int(steps.most_common(1)[0][0].total_seconds())
     if not 0 < seconds <= 366 * 86_400:
         raise Refusal("its times are not a usual interval apart")
+    return seconds
+
+
+def _placed(rows: list[tuple[datetime, Decimal]]) -> tuple[list[Interval], list[str]]:
+    seconds = _usual_seconds(start for start, _ in rows)
     if rows[0][0].replace(tzinfo=None) > rows[-1][0].replace(tzinfo=None):
         rows.reverse()  # so that of two equal times in the fall, the earlier comes first
     if all(isinstance(start.tzinfo, timezone) and start.utcoffset() for start, _ in rows):  # each has its own clock
@@ -103,7 +126,12 @@ def _from_table(table: Table, meter: str) -> IntervalFile:
     notes = [f"Left out {counted(count, 'row')} where {why}." for why, count in whys.most_common(5)]
     if whys and not rows:
         raise Refusal(f"it holds only rows where {listed(list(whys)[:5], 'or')}")
+    if table.ignored_columns:
+        notes.append(f"Columns not used: {listed(table.ignored_columns)}.")
     parsed = list(map(_parsed, rows))
+    if rows and ENDS in rows[0].cells:
+        parsed = _from_ends(parsed)
+        notes.append("Its times are taken as the end of each interval.")
     marked = {start.replace(tzinfo=None) for row, (start, _) in zip(rows, parsed, strict=True) if "type" in row.cells}
     intervals, on_clocks = _placed(parsed)
     clock = UTC if parsed[0][0].utcoffset() == timedelta() else None
@@ -121,5 +149,7 @@ def read_intervals(
     """`answers` is given the file's headings."""
     if data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
         return read_green_button(data, answers(()))
+    if not is_workbook(data) and max(data.count(b"\n"), data.count(b"\r")) > MOST_INTERVAL_ROWS:
+        raise Refusal(f"it has more than {MOST_INTERVAL_ROWS:,} rows; download fewer months or meters at a time")
     grid = arrange(open_source(data), INTERVALS, FileMapping())
     return _from_table(to_table(grid, INTERVALS, None, answers(grid.headings)), meter)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple, get_args
 
 from clerkapp.formats.bank import sealing
-from clerkapp.formats.cells import Cells, one_of, words, yes_or_no
+from clerkapp.formats.cells import Cells, cents, one_of, whole, words, yes_or_no
 from clerkapp.formats.masking import hide_quoted, is_masked
 from clerkapp.formats.tables import Row
 from clerkapp.office.bank import bank_key
@@ -27,6 +27,7 @@ _AS_TEXT = "export the file again, and do not save it from Excel unless the colu
 _EXCEL_DIGITS = 15
 _KINDS: tuple[BankKind, ...] = get_args(BankKind)
 _SHORT_KINDS: dict[str, BankKind] = {"c": "checking", "chk": "checking", "s": "savings", "sav": "savings"}
+_SHORT_KINDS |= {"27": "checking", "37": "savings"}  # the transaction codes of a debit
 _SEC_CODES: tuple[SecCode, ...] = get_args(SecCode)
 
 
@@ -40,6 +41,8 @@ class Given(NamedTuple):
     kind: BankKind
     sec_code: SecCode
     needs_prenote: bool
+    draw_day: int | None
+    cap_cents: int | None
 
 
 def _lacks_its_zero(routing: str) -> bool:
@@ -84,6 +87,8 @@ def _given(cells: Cells, account: Account) -> Given:
         cells.get("kind", one_of(_KINDS, _SHORT_KINDS), "checking"),
         cells.get("sec_code", one_of(_SEC_CODES), usual_sec_code(account)),
         cells.get("prenote", yes_or_no, True),
+        cells.optional("draw_day", whole(0, 31)) or None,
+        cells.optional("cap", cents()) or None,
     )
 
 
@@ -148,7 +153,7 @@ def _sealed(given: Given, key: str, report: ImportReport) -> BankAccount:
     ready_on = None if given.needs_prenote else min(account.start_date, today)
     number = sealing.seal(key, given.number)
     details = (given.holder, given.routing, number, last_digits(given.number), given.kind, given.sec_code)
-    return BankAccount(account.id, *details, ready_on, today)
+    return BankAccount(account.id, *details, ready_on, today, draw_day=given.draw_day, cap_cents=given.cap_cents)
 
 
 def _some(words: Sequence[str]) -> str:

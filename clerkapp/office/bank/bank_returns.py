@@ -173,6 +173,16 @@ def _take(books: Books, entry: BankEntry, once: str, sent: BankDraft | None, cau
     return _record(books, notice._replace(outcome=outcome, is_done=is_done), sent, details.account_id)
 
 
+def take_return_of_receipt(books: Books, number: int, code: str) -> str:
+    """For a return that comes in a list of payments. Returns what was done: nothing, if the receipt is no draft."""
+    if not (sent := bank.on_receipts(books, [number]).get(number)):
+        return ""
+    details = bank.by_key(books, [sent.bank_id])[sent.bank_id]
+    once, outcome = f"{code} receipt {number} {books.now}", _returned(books, code, sent, details)
+    notice = BankNotice(once, code, sent.trace, details.holder, sent.amount_cents, None, outcome, True)
+    return _record(books, notice, sent, details.account_id).outcome
+
+
 def take_answers(desk: Desk, path: Path, *, rehearse: bool = False) -> list[Answer]:
     """Reading a file twice changes nothing."""
     data = read_file(path, limits.BANK)

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from clerkapp.formats.cells import parse_date
 from clerkapp.formats.questions import Question, order_of_dates
-from clerkapp.formats.tables import Layout, Row, day_first, is_date, may_be_day_first
+from clerkapp.formats.tables import AS_WRITTEN, Layout, Row, day_first, is_date, may_be_day_first
 from clerkapp.office.numbers import bare
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
@@ -29,11 +29,12 @@ def _by(column: str, dated: Dated) -> dict[str, list[date]]:
 
 
 def _odd_payments(books: Books, dated: Dated) -> int:
-    """A payment comes within two months of its account's last read, unless it has been imported before."""
+    """A payment comes within two months of its account's last read and after its start, or was imported before."""
     days, found = [day for _, day in dated], {bare(one.number): one for one in accounts.load(books)}
     brought = {(one.account_id, one.date) for one in receipts.imported_between(books, min(days), max(days))}
     return sum(
-        abs(day - found[number].billed_through) > _TWO_MONTHS and (found[number].id, day) not in brought
+        (abs(day - found[number].billed_through) > _TWO_MONTHS or day < found[number].start_date)
+        and (found[number].id, day) not in brought
         for number, own in _by("account", dated).items()
         if number in found
         for day in own
@@ -95,3 +96,21 @@ def doubt_of_dates(books: Books, kind: str, layout: Layout, rows: Sequence[Row])
     if example and _misfits(books, kind, swapped) < _misfits(books, kind, as_written):
         return order_of_dates(example)
     return None
+
+
+def doubt_of_day_first(books: Books, kind: str, rows: Sequence[Row]) -> Question | None:
+    """The answer may have been saved from a file that another PC wrote."""
+    texts = [(row, row.cells[AS_WRITTEN]) for row in rows if AS_WRITTEN in row.cells]
+    if not may_be_day_first(text for _, text in texts):
+        return None
+    try:
+        as_answered, other = ([(row, parse_date(turn(text))) for row, text in texts] for turn in (day_first, str))
+    except Refusal:
+        return None
+    if _misfits(books, kind, other) >= _misfits(books, kind, as_answered):
+        return None
+    row, day, better = next((row, a, b) for (row, a), (_, b) in zip(as_answered, other, strict=True) if a != b)
+    text = (
+        f'With its day first, "{row.cells[AS_WRITTEN]}" is {spoken(day)}, but {spoken(better)} fits the books better.'
+    )
+    return Question(f"day first {day}", f"{text} Change the answer about dates, or keep it.", {"keep": "Keep it"})

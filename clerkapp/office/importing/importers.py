@@ -18,7 +18,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport, naming
 from clerkapp.office.importing import conversion, import_rows, payment_import
-from clerkapp.office.importing.date_order import doubt_of_dates
+from clerkapp.office.importing.date_order import doubt_of_dates, doubt_of_day_first
 from clerkapp.office.ledger.service_orders import take_confirmations
 from clerkapp.office.metering.interval_import import take_registers
 from clerkapp.rules.money import dollars
@@ -68,10 +68,10 @@ def load_table(
 
 def _questions(books: Books, kind: str, table: Table) -> list[Question]:
     if answer_to(DATES, table.answers):
-        doubt: Question | None = order_of_dates("Its dates can be read either way.")
+        doubts = [order_of_dates("Its dates can be read either way."), doubt_of_day_first(books, kind, table.rows)]
     else:
-        doubt = doubt_of_dates(books, kind, IMPORTERS[kind].layout, table.rows)
-    return [*table.questions, *([doubt.answered_from(table.answers)] if doubt else [])]
+        doubts = [doubt_of_dates(books, kind, IMPORTERS[kind].layout, table.rows)]
+    return [*table.questions, *(doubt.answered_from(table.answers) for doubt in doubts if doubt)]
 
 
 def _must_be_told_about_returns(report: ImportReport) -> None:

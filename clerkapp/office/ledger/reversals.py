@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from clerkapp.formats.cells import Cells, cents, one_of, parse_date
-from clerkapp.office import approvals, numbers
+from clerkapp.office import approvals, numbers, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.rules.calendar import spoken
@@ -25,6 +25,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
+from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
@@ -103,6 +104,17 @@ def _record_returned(books: Books, entries: Sequence[Entry], cause: str, *, coun
     returned_payments.add(books, rows)
 
 
+def _end_bank_draft(books: Books, receipt_number: int, reason: str) -> None:
+    """If the receipt is a draft. To draw on that bank account again would break the network's rules."""
+    drawn_on = bank.by_key(books, [one.bank_id for one in bank.on_receipts(books, [receipt_number]).values()])
+    for details in drawn_on.values():
+        current = bank.enrolled(books, [details.account_id]).get(details.account_id)
+        if current and current.enrolled_as == details.enrolled_as:
+            bank.end(books, [current.id], books.now.date())
+            subject = trail.of_account(accounts.one(books, details.account_id))
+            trail.record(books, subject, {"bank draft": current.masked}, {"bank draft": ""}, reason)
+
+
 def post_returned(
     books: Books,
     paid: Sequence[Entry],
@@ -148,6 +160,8 @@ def reverse(
             entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
         if cause:
             _record_returned(books, entries, CAUSES[cause], counts=True)
+        if cause in ("closed", "stopped"):
+            _end_bank_draft(books, entry.receipt_number or 0, f"Bank draft returned: {CAUSES[cause]}.")
         return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
 
 

@@ -14,6 +14,7 @@ NOTICE = timedelta(days=10)
 MOST_RETRIES, RETRY_WITHIN = 2, timedelta(days=180)
 # Any later, and the next statement could come before the draft.
 _LATEST_CHOSEN = timedelta(days=26)
+NO_CODE = "R??"  # nobody has said why it came back, so it may not be tried again
 _SETTLES_A_RETURN = ("payment", "applied", "deferred", "write_off", "transfer")
 
 
@@ -64,17 +65,18 @@ def _returned(drawn: Sequence[Drawn], entries: Sequence[Entry], day: date) -> li
     stands = {entry.receipt_number for entry in standing(entries)}
     reversals = {entry.receipt_number: entry for entry in entries if entry.kind == "reversal"}
     owed = []
-    for first in (one for one in drawn if one.purpose != "retry" and one.code in ("R01", "R09")):
+    for first in (one for one in drawn if one.purpose != "retry" and one.code in ("R01", "R09", NO_CODE)):
         if (reversal := reversals.get(first.receipt_number)) is None:
             continue
         later = [one for one in drawn if one.follows_id == first.id]
         tries = [first, *(one for one in later if one.purpose == "retry")]
         if stands.isdisjoint(one.receipt_number for one in tries):
             may_retry = len(tries) <= MOST_RETRIES and day - first.effective <= RETRY_WITHIN
+            may_retry = may_retry and all(one.code != NO_CODE for one in tries)
             owed.append(_Owed(Part(first.amount_cents, "retry", first.id), reversal.id, may_retry))
         has_fee_gone = any(one.purpose == "fee" and (one.code or one.receipt_number in stands) for one in later)
         if (fee := _fee_after(reversal, entries)) and not has_fee_gone:
-            owed.append(_Owed(Part(fee.amount_cents, "fee", first.id), fee.id, True))
+            owed.append(_Owed(Part(fee.amount_cents, "fee", first.id), fee.id, first.code != NO_CODE))
     return owed
 
 

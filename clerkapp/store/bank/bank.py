@@ -6,15 +6,17 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, exists, func, select, update
+from sqlalchemy import ColumnElement, case, exists, func, select, update
 
 from clerkapp.rules.bank.banking import TO_MEND, BankAccount, Originator
-from clerkapp.rules.bank.drawing import Drawn, Purpose
+from clerkapp.rules.bank.drawing import NO_CODE, Drawn, Purpose
+from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.schema.bank import bank_account, bank_notice, draft, draft_file
 from clerkapp.store.schema.billing import bill, promised_draft
 from clerkapp.store.schema.ledger import entry
+from clerkapp.store.schema.payments import returned_payment
 
 
 class DraftFile(NamedTuple):
@@ -148,7 +150,7 @@ def sent_for(books: Books, account_id: int) -> list[BankDraft]:
 
 
 def drawn_since_a_return(books: Books, enrolled: Collection[BankAccount]) -> dict[int, list[Drawn]]:
-    """By account: every debit on its present details, where one has come back for want of funds."""
+    """By account: every debit on its present details, where one has come back."""
     # Format 0001 noted a return by its trace number alone.
     is_its = (bank_notice.c.draft_id == draft.c.id) | (
         bank_notice.c.draft_id.is_(None) & bank_notice.c.is_done & (bank_notice.c.trace == draft.c.trace)
@@ -156,11 +158,17 @@ def drawn_since_a_return(books: Books, enrolled: Collection[BankAccount]) -> dic
     short = {
         key for (key,) in books.rows(select(bank_notice.c.account_id).where(bank_notice.c.code.in_(("R01", "R09"))))
     }
+    short |= {key for (key,) in books.rows(select(returned_payment.c.account_id))}
     keys = [one.enrolled_as for one in enrolled if one.account_id in short]
     if not keys:
         return {}
     code = select(func.min(bank_notice.c.code)).where(is_its, bank_notice.c.code.startswith("R")).scalar_subquery()
-    query = select(bank_account.c.account_id, *draft.c[*Drawn._fields[:-1]], func.coalesce(code, "")).join(draft)
+    # A return that the clerk entered has a cause, and no code.
+    as_code = case((returned_payment.c.cause == CAUSES["funds"], "R01"), else_=NO_CODE)
+    is_entered = (entry.c.id == returned_payment.c.entry_id, entry.c.receipt_number == draft.c.receipt_number)
+    entered = select(func.min(as_code)).where(*is_entered).scalar_subquery()
+    codes = func.coalesce(code, entered, "")
+    query = select(bank_account.c.account_id, *draft.c[*Drawn._fields[:-1]], codes).join(draft)
     as_given = books.among(func.coalesce(bank_account.c.corrects_id, bank_account.c.id), keys)
     found = defaultdict(list)
     for key, *row in books.rows(query.where(as_given, draft.c.bill_id.is_not(None), _WAS_TRIED).order_by(draft.c.id)):

@@ -7,6 +7,7 @@ import pytest
 from clerkapp.formats.bank import nacha
 from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
 from clerkapp.office.billing import statements
+from clerkapp.office.ledger import reversals
 from clerkapp.office.members import fees
 from clerkapp.office.payments import counter, return_letters
 from clerkapp.office.today.work_waiting import outlook
@@ -241,3 +242,25 @@ def test_f19_a_banks_file_in_any_encoding(member, encoding):
     (entry,) = nacha.read_entries(data := text.replace("A MEMBER", name).encode(encoding.split()[0]))
     assert (entry.code, entry.trace, entry.amount_cents) == ("R01", "121042880000001", 18200)
     assert nacha.looks_like_nacha(data[:100])
+
+
+@pytest.mark.parametrize(
+    ("cause", "drawn"),
+    [("funds", {"ELECTRIC": 19110, "RETRY PYMT": 18200}), ("other", {"ELECTRIC": 19110}), ("closed", {})],
+)
+def test_a_return_that_the_clerk_enters_keeps_the_same_rules(member, cause, drawn):
+    draw(member, 2)
+    (paid,) = (row["id"] for row in member.export("ledger") if row["kind"] == "payment")
+    reversals.reverse(member.desk, paid, date(2026, 2, 26), {"reason": "The bank phoned", "cause": cause})
+    assert cents(draw(member, 3)) == drawn and member.faults() == []
+
+
+@pytest.mark.parametrize(
+    ("code", "drawn"), [("R01", {"ELECTRIC": 19110, "RETURN FEE": 2500, "RETRY PYMT": 18200}), ("R10", {})]
+)
+def test_so_does_one_in_a_list_of_payments(member, clerkapp, tmp_path, code, drawn):
+    draw(member, 2)
+    member.today = "2026-02-26"
+    (path := tmp_path / "returns.csv").write_text(f"account,date,amount,Return Code\n1,2/26/2026,182.00,{code}\n")
+    assert clerkapp("import", "payments", path, "--returns", "reverse").code == 0
+    assert cents(draw(member, 3)) == drawn and member.faults() == []

@@ -301,7 +301,8 @@ class ImportDialog(dialogs.Dialog):
             lambda done: screen.report(
                 " ".join(
                     [f"Imported {done.what_was_taken} from {done.file_name}.", *done.what_else_was_done, *done.notes]
-                )
+                ),
+                "warning" if done.to_look_into else "done",
             ),
         )
 
