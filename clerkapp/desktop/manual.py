@@ -27,6 +27,7 @@ from clerkapp.shipped import MANUAL
 PAGES = [
     "getting-started",
     "day",
+    "members",
     "month",
     "printing",
     "mistakes",

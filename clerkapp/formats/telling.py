@@ -188,7 +188,8 @@ class Reader:
         for value in unknown:
             said = value or _BLANK
             quoted = said if said in (_BLANK, _FILLED) else f'"{said[:40]}"'
-            text = f"{spare.heading} {verb} {quoted} {'on' if said == _FILLED else 'in'} {counted(shown.count(value), 'row')}."
+            rows = counted(shown.count(value), "row")
+            text = f"{spare.heading} {verb} {quoted} {'on' if said == _FILLED else 'in'} {rows}."
             yield Question(f"{spare.heading}:{said}", text, choices).answered_from(self._answers, spare.heading)
 
     def _apply(self, spare: Spare, shown: Sequence[str], meanings: Mapping[str, Meaning], verb: str = "is") -> None:

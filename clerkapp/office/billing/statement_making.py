@@ -88,6 +88,10 @@ class StatementMaker:
     ) -> Bill:
         plan, version = self._plan, charges.versions[-1]
         entries = [*self._activity.get(account.id, ()), *settlement]
+        # An opening balance that was corrected before the first bill was never the member's.
+        openings = {entry.id for entry in entries if entry.kind == "opening"}
+        undone = {entry.link_id for entry in entries if entry.kind == "reversal" and entry.link_id in openings}
+        entries = [entry for entry in entries if entry.id not in undone and entry.link_id not in undone]
         opening_cents = sum(entry.amount_cents for entry in entries if entry.kind == "opening")
         previous_cents = self._last_asked_cents(account.id) + opening_cents
         activity, after_charges = activity_of(entries), self._after_charges(effect)

@@ -7,6 +7,7 @@ import pytest
 from clerkapp.formats.bank import nacha
 from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
 from clerkapp.office.billing import statements
+from clerkapp.office.importing import importers
 from clerkapp.office.ledger import reversals
 from clerkapp.office.members import fees
 from clerkapp.office.payments import counter, return_letters
@@ -258,9 +259,9 @@ def test_a_return_that_the_clerk_enters_keeps_the_same_rules(member, cause, draw
 @pytest.mark.parametrize(
     ("code", "drawn"), [("R01", {"ELECTRIC": 19110, "RETURN FEE": 2500, "RETRY PYMT": 18200}), ("R10", {})]
 )
-def test_so_does_one_in_a_list_of_payments(member, clerkapp, tmp_path, code, drawn):
+def test_so_does_one_in_a_list_of_payments(member, tmp_path, code, drawn):
     draw(member, 2)
     member.today = "2026-02-26"
     (path := tmp_path / "returns.csv").write_text(f"account,date,amount,Return Code\n1,2/26/2026,182.00,{code}\n")
-    assert clerkapp("import", "payments", path, "--returns", "reverse").code == 0
+    importers.import_table(member.desk, "payments", importers.load_table("payments", path), "r", reverse_returns=True)
     assert cents(draw(member, 3)) == drawn and member.faults() == []

@@ -51,6 +51,7 @@ LEAST = {
         prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
         protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
+        unbilled_accounts.correct unbilled_accounts.withdraw
         bank_accounts.set_choices bank_returns.match_by_hand return_letters.print_letters
         order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value""",
     "supervisor": """
@@ -58,7 +59,7 @@ LEAST = {
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
         settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
-        rates.set_municipal_tax return_letters.lift_cash_only""",
+        rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """

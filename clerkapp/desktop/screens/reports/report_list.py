@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QAbstractItemView, QComboBox, QLineEdit
+from PySide6.QtWidgets import QAbstractItemView, QComboBox
 
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.reports.ledger_accounts import LedgerAccounts
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.account_box import AccountBox
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
@@ -64,7 +65,7 @@ class ReportsScreen(Screen):
         self._ran: Ran | None = None
         self._which = QComboBox()
         self._month = MonthBox()
-        self._account = QLineEdit()
+        self._account = AccountBox()
         self._which.setMaxVisibleItems(len(output.REPORTS))
         for name, report in output.REPORTS.items():
             self._which.addItem(report.title, name)
