@@ -71,7 +71,7 @@ def agree(arguments: Namespace) -> int:
 
 
 def go_prepaid(arguments: Namespace) -> int:
-    """Move an account onto prepaid service. What it owes is kept apart as debt."""
+    """Move an account onto prepaid service. What it owes becomes its earlier debt."""
     with desk_for(arguments) as desk:
         account_id = find_account(desk, arguments.account)
         prepaid_enrolment.enrol(desk, account_id, form_of(arguments))

@@ -36,7 +36,7 @@ def prepaid(arguments: Namespace) -> int:
 def send_orders(arguments: Namespace) -> int:
     """Save the orders that have not been sent as a file for the meter system."""
     with desk_for(arguments) as desk:
-        count = order_sending.send_orders(desk, arguments.out)
+        count = order_sending.send_orders(desk, arguments.out, print)
     print(f"Saved {counted(count, 'order')} to {arguments.out}." if count else "There are no new orders.")
     return DONE
 

@@ -309,6 +309,7 @@ class MainWindow(QMainWindow):
             for name in names:
                 _from_screens((LISTED | UNLISTED)[name])
             # SQLAlchemy compiles each query on its first use.
+            lookup.find(self.shell.desk, "warm up", 1)
             for match in lookup.find(self.shell.desk, "1", 1):
                 lookup.account_page(self.shell.desk, match.account_id)
 

@@ -115,7 +115,9 @@ def a_promised_draft(town, account):
     for paper in drafted:
         own = [one for one in town.world.drafts if one.bill_id == paper.bill_id]
         is_in_part = any(other.draft_cents for other in drafted if other.bill_id == paper.bill_id)
-        if not any(one.receipt_number in returned for one in own) and not (is_in_part and own):
+        paid = (entry for entry in town.view.entries(account.id, "payment") if entry.id > paper.last_entry_id)
+        has_gone = any(entry.reference.startswith("Draft") for entry in paid)
+        if not any(one.receipt_number in returned for one in own) and not (is_in_part and has_gone):
             _must_draw_nothing(town.view, paper, 3)
 
 

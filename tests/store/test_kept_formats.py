@@ -46,6 +46,7 @@ def test_a_kept_database_opens_whole_and_goes_on_working(revision, tmp_path):
     expected, office = json.loads(lzma.decompress((KEPT / f"{revision}.json.xz").read_bytes())), SampleOffice(path)
     office.desk = desk_of(office, "Susan")
     expected = in_number_order(expected)
+    expected["exports"]["reads"].sort(key=lambda read: read["meter"] != "M7")  # the meter of account 7
     assert as_far_as(contents(office), expected) == expected and office.faults() == []
     with office.desk.reading() as books:
         context = MigrationContext.configure(books.connection, opts={"version_table": migrations.VERSION_TABLE})

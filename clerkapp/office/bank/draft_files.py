@@ -117,7 +117,12 @@ def _draft_of(bill: Bill, history: History, drawn: Sequence[Drawn], day: date) -
     """What is still owed of the bill, and the entries that may be drawn for it."""
     issued = next(one for one in history.statements if one.bill_id == bill.id)
     balance = sum(entry.amount_cents for entry in history.entries)
-    owed = max(0, min(bill.amount_due_cents, left_to_pay_cents(history.entries, issued), balance))
+    # A corrected statement is the member's latest notice of how much will be drawn.
+    rebilled = sum(
+        entry.amount_cents for entry in history.entries if entry.kind == "rebill" and not issued.shows(entry)
+    )
+    noticed = bill.amount_due_cents + min(0, rebilled)
+    owed = max(0, min(noticed, left_to_pay_cents(history.entries, issued), balance))
     return owed, parts_of(owed, bill.statement.draft_cents, drawn, history.entries, day)
 
 

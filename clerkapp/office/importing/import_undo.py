@@ -64,7 +64,7 @@ def _undo_openings(books: Books, added: Mapping[str, range], reason: str) -> Non
 
 def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
     ids = added["account"]
-    found = accounts.load(books, ids)
+    found = [account for account in accounts.load(books) if account.id in ids]  # less any withdrawn since
     serving = meters.serving(books, ids, all_reads=True)
     ledgers = ledger.entries(books, ids)
     with_history = old_use.since(books, ids, date.min)

@@ -66,7 +66,7 @@ def _with_service(
         if entry.date <= today:
             changes[entry.account_id] += entry.amount_cents
     news = []
-    not_on = orders.not_on(books, changes.keys())
+    not_on = orders.not_on(books, {*days, *changes})
     for account in accounts.load(books, not_on) if not_on else ():
         day = min(today, days.get(account.id, today))
         if told := _follow_with_service(books, account, day, changes[account.id]):

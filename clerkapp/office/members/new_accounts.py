@@ -237,7 +237,7 @@ class Intake:
                 how = "Reconnect it under Collections."
                 if any(order.action != "cut off" for order in orders.every(books, [last.id])) or self._is_prepaid(new):
                     service_orders.place(books, "arm", {key: (new.terms.effective, "A new member has moved in.")})
-                    how = "Its meter is ordered armed: send the order, under Prepaid."
+                    how = "An order to turn it on is waiting: send it, under Prepaid."
                 notes.add(
                     books, key, f"The service here was off when account {last.number} closed. {how}", is_alert=True
                 )

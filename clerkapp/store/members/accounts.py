@@ -259,7 +259,7 @@ def withdraw(books: Books, added: Mapping[str, range], mark: str) -> None:
     """Close these accounts on their first day. Their numbers, and those of new members and meters, are freed."""
     ids = added["account"]
     closed = {"number": account.c.number + mark, "end_date": account.c.start_date, "is_withdrawn": True}
-    books.run(update(account).where(books.within(account.c.id, ids)).values(closed))
+    books.run(update(account).where(books.within(account.c.id, ids), _STANDS).values(closed))
     in_use = exists().where(account.c.member_id == member.c.id, ~account.c.is_withdrawn)
     books.run(
         update(member).where(books.within(member.c.id, added["member"]), ~in_use).values(number=member.c.number + mark)

@@ -1,22 +1,23 @@
 """The accounts that a check or a receipt paid, by its number."""
 
-from sqlalchemy import ColumnElement, func, select
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, select, union
 
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.sought import Sought
 from clerkapp.rules.money import dollars
 from clerkapp.store.books import Books
 from clerkapp.store.schema.ledger import entry
-from clerkapp.store.schema.payments import receipt, void
+from clerkapp.store.schema.payments import LATEST_CORRECTION, METHOD, REFERENCE, receipt, receipt_correction, void
 
-# Check numbers have no index, so only the latest receipts are read, and the search does not slow with the years.
-RECEIPTS_READ = 100_000
 _PADDED_TO = (4, 6)  # a check's face and a bank's file put zeros in front
 
 
-def _paid(books: Books, which: list[ColumnElement[bool]], limit: int, *, by_check: bool) -> dict[int, str]:
+def _paid(books: Books, which: Sequence[ColumnElement[bool]], limit: int, *, by_check: bool) -> dict[int, str]:
     c = receipt.c
-    latest = select(c.number, c.date, c.method, c.reference, c.amount_cents).where(*which)
+    latest = select(c.number, c.date, METHOD.label("method"), REFERENCE.label("reference"), c.amount_cents)
+    latest = latest.outerjoin(receipt_correction, LATEST_CORRECTION).where(*which)
     found = latest.order_by(c.number.desc()).limit(limit).subquery()
     query = (
         select(found, entry.c.account_id, void.c.reason)
@@ -36,9 +37,9 @@ def accounts_paid(books: Books, wanted: Sought, limit: int) -> dict[int, str]:
     """Each with the payment in words. Checks come first, and the latest of them first."""
     paid: dict[int, str] = {}
     if bare := wanted.check.lstrip("0"):
-        last = books.value(select(func.max(receipt.c.number))) or 0
         forms = sorted({wanted.check, bare, *(bare.zfill(width) for width in _PADDED_TO)})
-        which = [receipt.c.number > last - RECEIPTS_READ, receipt.c.reference.in_(forms)]
+        ever = (select(one.c.number).where(one.c.reference.in_(forms)) for one in (receipt, receipt_correction))
+        which = [receipt.c.number.in_(union(*(query.correlate(None) for query in ever))), REFERENCE.in_(forms)]
         paid = _paid(books, which, limit, by_check=True)
     if wanted.receipt:
         by_receipt = _paid(books, [receipt.c.number == wanted.receipt], 1, by_check=False)

@@ -14,19 +14,12 @@ from clerkapp.store.importing.imports import brought_by_a_file, not_undone
 from clerkapp.store.members import accounts
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
-from clerkapp.store.schema.payments import receipt, receipt_correction, void
+from clerkapp.store.schema.payments import LATEST_CORRECTION, METHOD, REFERENCE, receipt, receipt_correction, void
 
 # The entries made with a receipt, and not the ones that later moved or reversed them.
 AS_TAKEN = entry.c.link_id.is_(None)
 _IS_MONEY_IN = entry.c.kind.in_(("payment", "held"))
 
-# A query that reads METHOD or REFERENCE outer-joins `receipt_correction` on LATEST_CORRECTION.
-_LATER = receipt_correction.alias("later")
-LATEST_CORRECTION = (receipt_correction.c.number == receipt.c.number) & ~exists().where(
-    _LATER.c.number == receipt_correction.c.number, _LATER.c.id > receipt_correction.c.id
-).correlate(receipt_correction)
-METHOD = func.coalesce(receipt_correction.c.method, receipt.c.method)
-REFERENCE = func.coalesce(receipt_correction.c.reference, receipt.c.reference)
 _CORRECTED = receipt.outerjoin(receipt_correction, LATEST_CORRECTION)
 _VOIDED = void.c.number == receipt.c.number
 _AS_IT_STANDS: dict[str, ColumnElement[Any]] = {

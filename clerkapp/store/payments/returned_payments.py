@@ -8,9 +8,15 @@ from sqlalchemy import ColumnElement, exists, select, update
 
 from clerkapp.rules.payments.returned import Returned
 from clerkapp.store.books import Books, Ids, narrowed
-from clerkapp.store.payments.receipts import LATEST_CORRECTION, METHOD, REFERENCE
 from clerkapp.store.schema.ledger import entry
-from clerkapp.store.schema.payments import receipt, receipt_correction, returned_payment
+from clerkapp.store.schema.payments import (
+    LATEST_CORRECTION,
+    METHOD,
+    REFERENCE,
+    receipt,
+    receipt_correction,
+    returned_payment,
+)
 
 _AGAIN = entry.alias("again")
 _WAS_REINSTATED = exists().where(

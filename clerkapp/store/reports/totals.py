@@ -11,9 +11,8 @@ from clerkapp.rules.ledger.entries import CASH, Entry
 from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.books import Books
 from clerkapp.store.ledger.ledger import ENTRY
-from clerkapp.store.payments.receipts import LATEST_CORRECTION, METHOD
 from clerkapp.store.schema.ledger import entry, posting, sale
-from clerkapp.store.schema.payments import receipt, receipt_correction
+from clerkapp.store.schema.payments import LATEST_CORRECTION, METHOD, receipt, receipt_correction
 
 _KEYS: dict[str, ColumnElement[Any]] = {
     "month": entry.c.month,

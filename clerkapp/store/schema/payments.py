@@ -1,6 +1,19 @@
 """Drawers, mail batches and receipts."""
 
-from sqlalchemy import BigInteger, Boolean, CheckConstraint, Column, Date, Index, Integer, Table, Text, UniqueConstraint
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Date,
+    Index,
+    Integer,
+    Table,
+    Text,
+    UniqueConstraint,
+    exists,
+    func,
+)
 
 from clerkapp.store.schema.columns import id_column, key_to, metadata, optional, required, signed
 
@@ -43,6 +56,7 @@ receipt = Table(
     Index(None, "date"),
     Index(None, "entered_at"),
     Index(None, "drawer_id"),
+    Index(None, "reference"),
 )
 void = Table(
     "void", metadata, key_to("number", "receipt.number", primary_key=True), *required(Text, "reason"), *signed()
@@ -57,6 +71,13 @@ receipt_correction = Table(
     *signed(),
     Index(None, "number"),
 )
+# A query that reads METHOD or REFERENCE outer-joins `receipt_correction` on LATEST_CORRECTION.
+_LATER = receipt_correction.alias("later")
+LATEST_CORRECTION = (receipt_correction.c.number == receipt.c.number) & ~exists().where(
+    _LATER.c.number == receipt_correction.c.number, _LATER.c.id > receipt_correction.c.id
+).correlate(receipt_correction)
+METHOD = func.coalesce(receipt_correction.c.method, receipt.c.method)
+REFERENCE = func.coalesce(receipt_correction.c.reference, receipt.c.reference)
 # A check or a draft that the bank did not honor. `entry_id` is the payment that was reversed.
 returned_payment = Table(
     "returned_payment",

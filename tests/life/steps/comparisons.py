@@ -65,7 +65,11 @@ def overcharge_and_mend(town, who=WHO, amount=CENTS, meanwhile=tuple(MEANWHILE))
     with town.trial():
         need(_meanwhile(town, who, meanwhile))
         faultless = standing(town, with_dates=False)
-    need(take(town, "charge_fee", who=who, amount=amount) and _meanwhile(town, who, meanwhile))
+    recovered = town.view.entries(town.member(who).id, "recovery")
+    need(take(town, "charge_fee", who=who, amount=amount))
+    # Going prepaid issues a statement, and what a statement has shown of a recovery stays as it is.
+    need(meanwhile != "prepaid" or town.view.entries(town.member(who).id, "recovery") == recovered)
+    need(_meanwhile(town, who, meanwhile))
     assert take(town, "reverse", who=who, kind="fee"), "Law 8: a fee cannot be reversed"
     assert_same(5, faultless, standing(town, with_dates=False))
 
@@ -185,6 +189,7 @@ def pass_over_a_stray_read(town, who=WHO):
     last = town.view.serving[account.id][-1].reads[-1]
     need(not account.is_prepaid and not last.estimated and 2 <= (town.day - last.date).days <= 40)
     need(account.terms[0].kva == 25)  # or the wild read would be possible
+    need(last.reading < 95_000)  # across a rollover, the account is held for a clerk instead
 
     def bill():
         need(take(town, "key_a_read", who=who))

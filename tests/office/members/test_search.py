@@ -4,9 +4,8 @@ import pytest
 
 from clerkapp.office.inquiry import lookup
 from clerkapp.office.ledger import reversals
-from clerkapp.office.payments import counter
+from clerkapp.office.payments import counter, method_corrections
 from clerkapp.rules.members.slips import is_within, near_spellings
-from clerkapp.store.members import search_payments
 from tests.plain_rate import move_out
 from tests.postgresql import on_both_databases, on_sqlite
 from tests.sample_office import account_row
@@ -87,12 +86,11 @@ def test_a_check_or_a_receipt_finds_each_account_that_it_paid(office):
     assert found(office, "receipt 2") == [("C", "Receipt 2, $30.00, Dec 21, 2026, void")]
 
 
-def test_an_old_payment_is_found_by_its_receipt_when_its_check_is_too_far_back(office, monkeypatch):
-    monkeypatch.setattr(search_payments, "RECEIPTS_READ", 1)
+def test_a_check_is_found_by_its_corrected_number(office):
     office.account("A")
     office.take("5", "A", reference="4471")
-    office.take("6", "A", reference="4472")
-    assert [len(found(office, typed)) for typed in ("4471", "4472", "receipt 1")] == [0, 1, 1]
+    method_corrections.correct_method(office.desk, 1, {"method": "check", "reference": "4417", "reason": "A slip"})
+    assert [len(found(office, typed)) for typed in ("4471", "4417", "receipt 1")] == [0, 1, 1]
 
 
 def test_a_common_house_number_leaves_room_for_the_check(office):

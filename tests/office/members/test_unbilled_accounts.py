@@ -3,6 +3,7 @@
 import pytest
 
 from clerkapp.office import trail
+from clerkapp.office.importing import import_undo
 from clerkapp.office.members import account_edits, new_accounts
 from clerkapp.office.members.unbilled_accounts import correct, withdraw
 from clerkapp.office.moves import tenant_moves
@@ -22,6 +23,7 @@ def test_everything_about_a_new_account_is_corrected_and_put_on_record(office):
     correct(office.desk, key, right | {"rate": "RES04", "phase": "1", "balance": "25"})
     bill = office.month(2, 2000).drafts[0].bill
     assert (bill.total_cents, bill.amount_due_cents, office.page().account.member) == (18_200, 20_700, "000001")
+    assert (bill.statement.previous_cents, list(bill.statement.activity)) == (2500, [])
     changes = {change.field: (change.old, change.new) for change, _, _ in office.page().changes}
     assert changes["start_date"] == ("2026-02-03", "2026-01-01") and changes["account"] == ("9", "000001")
     office.account("9", meter="X")
@@ -109,3 +111,10 @@ def test_each_slip_once_mended_leaves_no_trace_on_the_first_bill(tmp_path):
             assert take(town, "open_wrong_and_mend", slip=slip, balance=20_000)
         assert take(town, "open_wrong_and_mend", slip="rate", rate="PPA01", balance=20_000)
         assert take(town, "open_wrong_and_mend", slip="prepaid", balance=20_000, mend="withdraw")
+
+
+def test_an_import_is_still_undone_after_one_of_its_accounts_is_withdrawn(office):
+    office.bring("accounts", account_row("1"), account_row("2"))
+    withdraw(office.desk, office.page("1").account.id, WHY)
+    import_undo.undo_import(office.desk, 1, WHY)
+    assert office.export("accounts") == [] and office.faults() == []

@@ -34,7 +34,8 @@ from tests.sample_office import MONTH, SampleOffice, account_row, day
 LEAST = {
     "cashier": """
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
-        notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt""",
+        notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt
+        method_corrections.correct_method""",
     "billing clerk": """
         accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
         account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
@@ -51,7 +52,7 @@ LEAST = {
         prepaid_enrolment.enrol prepaid_enrolment.leave prepaid_enrolment.price_again prepaid_run.run_prepaid
         protections.protect protections.end_protection reads.enter_read reads.withdraw_read reads.mark_checked
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
-        unbilled_accounts.correct unbilled_accounts.withdraw
+        unbilled_accounts.correct unbilled_accounts.withdraw reversals.return_check
         bank_accounts.set_choices bank_returns.match_by_hand return_letters.print_letters
         order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value""",
     "supervisor": """

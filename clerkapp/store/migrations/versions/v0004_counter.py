@@ -36,4 +36,5 @@ def upgrade() -> None:
     )
     op.create_index("ix_receipt_correction_number", "receipt_correction", ["number"])
     _keep_on_record("receipt_correction")
+    op.create_index("ix_receipt_reference", "receipt", ["reference"])
     op.add_column("agreement", sa.Column("down_receipt", sa.Integer()))
