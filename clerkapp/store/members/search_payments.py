@@ -17,7 +17,7 @@ _PADDED_TO = (4, 6)  # a check's face and a bank's file put zeros in front
 def _paid(books: Books, which: Sequence[ColumnElement[bool]], limit: int, *, by_check: bool) -> dict[int, str]:
     c = receipt.c
     latest = select(c.number, c.date, METHOD.label("method"), REFERENCE.label("reference"), c.amount_cents)
-    latest = latest.outerjoin(receipt_correction, LATEST_CORRECTION).where(*which)
+    latest = latest.select_from(receipt.outerjoin(receipt_correction, LATEST_CORRECTION)).where(*which)
     found = latest.order_by(c.number.desc()).limit(limit).subquery()
     query = (
         select(found, entry.c.account_id, void.c.reason)
