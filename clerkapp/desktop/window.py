@@ -74,6 +74,7 @@ _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "mont
 # These show work in hand, which is gone once they are left.
 _PASSING = ("preview", "rebill", "tariff")
 _CHANGE_COUNTS = ("reads", "billing", "late fees", "prepaid", "collections")
+_ONCE_FILLED = QSize(0, 520)  # a screen grows as its chips and messages come
 _AROUND_A_SCREEN = QSize(0, 125)  # the title bar, the menus, the search box and the status bar
 _LEAST_WIDTH_FOR_SIDE = 1100
 _SCREEN_KEYS = dict(zip(LISTED, "1234567890,", strict=True))
@@ -288,6 +289,7 @@ class MainWindow(QMainWindow):
     def _fitted(self, screen: Screen) -> QWidget:
         """On a small or highly scaled display, a screen that does not fit scrolls."""
         least, room = screen.minimumSizeHint(), self.screen().availableSize() - _AROUND_A_SCREEN
+        least = least.expandedTo(_ONCE_FILLED)
         return screen if least == least.boundedTo(room) else look.scrolling(screen)
 
     def _holder(self, screen: Screen) -> QWidget:

@@ -137,9 +137,6 @@ class Listing(QWidget, Generic[Record]):
             if (height := max([usual, *heights])) != table.rowHeight(row):
                 table.setRowHeight(row, height)
 
-    def wrap(self) -> None:
-        self.fit_rows()
-
     def add_action(self, text: str, keys: str, act: Callable[[], object]) -> None:
         action = QAction(text, self, shortcut=QKeySequence(keys))
         action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)

@@ -151,7 +151,7 @@ def levelled(entry: Entry, cents: int) -> Entry:
 
 
 def debt_brought_in(account_id: int, day: date, cents: int) -> Entry:
-    reason = "Kept apart from the prepaid credit, and recovered as a share of each payment."
+    reason = "Owed from before prepaid. A share of each payment goes toward it."
     return shift(account_id, day, "deferred", "debt", -cents, reason)
 
 

@@ -17,7 +17,7 @@ def test_a_return_from_duty_is_recorded_and_a_mistaken_duty_removed(launch, offi
     assert_reachable(clerk)
     clerk.fill({"Came back on": "3/9/2026\n"})
     words = "Back from duty, has until May 16, 2026 to pay."
-    assert clerk.message == f"✓ Saved. {words}"
+    assert (clerk.message, clerk.screen.banner.tone) == (f"Saved. {words}", "done")
     assert (rows(clerk.screen.protections)[0]["Note"], rows(clerk.screen.protected)[0]["Why"]) == (words, words)
     clerk.open_account("000001")
     assert f"Protected: {words.rstrip('.')}\n" in clerk.sees

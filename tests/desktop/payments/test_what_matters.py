@@ -81,7 +81,7 @@ def test_a_prepaid_member_who_pays_too_little_is_told_how_much_more(launch, prep
     clerk = launch()
     assert chips_on_both_screens(clerk) == ["Service off since Feb 10: $30.00 brings the power back"]
     clerk.type("20\n\n")
-    assert "stays off: $10.00 more brings it back" in clerk.message and "✓" not in clerk.message
+    assert "stays off: $10.00 more brings it back" in clerk.message and clerk.screen.banner.tone == "warning"
     clerk.type("1+\n")
     assert "The credit is $10.00" in clerk.message and "press the button on the meter" in clerk.message
     assert chips_on_both_screens(clerk) == [

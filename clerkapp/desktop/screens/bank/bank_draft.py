@@ -80,7 +80,6 @@ def _answer_list(shell: Shell, tools: Sequence[look.Placeable] | None) -> Listin
         shell, "Returns and changes", _ANSWERS, "Choose Read the bank's file when one comes.", tools=tools
     )
     listing.model.tone = lambda one: None if one.notice.is_done else "warning"
-    listing.wrap()
     return listing
 
 

@@ -104,7 +104,7 @@ class RebillScreen(Screen):
                 compare(c.before.lines, c.after.lines) if (c := self.bills.current()) else []
             )
         )
-        self._post = look.button("&Post the corrections", self._post_corrections)
+        self._post = look.as_next_step(look.button("&Post the corrections", self._post_corrections))
         self._print = look.button("Corrected &statements", self._preview)
         top = look.row(
             look.title("Rebill"), look.STRETCH, self._post, self._print, look.button("&Back", shell.going_back.emit)

@@ -27,7 +27,11 @@ class Step(NamedTuple):
 
 
 _STEPS: list[Column[Step]] = [
-    Column("Done", lambda step: "✓ Yes" if step.is_done else "Not yet"),
+    Column(
+        "Done",
+        lambda step: "Yes" if step.is_done else "Not yet",
+        chip=lambda step: "done" if step.is_done else "warning",
+    ),
     Column("Step", lambda step: step.name),
     Column("Where it stands", lambda step: step.state, "wide"),
 ]
@@ -44,7 +48,7 @@ class MonthEndScreen(Screen):
 
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._month, self._close = MonthBox(), look.button("&Close the month…", self._confirm)
+        self._month, self._close = MonthBox(), look.as_next_step(look.button("&Close the month…", self._confirm))
         self._month.activated.connect(self.banner.dismiss)
         self._month.activated.connect(self.refresh)
         self._faults: list[str] | None = None

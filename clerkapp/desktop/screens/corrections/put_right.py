@@ -39,9 +39,8 @@ class PutRightScreen(Screen):
         self._previewed: Remedy | None = None
         self.accounts = Listing(shell, TITLE, _ACCOUNTS, "", choose=lambda one: shell.open_account(one.account.id))
         self.entries = Listing(shell, "What would be posted", _ENTRIES, "", tools=None)
-        self.accounts.wrap()
         self.accounts.current_changed.connect(self._preview)
-        self._effect, self._post = look.label(), look.button("&Put it right", self._put_right)
+        self._effect, self._post = look.label(), look.as_next_step(look.button("&Put it right", self._put_right))
         heading = look.row(look.heading("What would be posted"), look.STRETCH, self._effect, self._post)
         self.lay_out(look.title(TITLE), self.accounts, heading, self.entries)
         self.setFocusProxy(self.accounts)

@@ -21,7 +21,11 @@ _MAY = {
 _COLUMNS: list[Column[Login]] = [
     Column("Name", lambda one: one.name),
     Column("Role", lambda one: one.role.capitalize()),
-    Column("Status", lambda one: "Active" if one.is_active else "Turned off"),
+    Column(
+        "Status",
+        lambda one: "Active" if one.is_active else "Turned off",
+        chip=lambda one: "done" if one.is_active else "warning",
+    ),
     Column("May", lambda one: _MAY[one.role] if one.is_active else "", "wide"),
 ]
 _NONE = (

@@ -34,7 +34,6 @@ def compare_versions(screen: Screen, one: Version, other: Version) -> None:
     listing.model.tone = lambda row: "warning" if row[1] != row[2] else None
     listing.set_records(rows)
     listing.setMinimumSize(1080, 440)
-    listing.wrap()
     dialogs.Dialog(screen, "Compare two versions", "Close", lambda: None, cancel="").present(listing, grow=listing)
 
 
