@@ -1,5 +1,6 @@
 """A new office's way to its first bills."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from clerkapp.office.tariffs.rates import load_rate_book, retire_in
 from clerkapp.rules.policy import Letterhead
 from clerkapp.store import settings
 from clerkapp.store.today import cycle_progress
+
+_STATE_AND_ZIP = re.compile(r"\b([A-Za-z]{2,})\.?,? +\d{5}(?:-\d{4})?\s*$")
 
 
 class Standing(NamedTuple):
@@ -38,6 +41,14 @@ def standing(desk: Desk) -> Standing:
             book.riders_without_value([versions[code] for code in offered], desk.today),
             cycle_progress.count_accounts(books),
         )
+
+
+def home_state(desk: Desk) -> str:
+    """From the cooperative's own address. It is Illinois until that says otherwise, and blank if it is spelled out."""
+    with desk.reading() as books:
+        found = _STATE_AND_ZIP.search(settings.load(books, Letterhead).address)
+    state = found[1].upper() if found else "IL"
+    return "IL" if state in ("ILL", "ILLINOIS") else state * (len(state) == 2)
 
 
 def choose_rates(desk: Desk, offered: Collection[str]) -> None:

@@ -10,7 +10,10 @@ and 5% if late. The meter goes from 41,250 to 42,484, which is 1,234 kWh:
     total                      179.50    and with 5%, 8.975, it is 188.48
 """
 
+import pytest
+
 from clerkapp.desktop.memory import Memory
+from clerkapp.office import settings
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import SampleOffice
 
@@ -80,3 +83,22 @@ def test_the_last_cooperative_is_reported_lost_and_is_not_offered_afresh(launch,
     Memory().keep("cooperative", str(tmp_path / "gone.db"))
     clerk = launch(None)
     assert clerk.dialog is None and "There is no database at" in clerk.message
+
+
+@pytest.mark.parametrize(
+    ("town", "state", "is_taxed"),
+    [("Pine, KS 67000", "KS", "no"), ("Pine, Kansas 67000-1234", "", "no"), ("Tolliver, Ill. 61900", "IL", "yes")],
+)
+def test_the_state_and_its_tax_follow_the_cooperatives_address(launch, office, town, state, is_taxed):
+    settings.save_some(office.desk, {"address": f"PO Box 12345\n{town}"})
+    clerk = launch()
+    clerk.use("2  Your rates")
+    clerk.use("New rate")
+    clerk.press("Return")
+    assert clerk.dialog.form.value("illinois_tax") == is_taxed
+    clerk.press("Esc")
+    clerk.use("3  Your accounts")
+    clerk.use("Add one by hand")
+    assert clerk.dialog.form.value("state") == state
+    clerk.fill({"Country": "Mexico"})
+    assert clerk.dialog.form.value("state") == ""

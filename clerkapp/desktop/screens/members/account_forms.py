@@ -19,6 +19,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.office.ledger.posting import Consequences
 from clerkapp.office.members import account_edits, new_accounts, notes, unbilled_accounts
+from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import REVENUE_CLASSES, Dated
@@ -139,6 +140,15 @@ def _follow_rate(screen: Screen, form: Form) -> None:
     form.edited.connect(follow)
 
 
+def _offer_state(form: Form, state: str) -> None:
+    def follow(field: str) -> None:
+        if field == "country" and form.value("country") and form.value("state") == state:
+            form.fill({"state": ""})  # or it would print in an address abroad
+
+    form.fill({"state": state})
+    form.edited.connect(follow)
+
+
 def new_account(screen: Screen, member: str = "") -> None:
     _ask_new_account(screen, {"member": member, "start_date": screen.shell.today()}, screen.shell.open_account)
 
@@ -164,7 +174,7 @@ def _ask_new_account(screen: Screen, given: Mapping[str, Any], then: Callable[[i
     ]
     values: dict[str, Any] = {"account": new_accounts.next_account_number(shell.desk)}
     values |= {"rate": offered[0]} if len(offered := [code for code in rate[0].choices if code]) == 1 else {}
-    values |= {"state": "IL", "multiplier": 1, "dials": 5, "cycle": 1}
+    values |= {"multiplier": 1, "dials": 5, "cycle": 1}
     dialog = screen.ask(
         "New account",
         sections,
@@ -174,6 +184,7 @@ def _ask_new_account(screen: Screen, given: Mapping[str, Any], then: Callable[[i
     )
     _follow_rate(screen, dialog.form)
     follow_member(screen, dialog.form)
+    _offer_state(dialog.form, home_state(shell.desk))
     dialog.form.fill(values)
     dialog.form.fill({name: value for name, value in given.items() if value})
     dialog.take_as_unedited()

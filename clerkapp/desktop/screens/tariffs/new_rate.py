@@ -11,6 +11,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.tariffs.new_rate_form import PRICES, RIDER, as_understood
+from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import new_rates, rates
 from clerkapp.office.tariffs.new_rates import SAMPLE_KVA, SAMPLE_KW, SAMPLE_KWH, SampleRow
 from clerkapp.rules.calendar import MONTHS
@@ -83,11 +84,12 @@ class NewRate(dialogs.FormDialog):
         self.sample = Listing(shell, "Sample bills", columns, "", tools=None)
         self.sample.model.is_bold = self.sample.model.is_footer = lambda row: row.is_total
         self._assumed = look.label(_assumptions(kind, self._today.month), soft=True)
+        is_in_illinois = home_state(shell.desk) == "IL"
         super().__init__(
             screen,
             f"New rate: {kind.title.lower()}",
             [Section("From the rate sheet", [*about, *charges]), Section("If the sheet has them", extras)],
-            {"name": f"{kind.title} service", "monthly_label": "Facility Charge", "illinois_tax": True},
+            {"name": f"{kind.title} service", "monthly_label": "Facility Charge", "illinois_tax": is_in_illinois},
             lambda form: made.append(new_rates.add_rate(shell.desk, form | {"kind": kind_name})),
             shell.today,
         )
