@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells
+from clerkapp.formats.tariffs.clock_hours import hours_in_words, parse_hours
 from clerkapp.formats.tariffs.new_rate_form import PRICES, kind_of, new_rate_from, price_of
 from clerkapp.formats.tariffs.tariff_toml import write_version
 from clerkapp.office import trail
@@ -21,6 +22,7 @@ from clerkapp.store.tariffs import tariffs
 SAMPLE_KWH = (500, 1000, 2000)
 SAMPLE_KW, SAMPLE_KVA = 10, 25
 _MOST_RIDERS = 3  # that fit the form
+_DEAD_OF_NIGHT = frozenset(range(1, 5))  # hours that are on no utility's peak
 
 
 class SampleRow(NamedTuple):
@@ -60,14 +62,29 @@ def sample_rows(form: Mapping[str, str], book: RateBook, today: date) -> list[Sa
     return rows
 
 
+def _peak_doubts(cells: Cells) -> Iterator[tuple[str, str]]:
+    if (price_of(cells, "on_peak") or 0) < (price_of(cells, "off_peak") or 0):
+        yield "on_peak", "On-peak energy costs less than off-peak. The two prices may be swapped."
+    if _DEAD_OF_NIGHT & (hours := cells.need("peak_hours", parse_hours)):
+        yield "peak_hours", f"The peak is {hours_in_words(hours)}. For the afternoon, type pm."
+
+
+def _date_doubt(effective: date, today: date, *, is_moving_in: bool) -> str | None:
+    """An office's first bills are for last month's use, which a rate dated today cannot price."""
+    bills_none = f"The rate bills no power that is used before {spoken(effective)}."
+    if is_moving_in and effective > add_months(today, -1):
+        return f"{bills_none} If your first bills cover earlier days, give it an earlier date."
+    return bills_none if effective > add_months(today, 3) else None
+
+
 def _doubts(cells: Cells, version: Version, book: RateBook, today: date) -> Iterator[tuple[str, str]]:
     for field, charged_by in PRICES.items():
         if (price := price_of(cells, field)) is not None and (doubt := odd_price(charged_by, price)):
             yield field, doubt
     dearest = max(_sample(version, book, JUDGED_AT_KWH, month, today).total_cents for month in range(1, 13))
     yield from (("monthly", doubt) for doubt in odd_results(kind_of(cells), version, dearest))
-    if version.effective > add_months(today, 3):
-        yield "effective", f"The rate bills no power that is used before {spoken(version.effective)}."
+    if version.periods:
+        yield from _peak_doubts(cells)
 
 
 def add_rate(desk: Desk, form: Mapping[str, str]) -> Version:
@@ -77,7 +94,11 @@ def add_rate(desk: Desk, form: Mapping[str, str]) -> Version:
         if version.code.lower() in map(str.lower, book.versions):
             raise Refusal(f"there is already a rate {version.code}", "code")
         desk.must_be_near(version.effective, "effective")
-        if doubts := list(_doubts(Cells(form), version, book, desk.today)):
+        doubts = list(_doubts(Cells(form), version, book, desk.today))
+        is_moving_in = not any(stored.has_billed for stored in tariffs.versions(books))
+        if doubt := _date_doubt(version.effective, desk.today, is_moving_in=is_moving_in):
+            doubts.append(("effective", doubt))
+        if doubts:
             ask_first(form, " ".join(doubt for _, doubt in doubts), doubts[0][0])
         toml = write_version(version)
         tariffs.add_version(books, version.code, version.effective, toml)

@@ -100,6 +100,9 @@ def test_peak_hours_fall_on_weekdays_unless_weekends_are_checked(office, weekend
         ({"summer": "55", "summer_months": "Jul"}, "would cost \\$580.00"),
         ({"late_fee": "0.05"}, "For 5%, type 5"),
         ({"effective": "1/1/28"}, "before Jan 1, 2028"),
+        ({"effective": "12/21/26"}, "If your first bills cover earlier days"),
+        (PEAK | {"on_peak": "6"}, "may be swapped"),
+        (PEAK | {"peak_hours": "2-7"}, "The peak is 2 am to 7 am"),
     ],
 )
 def test_a_slip_is_questioned_and_may_be_confirmed(office, changes, doubt):
@@ -130,3 +133,9 @@ def test_a_rate_that_an_account_has_had_cannot_be_deleted(office):
     office.account(rate="R1")
     with pytest.raises(Refusal, match="Retire it instead"):
         rates.remove_version(office.desk, version)
+
+
+def test_an_office_that_has_billed_may_start_a_rate_today(office):
+    office.account()
+    office.month(2, 1000)
+    assert new_rates.add_rate(office.desk, SHEET | {"effective": office.today}).code == "R1"

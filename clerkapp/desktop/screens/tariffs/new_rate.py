@@ -39,9 +39,9 @@ def _charge_fields(kind: RateKind) -> Iterator[Field]:
         yield Field("energy", "Energy charge", "short", _PER_KWH)
     if kind.has_blocks:
         yield Field("block1", "For the first", "short", "kWh; blank for all kWh")
-        yield Field("energy2", "Then", "short", _PER_KWH)
+        yield Field("energy2", "Price after that", "short", _PER_KWH)
         yield Field("block2", "For the next", "short", "kWh; blank for all the rest")
-        yield Field("energy3", "Beyond that", "short", _PER_KWH)
+        yield Field("energy3", "Price for the rest", "short", _PER_KWH)
     if kind.has_demand:
         yield Field("demand", "Demand charge", "short", "dollars per kW" + ", if any" * (not kind.needs_demand))
         yield Field("capacity", "Transformer charge", "short", "dollars per kVA, if any")
@@ -75,7 +75,7 @@ class NewRate(dialogs.FormDialog):
         about = [
             Field("code", "Rate code", "short", "the sheet's number or letters"),
             Field("name", "Name"),
-            Field("effective", "Takes effect", "date", "the date on the sheet"),
+            Field("effective", "Takes effect", "date", "the sheet's date, or last year"),
         ]
         charges = list(_charge_fields(kind))
         extras = list(_extra_fields(kind, new_rates.riders_on_offer(self._book)))
