@@ -44,7 +44,9 @@ class StartWindow(QWidget):
         self.jobs.started.connect(self._bar.show)
         self.jobs.stopped.connect(self._bar.hide)
         choices = [
-            self._choice("&Create a cooperative", "Start with the shipped rates and no accounts.", self._ask_name),
+            self._choice(
+                "&Create a cooperative", "A guide takes you from your rate sheet to your first bills.", self._ask_name
+            ),
             self._choice("&Open a cooperative", "Choose a file that clerkapp made before.", self._choose),
             self._choice("Connect to a &server", "For several desks, on PostgreSQL.", self._ask_server),
             self._choice("&Restore a backup", "On a new PC, or in the place of a damaged file.", self._ask_backup),

@@ -102,3 +102,13 @@ def test_the_state_and_its_tax_follow_the_cooperatives_address(launch, office, t
     assert clerk.dialog.form.value("state") == state
     clerk.fill({"Country": "Mexico"})
     assert clerk.dialog.form.value("state") == ""
+
+
+def test_the_guide_asks_when_bills_fall_due_and_speaks_of_no_rider_before_rates_are_chosen(launch, office):
+    clerk = launch()
+    clerk.use("1  Your details")
+    clerk.use("Enter your details")
+    clerk.fill({"Bills fall due after": "15\n"})
+    assert settings.policy(office.desk).due_days == 15
+    clerk.use("2  Your rates")
+    assert "First choose your rates" in clerk.sees and "No value yet" not in clerk.sees

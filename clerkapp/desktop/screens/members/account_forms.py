@@ -96,7 +96,7 @@ def rate_fields(screen: Screen, current: str = "") -> list[Field]:
     choices = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
     return [
         Field("rate", "Rate", "choice", choices=choices),
-        Field("kva", "Transformer", "short", "kVA"),
+        Field("kva", "Transformer", "short", "kVA, such as 15"),
         Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
     ]
 

@@ -10,7 +10,7 @@ from clerkapp.desktop.screens.importing.past_imports import offer_samples
 from clerkapp.desktop.screens.members.account_forms import first_account
 from clerkapp.desktop.screens.printers import open_printers
 from clerkapp.desktop.screens.screen import Screen
-from clerkapp.desktop.screens.setup.settings import DETAILS, choose_logo
+from clerkapp.desktop.screens.setup.settings import DETAILS, DUE_DAYS, choose_logo
 from clerkapp.desktop.screens.tariffs import tariff_forms
 from clerkapp.desktop.screens.tariffs.new_rate import new_rate
 from clerkapp.desktop.widgets import look
@@ -38,7 +38,8 @@ class Guide(QTabWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._add_step(
             "&1  Your details",
-            "Statements carry your address, phone and logo, and ask members to mail their checks to that address.",
+            "Statements carry your address, phone and logo, and ask members to mail their checks to that address. "
+            "Your details also say how many days members have to pay.",
             ("Enter your details…", self._ask_details),
             ("Choose a logo…", partial(choose_logo, screen)),
         )
@@ -59,7 +60,7 @@ class Guide(QTabWidget):
             "file is read before anything is saved.",
             ("Import accounts…", partial(import_dialog.import_file, screen, "accounts")),
             ("Save sample files…", partial(offer_samples, screen)),
-            ("Add one by hand", partial(first_account, screen)),
+            ("Add one by hand…", partial(first_account, screen)),
             ("Deposits and past use", partial(go, "imports", "moving in")),
         )
         self._add_step(
@@ -104,7 +105,9 @@ class Guide(QTabWidget):
             (bool(details.address), f"{reach or 'No address yet'}. {'With a' if details.logo_id else 'No'} logo."),
             (
                 bool(standing.offered) and self._has_chosen,
-                f"Offered: {listed(standing.offered) if standing.offered else 'none'}.{riders}{house}",
+                f"Offered: {listed(standing.offered) if standing.offered else 'none'}.{riders}{house}"
+                if self._has_chosen
+                else "First choose your rates, so that no account is put on another cooperative's.",
             ),
             (
                 status.has_accounts,
@@ -154,7 +157,7 @@ class Guide(QTabWidget):
             shell.settings_changed.emit()
 
         self._screen.ask(
-            "Your details", [Section("", DETAILS)], settings.form_values(shell.desk), save, "Saved."
+            "Your details", [Section("", [*DETAILS, DUE_DAYS])], settings.form_values(shell.desk), save, "Saved."
         ).form.focus("address")
 
     def _ask_rates(self) -> None:

@@ -22,6 +22,7 @@ DETAILS = (
     Field("phone", "Phone"),
     Field("website", "Website"),
 )
+DUE_DAYS = Field("due_days", "Bills fall due after", "short", "days")
 _SECTIONS = (
     Section("The cooperative", DETAILS, "&Cooperative"),
     Section(
@@ -37,7 +38,7 @@ _SECTIONS = (
     Section(
         "Paying",
         [
-            Field("due_days", "Bills fall due after", "short", "days"),
+            DUE_DAYS,
             Field("cutoff_days", "Cut-off follows after", "short", "more days"),
             Field("overlook", "Overlook a shortfall of", "short", "dollars, with no late fee"),
             Field("cash_only_after", "Cash only after", "short", "returned payments in a year"),
@@ -142,7 +143,7 @@ class SettingsScreen(Screen):
             look.title("Settings"),
             look.STRETCH,
             look.button("Printers…", lambda: open_printers(self)),
-            look.button("&Save", self._save),
+            look.as_next_step(look.button("&Save", self._save)),
             look.button("&Undo changes", self._undo),
         )
         self.lay_out(top, self.form, look.heading("Logo on statements"), logo, look.STRETCH, note)
