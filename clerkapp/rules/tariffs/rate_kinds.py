@@ -35,7 +35,9 @@ RATE_KINDS = {
         "Time of use", "One price on peak, and another off peak.", "residential", 500, has_blocks=False, has_peak=True
     ),
     "irrigation": RateKind("Irrigation", "For pumps, by the kWh, kW or kVA.", "irrigation", 1500, has_demand=True),
-    "lighting": RateKind("Lighting", "For street lights that have a meter.", "street lighting", 600, has_blocks=False),
+    "lighting": RateKind(
+        "Lighting", "For lights with a meter. Others are a monthly fee.", "street lighting", 600, has_blocks=False
+    ),
     "prepaid": RateKind("Prepaid", "Paid ahead, and charged day by day.", "residential", 400, prepaid=True),
 }
 # Wide enough for any real sheet, and narrow enough to catch a slipped decimal point.

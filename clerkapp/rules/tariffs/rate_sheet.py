@@ -53,7 +53,9 @@ def _minimum(version: Version) -> str:
     ]
     if rule.per_kva:
         choices.append(f"{unit_price(rule.per_kva)} per kVA for a transformer above {figure(rule.above_kva)} kVA")
-    return f"The greater of {listed([*choices, 'any contract minimum'])}." if choices else "Any contract minimum."
+    if not choices:
+        return "None, unless the account has a contract minimum."
+    return f"The greater of {listed([*choices, 'any contract minimum'])}."
 
 
 def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:

@@ -3,7 +3,7 @@
 import pytest
 from PySide6.QtWidgets import QScrollArea
 
-from clerkapp.office.tariffs import rates
+from clerkapp.office.tariffs import new_rates, rates
 from clerkapp.rules.tariffs.rate_kinds import RATE_KINDS
 from tests.desktop.keyboard import assert_reachable, rows
 
@@ -68,3 +68,26 @@ def test_the_editor_takes_cents_and_shows_every_part_whole(clerk):
         assert holder.horizontalScrollBar().maximum() == holder.verticalScrollBar().maximum() == 0
         clerk.press("Down")
     assert clerk.window.width() == 1366
+
+
+def test_a_charge_in_blocks_opens_on_its_prices_and_fits_a_narrower_window(launch, office):
+    sheet = {"kind": "residential", "code": "R1", "name": "R", "effective": "1/1/26", "monthly": "0"}
+    new_rates.add_rate(office.desk, sheet | {"energy": "11.5", "block1": "1000", "energy2": "9.8"})
+    clerk = launch()
+    clerk.window.resize(1280, 690)
+    clerk.go("Tariffs")
+    clerk.go_to_row(clerk.screen.versions, Rate="R1")
+    clerk.use("Edit")
+    clerk.go_to_part("Charge: Energy Charge")
+    assert clerk.screen.form.editors["blocks[1].price"].isVisible()
+    assert not any(holder.horizontalScrollBar().maximum() for holder in clerk.screen.findChildren(QScrollArea))
+
+
+def test_a_version_that_has_billed_is_not_offered_for_deleting(launch, office):
+    office.account(rate="RES04")
+    office.month(2, 1000)
+    clerk = launch()
+    clerk.go("Tariffs")
+    clerk.go_to_row(clerk.screen.versions, Rate="RES04", Status="Has billed")
+    clerk.menu("More", "Delete")
+    assert clerk.dialog is None and "stays on record" in clerk.message

@@ -55,13 +55,15 @@ class MembersScreen(Screen):
                     else "Closed; no final bill yet"
                 ),
                 "wide",
+                # Why an account is held is a sentence, which must wrap.
+                chip=lambda row: None if row.held else "info" if row.is_billed_out else "warning",
             ),
         ]
         tools = [look.naming("&Show", self._view), self._view]
         self.listing = Listing(
             shell, "Accounts", columns, "", choose=lambda row: shell.open_account(row.account.id), tools=tools
         )
-        add = look.button("&New account…", lambda: account_forms.new_account(self))
+        add = look.as_next_step(look.button("&New account…", lambda: account_forms.new_account(self)))
         bring = look.button("&Import…", lambda: import_dialog.import_file(self, "accounts"))
         interest = look.button("Credit &deposit interest…", self._credit_interest)
         self.lay_out(

@@ -83,7 +83,7 @@ class ReportsScreen(Screen):
         choices = look.row(
             *(look.naming("&Report", self._which), self._which, look.naming("&Month", self._month), self._month),
             *(self._account_label, self._account, look.STRETCH),
-            *(look.button("&Print…", self._print), look.button("&Save as…", self._save)),
+            *(look.as_next_step(look.button("&Print…", self._print)), look.button("&Save as…", self._save)),
         )
         top = look.row(
             *(

@@ -75,7 +75,7 @@ class NewRate(dialogs.FormDialog):
         about = [
             Field("code", "Rate code", "short", "the sheet's number or letters"),
             Field("name", "Name"),
-            Field("effective", "Takes effect", "date", "the sheet's date, or last year"),
+            Field("effective", "Takes effect", "date", "as on the sheet, or a year ago"),
         ]
         charges = list(_charge_fields(kind))
         extras = list(_extra_fields(kind, new_rates.riders_on_offer(self._book)))

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, Literal, NamedTuple
 
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QScrollArea
+from PySide6.QtWidgets import QFrame, QListWidget, QListWidgetItem, QScrollArea, QTabWidget
 
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -159,6 +159,8 @@ class TariffEditor(Screen):
         if part.key == ABOUT:
             form.editors["code"].setEnabled(purpose == "New rate")
             form.editors["effective"].setEnabled(purpose != "Correct")
+        if part.texts.get("blocks[0].price") and (tabs := form.findChild(QTabWidget)):
+            tabs.setCurrentIndex(1)  # where its prices are
         form.edited.connect(partial(self._edited, place))
         if old := self._holder.takeWidget():
             old.setParent(None)

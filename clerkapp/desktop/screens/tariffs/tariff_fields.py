@@ -170,7 +170,7 @@ def sections_for(part: TariffPart) -> list[Section]:
     places = range(max(_LEAST_BLOCKS, used + 1))
     limits = [Field(f"blocks[{n}].up_to", f"Block {n + 1} up to", "short") for n in places]
     limits.append(_choice("blocks_per", "Limits are", month="A month's", day="A day's", kw="Per kW"))
-    prices = [Field(f"blocks[{n}].price", f"Price {n + 1}", "short", "dollars") for n in places]
+    prices = [Field(f"blocks[{n}].price", f"Price {n + 1}", "short", "$") for n in places]
     prices.append(Field("shared_blocks", "Filled by all periods", "flag"))
     return [Section("", fields, "Charge"), Section("", limits, "Blocks"), Section("", prices, "Blocks")]
 

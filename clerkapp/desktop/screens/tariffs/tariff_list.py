@@ -31,7 +31,11 @@ _VERSIONS: list[Column[Listed]] = [
     Column("Rate", lambda row: row.version.code),
     Column("Name", lambda row: row.version.name, "wide"),
     Column("From", lambda row: row.version.effective),
-    Column("Status", lambda row: "Retired" if row.retired else "Has billed" if row.has_billed else "Unused"),
+    Column(
+        "Status",
+        lambda row: "Retired" if row.retired else "Has billed" if row.has_billed else "No bills",
+        chip=lambda row: "warning" if row.retired else "done" if row.has_billed else "info",
+    ),
 ]
 _RIDERS: list[Column[RiderListing]] = [
     Column("From", lambda row: row.value.effective),
@@ -39,7 +43,7 @@ _RIDERS: list[Column[RiderListing]] = [
     Column("Name", lambda row: row.rider.label),
     Column("Value", lambda row: rider_value_in_words(row.rider, row.value.value), "number"),
     Column("By", lambda row: row.entered_by),
-    Column("Status", lambda row: "" if row.stands else "Replaced", "wide"),
+    Column("Status", lambda row: "" if row.stands else "Replaced", "wide", chip=lambda _: "warning"),
 ]
 _FEES: list[Column[ListedFee]] = [
     Column("Fee", lambda fee: fee.name),
@@ -65,7 +69,7 @@ class TariffsScreen(Screen):
         self.versions.current_changed.connect(self._show_sheet)
         buttons = self._version_buttons()
         tools = [
-            look.button("&Enter a value…", lambda: tariff_forms.enter_rider_value(self)),
+            look.as_next_step(look.button("&Enter a value…", lambda: tariff_forms.enter_rider_value(self))),
             look.button("&Import…", lambda: import_dialog.import_file(self, "riders")),
         ]
         self.riders = Listing(
@@ -125,7 +129,7 @@ class TariffsScreen(Screen):
         )
         return look.row(
             *(
-                look.button("Ne&w rate…", lambda: new_rate(self, self._show_new)),
+                look.as_next_step(look.button("Ne&w rate…", lambda: new_rate(self, self._show_new))),
                 look.button("&New version", editing("New version")),
                 look.button("&Copy as a new rate", editing("New rate")),
             ),
@@ -215,13 +219,21 @@ class TariffsScreen(Screen):
             self.shell.go("tariff", Editing("Edit", row.version))
 
     def _delete(self, row: Listed) -> None:
-        named = f"the version of {row.version.code} from {spoken(row.version.effective)}"
+        if row.has_billed:
+            self.banner.say(
+                "This version has priced bills, so it stays on record. More, Retire keeps new accounts off the rate.",
+                "problem",
+            )
+            return
+        code = row.version.code
+        is_alone = sum(other.version.code == code for other in self.versions.model.records) == 1
+        named = f"rate {code}" if is_alone else f"the version of {code} from {spoken(row.version.effective)}"
 
         def delete() -> None:
             rates.remove_version(self.shell.desk, row.version)
             self.report(f"Deleted {named}.")
 
-        dialogs.confirm(self, "Delete a version", f"Delete {named}?", "Delete", delete, is_risky=True)
+        dialogs.confirm(self, "Delete", f"Delete {named}?", "Delete", delete, is_risky=True)
 
     def _retire(self, row: Listed) -> None:
         code = row.version.code
