@@ -26,6 +26,7 @@ from clerkapp.office.setup.cooperative import founding
 from clerkapp.office.tariffs import new_rates, rates
 from clerkapp.rules.calendar import DAY, add_months
 from clerkapp.rules.money import from_cents
+from clerkapp.rules.refusal import CONFIRMED
 from clerkapp.shipped import RESOURCES
 
 NAME = "Prairie Lark Electric Cooperative"
@@ -58,7 +59,7 @@ def _set_up(desk: Desk, first_day: date) -> None:
             desk, {"name": fee.name, "amount": _FEES.get(fee.name, ""), "is_monthly": as_text(fee.is_monthly)}, fee
         )
     since = {"effective": first_day.isoformat()}
-    new_rates.add_rate(desk, house_rate.SHEET | since)
+    new_rates.add_rate(desk, house_rate.SHEET | since | {CONFIRMED: "yes"})  # no account starts before it
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
     rates.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
     rates.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from clerkapp.office.members import new_accounts, unbilled_accounts
 from clerkapp.office.tariffs import new_rates, rates
+from clerkapp.rules.refusal import CONFIRMED
 from tests.life import laws
 from tests.life.steps import WHO, step, take
 from tests.life.town import form, need
@@ -72,5 +73,5 @@ def correct_a_start(town, who=WHO, days_earlier=(0, 3, -2), balance=(None, 0, 75
 def add_a_rate(town):
     """No bill of another rate may change."""
     need("HOUSE" not in rates.rate_book(town.desk).versions)
-    sheet = {"monthly": "30", "monthly_label": "Service", "energy": "11c", "effective": town.day}
+    sheet = {"monthly": "30", "monthly_label": "Service", "energy": "11c", "effective": town.day, CONFIRMED: "yes"}
     town.do(new_rates.add_rate, form(kind="residential", code="HOUSE", name="House", **sheet))
