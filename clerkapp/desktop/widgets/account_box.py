@@ -18,7 +18,7 @@ _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 class AccountBox(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
-        self.setPlaceholderText("Number or name")
+        self.setPlaceholderText("No. or name")
         # A window of its own, so that a small dialog cannot clip it, and of a kind that never takes the keyboard.
         self.matches = MatchList(self)
         self.matches.setWindowFlags(Qt.WindowType.ToolTip)

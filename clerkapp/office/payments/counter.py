@@ -32,6 +32,7 @@ from clerkapp.store.payments import receipts
 _SUSPECT_MULTIPLE = 10
 _SUSPECT_AGE_DAYS = 25
 _SUSPECT_PREPAYMENT_CENTS = 100_000
+_LARGEST_BILL_CENTS = 10_000  # nobody hands over a bill only to get it back as change
 
 
 class Payer(NamedTuple):
@@ -170,8 +171,16 @@ def _vetted(
     if tendered is not None and tendered < receipt.amount_cents:
         raise Refusal(f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered")
     drawers.must_be_open(books)
-    if doubts := [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]:
-        raise AskFirst(" ".join(doubts), "amount")
+    doubts = [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]
+    field = "amount" if doubts else "tendered"
+    # The method stays from the last payment, so a check's number can land in "Cash given".
+    if not is_confirmed and tendered and (change := tendered - receipt.amount_cents) >= _LARGEST_BILL_CENTS:
+        doubts.append(
+            f"{dollars(tendered)} in cash would make {dollars(change)} of change. "
+            "If that is a check's number, change the method to Check."
+        )
+    if doubts:
+        raise AskFirst(" ".join(doubts), field)
     return receipt._replace(tendered_cents=tendered), shares
 
 

@@ -46,3 +46,25 @@ def test_a_count_shows_the_wrong_method_and_correcting_it_balances_the_drawer(cl
     clerk.use("Count and close")
     clerk.fill({"All cash in the drawer": "120", "Checks and money orders": "0\n"})
     assert "closed, in balance" in clerk.message
+
+
+def test_a_check_number_keyed_as_the_cash_given_is_questioned(clerk):
+    clerk.type("1\n/20\n100\n")
+    assert "Change due: $80.00" in clerk.message
+    clerk.type("1\n50\n4411\n")
+    assert "$4,361.00 of change. If that is a check's number" in clerk.sees
+    clerk.press("Esc")
+    clerk.fill({"Method": "Check", "Reference": "4411\n"})
+    assert [(row["Method"], row["Amount"]) for row in rows(clerk.screen.listing)] == [
+        ("Check", "$50.00"),
+        ("Cash", "$20.00"),
+    ]
+
+
+def test_a_refusal_goes_when_another_account_is_typed_and_a_receipt_stays(clerk):
+    clerk.type("99\n")
+    assert "Nothing was posted" in clerk.message
+    clerk.type("1")
+    assert clerk.message == ""
+    clerk.type("+\n1")
+    assert "Receipt 1" in clerk.message

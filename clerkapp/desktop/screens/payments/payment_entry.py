@@ -86,6 +86,7 @@ class PaymentEntry(QWidget):
         self._alerted: int | None = None
         self._earlier: list[Share] = []  # other accounts on the same check
         self._once = uuid4().hex
+        self._refused = ""
         self.form = Form(_SECTIONS, shell.today)
         for editor in self.form.editors.values():
             editor.installEventFilter(self)
@@ -132,6 +133,8 @@ class PaymentEntry(QWidget):
         )
         if field == "account":
             self.look_up()
+            if self._banner.text() == self._refused:  # it was about another account
+                self._banner.dismiss()
         self._show_sums()
 
     def _show_sums(self) -> None:
@@ -211,7 +214,8 @@ class PaymentEntry(QWidget):
 
     def _refuse(self, refusal: Refusal) -> None:
         QApplication.beep()
-        self._banner.say(f"{self.form.point_at(refusal)} Nothing was posted.", "problem")
+        self._refused = f"{self.form.point_at(refusal)} Nothing was posted."
+        self._banner.say(self._refused, "problem")
 
     def _attempt(self, act: Callable[[bool], None], is_confirmed: bool = False) -> None:
         """`act` is told whether the clerk has confirmed what looked like a slip."""
