@@ -9,6 +9,7 @@ from clerkapp.printing.billing.statement_body import charge_section, paginate
 from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_X, WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.rules.calendar import month_and_day, month_and_year, spoken
+from clerkapp.rules.ledger.balance_words import credit_or_owed
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import ZERO, dollars, round_to
 from clerkapp.rules.policy import Letterhead
@@ -16,6 +17,7 @@ from clerkapp.rules.tariffs.lines import Line
 
 _SIDE = WINDOW_SHOWS_TO_X + 5
 _TABLE_TOP, _ROW = 520.0, 12.6
+_FIGURES = ((76, 42), (128, 48), (186, 54), (260, 70))  # the right edge and the width of each column
 
 
 class Day(NamedTuple):
@@ -48,7 +50,9 @@ def _summary(pen: Pen, month: PrepaidMonth) -> float:
     )
     pen.text(_SIDE + 9, 146, dollars(abs(last.credit_cents)), 27, bold=True, within=width - 18)
     pen.text(_SIDE + 9, 164, "This is not a bill", 12, bold=True)
-    rows = [("Credit at the start", month.opening_credit_cents), *((label, -cents) for label, cents in month.other)]
+    opening = month.opening_credit_cents
+    rows = [(f"{'Credit' if opening >= 0 else 'Owed'} at the start", abs(opening))]
+    rows += [(label, -cents) for label, cents in month.other]
     rows.append(("Charges", -sum(day.charge_cents for day in month.days)))
     pen.text(_SIDE, 192, "Your credit", 10.5, bold=True)
     pen.rule(_SIDE, RIGHT, 196.5)
@@ -91,15 +95,17 @@ def _day_table(pen: Pen, days: Sequence[Day]) -> None:
         for day in column:
             kwh = "no read" if day.kwh is None else f"{round_to(day.kwh, 1):,}"
             other = dollars(-day.other_cents) if day.other_cents else ""
-            rows.append((month_and_day(day.date), kwh, dollars(day.charge_cents), other, dollars(day.credit_cents)))
+            rows.append(
+                (month_and_day(day.date), kwh, dollars(day.charge_cents), other, credit_or_owed(day.credit_cents))
+            )
         pen.rule(left, left + 260, _TABLE_TOP + 4.5)
         for place, (label, *figures) in enumerate(rows):
             y = _TABLE_TOP + 15 + place * _ROW
             size = 9 if place else 7.5
             gray = 0 if place else SOFT
             pen.text(left, y, label, size, gray=gray)
-            for x, text in zip((84, 138, 200, 260), figures, strict=True):
-                pen.text(left + x, y, text, size, right=True, gray=gray, within=50)
+            for (x, room), text in zip(_FIGURES, figures, strict=True):
+                pen.text(left + x, y, text, size, right=True, gray=gray, within=room)
 
 
 def draw_prepaid_statement(pen: Pen, month: PrepaidMonth, letterhead: Letterhead, logo: bytes | None) -> None:

@@ -300,10 +300,11 @@ def test_the_monthly_statement_has_each_day_and_adds_up(office):
         == last_amounts(text_in(page, 0, 3.6, 5.35, 7))[-1][1]
     )
     assert "Owed at the end $20.18" in text_in(page, left=5.3)
-    assert table[-1][-1] == "-$20.18" and sum(
-        amount for _, amount in last_amounts(text_in(page, 5.4, 2.5, 8.5, 5))[:-1]
-    ) == Decimal("-20.18")
+    assert table[-1][-2:] == ["$20.18", "owed"] and "owed" not in table[4]
+    assert sum(amount for _, amount in last_amounts(text_in(page, 5.4, 2.5, 8.5, 5))[:-1]) == Decimal("-20.18")
     assert overlaps(page) == [] and len(page.rects) >= 31
+    (april,) = pages_of(monthly_statements(office.desk, day("2026-04-01")).pdf)
+    assert "Owed at the start $20.18" in text_in(april, left=5.3)
 
 
 @pytest.mark.parametrize("how", ["import", "key", "retype", "withdraw", "undo"])
