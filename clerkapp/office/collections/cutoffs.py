@@ -16,7 +16,7 @@ from clerkapp.printing.letters import draw_letter
 from clerkapp.printing.pen import Pen
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
-from clerkapp.rules.calendar import is_business_day, spoken
+from clerkapp.rules.calendar import business_day_from, spoken
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.ledger.entries import fee_entry
 from clerkapp.rules.members.account import Account
@@ -97,8 +97,11 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
 def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
     with desk.transaction("billing clerk") as books:
-        if not is_business_day(day, holidays_of(settings.load(books, Policy))):
-            raise Refusal("No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment.")
+        if (next_open := business_day_from(day, holidays_of(settings.load(books, Policy)))) != day:
+            raise Refusal(
+                "No disconnect is ordered on a weekend or holiday, when nobody is here to take a payment. "
+                f"Today is one. Issue the orders on {spoken(next_open)}."
+            )
         listed, name = _due_today(desk, books, ids), cooperative_name(books)
         due = [row for row in listed if row.may_be_ordered_on(day)]
         waiting = [f"{row.account.number}: {row.why_it_waits}" for row in listed if row not in due]

@@ -100,7 +100,7 @@ def test_no_field_order_is_issued_on_a_holiday_and_a_coming_protection_calls_one
     office.account()
     office.month(2, 2000)
     office.today = "2026-12-25"
-    with pytest.raises(Refusal, match="weekend or holiday"):
+    with pytest.raises(Refusal, match=r"weekend or holiday.*Issue the orders on Dec 28, 2026"):
         cutoffs.field_orders(office.desk, [office.id_of()])
     office.today = "2026-12-28"
     cutoffs.field_orders(office.desk, [office.id_of()])
