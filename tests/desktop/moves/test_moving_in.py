@@ -61,3 +61,12 @@ def test_a_deposit_that_cannot_be_taken_moves_nobody(clerk, office):
     clerk.menu("Service", "Transfer to someone else")
     clerk.fill({"Read": "2400"} | NEWCOMER | {"Check or reference": "512\n"})
     assert "is closed" in clerk.message and office.everything() == before
+
+
+@pytest.mark.parametrize(("house", "offered"), [("1 Depot Ave, Fairmead", "1 Depot Ave"), ("9 Elm St, Fairmead", "")])
+def test_the_mailing_address_is_offered_only_if_the_mail_went_to_the_house(launch, office, house, offered):
+    open_plain(office, service_address=house)
+    clerk = launch()
+    clerk.open_account("000001")
+    clerk.menu("Service", "Transfer to someone else")
+    assert clerk.dialog.form.value("address") == offered

@@ -107,6 +107,9 @@ def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: b
     values["account"] = new_accounts.next_account_number(shell.desk)
     if not (account.has_own_contact or account.contact.country):
         values |= {"city": account.contact.city, "zip": account.contact.zip}
+        # Where the mail went to the house itself, the next member's most likely will too.
+        if account.contact.address == account.location.service_address.split(",")[0]:
+            values["address"] = account.contact.address
 
     def follow_on() -> None:
         assert opened[0]
