@@ -18,7 +18,7 @@ def _standing(page: AccountPage) -> list[str]:
     for due, cents in page.owed.schedule.by_date:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
     if 0 < page.owed.unposted_fee_cents <= page.owed.due_cents:
-        lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees")
+        lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees not yet posted")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {owed_or_credit(cents)}" for fund, cents in page.deferred.items() if cents]
     if not account.end_date:

@@ -19,7 +19,7 @@ def test_plus_takes_a_late_fee_that_has_fallen_due_and_is_not_yet_posted(launch,
     behind.today = "2026-02-25"
     clerk = launch()
     clerk.open_account("000001")
-    assert "$861.00\nIncludes $41.00 of late fees" in clerk.sees and "$861.00 is past due" in clerk.sees
+    assert "$861.00\nIncludes $41.00 of late fees not yet posted" in clerk.sees and "$861.00 is past due" in clerk.sees
     clerk.go("Payments")
     clerk.type("1+")
     assert "Owes $861.00. Includes $41.00 of late fees" in clerk.sees and "$861.00 is past due" in clerk.sees
