@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.desktop.keyboard import rows
+from tests.desktop.keyboard import plain, rows
 
 
 @pytest.fixture
@@ -171,3 +171,17 @@ def test_a_closed_account_is_written_off_and_recovered_when_the_member_returns(c
     clerk.menu("Money", "Recover a write-off")
     clerk.fill({"Reason": "Came back\n"})
     assert (office.balance(), office.balance("000003")) == ("0.00", "105.00")
+
+
+def test_the_accent_moves_on_as_each_step_is_done(clerk):
+    def accented():
+        return [plain(text) for text, widget in clerk.captions() if widget.property("accent")]
+
+    clerk.go("Collections")
+    assert accented() == ["Field orders"]
+    clerk.menu("Field orders", "For the whole list")
+    clerk.use("Issue them")
+    clerk.press("Esc")
+    assert accented() == ["Disconnect"]
+    clerk.go("Prepaid")
+    assert accented() == ["Run for today"]

@@ -104,7 +104,10 @@ def test_a_mail_batch_a_void_the_count_and_the_deposit_list(clerk, month, tmp_pa
     )
     assert "$1.00 short" in clerk.sees
     clerk.fill({"Reason": "Wrong change\n"})
-    assert rows(clerk.screen.tills)[0]["Status"] == "Closed, cash $1.00 short. Wrong change"
+    till = rows(clerk.screen.tills)[0]
+    assert (till["Status"], till["Reason"]) == ("Closed, cash $1.00 short", "Wrong change")
+    assert clerk.screen.banner.tone == "warning"
+    assert [text for text, widget in clerk.captions() if widget.property("accent")] == ["&Deposit list"]
     clerk.use("Deposit list")
     listed = clerk.save_and_read(tmp_path / "d.pdf")
     assert (

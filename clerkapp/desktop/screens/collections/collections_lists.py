@@ -4,6 +4,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
+from clerkapp.desktop.widgets.look import Tone
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.collections.plans import ListedAgreement, ListedBudget
 from clerkapp.office.ledger.overdue import Overdue
@@ -11,6 +12,7 @@ from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.members.account import Account
 
+_AGREEMENT_TONES: dict[str, Tone] = {"Broken": "problem", "Kept": "done"}
 # Each of these rows begins with its account.
 _WHO: list[Column[Any]] = [
     Column("Account", lambda row: row[0].number if row[0] else ""),
@@ -34,12 +36,13 @@ def _progress(row: Overdue) -> str:
 DUE: list[Column[Overdue]] = [
     Column("Route", lambda row: row.account.location.route),
     *_WHO,
+    # Beside the name, since a small screen has to scroll to the last column.
+    Column("Note", _progress, chip=lambda row: "problem" if row.is_ordered else "warning"),
     Column("Service address", lambda row: row.account.location.service_address, "wide"),
     Column("Phone", lambda row: row.account.contact.phone),
     *_BEHIND,
     Column("Notice sent", lambda row: row.noticed),
     Column("Order from", lambda row: row.order_from),
-    Column("Note", _progress),
 ]
 PROTECTED: list[Column[Overdue]] = [*_WHO, *_BEHIND, Column("Why", lambda row: row.protected, "wide")]
 OFF: list[Column[tuple[Account, int]]] = [
@@ -55,7 +58,7 @@ AGREEMENTS: list[Column[ListedAgreement]] = [
     Column("Total", lambda row: row.agreement.total_cents, "money"),
     Column("Months", lambda row: row.agreement.months, "number"),
     Column("Not yet billed", lambda row: row.unbilled_cents, "money"),
-    Column("Status", lambda row: row.state),
+    Column("Status", lambda row: row.state, chip=lambda row: _AGREEMENT_TONES.get(row.state, "info")),
 ]
 BUDGETS: list[Column[ListedBudget]] = [
     *_WHO,

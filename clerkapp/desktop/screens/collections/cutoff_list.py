@@ -1,10 +1,10 @@
 """Collections: the cut-off list with the protected accounts apart, who is off, agreements and budgets."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget
 
 from clerkapp.desktop.screens.collections import account_plans, collections_lists
 from clerkapp.desktop.screens.preview import preview
@@ -16,6 +16,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office.collections import cutoffs
 from clerkapp.office.collections.cutoffs import Overview
 from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.overdue import Overdue
 from clerkapp.office.printouts import Printout
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
@@ -46,12 +47,12 @@ class CollectionsScreen(Screen):
             self.shell.open_account(row[0].id)
 
     def _add_cutoff_tab(self) -> None:
-        def papers(text: str, make: Paper, what: str) -> QWidget:
+        def papers(text: str, make: Paper, what: str) -> QPushButton:
             everyone = partial(self._print, make, what, every=True)
             chosen = partial(self._print, make, what, every=False)
             return look.menu_button(text, ("For the whole list…", everyone), ("For the selected accounts…", chosen))
 
-        tools = [
+        self._steps = [
             papers("&Notices", cutoffs.cutoff_notices, "cut-off notices"),
             papers("F&ield orders", cutoffs.field_orders, "field orders"),
             look.button(
@@ -60,7 +61,7 @@ class CollectionsScreen(Screen):
             ),
         ]
         self.due: Listing[Any] = Listing(
-            self.shell, "Due for cut-off", collections_lists.DUE, "", choose=self._open, tools=tools
+            self.shell, "Due for cut-off", collections_lists.DUE, "", choose=self._open, tools=self._steps
         )
         self.protected = Listing(
             self.shell, "Protected accounts", collections_lists.PROTECTED, "None.", choose=self._open, tools=None
@@ -75,7 +76,7 @@ class CollectionsScreen(Screen):
 
     def _add_other_tabs(self) -> None:
         shell, lists = self.shell, collections_lists
-        reconnect = look.button(
+        self._reconnect = look.button(
             "&Reconnect…", lambda: account_plans.reconnect(self, row[0]) if (row := self.off.current()) else None
         )
         self.off = Listing(
@@ -84,7 +85,7 @@ class CollectionsScreen(Screen):
             lists.OFF,
             "No ordinary account is disconnected.",
             choose=self._open,
-            tools=[reconnect],
+            tools=[self._reconnect],
         )
         look.add_tab(self.tabs, "Disconnec&ted", look.row(self.off), self.off)
         self.agreements = Listing(
@@ -140,12 +141,25 @@ class CollectionsScreen(Screen):
             total += f". {waiting:,} may not be ordered yet"
         self._total.setText(total if due else "")
         self.due.set_records(due, keep_place=True)
+        self._point_to_the_next_step(due, overview)
         self.protected.set_records([row for row in overview.overdue if row.protected])
         self.protected.table.clearSelection()
         self.off.set_records(overview.off)
         self.agreements.set_records(overview.agreements)
         self.budgets.set_records(overview.budgets)
         self.protections.set_records(overview.protections)
+
+    def _point_to_the_next_step(self, due: Sequence[Overdue], overview: Overview) -> None:
+        """The earliest that some account waits for: a notice, an order, or word of what the crew did."""
+        waited_for = [
+            any(row.order_from is None for row in due),
+            any(row.may_be_ordered_on(overview.day) and not row.is_ordered for row in due),
+            any(row.is_ordered for row in due),
+        ]
+        first = next((step for step, waits in zip(self._steps, waited_for, strict=True) if waits), None)
+        for step in self._steps:
+            look.as_next_step(step, step is first)
+        look.as_next_step(self._reconnect, bool(overview.off))
 
     def _print(self, make: Paper, what: str, *, every: bool) -> None:
         ids = [row.account.id for row in (self.due.model.shown if every else self.due.selected())]

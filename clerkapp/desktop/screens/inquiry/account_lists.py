@@ -110,7 +110,12 @@ def bills(page: Page) -> list[Column[Bill]]:
         Column("kWh", lambda bill: bill.kwh, "number"),
         Column("Charges", lambda bill: bill.total_cents, "money"),
         Column("Unpaid", unpaid, "money"),
-        Column("Status", status, "wide"),
+        Column(
+            "Status",
+            status,
+            "wide",
+            chip=lambda bill: ("warning" if unpaid(bill) else "done") if stands(bill) else None,
+        ),
     ]
 
 

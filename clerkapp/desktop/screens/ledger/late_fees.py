@@ -33,7 +33,7 @@ class LateFeesScreen(Screen):
         super().__init__(shell)
         self._previewed: date | None = None
         self._date, self._total = DateBox(shell.today), look.label()
-        self._post = look.button("&Post…", self._confirm)
+        self._post = look.as_next_step(look.button("&Post…", self._confirm))
         tools = [look.naming("Bills &due before", self._date), self._date, self._total]
         self.listing = Listing(
             shell, "Late fees", _COLUMNS, "", choose=lambda fee: shell.open_account(fee.entry.account_id), tools=tools

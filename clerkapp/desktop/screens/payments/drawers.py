@@ -22,7 +22,12 @@ from clerkapp.rules.wording import counted
 
 def _status(till: Till) -> str:
     count = till.drawer.last_count
-    return f"Closed, {till.outcome(count)}. {count.reason}" if count else "Open"
+    return f"Closed, {till.outcome(count)}" if count else "Open"
+
+
+def _tone(till: Till) -> look.Tone:
+    count = till.drawer.last_count
+    return "info" if not count else "warning" if till.differences(count) else "done"
 
 
 _COLUMNS: list[Column[Till]] = [
@@ -32,7 +37,8 @@ _COLUMNS: list[Column[Till]] = [
     Column("Checks", lambda till: till.checks_cents, "money"),
     Column("Cards and other", lambda till: till.total_cents - till.cash_cents - till.checks_cents, "money"),
     Column("Total", lambda till: till.total_cents, "money"),
-    Column("Status", _status, "wide"),
+    Column("Status", _status, chip=_tone),
+    Column("Reason", lambda till: count.reason if (count := till.drawer.last_count) else "", "wide"),
 ]
 
 
@@ -61,9 +67,11 @@ class DrawersScreen(Screen):
         self.tills.setFixedHeight(self.tills.table.verticalHeader().defaultSectionSize() * 7 + 8)
         self.receipts = ReceiptList(self, "Receipts", "", [look.heading("Its receipts  ")])
         self.tills.current_changed.connect(self._show_receipts)
+        self._count_button = look.button("&Count and close…", self._count)
+        self._list_button = look.button("&Deposit list", self._deposit_list)
         buttons = (
-            look.as_next_step(look.button("&Count and close…", self._count)),
-            look.button("&Deposit list", self._deposit_list),
+            self._count_button,
+            self._list_button,
             look.button(
                 "Open my &next drawer",
                 lambda: self.attempt(
@@ -91,6 +99,8 @@ class DrawersScreen(Screen):
 
     def _show_receipts(self) -> None:
         if till := self.tills.current():
+            look.as_next_step(self._count_button, not till.drawer.last_count)
+            look.as_next_step(self._list_button, bool(till.drawer.last_count))
             self.load(lambda desk: drawers.receipts_in(desk, till.drawer.id), self.receipts.set_records, "receipts")
 
     def _deposit_list(self) -> None:
@@ -112,13 +122,18 @@ class DrawersScreen(Screen):
         ]
         counts = (other.drawer.last_count for other in self.tills.model.records if other.drawer.clerk == drawer.clerk)
         starting = next((count.starting_cents for count in counts if count), 0)
+
+        def close(form: dict[str, str]) -> None:
+            count = drawers.count_drawer(desk, drawer.id, form)
+            self.report(
+                f"The drawer is closed, {till.outcome(count)}.", "warning" if till.differences(count) else "done"
+            )
+
         dialog = self.ask(
             f"Count the drawer of {drawer.clerk}, {spoken(drawer.day)}",
             [Section("", fields)],
             {"starting": from_cents(starting)},
-            lambda form: self.report(
-                f"The drawer is closed, {till.outcome(drawers.count_drawer(desk, drawer.id, form))}."
-            ),
+            close,
             ok="Close the drawer",
             intro=(
                 f"The receipts say {dollars(till.cash_cents)} in cash and "

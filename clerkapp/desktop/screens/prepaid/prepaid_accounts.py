@@ -30,6 +30,8 @@ _VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
     "off": lambda row: row.account.service != "on",
 }
 _SERVICE = {"on": "On", "off": "Off", "armed": "Button to press"}
+_SERVICE_TONES: dict[str, look.Tone] = {"on": "done", "off": "problem", "armed": "warning"}
+_ORDER_TONES: dict[str, look.Tone] = {"new": "warning", "sent": "info", "confirmed": "done"}
 
 
 def _first_few(notes: Sequence[str]) -> list[str]:
@@ -57,13 +59,17 @@ _ACCOUNTS: list[Column[PrepaidAccount]] = [
     Column("Days left", lambda row: row.days_left, "number"),
     Column("Debt", lambda row: row.debt_cents or None, "money"),
     Column("Last read", lambda row: row.last_read),
-    Column("Service", lambda row: _SERVICE[row.account.service]),
+    Column("Service", lambda row: _SERVICE[row.account.service], chip=lambda row: _SERVICE_TONES[row.account.service]),
     Column("Note", _note, "wide"),
 ]
 _ORDERS: list[Column[Ordered]] = [
     Column("Date", lambda row: row.order.date),
     Column("Order", lambda row: "Restore" if row.order.action == "arm" else "Disconnect"),
-    Column("Status", lambda row: "Not sent" if row.order.status == "new" else row.order.status.capitalize()),
+    Column(
+        "Status",
+        lambda row: "Not sent" if row.order.status == "new" else row.order.status.capitalize(),
+        chip=lambda row: _ORDER_TONES.get(row.order.status),
+    ),
     Column("Meter", lambda row: row.order.meter),
     Column("Account", lambda row: row.account.number),
     Column("Name", lambda row: row.account.contact.name, "wide"),
@@ -90,8 +96,9 @@ class PrepaidScreen(Screen):
         self.accounts.model.tone = lambda row: (
             "problem" if row.account.service == "off" else "warning" if row.is_low or row.has_impossible_use else None
         )
+        self._save = look.button("&Save the order file…", self._send)
         tools = [
-            look.button("&Save the order file…", self._send),
+            self._save,
             look.button("&Print the list", lambda: preview(self, order_sending.print_orders)),
             look.button("&Confirm…", self._confirm),
             look.button("I&mport confirmations…", lambda: import_dialog.import_file(self, "confirmations")),
@@ -109,15 +116,20 @@ class PrepaidScreen(Screen):
         self.tabs.addTab(look.panel(look.row(self.accounts)), "&Accounts")
         self.tabs.addTab(look.panel(look.row(self.orders)), "&Orders")
         self.tabs.currentChanged.connect(self._focus_list)
-        buttons = (
-            look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")),
-            look.as_next_step(look.button("&Run for today", self._run)),
-        )
+        self._run_button, self._has_run = look.button("&Run for today", self._run), False
+        buttons = (look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")), self._run_button)
         self.lay_out(look.row(look.title("Prepaid"), self._last_run, look.STRETCH, *buttons), self.tabs, grow=self.tabs)
 
     def _focus_list(self) -> None:
         self.setFocusProxy((self.accounts, self.orders)[self.tabs.currentIndex()])
         self.setFocus()
+        self._point_to_the_next_step()
+
+    def _point_to_the_next_step(self) -> None:
+        """Someone may be waiting in the dark for an order, so one that is in view comes before the run."""
+        to_send = self.tabs.currentIndex() == 1 and any(row.order.status == "new" for row in self.orders.model.records)
+        look.as_next_step(self._save, to_send)
+        look.as_next_step(self._run_button, not (to_send or self._has_run))
 
     def arrive(self, subject: Any) -> None:
         self.tabs.setCurrentIndex(int(subject == "orders"))
@@ -127,10 +139,15 @@ class PrepaidScreen(Screen):
     def refresh(self) -> None:
         self._focus_list()
         self.load(prepaid_accounts.overview, self._show)
-        self.load(service_orders.list_orders, self.orders.set_records, "orders")
+        self.load(service_orders.list_orders, self._show_orders, "orders")
+
+    def _show_orders(self, orders: Sequence[Ordered]) -> None:
+        self.orders.set_records(orders)
+        self._point_to_the_next_step()
 
     def _show(self, overview: Overview) -> None:
-        self._rows = overview.accounts
+        self._rows, self._has_run = overview.accounts, overview.last_run == self.shell.today()
+        self._point_to_the_next_step()
         self._last_run.setText(f"   Last run {spoken(overview.last_run)}" if overview.last_run else "   Not run yet")
         self._apply_view()
 
