@@ -39,7 +39,7 @@ def test_a_capped_draft_is_written_early_returned_and_matched_by_hand(launch, of
     clerk.press("Return")
     assert "Matched by clerk" in clerk.message and office.balance() == "182.00"
     clerk.go("Today")
-    clerk.use("Returned payments")
+    clerk.use("Return letters")
     assert "Your bank draft of Feb 20, 2026, for $150.00" in clerk.save_and_read(tmp_path / "letters.pdf")
 
 

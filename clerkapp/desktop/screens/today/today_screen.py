@@ -184,7 +184,7 @@ class TodayScreen(Screen):
             tiles.append(Tile("Returns to match", unmatched, partial(go, "bank", "answers"), "problem"))
         if slower and slower.return_letters:
             letters = f"{counted(slower.return_letters, 'letter')} to print"
-            tiles.append(Tile("Returned payments", letters, self._print_return_letters, "warning"))
+            tiles.append(Tile("Return letters", letters, self._print_return_letters, "warning"))
         if status.unprinted:
             count = counted(slower.to_print, "statement") if slower and slower.to_print else "Counting…"
             tiles.append(Tile("Still to print", count, partial(go, "billing", "unprinted"), "warning"))
