@@ -66,7 +66,9 @@ def _texts(table: Mapping[str, Any]) -> dict[str, str]:
     for name, value in table.items():
         if name == "blocks":
             texts |= {
-                f"blocks[{n}].{key}": as_text(figure) for n, block in enumerate(value) for key, figure in block.items()
+                f"blocks[{n}].{key}": as_text(figure).removesuffix(".0")
+                for n, block in enumerate(value)
+                for key, figure in block.items()
             }
         elif name in ("months", "hours"):
             texts[name] = (

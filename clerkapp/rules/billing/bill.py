@@ -169,7 +169,9 @@ def stretches(
         version = book.version_for(terms.rate, since, bill_date or since)
         if version is None:
             billed = f" billed on {spoken(bill_date)}" if bill_date else ""
-            raise Held(f"No tariff version: rate {terms.rate} has none for use on {spoken(since)}{billed}.")
+            first = min((one.effective for one in book.versions.get(terms.rate, ())), default=None)
+            remedy = f" It starts on {spoken(first)}: if that is wrong, edit it under Tariffs." if first else ""
+            raise Held(f"No tariff version: rate {terms.rate} has none for use on {spoken(since)}{billed}.{remedy}")
         if (
             found
             and found[-1][2] is version

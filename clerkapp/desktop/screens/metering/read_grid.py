@@ -83,7 +83,7 @@ _COLUMNS: list[Column[SheetLine]] = [
     Column("kW read", lambda line: line.cell("kw"), "number", editable=True),
     Column("PF %", lambda line: line.cell("power_factor"), "number", editable=True),
     Column("Use, kWh", lambda line: line.verdict.kwh, "number"),
-    Column("Note", lambda line: line.note, "wide", least="⚠ High use: 10,000 kWh, where about 1,000 is usual."),
+    Column("Note", lambda line: line.note, "wide", least="⚠ High use: 10,000 kWh, where about 1,000"),
 ]
 
 

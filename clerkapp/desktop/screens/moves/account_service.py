@@ -21,6 +21,7 @@ from clerkapp.office.inquiry.lookup import AccountPage, ReadRecord, account_page
 from clerkapp.office.members import new_accounts
 from clerkapp.office.metering import meter_changes, read_corrections
 from clerkapp.office.moves import tenant_moves, welcome
+from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import power_factor_notice
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES
@@ -92,7 +93,7 @@ def move_out(screen: Screen, page: AccountPage) -> None:
     dialog = screen.ask(
         "Move out",
         [Section(f"{page.account.contact.name} moves out", [_DATE, *read_fields(page), *_FORWARDING])],
-        {"date": screen.shell.today(), "forward_state": "IL"},
+        {"date": screen.shell.today(), "forward_state": home_state(screen.shell.desk)},
         lambda form: _move(screen, page, form, out=True, into=False),
         f"Account {page.account.number} is closed.",
         ok="Move out",
@@ -103,7 +104,8 @@ def move_out(screen: Screen, page: AccountPage) -> None:
 
 def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: bool) -> None:
     shell, account, opened = screen.shell, page.account, list[int | None]()
-    values = {"date": shell.today(), "forward_state": "IL", "state": "IL", "rate": page.terms.rate}
+    values = {"date": shell.today(), "rate": page.terms.rate}
+    values["state"] = values["forward_state"] = home_state(shell.desk)
     values["account"] = new_accounts.next_account_number(shell.desk)
     if not (account.has_own_contact or account.contact.country):
         values |= {"city": account.contact.city, "zip": account.contact.zip}
