@@ -35,7 +35,7 @@ def _editor(field: Field, today: Callable[[], date]) -> QWidget:
     if field.kind == "flag":
         return QCheckBox(field.label)
     if field.kind == "choice":
-        choice = QComboBox()
+        choice = QComboBox(sizeAdjustPolicy=QComboBox.SizeAdjustPolicy.AdjustToContents)
         for value, shown in field.choices.items():
             choice.addItem(shown, value)
         return choice
