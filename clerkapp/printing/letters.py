@@ -1,11 +1,12 @@
 """Single pages for one member: a receipt, and a letter that folds for the window envelope."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import METHODS, Taken
@@ -22,18 +23,25 @@ def _head(pen: Pen, letterhead: Letterhead, logo: bytes | None, title: str, *det
     pen.rule(LEFT, RIGHT, 95, 1)
 
 
-def draw_receipt(pen: Pen, taken: Taken, letterhead: Letterhead, logo: bytes | None) -> None:
+def draw_receipt(
+    pen: Pen, taken: Taken, balances: Mapping[str, int], letterhead: Letterhead, logo: bytes | None
+) -> None:
+    """`balances` are by account number."""
     receipt = taken.receipt
     title = f"Receipt {taken.number}{', VOID' if taken.void_reason else ''}"
     head = (title, f"Dated {spoken(receipt.date)}", f"Taken by {taken.entered_by} at {taken.entered_at:%H:%M}")
     _head(pen, letterhead, logo, *head)
+
+    def next_row(y: float, room: float) -> float:
+        if y <= PAGE_HEIGHT - room:
+            return y + _ROW
+        pen.end_page()
+        _head(pen, letterhead, logo, *head)
+        return 100 + _ROW
+
     y = 100.0
     for share in taken.shares:
-        if y > PAGE_HEIGHT - 150:
-            pen.end_page()
-            _head(pen, letterhead, logo, *head)
-            y = 100
-        y += _ROW
+        y = next_row(y, 150)
         pen.text(LEFT, y, share.purpose, 10.5)
         pen.text(LEFT + 90, y, f"Account {share.account}, {share.name}", 10.5, within=370)
         pen.text(RIGHT, y, dollars(share.amount_cents), 10.5, right=True)
@@ -48,8 +56,14 @@ def draw_receipt(pen: Pen, taken: Taken, letterhead: Letterhead, logo: bytes | N
     y += 8
     for place, (label, cents) in enumerate(rows):
         y += _ROW
-        pen.text(RIGHT - 90, y, label, 10.5, bold=not place, right=True, within=440)
+        pen.text(RIGHT - 110, y, label, 10.5, bold=not place, right=True, within=420)
         pen.text(RIGHT, y, dollars(cents), 10.5, bold=not place, right=True)
+    y += 8 * bool(balances)
+    for account, cents in balances.items():
+        y = next_row(y, 110)
+        label = f"Balance {f'of account {account} ' * (len(taken.shares) > 1)}after this payment"
+        pen.text(RIGHT - 110, y, label, 10.5, right=True, within=420)
+        pen.text(RIGHT, y, owed_or_credit(cents), 10.5, right=True, within=105)
     closing = f"VOID. This receipt is not proof of payment. {taken.void_reason}" if taken.void_reason else "Thank you."
     pen.block(LEFT, y + 16, closing, 10.5, RIGHT - LEFT, 40, bold=bool(taken.void_reason))
     pen.end_page()

@@ -1,6 +1,7 @@
 """An agreement on paper, for the member to sign, with the receipt of its down payment."""
 
 from clerkapp.office.desk import Desk
+from clerkapp.office.payments.counter import balances_after
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.printing.letters import draw_letter, draw_receipt
 from clerkapp.printing.pen import Pen
@@ -43,9 +44,10 @@ def print_agreement(desk: Desk, account_id: int, agreement_id: int | None = None
             raise Refusal(f"Account {account.number} has no agreement.")
         agreement = made[-1]
         down = receipts.one(books, agreement.down_receipt) if agreement.down_receipt else None
+        balances = balances_after(books, down) if down else {}
     pen = Pen(title := f"Payment agreement {account.number}", letterhead.name)
     signers = ("Member's signature and date", "For the cooperative")
     draw_letter(pen, account, "Payment agreement", agreement.start, _terms(agreement, down), letterhead, logo, signers)
     if down:
-        draw_receipt(pen, down, letterhead, logo)
+        draw_receipt(pen, down, balances, letterhead, logo)
     return Printout(title, pen.finish(), kind="notices")

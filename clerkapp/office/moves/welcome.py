@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from clerkapp.office.desk import Desk
+from clerkapp.office.payments.counter import balances_after
 from clerkapp.office.printouts import Printout, stationery
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.printing.letters import draw_letter, draw_receipt
@@ -53,6 +54,7 @@ def welcome_letter(desk: Desk, account_id: int) -> Printout:
         entries = ledger.entries(books, [account_id])[account_id]
         numbers = {entry.receipt_number for entry in standing(entries) if entry.kind == "held"}
         taken = [receipts.one(books, number) for number in sorted(filter(None, numbers))]
+        balances = {one.number: balances_after(books, one) for one in taken}
         version = load_rate_book(books).terms_of_rate(account.terms_on(account.start_date).rate, account.start_date)
         paragraphs = [
             f"Welcome to {letterhead.name.rstrip('.')}. Your account number is {account.number}, and your member "
@@ -64,5 +66,5 @@ def welcome_letter(desk: Desk, account_id: int) -> Printout:
     pen = Pen(title := f"Welcome letter {account.number}", letterhead.name)
     draw_letter(pen, account, "Welcome", desk.today, paragraphs, letterhead, logo)
     for one in taken:
-        draw_receipt(pen, one, letterhead, logo)
+        draw_receipt(pen, one, balances[one.number], letterhead, logo)
     return Printout(title, pen.finish(), kind="notices")

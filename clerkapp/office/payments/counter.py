@@ -234,9 +234,16 @@ def entered_on(desk: Desk, day: date) -> list[Taken]:
         return receipts.entered_on(books, day)
 
 
+def balances_after(books: Books, taken: Taken) -> dict[str, int]:
+    """By account number. A deposit or a membership fee changes no balance, so has none."""
+    paid = {share.account: share.account_id for share in taken.shares if not share.fund}
+    return {account: ledger.balance_after_receipt(books, key, taken.number) for account, key in paid.items()}
+
+
 def print_receipt(desk: Desk, number: int) -> Printout:
     with desk.reading() as books:
         taken, (letterhead, logo) = receipts.one(books, number), stationery(books)
+        balances = balances_after(books, taken)
     pen = Pen(f"Receipt {number}", letterhead.name)
-    draw_receipt(pen, taken, letterhead, logo)
+    draw_receipt(pen, taken, balances, letterhead, logo)
     return Printout(f"Receipt {number}", pen.finish(), kind="receipts")

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date, datetime
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, exists, func, or_, select
 
 from clerkapp.rules.calendar import add_months
-from clerkapp.rules.ledger.entries import Entry, EntryKind, Fund, Postings, is_balanced, standing
+from clerkapp.rules.ledger.entries import Entry, EntryKind, Fund, Postings, is_balanced, is_worked_out, standing
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.schema.billing import bill
 from clerkapp.store.schema.closing import closing
@@ -189,6 +190,20 @@ def balances(books: Books, ids: Ids = None, through: date = date.max) -> dict[in
         books.among(entry.c.account_id, ids), entry.c.date <= through
     )
     return defaultdict(int, {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))})
+
+
+def balance_after_receipt(books: Books, account_id: int, number: int) -> int:
+    """By the order of posting, not by date, so that nothing entered later can change it."""
+    signed = sorted(signed_entries(books, account_id), key=lambda one: one.entry.id)
+    own = [one for one in signed if one.entry.receipt_number == number and one.entry.link_id is None][-1]
+    end = signed.index(own) + 1
+
+    def came_with_it(one: SignedEntry) -> bool:
+        """Such as a late fee taken back, or a prepaid debt's share."""
+        is_same_moment = (one.entered_by, one.entered_at) == (own.entered_by, own.entered_at)
+        return is_same_moment and is_worked_out(one.entry) and one.entry.kind != "late_fee"
+
+    return sum(one.entry.amount_cents for one in [*signed[:end], *takewhile(came_with_it, signed[end:])])
 
 
 def opening_balances(books: Books, ids: Ids = None) -> dict[int, int]:

@@ -55,7 +55,9 @@ def test_the_drawer_the_report_the_receipt_and_the_trail_follow_the_latest_corre
     assert dict(drawers.tills(keyed.desk)[0].by_method) == {"cash": 5000, "check": 2000}
     by_method = {row["method"]: row["net"] for row in report(keyed, "payments", "2026-02")}
     assert (by_method["Cash"], by_method["Check"]) == ("50.00", "20.00")
-    assert "Total received: Check, 88 $20.00\nThank you" in words(counter.print_receipt(keyed.desk, 2))
+    assert "Total received: Check, 88 $20.00\nBalance after this payment $70.00 credit\nThank you" in words(
+        counter.print_receipt(keyed.desk, 2)
+    )
     changes = [change for change, _, _ in trail.search(keyed.desk, {"search": "receipt method"})]
     assert [(c.subject, c.old, c.new) for c in changes] == [
         ("receipt 2", "Cash", "Check"),
