@@ -1,11 +1,15 @@
 """What goes to the preview, and from there to a printer or a file."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from datetime import date
 from typing import Literal, NamedTuple
 
 from clerkapp.formats.exports import Sheet
 from clerkapp.office.desk import Desk
 from clerkapp.printing.ruler import draw_ruler
+from clerkapp.rules.calendar import month_and_year, spoken
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.store import settings
 from clerkapp.store.books import Books
@@ -30,10 +34,16 @@ class Placed(NamedTuple):
         return (len(self.pages) + 1) // 2 if two_sided else len(self.pages)
 
 
+def _spoken(found: re.Match[str]) -> str:
+    with suppress(ValueError):
+        return spoken(date.fromisoformat(found[0]))
+    return found[0]
+
+
 class Printout(NamedTuple):
     """Only statements are `placed`."""
 
-    title: str
+    title: str  # with dates as a file's name has them, to sort
     pdf: bytes
     placed: Sequence[Placed] = ()
     runs: Collection[int] = ()  # those that it is the mail of
@@ -44,6 +54,13 @@ class Printout(NamedTuple):
     two_sided: bool = False  # it is laid out so, with blank backs
     unprinted: Collection[int] = ()  # of its bills
     some: "Callable[[Desk, Sequence[int]], Printout] | None" = None  # lays out those at these places alone
+    month: date | None = None  # where the title names one; an account's number can look the same
+
+    @property
+    def heading(self) -> str:
+        """The title, with dates as a clerk says them."""
+        words = re.sub(r"(?<!\S)20\d\d-\d\d-\d\d(?![^\s,])", _spoken, self.title)
+        return words.replace(self.month.isoformat()[:7], month_and_year(self.month)) if self.month else words
 
 
 def cooperative_name(books: Books) -> str:

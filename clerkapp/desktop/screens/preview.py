@@ -130,7 +130,7 @@ class PreviewScreen(Screen):
         old.deleteLater()
         self._unprinted = set(self.printout.unprinted)
         self._in_order = stacks.in_print_order(self.printout.placed, self.printout.two_sided)
-        self._title.setText(self.printout.title)
+        self._title.setText(self.printout.heading)
         self.listing.filter.clear()
         self.listing.set_records(self._in_order)
         self._show_page(self._in_order[0].pages.start if self._in_order else 0)
@@ -277,7 +277,7 @@ class PreviewScreen(Screen):
             text = f"{sent.why_stopped} {so_far} See what came out, then print from {name} on."
         text = f"{text} {not_recorded}".strip()
         if not is_shown and (left or not_recorded):
-            dialogs.inform(self, found.title, text)
+            dialogs.inform(self, found.heading, text)
             return
         if left:
             self._ready_to_resume([pieces[place] for place in left])

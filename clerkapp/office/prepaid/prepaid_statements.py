@@ -77,4 +77,4 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
     def some(desk: Desk, places: Sequence[int]) -> Printout:
         return monthly_statements(desk, month, {owners[in_zip_order[place]] for place in places})
 
-    return Printout(title, pen.finish(), placed, kind="statements", two_sided=two_sided, some=some)
+    return Printout(title, pen.finish(), placed, kind="statements", two_sided=two_sided, some=some, month=first)

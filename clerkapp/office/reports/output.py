@@ -171,7 +171,7 @@ def _pdf(ran: Ran, desk: Desk) -> bytes:
 
 
 def printout(desk: Desk, ran: Ran) -> Printout:
-    return Printout(ran.title, _pdf(ran, desk), sheets=[as_sheet(ran, for_people=True)])
+    return Printout(ran.title, _pdf(ran, desk), sheets=[as_sheet(ran, for_people=True)], month=ran.month)
 
 
 def as_bytes(desk: Desk, ran: Ran, form: str, *, for_excel: bool = True) -> bytes:

@@ -26,4 +26,4 @@ def print_packet(desk: Desk, month: date, form: Mapping[str, str]) -> Printout:
         reports = [run_in(books, name, month) for name in desk.each("Gathering the reports", wanted, every=1)]
     title, chapters = f"Reports {month.isoformat()[:7]}", [as_chapter(ran) for ran in reports]
     pdf = packet_pdf(reports[0].cooperative, title, chapters, lambda page: desk.step(f"Laying out page {page:,}"))
-    return Printout(title, pdf, sheets=[as_sheet(ran, for_people=True) for ran in reports])
+    return Printout(title, pdf, sheets=[as_sheet(ran, for_people=True) for ran in reports], month=month)
