@@ -339,10 +339,13 @@ class MainWindow(QMainWindow):
         if self._trail and self._trail[0] in _CHANGE_COUNTS and trail[0] not in (self._trail[0], "today"):
             count = _from_screens("today.waiting_counts.count_afresh")
             self.screen_shown.load(count, self.side_bar.show_counts, "counts", lambda _: None)
+        is_back_from_paper = self._trail == [*trail, "preview"]
         name, self._trail = trail[-1], trail
         self._stack.setCurrentWidget(self._holder(self._made(name)))
         self._mark_side()
-        self.screen_shown.banner.dismiss()
+        # The preview hid word of what was just done before it could be read.
+        if not is_back_from_paper or self.screen_shown.banner.tone == "problem":
+            self.screen_shown.banner.dismiss()
         self.screen_shown.setFocus()
         return self.screen_shown
 

@@ -71,6 +71,7 @@ class Taken(NamedTuple):
     entered_at: datetime
     void_reason: str | None
     keyed_method: str  # before any correction
+    is_returned: bool  # by the bank, and not since put back
 
     @property
     def standing_cents(self) -> int:

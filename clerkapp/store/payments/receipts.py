@@ -12,6 +12,7 @@ from clerkapp.rules.payments.receipt import MovedTo, Receipt, Share, Taken
 from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import brought_by_a_file, not_undone
 from clerkapp.store.members import accounts
+from clerkapp.store.payments import returned_payments
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
 from clerkapp.store.schema.payments import LATEST_CORRECTION, METHOD, REFERENCE, receipt, receipt_correction, void
@@ -117,7 +118,7 @@ def _shares(books: Books, *which: ColumnElement[bool]) -> dict[int, list[Share]]
 
 def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
     """Newest first."""
-    shares = _shares(books, *which)
+    shares, returned = _shares(books, *which), returned_payments.receipt_numbers(books, *which)
     columns = (
         receipt.c.number,
         receipt.c.entered_by,
@@ -128,7 +129,9 @@ def _taken(books: Books, *which: ColumnElement[bool]) -> list[Taken]:
     )
     found = books.rows(select(*columns).select_from(_CORRECTED.outerjoin(void, _VOIDED)).where(*which))
     rows = sorted(found, key=lambda row: -row[0])  # asked to sort, SQLite would walk every receipt in order
-    return [Taken(row[0], Receipt._make(row[5:]), shares[row[0]], *row[1:5]) for row in rows]
+    return [
+        Taken._make((row[0], Receipt._make(row[5:]), shares[row[0]], *row[1:5], row[0] in returned)) for row in rows
+    ]
 
 
 def entered_on(books: Books, day: date) -> list[Taken]:

@@ -61,6 +61,13 @@ def of_receipt(books: Books, number: int) -> list[Returned]:
     return _standing(books, receipt.c.number == number)
 
 
+def receipt_numbers(books: Books, *which: ColumnElement[bool]) -> set[int]:
+    """Of the receipts picked out, those that came back."""
+    return {
+        number for (number,) in books.rows(_STANDING.with_only_columns(receipt.c.number).where(*which).order_by(None))
+    }
+
+
 def set_letter(books: Books, keys: Collection[int], day: date) -> None:
     books.run(update(returned_payment).where(books.among(returned_payment.c.id, keys)).values(letter_on=day))
 

@@ -5,7 +5,7 @@ import pytest
 from clerkapp.office.members import fees
 from clerkapp.office.payments import counter
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE, ListedFee
-from tests.desktop.keyboard import assert_reachable
+from tests.desktop.keyboard import assert_reachable, rows
 from tests.plain_rate import bill, open_plain
 
 WHOLE = (
@@ -64,3 +64,15 @@ def test_where_two_members_wrote_that_number_the_clerk_must_choose(clerk, office
     clerk.fill({"Whose": "Member 000003"})
     clerk.press("Return")
     assert balances(office) == ["0.00", "0.00", "25.00"]
+
+
+def test_back_from_the_letter_it_is_still_confirmed_and_the_days_list_marks_it(clerk, office):
+    office.take("15", "000003", reference="77")
+    office.take("16", "000003", reference="78")
+    clerk.go("Payments")
+    clerk.use("Returned check")
+    clerk.type("77\n")
+    assert "Returned payment letters Feb 10, 2026" in clerk.sees
+    clerk.press("Esc")
+    assert "Check 77 for $15.00 is returned" in clerk.message
+    assert [(row["Reference"], row["Note"]) for row in rows(clerk.screen.listing)] == [("78", ""), ("77", "Returned")]

@@ -18,7 +18,7 @@ from clerkapp.rules.payments.receipt import METHODS, Taken
 def _note(taken: Taken) -> str:
     if taken.void_reason:
         return f"Void: {taken.void_reason}"
-    kinds = [share.purpose for share in taken.shares if share.fund]
+    kinds = ["Returned"] * taken.is_returned + [share.purpose for share in taken.shares if share.fund]
     if taken.keyed_method != taken.receipt.method:
         kinds.append(f"First keyed as {METHODS[taken.keyed_method].lower()}")
     return ", ".join(
@@ -56,7 +56,7 @@ class ReceiptList(Listing[Taken]):
             tools=[*tools, *buttons],
         )
         self._screen = screen
-        self.model.tone = lambda taken: "problem" if taken.void_reason else None
+        self.model.tone = lambda taken: "problem" if taken.void_reason or taken.is_returned else None
 
     def _print(self) -> None:
         if taken := self.current():
