@@ -36,6 +36,7 @@ class PrepaidAccount(NamedTuple):
     is_low: bool
     needs_notice: bool
     has_impossible_use: bool
+    is_disconnect_unsent: bool
 
     @property
     def days_left(self) -> int | None:
@@ -58,6 +59,7 @@ def overview_in(books: Books, day: date) -> Overview:
     serving, protections = meters.serving(books, ids), orders.protections(books)
     noticed = orders.last_notices(books, "low credit")
     paid = ledger.last_payments(books, ids)
+    unsent = {o.account_id for o in orders.still_open(books, ids) if (o.action, o.status) == ("disconnect", "new")}
     found = []
     for account in accounts.load(books, ids):
         key, stint, credit = account.id, stints[account.id], -balances[account.id]
@@ -77,6 +79,7 @@ def overview_in(books: Books, day: date) -> Overview:
                 is_low=is_low,
                 needs_notice=is_low and has_paid_since_notice,
                 has_impossible_use=any(excesses(screened, stint.start, day, limit)),
+                is_disconnect_unsent=key in unsent,
             )
         )
     return Overview(last_run, sorted(found, key=lambda row: (row.days_left is None, row.days_left, row.credit_cents)))

@@ -46,6 +46,7 @@ def test_prepaid_from_enrolment_through_a_disconnect_to_leaving(clerk, office, t
 
     run("2026-03-13", 1080)
     assert "Ordered 1 disconnect" in clerk.message
+    assert rows(clerk.screen.accounts)[0]["Service"] == "Ordered off"
     clerk.use("Save the order file")
     clerk.choose_file(tmp_path / "orders.csv")
     assert "M000002,2026-03-13,disconnect" in (tmp_path / "orders.csv").read_text()

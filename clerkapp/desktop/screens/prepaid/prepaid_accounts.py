@@ -29,13 +29,18 @@ _VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
     "low": lambda row: row.is_low,
     "off": lambda row: row.account.service != "on",
 }
-_SERVICE = {"on": "On", "off": "Off", "armed": "Button to press"}
-_SERVICE_TONES: dict[str, look.Tone] = {"on": "done", "off": "problem", "armed": "warning"}
+_SERVICE = {"on": "On", "ordered": "Ordered off", "off": "Off", "armed": "Button to press"}
+_SERVICE_TONES: dict[str, look.Tone] = {"on": "done", "ordered": "warning", "off": "problem", "armed": "warning"}
 _ORDER_TONES: dict[str, look.Tone] = {"new": "warning", "sent": "info", "confirmed": "done"}
 
 
 def _first_few(notes: Sequence[str]) -> list[str]:
     return [*notes[:4], *([f"…and {len(notes) - 4:,} more."] if notes[4:] else [])]
+
+
+def _service(row: PrepaidAccount) -> str:
+    """The books count it as off from the order, but the lights are on until that goes out."""
+    return "ordered" if row.is_disconnect_unsent else row.account.service
 
 
 def _note(row: PrepaidAccount) -> str:
@@ -59,7 +64,7 @@ _ACCOUNTS: list[Column[PrepaidAccount]] = [
     Column("Days left", lambda row: row.days_left, "number"),
     Column("Debt", lambda row: row.debt_cents or None, "money"),
     Column("Last read", lambda row: row.last_read),
-    Column("Service", lambda row: _SERVICE[row.account.service], chip=lambda row: _SERVICE_TONES[row.account.service]),
+    Column("Service", lambda row: _SERVICE[_service(row)], chip=lambda row: _SERVICE_TONES[_service(row)]),
     Column("Note", _note, "wide"),
 ]
 _ORDERS: list[Column[Ordered]] = [
