@@ -17,7 +17,7 @@ from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing.importers import import_table
 from clerkapp.office.inquiry.lookup import account_page
-from clerkapp.office.ledger import reversals
+from clerkapp.office.ledger import reversals, service_orders
 from clerkapp.office.members import fees
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
@@ -159,7 +159,11 @@ def _prepaid(desk: Desk, homes: Sequence[Member], chance: Random) -> None:
     for kind in ("reads", "payments"):
         _import(_on(desk, today - DAY), kind, (row for its_kind, row in rows if its_kind == kind))
     for back in (4, 3, 2, 1) if homes else ():
-        run_prepaid(_on(desk, today - back * DAY), today - back * DAY)
+        then = _on(desk, today - back * DAY)
+        run_prepaid(then, then.today)
+        for _, order in service_orders.list_orders(then):
+            if order.status == "new":  # an office would have seen to it that day
+                service_orders.confirm(then, order)
 
 
 def make_demo(

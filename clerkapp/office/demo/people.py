@@ -12,6 +12,7 @@ Ulla Vern Wanda Ximena Yusuf Zelda Arturo Bea Cyrus Dora Emmett Faye"""
 _FAMILY = """Abernath Birchall Calloway Dunmore Eberhart Fenwick Garrity Hollis Ingersoll Jessup Kettering Lindqvist
 Marchetti Norcross Oakes Pruitt Quintero Rademacher Sorensen Thornquist Underhill Vandermeer Whitlock Yoakum Zeller
 Ashby Brandt Corley Delacroix Ellery Farrow Gustafson Harlow Iverson Janssen Kowalczyk Lathrop Muñoz Nguyễn O'Dell"""
+_AREA_CODES = (217, 447, 309, 861, 618, 730, 815, 779)
 _ROADS = (
     "County Road 1200 N",
     "County Road 850 E",
@@ -127,6 +128,12 @@ class Member:
         return monthly * (end - start).days / 30 * chance.uniform(0.9, 1.1)
 
 
+def _phone(n: int) -> str:
+    """Only 555-0100 to 555-0199 are kept for fiction, and the first is the office's, so the area code must vary."""
+    area, line = divmod(n, 99)
+    return f"({_AREA_CODES[area % len(_AREA_CODES)]}) 555-01{line + 1:02}"
+
+
 def invent(count: int, chance: Random) -> list[Member]:
     members: list[Member] = []
     names: set[str] = set()
@@ -158,7 +165,7 @@ def invent(count: int, chance: Random) -> list[Member]:
             "multiplier": str(trade.multiplier),
             "start_read": str(reading),
             "ct": "yes" if trade.multiplier > 1 else "no",
-            "phone": f"(217) 555-01{n % 100:02}",
+            "phone": _phone(n),
             "route": str(route + 1),
             "stop": str(10 * (n + 1)),
             "service_address": f"{address}, {town}",
