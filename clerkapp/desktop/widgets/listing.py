@@ -169,11 +169,12 @@ class Listing(QWidget, Generic[Record]):
         wanted = sum(widths[place] for place in wide)
         # A name half a screen away from its figures is hard to follow.
         extra = min(40, spare // 3 // len(widths)) if wide and spare > 0 else 0
-        for place in wide:
-            widths[place] = max(
-                min(130, widths[place]),
-                widths[place] + min(self.most_spare, spare - extra * len(widths)) * widths[place] // wanted,
-            )
+        left = min(self.most_spare, spare - extra * len(widths))
+        # Narrowest first, so that what one cannot give up is asked of the others.
+        for place in sorted(wide, key=widths.__getitem__):
+            own = widths[place]
+            widths[place] = max(min(130, own), own + left * own // wanted)
+            left, wanted = left - (widths[place] - own), wanted - own
         widths = [width + extra for width in widths]
         for place, width in enumerate(widths):
             self.table.setColumnWidth(place, width)

@@ -25,12 +25,13 @@ _BEHIND: list[Column[Overdue]] = [
 
 
 def _progress(row: Overdue) -> str:
+    """Only the most pressing: two would push the last columns off the screen."""
     steps = (
-        ("Agreement broken", row.has_broken_agreement),
         ("Field order out", row.is_ordered),
         ("Needs a notice first", row.order_from is None),
+        ("Agreement broken", row.has_broken_agreement),
     )
-    return ", ".join(step for step, has_happened in steps if has_happened)
+    return next((step for step, has_happened in steps if has_happened), "")
 
 
 DUE: list[Column[Overdue]] = [
