@@ -13,6 +13,7 @@ and 5% if late. The meter goes from 41,250 to 42,484, which is 1,234 kWh:
 import pytest
 
 from clerkapp.desktop.memory import Memory
+from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office import settings
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.sample_office import SampleOffice
@@ -112,3 +113,10 @@ def test_the_guide_asks_when_bills_fall_due_and_speaks_of_no_rider_before_rates_
     assert settings.policy(office.desk).due_days == 15
     clerk.use("2  Your rates")
     assert "First choose your rates" in clerk.sees and "No value yet" not in clerk.sees
+
+
+def test_no_card_is_accented_while_the_guide_is_up(launch, office):
+    office.account()
+    clerk = launch()
+    assert clerk.screen.guide.isVisible()
+    assert [tile.tone for tile in clerk.screen.findChildren(Tile) if tile.text().startswith("Now")] == [None]

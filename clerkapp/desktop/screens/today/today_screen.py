@@ -288,12 +288,13 @@ class TodayScreen(Screen):
             ),
         ]
         now = next((step for step in steps if not step[2]), None)
+        accented = None if status.is_setting_up else now  # the guide has the one accent while it is up
         tiles = [
             Tile(
                 f"Now: {step[0]}" if step is now else step[0],
                 step[1],
                 step[3],
-                "done" if step[2] else "info" if step is now else None,
+                "done" if step[2] else "info" if step is accented else None,
             )
             for step in steps
         ]
