@@ -53,6 +53,11 @@ def slashed(day: date) -> str:
     return f"{day.month:02}/{day.day:02}/{day.year}"
 
 
+def spoken_hour(hour: int) -> str:
+    """2 pm, noon or midnight."""
+    return {0: "midnight", 12: "noon"}.get(hour % 24) or f"{hour % 12} {'am' if hour < 12 else 'pm'}"
+
+
 def month_end(first: date) -> date:
     return add_months(first, 1) - DAY
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from itertools import groupby
 
+from clerkapp.rules.calendar import spoken_hour
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 
@@ -42,7 +43,4 @@ def as_spans(hours: Collection[int]) -> tuple[tuple[int, int], ...]:
 
 
 def hours_in_words(hours: Collection[int]) -> str:
-    def named(hour: int) -> str:
-        return {0: "midnight", 12: "noon"}.get(hour % 24) or f"{hour % 12} {'am' if hour < 12 else 'pm'}"
-
-    return listed([f"{named(first)} to {named(last)}" for first, last in as_spans(hours)])
+    return listed([f"{spoken_hour(first)} to {spoken_hour(last)}" for first, last in as_spans(hours)])

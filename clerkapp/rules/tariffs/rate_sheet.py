@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from clerkapp.rules.calendar import months_in_words, spoken
+from clerkapp.rules.calendar import months_in_words, spoken, spoken_hour
 from clerkapp.rules.money import figure, unit_price
 from clerkapp.rules.tariffs.eligibility import describe
 from clerkapp.rules.tariffs.tariff import CHARGE_UNITS, Charge, TimePeriod, Version
@@ -32,7 +32,10 @@ def _prices(charge: Charge) -> Iterator[str]:
 
 
 def _hours(period: TimePeriod) -> str:
-    hours = ", ".join(f"{first}:00 to {last}:00" for first, last in period.hours)
+    hours = ", ".join(
+        "all day" if last - first == 24 else f"{spoken_hour(first)} to {spoken_hour(last)}"
+        for first, last in period.hours
+    )
     days = "every day" if period.days == "all" else period.days
     months = f", {months_in_words(period.months)}" if period.months else ""
     return f"{period.name}{' (for demand)' * (period.use == 'demand')}: {hours}, {days}{months}."

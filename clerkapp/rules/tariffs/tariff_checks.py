@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from clerkapp.rules.calendar import MONTHS, spoken
+from clerkapp.rules.calendar import MONTHS, spoken, spoken_hour
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 from clerkapp.rules.money import ZERO, figure
 from clerkapp.rules.tariffs.tariff import Charge, RateBook, Rider, RiderValue, Version, rider_value_in_words
@@ -23,7 +23,7 @@ _HIGHEST_USUAL = {
 
 
 def _hour_in_words(month: int, weekend: bool, hour: int) -> str:
-    return f"{hour:02}:00 on {'weekends' if weekend else 'weekdays'} in {MONTHS[month - 1]}"
+    return f"{spoken_hour(hour)} on {'weekends' if weekend else 'weekdays'} in {MONTHS[month - 1]}"
 
 
 def _charge_faults(charge: Charge, version: Version) -> Iterator[Fault]:

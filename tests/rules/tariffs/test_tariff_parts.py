@@ -6,6 +6,7 @@ import pytest
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.rate_sheet import rate_sheet
 from tests.rules.sheets import amounts, priced
 
 HEAD = 'code = "T"\nname = "Test"\neffective = 2000-01-01\n'
@@ -98,13 +99,13 @@ PEAK = '{ name = "Peak", hours = [[14, 19]] }'
             '"energy"\nprice = 1',
             f"periods = [{PEAK}]",
             "periods[0].hours",
-            "00:00 on weekdays in January is in no period",
+            "midnight on weekdays in January is in no period",
         ),
         (
             '"energy"\nprice = 1',
             f'periods = [{PEAK}, {{ name = "Off" }}]',
             "periods[1].hours",
-            '14:00 on weekdays in January is already in "Peak"',
+            '2 pm on weekdays in January is already in "Peak"',
         ),
         ('"energy"\nprice = 1\nmonths = [13]', "", "charges[0].months", "1 to 12"),
     ],
@@ -113,3 +114,9 @@ def test_an_unsound_tariff_is_refused_at_its_field(charge, rest, field, cause):
     with pytest.raises(Refusal, match=cause) as refused:
         tariff(charge, rest=rest)
     assert refused.value.field == field
+
+
+def test_the_rate_sheet_gives_hours_with_am_and_pm():
+    periods = f'periods = [{PEAK}, {{ name = "Off", hours = [[0, 14], [19, 24]] }}]'
+    lines = [line for _, part in rate_sheet(tariff('"energy"\nprice = 1', rest=periods)) for line in part]
+    assert {"Peak: 2 pm to 7 pm, every day.", "Off: midnight to 2 pm, 7 pm to midnight, every day."} <= set(lines)
