@@ -50,7 +50,7 @@ def test_a_time_of_use_rate_is_made_from_a_copy_and_bills_from_intervals_and_reg
     clerk.menu("Add", "Time-of-use period")
     clerk.fill({"Name": "Peak", "Hours": "14-20"})
     clerk.use("Save")
-    assert "Midnight on weekdays in January is in no period" in clerk.message
+    assert "Hours: midnight on weekdays in January is in no period" in clerk.message
     clerk.menu("Add", "Time-of-use period")
     clerk.fill({"Name": "Night", "Hours": "0-14, 20-24"})
     clerk.menu("Add", "Charge")
