@@ -6,7 +6,7 @@ from clerkapp.office.payments import drawers
 from tests.desktop.keyboard import assert_reachable
 from tests.plain_rate import bill, move_out, open_plain
 
-NEWCOMER = {"Name": "Ida Roy", "Mailing address": "1 Depot Ave", "Deposit paid": "300", "Membership fee": "25"}
+NEWCOMER = {"Name": "Ida Roy", "Mailing address": "1 Depot Ave", "Deposit, if required": "300", "Membership fee": "25"}
 
 
 @pytest.fixture

@@ -37,7 +37,8 @@ _FORWARDING = (
     Field("forward_zip", "Forwarding ZIP", "short"),
     Field("forward_country", "Forwarding country", hint="Only for an address abroad"),
 )
-_FUNDS = (Field("deposit", "Deposit paid", "short"), Field("membership", "Membership fee", "short"))
+# The deposit's label needs its q: on a demand meter's transfer, every other access key is taken.
+_FUNDS = (Field("deposit", "Deposit, if required", "short"), Field("membership", "Membership fee", "short"))
 # Takes the rest of a flow, for when the clerk is back on the account's page.
 WhenBack = Callable[[Callable[[], object]], None]
 
