@@ -9,6 +9,7 @@ from pathlib import Path
 
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing.check import check
+from clerkapp.office.demo import house_rate
 from clerkapp.office.garbage_collection import tune_collector
 from clerkapp.office.importing import importers
 from clerkapp.office.ledger import late_fees
@@ -17,6 +18,8 @@ from clerkapp.office.reports import exports, output
 from clerkapp.office.safekeeping import backups
 from clerkapp.office.safekeeping.database_address import place_of
 from clerkapp.office.setup import cooperative
+from clerkapp.office.tariffs import new_rates
+from clerkapp.rules.refusal import CONFIRMED
 
 
 def peak_megabytes():
@@ -32,6 +35,8 @@ def jobs(desk, folder):
         for kind in ("accounts", "reads"):
             exports.save_sheet(exports.export(desk, kind), folder / f"{kind}.csv")
         cooperative.create(new, "New", "benchmark", datetime.now)
+        sheet = house_rate.SHEET | {"effective": "2020-01-01", CONFIRMED: "yes"}
+        new_rates.add_rate(cooperative.open_desk(new, "benchmark", datetime.now), sheet)
 
     def bring_in():
         fresh = cooperative.open_desk(new, "benchmark", datetime.now)

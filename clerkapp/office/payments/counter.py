@@ -234,10 +234,19 @@ def entered_on(desk: Desk, day: date) -> list[Taken]:
         return receipts.entered_on(books, day)
 
 
+def _balance_after(books: Books, account_id: int, number: int) -> int:
+    """As the counter showed it then, with the late fees that had fallen due, posted or not."""
+    then, history = ledger.up_to_receipt(books, account_id, number), histories.one(books, account_id)
+    entries = [one.entry for one in then]
+    statements = [one for one in history.statements if one.last_entry_id < entries[-1].id]
+    owing = Owing(history._replace(entries=entries, statements=statements), then[-1].entered_at.date())
+    return sum(entry.amount_cents for entry in entries) + owing.unposted_fee_cents
+
+
 def balances_after(books: Books, taken: Taken) -> dict[str, int]:
     """By account number. A deposit or a membership fee changes no balance, so has none."""
     paid = {share.account: share.account_id for share in taken.shares if not share.fund}
-    return {account: ledger.balance_after_receipt(books, key, taken.number) for account, key in paid.items()}
+    return {account: _balance_after(books, key, taken.number) for account, key in paid.items()}
 
 
 def print_receipt(desk: Desk, number: int) -> Printout:

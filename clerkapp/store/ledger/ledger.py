@@ -192,7 +192,7 @@ def balances(books: Books, ids: Ids = None, through: date = date.max) -> dict[in
     return defaultdict(int, {key: int(cents) for key, cents in books.rows(query.group_by(entry.c.account_id))})
 
 
-def balance_after_receipt(books: Books, account_id: int, number: int) -> int:
+def up_to_receipt(books: Books, account_id: int, number: int) -> list[SignedEntry]:
     """By the order of posting, not by date, so that nothing entered later can change it."""
     signed = sorted(signed_entries(books, account_id), key=lambda one: one.entry.id)
     own = [one for one in signed if one.entry.receipt_number == number and one.entry.link_id is None][-1]
@@ -203,7 +203,7 @@ def balance_after_receipt(books: Books, account_id: int, number: int) -> int:
         is_same_moment = (one.entered_by, one.entered_at) == (own.entered_by, own.entered_at)
         return is_same_moment and is_worked_out(one.entry) and one.entry.kind != "late_fee"
 
-    return sum(one.entry.amount_cents for one in [*signed[:end], *takewhile(came_with_it, signed[end:])])
+    return [*signed[:end], *takewhile(came_with_it, signed[end:])]
 
 
 def opening_balances(books: Books, ids: Ids = None) -> dict[int, int]:

@@ -40,3 +40,14 @@ def test_each_account_of_a_long_receipt_has_its_own(office):
     office.take("100", "130", [counter.check_share(office.desk, {"account": n, "amount": "100"}) for n in numbers[:-1]])
     words = printed(office)
     assert all(f"Balance of account {n} after this payment ${int(n) - 100}.00" in words for n in numbers)
+
+
+def test_a_late_fee_that_is_not_yet_posted_is_in_it(office):
+    office.today = "2026-03-01"
+    office.account()
+    office.month(2, 2000)
+    office.take("182")
+    assert "Balance after this payment $9.10 Thank you" in (first := printed(office))
+    office.today = "2026-04-01"
+    office.month(3, 3000)
+    assert printed(office) == first
