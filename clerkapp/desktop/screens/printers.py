@@ -17,6 +17,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Kind, ruler_page
 from clerkapp.rules.refusal import Refusal
 
+_ANY_TRAY = {"": "The printer's choice"}
 _KINDS: tuple[Kind, ...] = get_args(Kind)
 _INCHES = number(None, 1, 3)
 
@@ -36,7 +37,7 @@ class _PrintersDialog(FormDialog):
         kinds = [
             Field(kind, kind.capitalize(), "choice", choices={"": "The system's default"} | each) for kind in _KINDS
         ]
-        trays = [Field(f"{kind} tray", f"Tray for {kind}", "choice") for kind in _KINDS]
+        trays = [Field(f"{kind} tray", f"Tray for {kind}", "choice", choices=_ANY_TRAY) for kind in _KINDS]
         lining_up = [
             Field("printer", "Printer", "choice", choices=each),
             Field("right", "Move right", "short", "inches; minus for left"),
@@ -73,7 +74,7 @@ class _PrintersDialog(FormDialog):
         if name not in self._trays:
             self._trays[name] = printer.spooler().trays(name) if name else {}
         box.clear()
-        for key, words in ({"": "The printer's choice"} | self._trays[name]).items():
+        for key, words in (_ANY_TRAY | self._trays[name]).items():
             box.addItem(words, key)
         self.form.fill({f"{kind} tray": printer.tray_for(kind, name)})
 

@@ -3,10 +3,12 @@
 import re
 
 import pytest
+from PySide6.QtCore import QSize
 
 from clerkapp.desktop.paper import sending
 from clerkapp.office.billing import bill_run, statements
 from tests.cups import running_spooler
+from tests.desktop.clipping import clipped
 from tests.desktop.keyboard import assert_reachable
 from tests.desktop.paper.printing import (
     AROUND_THE_ADDRESS,
@@ -27,6 +29,7 @@ def test_real_queues_print_at_true_size_with_offsets_and_a_stopped_one_is_named(
         clerk.go("Settings")
         clerk.use("Printers")
         assert_reachable(clerk)
+        assert not clipped(clerk.dialog, QSize(960, 470))
         clerk.fill({"Statements": "Statements", "Printer": "Counter", "Move right": "3"})
         clerk.use("Print the ruler page")
         assert "at most 1" in clerk.message
