@@ -251,7 +251,7 @@ def test_f19_a_banks_file_in_any_encoding(member, encoding):
 )
 def test_a_return_that_the_clerk_enters_keeps_the_same_rules(member, cause, drawn):
     draw(member, 2)
-    (paid,) = (row["id"] for row in member.export("ledger") if row["kind"] == "payment")
+    paid = member.entry_id("payment")
     reversals.reverse(member.desk, paid, date(2026, 2, 26), {"reason": "The bank phoned", "cause": cause})
     assert cents(draw(member, 3)) == drawn and member.faults() == []
 
