@@ -267,4 +267,21 @@ HISTORIES = {
         ("wait", {"days": 95}),
         ("waive_too_late", {"meanwhile": "prepaid"}),
     ],
+    "a credit and a write-off on one day, after two drafts have come back": [
+        ("keep_customs", {"runs_late_fees": True}),
+        ("open_account", {"extra": "set_budget", "rate": "SC002"}),
+        ("open_account", {"extra": "near rollover", "habit": "late", "rate": "PPA01"}),
+        ("open_account", {"extra": "enroll", "habit": "never"}),
+        ("wait", {"days": 155}),
+        ("match_a_return_by_hand", {"which": 2}),
+        ("wait", {"days": 30}),
+        ("match_a_return_by_hand", {"which": 1}),
+        (
+            "in_either_order",
+            {
+                "first": ("write_off", {"days_ago": 0, "amount": 2500, "who": 2}),
+                "second": ("adjust", {"who": 2, "amount": 12000, "direction": "credit", "days_ago": 0}),
+            },
+        ),
+    ],
 }
