@@ -104,8 +104,11 @@ def _record_returned(books: Books, entries: Sequence[Entry], cause: str, *, coun
     returned_payments.add(books, rows)
 
 
-def _end_bank_draft(books: Books, receipt_number: int, reason: str) -> None:
-    """If the receipt is a draft. To draw on that bank account again would break the network's rules."""
+def _end_bank_draft(books: Books, receipt_number: int, cause: str) -> None:
+    """If the receipt is a draft, and to draw on that bank account again would break the network's rules."""
+    if cause not in (CAUSES["closed"], CAUSES["stopped"]):
+        return
+    reason = f"Bank draft returned: {cause}."
     drawn_on = bank.by_key(books, [one.bank_id for one in bank.on_receipts(books, [receipt_number]).values()])
     for details in drawn_on.values():
         current = bank.enrolled(books, [details.account_id]).get(details.account_id)
@@ -160,8 +163,7 @@ def reverse(
             entries.append(fee_entry(entry.account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
         if cause:
             _record_returned(books, entries, CAUSES[cause], counts=True)
-        if cause in ("closed", "stopped"):
-            _end_bank_draft(books, entry.receipt_number or 0, f"Bank draft returned: {CAUSES[cause]}.")
+            _end_bank_draft(books, entry.receipt_number or 0, CAUSES[cause])
         return post_undoing(books, entries, None if entry.receipt_number else approvals.for_entries(books, entries))
 
 
@@ -187,6 +189,7 @@ def return_check(desk: Desk, number: int, form: Mapping[str, str]) -> Consequenc
         if fee:
             entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
         _record_returned(books, entries, cause, counts=True)
+        _end_bank_draft(books, number, cause)
         return _post(books, entries)
 
 

@@ -265,3 +265,13 @@ def test_so_does_one_in_a_list_of_payments(member, tmp_path, code, drawn):
     (path := tmp_path / "returns.csv").write_text(f"account,date,amount,Return Code\n1,2/26/2026,182.00,{code}\n")
     importers.import_table(member.desk, "payments", importers.load_table("payments", path), "r", reverse_returns=True)
     assert cents(draw(member, 3)) == drawn and member.faults() == []
+
+
+@pytest.mark.parametrize(
+    ("cause", "drawn"), [("funds", {"ELECTRIC": 19110, "RETRY PYMT": 18200}), ("closed", {}), ("stopped", {})]
+)
+def test_and_so_does_one_entered_as_a_returned_check(member, cause, drawn):
+    draw(member, 2)
+    member.today = "2026-02-26"
+    reversals.return_check(member.desk, 1, {"cause": cause})
+    assert cents(draw(member, 3)) == drawn and member.faults() == []
