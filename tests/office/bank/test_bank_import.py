@@ -199,3 +199,9 @@ def test_accounts_on_bank_draft_are_not_withdrawn(ready):
 
 def test_the_shipped_sample_imports(ready):
     assert ready.import_file("bank-accounts", RESOURCES / "samples" / "bank-accounts.csv").taken == 2
+
+
+def test_a_members_day_and_cap_come_with_the_enrollment(ready):
+    ready.bring("bank-accounts", ROW | {"Draft Day": "15", "Max Amount": "$90", "Tran Code": "37"})
+    bank = ready.page().bank
+    assert (bank.draw_day, bank.cap_cents, bank.kind) == (15, 9000, "savings")
