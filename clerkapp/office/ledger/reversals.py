@@ -93,6 +93,14 @@ def post_undoing(books: Books, entries: Sequence[Entry], approver: str | None = 
     return [*entries, *followed.recovered, *followed.late_fees]
 
 
+def _returning(paid: Sequence[Entry], day: date, label: str, reason: str, fee_cents: int) -> list[Entry]:
+    """The reversals of one receipt, and then any fee, which goes on its first account."""
+    entries = [reversal_of(entry, day, label, reason) for entry in paid]
+    if fee_cents:
+        entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee_cents, reason))
+    return entries
+
+
 def _record_returned(books: Books, entries: Sequence[Entry], cause: str, *, counts: bool) -> None:
     """`entries` are the reversals of one receipt, and then any fee."""
     fee_cents = sum(entry.amount_cents for entry in entries if entry.kind == "fee")
@@ -130,9 +138,7 @@ def post_returned(
     counts: bool = True,
 ) -> list[Entry]:
     """The bank did not honor this receipt. Its member is due a letter, which gives the `cause`."""
-    entries = [reversal_of(entry, day, label, reason) for entry in paid]
-    if fee_cents:
-        entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee_cents, reason))
+    entries = _returning(paid, day, label, reason, fee_cents)
     _record_returned(books, entries, cause, counts=counts)
     return post_undoing(books, entries)
 
@@ -184,10 +190,7 @@ def return_check(desk: Desk, number: int, form: Mapping[str, str]) -> Consequenc
         if day < receipt.date:
             raise Refusal(f"it was paid on {spoken(receipt.date)}, and cannot have come back before", "date")
         label = "Check returned" if receipt.method == "check" else "Payment returned"
-        reason = f"{cause.capitalize()}."
-        entries = [reversal_of(entry, day, label, reason) for entry in paid]
-        if fee:
-            entries.append(fee_entry(paid[0].account_id, day, RETURNED_PAYMENT_FEE, fee, reason))
+        entries = _returning(paid, day, label, f"{cause.capitalize()}.", fee)
         _record_returned(books, entries, cause, counts=True)
         _end_bank_draft(books, number, cause)
         return _post(books, entries)
