@@ -27,8 +27,8 @@ from clerkapp.desktop.side_bar import SideBar
 from clerkapp.desktop.visits import Visit, Visits
 from clerkapp.desktop.widgets import dialogs, icons, look, theme
 from clerkapp.desktop.widgets.access_keys import MENU_KEYS, assign_access_keys
+from clerkapp.desktop.widgets.boxes.search_box import SearchBox
 from clerkapp.desktop.widgets.files import dropped_file
-from clerkapp.desktop.widgets.search_box import SearchBox
 from clerkapp.office import settings
 from clerkapp.office.bank.bank_returns import is_bank_file
 from clerkapp.office.closing.check import Findings, examine

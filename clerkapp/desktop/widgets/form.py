@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QPlainTextEdit, QTabWidget, QWidget
 
 from clerkapp.desktop.widgets import look
-from clerkapp.desktop.widgets.account_box import AccountBox
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.account_box import AccountBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.formats.exports import as_text
 from clerkapp.rules.calendar import slashed
 from clerkapp.rules.refusal import Refusal

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from clerkapp.desktop.screens.ledger.account_money import move_payment
-from clerkapp.desktop.widgets.account_box import AccountBox
+from clerkapp.desktop.widgets.boxes.account_box import AccountBox
 from clerkapp.office.inquiry import lookup
 from tests.sample_office import account_row
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from clerkapp.desktop.widgets.date_box import spelled_out
+from clerkapp.desktop.widgets.boxes.date_box import spelled_out
 from tests.desktop.keyboard import rows
 from tests.sample_office import account_row, day
 

@@ -15,8 +15,8 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.bill_working import BillWorking
-from clerkapp.desktop.widgets.cycle_box import CycleBox
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.cycle_box import CycleBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office.billing import bill_run, review, statements
 from clerkapp.office.billing.bill_run import Run, RunResult

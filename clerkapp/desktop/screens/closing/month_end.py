@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
+from clerkapp.desktop.widgets.boxes.month_box import MonthBox
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.desktop.widgets.month_box import MonthBox
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.closing import month_end
 from clerkapp.office.closing.check import check

@@ -11,7 +11,7 @@ from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office.collections import cutoffs
 from clerkapp.office.collections.cutoffs import Overview

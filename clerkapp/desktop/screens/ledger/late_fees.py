@@ -6,7 +6,7 @@ from datetime import date
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.ledger.late_fees import Fee, post_late_fees, preview_late_fees

@@ -13,8 +13,8 @@ from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.cycle_box import CycleBox
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.cycle_box import CycleBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office.billing.estimates import estimate_reads

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QApplication, QWidget
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.waiting_payments import Waiting
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.account_box import AccountBox
 from clerkapp.desktop.widgets.banner import Banner
-from clerkapp.desktop.widgets.date_box import DateBox
+from clerkapp.desktop.widgets.boxes.account_box import AccountBox
+from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Form, Section
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
 from clerkapp.desktop.widgets.matters_strip import MattersStrip

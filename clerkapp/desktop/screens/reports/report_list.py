@@ -13,11 +13,11 @@ from clerkapp.desktop.screens.reports.ledger_accounts import LedgerAccounts
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
-from clerkapp.desktop.widgets.account_box import AccountBox
+from clerkapp.desktop.widgets.boxes.account_box import AccountBox
+from clerkapp.desktop.widgets.boxes.month_box import MonthBox
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.desktop.widgets.listing import Listing
-from clerkapp.desktop.widgets.month_box import MonthBox
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.reports import output, packet
 from clerkapp.office.reports.output import Behind, Ran

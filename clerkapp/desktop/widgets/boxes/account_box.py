@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from clerkapp.desktop.widgets.match_list import MatchList
+from clerkapp.desktop.widgets.boxes.match_list import MatchList
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry import lookup
 from clerkapp.rules.billing.statement import read_stub_code

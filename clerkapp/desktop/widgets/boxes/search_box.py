@@ -5,8 +5,8 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from clerkapp.desktop.shell import Shell
+from clerkapp.desktop.widgets.boxes.match_list import MatchList
 from clerkapp.desktop.widgets.listing import ENTER_KEYS
-from clerkapp.desktop.widgets.match_list import MatchList
 from clerkapp.office.inquiry import lookup
 
 
