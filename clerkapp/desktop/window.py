@@ -1,4 +1,4 @@
-"""The main window: the list of screens, the search box, the menus, and the progress of long work."""
+"""The main window: the list of screens, the search box, the menus, and the way between screens."""
 
 import importlib
 from collections.abc import Callable
@@ -12,13 +12,13 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMainWindow,
     QMenu,
-    QProgressBar,
     QStackedWidget,
     QToolButton,
     QWidget,
 )
 
 from clerkapp.desktop.guard import Guard
+from clerkapp.desktop.job_progress import JobProgress
 from clerkapp.desktop.manual import open_manual
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.screens.screen import Screen
@@ -201,33 +201,13 @@ class MainWindow(QMainWindow):
         assign_access_keys(self.menuBar())
 
     def _add_progress(self) -> None:
-        self._step, self._bar = look.label(), QProgressBar(textVisible=False)
-        self._bar.setFixedWidth(260)
-        self._bar.setAccessibleName("Progress")
-        cancel = look.button("Cancel (Esc)", self.shell.jobs.cancel)
-        cancel.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.progress = look.panel(look.row(self._step, self._bar, cancel), 0)
+        self.progress = JobProgress(self.shell.jobs)
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().setMinimumHeight(self.progress.sizeHint().height() + 6)
         self.progress.hide()
-        self._ticker = QTimer(self, interval=150)
-        self._ticker.timeout.connect(self._show_progress)
-        self.shell.jobs.started.connect(self._ticker.start)
         self.shell.jobs.stopped.connect(self._job_stopped)
 
-    def _show_progress(self) -> None:
-        if job := self.shell.jobs.current:
-            step, done, total = job.progress
-            self._step.setText(
-                "Stopping…" if job.cancelled else f"{step}: {done:,} of {total:,}" if total else f"{step}…"
-            )
-            self._bar.setRange(0, total)
-            self._bar.setValue(done)
-            self.progress.show()
-
     def _job_stopped(self, was_cancelled: bool) -> None:
-        self._ticker.stop()
-        self.progress.hide()
         if was_cancelled:
             self.screen_shown.banner.say("Canceled. Nothing was changed.")
 
