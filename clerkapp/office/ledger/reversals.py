@@ -180,7 +180,6 @@ def return_check(desk: Desk, number: int, form: Mapping[str, str]) -> Consequenc
     """
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
-        cause, fee = CAUSES[cells.need("cause", one_of(tuple(CAUSES)))], cells.get("fee", cents(), 0)
         desk.must_have_come(day := cells.get("date", parse_date, desk.today), "date")
         receipt = receipts.one(books, number).receipt
         if receipt.method == "cash":
@@ -189,6 +188,7 @@ def return_check(desk: Desk, number: int, form: Mapping[str, str]) -> Consequenc
             raise Refusal(f"Receipt {number} has already been returned, reversed or voided.")
         if day < receipt.date:
             raise Refusal(f"it was paid on {spoken(receipt.date)}, and cannot have come back before", "date")
+        cause, fee = CAUSES[cells.need("cause", one_of(tuple(CAUSES)))], cells.get("fee", cents(), 0)
         label = "Check returned" if receipt.method == "check" else "Payment returned"
         entries = _returning(paid, day, label, f"{cause.capitalize()}.", fee)
         _record_returned(books, entries, cause, counts=True)

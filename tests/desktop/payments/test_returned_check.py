@@ -37,6 +37,8 @@ def test_it_is_found_by_its_number_shown_whole_and_ends_with_its_letter(clerk, o
     assert WHOLE in clerk.sees
     assert_reachable(clerk)
     clerk.press("Return")
+    assert clerk.message.endswith("Choose why the bank sent it back.") and balances(office)[1] == "0.00"
+    clerk.type("n\n")
     letter = " ".join(clerk.save_and_read(tmp_path / "letter.pdf").split())
     assert "Your check 4101 of Feb 3, 2026, for $190.00, has come back unpaid" in letter and "fee of $25.00" in letter
     assert "Account 000001 now owes $145.00. Account 000002 now owes $70.00." in letter
@@ -61,7 +63,7 @@ def test_where_two_members_wrote_that_number_the_clerk_must_choose(clerk, office
     clerk.use("Returned check")
     clerk.type("4101\n")
     assert "2 checks have that number" in clerk.message
-    clerk.fill({"Whose": "Member 000003"})
+    clerk.fill({"Whose": "Member 000003", "Why": "Not enough"})
     clerk.press("Return")
     assert balances(office) == ["0.00", "0.00", "25.00"]
 
@@ -71,8 +73,9 @@ def test_back_from_the_letter_it_is_still_confirmed_and_the_days_list_marks_it(c
     office.take("16", "000003", reference="78")
     clerk.go("Payments")
     clerk.use("Returned check")
-    clerk.type("77\n")
+    clerk.type("77\nn\n")
     assert "Returned payment letters Feb 10, 2026" in clerk.sees
     clerk.press("Esc")
     assert "Check 77 for $15.00 is returned" in clerk.message
     assert [(row["Reference"], row["Note"]) for row in rows(clerk.screen.listing)] == [("78", ""), ("77", "Returned")]
+    assert "Entered today: 2 payments, $31.00, of which $15.00 came back" in clerk.sees

@@ -70,7 +70,10 @@ class PaymentsScreen(Screen):
     def _show(self, taken: Sequence[Taken]) -> None:
         self.listing.set_records(taken)
         standing = [one.receipt.amount_cents for one in taken if not one.void_reason]
-        self._total.setText(f"Entered today: {counted(len(standing), 'payment')}, {dollars(sum(standing))}  ")
+        returned = sum(one.standing_cents for one in taken if one.is_returned)  # it is still in the day's deposit
+        came_back = f", of which {dollars(returned)} came back" * bool(returned)
+        total = f"{counted(len(standing), 'payment')}, {dollars(sum(standing))}{came_back}"
+        self._total.setText(f"Entered today: {total}  ")
 
     def _posted(self, paid: Paid) -> None:
         taken, fee = paid.taken, -sum(entry.amount_cents for entry in paid.followed.late_fees)

@@ -20,6 +20,8 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.fees import RETURNED_PAYMENT_FEE
 
 _LISTED_SHARES = 8
+# None is chosen for the clerk, so Enter after the check's number cannot post it unseen.
+_WHY = {"": ""} | {key: words.capitalize() for key, words in CAUSES.items()}
 
 
 def _named(taken: Taken) -> str:
@@ -54,7 +56,7 @@ class _ReturnedCheck:
         usual = fees.usual_cents(self._desk, RETURNED_PAYMENT_FEE)
         fields = [
             *([] if given else [Field("number", "Check number", "short"), Field("which", "Whose", "choice")]),
-            Field("cause", "Why", "choice", choices={key: words.capitalize() for key, words in CAUSES.items()}),
+            Field("cause", "Why", "choice", choices=_WHY),
             Field("fee", "Fee", "short", "blank for none"),
             Field("date", "Returned on", "date"),
         ]
@@ -111,6 +113,8 @@ class _ReturnedCheck:
     def _post(self, form: dict[str, str]) -> None:
         if self._chosen is None:
             raise Refusal(self._why_none(), "which" if self._found else "number")
+        if self._chosen.stands and not form["cause"]:
+            raise Refusal("Choose why the bank sent it back.", "cause")
         self._taken = self._chosen.taken
         self._followed: Consequences = reversals.return_check(self._desk, self._taken.number, form)
 
