@@ -94,10 +94,10 @@ def test_today_says_what_is_next_and_each_figure_opens_its_list(launch, month):
     clerk.go("Today")
     assert clerk.window.focusWidget().text() == "Now: Print"
     clerk.use("3 accounts held")
-    assert [row["Status"][:20] for row in rows(clerk.screen.listing)] == [
-        "Held. The read fell:",
-        "Held. No new read: m",
-        "Held. Rate 24 bills ",
+    assert [(row["Status"], row["Why"][:14]) for row in rows(clerk.screen.listing)] == [
+        ("Held", "The read fell:"),
+        ("Held", "No new read: m"),
+        ("Held", "Rate 24 bills "),
     ]
 
 

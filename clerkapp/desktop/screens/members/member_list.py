@@ -27,6 +27,16 @@ _VIEWS: dict[str, Callable[[ListedAccount], object]] = {
 }
 
 
+def _status(row: ListedAccount) -> str:
+    if row.held or not row.account.end_date:
+        return "Held" if row.held else ""
+    return "Closed" if row.is_billed_out else "Closing"
+
+
+def _why(row: ListedAccount) -> str:
+    return row.held or "No final bill yet" * (_status(row) == "Closing")
+
+
 class MembersScreen(Screen):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
@@ -43,21 +53,8 @@ class MembersScreen(Screen):
             Column("Cycle", lambda row: row.account.profile.cycle),
             Column("Balance", lambda row: row.balance_cents, "money"),
             Column("Deposit", lambda row: row.deposit_cents or None, "money"),
-            Column(
-                "Status",
-                lambda row: (
-                    f"Held. {row.held}"
-                    if row.held
-                    else ""
-                    if not row.account.end_date
-                    else "Closed"
-                    if row.is_billed_out
-                    else "Closed; no final bill yet"
-                ),
-                "wide",
-                # Why an account is held is a sentence, which must wrap.
-                chip=lambda row: None if row.held else "info" if row.is_billed_out else "warning",
-            ),
+            Column("Status", _status, chip=lambda row: "info" if _status(row) == "Closed" else "warning"),
+            Column("Why", _why, "wide"),
         ]
         tools = [look.naming("&Show", self._view), self._view]
         self.listing = Listing(
