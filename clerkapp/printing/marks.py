@@ -40,7 +40,13 @@ class Picture(NamedTuple):
     rgb: bytes
 
 
-Mark = Text | Shape | Picture
+class Turn(NamedTuple):
+    """The marks after it are of a page this wide, which lies the other way up from the paper."""
+
+    width: float
+
+
+Mark = Text | Shape | Picture | Turn
 
 
 class _Page:
@@ -149,11 +155,12 @@ class Pages:
         return bool(width > height)
 
     def marks_on(self, number: int) -> list[Mark]:
-        """In the order to draw them."""
+        """In the order to draw them. A printer takes a whole job one way up, which is the first page's."""
         page = self._document[number]
         try:
             reader = _Page(page, self._pictures)
-            return [*reader.artwork(), *reader.texts()]
+            turn = [Turn(page.get_width())] * (self.is_wide(number) != self.is_wide(0))
+            return [*turn, *reader.artwork(), *reader.texts()]
         finally:
             page.close()
 

@@ -107,14 +107,16 @@ def _story(chapter: Chapter) -> list[Flowable]:
     return story + [Paragraph(escape(text), words) for text in chapter.closing]
 
 
+def _page_size(chapter: Chapter) -> tuple[float, float]:
+    is_wide = any(isinstance(one, Listing) and len(one.headings) > WIDE_FROM_COLUMNS for one in chapter.listings)
+    return landscape(letter) if is_wide else letter
+
+
 def lay_out(cooperative: str, title: str, chapters: Sequence[Chapter], on_page: Callable[[int], None]) -> bytes:
-    """A printer takes one job one way up, so if any chapter is wide, every page is turned."""
-    listings = [one for chapter in chapters for one in chapter.listings if isinstance(one, Listing)]
-    is_wide = any(len(one.headings) > WIDE_FROM_COLUMNS for one in listings)
-    page_width, page_height = landscape(letter) if is_wide else letter
     bookmarked = set[str]()
 
     def head(chapter: Chapter, canvas: Canvas, _: object) -> None:
+        page_width, page_height = _page_size(chapter)
         top, right = page_height - 48, page_width - LEFT
         on_page(canvas.getPageNumber())
         if len(chapters) > 1 and chapter.title not in bookmarked:
@@ -132,11 +134,12 @@ def lay_out(cooperative: str, title: str, chapters: Sequence[Chapter], on_page: 
 
     width_of(title, 14)  # which loads the fonts
     out, margin = io.BytesIO(), LEFT - 6  # Platypus pads its frame by six points
-    document = BaseDocTemplate(out, pagesize=(page_width, page_height), title=title, author=cooperative, invariant=1)
+    document = BaseDocTemplate(out, pagesize=_page_size(chapters[0]), title=title, author=cooperative, invariant=1)
     story: list[Flowable] = []
     for place, chapter in enumerate(chapters):
+        page_width, page_height = size = _page_size(chapter)
         frame = Frame(margin, 36, page_width - 2 * margin, page_height - 36 - 76)
-        document.addPageTemplates(PageTemplate(str(place), [frame], onPage=partial(head, chapter)))
+        document.addPageTemplates(PageTemplate(str(place), [frame], onPage=partial(head, chapter), pagesize=size))
         story += [NextPageTemplate(str(place)), PageBreak()] if place else []
         story += _story(chapter)
     document.build(story)

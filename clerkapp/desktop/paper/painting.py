@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QImage, QPainter, QPainterPath, QPen, QTransform
 
 from clerkapp.desktop.paper.printer import Offset
-from clerkapp.printing.marks import Mark, Picture, Shape, Text
+from clerkapp.printing.marks import Mark, Picture, Shape, Text, Turn
 from clerkapp.printing.pen import BOLD, REGULAR, font_file
 
 # Qt's fonts come in whole sizes. All text is drawn at this one and scaled, so that no width is rounded.
@@ -65,13 +65,16 @@ def draw_page(painter: QPainter, marks: Iterable[Mark], offset: Offset) -> None:
     left, top = offset.right * 72 * across, offset.down * 72 * down
     in_points, origin, style = QTransform(across, 0, 0, down, left, top), QPointF(), None
     for mark in marks:
+        if isinstance(mark, Turn):
+            in_points = QTransform(0, -1, 1, 0, 0, mark.width) * in_points
+            continue
         if isinstance(mark, Text):
             if style != (mark.bold, mark.gray):
                 style = (mark.bold, mark.gray)
                 painter.setFont(_font(mark.bold))
                 painter.setPen(_color(mark.gray))
             scale, (x, y) = mark.size / _EM, mark.at
-            painter.setTransform(QTransform(across * scale, 0, 0, down * scale, left + x * across, top + y * down))
+            painter.setTransform(QTransform(scale, 0, 0, scale, x, y) * in_points)
             painter.drawText(origin, mark.text)
             continue
         painter.setTransform(in_points)

@@ -75,6 +75,20 @@ def test_a_wide_report_is_printed_sideways_and_whole(clerk, with_a_printer, tmp_
     assert ink_box(paper, area) == pytest.approx(ink_box(drawn, area), abs=2)
 
 
+def test_in_a_packet_a_wide_page_is_turned_to_fit_the_upright_paper(clerk, with_a_printer, tmp_path):
+    clerk.go("Reports")
+    clerk.fill({"Month": "February 2026"})
+    clerk.use("Print the month's packet")
+    clerk.press("Tab", "Space", "Return")  # the register, which is wide
+    print_it(clerk, tmp_path / "paper.pdf")
+    paper, drawn = pages_of((tmp_path / "paper.pdf").read_bytes()), pages_of(clerk.screen.printout.pdf)
+    wide = next(place for place, page in enumerate(drawn) if page.width == 792)
+    assert wide and {page.width for page in paper} == {612} and len(paper[wide].chars) > 500
+    rule, turned = drawn[wide].lines[0], (paper[wide].lines + paper[wide].curves + paper[wide].rects)[0]
+    expected = (rule["top"], 792 - rule["x1"], 792 - rule["x0"])
+    assert (turned["x0"], turned["top"], turned["bottom"]) == pytest.approx(expected, abs=1)
+
+
 def test_a_long_report_is_printed_by_page(clerk, month, with_a_printer, tmp_path):
     month.bring("accounts", *(account_row(str(number), balance="5.00") for number in range(500, 600)))
     clerk.go("Reports")
