@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from clerkapp.rules.billing.difference_parts import Billed, Parts, average_price, by_label
-from clerkapp.rules.money import ZERO, dollars, figure, round_to, unit_price
+from clerkapp.rules.money import ZERO, dollars, figure, from_cents, round_to, to_cents, unit_price
 from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line, total_cents
 from clerkapp.rules.wording import counted, listed
 
@@ -148,3 +148,15 @@ def causes(now: Billed, then: Billed, parts: Parts) -> list[Cause]:
         _riders(now, then, parts.riders),
         plain("Fees and taxes", parts.fees_and_taxes, others or "They are the same.", "fees and taxes"),
     ]
+
+
+def causes_by_the_kwh(now: Billed, then: Billed, change_cents: int) -> list[Cause]:
+    """Against an old system's bill, which has no lines. The kWh are valued at this bill's average price."""
+    by_the_kwh = from_cents(total_cents(line for line in now.lines if line.unit == "kWh"))
+    price = by_the_kwh / now.kwh if now.kwh else ZERO
+    days = to_cents(then.daily_kwh * (now.days - then.days) * price)
+    use = to_cents((now.kwh - then.kwh) * price) - days
+    rest, detail = change_cents - days - use, "The earlier bill has no lines, so these cannot be told apart."
+    clause = f"prices, riders and fees came to {'more' if rest > 0 else 'less'}"
+    only_use = now._replace(lines=())
+    return [_days(now, then, days), _use(only_use, then, use), Cause("Prices, riders and fees", rest, detail, clause)]

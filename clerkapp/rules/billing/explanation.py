@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from clerkapp.rules.billing.difference_parts import Billed, split_difference
-from clerkapp.rules.billing.difference_words import MINIMUM, Cause, causes, more_or_less, per_day
+from clerkapp.rules.billing.difference_words import MINIMUM, Cause, causes, causes_by_the_kwh, more_or_less, per_day
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import add_months, month_and_day, spoken
 from clerkapp.rules.money import dollars, figure
@@ -19,7 +19,7 @@ class Comparison(NamedTuple):
     name: str  # follows "than"
     then: Billed
     change_cents: int | None  # None where the earlier charges are not known
-    causes: Sequence[Cause]  # none against an old system's bill
+    causes: Sequence[Cause]  # none where the earlier charges are not known
     sentence: str
     main_cause: Cause | None = None
 
@@ -78,11 +78,12 @@ def compared(now: Billed, then: Billed, name: str) -> Comparison:
     if now.total_cents is None or then.total_cents is None:
         return Comparison(name, then, None, [], f"You used {use} {'on ' * (name == _LAST)}{name}.")
     change = now.total_cents - then.total_cents
-    found = causes(now, then, split_difference(now, then)) if then.lines else []
+    found = causes(now, then, split_difference(now, then)) if then.lines else causes_by_the_kwh(now, then, change)
     how_much = f"{more_or_less(change)} than" if change else "the same as"
     pushing = _pushing(change, found)
-    why = _because(pushing) if found else f". You used {use}"
-    return Comparison(name, then, change, found, f"It is {how_much} {name}{why}.", next(iter(pushing), None))
+    return Comparison(
+        name, then, change, found, f"It is {how_much} {name}{_because(pushing)}.", next(iter(pushing), None)
+    )
 
 
 def _is_estimated(bill: Bill) -> bool:
@@ -113,7 +114,8 @@ def _what_was_asked(bill: Bill) -> Iterator[str]:
 def _cautions(bill: Bill, comparison: Comparison, other: Bill | None) -> Iterator[str]:
     named = "the last bill" if comparison.name == _LAST else "the bill of a year ago"
     if other is None:
-        yield f"{named.capitalize()} came from our earlier billing system, so the difference cannot be split up."
+        valued = "kWh are valued at this bill's prices" if comparison.causes else "charges are not known"
+        yield f"{named.capitalize()} came from our earlier billing system, so its {valued}."
         return
     if _is_estimated(other) and other.end == bill.start and not _is_estimated(bill):
         yield "The last bill was estimated. This one has an actual read, so it makes up for any error in the estimate."

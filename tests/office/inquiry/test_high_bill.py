@@ -39,7 +39,7 @@ def test_against_the_last_bill_and_an_old_systems_year_ago(office):
     assert found.lead == (
         "This bill is $160.00. It is $47.00 more than the last bill, because you used more electricity each day: "
         "50.0 kWh, against 30.0.\n"
-        "It is $75.00 more than a year ago. You used 50.0 kWh a day on this bill, against 25.0."
+        "It is $75.00 more than a year ago, mostly because you used more electricity each day: 50.0 kWh, against 25.0."
     )
     # 3 fewer days of 30 kWh, and 20 more kWh on each of 28 days, at 10 cents.
     assert [(one.label, one.cents) for one in found.comparisons[0].causes if one.cents] == [
@@ -47,8 +47,10 @@ def test_against_the_last_bill_and_an_old_systems_year_ago(office):
         ("Use per day", 5600),
     ]
     assert found.notes == [
-        "The bill of a year ago came from our earlier billing system, so the difference cannot be split up."
+        "The bill of a year ago came from our earlier billing system, so its kWh are valued at this bill's prices."
     ]
+    # The same 28 days, and 700 more kWh at 10 cents.
+    assert [one.cents for one in found.comparisons[1].causes] == [0, 7000, 500]
     assert explained(office, "2026-01-01").figures[-1][2:] == ["31", "620", "20.0", "Not known"]
     (page,) = pages_of(high_bill.print_explanation(office.desk, office.id_of(), day("2026-02-01")).pdf)
     words = " ".join(text_in(page).split())
