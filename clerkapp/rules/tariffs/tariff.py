@@ -186,6 +186,12 @@ class Version:
     def bills_any_demand(self) -> bool:
         return self.bills_demand or self.bills_period_demand
 
+    @property
+    def goes_by_kva(self) -> bool:
+        """Whether the transformer's size can change a bill, or who may take the rate."""
+        limits = (kva for kind in self.eligible for kva in (kind.kva_above, kind.kva_below, kind.member_kva_above))
+        return any(c.kind == "capacity" for c in self.charges) or bool(self.minimum.per_kva) or any(limits)
+
     def charges_in(self, month: int) -> list[Charge]:
         return [c for c in self.charges if not c.months or month in c.months]
 

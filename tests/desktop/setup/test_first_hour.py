@@ -41,7 +41,8 @@ def test_the_first_hour(launch, office, tmp_path):
     clerk.use("Add one by hand")
     clerk.fill({"Name": "Ida Thornquist", "Mailing address": "40 Walnut St", "City": "Tolliver", "ZIP": "61900"})
     clerk.use("Service")
-    clerk.fill({"Transformer": "15", "Start date": "1/2/24"})
+    clerk.fill({"Start date": "1/2/24"})
+    assert clerk.dialog.form.value("kva") == "25" and "only to catch misreads" in clerk.sees
     assert "the rate starts Jan 1, 2025" in clerk.sees
     clerk.fill({"Start date": "1/2/26", "Start read": "41250", "Meter number": "88101\n"})
     assert "1 account." in clerk.sees

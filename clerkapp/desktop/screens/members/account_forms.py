@@ -86,6 +86,7 @@ _START = (
     Field("start_read", "Start read", "short"),
     Field("balance", "Opening balance", "short", "minus for a credit"),
 )
+_KVA, _USUAL_KVA = Field("kva", "Transformer", "short", "kVA, such as 15"), 25
 _CLASSES: dict[str, str] = {name: name.capitalize() for name in REVENUE_CLASSES}
 USUAL_CLASS = Field("class", "Revenue class", "choice", choices={"": "As usual for the rate"} | _CLASSES)
 
@@ -96,7 +97,7 @@ def rate_fields(screen: Screen, current: str = "") -> list[Field]:
     choices = {"": ""} | {code: f"{code}, {book.terms_of_rate(code, day).name}" for code in offered}
     return [
         Field("rate", "Rate", "choice", choices=choices),
-        Field("kva", "Transformer", "short", "kVA, such as 15"),
+        _KVA,
         Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
     ]
 
@@ -137,6 +138,25 @@ def _follow_rate(screen: Screen, form: Form) -> None:
         form.hint("start_date", hint)
 
     follow("start_date")
+    form.edited.connect(follow)
+
+
+def _offer_kva(screen: Screen, form: Form) -> None:
+    """A clerk seldom knows a house's transformer. Where no bill turns on it, a usual size is offered."""
+    book, is_offered = rates.rate_book(screen.shell.desk), False
+
+    def follow(field: str) -> None:
+        nonlocal is_offered
+        if field == "kva":
+            is_offered = False
+        elif field == "rate" and (code := form.value("rate")):
+            version = book.terms_of_rate(code, screen.shell.today())
+            is_needed = version.goes_by_kva or version.bills_any_demand
+            form.hint("kva", _KVA.hint if is_needed else "kVA; only to catch misreads")
+            if is_offered or not form.value("kva"):
+                form.fill({"kva": "" if is_needed else _USUAL_KVA})
+                is_offered = not is_needed
+
     form.edited.connect(follow)
 
 
@@ -183,6 +203,7 @@ def _ask_new_account(screen: Screen, given: Mapping[str, Any], then: Callable[[i
         intro=intro,
     )
     _follow_rate(screen, dialog.form)
+    _offer_kva(screen, dialog.form)
     follow_member(screen, dialog.form)
     _offer_state(dialog.form, home_state(shell.desk))
     dialog.form.fill(values)
