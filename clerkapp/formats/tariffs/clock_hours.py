@@ -1,7 +1,7 @@
 """Hours of the day as a rate sheet writes them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from clerkapp.rules.calendar import spoken_hour
@@ -42,5 +42,9 @@ def as_spans(hours: Collection[int]) -> tuple[tuple[int, int], ...]:
     return tuple((run[0], run[-1] + 1) for run in runs)
 
 
+def spans_in_words(spans: Iterable[Sequence[int]]) -> str:
+    return listed(["All day" if b - a == 24 else f"{spoken_hour(a)} to {spoken_hour(b)}" for a, b in spans] or [""])
+
+
 def hours_in_words(hours: Collection[int]) -> str:
-    return listed([f"{spoken_hour(first)} to {spoken_hour(last)}" for first, last in as_spans(hours)])
+    return spans_in_words(as_spans(hours))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, whole, words, yes_or_no
 from clerkapp.formats.exports import as_text
+from clerkapp.formats.tariffs.clock_hours import as_spans, parse_hours, spans_in_words
 from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, as_table, from_table
 from clerkapp.rules.calendar import months_in_words, slashed
 from clerkapp.rules.members.account import REVENUE_CLASSES
@@ -26,10 +27,9 @@ class TariffPart(NamedTuple):
 
 
 def _hours(text: str) -> list[tuple[int, int]]:
-    spans = [re.fullmatch(r"(\d\d?)(?::00)? ?[-–] ?(\d\d?)(?::00)?", span.strip()) for span in text.split(",")]
-    if not all(spans):
-        raise Refusal(f'"{text}" is not a list of hours on the 24-hour clock, such as 7-11, 17-21')
-    return [(int(span[1]), int(span[2])) for span in spans if span]
+    return (
+        [(0, 24)] if re.fullmatch(r"all day|0+(:00)? ?[-–] ?24(:00)?", text.lower()) else [*as_spans(parse_hours(text))]
+    )
 
 
 def _each(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
@@ -71,9 +71,7 @@ def _texts(table: Mapping[str, Any]) -> dict[str, str]:
                 for key, figure in block.items()
             }
         elif name in ("months", "hours"):
-            texts[name] = (
-                months_in_words(value) if name == "months" else ", ".join(f"{first}-{last}" for first, last in value)
-            )
+            texts[name] = months_in_words(value) if name == "months" else spans_in_words(value)
         else:
             texts[name] = (
                 slashed(value)

@@ -48,7 +48,8 @@ def test_a_time_of_use_rate_is_made_from_a_copy_and_bills_from_intervals_and_reg
     clerk.use("Copy as a new rate")
     clerk.fill({"Code": "TOU", "Name": "Time of use", "Takes effect": "1/1/26"})
     clerk.menu("Add", "Time-of-use period")
-    clerk.fill({"Name": "Peak", "Hours": "14-20"})
+    clerk.fill({"Name": "Peak", "Hours": "2-8pm"})
+    assert clerk.screen.part_list.currentItem().text() == "Period: Peak, 2 pm to 8 pm"
     clerk.use("Save")
     assert "Hours: midnight on weekdays in January is in no period" in clerk.message
     clerk.menu("Add", "Time-of-use period")

@@ -1,12 +1,15 @@
 """The tariff editor's forms, one for each kind of part. A field's name is its key in the tariff format."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from clerkapp.desktop.widgets.form import Field, Section
+from clerkapp.formats.tariffs.clock_hours import hours_in_words, parse_hours
 from clerkapp.formats.tariffs.tariff_form import ABOUT, TariffPart
 from clerkapp.rules.members.account import REVENUE_CLASSES
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
+from clerkapp.rules.refusal import Refusal
 
 
 class Kind(NamedTuple):
@@ -70,7 +73,7 @@ KINDS: dict[str, Kind] = {
         "Time-of-use period",
         (
             Field("name", "Name"),
-            Field("hours", "Hours", hint="All day; or such as 7-11, 17-21"),
+            Field("hours", "Hours", hint="All day; or such as 6am-9am, 2pm-7pm"),
             _choice("days", "Days", all="Every day", weekdays="Weekdays", weekends="Weekends"),
             _MONTHS,
             _choice("use", "For", energy="Energy, and demand too", demand="Demand alone"),
@@ -177,4 +180,6 @@ def sections_for(part: TariffPart) -> list[Section]:
 
 def name_of(part: TariffPart) -> str:
     own = part.texts.get("label") or part.texts.get("name") or "" if part.key != ABOUT else ""
+    with suppress(Refusal):  # said back, so that 2-7 is not taken for the afternoon
+        own += f", {hours_in_words(parse_hours(part.texts['hours']))}" if own and "hours" in part.texts else ""
     return f"{KINDS[part.key].title.replace('Time-of-use period', 'Period')}: {own}" if own else KINDS[part.key].title
