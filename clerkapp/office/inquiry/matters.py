@@ -41,7 +41,9 @@ def _service(account: Account, owed: Owed, out: Sequence[Order]) -> Iterator[Mat
         yield Matter(f"Power can come back: {first}press the meter's button", "warning")
     elif account.service == "off":
         off = f"Service off since {month_and_day(account.service_since)}"
-        if cents := owed.to_restore_cents or owed.to_reconnect_cents:
+        if any((order.action, order.status) == ("disconnect", "new") for order in out):
+            yield Matter(f"Ordered off, not yet sent: {dollars(owed.to_restore_cents)} keeps the power on", "problem")
+        elif cents := owed.to_restore_cents or owed.to_reconnect_cents:
             yield Matter(f"{off}: {dollars(cents)} brings the power back", "problem")
         else:
             yield Matter(off if account.is_prepaid else f"{off}: ready to reconnect", "warning")

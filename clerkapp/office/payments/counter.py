@@ -140,7 +140,10 @@ def _still_off(books: Books, owed: Mapping[int, Owing]) -> Iterator[str]:
     not_on = orders.not_on(books, owed.keys())
     for account in accounts.load(books, not_on) if not_on else ():
         left = owed_by(books, account, owed[account.id])
-        if cents := left.to_restore_cents or left.to_reconnect_cents:
+        cents = left.to_restore_cents or left.to_reconnect_cents
+        if cents and orders.unsent_disconnects(books, [account.id]):
+            yield f"Account {account.number} is still ordered off: {dollars(cents)} more keeps the power on."
+        elif cents:
             yield f"The power of {account.number} stays off: {dollars(cents)} more brings it back."
 
 
@@ -222,6 +225,12 @@ def take_with_other_work(books: Books, form: Mapping[str, str], shares: Sequence
     drawer_id, _ = drawers.open_for_payment(books)  # it is no part of the mail, so it stays out of an open batch
     issued, followed = post_receipts(books, [(receipt._replace(drawer_id=drawer_id), shares)])
     return issued[0], followed
+
+
+def usual_funds(desk: Desk) -> dict[str, int]:
+    """What was last taken as a deposit, and as a membership fee."""
+    with desk.reading() as books:
+        return {fund: cents for fund in FUNDS if (cents := ledger.last_taken(books, fund))}
 
 
 def was_posted(desk: Desk, once: str) -> bool:

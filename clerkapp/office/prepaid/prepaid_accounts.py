@@ -59,7 +59,7 @@ def overview_in(books: Books, day: date) -> Overview:
     serving, protections = meters.serving(books, ids), orders.protections(books)
     noticed = orders.last_notices(books, "low credit")
     paid = ledger.last_payments(books, ids)
-    unsent = {o.account_id for o in orders.still_open(books, ids) if (o.action, o.status) == ("disconnect", "new")}
+    unsent = orders.unsent_disconnects(books, ids)
     found = []
     for account in accounts.load(books, ids):
         key, stint, credit = account.id, stints[account.id], -balances[account.id]

@@ -217,3 +217,10 @@ def opening_balances(books: Books, ids: Ids = None) -> dict[int, int]:
 def with_an_opening(books: Books) -> set[int]:
     """Accounts that have had an opening balance, whether or not it stands."""
     return {key for (key,) in books.rows(select(entry.c.account_id).where(entry.c.kind == "opening"))}
+
+
+def last_taken(books: Books, fund: Fund) -> int | None:
+    """The cents of the latest deposit or membership fee that came over the counter."""
+    which = (entry.c.fund == fund, entry.c.kind == "held", entry.c.receipt_number.is_not(None))
+    cents: int | None = books.value(select(entry.c.fund_cents).where(*which).order_by(entry.c.id.desc()).limit(1))
+    return cents

@@ -70,6 +70,11 @@ def set_service(books: Books, ids: Collection[int], service: Service, day: date)
         books.run(update(account).where(books.among(account.c.id, ids)).values(service=service, service_since=day))
 
 
+def unsent_disconnects(books: Books, ids: Ids) -> set[int]:
+    """The books count these accounts as off, but their lights are on until the order goes out."""
+    return {one.account_id for one in still_open(books, ids) if (one.action, one.status) == ("disconnect", "new")}
+
+
 def not_on(books: Books, ids: Ids = None) -> set[int]:
     return {
         key

@@ -2,7 +2,9 @@
 
 import pytest
 
+from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.collections import cutoffs, protections
+from clerkapp.office.prepaid.order_sending import send_orders
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from tests.desktop.keyboard import rows
 from tests.plain_rate import agree, bill, open_plain, pay
@@ -77,7 +79,16 @@ def prepaid_off(office):
     return office
 
 
-def test_a_prepaid_member_who_pays_too_little_is_told_how_much_more(launch, prepaid_off):
+def test_until_the_order_is_sent_the_power_is_not_said_to_be_off(launch, prepaid_off):
+    clerk = launch()
+    assert "0 low, 0 off, 1 ordered off" in [tile.detail for tile in clerk.screen.findChildren(Tile)]
+    assert chips_on_both_screens(clerk) == ["Ordered off, not yet sent: $30.00 keeps the power on"]
+    clerk.type("20\n\n")
+    assert "is still ordered off: $10.00 more keeps the power on" in clerk.message
+
+
+def test_a_prepaid_member_who_pays_too_little_is_told_how_much_more(launch, prepaid_off, tmp_path):
+    send_orders(prepaid_off.desk, tmp_path / "orders.csv")
     clerk = launch()
     assert chips_on_both_screens(clerk) == ["Service off since Feb 10: $30.00 brings the power back"]
     clerk.type("20\n\n")
@@ -119,4 +130,17 @@ def test_a_name_is_not_called_a_wrong_number_and_its_match_brings_up_the_strip(l
     clerk.type("member")
     assert "no account" not in clerk.sees and "Choose the account from the matches" in clerk.sees
     clerk.press("Down", "Return")
-    assert "$30.00 brings the power back" in clerk.sees
+    assert "$30.00 keeps the power on" in clerk.sees
+
+
+def test_for_a_deposit_plus_gives_the_last_one_taken_and_never_the_bill(launch, behind):
+    behind.account("000002")
+    clerk = launch()
+    clerk.go("Payments")
+    clerk.fill({"For": "Deposit", "Account": "1+"})
+    assert "None has been taken before" in clerk.message
+    clerk.type("150\n7\n")
+    clerk.fill({"For": "Deposit", "Account": "2+"})
+    assert "+ for $150.00, as last time" in clerk.sees
+    clerk.type("8\n")
+    assert behind.page("000002").funds["deposit"] == 15000

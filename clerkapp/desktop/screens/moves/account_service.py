@@ -21,6 +21,7 @@ from clerkapp.office.inquiry.lookup import AccountPage, ReadRecord, account_page
 from clerkapp.office.members import new_accounts
 from clerkapp.office.metering import meter_changes, read_corrections
 from clerkapp.office.moves import tenant_moves, welcome
+from clerkapp.office.payments import counter
 from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import power_factor_notice
 from clerkapp.rules.calendar import spoken
@@ -136,6 +137,8 @@ def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: b
     dialog.accepted.connect(follow_on)
     account_forms.follow_member(screen, dialog.form)
     follow_method(dialog.form)
+    for fund, cents in counter.usual_funds(shell.desk).items():
+        dialog.form.hint(fund, f"last: {dollars(cents)}")  # typed by the clerk, since it says that money was taken
 
 
 def transfer(screen: Screen, page: AccountPage, when_back: WhenBack) -> None:

@@ -87,6 +87,7 @@ class PaymentEntry(QWidget):
         self._earlier: list[Share] = []  # other accounts on the same check
         self._once = uuid4().hex
         self._refused = ""
+        self._usual = 0  # cents, of the deposit or membership fee that is being taken
         self.form = Form(_SECTIONS, shell.today)
         for editor in self.form.editors.values():
             editor.installEventFilter(self)
@@ -131,6 +132,8 @@ class PaymentEntry(QWidget):
             f"payment of {self._shell.desk.user}",
             values | {"once": self._once, "earlier": self._earlier} if is_begun else None,
         )
+        if field == "fund":
+            self._usual = counter.usual_funds(self._shell.desk).get(values["fund"], 0) if values["fund"] else 0
         if field == "account":
             self.look_up()
             if self._banner.text() == self._refused:  # it was about another account
@@ -145,7 +148,10 @@ class PaymentEntry(QWidget):
         barred = f"{look.SIGNS['warning']}Cash only: take no check"
         form.hint("reference", barred if is_barred else _REFERENCES.get(form.value("method"), ""))
         is_off = self._payer and self._payer.owed.to_restore_cents
-        form.hint("amount", "+ brings the power back" if is_off else "+ for all that is due")
+        if form.value("fund"):
+            form.hint("amount", f"+ for {dollars(self._usual)}, as last time" if self._usual else "")
+        else:
+            form.hint("amount", "+ brings the power back" if is_off else "+ for all that is due")
         box = form.editors["date"]
         is_today = isinstance(box, DateBox) and box.day() == self._shell.today()
         form.hint("date", "" if is_today else f"{look.SIGNS['warning']}not today")
@@ -245,11 +251,14 @@ class PaymentEntry(QWidget):
 
     def _pay_in_full(self) -> None:
         payer = self._settle_account()
-        if payer and (wanted := payer.owed.to_restore_cents or payer.owed.due_cents):
+        if not payer:
+            return
+        if wanted := self._usual if self.form.value("fund") else payer.owed.to_restore_cents or payer.owed.due_cents:
             self.form.fill({"amount": from_cents(wanted)})
             self.form.focus(self._last_field)
-        elif payer:
-            self._refuse(Refusal("Nothing is due on this account. Type the amount.", "amount"))
+        else:
+            none = "None has been taken before" if self.form.value("fund") else "Nothing is due on this account"
+            self._refuse(Refusal(f"{none}. Type the amount.", "amount"))
 
     def _enter(self, name: str) -> None:
         if name == "account" and self._earlier and not self.form.value("account"):

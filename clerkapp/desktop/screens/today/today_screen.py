@@ -212,7 +212,9 @@ class TodayScreen(Screen):
         if prepaid.accounts:
             is_run = prepaid.last_run == status.day
             low = sum(row.is_low for row in prepaid.accounts)
-            off = sum(row.account.service == "off" for row in prepaid.accounts)
+            ordered = sum(row.is_disconnect_unsent for row in prepaid.accounts)
+            off = sum(row.account.service == "off" for row in prepaid.accounts) - ordered
+            credit = f"{low:,} low, {off:,} off" + f", {ordered:,} ordered off" * bool(ordered)
             tiles.append(
                 Tile(
                     "Prepaid run",
@@ -221,7 +223,7 @@ class TodayScreen(Screen):
                     "done" if is_run else "warning",
                 )
             )
-            tiles.append(Tile("Prepaid credit", f"{low:,} low, {off:,} off", partial(go, "prepaid")))
+            tiles.append(Tile("Prepaid credit", credit, partial(go, "prepaid")))
         if status.orders_to_send:
             tiles.append(
                 Tile(
