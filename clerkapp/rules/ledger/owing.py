@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.entries import standing
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.late_fees import posted_fees
 from clerkapp.rules.ledger.plans import Agreement
@@ -161,7 +162,10 @@ class Owing:
 
     def to_reach_credit_cents(self, credit_cents: int) -> int:
         """The least prepaid payment that leaves this much credit, once the debt has had its share."""
-        wanted, debt = credit_cents + self.balance_cents, self._outcome.debt_cents
+        # A day's money comes before its write-off, so it pays what was written off today.
+        today = (e for e in standing(self.history.entries) if e.kind == "write_off" and e.date >= self.day)
+        undone = min(self.written_off_cents, -sum(entry.amount_cents for entry in today))
+        wanted, debt = credit_cents + self.balance_cents + undone, self._outcome.debt_cents
         percent = self.history.policy.debt_percent_on(self.day)
         if wanted <= 0:
             return 0
