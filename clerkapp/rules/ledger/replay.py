@@ -105,7 +105,7 @@ def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
         elif entry.amount_cents or entry.kind == "bill":
             days[_day_of(entry, history)].entries.append(entry)
     decided = date.min
-    for entry in sorted(decisions, key=lambda entry: entry.id):
+    for entry in sorted(decisions, key=lambda entry: _turn_of(entry, decisions)):
         day = history.counts_from(entry) if entry.id != _NOT_POSTED else entry.date
         if entry.kind == "installment":
             day = _day_of(entry, history)
@@ -122,6 +122,14 @@ def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
             if end:
                 days[end].ends_prepaid = True
     return days
+
+
+def _turn_of(entry: Entry, decisions: list[Entry]) -> tuple[int, bool]:
+    """In the order keyed. An agreement that ended with nothing to post goes ahead of what was set aside since."""
+    if entry.id != _NOT_POSTED:
+        return entry.id, True
+    since = (one for one in decisions if one.id > (entry.link_id or 0) and one.date >= entry.date)
+    return min((one.id for one in since if one.kind in ("write_off", "deferred")), default=_NOT_POSTED), False
 
 
 def _day_of(entry: Entry, history: History) -> date:
@@ -179,7 +187,7 @@ class _Replay:
                 self._keep_recoveries_shown(issued)
             self._pay(today)
             for entry in day.decisions:
-                if stop_at and entry.id >= stop_at.id:
+                if stop_at and stop_at.id <= entry.id < _NOT_POSTED:
                     return
                 self._decide(entry)
                 self._pay(today)
