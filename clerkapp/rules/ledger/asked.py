@@ -66,9 +66,9 @@ def _goes_to_what_was_set_aside(entries: Sequence[Entry]) -> set[int]:
     stands = {entry.id for entry in standing(entries)}
     for entry in entries:
         if entry.kind in ("write_off", "deferred"):
-            if entry.id in stands and not is_worked_out(entry):
+            if entry.amount_cents and entry.id in stands and not is_worked_out(entry):
                 set_aside_on = max(set_aside_on, entry.date)
-        elif entry.kind == "adjustment" and entry.date == set_aside_on:
+        elif entry.date == set_aside_on and not (entry.bill_id or entry.link_id):
             continue  # it corrects nothing earlier, and a day's order must not matter
         elif bill_dates.get(entry.bill_id, dates.get(entry.link_id or 0, entry.date)) <= set_aside_on:
             found.add(entry.id)
