@@ -79,14 +79,14 @@ def withdraw_disconnects(books: Books, ids: Collection[int]) -> None:
 def meter_changed(books: Books, account: Account) -> None:
     """An order names a meter, so it must not follow that meter to another house. A new meter goes in live."""
     orders.set_status(books, orders.still_open(books, [account.id]), "canceled")
-    if account.service != "on" and account.is_prepaid:
+    if account.service == "armed" or (account.service == "off" and account.is_prepaid):
         orders.set_service(books, [account.id], "on", account.service_since)
 
 
 def meter_changed_back(books: Books, account: Account) -> None:
     """The old meter is as it was left. A crew that was called off is not sent again."""
     before = service_before.latest(books, account.id, "exchange")
-    if before and account.is_prepaid:
+    if before and (account.is_prepaid or before.service == "armed"):
         service_before.restore(books, before)
     else:
         meter_changed(books, account)

@@ -65,10 +65,10 @@ def prepaid_off(office):
 def test_plus_is_the_amount_that_brings_prepaid_power_back(launch, prepaid_off):
     clerk = launch()
     clerk.open_account("000001")
-    assert "$40.00 brings the power back" in clerk.sees
+    assert "$40.00 keeps the power on" in clerk.sees
     clerk.go("Payments")
     clerk.type("1+")
-    assert "$40.00 brings the power back" in clerk.sees
+    assert "$40.00 keeps the power on" in clerk.sees
     clerk.press("Return")
     assert "press the button on the meter" in clerk.message
     assert balance_and_deferred(prepaid_off) == ("-10.00", "490.00")

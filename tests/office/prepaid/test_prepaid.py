@@ -196,7 +196,7 @@ def test_a_correction_or_a_late_read_prices_a_settled_month_again(office):
 def test_ten_dollars_of_credit_arms_at_once_on_any_day_and_use_turns_it_on(home):
     run(home, "2026-06-04")
     home.today = "2026-06-06"
-    assert home.take("12.89").followed.news == ["The power of 000001 stays off: $0.01 more brings it back."]
+    assert home.take("12.89").followed.news == ["Account 000001 is still ordered off: $0.01 more keeps the power on."]
     assert "press the button on the meter" in home.take("0.01").followed.news[0]
     assert orders(home) == [("2026-06-04", "disconnect", "canceled"), ("2026-06-06", "arm", "new")]
     for when, reading, state in (("2026-06-06", 1060, "armed"), ("2026-06-07", 1061, "on")):
