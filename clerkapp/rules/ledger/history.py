@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.policy import Policy
@@ -103,5 +103,6 @@ class History(NamedTuple):
         def is_of_its_day(other: Entry) -> bool:
             return other.date == entry.date and other.bill_id in bill_ids and other.id not in put_back
 
-        known = [other for other in self.entries if other.id <= entry.id or is_of_its_day(other)]
+        # Late fees are only a record of what has been charged, which an exemption lets stand.
+        known = [one for one in self.entries if one.id <= entry.id or is_of_its_day(one) or one.kind in FEE_KINDS]
         return self._replace(entries=known, statements=statements)
