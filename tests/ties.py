@@ -30,11 +30,13 @@ def assert_reports_tie(office, months):
         sales = sum(cents for number, cents in credited.items() if number.startswith("44"))
         assert (
             sales
-            == total(register, "power", "riders")
+            == total(register, "power", "lights", "riders")
             == total(of("sales"), "revenue")
             == total(of("classes"), "revenue")
         )
         assert total(register, "riders") == total(of("riders"), "revenue")
+        assert total(register, "lights") == total(of("lights"), "revenue")
+        assert credited["242"] == total(of("round-up"), "given")
         assert credited["241.1"] == total(register, "state_tax") == total(of("state-tax"), "tax")
         assert credited["241.2"] == total(register, "municipal_tax") == total(of("municipal-tax"), "tax")
         assert total(register, "kwh") == total(of("sales"), "kwh") == total(of("state-tax"), "kwh")

@@ -115,9 +115,9 @@ def add_commands(commands: Commands) -> None:
     for parser in (accept, leave):
         parser.add_argument("account", metavar="ACCOUNT")
     for parser in (read, leave):
-        parser.add_argument("--read", required=True, metavar="N")
-        parser.add_argument("--kw", metavar="X")
-        parser.add_argument("--power-factor", metavar="X")
+        parser.add_argument("--read", required=parser is read, metavar="N")
+        for name in ("kw", "power-factor", "coincident-kw", "kvar"):
+            parser.add_argument(f"--{name}", metavar="X")
     for name in ("address", "city", "state", "zip", "country"):
         leave.add_argument(f"--forward-{name}", metavar="TEXT")
 
@@ -129,5 +129,6 @@ def add_commands(commands: Commands) -> None:
     swap.add_argument("account", metavar="ACCOUNT")
     for name, kind in (("final-read", "N"), ("meter", "M"), ("start-read", "N"), ("multiplier", "X")):
         swap.add_argument(f"--{name}", required=True, metavar=kind)
-    for name, kind in (("dials", "N"), ("final-kw", "X"), ("final-power-factor", "X")):
-        swap.add_argument(f"--{name}", metavar=kind)
+    swap.add_argument("--dials", metavar="N")
+    for name in ("kw", "power-factor", "coincident-kw", "kvar"):
+        swap.add_argument(f"--final-{name}", metavar="X")

@@ -8,7 +8,6 @@ from clerkapp.cli.arguments import Commands, add_answers, command, desk_for, for
 from clerkapp.cli.console import DONE, print_table, tell
 from clerkapp.formats.cells import Cells
 from clerkapp.formats.exports import Sheet, write
-from clerkapp.formats.records import parse_kva
 from clerkapp.office.metering.interval_import import load_interval_file
 from clerkapp.office.reports.exports import line_keys
 from clerkapp.office.tariffs import quotes, rates
@@ -31,7 +30,7 @@ def quote(arguments: Namespace) -> int:
     found, file_notes, _, _ = load_interval_file(arguments.intervals, "", lambda _: dict(arguments.answer))
     if found.gaps:
         raise Refusal("\n".join([*found.gaps[:20], f"{arguments.intervals.name} has gaps, so it cannot be priced."]))
-    months = quotes.quote(versions, found.days, Cells(form_of(arguments)).optional("kva", parse_kva), book)
+    months = quotes.quote(versions, found.days, quotes.service_from(Cells(form_of(arguments)), versions), book)
     if months[0].start < versions[0].effective:
         notes.append("The data starts before the rate does. Its first version is used for those days.")
     for note in filter(None, (*notes, *file_notes, quotes.caveat_of(months))):
@@ -59,5 +58,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--tariff", required=True, metavar="CODE_OR_FILE")
     parser.add_argument("--intervals", type=Path, required=True, metavar="FILE")
     parser.add_argument("--kva", metavar="N")
+    parser.add_argument("--phase", choices=("1", "3"))
+    parser.add_argument("--horsepower", metavar="N")
     parser.add_argument("--format", choices=("text", "json", "csv"), default="text")
     add_answers(parser)

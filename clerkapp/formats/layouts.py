@@ -16,7 +16,9 @@ ACCOUNTS = _layout(
     "member multiplier dials cycle service_address email phone class municipality contract_kw contract_minimum "
     "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
     "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason "
-    "state_tax_exempt municipal_tax_exempt country",
+    "state_tax_exempt municipal_tax_exempt country horsepower round_up",
+    horsepower="hp, motor hp, connected hp",
+    round_up="roundup, operation round up",
     account=_ACCOUNT,
     name="member name, customer name, account name, full name",
     address="mailing address, mail address, billing address, street, street address, addr",
@@ -44,7 +46,9 @@ ACCOUNTS = _layout(
 )._replace(vocabulary=telling_words.ACCOUNTS)
 READS = _layout(
     "meter date read",
-    "kw power_factor type",
+    "kw power_factor type coincident_kw kvar",
+    coincident_kw="cp kw, coincident demand, coincident peak kw, cp demand",
+    kvar="reactive demand, max kvar, kvar demand",
     meter=_METER,
     date="read date, reading date, date read",
     read="reading, present read, present reading, current read, current reading, meter read, meter reading",
@@ -108,3 +112,23 @@ BANK_ACCOUNTS = _layout(
     sec_code="sec",
     prenote="send prenote",
 )._replace(secret="bank_account")
+_DEVICE = "device code, light, light type, light code, fixture, fixture type"
+DEVICES = _layout(
+    "device effective label price",
+    "kwh per",
+    device=_DEVICE,
+    effective="effective date",
+    label="description",
+    price="monthly price, monthly charge, charge",
+    kwh="deemed kwh, monthly kwh, kwh a month, kwh per month",
+)
+ACCOUNT_DEVICES = _layout(
+    "account device",
+    "count from to tag",
+    account=_ACCOUNT,
+    device=_DEVICE,
+    count="quantity, qty, units",
+    to="to date, end date, removed",
+    tag="pole, pole tag",
+    **{"from": "from date, start date, installed"},
+)

@@ -27,7 +27,7 @@ from clerkapp.rules.members.account import (
     Terms,
 )
 from clerkapp.rules.metering.usage import Meter, Read
-from clerkapp.rules.money import figure, from_cents, trimmed
+from clerkapp.rules.money import ZERO, figure, from_cents, trimmed
 from clerkapp.rules.payments.receipt import METHODS, Receipt, holds_card_number
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.tariff import RateBook, RiderValue
@@ -37,6 +37,7 @@ parse_kva = number(0, 1_000_000, 2, above=True)
 parse_multiplier = number(0, 1_000_000, 4, above=True)
 parse_reading = number(0, 10**10, 4)
 parse_kw = number(0, 1_000_000, 4)
+parse_horsepower = number(0, 100_000, 2)
 
 
 class NewAccount(NamedTuple):
@@ -46,12 +47,12 @@ class NewAccount(NamedTuple):
     location: Location
     profile: Profile
     terms: Terms
-    meter: Meter
+    meter: Meter | None  # none on an unmetered rate
     start_read: Decimal
     balance_cents: int = 0
 
 
-def _phase(text: str) -> int:
+def parse_phase(text: str) -> int:
     return int(one_of(("1", "3"), {"single": "1", "three": "3", "1.0": "1", "3.0": "3"})(text))
 
 
@@ -103,6 +104,7 @@ def profile_from(cells: Cells, default: Profile) -> Profile:
         cells.text("motor_approval", 200),
         cells.flag("own_generation"),
         cells.text("generation_approval", 200),
+        cells.get("round_up", yes_or_no, default.round_up),
     )
 
 
@@ -121,17 +123,21 @@ def terms_from(cells: Cells, effective: date, book: RateBook) -> Terms:
                 return code
         raise Refusal(f'there is no rate "{text}"; the rates are {listed(sorted(book.versions))}')
 
+    code = cells.need("rate", rate)
+    version = book.terms_of_rate(code, effective)
+    has_no_service = version.unmetered and not (version.goes_by_kva or version.goes_by_phase)
     return Terms(
         effective,
-        cells.need("rate", rate),
-        cells.need("kva", parse_kva),
-        cells.need("phase", _phase),
+        code,
+        cells.get("kva", number(0, 1_000_000, 2), ZERO) if has_no_service else cells.need("kva", parse_kva),
+        cells.get("phase", parse_phase, 1) if has_no_service else cells.need("phase", parse_phase),
         cells.optional("contract_kw", parse_kw),
         cells.optional("contract_minimum", cents()),
         cells.flag("primary_voltage"),
         _is_exempt(cells, "state_tax_exempt"),
         _is_exempt(cells, "municipal_tax_exempt"),
         cells.text("override_reason", 200),
+        cells.optional("horsepower", parse_horsepower) or None,
     )
 
 
@@ -156,7 +162,9 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
     terms = terms_from(cells, cells.need("start_date", parse_date), book)
     version = book.terms_of_rate(terms.rate, terms.effective)
     is_large = version.usual_class == "commercial" and terms.kva > LARGE_COMMERCIAL_ABOVE_KVA
-    meter = meter_from(cells, Meter("", demand=version.bills_demand))
+    if version.unmetered and cells.text("meter"):
+        raise Refusal(f"rate {version.code} is unmetered, so leave this blank", "meter")
+    meter = None if version.unmetered else meter_from(cells, Meter("", demand=bool(version.read_figures)))
     return NewAccount(
         account,
         cells.get("member", identifier, account),
@@ -165,19 +173,24 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
         profile_from(cells, Profile(revenue_class="large commercial" if is_large else version.usual_class)),
         terms,
         meter,
-        must_fit_dials(cells.need("start_read", parse_reading), meter, "start_read"),
+        must_fit_dials(cells.need("start_read", parse_reading), meter, "start_read") if meter else ZERO,
         cells.get("balance", cents(None), 0),
     )
 
 
+def figures_from(cells: Cells, day: date, prefix: str = "") -> Read:
+    reading, kw = cells.need(f"{prefix}read", parse_reading), cells.optional(f"{prefix}kw", parse_kw)
+    factor, leading = cells.optional(f"{prefix}power_factor", parse_power_factor) or (None, False)
+    coincident_kw, kvar = (cells.optional(prefix + name, parse_kw) for name in ("coincident_kw", "kvar"))
+    return Read(day, reading, kw, factor, leading, coincident_kw=coincident_kw, kvar=kvar)
+
+
 def read_from(cells: Cells, day: date | None = None) -> Read:
     day = day or cells.need("date", parse_date)
-    reading, kw = cells.need("read", parse_reading), cells.optional("kw", parse_kw)
-    factor, leading = cells.optional("power_factor", parse_power_factor) or (None, False)
     also = dict.fromkeys(("a", "act", "regular", "normal", "final", "customer", "ami", "amr", "manual"), "actual")
     also |= dict.fromkeys(("e", "est", "estimate"), "estimated")
     kind = cells.get("type", one_of(("actual", "estimated"), also), "actual")
-    return Read(day, reading, kw, factor, leading, kind == "estimated")
+    return figures_from(cells, day)._replace(estimated=kind == "estimated")
 
 
 def _method(text: str) -> str:
@@ -227,8 +240,9 @@ def terms_columns(terms: Terms) -> dict[str, Any]:
     return columns | {"contract_minimum": None if minimum is None else from_cents(minimum)}
 
 
-def meter_columns(meter: Meter) -> dict[str, Any]:
-    return dict(zip(("meter", "multiplier", "dials", "ct", "demand_meter"), meter, strict=True))
+def meter_columns(meter: Meter | None) -> dict[str, Any]:
+    names = ("meter", "multiplier", "dials", "ct", "demand_meter")
+    return dict(zip(names, meter, strict=True)) if meter else dict.fromkeys(names)
 
 
 def account_columns(new: NewAccount) -> dict[str, Any]:
@@ -236,7 +250,7 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns = new.contact._asdict() | new.location._asdict() | profile_columns(new.profile)
     columns |= terms_columns(new.terms) | meter_columns(new.meter)
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
-    columns |= {"start_read": new.start_read, "balance": from_cents(new.balance_cents)}
+    columns |= {"start_read": new.start_read if new.meter else None, "balance": from_cents(new.balance_cents)}
     columns["tax_exempt"] = new.terms.state_tax_exempt and new.terms.municipal_tax_exempt
     return {name: columns[name] for name in ACCOUNTS.columns}
 
@@ -249,4 +263,6 @@ def read_columns(meter: str, read: Read) -> dict[str, Any]:
         "kw": read.kw,
         "power_factor": power_factor_text(read) if read.leading else read.power_factor,
         "type": "estimated" if read.estimated else "actual",
+        "coincident_kw": read.coincident_kw,
+        "kvar": read.kvar,
     }

@@ -107,6 +107,8 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         old.earlier_debt_percents,
         cells.flag("two_sided"),
         cells.get("cash_only_after", whole(0, 12), 0),
+        cells.flag("deemed_kwh_count"),
+        cells.text("charity", 30),
     )
     if new.debt_recovery_percent != old.debt_recovery_percent:
         # Payments up to today keep the share that they gave.

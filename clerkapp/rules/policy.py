@@ -52,6 +52,8 @@ class Policy:
     earlier_debt_percents: tuple[tuple[date, Decimal], ...] = ()  # each with the last day that it applied
     two_sided: bool = False
     cash_only_after: int = 2  # returned payments in twelve months; 0 is never
+    deemed_kwh_count: bool = True  # toward riders and taxes by the kWh
+    charity: str = ""  # which rounded-up cents go to
 
     def debt_percent_on(self, day: date) -> Decimal:
         earlier = (percent for last_day, percent in self.earlier_debt_percents if day <= last_day)

@@ -4,19 +4,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
 
-from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, words
+from clerkapp.formats.cells import Cells, identifier, number, one_of, parse_date, parse_months, whole, words
 from clerkapp.formats.tariffs.clock_hours import as_spans, hours_in_words, parse_hours
-from clerkapp.formats.tariffs.prices import parse_price, price_in_words
+from clerkapp.formats.tariffs.prices import parse_dollars, parse_price, price_in_words
 from clerkapp.rules.money import ZERO, figure
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.penalties import BASES, LateFee
 from clerkapp.rules.tariffs.rate_kinds import ILLINOIS_TAX, RATE_KINDS, RateKind
 from clerkapp.rules.tariffs.tariff import (
     CHARGE_UNITS,
     Block,
     Charge,
     ChargeKind,
-    LateFee,
-    LateFeeBase,
     Minimum,
     Rider,
     TimePeriod,
@@ -31,12 +30,12 @@ PRICES: dict[str, ChargeKind] = {
     "demand": "demand",
     "capacity": "capacity",
     "minimum": "fixed",
+    "horsepower": "horsepower",
 }
 RIDER = "rider "  # and its code
 _BLOCKS = (("energy", "block1"), ("energy2", "block2"), ("energy3", ""))
 _ON_PEAK, _OFF_PEAK = "On-peak", "Off-peak"
 _ALL_YEAR = range(1, 13)
-_LATE_FEE_BASES: tuple[LateFeeBase, ...] = ("unpaid_part", "whole_bill")
 _parse_kwh = number(0, 10**8, 0, above=True)
 
 
@@ -119,25 +118,29 @@ def _charges(cells: Cells, kind: RateKind) -> Iterator[Charge]:
     if kind.has_peak:
         for field, period in (("on_peak", _ON_PEAK), ("off_peak", _OFF_PEAK)):
             yield Charge("energy", f"{period} Energy", _needed_price(cells, field), period=period)
-    else:
+    elif not cells.flag("unmetered"):
         yield from _energy(cells)
     if demand := _needed_price(cells, "demand") if kind.needs_demand else price_of(cells, "demand"):
         yield Charge("demand", "Demand Charge", demand)
     if capacity := price_of(cells, "capacity"):
         yield Charge("capacity", "Transformer Charge", capacity)
+    if per_horsepower := price_of(cells, "horsepower"):
+        least, month = cells.get("horsepower_least", parse_dollars, ZERO), cells.optional("yearly_in", whole(1, 12))
+        yield Charge("horsepower", "Horsepower Charge", per_horsepower, least=least, yearly_in=month)
 
 
 def new_rate_from(form: Mapping[str, str], riders: Sequence[Rider]) -> Version:
     """`riders` are those that the form offered."""
     cells = Cells(form)
     kind, late_percent = kind_of(cells), cells.optional("late_fee", _parse_percent)
-    late_base = cells.get("late_fee_base", one_of(_LATE_FEE_BASES), _LATE_FEE_BASES[0])
+    late_base = cells.get("late_fee_base", one_of(tuple(BASES)), next(iter(BASES)))
     return Version(
         cells.need("code", identifier),
         cells.need("name", words(60)),
         cells.need("effective", parse_date),
         tuple(_charges(cells, kind)),
         prepaid=kind.prepaid,
+        unmetered=cells.flag("unmetered"),
         usual_class=kind.usual_class,
         riders=tuple(rider for rider in riders if cells.flag(RIDER + rider.code)),
         minimum=Minimum(amount=price_of(cells, "minimum") or ZERO),

@@ -7,12 +7,13 @@ from clerkapp.formats.cells import number
 from clerkapp.rules.money import figure, unit_price
 from clerkapp.rules.refusal import Refusal
 
+PRICE_PLACES = 9
 _PRICE = re.compile(
     r"(?P<sign>\$)? ?(?P<figure>-?[\d.,]+) ?((?P<cents>¢|c|cents?)|(?P<dollars>dollars?))?"
     r"( ?(/|per |a )(?P<unit>\w+))?",
     re.IGNORECASE,
 )
-_UNITS = {"mo": "month"}
+_UNITS = {"mo": "month", "horsepower": "hp", "yr": "year"}
 
 
 def parse_price(text: str, unit: str) -> Decimal:
@@ -32,6 +33,13 @@ def parse_price(text: str, unit: str) -> Decimal:
     value = number(0, 10**7, 7)(found["figure"])
     is_cents = found["cents"] or (not in_dollars and unit == "kWh" and value >= 1)
     return value.scaleb(-2) if is_cents else value
+
+
+def parse_dollars(text: str) -> Decimal:
+    """Or cents, if it says so."""
+    if found := re.fullmatch(r"([^$]*?) ?(¢|c|cents?)", text, re.IGNORECASE):
+        return number(None, 10**9, PRICE_PLACES - 2)(found[1]).scaleb(-2)
+    return number(None, 10**9, PRICE_PLACES, money=True)(text)
 
 
 def price_in_words(price: Decimal, unit: str) -> str:

@@ -14,12 +14,12 @@ import tomli_w
 
 from clerkapp.formats.cells import identifier
 from clerkapp.formats.limits import DEEPEST, MOST_TARIFF_PARTS
+from clerkapp.formats.tariffs.prices import PRICE_PLACES
 from clerkapp.rules.money import round_to
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs import tariff_checks
 from clerkapp.rules.tariffs.tariff import Version
 
-PRICE_PLACES = 9
 _DEEPLY_DOTTED = re.compile(rf"""(\.[ \t]*+([\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){{{DEEPEST}}}""")
 
 
@@ -59,7 +59,7 @@ def _faults(version: Version, leaves: Mapping[str, Any]) -> Iterator[tuple[str, 
                 yield path, f"{value} has more than {PRICE_PLACES} decimal places"
             elif value < 0 and not path.endswith("price"):
                 yield path, f"{value} must not be below zero"
-            elif value > 100 and path.endswith("percent"):
+            elif value > 100 and path.endswith(("percent", "percent_of_kw")):
                 yield path, f"{value} must be at most 100"
     yield from tariff_checks.faults(version)
 

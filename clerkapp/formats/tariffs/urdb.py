@@ -13,7 +13,8 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from clerkapp.formats.tariffs.tariff_toml import PRICE_PLACES, from_table, usable_number
+from clerkapp.formats.tariffs.prices import PRICE_PLACES
+from clerkapp.formats.tariffs.tariff_toml import from_table, usable_number
 from clerkapp.rules.calendar import months_in_words
 from clerkapp.rules.metering.usage import DEMAND_WINDOWS
 from clerkapp.rules.money import round_to, trimmed
@@ -23,12 +24,12 @@ from clerkapp.rules.wording import listed
 
 Table = dict[str, Any]
 _BLOCK_UNITS = {"kWh": "month", "kWh daily": "day", "kWh/kW": "kw"}
-_NOT_MODELED = {
-    "coincidentratestructure": "coincident demand",
-    "demandreactivepowercharge": "a reactive power charge",
-    "annualmincharge": "an annual minimum",
-}
+# The kind of charge, by the unit that flat demand is priced in.
+_DEMAND_UNITS = {"kW": "demand", "kVA": "kva_demand", "hp": "horsepower"}
+_LABELS = {"energy": "Energy", "coincident": "Coincident demand", "horsepower": "Horsepower"}
+_LABELS |= dict.fromkeys(("demand", "kva_demand"), "Demand")
 _IN_THE_DOWNLOAD = {
+    "coincidentrateunits": "coincidentrateunit",
     "_id": "label",
     "ratename": "name",
     "utilityname": "utility",
@@ -53,6 +54,7 @@ _NAMED = {
 _UNDERSTOOD = (
     r"(energy|demand)(ratestructure|week(day|end)schedule)|flatdemand(structure|months|unit)|demand(rateunit|units|ratchetpercentage|window)"
     r"|fixed(charge(firstmeter|units)|monthlycharge)|min(charge|chargeunits|monthlycharge)|lookback.*|fueladjustmentsmonthly|coincident.*"
+    r"|demandreactivepowercharge|annualmincharge"
     r"|label|name|utility|startdate|sector|approved|country|eiaid|revisions|source|sourceparent|supersedes|uri|is_default"
 )
 
@@ -92,7 +94,7 @@ def _seasonal(kind: str, structure: Sequence[Any], by_month: Sequence[int], note
         raise ValueError
     for period in dict.fromkeys(by_month):
         months = [month for month in range(1, 13) if by_month[month - 1] == period] if len(set(by_month)) > 1 else []
-        label = kind.capitalize() + (f", {months_in_words(months)}" if months else "")
+        label = _LABELS[kind] + (f", {months_in_words(months)}" if months else "")
         yield {"kind": kind, "label": label, "months": months} | _priced(structure[period], notes)
 
 
@@ -140,21 +142,37 @@ def _scheduled(record: Table, use: str, table: Table, notes: list[str]) -> None:
         table["charges"].append({"kind": use, "label": name, "period": name} | priced | shared)
 
 
-def _ratchet(record: Table) -> Table:
-    percent, by_month = record.get("lookbackpercent"), set(record.get("demandratchetpercentage") or [0])
-    if len(by_month) > 1:
-        raise Refusal("it has a demand ratchet that differs by month, which is not modeled")
-    if not (percent := percent or by_month.pop()):
-        return {}
-    months = [month for month, counts in enumerate(record.get("lookbackmonths") or (), 1) if counts]
-    percent = trimmed(Decimal(percent) * (100 if percent <= 1 else 1))
-    return {
-        "ratchet": {
-            "percent": percent,
+def _coincident(record: Table, notes: list[str]) -> Iterator[Table]:
+    structure = record.get("coincidentratestructure") or []
+    if not _any(structure):
+        return
+    used = [set(hours) for hours in record.get("coincidentschedule") or [[0]] * 12]
+    priced = [{period for period in periods if _any(structure[period])} or periods for periods in used]
+    if any(len(periods) > 1 for periods in priced):
+        raise Refusal("it has several prices for coincident demand in one month, which clerkapp does not model")
+    yield from _seasonal("coincident", structure, [min(periods) for periods in priced], notes)
+
+
+def _ratchets(record: Table, charges: Sequence[Table]) -> Table:
+    def ratchet(percent: Any, applies_in: Sequence[int], period: str) -> Table:
+        months = [month for month, counts in enumerate(record.get("lookbackmonths") or (), 1) if counts]
+        return {
+            "percent": trimmed(Decimal(percent) * (100 if percent <= 1 else 1)),
             "look_back_months": record.get("lookbackrange") or 11,
             "months": months if len(months) < 12 else [],
+            "applies_in": applies_in if len(applies_in) < 12 else [],
+            "period": period,
         }
-    }
+
+    by_month = record.get("demandratchetpercentage") or [0] * 12
+    months = {percent: [n for n, own in enumerate(by_month, 1) if own == percent] for percent in by_month}
+    if percent := record.get("lookbackpercent"):
+        months = {**(months if len(months) > 1 else {}), percent: []}
+    # With no demand charge for all hours, it holds up each period's.
+    periods = [one.get("period", "") for one in charges if one["kind"] in ("demand", "kva_demand")]
+    held_up = periods if periods and all(periods) else [""]
+    found = [ratchet(percent, own, period) for percent, own in months.items() if percent for period in held_up]
+    return {"ratchet": found[0]} if len(found) == 1 else {"ratchets": found}
 
 
 def _fixed_and_minimum(record: Table, table: Table) -> None:
@@ -167,18 +185,33 @@ def _fixed_and_minimum(record: Table, table: Table) -> None:
         )
     if least := record.get("mincharge") or record.get("minmonthlycharge"):
         unit = record.get("minchargeunits", "$/month")
-        if unit not in ("$/month", "$/day"):
-            raise Refusal(f"it has an annual minimum ({unit}), which is not modeled")
-        table["minimum"] = {"per_day" if unit == "$/day" else "amount": _price(least)}
+        if unit not in ("$/month", "$/day", "$/year"):
+            raise Refusal(f"it has a minimum in {unit}, which is not modeled")
+        key = "yearly_minimum" if unit == "$/year" else "minimum"
+        table[key] = {"per_day" if unit == "$/day" else "amount": _price(least)}
+    if least := record.get("annualmincharge"):
+        table["yearly_minimum"] = {"amount": _price(least)}
+
+
+def _flat_demand_unit(record: Table, notes: list[str]) -> str:
+    flat, timed, coincident = (
+        record.get(unit_key, record.get("demandunits", "kW")) if record.get(key) else "kW"
+        for key, unit_key in (
+            ("flatdemandstructure", "flatdemandunit"),
+            ("demandratestructure", "demandrateunit"),
+            ("coincidentratestructure", "coincidentrateunit"),
+        )
+    )
+    for unit, is_modeled in ((flat, flat in _DEMAND_UNITS), (timed, timed == "kW"), (coincident, coincident == "kW")):
+        if not is_modeled:
+            raise Refusal(f"it has demand priced per {unit}, which clerkapp does not model")
+    if flat == "kVA":
+        notes.append("whether its kVA are of demand, as taken here, or of the transformer: see the rate sheet")
+    return str(flat)
 
 
 def _table(record: Table, notes: list[str]) -> Table:
-    beyond = [words for key, words in _NOT_MODELED.items() if _any(record.get(key))]
-    for key, unit_key in (("flatdemandstructure", "flatdemandunit"), ("demandratestructure", "demandrateunit")):
-        if record.get(key) and (priced_in := record.get(unit_key, record.get("demandunits", "kW"))) != "kW":
-            beyond.append(f"demand priced per {priced_in}")
-    if beyond:
-        raise Refusal(f"it has {listed(list(dict.fromkeys(beyond)))}, which clerkapp does not model")
+    flat_unit = _flat_demand_unit(record, notes)
     table: Table = {
         "code": str(record.get("label") or "URDB")[:24],
         "name": " ".join(str(record.get("name") or "Imported rate").split())[:60].strip(),
@@ -198,9 +231,14 @@ def _table(record: Table, notes: list[str]) -> Table:
     if structure := record.get("flatdemandstructure"):
         if not record.get("flatdemandmonths") and len(structure) > 1:
             raise Refusal("it has several flat demand prices, and does not say in which months")
-        table["charges"] += _seasonal("demand", structure, record.get("flatdemandmonths") or [0] * 12, notes)
-    for use in ("demand", "energy"):
-        _scheduled(record, use, table, notes)
+        table["charges"] += _seasonal(
+            _DEMAND_UNITS[flat_unit], structure, record.get("flatdemandmonths") or [0] * 12, notes
+        )
+    _scheduled(record, "demand", table, notes)
+    table["charges"] += _coincident(record, notes)
+    if per_kvar := record.get("demandreactivepowercharge"):
+        table["charges"].append({"kind": "reactive", "label": "Reactive power", "price": _price(per_kvar)})
+    _scheduled(record, "energy", table, notes)
     for month, fuel in enumerate(record.get("fueladjustmentsmonthly") or (), 1):
         if fuel:
             table["charges"].append(
@@ -211,7 +249,7 @@ def _table(record: Table, notes: list[str]) -> Table:
                     "months": [month],
                 }
             )
-    return table | _ratchet(record)
+    return table | _ratchets(record, table["charges"])
 
 
 @lru_cache

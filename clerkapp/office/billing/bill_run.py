@@ -217,6 +217,8 @@ def _measure_and_price(account: Account, plan: RunPlan, inputs: _Inputs) -> Char
 
 def _judge_the_use(account: Account, charges: Charges, plan: RunPlan, inputs: _Inputs) -> str | None:
     """A warning of odd use, unless a clerk has checked the read. Raises Held if the office holds such bills."""
+    if not charges.meters:
+        return None
     use, kva = PastUse(charges.start, charges.end, charges.kwh), account.terms_on(charges.end).kva
     warning = unusual_use(use, inputs.past_use[account.id], inputs.policy, kva)
     reads = (read for installed in inputs.facts[account.id].installations for read in installed.reads)

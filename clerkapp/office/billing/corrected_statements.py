@@ -9,7 +9,7 @@ from clerkapp.office.billing.plan_charges import PlanEffect
 from clerkapp.office.billing.repricing import Correction
 from clerkapp.rules.billing.differences import what_changed
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
-from clerkapp.rules.ledger.entries import FEE_KINDS, Entry, deferred_cents
+from clerkapp.rules.ledger.entries import FEE_KINDS, ROUND_UP, Entry, deferred_cents
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import foretell
 from clerkapp.store.bank import bank
@@ -51,13 +51,15 @@ def _in_place_of(original: Bill, after: Bill, shown: History, plan: PlanEffect, 
     """The bill as its run would have made it, with whatever has been posted since."""
     since = [entry for entry in shown.entries if not shown.statements[-1].shows(entry)]
     own = [entry for entry in since if (entry.kind, entry.bill_id) == ("rebill", original.id)]
-    others = [entry for entry in since if entry not in own]
+    gifts = [entry for entry in shown.entries if (entry.kind, entry.bill_id) == ("round_up", original.id)]
+    others = [entry for entry in since if entry not in own and entry not in gifts]
     first = original.statement
     levelling = sum(item.amount_cents for item in first.after_charges if item.label == "Budget billing")
     levelling += sum(entry.fund_cents for entry in own)
     after_charges = [
         *([Activity(original.bill_date, "Budget billing", levelling)] if levelling else []),
-        *(item for item in first.after_charges if item.label != "Budget billing"),
+        *activity_of([gift._replace(amount_cents=sum(entry.amount_cents for entry in gifts)) for gift in gifts[:1]]),
+        *(item for item in first.after_charges if not item.label.startswith(("Budget billing", ROUND_UP))),
     ]
     return replace(
         after.statement,

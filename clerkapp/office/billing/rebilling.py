@@ -1,6 +1,6 @@
 """Cancel and rebill: post what differs when bills are priced again, and issue the corrected statements."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
@@ -11,10 +11,14 @@ from clerkapp.office.billing.repricing import Request as Request
 from clerkapp.office.billing.repricing import bills_to_price, corrections_to
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import posting
-from clerkapp.rules.calendar import spoken
+from clerkapp.office.tariffs.rates import load_rate_book
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.ledger.entries import Entry, levelled
+from clerkapp.rules.ledger.round_up import round_up_again
+from clerkapp.rules.members.account import Account
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.penalties import energy_cents
 from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills, printing, rebills
 from clerkapp.store.books import Books
@@ -62,7 +66,16 @@ def _entry(correction: Correction, request: Request, level_bills: Collection[int
         postings=correction.postings,
         sales=correction.sales,
     )
+    if before.terms.fee.base == "energy_charges":
+        entry = entry._replace(energy_cents=energy_cents(correction.after.lines) - energy_cents(before.lines))
     return levelled(entry, -entry.amount_cents) if before.first_id in level_bills else entry
+
+
+def _gifts(books: Books, corrections: Sequence[Correction], day: date) -> Iterator[Entry]:
+    """A bill that was rounded up is rounded up again."""
+    ledgers = ledger.entries(books, ledger.with_any(books, "round_up", {one.account.id for one in corrections}))
+    for one in corrections:
+        yield from round_up_again(ledgers[one.account.id], one.before.first_id, one.after.total_cents, day)
 
 
 def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
@@ -75,6 +88,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     desk.step("Posting corrections")
     level_bills = ledger.level_bills(books, {correction.account.id for correction in to_post})
     entries = [_entry(correction, request, level_bills) for correction in to_post]
+    entries += _gifts(books, to_post, request.day)
     followed = posting.post(books, entries)
     issued = corrected_statements(books, to_post, [*entries, *followed.late_fees, *followed.recovered], request.day)
     change_cents = sum(correction.change_cents for correction in to_post)
@@ -93,6 +107,12 @@ def clear_needless_rebills(desk: Desk, books: Books, account_id: int) -> None:
             desk, books, waiting, bills.last_bills(books, [account_id])[account_id].bill_date
         ):
             rebills.clear(books, [bill.first_id for bill in waiting])
+
+
+def hold_if_closing_bears(books: Books, account: Account, day: date, reason: str) -> None:
+    """For a move-out on a day that is already billed, or its undoing. A final bill settles a yearly minimum."""
+    if load_rate_book(books).terms_of_rate(account.terms_on(day - DAY).rate, day - DAY).yearly_minimum:
+        rebills.flag(books, [account.id], day, day - DAY, reason)
 
 
 def rebill(desk: Desk, request: Request, *, rehearse: bool = False, reviewed: Rebilled | None = None) -> Rebilled:

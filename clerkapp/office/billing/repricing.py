@@ -59,37 +59,37 @@ class Correction(NamedTuple):
 
 
 def _look_back_months(account: Account, book: RateBook) -> int:
-    """How far back a ratchet on any of the account's rates may reach."""
+    """How far back a ratchet or a yearly minimum on any of the account's rates may reach."""
     versions = (version for terms in account.terms for version in book.versions.get(terms.rate, ()))
-    return max((version.ratchet.look_back_months for version in versions if version.ratchet), default=0)
+    return max((version.look_back_months for version in versions), default=0)
 
 
-def _on_ratchets(books: Books, ids: Ids) -> dict[int, int]:
+def _looking_back(books: Books, ids: Ids) -> dict[int, int]:
     """Each such account's look-back, in months."""
     book = load_rate_book(books)
-    rates = [code for code, versions in book.versions.items() if any(version.ratchet for version in versions)]
+    rates = [code for code, versions in book.versions.items() if any(version.look_back_months for version in versions)]
     found = accounts.load(books, accounts.ever_on_rates(books, rates, ids)) if rates else []
     return {account.id: _look_back_months(account, book) for account in found}
 
 
 def _leans_on(bill: Bill, day: date, look_back_months: int) -> bool:
-    """Whether the bill's ratchet can see a peak that was read on this day."""
+    """Whether the bill can see a peak that was read on this day, or a bill that ended then."""
     return add_months(bill.start, -look_back_months) <= day <= bill.start
 
 
 def _with_those_that_lean(books: Books, chosen: Sequence[Bill]) -> list[Bill]:
-    look_back, ends = _on_ratchets(books, {bill.account_id for bill in chosen}), defaultdict(list)
+    look_back, ends = _looking_back(books, {bill.account_id for bill in chosen}), defaultdict(list)
     for bill in chosen:
         ends[bill.account_id].append(bill.end)
     found = {bill.id: bill for bill in chosen}
     for bill in bills.of_accounts(books, look_back.keys()):
         if any(_leans_on(bill, end, look_back[bill.account_id]) for end in ends[bill.account_id]):
             found[bill.id] = bill
-    return list(found.values())
+    return sorted(found.values(), key=lambda bill: (bill.start, bill.id))
 
 
 def bills_to_price(books: Books, request: Request) -> list[Bill]:
-    """Those asked for, those that wait, and every later one whose ratchet may lean on any of them."""
+    """Those asked for, those that wait, and every later one that may lean on any of them. Oldest first."""
     dated = bills.originals_dated(books, request.account_ids, request.first, request.last)
     ids = set(dated.values()) if request.account_ids is None else request.account_ids
     waiting = {bill_id for flagged in rebills.flagged(books, ids).values() for bill_id in flagged}
@@ -147,9 +147,10 @@ class _Repricer:
             return None
         self.versions_used.update((version.code, version.effective) for version in charges.versions)
         is_old = before.bill_date < back_billing_limit(after.revenue_class, day, self._policy)
-        return Correction(
-            account, before, after, is_old and end == before.end and after.total_cents > before.total_cents
-        )
+        too_old = is_old and end == before.end and after.total_cents > before.total_cents
+        if facts.earlier and not too_old:
+            self._facts[account.id] = facts.after(charges)
+        return Correction(account, before, after, too_old)
 
 
 def _in_order(corrections: Iterable[Correction]) -> list[Correction]:
@@ -179,7 +180,7 @@ def corrections_to(desk: Desk, books: Books, chosen: Sequence[Bill], day: date) 
 
 def _looking_back_on_a_correction(books: Books) -> list[Bill]:
     """The standing bills whose ratchet can see a replaced read, or a bill corrected after them."""
-    look_back, found = _on_ratchets(books, None), []
+    look_back, found = _looking_back(books, None), []
     for account_id in look_back.keys() - rebills.flagged(books, look_back.keys()).keys():
         own = bills.of_accounts(books, [account_id])
         replaced = [record.read.date for record in meters.read_records(books, account_id) if not record.stands]

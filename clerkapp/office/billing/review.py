@@ -14,8 +14,8 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import passed_over_in_words
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
 from clerkapp.rules.tariffs.tariff import RateBook
-from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 
 
@@ -101,7 +101,9 @@ def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[s
         yield f"The period is {counted(days, 'day')}, from {spoken(bill.start)} to {spoken(bill.end)}."
     if (plan.bill_date - bill.end).days >= policy.shortest_month_days:
         yield f"The latest read is from {spoken(bill.end)}."
-    if bill.statement.meters[-1].estimated:
+    if not (bill.statement.meters or bill.lines):
+        yield "It has no meter and no lights, so the bill is for nothing."
+    if any(use.estimated for use in bill.statement.meters[-1:]):
         yield "The read is an estimate."
     if bill.total_cents < 0:
         yield f"The charges come to {dollars(bill.total_cents)}."

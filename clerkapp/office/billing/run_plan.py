@@ -9,6 +9,7 @@ from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import Entry, bill_postings, levelled
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.tariffs.penalties import energy_cents
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store.billing.bills import LastBill
 
@@ -48,6 +49,8 @@ class Draft(NamedTuple):
             postings=bill_postings(bill.lines, bill.revenue_class),
             sales=bill.sales,
         )
+        if bill.terms.fee.base == "energy_charges":
+            own = own._replace(energy_cents=energy_cents(bill.lines))
         if self.plans.is_level:
             own = levelled(own, self.plans.levelling_cents)
         return [own, *(entry._replace(bill_id=bill_id) for entry in self.plans.entries), *self.followed]

@@ -12,13 +12,14 @@ from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
-from clerkapp.rules.ledger.late_fees import PaymentTerms
+from clerkapp.rules.ledger.late_fees import PaymentTerms, Unpaid
 from clerkapp.rules.ledger.owing import Schedule, foretell
 from clerkapp.rules.ledger.reconciling import what_follows
+from clerkapp.rules.ledger.round_up import round_up
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.unusual_use import PastUse
-from clerkapp.rules.money import ZERO
 from clerkapp.rules.policy import Policy
+from clerkapp.rules.tariffs.penalties import NO_LATE_FEE, energy_cents
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills
@@ -44,7 +45,7 @@ class StatementMaker:
 
     def _needing_a_replay(self, books: Books, ids: Sequence[int]) -> set[int]:
         """For the rest, who owe nothing from before, the balance alone tells what the statement must say."""
-        found = {*self._settlements, *self._drawn, *self._plans.account_ids, *ledger.with_a_write_off(books, ids)}
+        found = {*self._settlements, *self._drawn, *self._plans.account_ids, *ledger.with_any(books, "write_off", ids)}
         for key in ids:
             since = self._activity.get(key, ())
             forward_cents = self._last_asked_cents(key) + sum(entry.amount_cents for entry in since)
@@ -60,7 +61,11 @@ class StatementMaker:
     def make(self, account: Account, charges: Charges, past_use: Sequence[PastUse], warning: str | None) -> Draft:
         is_final = charges.end == account.end_date
         settlement = self._settlements[account.id] if is_final else []
-        effect = self._plans.effect(account.id, charges, is_last=is_final or charges.end == self._plan.prepaid_from)
+        is_last = is_final or charges.end == self._plan.prepaid_from
+        effect = self._plans.effect(account.id, charges, is_last=is_last)
+        if account.profile.round_up and not (is_last or effect.is_level):  # a level amount is already whole dollars
+            gift = round_up(account.id, self._plan.bill_date, charges.total_cents, self._policy.charity)
+            effect = effect._replace(entries=[gift, *effect.entries])
         bill = self._bill(account, charges, past_use, settlement, effect)
         draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
         draft = self._with_what_follows(draft) if account.id in self._histories else draft
@@ -69,11 +74,13 @@ class StatementMaker:
     def _payment_terms(self, account: Account, version: Version) -> PaymentTerms:
         due, overlook_cents = self._plan.due_date, self._policy.overlook_cents
         if version.late_fee is None or account.profile.late_fee_exempt or self._plan.prepaid_from:
-            return PaymentTerms(due, ZERO, "unpaid_part", overlook_cents)
-        return PaymentTerms(due, version.late_fee.percent, version.late_fee.base, overlook_cents)
+            return PaymentTerms(due, NO_LATE_FEE, overlook_cents)
+        return PaymentTerms(due, version.late_fee, overlook_cents)
 
     def _after_charges(self, effect: PlanEffect) -> list[Activity]:
-        installments = [Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries]
+        installments = [
+            Activity(entry.date, entry.label, entry.amount_cents) for entry in effect.entries if entry.amount_cents
+        ]
         if effect.levelling_cents:
             return [Activity(self._plan.bill_date, "Budget billing", effect.levelling_cents), *installments]
         return installments
@@ -98,6 +105,8 @@ class StatementMaker:
         charged_cents = charges.total_cents
         amount_due = previous_cents + charged_cents + sum(item.amount_cents for item in (*activity, *after_charges))
         terms, asked_cents = self._payment_terms(account, version), charged_cents + effect.levelling_cents
+        gift_cents = sum(entry.amount_cents for entry in effect.entries if entry.kind == "round_up")
+        energy = energy_cents(charges.lines) if terms.fee.base == "energy_charges" else 0
         statement = Statement(
             account=account.number,
             mail_to=account.contact.mailing_lines,
@@ -106,7 +115,7 @@ class StatementMaker:
             rate_name=version.name,
             previous_cents=previous_cents,
             activity=activity,
-            late_fee_cents=terms.fee_cents(asked_cents, min(asked_cents, amount_due)),
+            late_fee_cents=terms.fee_cents(Unpaid(asked_cents, min(asked_cents, amount_due - gift_cents), energy)),
             meters=tuple(charges.meters),
             history=use_by_month([*past_use, PastUse(charges.start, charges.end, charges.kwh)]),
             is_final=charges.end == account.end_date,

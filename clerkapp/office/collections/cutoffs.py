@@ -20,6 +20,7 @@ from clerkapp.rules.calendar import business_day_from, spoken
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.ledger.entries import fee_entry
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.usage import meter_number
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
@@ -126,7 +127,7 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
             a.location.route,
             a.number,
             f"{a.contact.name}\n{a.location.service_address}",
-            serving[a.id][-1].meter.number,
+            meter_number(serving[a.id]) or "None",
             dollars(arrears.cents),
             "__________",
             "____________",

@@ -159,7 +159,7 @@ def control_totals(desk: Desk) -> list[ControlTotal]:
         serving = meters.serving(books, all_reads=True)
         brought = {fund: ledger.brought_in(books, fund) for fund in FUNDS}
         uses = [use for own in old_use.since(books, None, date.min).values() for use, _ in own]
-    first_meters = [serving[account.id][0] for account in everyone]
+    first_meters = [first for account in everyone for first in serving[account.id][:1]]
     start_reads = sum((installed.reads[0].reading for installed in first_meters if installed.reads), ZERO)
 
     def money(name: str, amounts: Collection[int]) -> ControlTotal:

@@ -14,11 +14,11 @@ from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.office.numbers import Numbers
 from clerkapp.office.tariffs.rates import add_rider_values, load_rate_book
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.metering.usage import Read
+from clerkapp.rules.metering.usage import DEMAND_FIGURES, Read
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
 from clerkapp.rules.tariffs.tariff import RiderValue
-from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import interval_data, meters
@@ -53,19 +53,14 @@ def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> No
 
 
 def _filled_in(old: Read, new: Read) -> Read:
-    """The old read with any kW or power factor that it lacked. Any other difference is refused."""
+    """The old read with any figure that it lacked. Any other difference is refused."""
     if new.reading == int(old.reading):  # the dials drop the fraction that interval data carried on
         new = new._replace(reading=old.reading)
-    for column, was, now in (
-        ("read", old.reading, new.reading),
-        ("kw", old.kw, new.kw),
-        ("power_factor", old.power_factor, new.power_factor),
-    ):
+    for column, name in (("read", "reading"), *zip(DEMAND_FIGURES, DEMAND_FIGURES, strict=True)):
+        was, now = getattr(old, name), getattr(new, name)
         if was is not None and now is not None and was != now:
             raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
-    if old.power_factor is None:
-        old = old._replace(power_factor=new.power_factor, leading=new.leading)
-    return old._replace(kw=new.kw) if old.kw is None else old
+    return old.filled_from(new)
 
 
 def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:

@@ -1,12 +1,14 @@
 """Undoing an import as a whole. Money is reversed, and everything else stays on record as withdrawn."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date
 
 from clerkapp.formats.cells import Cells
 from clerkapp.office import trail
 from clerkapp.office.bank.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
+from clerkapp.office.devices import device_import
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.reversals import post_undoing, reinstate_all, void_all
 from clerkapp.office.metering.interval_import import FILLED_IN
@@ -99,7 +101,7 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             raise Refusal(f"Import {import_id} has already been undone.")
         added = imports.spans(books, import_id)
         why = f"Import {import_id} undone: {reason}"
-        done = f"Undid {found.name}."
+        done, is_of_devices = f"Undid {found.name}.", found.kind in ("devices", "account-devices")
         desk.step("Undoing the import")
         if found.kind == "confirmations":
             done += _undo_confirmations(books, added)
@@ -116,10 +118,13 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             done += " " + undo_bank_accounts(books, added["bank_account"], why)
         elif found.kind == "riders":
             done += " Rebill any run that was priced with its values."
+        elif is_of_devices:
+            done += " Any account that was billed with it now waits for a rebill."
         else:
             _undo_openings(books, added, why)
         if found.kind == "accounts":
             _undo_accounts(books, added, f"~{import_id}")
         trail.record(books, f"import {import_id}", {found.kind: found.name}, {found.kind: "undone"}, reason)
-        imports.mark_undone(books, import_id, reason)
+        with device_import.undoing(books, added, why) if is_of_devices else nullcontext():
+            imports.mark_undone(books, import_id, reason)
         return done

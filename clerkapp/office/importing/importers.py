@@ -15,6 +15,7 @@ from clerkapp.formats.tables import Layout, Row, Table, arrange, to_table
 from clerkapp.office import saved_answers
 from clerkapp.office.bank import bank_import
 from clerkapp.office.desk import Desk
+from clerkapp.office.devices import device_import
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport, naming
 from clerkapp.office.importing import conversion, import_rows, payment_import
@@ -45,6 +46,8 @@ IMPORTERS: Mapping[str, Importer] = {
     "confirmations": Importer("confirmation", layouts.CONFIRMATIONS, take_confirmations),
     "registers": Importer("register", layouts.REGISTERS, take_registers),
     "riders": Importer("rider value", layouts.RIDERS, import_rows.take_riders),
+    "devices": Importer("device price", layouts.DEVICES, device_import.take_devices),
+    "account-devices": Importer("device row", layouts.ACCOUNT_DEVICES, device_import.take_account_devices),
     "balances": Importer("opening balance", layouts.BALANCES, conversion.take_balances),
     "deposits": Importer("deposit", layouts.DEPOSITS, conversion.take_deposits),
     "usage": Importer("period", layouts.USAGE, conversion.take_usage),

@@ -26,6 +26,7 @@ from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 from clerkapp.rules.metering.usage import Installation
+from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, nearest_price
 from clerkapp.rules.tariffs.fees import MonthlyFee
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import settings
@@ -41,6 +42,7 @@ from clerkapp.store.metering.meters import ReadRecord as ReadRecord
 from clerkapp.store.payments import receipts
 from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
+from clerkapp.store.tariffs import devices
 
 
 class ListedAccount(NamedTuple):
@@ -79,6 +81,7 @@ class AccountPage(NamedTuple):
     reads: Sequence[ReadRecord]
     doubts: Doubts
     monthly_fees: Sequence[MonthlyFee]
+    devices: Sequence[tuple[Fitted, DevicePrice]]
     use_by_month: Sequence[tuple[date, Decimal]]
     has_been_prepaid: bool
     agreements: Sequence[ListedAgreement]
@@ -156,13 +159,13 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             rows.append(LedgerRow(entry, balance, entry.id in undone, entered_by, entered_at, reference))
         owing = Owing(histories.one(books, account_id), desk.today)
         uses = bills.past_use(books, [account_id], date.min)[account_id]
-        protections = orders.protections(books)
+        protections, book = orders.protections(books), load_rate_book(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
         owed, held = owed_by(books, account, owing), held_accounts(books, [account_id]).get(account_id, "")
         return AccountPage(
             account=account,
             terms=account.terms_on(desk.today),
-            version=load_rate_book(books).terms_of_rate(account.terms_on(desk.today).rate, desk.today),
+            version=book.terms_of_rate(account.terms_on(desk.today).rate, desk.today),
             others_of_member=[a for a in accounts.of_members(books, [account.member_id]) if a.id != account_id],
             balance_cents=balance,
             owed=owed,
@@ -178,6 +181,11 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             reads=meters.read_records(books, account_id),
             doubts=doubts_of(books, account),
             monthly_fees=fees.monthly(books, [account_id])[account_id],
+            devices=[
+                (one, nearest_price(book.device_prices[one.device], desk.today))
+                for one in devices.fitted(books, [account_id])[account_id]
+                if one.device in book.device_prices
+            ],
             use_by_month=use_by_month(sorted([*uses, *prepaid.past_use(books, [account_id])[account_id]])),
             has_been_prepaid=bool(prepaid.stints(books, [account_id])),
             agreements=agreements_in(books, desk.today, [account_id]),

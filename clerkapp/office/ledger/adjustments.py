@@ -149,7 +149,7 @@ def written_off_by_member(books: Books, member_ids: Collection[int]) -> dict[int
     """By member, then by account: what has been written off and not recovered."""
     theirs = {account.id: account.member_id for account in accounts.of_members(books, member_ids)}
     found: dict[int, dict[int, int]] = {}
-    for account_id, entries in ledger.entries(books, ledger.with_a_write_off(books, theirs.keys())).items():
+    for account_id, entries in ledger.entries(books, ledger.with_any(books, "write_off", theirs.keys())).items():
         if (owed := written_off_cents(entries)) > 0:
             found.setdefault(theirs[account_id], {})[account_id] = owed
     return found

@@ -20,7 +20,7 @@ from clerkapp.rules.ledger.entries import (
     standing,
     written_off_cents,
 )
-from clerkapp.rules.ledger.late_fees import posted_fees
+from clerkapp.rules.ledger.late_fees import is_waiver, posted_fees
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.refusal import Refusal
@@ -61,7 +61,7 @@ def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "re
         raise Refusal(f"Entry {entry.id} ({entry.label.lower()}) cannot be reversed. {_INSTEAD[entry.kind]}")
     entries = ledger.entries(books, [entry.account_id])[entry.account_id]
     for other in entries:
-        same_fee = entry.kind == "late_fee" and other.bill_id == entry.bill_id
+        same_fee = entry.kind == "late_fee" and other.bill_id == entry.bill_id and is_waiver(other)
         if other.kind == "reversal" and (other.link_id == entry.id or same_fee):
             raise Refusal(f"Entry {entry.id} was already reversed, on {spoken(other.date)}, by entry {other.id}.")
     if day < entry.date:
@@ -161,6 +161,10 @@ def reverse(
         if whole_receipt and entry.receipt_number:
             others = (e for e in standing(ledger.of_receipt(books, entry.receipt_number)) if e.id != entry.id)
             entries += [_undoing(books, other, day, reason) for other in others]
+        if entry.kind == "round_up":  # with whatever has corrected it
+            own = standing(ledger.entries(books, [entry.account_id])[entry.account_id])
+            rest = [e.id for e in own if (e.kind, e.bill_id) == (entry.kind, entry.bill_id) and e.id != entry.id]
+            entries += [_undoing(books, other, day, reason) for other in ledger.with_postings(books, rest)]
         if fee and not entry.receipt_number:
             raise Refusal("A fee goes only with a returned payment.", "fee")
         if cause and not entry.receipt_number:

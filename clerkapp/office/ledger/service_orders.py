@@ -12,6 +12,7 @@ from clerkapp.office.numbers import Numbers
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.collections.protections import why_protected
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.metering.usage import meter_number
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
@@ -37,9 +38,7 @@ def place(books: Books, action: Action, wanted: Mapping[int, tuple[date, str]]) 
         return
     serving = meters.serving(books, wanted.keys())
     orders.set_status(books, orders.still_open(books, wanted.keys()), "canceled")
-    orders.add(
-        books, [Order(key, serving[key][-1].meter.number, day, action, why) for key, (day, why) in wanted.items()]
-    )
+    orders.add(books, [Order(key, meter_number(serving[key]), day, action, why) for key, (day, why) in wanted.items()])
     if action != "cut off":
         for day in {day for day, _ in wanted.values()}:
             orders.set_service(

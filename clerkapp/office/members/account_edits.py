@@ -16,7 +16,7 @@ from clerkapp.office.tariffs.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account, RevenueClass, Terms
-from clerkapp.rules.metering.usage import Meter
+from clerkapp.rules.metering.usage import Installation, Meter, last_meter
 from clerkapp.rules.money import ZERO
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
@@ -27,9 +27,16 @@ from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
 
 
+def meters_of(books: Books, account: Account) -> list[Installation]:
+    """With all their reads, for work that needs a meter."""
+    if not (serving := meters.serving(books, [account.id], all_reads=True)[account.id]):
+        raise Refusal(f"Account {account.number} is unmetered, so it has no meter and no reads.")
+    return serving
+
+
 def must_still_qualify(books: Books, account: Account, terms: Terms, meter: Meter | None = None) -> None:
     others = [a for a in accounts.of_members(books, [account.member_id]) if a.id != account.id]
-    meter = meter or meters.serving(books, [account.id])[account.id][-1].meter
+    meter = meter or last_meter(meters.serving(books, [account.id])[account.id])
     service = Applicant(terms, account.profile, meter, open_kva(others, terms.effective) + terms.kva)
     before = account.terms_on(terms.effective)
     if must_qualify(load_rate_book(books), service, is_joining=terms.rate != before.rate) and terms != before:
@@ -124,7 +131,7 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
-        serving = meters.serving(books, [account_id], all_reads=True)[account_id]
+        serving = meters_of(books, account)
         installed = next((one for one in serving if one.id == installation_id), serving[-1])
         old, setup = installed.meter, records.meter_from(cells, installed.meter)
         if meters.ids_by_number(books, [setup.number]).get(setup.number, installed.meter_id) != installed.meter_id:
@@ -156,3 +163,13 @@ def edit_meter(desk: Desk, account_id: int, form: Mapping[str, str], installatio
         )
         search.reindex(books, here)
         return touched
+
+
+def set_round_up(desk: Desk, account_id: int, is_wanted: bool) -> None:
+    """From the next bill."""
+    with desk.transaction("cashier") as books:
+        account = accounts.one(books, account_id)
+        if is_wanted and account.is_prepaid:
+            raise Refusal("A prepaid account has no bills to round up.")
+        accounts.set_profile(books, account_id, account.profile._replace(round_up=is_wanted))
+        trail.record(books, trail.of_account(account), {"round_up": account.profile.round_up}, {"round_up": is_wanted})

@@ -57,6 +57,8 @@ def _meter_for(books: Books, installed: Installation, number: str) -> int:
 
 
 def reset(books: Books, account: Account, new: NewAccount, form: Mapping[str, str], reason: str) -> None:
+    if new.meter is None or not meters.latest_at(books, account.location_id):
+        return  # a change between a metered rate and an unmetered one is refused with the terms
     installed, start = _installed(books, account), new.terms.effective
     was = (account.start_date, installed.meter, installed.reads[0].reading if installed.reads else None)
     if was == (start, new.meter, new.start_read):
@@ -82,16 +84,18 @@ def reset(books: Books, account: Account, new: NewAccount, form: Mapping[str, st
         orders.rename_meter(books, installed.meter.number, new.meter.number)
     if not is_on_record:
         meters.add_reads(books, [(meter_id, Read(start, new.start_read))], reason)
-    _must_fit_dials(books, meter_id, start, new)
+    _must_fit_dials(books, meter_id, start, new.meter.dials)
 
 
-def _must_fit_dials(books: Books, meter_id: int, start: date, new: NewAccount) -> None:
+def _must_fit_dials(books: Books, meter_id: int, start: date, dials: int) -> None:
     highest = max(read.reading for read in meters.reads_since(books, [meter_id], start).values())
-    if highest >= 10**new.meter.dials:
-        raise Refusal(f"its read of {highest} does not fit {new.meter.dials} dials", "dials")
+    if highest >= 10**dials:
+        raise Refusal(f"its read of {highest} does not fit {dials} dials", "dials")
 
 
 def free(books: Books, account: Account, mark: str) -> None:
+    if not meters.latest_at(books, account.location_id):
+        return
     installed = _installed(books, account)
     reads = [(installed.meter_id, read.date) for read in _own_reads(books, account, installed)]
     if _earlier_accounts(books, account):

@@ -17,7 +17,7 @@ from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import opening_entries
 from clerkapp.rules.members.account import Account, Contact, Terms
-from clerkapp.rules.metering.usage import Installation, Read, advance
+from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, last_meter
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
@@ -42,8 +42,8 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
             a.location,
             a.profile,
             a.terms[-1]._replace(effective=a.start_date),
-            serving[a.id][-1].meter,
-            next((read.reading for read in serving[a.id][-1].reads), ZERO),
+            last_meter(serving[a.id]),
+            next((read.reading for installed in serving[a.id][-1:] for read in installed.reads), ZERO),
             balances.get(a.id, 0),
         )
         for a in found
@@ -95,7 +95,7 @@ def _in_words(new: NewAccount) -> str:
     who, terms = ", ".join(new.contact.mailing_lines), new.terms
     return (
         f"{who}. Member {new.member}, rate {terms.rate}, {terms.kva} kVA, "
-        f"meter {new.meter.number}, from {terms.effective}"
+        f"{f'meter {new.meter.number}' if new.meter else 'no meter'}, from {terms.effective}"
     )
 
 
@@ -107,7 +107,7 @@ class Intake:
         existing = accounts.numbered(books, {new.number for new in candidates})
         self._existing = {new.number: new for new in as_new_accounts(books, existing, [a.id for a in existing])}
         self._members = accounts.members(books, {new.member for new in candidates})
-        self._known_meters = meters.ids_by_number(books, {new.meter.number for new in candidates})
+        self._known_meters = meters.ids_by_number(books, {new.meter.number for new in candidates if new.meter})
         self._member_kva: dict[str, Decimal] = defaultdict(Decimal)
         for account in accounts.of_members(books, [member.id for member in self._members.values()]):
             self._member_kva[account.member] += open_kva([account], date.max)
@@ -124,38 +124,39 @@ class Intake:
     def accept(self, new: NewAccount) -> None:
         if there := self.already_there(new.number):
             raise Refusal(f"{new.number} is already the account of {there.contact.name}", "account")
-        if new.meter.number in self._meters_taken:
+        if new.meter and new.meter.number in self._meters_taken:
             raise Refusal(
                 f"meter {new.meter.number} is already given to account {self._meters_taken[new.meter.number]}",
                 "meter",
             )
-        if new.meter.number in self._known_meters:
-            new = self._at_known_meter(new)
+        if new.meter and new.meter.number in self._known_meters:
+            new = self._at_known_meter(new, new.meter)
         if must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member])):
             self._overridden[new.number] = new.terms
         self._accepted[new.number] = new
-        self._meters_taken[new.meter.number] = new.number
+        if new.meter:
+            self._meters_taken[new.meter.number] = new.number
 
-    def _at_known_meter(self, new: NewAccount) -> NewAccount:
+    def _at_known_meter(self, new: NewAccount, meter: Meter) -> NewAccount:
         """A meter that is in place brings its location, which must be vacant; a spare one must be free."""
-        books, meter_id, day = self._books, self._known_meters[new.meter.number], new.terms.effective
+        books, meter_id, day = self._books, self._known_meters[meter.number], new.terms.effective
         placed = meters.placements(books, [meter_id])[meter_id]
         if not placed or placed[-1].installation.end is not None:
-            must_be_free(books, new.meter.number, meter_id, day, new.start_read)
+            must_be_free(books, meter.number, meter_id, day, new.start_read)
             return new
         location_id, installed = placed[-1]
         for other in accounts.at_locations(books, [location_id]):
             if other.end_date is None or other.end_date > max(day, other.start_date):
                 until = f" until {spoken(other.end_date)}" if other.end_date else ""
                 raise Refusal(
-                    f"meter {new.meter.number} already serves account {other.number}{until}, "
+                    f"meter {meter.number} already serves account {other.number}{until}, "
                     "and two accounts cannot overlap",
                     "meter",
                 )
         if day < installed.start:
-            raise Refusal(f"meter {new.meter.number} was installed on {spoken(installed.start)}", "start_date")
-        if new.meter.multiplier != installed.meter.multiplier:
-            raise Refusal(f"meter {new.meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
+            raise Refusal(f"meter {meter.number} was installed on {spoken(installed.start)}", "start_date")
+        if meter.multiplier != installed.meter.multiplier:
+            raise Refusal(f"meter {meter.number} has a multiplier of {installed.meter.multiplier}", "multiplier")
         start_read = records.must_fit_dials(new.start_read, installed.meter, "start_read")
         must_follow_last_read(books, installed, day, start_read)
         self._vacant[new.number] = location_id
@@ -173,7 +174,7 @@ class Intake:
         new_places = iter(
             accounts.add_locations(books, [new.location for new in news if new.number not in self._vacant])
         )
-        unknown = [new.meter.number for new in news if new.meter.number not in self._known_meters]
+        unknown = [number for number in self._meters_taken if number not in self._known_meters]
         meter_ids = self._known_meters | meters.add_meters(books, unknown)
         already_read = meters.reads_since(
             books, self._known_meters.values(), min((n.terms.effective for n in news), default=date.max)
@@ -181,9 +182,12 @@ class Intake:
         rows, installs, reads = [], [], []
         for new in news:
             place = self._vacant.get(new.number) or next(new_places)
-            member, start, meter_id = members[new.member], new.terms.effective, meter_ids[new.meter.number]
+            member, start = members[new.member], new.terms.effective
             own_contact = None if new.contact == member.contact else new.contact
             rows.append(accounts.AccountRow(new.number, member.id, place, start, own_contact, new.profile))
+            if new.meter is None:
+                continue
+            meter_id = meter_ids[new.meter.number]
             if new.number not in self._vacant:
                 installs.append((place, meter_id, start, new.meter))
             if (meter_id, start) not in already_read:

@@ -31,7 +31,7 @@ from clerkapp.store.prepaid import prepaid
 
 CORRECTABLE = (
     *("account", "member", "start_date", "start_read", "balance", "rate", "kva", "phase", "class", "override_reason"),
-    *("meter", "multiplier", "dials", "ct", "demand_meter"),
+    *("meter", "multiplier", "dials", "ct", "demand_meter", "horsepower"),
 )
 _CORRECTED = "Corrected before its first bill."
 

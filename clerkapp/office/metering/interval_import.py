@@ -84,7 +84,7 @@ def _carry_the_register(
         return []
     version = load_rate_book(books).terms_of_rate(account.terms_on(max(own)).rate, max(own))
     known = {day: read for (_, day), read in meters.reads_since(books, [meter_id], date.min).items()}
-    reads = daily_reads(own, known, installed.meter, version.demand_minutes)
+    reads = daily_reads(own, known, installed.meter, version.window())
     reads = [read if read.date in known else read._replace(estimated=read.date - DAY in estimated) for read in reads]
     meters.withdraw_reads(books, [(meter_id, read.date) for read in reads if read.date in known])
     meters.add_reads(books, [(meter_id, read) for read in reads if read.date in known], FILLED_IN)
@@ -94,9 +94,9 @@ def _carry_the_register(
             f"The days from {spoken(stranded[0])} cannot be billed until the gap before them is filled, "
             "or that day has a read and the file is imported again."
         )
-    if version.bills_any_demand and not all(shows_the_peak(load, version.demand_minutes) for load in own.values()):
+    if version.bills_any_demand and not all(shows_the_peak(load, version.window()) for load in own.values()):
         notes.append(
-            f"Rate {version.code} bills the {version.demand_minutes}-minute peak, which longer intervals cannot show, "
+            f"Rate {version.code} bills the {version.window()}-minute peak, which longer intervals cannot show, "
             "so the bill needs the kW from the meter's demand register."
         )
     return notes

@@ -9,7 +9,7 @@ from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
-from clerkapp.office.members.account_edits import must_still_qualify
+from clerkapp.office.members.account_edits import meters_of, must_still_qualify
 from clerkapp.office.members.new_accounts import spare_meter
 from clerkapp.office.metering.read_corrections import mend_estimates
 from clerkapp.office.tariffs.rates import load_rate_book
@@ -58,13 +58,10 @@ def _must_not_fall(books: Books, account: Account, installed: Installation, read
         )
 
 
-def take_closing_read(
-    books: Books, account: Account, cells: Cells, day: date, why: str, prefix: str = ""
-) -> tuple[Installation, Decimal]:
-    """Store the read that ends an account's or a meter's time. Its fields are named with `prefix`."""
+def must_be_able_to_end(books: Books, account: Account, day: date, why: str) -> date:
+    """Returns the first day on which it could."""
     if account.end_date:
         raise Refusal(f"Account {account.number} closed on {spoken(account.end_date)}.")
-    installed = meters.serving(books, [account.id], all_reads=True)[account.id][-1]
     billed = account.billed_through
     if account.is_prepaid:
         # Prepaid days are simply priced again, so the read may fall anywhere in the stint.
@@ -79,15 +76,22 @@ def take_closing_read(
         billed = uses[-1].start if uses[-1].end == billed and day > uses[-1].start else billed
     if day < billed and billed > account.start_date:
         raise Refusal(f"{spoken(day)} is inside a billed period: the account is billed up to {spoken(billed)}", "date")
+    return billed
+
+
+def take_closing_read(
+    books: Books, account: Account, cells: Cells, day: date, why: str, prefix: str = ""
+) -> tuple[Installation, Decimal]:
+    """Store the read that ends an account's or a meter's time. Its fields are named with `prefix`."""
+    billed, installed = must_be_able_to_end(books, account, day, why), meters_of(books, account)[-1]
     if day < installed.reads[0].date:
         raise Refusal(
             f"meter {installed.meter.number} has served this account only since {spoken(installed.reads[0].date)}",
             "date",
         )
     field, dials = f"{prefix}read", installed.meter.dials
-    reading = records.must_fit_dials(cells.need(field, records.parse_reading), installed.meter, field)
-    factor, leading = cells.optional(f"{prefix}power_factor", records.parse_power_factor) or (None, False)
-    read = Read(day, reading, cells.optional(f"{prefix}kw", records.parse_kw), factor, leading)
+    read = records.figures_from(cells, day, prefix)
+    reading = records.must_fit_dials(read.reading, installed.meter, field)
     there = next((old for old in installed.reads if old.date == day), None)
     if there and day in (billed, installed.start):
         if there.reading != reading:
@@ -97,13 +101,14 @@ def take_closing_read(
             )
         return installed, reading
     _must_not_fall(books, account, installed, read, field)
-    if (
-        read.kw is None
-        and load_rate_book(books).terms_of_rate(account.terms_on(day).rate, day).bills_demand
-        and not (there and there.kw is not None)
-    ):
+    version = load_rate_book(books).terms_of_rate(account.terms_on(day).rate, day)
+    whole = read.filled_from(there) if there and there.reading == reading else read
+    if version.bills_demand and read.kw is None and not (there and there.kw is not None):
         raise Refusal("the rate bills demand, so this read needs its kW", f"{prefix}kw")
-    if there is None or there.reading != reading or there.estimated or read.kw is not None:
+    if "reactive" in version.kinds and whole.kvar is None:
+        raise Refusal("the rate bills reactive power, so this read needs its kVAR", f"{prefix}kvar")
+    if there is None or there.reading != reading or there.estimated or read != Read(day, reading):
+        read = whole if there and not there.estimated else read
         meters.withdraw_reads(books, [(installed.meter_id, day)])
         meters.add_reads(books, [(installed.meter_id, read)], why + _IN_PLACE if there else why)
     if day < account.billed_through:  # no bill run will come to true up what was billed before it
@@ -153,7 +158,7 @@ def undo_exchange(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     reason = Cells(form).reason()
     with desk.transaction("billing clerk") as books:
         account = accounts.one(books, account_id)
-        new = meters.serving(books, [account_id], all_reads=True)[account_id][-1]
+        new = meters_of(books, account)[-1]
         old = meters.installed_before(books, new.id)
         if old is None or new.start < account.start_date or account.end_date:
             raise Refusal("This account has no meter exchange to undo.")

@@ -72,7 +72,7 @@ def _priced_through(books: Books, meter_id: int) -> date:
 
 
 def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
-    """Replace the read of `meter` on `date`. A kW or power factor that is not given stays as it was."""
+    """Replace the read of `meter` on `date`. Any other figure that is not given stays as it was."""
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
         meter_id = cells.need("meter", Numbers("meter", meters.ids_by_number(books)).find)
@@ -80,10 +80,7 @@ def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
         old = meters.reads_since(books, [meter_id], day).get((meter_id, day))
         if old is None:
             raise Refusal(f"Meter {cells.text('meter')} has no read dated {spoken(day)}.", "date")
-        new = records.read_from(cells)
-        if new.power_factor is None:
-            new = new._replace(power_factor=old.power_factor, leading=old.leading)
-        new = new._replace(kw=old.kw) if new.kw is None else new
+        new = records.read_from(cells).filled_from(old)
         for _, installed in meters.placements(books, [meter_id])[meter_id]:
             if installed.covers(day):
                 records.must_fit_dials(new.reading, installed.meter, "read")

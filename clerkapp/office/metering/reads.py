@@ -19,6 +19,7 @@ from clerkapp.rules.metering.usage import Installation, Meter, Read, advance
 from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import settings
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
@@ -41,7 +42,7 @@ class Stop(NamedTuple):
 
     account: Account
     installed: Installation
-    needs_kw: bool
+    version: Version
     is_due: bool
     previous: Read
     present: Read | None
@@ -52,6 +53,24 @@ class Stop(NamedTuple):
     @property
     def meter(self) -> Meter:
         return self.installed.meter
+
+    @property
+    def needs_kw(self) -> bool:
+        return self.version.bills_demand
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """What is read off its meter, beyond the kWh."""
+        return tuple(dict.fromkeys((*["kw", "power_factor"] * self.meter.demand, *self.version.read_figures)))
+
+    def _lacks(self, read: Read) -> str | None:
+        """A coincident kW is never asked for here, since interval data may give it."""
+        kinds = self.version.kinds
+        if self.needs_kw and read.kw is None:
+            return "a kW read"
+        if read.kvar is None and ("reactive" in kinds or ("kva_demand" in kinds and read.kw and not read.power_factor)):
+            return "a kVAR read" if "reactive" in kinds else "a power factor or a kVAR read"
+        return None
 
     def _with(self, read: Read, limit: Limit) -> Installation:
         """The meter as it would be with this read on the line, less any strays."""
@@ -76,8 +95,8 @@ class Stop(NamedTuple):
         kwh = trimmed(turned * self.meter.multiplier)
         if read.date > previous.date and (found := excess(installed, previous, read, limit)):
             return Verdict(kwh, f"Impossible on {figure(found.kva)} kVA. The account will be held.", True)
-        if self.needs_kw and read.kw is None:
-            return Verdict(kwh, "Needs a kW read, or the account will be held.", True)
+        if lacking := self._lacks(read):
+            return Verdict(kwh, f"Needs {lacking}, or the account will be held.", True)
         if (read.date, kwh) in installed.accepted:
             return Verdict(kwh, "This use has been accepted.")
         use = PastUse(previous.date, read.date, kwh)
@@ -101,7 +120,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
     book, policy = load_rate_book(books), settings.load(books, Policy)
     serving, last_bills = meters.serving(books, ids), bills.last_bills(books, ids)
     history, stops = bills.past_use(books, ids, history_since(day)), []
-    for account in found:
+    for account in (one for one in found if serving[one.id]):
         installed, last = serving[account.id][-1], last_bills.get(account.id)
         version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
         is_read = len(reads) > 1 and (day - reads[-1].date).days < policy.shortest_month_days
@@ -115,7 +134,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
             Stop(
                 account,
                 installed,
-                version.bills_demand,
+                version,
                 due,
                 previous,
                 present,

@@ -9,13 +9,19 @@ from clerkapp.formats.cells import Cells, cents, parse_date
 from clerkapp.formats.exports import as_text
 from clerkapp.office import trail
 from clerkapp.office.billing.plan_charges import close_plans
-from clerkapp.office.billing.rebilling import clear_needless_rebills
+from clerkapp.office.billing.rebilling import clear_needless_rebills, hold_if_closing_bears
 from clerkapp.office.desk import Desk
+from clerkapp.office.devices.account_devices import hand_over
 from clerkapp.office.ledger import late_fees, service_orders
 from clerkapp.office.ledger.adjustments import closing_entries
 from clerkapp.office.ledger.posting import Consequences, after_change
 from clerkapp.office.members.new_accounts import open_from_form
-from clerkapp.office.metering.meter_changes import MOVE_OUT, take_closing_read, withdraw_closing_read
+from clerkapp.office.metering.meter_changes import (
+    MOVE_OUT,
+    must_be_able_to_end,
+    take_closing_read,
+    withdraw_closing_read,
+)
 from clerkapp.office.moves.reopening import undo_settlement
 from clerkapp.office.payments.counter import take_with_other_work
 from clerkapp.office.prepaid.prepaid_enrolment import charge_up_to_the_last_run, settle, unsettle
@@ -52,7 +58,11 @@ def _forward(books: Books, account: Account, form: Mapping[str, str]) -> None:
 
 
 def _move_out(books: Books, account: Account, form: Mapping[str, str], day: date) -> None:
-    take_closing_read(books, account, Cells(form), day, MOVE_OUT)
+    if meters.latest_at(books, account.location_id):
+        take_closing_read(books, account, Cells(form), day, MOVE_OUT)
+    elif day < max(account.start_date, must_be_able_to_end(books, account, day, MOVE_OUT)):
+        raise Refusal(f"the account starts on {spoken(account.start_date)}", "date")
+    hold_if_closing_bears(books, account, day, f"Moved out on {spoken(day)}.")
     rebills.flag(books, [account.id], day + DAY, date.max, f"Moved out on {spoken(day)}.")
     accounts.set_end(books, account.id, day)
     trail.record(books, trail.of_account(account), {}, {"closed": day})
@@ -60,9 +70,17 @@ def _move_out(books: Books, account: Account, form: Mapping[str, str], day: date
 
 
 def _move_in(books: Books, last: Account, form: Mapping[str, str], day: date) -> int:
-    """The transformer and the meter stay with the location; the contract and the exemptions do not."""
+    """The transformer, the motors and the meter stay with the location; the contract and the exemptions do not."""
     terms, installed = last.terms_on(day), meters.latest_at(books, last.location_id)
-    stays = {"kva": terms.kva, "phase": terms.phase, "rate": terms.rate, "cycle": last.profile.cycle}
+    if installed is None:
+        raise Refusal(f"Account {last.number} is unmetered. Open a new account for whoever takes its lights.")
+    stays: dict[str, object] = {
+        "horsepower": terms.horsepower,
+        "kva": terms.kva,
+        "phase": terms.phase,
+        "rate": terms.rate,
+        "cycle": last.profile.cycle,
+    }
     stays |= records.meter_columns(installed.meter) | {"start_date": day, "start_read": form.get("read", "")}
     try:
         return open_from_form(books, {name: as_text(value) for name, value in stays.items()} | dict(form))
@@ -98,6 +116,8 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
         opened = _move_in(books, account, form, day) if into else None
         if opened:
             _take_funds(books, accounts.one(books, opened), form)
+            if Cells(form).flag("keeps_devices"):
+                hand_over(books, account, accounts.one(books, opened))
         if out and (account.is_prepaid or account.billed_through >= day):
             _settle_with_no_final_bill(books, account._replace(end_date=day), max(day, desk.today))
         return opened
@@ -138,7 +158,9 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences
         was_prepaid = load_rate_book(books).terms_of_rate(account.terms[-1].rate, closed).prepaid
         if was_prepaid:
             account = account._replace(billed_through=unsettle(books, account_id))
-        withdraw_closing_read(books, account, meters.latest_at(books, account.location_id).meter_id, closed)
+        if installed := meters.latest_at(books, account.location_id):
+            withdraw_closing_read(books, account, installed.meter_id, closed)
+        hold_if_closing_bears(books, account, closed, f"Move-out undone: {reason}")
         if was_prepaid:
             charge_up_to_the_last_run(desk, books, account_id)
         _stop_forwarding(books, account)

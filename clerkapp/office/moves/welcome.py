@@ -23,10 +23,13 @@ from clerkapp.store.metering import meters
 from clerkapp.store.payments import receipts
 
 
-def _start(account: Account, installed: Installation, rate_name: str) -> str:
-    read = on_dials(installed.reads[0].reading, installed.meter.dials)
+def _start(account: Account, installations: Sequence[Installation], rate_name: str) -> str:
+    meter = "".join(
+        f", with meter {first.meter.number} reading {on_dials(first.reads[0].reading, first.meter.dials)}"
+        for first in installations[:1]
+    )
     return (
-        f"Your service starts on {spoken(account.start_date)}, with meter {installed.meter.number} reading {read}. "
+        f"Your service starts on {spoken(account.start_date)}{meter}. "
         f"It is on rate {account.terms_on(account.start_date).rate}, {rate_name}."
     )
 
@@ -59,7 +62,7 @@ def welcome_letter(desk: Desk, account_id: int) -> Printout:
         paragraphs = [
             f"Welcome to {letterhead.name.rstrip('.')}. Your account number is {account.number}, and your member "
             f"number is {account.member}. Please give the account number when you pay or call.",
-            _start(account, meters.serving(books, [account_id])[account_id][0], version.name),
+            _start(account, meters.serving(books, [account_id])[account_id], version.name),
             _how_to_pay(account, settings.load(books, Policy)),
             *_held(entries),
         ]

@@ -19,7 +19,7 @@ from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts, fees
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
-from clerkapp.store.tariffs import tariffs
+from clerkapp.store.tariffs import devices, tariffs
 
 
 class Charges(NamedTuple):
@@ -50,14 +50,16 @@ def charge(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     serving = meters.serving(books, found.keys() - reopened) | meters.serving(books, reopened, all_reads=True)
     done: list[Charged] = []
     current, held, read_from, passed_over = [], [], [], []
-    kwh_per_kva = settings.load(books, Policy).possible_kwh_per_kva
+    policy, fitted = settings.load(books, Policy), devices.fitted(books, found.keys())
     for stint in desk.each("Charging prepaid days", stints):
         account = found[stint.account_id]
         through = stint.to_be_charged_through(day)
-        metered = meter_days(serving[account.id], stint.start, through, Limit(account.terms, kwh_per_kva))
-        facts = Facts(account, serving[account.id], monthly[account.id])
+        metered = meter_days(
+            serving[account.id], stint.start, through, Limit(account.terms, policy.possible_kwh_per_kva)
+        )
+        facts = Facts(account, serving[account.id], monthly[account.id], fitted[account.id])
         try:
-            charged = charge_days(facts, stint, priced[stint.id], metered, day, book)
+            charged = charge_days(facts, stint, priced[stint.id], metered, day, book, policy)
         except Held as cause:
             held.append((account, str(cause)))
             continue

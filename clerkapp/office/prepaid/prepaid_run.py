@@ -49,7 +49,7 @@ def charge_and_follow(desk: Desk, books: Books, ids: Ids, day: date) -> Charges:
     charges = charge(desk, books, ids, day)
     charged = {entry.account_id for entry in charges.entries}
     ended = {stint.account_id for stint in prepaid.stints(books, charged) if stint.end}
-    follow(books, dict.fromkeys(ended | ledger.with_a_write_off(books, charged), day))
+    follow(books, dict.fromkeys(ended | ledger.with_any(books, "write_off", charged), day))
     return charges
 
 

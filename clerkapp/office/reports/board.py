@@ -26,7 +26,7 @@ def _measures(scope: Scope) -> Iterator[tuple[str, Any, Pick | None]]:
         return name, from_cents(sign * scope.sums(pick)[()].cents), pick
 
     power = scope.pick("sales", part=POWER)
-    billed = power.where(kind=("bill", "prepaid"))
+    billed = scope.pick("sales", part=REVENUE).where(kind=("bill", "prepaid"))
     yield "Accounts billed", scope.sums(billed)[()].accounts, billed
     yield "kWh billed", int(round_to(Decimal(scope.sums(power)[()].watt_hours) / 1000, 0)), power
     yield "kWh bought", months.purchases(scope.books).get(scope.last), None

@@ -21,6 +21,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
+from clerkapp.store.tariffs import devices
 
 Rows = Iterable[Iterable[Any]]
 
@@ -55,7 +56,7 @@ def _bills(books: Books) -> Rows:
                 b.kwh,
                 b.billed_kw,
             ),
-            *(from_cents(b.total_cents), b.rate, [line_keys(line) for line in b.lines]),
+            *(from_cents(b.total_cents), b.rate, [line_keys(line) for line in b.lines], b.device_kwh),
         )
 
 
@@ -96,6 +97,16 @@ def _orders(books: Books) -> Rows:
     return ((account.number, order.meter, order.date, order.action, order.status) for account, order in found)
 
 
+def _devices(books: Books) -> Rows:
+    return (price for dated in devices.prices(books).values() for price in dated)
+
+
+def _account_devices(books: Books) -> Rows:
+    fitted = devices.fitted(books)
+    named = [(one.id, one.number) for one in accounts.load(books) if one.id in fitted]
+    return ((number, *one[:5]) for key, number in named for one in fitted[key] if one.start != one.end)
+
+
 def _held(books: Books) -> Rows:
     reasons = bills.held_by_latest_run(books)
     return ((number, reasons[key]) for key, (number, _) in accounts.names(books, reasons.keys()).items())
@@ -117,6 +128,7 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
             "total",
             "rate",
             "lines",
+            "device_kwh",
         ),
         _bills,
     ),
@@ -138,6 +150,8 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
     ),
     "balances": (("account", "name", "balance", "service", "deferred"), _balances),
     "orders": ((*order_sending.COLUMNS, "status"), _orders),
+    "devices": (layouts.DEVICES.columns, _devices),
+    "account-devices": (layouts.ACCOUNT_DEVICES.columns, _account_devices),
     "held": (("account", "reason"), _held),
 }
 

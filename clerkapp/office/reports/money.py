@@ -8,7 +8,17 @@ from typing import Any, Literal, get_args
 from clerkapp.office.reports.shape import ACCOUNT, Figure, Pick, Report, ReportRow, Scope, only
 from clerkapp.rules.calendar import add_months, month_and_year
 from clerkapp.rules.ledger.aging import AGES, aged
-from clerkapp.rules.ledger.entries import BOOKS, CASH, FEE_KINDS, FUND_NAMES, FUNDS, RECEIVABLE, SALE_KINDS, EntryKind
+from clerkapp.rules.ledger.entries import (
+    BOOKS,
+    CASH,
+    CHARITY,
+    FEE_KINDS,
+    FUND_NAMES,
+    FUNDS,
+    RECEIVABLE,
+    SALE_KINDS,
+    EntryKind,
+)
 from clerkapp.rules.payments.receipt import METHODS
 from clerkapp.rules.tariffs.sales import POWER
 from clerkapp.store.ledger import ledger
@@ -33,6 +43,7 @@ _MOVEMENTS = {
     "prepaid": ("Prepaid days", ("prepaid",)),
     "late_fees": ("Late fees, less those taken back", FEE_KINDS),
     "fees": ("Other fees", ("fee",)),
+    "round_up": ("Round-up for charity", ("round_up",)),
     "payments": ("Payments", ("payment",)),
     "reversals": ("Reversals and waivers", ("reversal",)),
     "refunds": ("Refunds", ("refund",)),
@@ -150,6 +161,13 @@ def _deposits(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
             yield ReportRow((*scope.named(key), *cents), pick.where(account=key))
 
 
+def _round_up(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    year = replace(pick, first=pick.last.replace(month=1))
+    given, this_year = scope.sums(pick, "account"), scope.sums(year, "account")
+    for key in scope.in_order(key for key in this_year if this_year[key].cents or given[key].cents):
+        yield ReportRow((*scope.named(key), -given[key].cents, -this_year[key].cents), pick.where(account=key))
+
+
 def _journal(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     sums = scope.sums(pick, "book")
     for book in sorted(sums, key=scope.labels.chart.__getitem__):
@@ -210,6 +228,17 @@ REPORTS = {
         lambda scope: scope.pick(kind=_PUT_RIGHT),
         _put_right,
         note="Apart is money on no balance: a deposit refunded or undone, or a drawer over or short.",
+    ),
+    "round-up": Report(
+        "Round-up owed to the charity",
+        (
+            *ACCOUNT,
+            Figure("given", "This month"),
+            Figure("year", "This year", narrow=lambda pick: replace(pick, first=pick.last.replace(month=1))),
+        ),
+        lambda scope: scope.pick("postings", book=CHARITY),
+        _round_up,
+        note="The month's total is what to pay the charity. It is as billed, less corrections and gifts given back.",
     ),
     "receivables": Report(
         "Receivables",

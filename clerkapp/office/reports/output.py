@@ -35,6 +35,8 @@ REPORTS = {
             "classes",
             "eia-861",
             "riders",
+            "lights",
+            "round-up",
             "losses",
             "state-tax",
             "municipal-tax",

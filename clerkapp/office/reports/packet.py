@@ -13,7 +13,7 @@ from clerkapp.rules.refusal import Refusal
 # In the packet's order, which has the board's page first.
 OFFERED = sorted((name for name, one in REPORTS.items() if not one.is_of_account), key=lambda name: name != "board")
 # The rest have a row for nearly every account, or are wanted once a year.
-USUAL = [name for name in OFFERED if name not in ("register", "aging", "deposits", "patronage", "eia-861")]
+USUAL = [name for name in OFFERED if name not in ("register", "aging", "deposits", "round-up", "patronage", "eia-861")]
 
 
 def print_packet(desk: Desk, month: date, form: Mapping[str, str]) -> Printout:

@@ -10,13 +10,21 @@ from clerkapp.office.reports.shape import ACCOUNT, REVENUE, Figure, Pick, Report
 from clerkapp.rules.calendar import month_and_year
 from clerkapp.rules.ledger.chart import CLASSES
 from clerkapp.rules.money import round_to
+from clerkapp.rules.tariffs.lines import DEVICE
 from clerkapp.rules.tariffs.sales import EXEMPT, POWER, RIDER
 from clerkapp.rules.tariffs.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store.closing import months
 from clerkapp.store.reports import totals
 
-_PARTS = {"power": "Power", "rider:": "Riders", "fees": "Fees", "state:": "State tax", "municipal:": "Municipal tax"}
+_PARTS = {
+    "power": "Power",
+    DEVICE: "Lights",
+    "rider:": "Riders",
+    "fees": "Fees",
+    "state:": "State tax",
+    "municipal:": "Municipal tax",
+}
 _KINDS = {"bill": "Bill", "rebill": "Correction", "prepaid": "Prepaid"}
 _KWH, _REVENUE = Figure("kwh", "kWh", "kwh"), Figure("revenue", "Revenue")
 _CONSUMERS = Figure("consumers", "Consumers", "count")
@@ -47,7 +55,7 @@ def _consumers(scope: Scope, pick: Pick, *by: str) -> dict[Any, totals.Sum]:
 
 def _reclassed(scope: Scope) -> Iterator[tuple[str, int]]:
     """What to add to a class's consumers, for each account whose sales left a class in the month that billed them."""
-    power, classes = scope.pick("sales", part=POWER), defaultdict(set)
+    power, classes = scope.pick("sales", part=(POWER, DEVICE)), defaultdict(set)
     for month, account, name in scope.sums(power.where(kind=("rebill", "prepaid")), "month", "account", "class"):
         classes[month, account].add(name)
     moved = {key: names for key, names in classes.items() if len(names) > 1}
@@ -65,12 +73,10 @@ def _reclassed(scope: Scope) -> Iterator[tuple[str, int]]:
 
 def _by_rate(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     power, counts = scope.sums(pick.where(part=POWER), "rate"), _consumers(scope, pick, "rate")
+    lights, riders = (scope.sums(pick.where(part=part), "rate") for part in (DEVICE, RIDER))
     for rate, sold in sorted(scope.sums(pick, "rate").items()):
-        own = power[rate]
-        yield ReportRow(
-            (rate, counts[rate].accounts, own.watt_hours, own.cents, sold.cents - own.cents, sold.cents),
-            pick.where(rate=rate),
-        )
+        cents = (power[rate].cents, lights[rate].cents, riders[rate].cents, sold.cents)
+        yield ReportRow((rate, counts[rate].accounts, power[rate].watt_hours, *cents), pick.where(rate=rate))
 
 
 def _by_class(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
@@ -110,6 +116,12 @@ def _riders(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
             (part.removeprefix(RIDER), rate, sold.watt_hours or None, sold.base_cents or None, sold.cents),
             pick.where(part=part, rate=rate),
         )
+
+
+def _lights(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
+    for (part, name), sold in sorted(scope.sums(pick, "part", "class").items()):
+        values = (part.removeprefix(DEVICE), name, sold.accounts, sold.watt_hours, sold.cents)
+        yield ReportRow(values, pick.where(part=part, class_=name))
 
 
 def _losses(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
@@ -181,7 +193,7 @@ def _revenue(scope: Scope) -> Pick:
     return _sold(scope, *REVENUE)
 
 
-_BEFORE_TAX = "Revenue is power and riders, before fees and taxes."
+_BEFORE_TAX = "Revenue is power, lights and riders, before fees and taxes."
 REPORTS = {
     "register": Report(
         "Billing register",
@@ -207,6 +219,7 @@ REPORTS = {
             _CONSUMERS,
             _KWH,
             Figure("power", "Power", narrow=only(part=POWER)),
+            Figure("lights", "Lights", narrow=only(part=DEVICE)),
             Figure("riders", "Riders", narrow=only(part=RIDER)),
             _REVENUE,
         ),
@@ -258,6 +271,16 @@ REPORTS = {
         ),
         lambda scope: _sold(scope, RIDER),
         _riders,
+    ),
+    "lights": Report(
+        "Lights and other devices billed",
+        (
+            *(Figure("device", "Device", "text"), Figure("class", "Class", "wide")),
+            *(Figure("accounts", "Accounts", "count", False), Figure("kwh", "Deemed kWh", "kwh"), _REVENUE),
+        ),
+        lambda scope: _sold(scope, DEVICE),
+        _lights,
+        note="These kWh and dollars are also in the other sales reports, in losses and in patronage.",
     ),
     "losses": Report(
         "kWh bought against kWh billed",
@@ -315,6 +338,6 @@ REPORTS = {
         _revenue,
         _patronage,
         "year so far",
-        "Patronage is what was billed for power and riders. For a whole year, choose December.",
+        "Patronage is what was billed for power, lights and riders. For a whole year, choose December.",
     ),
 }

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from clerkapp.printing.report_parts import Chart
 from clerkapp.rules.calendar import DAY, add_months, slashed
 from clerkapp.rules.money import dollars, from_cents, round_to, to_cents, trimmed
+from clerkapp.rules.tariffs.lines import DEVICE
 from clerkapp.rules.tariffs.sales import POWER, RIDER
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store.books import Books
@@ -92,7 +93,7 @@ class Report(NamedTuple):
 
 
 ACCOUNT = (Figure("account", "Account", "text"), Figure("name", "Name", "wide"))
-REVENUE = (POWER, RIDER)
+REVENUE = (POWER, DEVICE, RIDER)
 
 
 def only(**keys: Any) -> Callable[[Pick], Pick]:

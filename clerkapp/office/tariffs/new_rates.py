@@ -20,7 +20,7 @@ from clerkapp.rules.tariffs.tariff import RateBook, Rider, Version
 from clerkapp.store.tariffs import tariffs
 
 SAMPLE_KWH = (500, 1000, 2000)
-SAMPLE_KW, SAMPLE_KVA = 10, 25
+SAMPLE_KW, SAMPLE_KVA, SAMPLE_HORSEPOWER = 10, 25, 20
 _MOST_RIDERS = 3  # that fit the form
 _DEAD_OF_NIGHT = frozenset(range(1, 5))  # hours that are on no utility's peak
 
@@ -37,12 +37,13 @@ def riders_on_offer(book: RateBook) -> list[Rider]:
 
 
 def _sample(version: Version, book: RateBook, kwh: int, month: int, today: date) -> Charges:
-    use = {"kwh": kwh, "kw": SAMPLE_KW, "kva": SAMPLE_KVA, "month": month}
+    use = {"kwh": kwh, "kw": SAMPLE_KW, "kva": SAMPLE_KVA, "horsepower": SAMPLE_HORSEPOWER, "month": month}
     return sample_bill(version, book, {name: str(value) for name, value in use.items()}, today)
 
 
 def _month_of_another_season(version: Version, month: int) -> int | None:
-    seasons = [*(charge.months for charge in version.charges), *(period.months for period in version.periods)]
+    seasons: list[tuple[int, ...]] = [(charge.yearly_in,) for charge in version.charges if charge.yearly_in]
+    seasons += [*(charge.months for charge in version.charges), *(period.months for period in version.periods)]
     return next((season[0] for season in seasons if season and month not in season), None)
 
 

@@ -1,31 +1,36 @@
 """Loading, in bulk, all that prices some accounts' bills."""
 
-from collections.abc import Collection, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
 
-from clerkapp.rules.billing.bill import Facts
+from clerkapp.rules.billing.bill import Earlier, Facts
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.tariffs.tariff import RateBook, Version
+from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.members import fees
 from clerkapp.store.metering import interval_data, meters
+from clerkapp.store.tariffs import devices
 
 
 def load_facts(
     books: Books, found: Collection[Account], book: RateBook, *, all_reads: bool = False, also: Iterable[Version] = ()
 ) -> dict[int, Facts]:
-    """Older reads and hourly data are loaded only where the account's rates, or one in `also`, call for them."""
+    """Older reads, earlier bills and hourly data are loaded only where a rate, or one in `also`, calls for them."""
     others, ids = list(also), {account.id for account in found}
-    with_ratchets = {code for code, versions in book.versions.items() if any(v.ratchet for v in (*versions, *others))}
-    by_hour = {
-        code
-        for code, versions in book.versions.items()
-        if any(v.periods or v.bills_demand for v in (*versions, *others))
-    }
-    looking_back = ids if all_reads else {a.id for a in found if any(terms.rate in with_ratchets for terms in a.terms)}
-    serving = meters.serving(books, ids - looking_back) | meters.serving(books, looking_back, all_reads=True)
-    if timed := [account for account in found if any(terms.rate in by_hour for terms in account.terms)]:
+
+    def on_rates(is_wanted: Callable[[Version], object]) -> list[Account]:
+        codes = {code for code, versions in book.versions.items() if any(map(is_wanted, (*versions, *others)))}
+        return [account for account in found if any(terms.rate in codes for terms in account.terms)] if codes else []
+
+    looking_back = ids if all_reads else {account.id for account in on_rates(lambda version: version.all_ratchets)}
+    serving = meters.serving(books, ids - looking_back)
+    serving |= meters.serving(books, looking_back, all_reads=True)
+    if timed := on_rates(lambda version: version.periods or version.read_figures):
         meter_ids = {installed.meter_id for account in timed for installed in serving[account.id]}
         since = min(account.start_date if account.id in looking_back else account.billed_through for account in timed)
+        if book.peak_hours:  # the supplier's peak may fall before the period, in the same month
+            since = since.replace(day=1)
         days, registers = interval_data.days(books, meter_ids, since), interval_data.registers(books, meter_ids)
         worked_out = interval_data.kw_from_intervals(books, days.keys(), since)
         for account in timed:
@@ -35,5 +40,9 @@ def load_facts(
                 )
                 for i in serving[account.id]
             ]
-    monthly = fees.monthly(books, ids)
-    return {account.id: Facts(account, serving[account.id], monthly[account.id]) for account in found}
+    earlier = defaultdict(list)
+    if leaning := on_rates(lambda version: version.yearly_minimum):
+        for bill in bills.of_accounts(books, [account.id for account in leaning]):
+            earlier[bill.account_id].append(Earlier(bill.start, bill.end, bill.rate, bill.lines))
+    monthly, fitted = fees.monthly(books, ids), devices.fitted(books, ids) if book.device_prices else {}
+    return {a.id: Facts(a, serving[a.id], monthly[a.id], fitted.get(a.id, ()), earlier.get(a.id, ())) for a in found}

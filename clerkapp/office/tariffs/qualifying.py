@@ -17,6 +17,9 @@ def must_qualify(book: RateBook, service: Applicant, *, is_joining: bool = True)
     if is_joining and terms.rate in book.retired:
         raise Refusal(f"Rate {terms.rate} is retired, and takes no new accounts.", "rate")
     version = book.terms_of_rate(terms.rate, terms.effective)
+    if version.unmetered != (service.meter is None):
+        kind, has = ("is for accounts with no meter", "one") if version.unmetered else ("needs a meter", "none")
+        raise Refusal(f"Rate {terms.rate} {kind}, and this account has {has}. Close it, and open another.", "rate")
     others = [book.terms_of_rate(code, terms.effective) for code in book.versions if code not in book.retired]
     reason = why_not(version, service, others)
     if reason and not terms.override_reason:

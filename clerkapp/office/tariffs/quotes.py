@@ -1,12 +1,11 @@
 """What use would cost on a rate. Nothing here posts or stores anything."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 from itertools import groupby, pairwise
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, number, whole
@@ -18,7 +17,7 @@ from clerkapp.rules.billing.bill import Charges, Facts, charges_as_read, charges
 from clerkapp.rules.calendar import DAY, add_months, days_between
 from clerkapp.rules.members.account import Account, Contact, Location, Profile, Terms
 from clerkapp.rules.metering.unusual_use import PastUse
-from clerkapp.rules.metering.usage import DayLoad, Installation, Meter, Read
+from clerkapp.rules.metering.usage import DayLoad, Installation, Meter, Read, last_meter
 from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held, Refusal
@@ -31,6 +30,8 @@ from clerkapp.store.members import accounts
 from clerkapp.store.prepaid import prepaid
 
 NO_RIDERS = RateBook({}, {}, {})
+_NO_FIGURES = Read(date.min, ZERO)
+Span = TypeVar("Span")
 
 
 class Comparison(NamedTuple):
@@ -45,25 +46,47 @@ def always(book: RateBook, versions: Sequence[Version]) -> RateBook:
     return replace(book, versions={versions[0].code: [replace(versions[0], effective=date.min), *versions[1:]]})
 
 
+def service_from(cells: Cells, versions: Sequence[Version]) -> Terms:
+    """From `kva`, `phase` and `horsepower`, as far as the rate needs them."""
+    code, kva = versions[0].code, cells.optional("kva", records.parse_kva)
+    if kva is None and any("capacity" in version.kinds for version in versions):
+        raise Refusal(f"Rate {code} charges by transformer size, so it needs the kVA.", "kva")
+    horsepower = cells.optional("horsepower", records.parse_horsepower)
+    if horsepower is None and any(version.goes_by_horsepower for version in versions):
+        raise Refusal(f"Rate {code} charges by horsepower, so it needs that.", "horsepower")
+    return Terms(date.min, code, kva or ZERO, cells.get("phase", records.parse_phase, 1), horsepower=horsepower)
+
+
+def _in_turn(facts: Facts, spans: Iterable[Span], price: Callable[[Facts, Span], Charges]) -> list[Charges]:
+    """Each leans on those before it, and not on what the account was really billed."""
+    found, facts = [], facts._replace(earlier=())
+    for span in spans:
+        found.append(price(facts, span))
+        facts = facts.after(found[-1])
+    return found
+
+
 def quote(
-    versions: Sequence[Version], days: Mapping[date, DayLoad], kva: Decimal | None, book: RateBook = NO_RIDERS
+    versions: Sequence[Version],
+    days: Mapping[date, DayLoad],
+    terms: Terms | None = None,
+    book: RateBook = NO_RIDERS,
+    figures: Read = _NO_FIGURES,
 ) -> list[Charges]:
-    """Each calendar month of these days, which must have no gap."""
-    if kva is None and any(c.kind == "capacity" for v in versions for c in v.charges):
-        raise Refusal(f"Rate {versions[0].code} charges by transformer size, so it needs the kVA.", "kva")
-    start = min(days)
-    meter = Meter("", dials=15)
-    code = versions[0].code
+    """Each calendar month of these days, which must have no gap. `figures` has any that intervals cannot give."""
+    start, priced, terms = min(days), always(book, versions), terms or service_from(Cells({}), versions)
     months = [list(own) for _, own in groupby(sorted(days), key=attrgetter("year", "month"))]
     reads = [Read(start, ZERO)]
     for own in months:
-        reads.append(Read(own[-1] + DAY, sum([days[day].kwh for day in own], reads[-1].reading)))
-    nobody = (Contact("", "", "", "", ""), Location(""), Profile(), (Terms(start, code, kva or ZERO, 1),))
+        reads.append(figures._replace(date=own[-1] + DAY, reading=sum([days[d].kwh for d in own], reads[-1].reading)))
+    nobody = (Contact("", "", "", "", ""), Location(""), Profile(), (terms._replace(effective=start),))
     account = Account(0, "", 0, "", 0, start, None, start, False, "on", start, False, *nobody)
-    facts, priced = Facts(account, [Installation(0, 0, start, None, meter, reads, days)]), always(book, versions)
+    facts = Facts(account, [Installation(0, 0, start, None, Meter("", dials=15), reads, days)])
     try:
         # Riders go by each month's last day, so that next month's value does not reach back.
-        return [charges_as_read(facts, own[0], own[-1] + DAY, own[-1], priced, Policy()) for own in months]
+        return _in_turn(
+            facts, months, lambda so_far, own: charges_as_read(so_far, own[0], own[-1] + DAY, own[-1], priced, Policy())
+        )
     except Held as cause:
         raise Refusal(str(cause)) from None
 
@@ -85,7 +108,8 @@ def sample_bill(version: Version, book: RateBook, form: Mapping[str, str], today
         for code in book.rider_values
         if (value := book.rider_value(code, today))
     }
-    return quote([version], days, cells.get("kva", records.parse_kva, ZERO), replace(book, rider_values=riders))[0]
+    figures = _NO_FIGURES._replace(coincident_kw=kw, kvar=cells.get("kvar", records.parse_kw, ZERO))
+    return quote([version], days, service_from(cells, [version]), replace(book, rider_values=riders), figures)[0]
 
 
 def last_year(books: Books, ids: Ids, today: date) -> dict[int, list[PastUse]]:
@@ -109,10 +133,13 @@ def charges_on(facts: Facts, uses: Sequence[PastUse], book: RateBook, policy: Po
     on_rate = facts._replace(
         account=facts.account._replace(terms=tuple(terms._replace(rate=code) for terms in facts.account.terms))
     )
-    return [
-        charges_for(on_rate, use.start, use.end, use.end, book, policy, billed_kwh=use.kwh, takes_long_intervals=True)
-        for use in uses
-    ]
+    return _in_turn(
+        on_rate,
+        uses,
+        lambda so_far, use: charges_for(
+            so_far, use.start, use.end, use.end, book, policy, billed_kwh=use.kwh, takes_long_intervals=True
+        ),
+    )
 
 
 def caveat_of(priced: Iterable[Charges]) -> str:
@@ -135,8 +162,9 @@ def compare_rates(desk: Desk, account_id: int) -> tuple[list[PastUse], list[Comp
         ]
         facts = load_facts(books, [account], book, all_reads=True, also=offered)[account_id]
         member_kva = open_kva(accounts.of_members(books, [account.member_id]), day)
-    applicant, found = Applicant(terms, account.profile, facts.installations[-1].meter, member_kva), []
-    for version in offered:
+    meter = last_meter(facts.installations)
+    applicant, found = Applicant(terms, account.profile, meter, member_kva), []
+    for version in (one for one in offered if one.unmetered == (meter is None)):
         if version.code == terms.rate or why_not(version, applicant, offered) is None:
             try:
                 priced = charges_on(facts, uses, always(book, [version]), policy)

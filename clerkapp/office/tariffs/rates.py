@@ -13,13 +13,14 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal, ask_first
+from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
 from clerkapp.rules.tariffs.tariff import MunicipalTax, RateBook, Rider, RiderValue, Version
-from clerkapp.rules.tariffs.tariff_checks import unusual_rider_value
 from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
-from clerkapp.store.tariffs import tariffs
+from clerkapp.store.metering import supplier_peaks
+from clerkapp.store.tariffs import devices, tariffs
 
 # The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
 MUNICIPAL_BLOCK_KWH = (
@@ -62,7 +63,14 @@ def load_rate_book(books: Books) -> RateBook:
     for tax in tariffs.municipal_taxes(books):
         taxes[tax.municipality.casefold()].append(tax)
     rider_values = {code: list(dated.values()) for code, dated in riders.items()}
-    return RateBook(dict(versions), rider_values, dict(taxes), tariffs.retired(books))
+    return RateBook(
+        dict(versions),
+        rider_values,
+        dict(taxes),
+        tariffs.retired(books),
+        devices.prices(books),
+        supplier_peaks.by_month(books),
+    )
 
 
 def rate_book(desk: Desk) -> RateBook:
@@ -96,8 +104,10 @@ def save_version(desk: Desk, version: Version, replacing: date | None = None) ->
             return False
         if any(other.effective == version.effective for other in others):
             raise Refusal(f"{version.code} already has a version from {spoken(version.effective)}", "effective")
-        if any(other.prepaid != version.prepaid for other in others):
-            raise Refusal(f"every version of {version.code} must be prepaid, or none", "prepaid")
+        in_use = book.versions.get(version.code, ()) if accounts.ever_on_rates(books, [version.code], None) else others
+        for kind, fixed_by in (("prepaid", others), ("unmetered", in_use)):
+            if any(getattr(other, kind) != getattr(version, kind) for other in fixed_by):
+                raise Refusal(f"every version of {version.code} must be {kind}, or none", kind)
         if replacing is not None:
             _remove(books, version.code, replacing)
         toml = write_version(version)
@@ -111,8 +121,8 @@ def correct_version(desk: Desk, version: Version, reason: str) -> None:
     """Put a mended version in the place of a mistyped one of the same date, which stays on record for its bills."""
     with desk.transaction("supervisor") as books:
         old = next(v for v in load_rate_book(books).versions[version.code] if v.effective == version.effective)
-        if old.prepaid != version.prepaid:
-            raise Refusal("A correction cannot make a rate prepaid, or stop it being so.")
+        if (old.prepaid, old.unmetered) != (version.prepaid, version.unmetered):
+            raise Refusal("A correction cannot make a rate prepaid or unmetered, or stop it being so.")
         if old != version:
             key = (version.code, version.effective)
             has_billed = any(stored[:2] == key and stored.has_billed for stored in tariffs.versions(books))
@@ -215,6 +225,6 @@ def set_municipal_tax(desk: Desk, form: Mapping[str, str]) -> None:
 def notes_on_saving(desk: Desk, version: Version) -> list[str]:
     with desk.reading() as books:
         count = bills.count_reaching(books, version)
-    return [f"Its date reaches back over {counted(count, 'bill')}. None changes until its run is rebilled."] * bool(
-        count
-    )
+    notes = [f"Its date reaches back over {counted(count, 'bill')}. None changes until its run is rebilled."]
+    unused = ["With no meter, its energy charges bill nothing. A light's price is in the list under Lights."]
+    return notes * bool(count) + unused * (version.unmetered and "energy" in version.kinds)

@@ -16,9 +16,9 @@ from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.odd_prices import odd_prices
 from clerkapp.rules.tariffs.rate_sheet import rate_sheet
 from clerkapp.rules.tariffs.tariff import Version
-from clerkapp.rules.tariffs.tariff_checks import odd_prices
 
 
 def _in_file(path: Path, refusal: Refusal) -> Refusal:

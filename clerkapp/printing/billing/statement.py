@@ -44,10 +44,8 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
     draw_mailing_address(pen, statement.mail_to)
     deeper = _amount_due(pen, bill)
     y = _summary(pen, bill, statement.activity if listed else None, 224 + deeper, is_folded=is_folded)
-    if (
-        statement.schedule is None
-        or y + _CHART_HEIGHT + _LEAST_MESSAGE_HEIGHT * bool(letterhead.message) < stub_top - 4
-    ):
+    has_room = y + _CHART_HEIGHT + _LEAST_MESSAGE_HEIGHT * bool(letterhead.message) < stub_top - 4
+    if statement.meters and (statement.schedule is None or has_room):
         y = _chart(pen, bill, y + 22)
     if letterhead.message and y + 14 < stub_top - 8:
         pen.rule(_SIDE, RIGHT, y + 9)

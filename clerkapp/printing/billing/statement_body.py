@@ -9,7 +9,8 @@ from clerkapp.rules.billing.statement import Activity, Bill
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.metering.usage import MeterUse
 from clerkapp.rules.money import dollars, figure
-from clerkapp.rules.tariffs.lines import Line, total_cents
+from clerkapp.rules.tariffs.lines import ADJUSTED, Line, total_cents
+from clerkapp.rules.wording import counted
 
 BODY_RIGHT = 376.0
 _BASIS_RIGHT = 316.0
@@ -83,6 +84,10 @@ def _meter_rows(meters: Sequence[MeterUse]) -> Iterator[Row]:
             notes.append(f"demand {figure(use.kw)} kW")
         if use.power_factor is not None:
             notes.append(f"power factor {figure(use.power_factor)}%{' leading' if use.leading else ''}")
+        if use.coincident_kw is not None:
+            notes.append(f"{figure(use.coincident_kw)} kW at peak")
+        if use.kvar is not None:
+            notes.append(f"{figure(use.kvar)} kVAR")
         yield Row([Cell(92, ", ".join(notes), BODY_RIGHT - 92)], 8, use.estimated, 0 if use.estimated else SOFT)
 
 
@@ -109,6 +114,25 @@ def _section(title: str, rows: Sequence[Row]) -> list[Row]:
     return [_heading(title, 7), rows[0]._replace(space_above=3, rule_above=True), *rows[1:]] if rows else []
 
 
+def _use_rows(bill: Bill) -> Iterator[Row]:
+    meters, deemed = bill.statement.meters, f"{figure(bill.device_kwh)} kWh"
+    yield _heading("Your meter reads" if meters[1:] else "Your meter" if meters else "Your unmetered service", 0)
+    if meters:
+        yield from _meter_rows(meters)
+        yield from _notes(f"Lights that are not on your meter count as another {deemed}.") if bill.device_kwh else ()
+    else:
+        days = f"{slashed(bill.start)} – {slashed(bill.end)}, {counted((bill.end - bill.start).days, 'day')}"
+        cells = [Cell(LEFT, days, 200), Cell(BODY_RIGHT, f"Counted as {deemed}" * bool(bill.device_kwh), 120, True)]
+        yield Row(cells, 8.5, space_above=3, rule_above=True)
+
+
+def _needs_its_working(line: Line, bill: Bill) -> bool:
+    """A member cannot work it out from the page alone."""
+    if line.kind == "demand" and line.code != ADJUSTED:
+        return all(line.quantity not in (m.kw, m.coincident_kw, m.kvar) for m in bill.statement.meters)
+    return line.kind == "minimum" or line.code == ADJUSTED
+
+
 def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
     total_row = Row(_money_cells(total, "", total_cents(lines)), 9.5, True, space_above=3, rule_above=True)
     return [*_section(title, list(_charge_rows(lines))), total_row]
@@ -116,14 +140,10 @@ def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
 
 def body_rows(bill: Bill, itemized: Sequence[Activity], after_charges: Sequence[Activity]) -> list[Row]:
     """`itemized` and `after_charges` are the entries that the summary had no room to list."""
-    rows = [_heading("Your meter" if len(bill.statement.meters) == 1 else "Your meter reads", 0)]
-    rows += _meter_rows(bill.statement.meters)
+    rows = list(_use_rows(bill))
     rows += charge_section("Current charges", bill.lines, "Total current charges")
     for line in bill.lines:
-        # The two figures that a member cannot work out from the page alone.
-        if line.kind == "minimum" or (
-            line.kind == "demand" and all(m.kw != line.quantity for m in bill.statement.meters)
-        ):
+        if _needs_its_working(line, bill):
             rows += _notes(line.working)
     rows += _section(AFTER_CHARGES, [Row(_money_cells(item.label, "", item.amount_cents)) for item in after_charges])
     rows += _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])

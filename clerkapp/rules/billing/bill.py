@@ -6,7 +6,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from clerkapp.rules.calendar import DAY, add_months, spoken
+from clerkapp.rules.calendar import DAY, days_between, spoken
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.metering.interval_demand import TooLong, with_interval_peaks
 from clerkapp.rules.metering.possible_use import Limit, excesses, is_as_billed, without_strays
@@ -14,15 +14,26 @@ from clerkapp.rules.metering.usage import Installation, MeterUse, Usage, measure
 from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
-from clerkapp.rules.tariffs.charges import Part, Period, RiderShare, days_of_use
+from clerkapp.rules.tariffs.charges import Part, Period, RiderShare, Year, days_of_use
+from clerkapp.rules.tariffs.coincident import coincident_demand
 from clerkapp.rules.tariffs.demand import Peak, past_peaks
+from clerkapp.rules.tariffs.devices import Fitted, device_lines
 from clerkapp.rules.tariffs.fees import MonthlyFee, fee_lines
-from clerkapp.rules.tariffs.lines import Line, total_cents
+from clerkapp.rules.tariffs.lines import Line, deemed_kwh, total_cents
 from clerkapp.rules.tariffs.pricing import price
-from clerkapp.rules.tariffs.tariff import RateBook, Version
-from clerkapp.rules.tariffs.time_of_use import ByPeriod, by_period
+from clerkapp.rules.tariffs.tariff import Ratchet, RateBook, Version, holds_yearly_day
+from clerkapp.rules.tariffs.time_of_use import ByPeriod, by_period, past_peaks_in
 
 PASS_OVER_DAYS = 20
+
+
+class Earlier(NamedTuple):
+    """A standing bill, as much of it as a later one may lean on."""
+
+    start: date
+    end: date
+    rate: str
+    lines: Sequence[Line]
 
 
 class Facts(NamedTuple):
@@ -31,6 +42,14 @@ class Facts(NamedTuple):
     account: Account
     installations: Sequence[Installation]
     monthly_fees: Sequence[MonthlyFee] = ()
+    devices: Sequence[Fitted] = ()
+    earlier: Sequence[Earlier] = ()  # in date order, and only where a rate calls for them
+
+    def after(self, charges: "Charges") -> "Facts":
+        """With these charges in place of any bill for their period."""
+        others = [one for one in self.earlier if one.start != charges.start]
+        own = Earlier(charges.start, charges.end, charges.versions[-1].code, charges.lines)
+        return self._replace(earlier=sorted([*others, own], key=lambda one: one.start))
 
 
 class Charges(NamedTuple):
@@ -65,7 +84,12 @@ def _screened(facts: Facts, start: date, end: date, policy: Policy) -> list[Inst
 
 def closing_date(facts: Facts, billed_through: date, bill_date: date, policy: Policy) -> date:
     """The date of the latest read that the bill may use. A read after the bill date may show that one is a stray."""
-    dates = read_dates(facts.installations, billed_through, min(bill_date, facts.account.end_date or bill_date))
+    last_day = min(bill_date, facts.account.end_date or bill_date)
+    if not facts.installations:
+        if last_day <= billed_through:
+            raise Held(f"The account has no meter, and is already billed up to {spoken(billed_through)}.")
+        return last_day
+    dates = read_dates(facts.installations, billed_through, last_day)
     if not dates:
         meter = facts.installations[-1].meter.number
         raise Held(f"No new read: meter {meter} has not been read since {spoken(billed_through)}.")
@@ -97,9 +121,19 @@ def charges_for(
     return charges
 
 
-def _past_peaks(facts: Facts, before: date, version: Version, policy: Policy) -> list[Peak]:
+def _past_peaks(facts: Facts, before: date, version: Version, ratchet: Ratchet, policy: Policy) -> list[Peak]:
+    if ratchet.period:
+        return past_peaks_in(ratchet.period, facts.installations, version, before)
     screened = _screened(facts, date.min, before, policy)
-    return past_peaks(with_interval_peaks(screened, date.min, before, version.demand_minutes)[0], before)
+    return past_peaks(with_interval_peaks(screened, date.min, before, version.window())[0], before)
+
+
+def other_lines(facts: Facts, usage: Usage, month_days: int, book: RateBook) -> list[Line]:
+    """What comes on top of the minimum: devices, and then monthly fees."""
+    devices = (
+        device_lines(facts.devices, book.device_prices, usage.start, usage.end, month_days) if facts.devices else []
+    )
+    return devices + fee_lines(facts.monthly_fees, usage, month_days)
 
 
 def _period(
@@ -108,16 +142,38 @@ def _period(
     account, usage = facts.account, measure(facts.installations, first, last)
     parts = _split(usage, facts, bill_date, bill_date if policy.rider_day == "bill_date" else last - DAY, book)
     too_long = next((part.by_period.too_long for part in parts if part.by_period.too_long), None)
-    version, peaks = parts[-1].version, []
     if any(installed.days for installed in facts.installations) and any(p.version.bills_demand for p in parts):
-        with_peaks, found = with_interval_peaks(facts.installations, first, last, version.demand_minutes)
+        with_peaks, found = with_interval_peaks(facts.installations, first, last, parts[-1].version.window())
         usage, too_long = measure(with_peaks, first, last), too_long or found
-    if any(part.version.ratchet for part in parts):
-        peaks = _past_peaks(facts, first, version, policy)
     month_days = usage.days if policy.is_whole_month(usage.days) else policy.standard_month_days
-    fees = fee_lines(facts.monthly_fees, usage, month_days)
+    others = other_lines(facts, usage, month_days, book)
     tax = book.municipal_tax(account.municipality_on(last - DAY), bill_date)
-    return Period(usage, parts, month_days, account.profile, fees, tax, peaks), too_long
+    period = Period(usage, parts, month_days, account.profile, others, tax)
+    if others and policy.deemed_kwh_count:
+        period = period._replace(deemed_kwh=deemed_kwh(others))
+    for part in parts:
+        version = part.version
+        if version.all_ratchets:
+            peaks = {one.period: _past_peaks(facts, first, version, one, policy) for one in version.all_ratchets}
+            period = period._replace(past_peaks={**period.past_peaks, **peaks})
+        for charge in version.charges_on(part.start, part.terms.phase) if "coincident" in version.kinds else ():
+            if charge.kind == "coincident":
+                found_at_peak = coincident_demand(facts.installations, usage, book.peak_hours, charge.minutes or 60)
+                period = period._replace(coincident=found_at_peak)
+    return period, too_long
+
+
+def _year_ending(facts: Facts, start: date, end: date, version: Version, so_far: Sequence[Line]) -> Year | None:
+    """A yearly minimum is settled by the bill for its last month, and by a final bill. Its year runs from the last."""
+    rule = version.yearly_minimum
+    if rule is None or not (holds_yearly_day(start, end, rule.ends_in) or end == facts.account.end_date):
+        return None
+    lines = list(so_far)
+    for bill in reversed([one for one in facts.earlier if one.start < start]):
+        if bill.end != start or bill.rate != version.code or holds_yearly_day(bill.start, bill.end, rule.ends_in):
+            break
+        start, lines = bill.start, [*bill.lines, *lines]
+    return Year(start, lines)
 
 
 def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
@@ -129,6 +185,8 @@ def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book:
     demands, first_too_long = [], None
     for first, last in months:
         period, too_long = _period(facts, first, last, bill_date, book, policy)
+        if last == end and (year := _year_ending(facts, start, end, period.parts[-1].version, lines)):
+            period = period._replace(year=year)
         own, billed_kw = price(period)
         if len(months) > 1 or len(period.parts) > 1:
             own = [line._replace(period=line.period or days_of_use(first, last)) for line in own]
@@ -144,12 +202,9 @@ def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book:
     return Charges(start, end, kwh, max(demands, default=None), lines, meters, versions, first_too_long)
 
 
-def _priced_alike(one: Terms, other: Terms) -> bool:
-    return (one.kva, one.contract_kw, one.contract_minimum_cents) == (
-        other.kva,
-        other.contract_kw,
-        other.contract_minimum_cents,
-    )
+def _priced_alike(one: Terms, other: Terms, version: Version) -> bool:
+    names = ("kva", "contract_kw", "contract_minimum_cents", *["horsepower"] * version.goes_by_horsepower)
+    return all(getattr(one, name) == getattr(other, name) for name in names)
 
 
 def stretches(
@@ -161,8 +216,8 @@ def stretches(
         changes.add(terms.effective)
         for one in book.versions.get(terms.rate, ()):
             changes.add(one.effective)
-            if one.has_seasons:
-                changes.update(add_months(start.replace(day=1), n) for n in range(1, (end - start).days // 28 + 2))
+            if one.season_starts:
+                changes.update(day for day in days_between(start, end) if (day.month, day.day) in one.season_starts)
     found: list[tuple[date, date, Version, Terms]] = []
     for since, until in pairwise([start, *sorted([day for day in changes if start < day < end]), end]):
         terms = account.terms_on(since)
@@ -175,8 +230,8 @@ def stretches(
         if (
             found
             and found[-1][2] is version
-            and _priced_alike(found[-1][3], terms)
-            and version.charges_in(found[-1][0].month) == version.charges_in(since.month)
+            and _priced_alike(found[-1][3], terms, version)
+            and version.charges_on(found[-1][0], found[-1][3].phase) == version.charges_on(since, terms.phase)
         ):
             since = found.pop()[0]
         found.append((since, until, version, terms))

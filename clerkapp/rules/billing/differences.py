@@ -21,7 +21,7 @@ class LineChange(NamedTuple):
     def label(self) -> str:
         line = self.after or self.before
         assert line is not None
-        label = "Minimum charge" if line.kind == "minimum" else line.label
+        label = f"{line.code} minimum charge".strip().capitalize() if line.kind == "minimum" else line.label
         return f"{label}, {line.period}" if line.period else label
 
     @property
@@ -32,14 +32,14 @@ class LineChange(NamedTuple):
     def differs(self) -> bool:
         if self.before and self.after and self.before.quantity != self.after.quantity:
             return True
-        return self.change_cents != 0
+        return self.change_cents != 0 or len({(line and line.deemed_kwh) or 0 for line in self}) > 1
 
 
 def _keyed(lines: Sequence[Line]) -> dict[tuple[str, str, int], Line]:
     seen: Counter[tuple[str, str]] = Counter()
     keyed = {}
     for line in lines:
-        key = (line.period, line.kind if line.kind == "minimum" else line.label)
+        key = (line.period, line.kind + line.code if line.kind == "minimum" else line.label)
         seen[key] += 1
         keyed[*key, seen[key]] = line
     return keyed
@@ -60,6 +60,8 @@ def what_changed(before: Bill, after: Bill) -> Iterator[str]:
         yield f"The class of service was {before.revenue_class}, and is now {after.revenue_class}."
     if before.kwh != after.kwh:
         yield f"Use was {figure(before.kwh)} kWh, and is now {figure(after.kwh)} kWh."
+    if before.device_kwh != after.device_kwh:
+        yield f"Unmetered use was {figure(before.device_kwh)} kWh, and is now {figure(after.device_kwh)} kWh."
     for change in compare(before.lines, after.lines):
         if change.change_cents:
             was, now = (dollars(line.amount_cents if line else 0) for line in change)

@@ -14,7 +14,7 @@ from clerkapp.rules.ledger.owing import Schedule
 from clerkapp.rules.members.account import RevenueClass
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.metering.usage import MeterUse
-from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.tariffs.lines import Line, deemed_kwh
 from clerkapp.rules.tariffs.sales import Sale, sales_of
 
 CHART_MONTHS = 13
@@ -80,6 +80,10 @@ class Bill(NamedTuple):
     @property
     def sales(self) -> list[Sale]:
         return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
+
+    @property
+    def device_kwh(self) -> Decimal:
+        return deemed_kwh(self.lines)
 
     @property
     def first_cutoff(self) -> date:

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 from operator import attrgetter
 
-from clerkapp.rules.ledger.entries import Entry, is_our_slip, is_worked_out, reversed_ids, standing
+from clerkapp.rules.ledger.entries import Entry, is_our_slip, is_round_up, is_worked_out, reversed_ids, standing
 from clerkapp.rules.ledger.history import Issued
 from clerkapp.rules.ledger.late_fees import is_of_a_fee, is_waiver
 
@@ -38,6 +38,8 @@ def _matter_of(entry: Entry) -> Hashable:
     """The same for a charge or credit and for all that corrects it."""
     if entry.kind in ("bill", "rebill"):
         return "bill", entry.bill_id
+    if is_round_up(entry):
+        return "round-up", entry.bill_id
     if entry.fund == "budget" or entry.kind == "interest":
         return entry.fund or entry.kind
     return entry.link_id if entry.kind == "reversal" else entry.id

@@ -34,6 +34,7 @@ USUAL_CHART: dict[str, LedgerAccount] = {
     entries.BOOKS["deposit"]: LedgerAccount("235", "Members' deposits"),
     entries.STATE_TAX: LedgerAccount("241.1", "State tax collected"),
     entries.MUNICIPAL_TAX: LedgerAccount("241.2", "Municipal taxes collected"),
+    entries.CHARITY: LedgerAccount("242", "Round-up owed to the charity"),
     entries.DEPOSIT_INTEREST: LedgerAccount("431", "Interest on deposits"),
     **{f"sales: {name}": LedgerAccount(number, f"Sales, {name}") for name, (number, _, _) in CLASSES.items()},
     entries.LATE_FEES: LedgerAccount("450", "Late fees"),

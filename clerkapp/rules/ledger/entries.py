@@ -13,7 +13,7 @@ from clerkapp.rules.tariffs.taxes import MUNICIPAL
 EntryKind = Literal[
     "opening", "bill", "rebill", "payment", "refund", "late_fee", "late_fee_credit", "fee", "adjustment", "write_off",
     "reversal", "held", "interest", "applied", "carried", "returned", "over_short",
-    "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer",
+    "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer", "round_up",
 ]  # fmt: skip
 _KIND_NAMES: dict[EntryKind, str] = {
     "opening": "Opening balance",
@@ -40,6 +40,7 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "settled": "{fund} settled",
     "recovery": "Write-off recovered",
     "transfer": "Balance transferred",
+    "round_up": "{reference}",
 }
 
 SALE_KINDS = ("bill", "rebill", "prepaid")
@@ -58,6 +59,8 @@ ADJUSTMENTS = "adjustments"
 BAD_DEBTS = "bad debts"
 DEPOSIT_INTEREST = "deposit interest"
 OVER_SHORT = "cash over and short"
+CHARITY = "round-up for charity"
+ROUND_UP = "Round-up"  # how the name of each such entry begins
 CARRIED = "between accounts"  # always nets to zero
 
 # Money kept apart from the balance: what is held for the member, and what the member owes but is not yet asked for.
@@ -91,6 +94,7 @@ class Entry(NamedTuple):
     once: str | None = None  # unique in the ledger, so that a repeat cannot post again
     fund: Fund | None = None
     fund_cents: int = 0  # the change in what is held for the member; below zero, in what is deferred
+    energy_cents: int | None = None  # what it charges for energy, where its bill's late fee is taken of that
     id: int = 0
     postings: Postings = ()
     sales: Sequence[Sale] = ()
@@ -116,7 +120,7 @@ def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Posting
         if line.kind == "tax":
             book = MUNICIPAL_TAX if line.code.startswith(MUNICIPAL) else STATE_TAX
         else:
-            book = SERVICE_FEES if line.kind == "other" else sales
+            book = SERVICE_FEES if line.kind == "other" and line.deemed_kwh is None else sales
         books[RECEIVABLE] += line.amount_cents
         books[book] = books.get(book, 0) - line.amount_cents
     return tuple(books.items())
@@ -177,6 +181,11 @@ def is_worked_out(entry: Entry) -> bool:
         return True
     moves_an_agreement = entry.fund == "agreement" and entry.kind in ("settled", "deferred")
     return entry.link_id is not None and (entry.kind == "recovery" or moves_an_agreement)
+
+
+def is_round_up(entry: Entry) -> bool:
+    """Or the reversal of one."""
+    return entry.kind in ("round_up", "reversal") and entry.reference.startswith(ROUND_UP) and bool(entry.bill_id)
 
 
 def is_our_slip(reversal: Entry) -> bool:

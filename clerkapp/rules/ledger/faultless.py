@@ -27,11 +27,15 @@ def faultless_entries(history: History) -> list[Entry]:
         elif (entry.kind, entry.fund) == ("settled", "budget"):
             # A plan is settled once. Any later settlement of it corrects the first.
             corrected["budget", last_level_bill].append(entry)
+        elif entry.kind == "round_up":
+            corrected["round-up", entry.bill_id].append(entry)
         elif entry.kind == "interest":
             corrected["interest", entry.date].append(entry)
         elif entry.id not in taken_back:
             found.append(entry)
     for changes in corrected.values():
+        if changes[0].kind == "round_up":  # it makes nobody late, so a larger one counts from its bill's date too
+            changes[:] = [changes[0]._replace(amount_cents=sum(entry.amount_cents for entry in changes))]
         found += changes if len(changes) == 1 else _as_corrected(list(_netted_by_day(changes, history)))
     return sorted(found, key=lambda entry: entry.id)
 

@@ -42,8 +42,10 @@ class Owing:
         self._statements = self.history.statements
         self._outcome = outcome_of(self.history, day)
         self._open = [0] * (len(self._statements) + 1)  # by the statement that first asked
+        gifts = [0] * len(self._open)  # they are due with the rest, but are never past due
         for charge in self._outcome.charges:
-            self._open[charge.asked_by] += charge.open_cents
+            (gifts if charge.is_gift else self._open)[charge.asked_by] += charge.open_cents
+        self._gifts_so_far = list(accumulate(gifts))
         self._open_so_far = list(accumulate(self._open))
 
     @property
@@ -88,7 +90,7 @@ class Owing:
         for place in reversed(range(len(behind))):
             if most := min(most, self._open_so_far[place]):
                 left = left_to_pay_cents(self.history.entries, self._statements[place]) + self._fees_foretold(place)
-                behind[place] = most = max(0, min(most, left))
+                behind[place] = most = max(0, min(most, left - self._gifts_so_far[place]))
         return behind
 
     def _falls_due(self) -> Iterator[tuple[date, int]]:
@@ -109,6 +111,10 @@ class Owing:
                 past_due += more
             else:
                 by_date[due] = by_date.get(due, 0) + more
+        if self._statements and self._gifts_so_far[-2] and (last := self._statements[-1]).terms.due_date >= self.day:
+            left = left_to_pay_cents(self.history.entries, last) - self._behind[-1]
+            if (gifts := min(self._gifts_so_far[-2], left)) > 0:
+                by_date[last.terms.due_date], dated = by_date.get(last.terms.due_date, 0) + gifts, dated + gifts
         return Schedule(past_due, tuple(by_date.items()), self.due_cents - dated)
 
     def _open_to_cutoff(self) -> range:

@@ -15,13 +15,23 @@ from clerkapp.rules.ledger.asked import left_to_pay_cents
 from clerkapp.rules.ledger.entries import Entry, is_worked_out, standing, written_off_cents
 from clerkapp.rules.ledger.faultless import faultless_entries
 from clerkapp.rules.ledger.history import History, Issued
-from clerkapp.rules.ledger.late_fees import Lateness, highest_fee_cents, is_waiver
+from clerkapp.rules.ledger.late_fees import Lateness, Unpaid, energy_cents_of, highest_fee_cents, is_waiver
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.money import percent_of
 
 ChargeKey = tuple[str, int]
 # On prepaid, these are owed from before, so they go to the debt and leave the credit alone.
-_FROM_BEFORE_PREPAID = ("opening", "bill", "rebill", "installment", "settled", "late_fee", "recovery", "transfer")
+_FROM_BEFORE_PREPAID = (
+    "opening",
+    "bill",
+    "rebill",
+    "installment",
+    "settled",
+    "late_fee",
+    "recovery",
+    "transfer",
+    "round_up",
+)
 _NOT_POSTED = 2**62
 
 
@@ -36,6 +46,10 @@ class Charge:
     @property
     def is_late_fee(self) -> bool:
         return self.entry.kind == "late_fee"
+
+    @property
+    def is_gift(self) -> bool:
+        return self.entry.kind == "round_up"
 
 
 class Piece(NamedTuple):
@@ -102,7 +116,7 @@ def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
             decisions.append(entry)
         elif entry.kind == "installment" and _day_of(entry, history) <= agreed_on.get(entry.link_id or 0, date.min):
             decisions.append(entry)  # on the agreement's own day, it must still come after the agreement
-        elif entry.amount_cents or entry.kind == "bill":
+        elif entry.amount_cents or entry.kind in ("bill", "round_up"):
             days[_day_of(entry, history)].entries.append(entry)
     decided = date.min
     for entry in sorted(decisions, key=lambda entry: _turn_of(entry, decisions)):
@@ -165,7 +179,8 @@ class _Replay:
         self._live(stop_at=set_aside)
         left, pieces = -set_aside.amount_cents, {}
         for charge in self._oldest_first():
-            pieces[charge.key] = Piece(min(left, charge.open_cents), charge.cents, 0 < charge.open_cents <= left)
+            is_all = charge.open_cents <= left and (charge.open_cents > 0 or charge.is_gift)
+            pieces[charge.key] = Piece(min(left, charge.open_cents), charge.cents, is_all)
             left -= pieces[charge.key].cents
         return SetAside(set_aside, pieces, self._found.lateness)
 
@@ -231,7 +246,7 @@ class _Replay:
         found.credit_cents += cents - toward_debt
 
     def _pay(self, today: date) -> None:
-        """Money goes to billed charges, oldest first; then to late fees; and last to what no statement has shown."""
+        """Money goes to billed charges, oldest first; then to late fees, what no statement has shown, and gifts."""
         found, statements = self._found, self._history.statements
         if not (found.credit_cents and self._open):
             return
@@ -239,6 +254,8 @@ class _Replay:
         def turn(charge: Charge) -> tuple[int, int]:
             if charge.is_late_fee:
                 return 1, charge.asked_by
+            if charge.is_gift:
+                return 3, charge.asked_by
             is_billed = charge.asked_by < len(statements) and statements[charge.asked_by].bill_date <= today
             return 0 if is_billed else 2, charge.asked_by
 
@@ -249,7 +266,7 @@ class _Replay:
         self._open = [charge for charge in self._open if charge.open_cents]
 
     def _oldest_first(self) -> list[Charge]:
-        return sorted(self._found.charges, key=lambda charge: charge.asked_by)
+        return sorted(self._found.charges, key=lambda charge: (charge.is_gift, charge.asked_by))
 
     def _decide(self, entry: Entry) -> None:
         found = self._found
@@ -279,6 +296,8 @@ class _Replay:
                 continue
             decrease = max(0, piece.of_cents - charge.cents)
             own = min(charge.open_cents, max(0, piece.cents - decrease))
+            if charge.is_gift and piece.is_all_that_was_open:  # a bill that went down may be rounded up by more
+                own = max(own, min(charge.open_cents, -set_aside.entry.amount_cents - taken - short))
             more = min(charge.open_cents - own, short)
             charge.open_cents -= own + more
             short -= more
@@ -315,12 +334,25 @@ class _Replay:
         self._charge(("debt", today.toordinal()), entry, self._found.debt_cents)
         self._found.debt_cents = 0
 
+    def _past_due(self, bill: Charge) -> int:
+        """What is open of all that has been asked for by this bill's due date, less what never draws a fee."""
+        statements = self._history.statements[: bill.asked_by + 1]
+        due = {place for place, one in enumerate(statements) if one.terms.due_date <= statements[-1].terms.due_date}
+        counted = (one for one in self._open if one.entry.kind not in ("late_fee", "round_up", "opening"))
+        return sum(charge.open_cents for charge in counted if charge.asked_by in due)
+
     def _assess(self, issued: Issued) -> None:
         bill, terms = self._bills[issued.bill_id], issued.terms
-        unpaid = bill.open_cents
-        if unpaid:
-            unpaid = min(unpaid, left_to_pay_cents(self._history.entries, issued, terms.due_date))
-        fee, why_spared = terms.fee_cents(bill.cents, unpaid), ""
+        entries, cents = (
+            self._history.entries,
+            self._past_due(bill) if terms.fee.base == "past_due" else bill.open_cents,
+        )
+        if cents:
+            gifts = sum(one.open_cents for one in self._open if one.is_gift and one.asked_by <= bill.asked_by)
+            cents = min(cents, left_to_pay_cents(entries, issued, terms.due_date) - gifts)
+        energy_cents = energy_cents_of(issued.bill_id, entries) if cents and terms.fee.base == "energy_charges" else 0
+        unpaid = Unpaid(bill.cents, cents, energy_cents)
+        fee, why_spared = terms.fee_cents(unpaid), ""
         for most_cents, why in self._limits(issued) if fee else ():
             if most_cents < fee:
                 fee, why_spared = most_cents, why

@@ -66,6 +66,7 @@ class Profile(NamedTuple):
     motor_approval: str = ""
     own_generation: bool = False
     generation_approval: str = ""
+    round_up: bool = False
 
 
 class Terms(NamedTuple):
@@ -79,6 +80,7 @@ class Terms(NamedTuple):
     state_tax_exempt: bool = False
     municipal_tax_exempt: bool = False
     override_reason: str = ""
+    horsepower: Decimal | None = None
 
 
 class Dated(NamedTuple):

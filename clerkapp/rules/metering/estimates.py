@@ -20,7 +20,7 @@ def estimate(previous: Read, meter: Meter, history: Sequence[PastUse], day: date
     reading = (previous.reading + turned) % 10**meter.dials
     if advance(previous.reading, reading, meter.dials) != turned:
         return None
-    return Read(day, reading, previous.kw, estimated=True)
+    return Read(day, reading, previous.kw, estimated=True, coincident_kw=previous.coincident_kw, kvar=previous.kvar)
 
 
 def _turned(reads: Sequence[Read], dials: int) -> Decimal:

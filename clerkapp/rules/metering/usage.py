@@ -9,11 +9,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.money import ZERO, round_to, trimmed
+from clerkapp.rules.money import ONE, ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
 
 DEMAND_WINDOWS = (15, 30, 60)  # in minutes
+DEMAND_FIGURES = ("kw", "power_factor", "coincident_kw", "kvar")
 
 
 class Read(NamedTuple):
@@ -24,6 +25,13 @@ class Read(NamedTuple):
     leading: bool = False
     estimated: bool = False
     checked: bool = False
+    coincident_kw: Decimal | None = None  # at the power supplier's peak
+    kvar: Decimal | None = None
+
+    def filled_from(self, other: "Read") -> "Read":
+        """With the other's figure for each that this one lacks."""
+        lacking = {name: getattr(other, name) for name in DEMAND_FIGURES if getattr(self, name) is None}
+        return self._replace(**lacking, leading=other.leading if self.power_factor is None else self.leading)
 
 
 class Meter(NamedTuple):
@@ -95,6 +103,8 @@ class MeterUse:
     power_factor: Decimal | None = None
     leading: bool = False
     passed_over: tuple[tuple[date, str], ...] = ()
+    coincident_kw: Decimal | None = None
+    kvar: Decimal | None = None
 
 
 class Usage(NamedTuple):
@@ -107,8 +117,30 @@ class Usage(NamedTuple):
     meters: tuple[MeterUse, ...] = ()
 
     @property
+    def coincident_kw(self) -> Decimal | None:
+        return _highest([meter.coincident_kw for meter in self.meters])
+
+    @property
+    def kvar(self) -> Decimal | None:
+        return _highest([meter.kvar for meter in self.meters])
+
+    @property
     def days(self) -> int:
         return (self.end - self.start).days
+
+
+def last_meter(installations: Sequence[Installation]) -> Meter | None:
+    """None for an unmetered account."""
+    return installations[-1].meter if installations else None
+
+
+def meter_number(installations: Sequence[Installation]) -> str:
+    return installations[-1].meter.number if installations else ""
+
+
+def _highest(figures: Sequence[Decimal | None], multiplier: Decimal = ONE) -> Decimal | None:
+    known = [figure for figure in figures if figure is not None]
+    return max(known) * multiplier if known else None
 
 
 @lru_cache(maxsize=65_536)
@@ -167,6 +199,8 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
         peak.power_factor if peak else None,
         peak.leading if peak else False,
         tuple((r.date, on_dials(r.reading, meter.dials)) for r in installation.passed_over if start < r.date < end),
+        _highest([r.coincident_kw for r in reads[1:]], meter.multiplier),
+        _highest([r.kvar for r in reads[1:]], meter.multiplier),
     )
 
 

@@ -7,16 +7,16 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from clerkapp.rules.billing.bill import Facts, stretches
+from clerkapp.rules.billing.bill import Facts, other_lines, stretches
 from clerkapp.rules.calendar import DAY, add_months, days_between, spoken
 from clerkapp.rules.ledger.entries import Entry, Postings, bill_postings, postings_between
 from clerkapp.rules.members.account import RevenueClass
 from clerkapp.rules.metering.possible_use import Limit, excess, passed_over_in_words, reads_that_count, without_strays
 from clerkapp.rules.metering.usage import Installation, Usage, advance, fall_in_words, on_dials
 from clerkapp.rules.money import ZERO, figure, trimmed
+from clerkapp.rules.policy import Policy
 from clerkapp.rules.tariffs.charges import Part, Period, RiderShare
-from clerkapp.rules.tariffs.fees import fee_lines
-from clerkapp.rules.tariffs.lines import Line, total_cents
+from clerkapp.rules.tariffs.lines import Line, deemed_kwh, total_cents
 from clerkapp.rules.tariffs.pricing import price
 from clerkapp.rules.tariffs.sales import Sale, sales_between, sales_of
 from clerkapp.rules.tariffs.tariff import RateBook, Version
@@ -136,7 +136,7 @@ def _rider_shares(
 
 
 def month_so_far(
-    facts: Facts, start: date, end: date, daily: Mapping[date, Decimal], book: RateBook
+    facts: Facts, start: date, end: date, daily: Mapping[date, Decimal], book: RateBook, policy: Policy
 ) -> tuple[Month, list[Version]]:
     """Monthly figures count as days of service / days in the month, and each day's kWh at that day's prices."""
     if end <= start:
@@ -151,8 +151,9 @@ def month_so_far(
     used = [daily.get(day) for day in days_between(start, end)]
     usage = Usage(start, end, _total(used))
     tax = book.municipal_tax(account.municipality_on(end - DAY), end - DAY)
-    fees = fee_lines(facts.monthly_fees, usage, month_days)
-    lines = price(Period(usage, parts, month_days, account.profile, fees, tax)).lines
+    others = other_lines(facts, usage, month_days, book)
+    deemed = deemed_kwh(others) if policy.deemed_kwh_count else ZERO
+    lines = price(Period(usage, parts, month_days, account.profile, others, tax, deemed_kwh=deemed)).lines
     month = Month(start, end, lines, used, account.terms_on(start).rate, account.class_on(end - DAY))
     return month, [part.version for part in parts]
 
@@ -174,7 +175,13 @@ def _use_in_words(kwh: Decimal | None) -> str:
 
 
 def charge_days(
-    facts: Facts, stint: Stint, priced: Mapping[date, Month], metered: Metered, day: date, book: RateBook
+    facts: Facts,
+    stint: Stint,
+    priced: Mapping[date, Month],
+    metered: Metered,
+    day: date,
+    book: RateBook,
+    policy: Policy,
 ) -> Charged:
     """Price the open months again, then charge each day before `day` that has not been."""
     through = stint.to_be_charged_through(day)
@@ -186,7 +193,7 @@ def charge_days(
         charged_to = max(start, min(month_end, stint.charged_through, through))
         new_days = days_between(charged_to, min(month_end, through))
         for end in [charged_to, *(new_day + DAY for new_day in new_days)]:
-            now, used = month_so_far(facts, start, end, metered.daily_kwh, book)
+            now, used = month_so_far(facts, start, end, metered.daily_kwh, book, policy)
             if end == charged_to:
                 what = f"The month priced again, through {spoken(_last_day(now))}"
             else:

@@ -1,12 +1,12 @@
 """Billed demand: the metered kW, raised for a poor power factor, but never under a ratchet or the contract."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from clerkapp.rules.calendar import add_months, month_and_year, spoken
+from clerkapp.rules.calendar import add_months, month_and_year, month_of_use, spoken
 from clerkapp.rules.members.account import Profile, Terms
 from clerkapp.rules.metering.usage import Installation, Usage
 from clerkapp.rules.money import ZERO, figure, round_to, trimmed
@@ -19,6 +19,9 @@ class Peak(NamedTuple):
     kw: Decimal
 
 
+PastPeaks = Mapping[str, Sequence[Peak]]  # by time-of-use period; those of all hours have no name
+
+
 def past_peaks(installations: Sequence[Installation], before: date) -> list[Peak]:
     spans = ((first, last, installed.meter) for installed in installations for first, last in pairwise(installed.reads))
     return [
@@ -28,7 +31,7 @@ def past_peaks(installations: Sequence[Installation], before: date) -> list[Peak
     ]
 
 
-def _ratcheted(ratchet: Ratchet, peaks: Sequence[Peak], start: date) -> tuple[Decimal, str]:
+def _floor(ratchet: Ratchet, peaks: Sequence[Peak], start: date) -> tuple[Decimal, str]:
     since = add_months(start, -ratchet.look_back_months)
     counted = [peak for peak in peaks if peak.day >= since and (not ratchet.months or peak.day.month in ratchet.months)]
     if not counted:
@@ -39,6 +42,15 @@ def _ratcheted(ratchet: Ratchet, peaks: Sequence[Peak], start: date) -> tuple[De
         floor,
         f" The ratchet, {figure(ratchet.percent)}% of {figure(kw)} kW in {month_and_year(day)}, is {figure(floor)} kW.",
     )
+
+
+def ratcheted(kw: Decimal, period: str, version: Version, usage: Usage, peaks: PastPeaks) -> tuple[Decimal, str]:
+    """This demand, or the highest ratchet's if that is greater."""
+    month, found = month_of_use(usage.start, usage.end).month, (kw, "")
+    for ratchet in version.all_ratchets:
+        if ratchet.period == period and month in (ratchet.applies_in or (month,)):
+            found = max(found, _floor(ratchet, peaks.get(period, ()), usage.start), key=lambda one: one[0])
+    return found
 
 
 def _why_spared(rule: PowerFactor, profile: Profile, usage: Usage) -> str | None:
@@ -58,13 +70,14 @@ def _why_spared(rule: PowerFactor, profile: Profile, usage: Usage) -> str | None
 
 
 def billed_demand(
-    usage: Usage, version: Version, terms: Terms, profile: Profile, peaks: Sequence[Peak]
+    usage: Usage, version: Version, terms: Terms, profile: Profile, peaks: PastPeaks
 ) -> tuple[Decimal, str]:
     """The kW to bill, and how it was reached."""
     if usage.kw is None:
         raise Held(f"Rate {version.code} bills demand, and the read of {spoken(usage.end)} has no kW.")
     kw, rule, factor = usage.kw, version.power_factor, usage.power_factor
-    working = f"The metered demand is {figure(kw)} kW."
+    window = version.window()
+    working = f"The metered {f'{window}-minute ' * (window != version.demand_minutes)}demand is {figure(kw)} kW."
     if rule and factor is not None and factor < rule.required_percent:
         working += f" The power factor of {figure(factor)}% is under {figure(rule.required_percent)}%, "
         if spared := _why_spared(rule, profile, usage):
@@ -73,9 +86,26 @@ def billed_demand(
             factor = max(factor, rule.floor_percent)
             kw = round_to(kw * rule.required_percent / factor, 2)
             working += f"so it counts × {figure(rule.required_percent)} / {figure(factor)} = {kw:,} kW."
-    if version.ratchet and (ratcheted := _ratcheted(version.ratchet, peaks, usage.start))[0] > kw:
-        kw, working = ratcheted[0], working + ratcheted[1]
+    if version.all_ratchets:
+        kw, how = ratcheted(kw, "", version, usage, peaks)
+        working += how
     if terms.contract_kw is not None and terms.contract_kw > kw:
         kw = terms.contract_kw
         working += f" The contract demand of {figure(kw)} kW is greater."
     return trimmed(kw, 2), working
+
+
+def as_kva(kw: Decimal, usage: Usage, version: Version) -> tuple[Decimal, str]:
+    """At the read's power factor, or else at the one that its kW and kVAR give."""
+    if usage.power_factor:
+        kva, how = kw * 100 / usage.power_factor, f"At a power factor of {figure(usage.power_factor)}%"
+    elif usage.kvar is not None:
+        metered = (usage.kvar**2 + (usage.kw or ZERO) ** 2).sqrt()
+        kva, how = metered * kw / usage.kw if usage.kw else max(kw, metered), f"With {figure(usage.kvar)} kVAR"
+    elif kw:
+        lacks = f"the read of {spoken(usage.end)} has no power factor and no kVAR"
+        raise Held(f"Rate {version.code} bills demand in kVA, and {lacks}.")
+    else:
+        return ZERO, ""
+    kva = trimmed(round_to(kva, 2))
+    return kva, f" {how}, that is {figure(kva)} kVA."

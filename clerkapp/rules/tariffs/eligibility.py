@@ -14,7 +14,7 @@ from clerkapp.rules.wording import listed
 class Applicant(NamedTuple):
     terms: Terms
     profile: Profile
-    meter: Meter
+    meter: Meter | None
     member_kva: Decimal
 
 
@@ -37,6 +37,7 @@ def describe(kind: Eligible) -> str:
 
 def _mismatches(kind: Eligible, service: Applicant) -> list[str]:
     terms, profile, meter, member_kva = service
+    meter = meter or Meter("")
     kva = f"has {figure(terms.kva)} kVA"
     checks = [
         (kind.phase not in (None, terms.phase), f"is {PHASES[terms.phase]}"),

@@ -4,10 +4,20 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.rules.money import ONE, ZERO, dollars, figure, from_cents, percent_of, to_cents, unit_price
-from clerkapp.rules.tariffs.charges import Part, Period, charge_lines, demand_of
+from clerkapp.rules.money import (
+    dollars,
+    figure,
+    from_cents,
+    percent_of,
+    round_to,
+    to_cents,
+    trimmed,
+    unit_price,
+)
+from clerkapp.rules.tariffs.charges import Period, charge_lines, demand_of
 from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line, total_cents
-from clerkapp.rules.tariffs.tariff import Charge, MunicipalTax, PrimaryDiscount, Rider
+from clerkapp.rules.tariffs.minimums import monthly_minimum, yearly_minimum
+from clerkapp.rules.tariffs.tariff import MunicipalTax, PrimaryDiscount, Rider
 from clerkapp.rules.tariffs.taxes import municipal_tax_line, state_tax_line
 
 
@@ -35,7 +45,8 @@ def price(period: Period) -> Priced:
             outside_minimum_cents += line.amount_cents
     if last.terms.primary_voltage and last.version.primary_discount:
         lines.append(_discount(last.version.primary_discount, lines, period))
-    lines += _minimum(period, total_cents(lines) - outside_minimum_cents)
+    for minimum in (monthly_minimum, yearly_minimum):
+        lines += minimum(period, total_cents(lines) - outside_minimum_cents)
     lines += period.other_fees
     lines += _taxes(period, lines)
     return Priced(lines, billed_kw)
@@ -43,16 +54,23 @@ def price(period: Period) -> Priced:
 
 def _riders(period: Period, charges: Sequence[Sequence[Line]]) -> Iterator[tuple[Rider, Line]]:
     """One line for each value of each rider, over all the parts that it applies to."""
-    found: dict[tuple[str, str, Decimal], tuple[Rider, Decimal, str]] = {}
+    found: dict[tuple[str, str, Decimal], tuple[Rider, Decimal, int, str]] = {}
     for part, lines in zip(period.parts, charges, strict=True):
         for rider, value, base, days in part.riders:
             if rider.form == "percent":
                 base = from_cents(total_cents(x for x in lines if rider.group in ("", x.group))) * days / part.days
             key = (rider.code, rider.form, value)
-            found[key] = (rider, base + found[key][1] if key in found else base, part.version_name)
-    for (_, _, value), (rider, base, version) in found.items():
+            if key in found:
+                base, days = base + found[key][1], days + found[key][2]
+            found[key] = (rider, base, days, part.version_name)
+    for (_, _, value), (rider, base, days, version) in found.items():
         if rider.form == "per_kwh":
-            unit, what = "kWh", f"{figure(base)} kWh at {unit_price(value)}"
+            lead = ""
+            if period.deemed_kwh:
+                deemed = trimmed(round_to(period.deemed_kwh * days / period.usage.days, 3))
+                lead = f"{figure(base)} kWh were metered, and {figure(deemed)} were not. " * bool(base)
+                base += deemed
+            unit, what = "kWh", f"{lead}{figure(base)} kWh at {unit_price(value)}"
         else:
             named = f"{rider.group} charges" if rider.group else "charges"
             unit, what = OF_DOLLARS, f"{figure(value)}% of the {named} of {dollars(to_cents(base))}"
@@ -73,57 +91,17 @@ def _discount(discount: PrimaryDiscount, lines: Sequence[Line], period: Period) 
     return Line("discount", "Primary-voltage discount", base, OF_DOLLARS, rate, amount, working, version)
 
 
-def _monthly_cost(charge: Charge, quantity: Decimal) -> Decimal:
-    cost, floor = quantity * (charge.price or ZERO), ZERO
-    for block in charge.blocks:
-        ceiling = min(quantity, block.up_to or quantity)
-        cost, floor = cost + (ceiling - floor) * block.price, ceiling
-    return cost
-
-
-def _monthly_minimum(part: Part, month_days: int) -> tuple[Decimal, str] | None:
-    rule, terms, choices = part.version.minimum, part.terms, []
-    if rule.charges:
-        counted = [charge for charge in part.version.charges_in(part.start.month) if charge.kind in rule.charges]
-        fee = sum((_monthly_cost(charge, terms.kva if charge.kind == "capacity" else ONE) for charge in counted), ZERO)
-        choices.append((fee, "The rate's minimum"))
-    if rule.amount or rule.per_day:
-        choices.append((max(rule.amount, rule.per_day * month_days), "The rate's minimum"))
-    if rule.per_kva and terms.kva > rule.above_kva:
-        choices.append((terms.kva * rule.per_kva, f"The minimum for a {figure(terms.kva)} kVA transformer"))
-    if terms.contract_minimum_cents:
-        choices.append((from_cents(terms.contract_minimum_cents), "The contract minimum"))
-    return max(choices, key=lambda choice: choice[0], default=None)
-
-
-def _minimum(period: Period, charged_cents: int) -> list[Line]:
-    minimums = [(found, part.days) for part in period.parts if (found := _monthly_minimum(part, period.month_days))]
-    if not minimums:
-        return []
-    floor_cents = to_cents(sum((monthly * days for (monthly, _), days in minimums), ZERO) / period.month_days)
-    if charged_cents >= floor_cents:
-        return []
-    named = minimums[-1][0][1]
-    if len(period.parts) > 1:
-        named = "The minimum, weighted by the days at each rate,"
-    elif period.usage.days != period.month_days:
-        named += f", for {period.usage.days} days of a {period.month_days}-day month,"
-    amount = floor_cents - charged_cents
-    working = f"{named} is {dollars(floor_cents)}; charges came to {dollars(charged_cents)}."
-    label, version = f"To reach the minimum of {dollars(floor_cents)}", period.parts[-1].version_name
-    return [Line("minimum", label, ONE, "", from_cents(amount), amount, working, version)]
-
-
 def _taxes(period: Period, lines: Sequence[Line]) -> list[Line]:
     last, usage, taxes = period.parts[-1], period.usage, []
+    kwh = usage.kwh + period.deemed_kwh
     if last.version.state_tax and not last.terms.state_tax_exempt:
-        taxes.append(state_tax_line(last.version.state_tax, usage.kwh, lines, last.version_name))
+        taxes.append(state_tax_line(last.version.state_tax, kwh, lines, last.version_name))
     if last.terms.municipal_tax_exempt:
         return taxes
     for tax in last.version.taxes:
         as_local = MunicipalTax(tax.label, last.version.effective, tax.percent)
-        line = municipal_tax_line(as_local, usage.kwh, total_cents(lines), usage.days, period.month_days)
+        line = municipal_tax_line(as_local, kwh, total_cents(lines), usage.days, period.month_days)
         taxes.append(line._replace(label=tax.label, version=last.version_name))
     if (local := period.municipal_tax) and (local.percent or local.blocks):
-        taxes.append(municipal_tax_line(local, usage.kwh, total_cents(lines), usage.days, period.month_days))
+        taxes.append(municipal_tax_line(local, kwh, total_cents(lines), usage.days, period.month_days))
     return taxes

@@ -23,6 +23,8 @@ class RateKind(NamedTuple):
     needs_demand: bool = False
     has_peak: bool = False
     prepaid: bool = False
+    has_horsepower: bool = False
+    may_be_unmetered: bool = False
 
 
 RATE_KINDS = {
@@ -34,9 +36,21 @@ RATE_KINDS = {
     "time of use": RateKind(
         "Time of use", "One price on peak, and another off peak.", "residential", 500, has_blocks=False, has_peak=True
     ),
-    "irrigation": RateKind("Irrigation", "For pumps, by the kWh, kW or kVA.", "irrigation", 1500, has_demand=True),
+    "irrigation": RateKind(
+        "Irrigation",
+        "For pumps, by the kWh, kW, kVA or horsepower.",
+        "irrigation",
+        2500,
+        has_demand=True,
+        has_horsepower=True,
+    ),
     "lighting": RateKind(
-        "Lighting", "For lights with a meter. Others are a monthly fee.", "street lighting", 600, has_blocks=False
+        "Lighting",
+        "For street lights, with a meter or with none.",
+        "street lighting",
+        600,
+        has_blocks=False,
+        may_be_unmetered=True,
     ),
     "prepaid": RateKind("Prepaid", "Paid ahead, and charged day by day.", "residential", 400, prepaid=True),
 }
@@ -45,6 +59,7 @@ _BELIEVABLE: dict[ChargeKind, tuple[Decimal, Decimal]] = {
     "energy": (Decimal("0.025"), Decimal("0.6")),
     "demand": (Decimal("0.5"), Decimal(50)),
     "capacity": (Decimal("0.1"), Decimal(10)),
+    "horsepower": (Decimal("0.25"), Decimal(100)),
     "fixed": (Decimal(2), Decimal(3000)),
     "daily": (Decimal("0.1"), Decimal(10)),
 }

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
-from clerkapp.rules.calendar import months_in_words, spoken, spoken_hour
+from clerkapp.rules.calendar import MONTHS, months_in_words, spoken, spoken_hour
+from clerkapp.rules.members.account import PHASES
 from clerkapp.rules.money import figure, unit_price
 from clerkapp.rules.tariffs.eligibility import describe
-from clerkapp.rules.tariffs.tariff import CHARGE_UNITS, Charge, TimePeriod, Version
+from clerkapp.rules.tariffs.seasons import day_in_words, day_of_year, season_in_words
+from clerkapp.rules.tariffs.tariff import CHARGE_UNITS, Charge, Ratchet, TimePeriod, Version, YearlyMinimum
 from clerkapp.rules.wording import listed
 
 
@@ -20,15 +22,50 @@ def _who(version: Version) -> Iterator[str]:
 
 
 def _prices(charge: Charge) -> Iterator[str]:
-    when = (f" in {months_in_words(charge.months)}" if charge.months else "") + (
-        f" in {charge.period} hours" if charge.period else ""
-    )
-    unit = CHARGE_UNITS[charge.kind]
+    unit, season = CHARGE_UNITS[charge.kind], season_in_words(charge.months, charge.season)
+    of = {"kva_demand": " of demand", "coincident": " at the power supplier's peak"}.get(charge.kind, "")
+    terms = [
+        of,
+        f" above {figure(charge.above)}" * bool(charge.above),
+        f" above {figure(charge.above_percent_of_kw)}% of the kW" * bool(charge.above_percent_of_kw),
+        f" in {season}" * bool(season),
+        f" in {charge.period} hours" * bool(charge.period),
+        f", over {charge.minutes} minutes" * bool(charge.minutes),
+        f", on {PHASES[charge.phase]} service" if charge.phase else "",
+        f", once a year, on the bill for {MONTHS[charge.yearly_in - 1]}" if charge.yearly_in else "",
+        f", but at least {unit_price(charge.least)}" * bool(charge.least),
+    ]
+    when = ("" if charge.yearly_in and charge.kind == "fixed" else f" per {unit}") + "".join(terms)
     if charge.price is not None:
-        yield f"{charge.label}: {unit_price(charge.price)} per {unit}{when}"
+        yield f"{charge.label}: {unit_price(charge.price)}{when}"
     for place, block in enumerate(charge.blocks):
         shared = " of all periods" if charge.shared_blocks else ""
-        yield f"{charge.label}, {charge.block_name(place)}{shared}: {unit_price(block.price)} per {unit}{when}"
+        yield f"{charge.label}, {charge.block_name(place)}{shared}: {unit_price(block.price)}{when}"
+
+
+def _holidays(version: Version) -> str:
+    named = [day_in_words(day) if (day := day_of_year(name)) else name for name in version.holidays]
+    moved = {
+        "on_the_day": "",
+        "nearest_weekday": " One on a weekend is kept on the nearest weekday.",
+        "monday_after_sunday": " One on a Sunday is kept on the Monday.",
+    }
+    return f"These count as weekends: {listed(named)}.{moved[version.holidays_observed]}"
+
+
+def _ratchet(ratchet: Ratchet) -> str:
+    what = f"{ratchet.period} demand" if ratchet.period else "Demand"
+    when = f" in {months_in_words(ratchet.applies_in)}" * bool(ratchet.applies_in)
+    counted = f", counting only {months_in_words(ratchet.months)}" * bool(ratchet.months)
+    before = f"the {ratchet.look_back_months} months before{counted}"
+    return f"{what}{when} is at least {figure(ratchet.percent)}% of the highest in {before}."
+
+
+def _yearly_minimum(rule: YearlyMinimum) -> str:
+    choices = ((rule.amount, ""), (rule.per_kva, " per kVA"), (rule.per_horsepower, " per hp"))
+    named = [f"{unit_price(price)}{per}" for price, per in choices if price] or ["$0.00"]
+    least = f"The greater of {listed(named)}" if named[1:] else named[0]
+    return f"{least}, for the year that ends with the bill for {MONTHS[rule.ends_in - 1]}."
 
 
 def _hours(period: TimePeriod) -> str:
@@ -37,7 +74,7 @@ def _hours(period: TimePeriod) -> str:
         for first, last in period.hours
     )
     days = "every day" if period.days == "all" else period.days
-    months = f", {months_in_words(period.months)}" if period.months else ""
+    months = f", {season}" if (season := season_in_words(period.months, period.season)) else ""
     return f"{period.name}{' (for demand)' * (period.use == 'demand')}: {hours}, {days}{months}."
 
 
@@ -49,8 +86,8 @@ def _riders(version: Version) -> Iterator[str]:
 
 def _minimum(version: Version) -> str:
     rule, choices = version.minimum, []
-    if counted := [charge.label for charge in version.charges if charge.kind in rule.charges]:
-        choices.append(f"the {' plus '.join(counted)}")
+    if counted := [charge.label for charge in version.charges if charge.kind in rule.charges and not charge.yearly_in]:
+        choices.append(f"the {' plus '.join(dict.fromkeys(counted))}")
     choices += [
         f"{unit_price(least)} a {span}" for least, span in ((rule.amount, "month"), (rule.per_day, "day")) if least
     ]
@@ -69,17 +106,11 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
     for group in dict.fromkeys(charge.group for charge in version.charges):
         charges = (charge for charge in version.charges if charge.group == group)
         yield group or "Charges", [line for charge in charges for line in _prices(charge)]
+    yield "Meter", ["None. An account is billed for its lights, up to the bill date."] * version.unmetered
     yield "Time of use", [_hours(period) for period in version.periods]
-    yield "Demand", [f"The highest average over {version.demand_minutes} minutes."] * version.bills_any_demand
-    if ratchet := version.ratchet:
-        counted = f", counting only {months_in_words(ratchet.months)}" if ratchet.months else ""
-        yield (
-            "Ratchet",
-            [
-                f"Demand is at least {figure(ratchet.percent)}% of the highest in "
-                f"the {ratchet.look_back_months} months before{counted}."
-            ],
-        )
+    yield "Holidays", [_holidays(version)] if version.holidays else []
+    yield "Demand", [f"The highest average over {version.window()} minutes."] * version.bills_any_demand
+    yield "Ratchet", [_ratchet(ratchet) for ratchet in version.all_ratchets]
     yield "Riders", list(_riders(version))
     if rule := version.power_factor:
         required = figure(rule.required_percent)
@@ -96,6 +127,7 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
         fees = "charges, riders and other fees" if discount.on_other_fees else "charges and riders"
         yield "Primary voltage", [f"{figure(discount.percent)}% off {fees}, but not below the minimum."]
     yield "Minimum", [_minimum(version)]
+    yield "Yearly minimum", [_yearly_minimum(version.yearly_minimum)] if version.yearly_minimum else []
     if tax := version.state_tax:
         base = "the energy charge" if tax.base == "energy_charge" else "all charges"
         yield (
@@ -104,7 +136,7 @@ def _parts(version: Version) -> Iterator[tuple[str, list[str]]]:
         )
     yield "Other taxes", [f"{other.label}: {figure(other.percent)}% of charges." for other in version.taxes]
     if fee := version.late_fee:
-        yield "Late fee", [f"{figure(fee.percent)}% of the {fee.base.replace('_', ' ')}."]
+        yield "Late fee", [fee.in_words]
     else:
         yield "Late fee", ["None: service is prepaid." if version.prepaid else "None."]
 

@@ -5,14 +5,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from clerkapp.rules.money import round_to, to_cents
-from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line
+from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line, deemed_kwh
 from clerkapp.rules.tariffs.taxes import PER_KWH_LEG, PERCENT_LEG
 
 POWER, FEES, EXEMPT, RIDER = "power", "fees", "state:exempt", "rider:"
 
 
 class Sale(NamedTuple):
-    """`part` is one of those above, a rider's code after RIDER, or the code of a tax line."""
+    """`part` is one of those above, a rider's code after RIDER, a device's after DEVICE, or the code of a tax line."""
 
     part: str
     rate: str
@@ -27,6 +27,8 @@ def _watt_hours(kwh: Decimal) -> int:
 
 
 def sales_of(lines: Sequence[Line], kwh: Decimal, rate: str, revenue_class: str) -> list[Sale]:
+    """`kwh` is the meter's. The power has the devices' too, so that every kWh sold is in one place."""
+    kwh += deemed_kwh(lines)
     used = _watt_hours(kwh)
     parts = {POWER: [used, 0, 0]}
     for line in lines:
@@ -37,6 +39,9 @@ def sales_of(lines: Sequence[Line], kwh: Decimal, rate: str, revenue_class: str)
                 sums[1] += to_cents(line.quantity)
             else:
                 sums[0] += used if line.quantity == kwh else _watt_hours(line.quantity)
+        elif line.deemed_kwh is not None:
+            sums = parts.setdefault(line.code, [0, 0, 0])
+            sums[0] += _watt_hours(line.deemed_kwh)
         else:
             sums = parts.setdefault(FEES, [0, 0, 0]) if kind == "other" else parts[POWER]
         sums[2] += line.amount_cents

@@ -13,7 +13,10 @@ MUNICIPAL = "municipal:"
 
 def state_tax_line(tax: StateTax, kwh: Decimal, lines: Sequence[Line], version: str) -> Line:
     if tax.base == "energy_charge":
-        named, taxed = "the energy charge", [line for line in lines if line.unit == "kWh"]
+        named, taxed = (
+            "the energy charge",
+            [line for line in lines if line.unit == "kWh" or line.deemed_kwh is not None],
+        )
     else:
         named, taxed = "the charges", list(lines)
     base_cents = max(0, total_cents(taxed))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import days_between, spoken
@@ -13,10 +14,12 @@ from clerkapp.rules.metering.interval_demand import TooLong, peaks_by_hour, show
 from clerkapp.rules.metering.usage import DayLoad, Installation, Usage, advance
 from clerkapp.rules.money import ZERO, figure, round_to
 from clerkapp.rules.refusal import Held
+from clerkapp.rules.tariffs.demand import Peak
+from clerkapp.rules.tariffs.seasons import EVERY_DAY, DayOfYear, season_starts
 from clerkapp.rules.tariffs.tariff import TimePeriod, Version
 
-# A period's name for each month, weekday or weekend, and hour.
-Schedule = Mapping[tuple[int, bool], Sequence[str]]
+# A period's name for each hour, by the day of the year and whether it is a weekend or a holiday.
+Schedule = Mapping[tuple[DayOfYear, bool], tuple[str, ...]]
 
 
 class ByPeriod(NamedTuple):
@@ -27,34 +30,59 @@ class ByPeriod(NamedTuple):
 
 @lru_cache(maxsize=256)
 def schedule(periods: tuple[TimePeriod, ...]) -> Schedule:
-    names = {(month, weekend): [""] * 24 for month in range(1, 13) for weekend in (False, True)}
-    for period in periods:
-        for month, weekend, hour in period.hours_of_year():
-            names[month, weekend][hour] = period.name
-    return names
+    found, starts = {}, season_starts(periods)
+    for is_off_day in (False, True):
+        for day in EVERY_DAY:
+            if day in starts:
+                by_hour = {hour: period.name for period in periods for hour in period.hours_on(day, is_off_day)}
+                names = tuple(by_hour.get(hour, "") for hour in range(24))
+            found[day, is_off_day] = names
+    return found
 
 
 def _from_intervals(installations: Sequence[Installation], version: Version, start: date, end: date) -> ByPeriod | date:
     """Or else the first day that has no hourly data."""
     energy, demand = schedule(version.periods_for("energy")), schedule(version.periods_for("demand"))
     kwh, kw = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
-    alike: dict[tuple[int, bool], list[DayLoad]] = defaultdict(list)
-    has_demand, window, too_long = version.bills_period_demand, version.demand_minutes, None
+    alike: dict[tuple[tuple[str, ...], tuple[str, ...]], list[DayLoad]] = defaultdict(list)
+    windows = {name: version.window(name) for name in ("", *version.period_names("demand"))}
+    charged = [windows[charge.period] for charge in version.charges if charge.kind == "demand" and charge.period]
+    too_long = None
     for day in days_between(start, end):
         installed = next((i for i in installations if i.start <= day < (i.end or date.max) and day in i.days), None)
         if installed is None or not (load := installed.days[day]).hourly_kwh:
             return day
-        alike[day.month, day.weekday() >= 5].append(load)
-        if has_demand and not too_long and not shows_the_peak(load, window):
-            too_long = TooLong(installed.meter.number, day, load.longest_minutes, window)
-    for key, loads in alike.items():
-        for name, used in zip(energy[key], zip(*[load.hourly_kwh for load in loads], strict=True), strict=True):
+        key = ((day.month, day.day), version.is_off_day(day))
+        alike[energy[key], demand[key]].append(load)
+        if charged and not too_long and not shows_the_peak(load, min(charged)):
+            too_long = TooLong(installed.meter.number, day, load.longest_minutes, min(charged))
+    for (energy_names, demand_names), loads in alike.items():
+        for name, used in zip(energy_names, zip(*[load.hourly_kwh for load in loads], strict=True), strict=True):
             kwh[name] = sum(used, kwh[name])
-        if has_demand:
+        for window in {windows[name] for name in demand_names} if charged else ():
             by_hour = zip(*[peaks_by_hour(load, window) for load in loads], strict=True)
-            for name, peaks in zip(demand[key], by_hour, strict=True):
-                kw[name] = max(kw[name], *peaks)
+            for name, peaks in zip(demand_names, by_hour, strict=True):
+                if windows[name] == window:
+                    kw[name] = max(kw[name], *peaks)
     return ByPeriod(kwh, kw, too_long)
+
+
+def past_peaks_in(name: str, installations: Sequence[Installation], version: Version, before: date) -> list[Peak]:
+    """One period's earlier demands, from its register and from interval data."""
+    hours, window, found = schedule(version.periods_for("demand")), version.window(name), []
+    for installed in installations:
+        first, last = installed.reads[0].date if installed.reads else before, min(before, installed.end or before)
+        read_on = sorted({first, *(day for day, own in installed.registers if own == name and first < day <= last)})
+        for since, day in pairwise(read_on):
+            if kw := installed.registers[day, name].kw:
+                found.append(Peak(since + (day - since) / 2, kw * installed.meter.multiplier))
+        for day, load in installed.days.items():
+            if first <= day < last and load.hourly_kwh:
+                by_hour = zip(
+                    hours[(day.month, day.day), version.is_off_day(day)], peaks_by_hour(load, window), strict=True
+                )
+                found.append(Peak(day, max((kw for own, kw in by_hour if own == name), default=ZERO)))
+    return found
 
 
 def _register_peaks(installations: Sequence[Installation], version: Version, usage: Usage) -> dict[str, Decimal]:
@@ -121,9 +149,11 @@ def by_period(
     hours = schedule(version.periods_for("energy"))
 
     def up_to(day: date, name: str) -> Decimal:
-        """A register is shared among the days of the months that have its period."""
+        """A register is shared among the days of the seasons that have its period."""
         days = [
-            d for d in days_between(usage.start, usage.end) if name in (*hours[d.month, False], *hours[d.month, True])
+            d
+            for d in days_between(usage.start, usage.end)
+            if any(name in hours[(d.month, d.day), is_off_day] for is_off_day in (False, True))
         ]
         if kwh[name] and not days:
             raise Held(f"The {name} register shows {figure(kwh[name])} kWh, but these months have no {name} hours.")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import groupby
 from operator import itemgetter
 from typing import Any, Literal, NamedTuple
@@ -17,6 +17,7 @@ from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.tariffs.penalties import LateFee, LateFeeBase
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store import settings
@@ -81,6 +82,21 @@ class Addressed(NamedTuple):
     account_id: int
 
 
+@lru_cache(maxsize=64)
+def _fee_columns(fee: LateFee) -> tuple[Decimal, str, str | None]:
+    return fee.percent, fee.base, None if fee.is_a_plain_percent else msgspec.json.encode(fee).decode()
+
+
+@lru_cache(maxsize=4096)
+def payment_terms(
+    due: date, percent: Decimal, base: LateFeeBase, rule: str | None, overlook_cents: int
+) -> PaymentTerms:
+    """From a bill's columns."""
+    return PaymentTerms(
+        due, msgspec.json.decode(rule, type=LateFee) if rule else LateFee(percent, base), overlook_cents
+    )
+
+
 def add_run(books: Books, kind: RunKind, day: date, cycle: str | None, bills: int, total_cents: int) -> int:
     """A run keeps the settings of its day: its statements print them, and a rebill prices by them."""
     kept = [
@@ -103,7 +119,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
         (
             *(run_id, b.account_id, b.bill_date, b.terms.due_date, b.cutoff_date, b.start, b.end),
             *(b.rate, b.revenue_class, b.kwh, b.billed_kw, b.total_cents, b.amount_due_cents),
-            *(b.terms.overlook_cents, b.terms.percent, b.terms.base, last_entry_id, b.revision, b.original_id),
+            *(b.terms.overlook_cents, *_fee_columns(b.terms.fee), last_entry_id, b.revision, b.original_id),
         )
         for b in bills
     ]
@@ -111,7 +127,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     keyed = list(zip(ids, bills, strict=True))
     books.insert(statement, [(key, b.statement.zip, msgspec.json.encode(b.statement).decode()) for key, b in keyed])
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
-    books.insert(unassessed, [(key,) for key, b in keyed if b.terms.percent and not b.revision])
+    books.insert(unassessed, [(key,) for key, b in keyed if b.terms.fee.charges_anything and not b.revision])
     promised = [(key, b.statement) for key, b in keyed if b.statement.is_drafted and not b.revision]
     books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None) for key, one in promised])
     return ids
@@ -194,7 +210,7 @@ def mailing_order(books: Books, run_ids: Collection[int]) -> list[Addressed]:
 
 
 def _bill(row: Any, lines: Sequence[Line]) -> Bill:
-    terms = PaymentTerms(row.due_date, row.late_fee_percent, row.late_fee_base, row.overlook_cents)
+    terms = payment_terms(row.due_date, row.late_fee_percent, row.late_fee_base, row.late_fee_rule, row.overlook_cents)
     return Bill(
         *(row.account_id, row.bill_date, row.cutoff_date, terms, row.start_date, row.end_date),
         *(row.rate, row.revenue_class, row.kwh, row.billed_kw, row.total_cents, row.amount_due_cents),

@@ -7,9 +7,9 @@ from datetime import date
 from sqlalchemy import exists, func, or_, select
 
 from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
-from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.policy import Policy
 from clerkapp.store import settings
+from clerkapp.store.billing.bills import payment_terms
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.ledger import ledger, plans
 from clerkapp.store.schema.bank import draft
@@ -36,7 +36,7 @@ _STATEMENTS = (
         bill.c.last_entry_id,
         ~exists().where(unassessed.c.bill_id == bill.c.id),
         exists().where(promised_draft.c.bill_id == bill.c.id, ~_HAS_DRAWN_ITS_PART) & ~_WAS_RETURNED,
-        *(bill.c.due_date, bill.c.late_fee_percent, bill.c.late_fee_base, bill.c.overlook_cents),
+        *(bill.c.due_date, bill.c.late_fee_percent, bill.c.late_fee_base, bill.c.late_fee_rule, bill.c.overlook_cents),
     )
     .where(bill.c.revision == 0)
     .order_by(bill.c.id)
@@ -60,7 +60,7 @@ _ACCOUNTS = (
 def _statements(books: Books, ids: Collection[int]) -> dict[int, list[Issued]]:
     found = defaultdict(list)
     for row in books.rows(narrowed(_STATEMENTS, books.among(bill.c.account_id, ids))):
-        found[row[0]].append(Issued._make((*row[1:4], PaymentTerms._make(row[8:]), *row[4:8])))
+        found[row[0]].append(Issued._make((*row[1:4], payment_terms(*row[8:]), *row[4:8])))
     return found
 
 
@@ -101,6 +101,6 @@ def open_to_money_of(books: Books, ids: Ids, day: date) -> set[int]:
 
 
 def eventful(books: Books) -> list[int]:
-    """The accounts with more in their ledgers than bills, payments and prepaid days."""
-    is_event = entry.c.kind.not_in(("bill", "payment", "prepaid")) & entry.c.account_id.is_not(None)
+    """The accounts with more in their ledgers than bills, gifts, payments and prepaid days."""
+    is_event = entry.c.kind.not_in(("bill", "payment", "prepaid", "round_up")) & entry.c.account_id.is_not(None)
     return sorted(key for (key,) in books.rows(select(entry.c.account_id).where(is_event).distinct()))

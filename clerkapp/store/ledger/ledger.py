@@ -122,8 +122,8 @@ def level_bills(books: Books, ids: Ids) -> set[int]:
     return {key for (key,) in books.rows(select(entry.c.bill_id).where(*own, (entry.c.fund == "budget") | in_a_plan))}
 
 
-def with_a_write_off(books: Books, ids: Ids) -> set[int]:
-    which = (books.among(entry.c.account_id, ids), entry.c.kind == "write_off")
+def with_any(books: Books, kind: EntryKind, ids: Ids) -> set[int]:
+    which = (books.among(entry.c.account_id, ids), entry.c.kind == kind)
     return {key for (key,) in books.rows(select(entry.c.account_id).where(*which).distinct())}
 
 

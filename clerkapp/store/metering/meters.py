@@ -26,6 +26,8 @@ _READ = (
     read.c.is_leading,
     read.c.estimated,
     read.c.checked,
+    read.c.coincident_kw,
+    read.c.kvar,
 )
 _INSTALLATION = (
     *(installation.c.id, installation.c.meter_id, installation.c.start_date, installation.c.end_date),
@@ -137,7 +139,7 @@ def read_records(books: Books, account_id: int) -> list[ReadRecord]:
     )
     query = _reads_of_accounts(books, [account_id], account.c.start_date, *columns).distinct()
     rows = books.rows(query.order_by(read.c.date, read.c.id))
-    return [ReadRecord(row[1], Read._make(row[2:9]), *row[9:]) for row in rows]
+    return [ReadRecord(row[1], Read._make(row[2:-4]), *row[-4:]) for row in rows]
 
 
 def ids_by_number(books: Books, numbers: Collection[str] | None = None) -> dict[str, int]:
@@ -186,10 +188,9 @@ def _latest(books: Books, *which: ColumnElement[bool]) -> Installation | None:
     return _installation(rows[0]) if rows else None
 
 
-def latest_at(books: Books, location_id: int) -> Installation:
-    found = _latest(books, installation.c.location_id == location_id)
-    assert found, "a location always has a meter"
-    return found
+def latest_at(books: Books, location_id: int) -> Installation | None:
+    """None at an unmetered location."""
+    return _latest(books, installation.c.location_id == location_id)
 
 
 def installed_before(books: Books, installation_id: int) -> Installation | None:

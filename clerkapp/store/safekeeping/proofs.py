@@ -21,12 +21,14 @@ from clerkapp.rules.ledger.entries import (
 )
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import CHECK_METHODS
+from clerkapp.rules.tariffs.lines import DEVICE
 from clerkapp.store.billing.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.closing import months
 from clerkapp.store.payments import drawers, receipts
 from clerkapp.store.payments.receipts import AS_TAKEN
 from clerkapp.store.schema.billing import bill, bill_line, bill_run, statement
+from clerkapp.store.schema.devices import device_price
 from clerkapp.store.schema.ledger import entry, posting, sale
 from clerkapp.store.schema.members import account
 from clerkapp.store.schema.payments import receipt, void
@@ -291,6 +293,52 @@ def sales_agree_with_the_ledger(books: Books) -> Iterator[str]:
             yield f"The reports and the ledger differ by {dollars(abs(cents))} on {book}."
 
 
+@cache
+def _lights_billed_and_sold() -> tuple[Query, Query]:
+    c, is_light = bill_line.c, bill_line.c.deemed_kwh.is_not(None)
+    billed = select(bill.c.account_id, c.code, c.amount_cents, c.deemed_kwh).join(bill).where(is_light, STANDS)
+    sold = select(entry.c.account_id, sale.c.part, sale.c.cents, sale.c.watt_hours).join(entry)
+    return billed, sold.where(sale.c.part.startswith(DEVICE), entry.c.kind != "prepaid")
+
+
+def lights_are_sold(books: Books) -> Iterator[str]:
+    if not books.value(select(exists().select_from(device_price))):
+        return
+    billed, sold = _lights_billed_and_sold()
+    left: Counter[tuple[int, str, str]] = Counter()
+    for key, part, cents, kwh in books.rows(billed):
+        left.update({(key, part, "dollars"): cents, (key, part, "kWh"): int(kwh * 1000)})
+    for key, part, cents, watt_hours in books.rows(sold):
+        left.subtract({(key, part, "dollars"): cents, (key, part, "kWh"): watt_hours})
+    for key, part, what in (found for found, off in left.items() if off):
+        number = books.value(select(account.c.number).where(account.c.id == key))
+        yield f"Account {number}: its bills and the reports differ on the {what} of device {part.removeprefix(DEVICE)}."
+
+
+@cache
+def _gifts_that_differ() -> Query:
+    undone = entry.alias("undone")
+    given_back = exists().where(undone.c.account_id == entry.c.account_id, undone.c.link_id == entry.c.id)
+    gifts = select(entry.c.bill_id, func.sum(entry.c.amount_cents).label("cents"))
+    given = gifts.where(entry.c.kind == "round_up", ~given_back).group_by(entry.c.bill_id).subquery()
+    first = bill.alias("first")
+    its_period = (bill.c.account_id == first.c.account_id) & (bill.c.start_date == first.c.start_date)
+    joined = (
+        given.join(first, first.c.id == given.c.bill_id)
+        .join(bill, its_period)
+        .join(account, account.c.id == bill.c.account_id)
+    )
+    wanted = case((bill.c.total_cents > 0, (100 - bill.c.total_cents % 100) % 100), else_=0)
+    query = select(account.c.number, bill.c.bill_date, bill.c.total_cents, given.c.cents).select_from(joined)
+    return query.where(STANDS, given.c.cents != wanted)
+
+
+def gifts_round_bills_up(books: Books) -> Iterator[str]:
+    for number, day, total, cents in books.rows(_gifts_that_differ()):
+        named = f"Account {number}: the bill of {spoken(day)}"
+        yield f"{named}, for {dollars(total)}, is rounded up by {dollars(int(cents))}."
+
+
 def closed_months_stand(books: Books) -> Iterator[str]:
     for month, day in books.rows(select(entry.c.month, func.max(entry.c.date)).group_by(entry.c.month)):
         if day >= add_months(month, 1):
@@ -332,5 +380,7 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     prepaid_days_add_up,
     accounts_never_overlap,
     sales_agree_with_the_ledger,
+    lights_are_sold,
+    gifts_round_bills_up,
     closed_months_stand,
 )

@@ -37,6 +37,7 @@ bill = Table(
     *required(BigInteger, "total_cents", "amount_due_cents", "overlook_cents"),
     *required(Exact, "late_fee_percent"),
     *required(Text, "late_fee_base"),
+    *optional(Text, "late_fee_rule"),  # all of it, where it is more than a percent
     *required(Integer, "last_entry_id"),  # the ledger as far as this bill's statement saw it
     *required(Integer, "revision"),
     key_to("original_id", "bill.id", nullable=True),
@@ -58,6 +59,7 @@ bill_line = Table(
     *optional(Exact, "price"),
     *required(BigInteger, "amount_cents"),
     *required(Text, "working", "version", "code", "heading", "share", "period"),
+    *optional(Exact, "deemed_kwh"),
     sqlite_with_rowid=False,
 )
 printed_statement = Table("printed_statement", metadata, key_to("bill_id", "bill.id", primary_key=True))

@@ -18,6 +18,7 @@ entry = Table(
     key_to("receipt_number", "receipt.number", nullable=True),
     *optional(Text, "once", "fund"),
     *required(BigInteger, "fund_cents"),
+    *optional(BigInteger, "energy_cents"),
     *required(Date, "month"),  # the accounting month: its date's, or the first open one
     *signed(),
     UniqueConstraint("once"),

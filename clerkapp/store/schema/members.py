@@ -46,6 +46,7 @@ account = Table(
     *required(Text, "motor_approval"),
     *required(Boolean, "own_generation"),
     *required(Text, "generation_approval"),
+    *required(Boolean, "round_up"),
     *optional(Date, "late_fees_from"),  # when it was last exempt: a bill due before then gains no fee
     UniqueConstraint("number"),
     CheckConstraint("end_date IS NULL OR end_date >= start_date", name="ends_after_start"),
@@ -86,6 +87,7 @@ terms = Table(
     *optional(BigInteger, "contract_minimum_cents"),
     *required(Boolean, "primary_voltage", "state_tax_exempt", "municipal_tax_exempt"),
     *required(Text, "override_reason"),
+    *optional(Exact, "horsepower"),
     *required(Boolean, "tax_exempt"),  # from both; format 0001 has no other
     *signed(),
     CheckConstraint("phase IN (1, 3)", name="phase"),

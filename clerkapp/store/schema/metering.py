@@ -28,7 +28,9 @@ read = Table(
     *required(Date, "date"),
     *required(Exact, "reading"),
     *optional(Exact, "kw", "power_factor"),
-    *required(Boolean, "is_leading", "estimated", "checked", "stands"),
+    *required(Boolean, "is_leading", "estimated", "checked"),
+    *optional(Exact, "coincident_kw", "kvar"),
+    *required(Boolean, "stands"),
     *required(Text, "reason"),
     *signed(),
     Index(None, "meter_id", "date"),
@@ -83,4 +85,8 @@ old_use = Table(
     *required(Exact, "kwh"),
     *optional(BigInteger, "total_cents"),
     Index(None, "account_id", "start_date"),
+)
+# The hours at which the power supplier's load peaked. The latest row for a month stands.
+supplier_peak = Table(
+    "supplier_peak", metadata, id_column(), *required(Date, "month"), *required(Text, "hours"), *signed()
 )

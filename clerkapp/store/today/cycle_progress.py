@@ -52,8 +52,10 @@ def reads_by_cycle(books: Books, day: date, fresh_days: int) -> dict[str, tuple[
     )
     on_prepaid = exists().where(stint.c.account_id == account.c.id, stint.c.end_date.is_(None))
     query = (
-        select(account.c.cycle, func.count(), func.count(case((~is_read, 1))))
-        .join(installation, (installation.c.location_id == account.c.location_id) & installation.c.end_date.is_(None))
+        select(account.c.cycle, func.count(), func.count(case((installation.c.id.is_not(None) & ~is_read, 1))))
+        .outerjoin(
+            installation, (installation.c.location_id == account.c.location_id) & installation.c.end_date.is_(None)
+        )
         .where(account.c.end_date.is_(None), account.c.start_date < day, ~on_prepaid, is_due)
     )
     return {cycle: (due, unread) for cycle, due, unread in books.rows(query.group_by(account.c.cycle))}

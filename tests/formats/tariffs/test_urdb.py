@@ -9,7 +9,9 @@ from clerkapp.formats.tariffs.tariff_form import parts_of, version_from
 from clerkapp.formats.tariffs.tariff_toml import read_version, write_version
 from clerkapp.formats.tariffs.urdb import read_record
 from clerkapp.office.tariffs.quotes import quote
+from clerkapp.office.tariffs.tariff_files import import_tariff
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.rate_sheet import rate_sheet
 from tests.public_data import DATA, days_of, hourly_csv, hourly_kw, needs_public_data, year_of
 from tests.rounding import cents
 from tests.sample_office import rows_of
@@ -73,31 +75,59 @@ def test_the_ratchet_records_match_a_separate_calculation():
     assert checked == 8 and bound > 0
 
 
+def in_tiers(tiers, quantity, kw):
+    """Each tier's cents, straight from the record."""
+    floor = 0
+    for tier in tiers:
+        top = min(quantity, tier["max"] * (kw if tier.get("unit") == "kWh/kW" else 1)) if "max" in tier else quantity
+        yield cents((top - floor) * (tier["rate"] + tier.get("adj", 0)) * 100)
+        floor = top
+
+
 @needs_public_data
-def test_each_hard_record_is_priced_right_or_refused_by_name():
-    priced, months = 0, by_month("small-office.csv")
-    for text in records("urdb/hard").values():
-        record = json.loads(text, parse_float=Fraction)
-        names = [
-            words
-            for key, words in (
-                ("coincidentratestructure", "coincident demand"),
-                ("demandreactivepowercharge", "reactive power"),
-            )
-            if record.get(key)
+def test_all_ten_hard_records_import_and_bill_january_as_their_own_figures_say(office):
+    """30,000 kWh and 120 kW, of which 80 kW at the supplier's peak, with 45 kVAR."""
+    paths = sorted((DATA / "urdb" / "hard").glob("*.json"))
+    expected = []
+    for number, path in enumerate(paths, 1):
+        import_tariff(office.desk, path)
+        record = json.loads(path.read_text("utf-8"), parse_float=Fraction)
+        version = read_record(path.read_text("utf-8"))[0]
+        assert read_version(write_version(version)) == version_from(parts_of(version)) == version
+        office.account(str(number), rate=record["label"], kva=500, phase=3, start_read=0)
+        office.read("2026-02-01", 30000, f"M{number}", kw=120, coincident_kw=80, kvar=45)
+        parts = [
+            *in_tiers(record["energyratestructure"][record["energyweekdayschedule"][0][0]], 30000, 120),
+            *in_tiers(record["flatdemandstructure"][record["flatdemandmonths"][0]], 120, 120),
+            *in_tiers(record.get("demandratestructure", [[]])[0], 120, 120),
+            *in_tiers(record.get("coincidentratestructure", [[]])[0], 80, 120),
+            cents(record.get("demandreactivepowercharge", 0) * 45 * 100),
+            cents(record.get("fueladjustmentsmonthly", [0])[0] * 30000 * 100),
         ]
-        if names:
-            with pytest.raises(Refusal, match=".*".join(names)):
-                read_record(text)
-            continue
-        priced += 1
-        without = json.dumps(json.loads(text) | {"fueladjustmentsmonthly": []})
-        quotes = [quote([read_record(one)[0]], year_of("small-office.csv"), None) for one in (text, without)]
-        for month, (fueled, plain) in enumerate(zip(*quotes, strict=True), 1):
-            assert fueled.total_cents - plain.total_cents == cents(
-                sum(months[month]) * record["fueladjustmentsmonthly"][month - 1] * 100
-            )
-    assert priced == 3
+        expected.append(cents(record["fixedchargefirstmeter"] * 100) + sum(parts))
+    result = office.bill("2026-02-03")
+    assert len(paths) == 10 and not result.held
+    assert [draft.bill.total_cents for draft in result.drafts] == expected
+    # By hand, the last: 242 + 30,000 x 0.0485 + 120 x 3 + 80 x 13.40 + 45 x 0.30.
+    assert expected[-1] == 314250
+
+
+@needs_public_data
+def test_every_public_record_imports():
+    assert len([read_record(text) for text in records("urdb").values()]) == 120
+
+
+def test_an_annual_minimum_demand_in_kva_and_a_ratchet_that_differs_by_month():
+    more = {"mincharge": 600, "minchargeunits": "$/year", "demandratchetpercentage": [0.5] * 5 + [0.8] * 4 + [0] * 3}
+    more |= {"flatdemandstructure": [[{"rate": 4}]], "flatdemandunit": "kVA"}
+    version, notes = read_record(json.dumps(FLAT | more))
+    sheet = dict(rate_sheet(version))
+    assert sheet["Yearly minimum"] == ["$600.00, for the year that ends with the bill for December."]
+    assert sheet["Ratchet"] == [
+        "Demand in Jan-May is at least 50% of the highest in the 11 months before.",
+        "Demand in Jun-Sep is at least 80% of the highest in the 11 months before.",
+    ]
+    assert "Demand: $4.00 per kVA of demand" in sheet["Charges"] and "or of the transformer" in notes[0]
 
 
 def test_what_is_not_modeled_is_named():
@@ -120,8 +150,12 @@ def test_what_is_not_modeled_is_named():
         ({"energyweekdayschedule": [[1] * 24] * 12}, "an hour with no period"),
         ({"energyratestructure": [[{"rate": 1, "max": 9}, {"rate": 1, "max": 5}, {"rate": 1}]]}, "out of order"),
         ({"energyratestructure": [[{"rate": 1, "max": 9, "unit": "kWh/hp"}, {"rate": 1}]]}, "kWh/hp"),
-        ({"mincharge": 100, "minchargeunits": "$/year"}, "annual minimum"),
-        ({"flatdemandstructure": [[{"rate": 1}]], "flatdemandunit": "kVA"}, "per kVA"),
+        ({"mincharge": 100, "minchargeunits": "$/week"}, "a minimum in \\$/week"),
+        ({"flatdemandstructure": [[{"rate": 1}]], "flatdemandunit": "kW daily"}, "per kW daily"),
+        (
+            {"coincidentratestructure": [[{"rate": 1}], [{"rate": 2}]], "coincidentschedule": [[0, 1] * 12] * 12},
+            "several prices for coincident demand",
+        ),
         ({"energyratestructure": [[{"rate": "x"}]]}, "malformed"),
     ],
 )
@@ -173,5 +207,5 @@ def test_f19_a_record_as_the_full_download_has_it():
     assert prices == ["10.50", "4.00", "0.10", "0.20"]
     with pytest.raises(Refusal, match="several records"):
         read_record(f"{json.dumps(record)}\n{json.dumps(record)}")
-    with pytest.raises(Refusal, match="demand priced per kVA"):
-        read_record(json.dumps(record | {"flatDemandUnits": "kVA"}))
+    with pytest.raises(Refusal, match="demand priced per kVA daily"):
+        read_record(json.dumps(record | {"flatDemandUnits": "kVA daily"}))

@@ -35,7 +35,7 @@ LEAST = {
     "cashier": """
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
         notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt
-        method_corrections.correct_method""",
+        method_corrections.correct_method account_edits.set_round_up""",
     "billing clerk": """
         accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
         account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
@@ -54,7 +54,9 @@ LEAST = {
         rebilling.rebill reversals.reverse reversals.move_payment reversals.reinstate_payment
         unbilled_accounts.correct unbilled_accounts.withdraw reversals.return_check
         bank_accounts.set_choices bank_returns.match_by_hand return_letters.print_letters
-        order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value""",
+        order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value
+        price_list.set_price account_devices.add_device account_devices.end_device fee_conversion.turn_into_device
+        peak_hours.set_peak_hours""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
@@ -82,6 +84,7 @@ FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} |
     "search": "",
 }
 FORMS = {"bank_accounts.enroll": {"kind": "checking"}, "plans.make_agreement": {"kind": "arrears"}}
+FORMS |= {"fee_conversion.turn_into_device": {"fee": "Metering"}, "peak_hours.set_peak_hours": {"month": "2026-03-01"}}
 
 
 def use_cases():
@@ -112,7 +115,7 @@ def arguments_for(office, folder):
     paths["interval_import.import_intervals"].write_text(hourly_csv("2026-03-01", [1] * 24))
     values = {
         **dict.fromkeys(
-            ("file_id", "import_id", "entry_id", "number", "drawer_id", "note_id", "fee_id", "meter_id"), 1
+            ("file_id", "import_id", "entry_id", "number", "drawer_id", "note_id", "fee_id", "meter_id", "fitted_id"), 1
         ),
         **dict.fromkeys(("day", "due", "read_date"), when),
         **dict.fromkeys(("version", "present", "proposed"), version),
@@ -127,6 +130,7 @@ def arguments_for(office, folder):
         "what": "reads",
         "code": "24",
         "retired": True,
+        "is_wanted": True,
         "changes": {"phone": "555-0100"},
         "meter": "M0000101",
         "table": importers.load_table("reads", MONTH / "reads.csv"),
@@ -159,6 +163,8 @@ def test_every_use_case_under_every_role(month, tmp_path):
     enroll(month, "101")
     notes.add_note(month.desk, 1, FORM)
     fees.charge_fee(month.desk, 1, FORM | {"name": "Metering"})
+    month.bring("devices", {"device": "L", "effective": "2020-01-01", "label": "Light", "price": 9})
+    month.bring("account-devices", {"account": "101", "device": "L", "from": "2026-02-05"})
     add_staff(month)
     (values, paths), desks = (
         arguments_for(month, tmp_path),

@@ -21,11 +21,12 @@ from clerkapp.formats.tariffs.tariff_form import ABOUT, LISTS, TariffPart, locat
 from clerkapp.office.tariffs import quotes, rates
 from clerkapp.office.tariffs.rate_study import rate_study
 from clerkapp.rules.calendar import MONTHS, add_months
+from clerkapp.rules.members.account import PHASES
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
+from clerkapp.rules.tariffs.odd_prices import odd_prices
 from clerkapp.rules.tariffs.tariff import Approvals, Version
-from clerkapp.rules.tariffs.tariff_checks import odd_prices
 from clerkapp.rules.wording import listed
 
 Purpose = Literal["New version", "New rate", "Edit", "Correct"]
@@ -38,6 +39,12 @@ _SAMPLE = (
             Field("month", "In", "choice", choices={str(n): name for n, name in enumerate(MONTHS, 1)}),
         ],
     ),
+)
+# Few rates need these, and the parts' forms need the access keys.
+_RARER = (
+    Field("phase", "Phase", "choice", choices={str(key): name.capitalize() for key, name in PHASES.items()}),
+    Field("horsepower", "Horsepower", "short"),
+    Field("kvar", "Reactive demand", "short", "kVAR"),
 )
 _LINES: list[Column[Line]] = [
     Column("Line", lambda line: line.label, "wide"),
@@ -85,7 +92,10 @@ class TariffEditor(Screen):
         parts = look.column(
             look.naming("&Parts", self.part_list), self.part_list, look.row(add, look.button("Re&move", self._remove))
         )
-        sample = look.column(look.heading("Sample bill"), self.sample, self.total, self.lines, grow=self.lines)
+        self._rarer = {"phase": "1", "horsepower": "20", "kvar": "5"}
+        self._assumed, self._adjust = look.label(soft=True), look.button("Ad&just…", self._adjust_sample)
+        heading = look.row(look.heading("Sample bill"), self._assumed, look.STRETCH, self._adjust)
+        sample = look.column(heading, self.sample, self.total, self.lines, grow=self.lines)
         body = look.row(parts, self._holder, sample)
         body.setSpacing(14)
         body.setStretch(1, 6)
@@ -159,7 +169,7 @@ class TariffEditor(Screen):
         if part.key == ABOUT:
             form.editors["code"].setEnabled(purpose == "New rate")
             form.editors["effective"].setEnabled(purpose != "Correct")
-        if part.texts.get("blocks[0].price") and (tabs := form.findChild(QTabWidget)):
+        if any(map(part.texts.get, ("blocks[0].price", "tiers[0].percent"))) and (tabs := form.findChild(QTabWidget)):
             tabs.setCurrentIndex(1)  # where its prices are
         form.edited.connect(partial(self._edited, place))
         if old := self._holder.takeWidget():
@@ -214,14 +224,26 @@ class TariffEditor(Screen):
             self.total.setText(look.SIGNS["warning"] + self._in_words(refusal))
             self.lines.set_records([])
             return
+        assumed = (
+            (version.goes_by_phase, PHASES[int(self._rarer["phase"])]),
+            (version.goes_by_horsepower, f"{self._rarer['horsepower']} hp"),
+            ("kvar" in version.read_figures, f"{self._rarer['kvar']} kVAR"),
+        )
+        self._assumed.setText(", ".join(words for is_used, words in assumed if is_used))
+        self._adjust.setVisible(bool(self._assumed.text()))
         try:
-            charges = quotes.sample_bill(version, self._book, self.sample.values(), self.shell.today())
+            charges = quotes.sample_bill(version, self._book, self.sample.values() | self._rarer, self.shell.today())
         except Refusal as refusal:
             self.total.setText(look.SIGNS["warning"] + refusal.sentence(refusal.field))
             return
         self.lines.set_records(charges.lines)
         self.lines.table.clearSelection()
         self.total.setText(f"Total: {dollars(charges.total_cents)}")
+
+    def _adjust_sample(self) -> None:
+        self.ask(
+            "The sample's service", [Section("", _RARER)], self._rarer, self._rarer.update, ok="OK"
+        ).accepted.connect(self._price_sample)
 
     def _point_at(self, refusal: Refusal) -> None:
         place, name = locate(self._parts, refusal)
