@@ -161,7 +161,7 @@ class Listing(QWidget, Generic[Record]):
         self.go_to(min(max(place, 0), len(self.model.shown) - 1))
 
     def _share_width(self) -> None:
-        widths = list(self._widths)
+        widths = [width * (not self.table.isColumnHidden(place)) for place, width in enumerate(self._widths)]
         if len(widths) != len(self.model.columns):
             return
         wide = [place for place, column in enumerate(self.model.columns) if column.kind == "wide"]
@@ -177,7 +177,8 @@ class Listing(QWidget, Generic[Record]):
             left, wanted = left - (widths[place] - own), wanted - own
         widths = [width + extra for width in widths]
         for place, width in enumerate(widths):
-            self.table.setColumnWidth(place, width)
+            if not self.table.isColumnHidden(place):
+                self.table.setColumnWidth(place, width)
         self.fit_rows()
 
     def _arranged(self) -> None:

@@ -23,11 +23,12 @@ from clerkapp.formats.exports import as_text
 from clerkapp.formats.records import power_factor_text
 from clerkapp.office.metering import reads
 from clerkapp.office.metering.reads import Stop, Verdict
-from clerkapp.rules.metering.usage import Read, on_dials
+from clerkapp.rules.metering.usage import DEMAND_FIGURES, Read, on_dials
 from clerkapp.rules.refusal import Refusal
 
-_READ, _KW, _POWER_FACTOR = 6, 7, 8
-_FIELDS = {_READ: "read", _KW: "kw", _POWER_FACTOR: "power_factor"}
+_READ = 6
+_FIELDS = dict(enumerate(("read", *DEMAND_FIGURES), _READ))
+_RARE = ("coincident_kw", "kvar")  # their columns show only where a rate on the sheet has them
 
 
 @dataclass(eq=False)
@@ -44,7 +45,7 @@ class SheetLine:
             return self.typed.get(name, "")
         if name == "read":
             return on_dials(present.reading, self.stop.meter.dials)
-        return as_text(present.kw) if name == "kw" else power_factor_text(present)
+        return power_factor_text(present) if name == "power_factor" else as_text(getattr(present, name))
 
     @property
     def form(self) -> dict[str, str]:
@@ -82,6 +83,8 @@ _COLUMNS: list[Column[SheetLine]] = [
     Column("New read", lambda line: line.cell("read"), "number", editable=True),
     Column("kW read", lambda line: line.cell("kw"), "number", editable=True),
     Column("PF %", lambda line: line.cell("power_factor"), "number", editable=True),
+    Column("Peak kW", lambda line: line.cell("coincident_kw"), "number", editable=True),
+    Column("kVAR", lambda line: line.cell("kvar"), "number", editable=True),
     Column("Use, kWh", lambda line: line.verdict.kwh, "number"),
     Column("Note", lambda line: line.note, "wide", least="⚠ High use: 10,000 kWh, where about 1,000"),
 ]
@@ -148,6 +151,9 @@ class ReadGrid(Listing[SheetLine]):
         self._editing, self.lines = None, [SheetLine(stop, day, day == self._shell.today()) for stop in stops]
         self._unsaved: dict[str, dict[str, str]] = unsaved
         self._before = []
+        wanted = {name for stop in stops for name in stop.version.read_figures}
+        for place, name in _FIELDS.items():
+            self.table.setColumnHidden(place, name in _RARE and name not in wanted)
         for line in self.lines:
             if typed := unsaved.get(line.stop.meter.number):
                 line.typed, line.refusal = typed, "Press Enter on it to save it."
@@ -245,9 +251,9 @@ class ReadGrid(Listing[SheetLine]):
         line, at = self.current(), self.table.currentIndex()
         if line is None:
             return
-        wants_demand = line.stop.needs_kw or line.stop.meter.demand
-        if not step and wants_demand and line.typed and at.column() in (_READ, _KW):
-            self.go_to(at.row(), at.column() + 1)
+        later = [place for place, name in _FIELDS.items() if place > at.column() and name in line.stop.figures]
+        if not step and later and line.typed and at.column() in _FIELDS:
+            self.go_to(at.row(), later[0])
         elif (refused := self._save(line)) is not None and not step:
             self.go_to(at.row(), next((place for place, name in _FIELDS.items() if name == refused), _READ))
         else:
