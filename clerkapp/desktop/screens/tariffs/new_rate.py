@@ -13,22 +13,26 @@ from clerkapp.formats.cells import Cells
 from clerkapp.formats.tariffs.new_rate_form import PRICES, RIDER, as_understood
 from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import new_rates, rates
-from clerkapp.office.tariffs.new_rates import SAMPLE_KVA, SAMPLE_KW, SAMPLE_KWH, SampleRow
+from clerkapp.office.tariffs.new_rates import SAMPLE_HORSEPOWER, SAMPLE_KVA, SAMPLE_KW, SAMPLE_KWH, SampleRow
 from clerkapp.rules.calendar import MONTHS
 from clerkapp.rules.money import figure
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.penalties import BASES
 from clerkapp.rules.tariffs.rate_kinds import ILLINOIS_TAX, RATE_KINDS, RateKind
 from clerkapp.rules.tariffs.tariff import Rider, Version
 
 _PER_KWH = "cents or dollars per kWh"
 # Each is shown once the block before it has a size.
 _FOLLOWS = {"energy2": "block1", "block2": "block1", "energy3": "block2", "summer_months": "summer"}
+_FOLLOWS |= {"yearly_in": "horsepower", "horsepower_least": "horsepower"}
 
 
 def _charge_fields(kind: RateKind) -> Iterator[Field]:
     yield Field("monthly", "Monthly charge", "short", "dollars per month")
     if kind.prepaid:
         yield Field("daily", "Or daily charge", "short", "dollars per day")
+    if kind.may_be_unmetered:
+        yield Field("unmetered", "No meter: each light has its own price", "flag")
     if kind.has_peak:
         yield Field("on_peak", "On-peak energy", "short", _PER_KWH)
         yield Field("off_peak", "Off-peak energy", "short", _PER_KWH)
@@ -51,9 +55,16 @@ def _extra_fields(kind: RateKind, riders: Sequence[Rider]) -> Iterator[Field]:
     if kind.has_blocks and not kind.has_demand:
         yield Field("summer", "Summer energy", "short", "for every summer kWh")
         yield Field("summer_months", "Summer months", "short", "such as Jun-Sep")
+    if not (kind.has_demand or kind.prepaid):
+        yield Field("daily", "Daily charge", "short", "dollars, in place of monthly")
+    if kind.has_horsepower:
+        yearly = {str(n): f"Once a year, in {name}" for n, name in enumerate(MONTHS, 1)}
+        yield Field("horsepower", "Horsepower charge", "short", "dollars per hp, if any")
+        yield Field("yearly_in", "Billed", "choice", choices={"": "Each month"} | yearly)
+        yield Field("horsepower_least", "But at least", "short", "dollars")
     yield Field("minimum", "Minimum bill", "short", "dollars per month")
     if not kind.prepaid:
-        bases = {"unpaid_part": "The unpaid part of the bill", "whole_bill": "The whole bill"}
+        bases: dict[str, str] = {base: words.capitalize() for base, words in BASES.items()}
         yield Field("late_fee", "Late fee", "short", "percent; blank for none")
         yield Field("late_fee_base", "Late fee is on", "choice", choices=bases)
     tax = f"{figure(ILLINOIS_TAX.per_kwh * 100)}¢ per kWh, or {figure(ILLINOIS_TAX.percent)}% if less"
@@ -109,6 +120,8 @@ class NewRate(dialogs.FormDialog):
         for name, leader in _FOLLOWS.items():
             if name in typed:
                 self.form.show_field(name, bool(typed[leader].strip() or typed[name].strip()))
+        if "unmetered" in typed:
+            self.form.show_field("energy", typed["unmetered"] != "yes")
         for name, unit in self._units.items():
             try:
                 understood = as_understood(Cells(typed), name)
@@ -128,6 +141,7 @@ class NewRate(dialogs.FormDialog):
 
 def _assumptions(kind: RateKind, month: int) -> str:
     demand = f", at {SAMPLE_KW} kW on a {SAMPLE_KVA} kVA transformer" * kind.has_demand
+    demand += f", with {SAMPLE_HORSEPOWER} hp" * kind.has_horsepower
     return f"For {MONTHS[month - 1]}{demand}{', with use spread evenly over the hours' * kind.has_peak}."
 
 
