@@ -62,6 +62,7 @@ UNLISTED = {
     "bank": "bank.bank_draft.BankScreen",
     "drawers": "payments.drawers.DrawersScreen",
     "imports": "importing.past_imports.ImportsScreen",
+    "lights": "devices.light_list.LightsScreen",
     "month end": "closing.month_end.MonthEndScreen",
     "preview": "preview.PreviewScreen",
     "put right": "corrections.put_right.PutRightScreen",
@@ -71,6 +72,7 @@ UNLISTED = {
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
+_UNDER |= {"lights": "tariffs"}
 # These show work in hand, which is gone once they are left.
 _PASSING = ("preview", "rebill", "tariff")
 _CHANGE_COUNTS = ("reads", "billing", "late fees", "prepaid", "collections")
@@ -164,7 +166,7 @@ class MainWindow(QMainWindow):
         for kind in IMPORTERS:
             add(imports, f"{title_of(kind)}…", partial(self._import, kind))
         for what in exports.EXPORTS:
-            add(outgoing, f"{what.capitalize()}…", partial(self.shell.export, what, partial(exports.export, what=what)))
+            add(outgoing, f"{title_of(what)}…", partial(self.shell.export, what, partial(exports.export, what=what)))
         add(file, "&Past imports", partial(self.go, "imports"))
         add(file, "&Move in from an old system", partial(self.go, "imports", "moving in"))
         assign_access_keys(file)
@@ -191,8 +193,8 @@ class MainWindow(QMainWindow):
         for name, key in _SCREEN_KEYS.items():
             add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
         go.addSeparator()
-        for text, name in (("Drawers", "drawers"), ("Bank draft", "bank"), ("Month end", "month end")):
-            add(go, text, partial(self.go, name))
+        for name in ("drawers", "bank", "lights", "month end"):
+            add(go, {"bank": "Bank draft"}.get(name, name.capitalize()), partial(self.go, name))
         manual = self.menuBar().addMenu("&Help")
         add(manual, "&Help for this screen", self._help, "F1")
         add(manual, "&Getting started", partial(open_manual, "start"))

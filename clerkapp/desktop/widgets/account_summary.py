@@ -10,7 +10,9 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import PHASES
+from clerkapp.rules.metering.usage import last_meter
 from clerkapp.rules.money import dollars, figure
+from clerkapp.rules.wording import counted
 
 
 def _standing(page: AccountPage) -> list[str]:
@@ -24,6 +26,13 @@ def _standing(page: AccountPage) -> list[str]:
     if not account.end_date:
         lines.append(f"Open since {spoken(account.start_date)}")
     return lines
+
+
+def _what_is_billed(page: AccountPage) -> str:
+    meter = last_meter(page.installations)
+    times = f" × {figure(meter.multiplier)}" if meter and meter.multiplier != 1 else ""
+    lights = sum(fitted.units for fitted, _ in page.devices if fitted.end is None)
+    return (f"Meter {meter.number}{times}" if meter else "No meter") + f", {counted(lights, 'light')}" * bool(lights)
 
 
 class AccountSummary(QFrame):
@@ -59,7 +68,7 @@ class AccountSummary(QFrame):
         return text
 
     def show_page(self, page: AccountPage) -> None:
-        account, terms, meter = page.account, page.terms, page.installations[-1].meter
+        account, terms = page.account, page.terms
         self._balance_heading.setText(
             ("Prepaid credit" if account.is_prepaid else "Credit") if page.owed.balance_cents < 0 else "Balance"
         )
@@ -68,12 +77,13 @@ class AccountSummary(QFrame):
         self._mail.setText(
             "\n".join(filter(None, (*account.contact.mailing_lines, account.contact.phone, account.contact.email)))
         )
-        times = f" × {figure(meter.multiplier)}" if meter.multiplier != 1 else ""
+        size = f"{figure(terms.kva)} kVA, {PHASES[terms.phase]}, " * bool(terms.kva)
+        size += f"{figure(terms.horsepower)} hp, " if terms.horsepower else ""
         service = [
             account.location.service_address,
             f"{terms.rate}, {page.version.name}",
-            f"{figure(terms.kva)} kVA, {PHASES[terms.phase]}, {account.profile.revenue_class}",
-            f"Meter {meter.number}{times}, cycle {account.profile.cycle}",
+            size + account.profile.revenue_class if size else account.profile.revenue_class.capitalize(),
+            f"{_what_is_billed(page)}, cycle {account.profile.cycle}",
             f"Member {account.member}",
         ]
         if page.others_of_member:

@@ -42,7 +42,12 @@ class BillWorking(QTextBrowser):
             rows.append(_row(line.label, dollars(line.amount_cents), line.working))
         versions = ", ".join(dict.fromkeys(line.version for line in bill.lines if line.version))
         rows.append(
-            _row("Current charges", dollars(bill.total_cents), f"Priced by rate and version: {versions}.", bold=True)
+            _row(
+                "Current charges",
+                dollars(bill.total_cents),
+                f"Priced by rate and version: {versions}." * bool(versions),
+                bold=True,
+            )
         )
         rows += [_row(item.label, dollars(item.amount_cents), "") for item in bill.statement.after_charges]
         before = (

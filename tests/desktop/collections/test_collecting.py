@@ -135,7 +135,7 @@ def test_an_agreement_is_made_broken_and_ended(clerk, office):
     clerk.use("Broken agreements")
     assert [(row["Not yet billed"], row["Status"]) for row in rows(clerk.screen.agreements)] == [("$70.00", "Broken")]
     clerk.press("Return")
-    clerk.use("Monthly fees and plans")
+    clerk.use("Lights, fees and plans")
     clerk.use("End it")
     clerk.type("Not kept\n")
     assert office.export("balances")[0]["deferred"] == "0.00"

@@ -76,7 +76,7 @@ def test_fees_from_the_offices_list(clerk, office):
         clerk.fill({"Fee": fee, "Date": "0201\n"})
     assert office.month(3, 3000).drafts[0].bill.lines[2][:2] == ("other", "Security light")
     assert office.totals() == ["182.00", "191.50"]
-    clerk.use("Monthly fees and plans")
+    clerk.use("Lights, fees and plans")
     clerk.use("End it")
     clerk.press("Return")
     assert office.month(4, 4000).drafts[0].bill.total_cents == 18_200

@@ -84,4 +84,4 @@ def test_an_address_abroad_and_one_exemption(launch, office):
     clerk.menu("Edit", "Rate and terms")
     clerk.use("Exempt from municipal tax")
     clerk.press("Return")
-    assert office.page().account.terms[-1][-3:-1] == (False, True)
+    assert (office.page().terms.state_tax_exempt, office.page().terms.municipal_tax_exempt) == (False, True)

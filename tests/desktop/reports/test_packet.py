@@ -22,7 +22,7 @@ def test_the_chosen_reports_print_as_one_packet_and_the_choice_is_kept(launch, o
     pdf = pypdfium2.PdfDocument(path.read_bytes())
     marks = [(mark.get_title(), mark.get_dest().get_index()) for mark in pdf.get_toc()]
     pages = pages_of(path.read_bytes())
-    assert len(marks) == 14 and [pages[place].width for _, place in marks[:2]] == [612, 792]
+    assert len(marks) == 15 and [pages[place].width for _, place in marks[:2]] == [612, 792]
     register = pages[marks[1][1]].extract_text()
     assert "$182.00" in register and "Member 000001" in register
     for title, place in marks:

@@ -14,12 +14,13 @@ from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import settings
 from clerkapp.office.billing import statements
 from clerkapp.office.collections import cutoffs, plans, protections
 from clerkapp.office.collections.agreement_paper import print_agreement
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import AccountPage
-from clerkapp.office.members import fees
+from clerkapp.office.members import account_edits, fees
 from clerkapp.office.prepaid import prepaid_enrolment
 from clerkapp.office.prepaid.prepaid_statements import monthly_statements
 from clerkapp.office.tariffs import rates
@@ -254,3 +255,24 @@ def disconnect(screen: Screen, account: Account) -> None:
 
 def reconnect(screen: Screen, account: Account) -> None:
     _switch(screen, account, "Reconnect", RECONNECTION_FEE, cutoffs.reconnect)
+
+
+def start_round_up(screen: Screen, page: AccountPage) -> None:
+    desk = screen.shell.desk
+    question = (
+        f"Round each bill up to the next dollar, for {settings.policy(desk).charity or 'charity'}? "
+        "It comes to about $6 a year, and never draws a late fee or a cut-off."
+    )
+
+    def start() -> None:
+        account_edits.set_round_up(desk, page.account.id, True)
+        screen.report("Bills will be rounded up, from the next one.")
+
+    dialogs.confirm(screen, "Round up for charity", question, "Round up", start)
+
+
+def stop_round_up(screen: Screen, page: AccountPage) -> None:
+    screen.attempt(
+        lambda: account_edits.set_round_up(screen.shell.desk, page.account.id, False),
+        "Bills will no longer be rounded up. To give an earlier round-up back, reverse it in the ledger.",
+    )

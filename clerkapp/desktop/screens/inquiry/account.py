@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 from clerkapp.desktop.screens.bank import bank_forms
 from clerkapp.desktop.screens.collections import account_plans
 from clerkapp.desktop.screens.corrections import accept_use
+from clerkapp.desktop.screens.devices import device_forms
 from clerkapp.desktop.screens.inquiry import account_lists
 from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
 from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
@@ -71,6 +72,12 @@ class AccountScreen(Screen):
         def is_closed() -> bool:
             return not is_open()
 
+        def is_metered() -> bool:
+            return bool(self.page.installations)
+
+        def has_a_meter_now() -> bool:
+            return is_open() and is_metered()
+
         return [
             look.as_next_step(
                 look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number))
@@ -91,17 +98,28 @@ class AccountScreen(Screen):
             look.menu_button(
                 "&Service",
                 ("Move out…", on(service.move_out), is_open),
-                ("Transfer to someone else…", lambda: service.transfer(self, self.page, self.when_back), is_open),
-                ("Move someone in…", lambda: service.move_in(self, self.page, self.when_back), is_closed),
+                (
+                    "Transfer to someone else…",
+                    lambda: service.transfer(self, self.page, self.when_back),
+                    has_a_meter_now,
+                ),
+                (
+                    "Move someone in…",
+                    lambda: service.move_in(self, self.page, self.when_back),
+                    lambda: is_closed() and is_metered(),
+                ),
                 ("Welcome letter", on(service.welcome_letter), is_open),
                 ("Final bill…", on(service.final_bill), is_closed),
                 ("Reopen…", on(service.reopen), is_closed),
                 None,
-                ("Exchange the meter…", on(service.exchange_meter), is_open),
-                ("Change the multiplier…", on(service.change_multiplier), is_open),
-                ("Undo the last exchange…", on(service.undo_exchange), is_open),
+                ("Add a light…", on(device_forms.add_device), is_open),
+                ("Turn a fee into a light…", self._turn_fee_into_light, lambda: bool(self._running_fees())),
                 None,
-                ("Import interval data…", on(account_rates.import_intervals)),
+                ("Exchange the meter…", on(service.exchange_meter), has_a_meter_now),
+                ("Change the multiplier…", on(service.change_multiplier), has_a_meter_now),
+                ("Undo the last exchange…", on(service.undo_exchange), has_a_meter_now),
+                None,
+                ("Import interval data…", on(account_rates.import_intervals), is_metered),
                 ("Period registers…", on(account_rates.enter_registers), lambda: bool(self.page.version.periods)),
                 ("Twelve-month history", lambda: self.shell.go("reports", self.page.account.number)),
                 ("Compare rates", on(account_rates.compare_rates)),
@@ -115,11 +133,21 @@ class AccountScreen(Screen):
             account_forms.edit_button(self, lambda: self.page),
         ]
 
+    def _running_fees(self) -> list[str]:
+        fees = (fee for fee in self.page.monthly_fees if not fee.end or fee.end > self.page.billed_through)
+        return list(dict.fromkeys(fee.name for fee in fees))
+
+    def _turn_fee_into_light(self) -> None:
+        device_forms.turn_fee_into_device(self, self._running_fees(), self.page.account.id)
+
     def _plans_button(self) -> QWidget:
         on, plans = self._on_page, account_plans
 
         def is_monthly() -> bool:
             return not self.page.account.is_prepaid and self.page.account.end_date is None
+
+        def rounds_up() -> bool:
+            return self.page.account.profile.round_up
 
         def can_switch(service: str) -> Callable[[], bool]:
             return lambda: is_monthly() and self.page.account.service == service
@@ -134,7 +162,10 @@ class AccountScreen(Screen):
             ("Budget billing…", on(plans.set_budget), is_monthly),
             ("Leave budget billing…", on(plans.leave_budget), lambda: self.page.budget is not None),
             None,
-            ("Go onto prepaid…", on(plans.enrol_in_prepaid), is_monthly),
+            ("Round up for charity…", on(plans.start_round_up), lambda: is_monthly() and not rounds_up()),
+            ("Stop rounding up", on(plans.stop_round_up), rounds_up),
+            None,
+            ("Go onto prepaid…", on(plans.enrol_in_prepaid), lambda: is_monthly() and bool(self.page.installations)),
             ("Leave prepaid…", on(plans.leave_prepaid), lambda: self.page.account.is_prepaid),
             ("Prepaid statement…", on(plans.prepaid_statements), lambda: self.page.has_been_prepaid),
             ("Price prepaid months again…", on(plans.price_prepaid_again), lambda: self.page.has_been_prepaid),
@@ -209,11 +240,11 @@ class AccountScreen(Screen):
         look.add_tab(self.tabs, "&Meters and terms", look.column(self.installations, self.terms), self.installations)
 
         end = look.button("End it…", self._on_row(lambda: self.plans, lambda row: row.ask_to_end()))
-        empty = "Monthly fees, agreements, budget billing and protections appear here. Add them with Money and Plans."
+        empty = "Lights, monthly fees, agreements and other plans appear here. Add them with Service, Money and Plans."
         self.plans = Listing(
-            shell, "Monthly fees and plans", ARRANGEMENTS, empty, choose=lambda row: row.show_paper(), tools=[end]
+            shell, "Lights, fees and plans", ARRANGEMENTS, empty, choose=lambda row: row.show_paper(), tools=[end]
         )
-        look.add_tab(self.tabs, "Monthly fees an&d plans", look.row(self.plans), self.plans)
+        look.add_tab(self.tabs, "Lights, fees an&d plans", look.row(self.plans), self.plans)
 
         tools = [
             look.button("Add a note…", self._on_page(account_forms.add_note)),

@@ -1,4 +1,4 @@
-"""The list of what runs on an account over time: monthly fees, agreements, a budget and protections."""
+"""The list of what runs on an account over time: lights, monthly fees, agreements, plans and protections."""
 
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -6,7 +6,13 @@ from functools import partial
 from typing import NamedTuple
 
 from clerkapp.desktop.screens.bank import bank_forms
-from clerkapp.desktop.screens.collections.account_plans import end_protection, leave_budget, show_agreement
+from clerkapp.desktop.screens.collections.account_plans import (
+    end_protection,
+    leave_budget,
+    show_agreement,
+    stop_round_up,
+)
+from clerkapp.desktop.screens.devices.device_forms import end_device
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members.account_forms import edit
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -24,7 +30,7 @@ class Arrangement(NamedTuple):
 
     name: str
     detail: str
-    start: date
+    start: date | None
     end: date | None
     ask_to_end: Callable[[], object]
     show_paper: Callable[[], object] = lambda: None
@@ -51,6 +57,13 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
             intro,
         )
 
+    for fitted, price in sorted(page.devices, key=lambda one: one[0].end is not None):
+        if fitted.start != fitted.end:
+            detail = f"{fitted.units:,} at {price.in_words}." + f" Pole or tag {fitted.tag}." * bool(fitted.tag)
+            yield Arrangement(price.label, detail, fitted.start, fitted.end, partial(end_device, screen, page, fitted))
+    if page.account.profile.round_up:
+        detail = "Each bill is rounded up to the dollar, for charity."
+        yield Arrangement("Round-up", detail, None, None, partial(stop_round_up, screen, page))
     for _, agreement, state, unbilled in page.agreements:
         detail = (
             f"{state}. {dollars(agreement.total_cents)} over {counted(agreement.months, 'month')}; "

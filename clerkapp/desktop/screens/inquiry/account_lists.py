@@ -66,6 +66,7 @@ TERMS: list[Column[Terms]] = [
     Column(
         "Also",
         lambda t: _ticked(
+            (t.horsepower, f"{t.horsepower} hp"),
             (t.primary_voltage, "primary voltage"),
             (t.state_tax_exempt, "no state tax"),
             (t.municipal_tax_exempt, "no municipal tax"),
@@ -107,7 +108,7 @@ def bills(page: Page) -> list[Column[Bill]]:
 
     return [
         Column("Bill date", lambda bill: bill.bill_date),
-        Column("kWh", lambda bill: bill.kwh, "number"),
+        Column("kWh", lambda bill: bill.kwh if bill.statement.meters else bill.device_kwh, "number"),
         Column("Charges", lambda bill: bill.total_cents, "money"),
         Column("Unpaid", unpaid, "money"),
         Column(
@@ -142,6 +143,8 @@ def reads(page: Page) -> list[Column[ReadRecord]]:
             (True, state),
             (record.stands and key in impossible, "impossible use"),
             (record.stands and key in doubts.passed_over, "passed over"),
+            (record.read.coincident_kw is not None, f"{record.read.coincident_kw} kW at the supplier's peak"),
+            (record.read.kvar is not None, f"{record.read.kvar} kVAR"),
             (record.read.estimated, "estimated"),
             (record.read.checked, "checked"),
             (record.reason, record.reason),

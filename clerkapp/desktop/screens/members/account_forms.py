@@ -98,6 +98,7 @@ def rate_fields(screen: Screen, current: str = "") -> list[Field]:
     return [
         Field("rate", "Rate", "choice", choices=choices),
         _KVA,
+        Field("horsepower", "Horsepower", "short", "of the motors served"),
         Field("phase", "Phase", "choice", choices={"1": "Single-phase", "3": "Three-phase"}),
     ]
 
@@ -122,6 +123,26 @@ def follow_member(screen: Screen, form: Form) -> None:
     form.edited.connect(follow)
 
 
+def _ask_what_the_rate_needs(screen: Screen, form: Form) -> None:
+    book = rates.rate_book(screen.shell.desk)
+
+    def follow(field: str) -> None:
+        if field != "rate":
+            return
+        version = book.terms_of_rate(code, screen.shell.today()) if (code := form.value("rate")) else None
+        form.show_field("horsepower", bool(form.value("horsepower") or (version and version.goes_by_horsepower)))
+        is_metered = not (version and version.unmetered)
+        form.show_field("kva", is_metered or bool(version and version.goes_by_kva))
+        form.show_field("phase", is_metered or bool(version and version.goes_by_phase))
+        for name in {"start_read", *(one.name for one in METER)} & form.editors.keys():
+            form.editors[name].setEnabled(is_metered)
+        if not is_metered:
+            form.fill({"meter": "", "start_read": ""})
+
+    follow("rate")
+    form.edited.connect(follow)
+
+
 def _follow_rate(screen: Screen, form: Form) -> None:
     """Offer the meter that the rate needs, and say if the account would start before the rate does."""
     book = rates.rate_book(screen.shell.desk)
@@ -130,13 +151,14 @@ def _follow_rate(screen: Screen, form: Form) -> None:
         if field not in ("rate", "start_date") or not (code := form.value("rate")):
             return
         if field == "rate":
-            form.fill({"demand_meter": book.terms_of_rate(code, screen.shell.today()).bills_demand})
+            form.fill({"demand_meter": bool(book.terms_of_rate(code, screen.shell.today()).read_figures)})
         first, hint = book.versions[code][0], _START[0].hint
         with suppress(Refusal):
             if first.takes_effect == "day_of_use" and parse_date(form.value("start_date")) < first.effective:
                 hint = f"{look.SIGNS['warning']}the rate starts {spoken(first.effective)}"
         form.hint("start_date", hint)
 
+    _ask_what_the_rate_needs(screen, form)
     follow("start_date")
     form.edited.connect(follow)
 
@@ -151,7 +173,7 @@ def _offer_kva(screen: Screen, form: Form) -> None:
             is_offered = False
         elif field == "rate" and (code := form.value("rate")):
             version = book.terms_of_rate(code, screen.shell.today())
-            is_needed = version.goes_by_kva or version.bills_any_demand
+            is_needed = version.goes_by_kva or version.bills_any_demand or version.unmetered
             form.hint("kva", _KVA.hint if is_needed else "kVA; only to catch misreads")
             if is_offered or not form.value("kva"):
                 form.fill({"kva": "" if is_needed else _USUAL_KVA})
@@ -318,7 +340,8 @@ def change_terms(screen: Screen, page: AccountPage) -> None:
     fields = [Field("effective", "Takes effect", "date"), *rate_fields(screen, terms.rate), *_CONTRACT, CORRECTING]
     values = records.terms_columns(terms) | {"effective": max(page.billed_through, terms.effective)}
     intro = "A bill whose period crosses this date is split by days."
-    edit(screen, page, "Rate and terms", [Section("", fields)], values, account_edits.change_terms, intro)
+    dialog = edit(screen, page, "Rate and terms", [Section("", fields)], values, account_edits.change_terms, intro)
+    _ask_what_the_rate_needs(screen, dialog.form)
 
 
 def edit_meter(screen: Screen, page: AccountPage, installed: Installation) -> None:
@@ -352,7 +375,7 @@ def edit_button(screen: Screen, page: Callable[[], AccountPage]) -> QWidget:
         ("Account details…", lambda: edit_profile(screen, page())),
         ("Rate and terms…", lambda: change_terms(screen, page())),
         ("Location…", lambda: edit_location(screen, page())),
-        ("Meter…", lambda: edit_meter(screen, page(), page().installations[-1])),
+        ("Meter…", lambda: edit_meter(screen, page(), page().installations[-1]), lambda: bool(page().installations)),
         None,
         ("Correct a new account…", lambda: correct_new_account(screen, page()), is_unbilled),
         ("Withdraw a new account…", lambda: withdraw_account(screen, page()), is_unbilled),

@@ -26,11 +26,18 @@ from clerkapp.office.setup.setting_up import home_state
 from clerkapp.office.tariffs import power_factor_notice
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import FUND_NAMES
-from clerkapp.rules.metering.usage import on_dials
+from clerkapp.rules.metering.usage import Meter, meter_number, on_dials
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
 
 _DATE = Field("date", "Date", "date")
+_FIGURES = (
+    Field("kw", "kW read", "short"),
+    Field("power_factor", "Power factor", "short", "%"),
+    Field("coincident_kw", "kW at supplier's peak", "short"),
+    Field("kvar", "kVAR read", "short"),
+)
 _FORWARDING = (
     Field("forward_address", "Forwarding address", "lines", "For the final bill"),
     Field("forward_city", "Forwarding city"),
@@ -44,18 +51,23 @@ _FUNDS = (Field("deposit", "Deposit, if required", "short"), Field("membership",
 WhenBack = Callable[[Callable[[], object]], None]
 
 
+def _figure_fields(page: AccountPage, meter: Meter, prefix: str = "") -> list[Field]:
+    wanted = {*page.version.read_figures, *["kw", "power_factor"] * meter.demand}
+    return [field._replace(name=prefix + field.name) for field in _FIGURES if field.name in wanted]
+
+
 def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> list[Field]:
+    if not page.installations:
+        return []
     installed = page.installations[-1]
     last = "".join(
         f"{on_dials(read.reading, installed.meter.dials)} on {spoken(read.date)}" for read in installed.reads[-1:]
     )
-    fields = [Field(f"{prefix}read", label, "short", last)]
-    if installed.meter.demand:
-        fields += [
-            Field(f"{prefix}kw", "kW read", "short"),
-            Field(f"{prefix}power_factor", "Power factor", "short", "%"),
-        ]
-    return fields
+    return [Field(f"{prefix}read", label, "short", last), *_figure_fields(page, installed.meter, prefix)]
+
+
+def _lights_left(page: AccountPage) -> int:
+    return sum(fitted.units for fitted, _ in page.devices if fitted.end is None)
 
 
 def _move_in_sections(screen: Screen, page: AccountPage, *, out: bool) -> list[Section]:
@@ -64,10 +76,11 @@ def _move_in_sections(screen: Screen, page: AccountPage, *, out: bool) -> list[S
     who = [*account_forms.NUMBERS, *(contact[name] for name in ("name", "address", "city", "state", "zip", "phone"))]
     leaving = [_DATE, *read_fields(page), *_FORWARDING[:-1] * out]
     rare = [contact["email"], contact["country"], account_forms.USUAL_CLASS, account_forms.OVERRIDE]
+    keeps = Field("keeps_devices", f"Takes over the {counted(lights := _lights_left(page), 'light')}", "flag")
     usual, extra = "The mo&ve", "E&xtra details"  # the fields need every other letter
     return [
         Section("Who moves out" if out else "When", leaving, usual),
-        Section("Who moves in", [*who, account_forms.rate_fields(screen)[0]], usual),
+        Section("Who moves in", [*who, account_forms.rate_fields(screen)[0], *[keeps] * bool(lights)], usual),
         Section("Paid today", [*_FUNDS, *PAID_BY], usual),
         *[Section("Who moves out", _FORWARDING[-1:], extra)] * out,
         Section("Who moves in", rare, extra),
@@ -80,7 +93,7 @@ def _move(screen: Screen, page: AccountPage, form: dict[str, str], *, out: bool,
 
 
 def _where(page: AccountPage) -> str:
-    return f"{page.account.location.service_address}, meter {page.installations[-1].meter.number}."
+    return f"{page.account.location.service_address}, meter {meter_number(page.installations) or 'none'}."
 
 
 def _bill_the_leaver(screen: Screen, page: AccountPage, then: Callable[[bool], object] = lambda _: None) -> None:
@@ -106,7 +119,7 @@ def move_out(screen: Screen, page: AccountPage) -> None:
 
 def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: bool) -> None:
     shell, account, opened = screen.shell, page.account, list[int | None]()
-    values = {"date": shell.today(), "rate": page.terms.rate}
+    values = {"date": shell.today(), "rate": page.terms.rate, "keeps_devices": True}
     values["state"] = values["forward_state"] = home_state(shell.desk)
     values["account"] = new_accounts.next_account_number(shell.desk)
     if not (account.has_own_contact or account.contact.country):
@@ -276,15 +289,7 @@ def correct_read(screen: Screen, page: AccountPage, record: ReadRecord) -> None:
     if not record.stands:
         screen.banner.refuse(Refusal("That read has been replaced. Choose the one that stands."))
         return
-    fields = [
-        Field("read", "Read", "short"),
-        *(
-            [Field("kw", "kW read", "short"), Field("power_factor", "Power factor", "short", "%")]
-            if meter.demand
-            else []
-        ),
-        REASON,
-    ]
+    fields = [Field("read", "Read", "short"), *_figure_fields(page, meter), REASON]
 
     def submit(form: dict[str, str]) -> None:
         touched = read_corrections.correct_read(

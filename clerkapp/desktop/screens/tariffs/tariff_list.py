@@ -7,11 +7,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QTabWidget, QTextBrowser
 
+from clerkapp.desktop.screens.devices.price_tab import PriceTab
 from clerkapp.desktop.screens.importing import import_dialog
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.screens.tariffs import tariff_forms
 from clerkapp.desktop.screens.tariffs.new_rate import new_rate
+from clerkapp.desktop.screens.tariffs.peak_hours import peak_listing
 from clerkapp.desktop.screens.tariffs.tariff_editor import Editing, Purpose
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import dialogs, look
@@ -105,6 +107,9 @@ class TariffsScreen(Screen):
         self.tabs.addTab(look.panel(look.row(self.riders)), "&Riders")
         self.tabs.addTab(look.panel(look.row(self.taxes)), "&Municipal taxes")
         self.tabs.addTab(look.panel(look.row(self.fees)), "Fee&s")
+        self.lights, self.peaks = PriceTab(self), peak_listing(self)
+        self.tabs.addTab(self.lights, "&Lights")
+        self.tabs.addTab(look.panel(look.row(self.peaks)), "&Peak hours")
         self.tabs.currentChanged.connect(self._focus_list)
         self.lay_out(look.title("Tariffs"), self.tabs, grow=self.tabs)
 
@@ -178,21 +183,27 @@ class TariffsScreen(Screen):
         )
 
     def _focus_list(self) -> None:
-        self.setFocusProxy((self.versions, self.riders, self.taxes, self.fees)[self.tabs.currentIndex()])
+        shown = (self.versions, self.riders, self.taxes, self.fees, self.lights, self.peaks)[self.tabs.currentIndex()]
+        self.help_topic = "lights" if shown is self.lights else ""
+        if shown is self.lights:  # it looks over every account's fees, so it waits until it is wanted
+            self.lights.refresh()
+        self.setFocusProxy(shown)
         self.setFocus()
 
     def _with_version(self, act: Callable[[Listed], object]) -> Callable[[], object]:
         return lambda: act(row) if (row := self.versions.current()) else None
 
     def arrive(self, subject: Any) -> None:
-        self.tabs.setCurrentIndex(1 if subject == "riders" else 0)
+        self.tabs.setCurrentIndex({"riders": 1, "lights": 4}.get(subject, 0))
         self.refresh()
 
     def refresh(self) -> None:
         desk = self.shell.desk
         self.versions.set_records(sorted(rates.list_versions(desk), key=lambda row: row.retired), keep_place=True)
         self.riders.set_records(rates.list_rider_values(desk))
-        self.taxes.set_records([tax for dated in rates.rate_book(desk).municipal_taxes.values() for tax in dated])
+        book = rates.rate_book(desk)
+        self.taxes.set_records([tax for dated in book.municipal_taxes.values() for tax in dated])
+        self.peaks.set_records(sorted((one for one in book.peak_hours.items() if one[1]), reverse=True))
         self.fees.set_records(fees.list_fees(desk), keep_place=True)
         self._focus_list()
 
