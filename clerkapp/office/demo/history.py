@@ -12,7 +12,7 @@ from clerkapp.office import settings
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
-from clerkapp.office.demo import house_rate, prepaid
+from clerkapp.office.demo import house_rate, lights, prepaid
 from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing.importers import import_table
@@ -36,7 +36,8 @@ _DETAILS = {
     "phone": "(217) 555-0100",
     "website": "prairielark.example",
     "message": "This is a sample. The cooperative and its members are invented, "
-    "and so are the residential rate and the rider and municipal tax values.",
+    "and so are the residential rate, the lights' prices, and the rider and municipal tax values.",
+    "charity": "Lark Neighbors Fund",
 }
 _READ_BEFORE_BILL = timedelta(days=2)
 _FEES = {"Disconnection": "30", "Reconnection": "50", "Returned payment fee": "25", "Security light": "11.50"}
@@ -60,6 +61,8 @@ def _set_up(desk: Desk, first_day: date) -> None:
         )
     since = {"effective": first_day.isoformat()}
     new_rates.add_rate(desk, house_rate.SHEET | since | {CONFIRMED: "yes"})  # no account starts before it
+    new_rates.add_rate(desk, lights.SHEET | since | {CONFIRMED: "yes"})
+    _import(desk, "devices", lights.prices(first_day))
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
     rates.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
     rates.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
@@ -189,12 +192,13 @@ def make_demo(
             "accounts",
             (m.row | {"start_date": read_dates[first[m.trade.rate]].isoformat()} for m in members),
         )
+        _import(_on(desk, read_dates[0]), "account-devices", lights.on_accounts([m.row for m in members]))
         deposits = [m.row["account"] for m in members[2::12] if not first[m.trade.rate]]
         _import(_on(desk, read_dates[0]), "deposits", ({"account": number, "amount": "250"} for number in deposits))
         for month in range(months + 1):
             progress("Inventing a cooperative's history", month, months + 1)
             start, end, day = read_dates[month], read_dates[month + 1], bill_dates[month + 1]
-            served, then = [m for m in members if first[m.trade.rate] <= month], _on(desk, day)
+            served, then = [m for m in members if first[m.trade.rate] <= month and m.row["meter"]], _on(desk, day)
             _import(then, "riders", _riders(day, chance))
             if month == months:
                 # Leave the clerk something to find: a few meters unread, and a few odd reads.
@@ -213,7 +217,7 @@ def make_demo(
             result = bill_run.post_bills(then, bill_run.plan_run(then, {"date": day.isoformat()}))
             if result.run_id:
                 statements.mark_printed(then, [result.run_id])
-            bought = sum(draft.bill.kwh for draft in result.drafts) * (105 + month % 4) // 100
+            bought = sum(draft.bill.kwh + draft.bill.device_kwh for draft in result.drafts) * (105 + month % 4) // 100
             month_end.enter_purchase(then, day.replace(day=1), {"kwh": f"{bought:f}"})
             next_day = bill_dates[month + 2]
             _import(

@@ -5,7 +5,7 @@ from datetime import date
 from random import Random
 from typing import NamedTuple
 
-from clerkapp.office.demo import house_rate
+from clerkapp.office.demo import house_rate, lights
 
 _GIVEN = """Alma Boyd Carla Dale Edna Floyd Gail Hugh Inez Joel Kay Lyle Mabel Ned Opal Perry Quinn Rosa Stan Thea
 Ulla Vern Wanda Ximena Yusuf Zelda Arturo Bea Cyrus Dora Emmett Faye"""
@@ -99,6 +99,7 @@ _PLANT = Trade(
 )
 _ELEVATOR = Trade(("{town} Elevator", "{family} Grain Terminal"), "24", 3, ("300", "500"), 80, 20000, _HARVEST)
 PREPAID_HOME = Trade(("{given} {family}",), "PPA01", 1, ("10", "15"), 1, 850, _HEAT_AND_COOL, "residential")
+VILLAGE_LIGHTS = Trade(("Village of {town}",), lights.CODE, 1, ("",), 1, 0, _STEADY, "street lighting")
 _HOUSEHOLDS = ("{given} {family}", "{given} {family}", "{given} & {spouse} {family}")
 _HOUSE = Trade(_HOUSEHOLDS, house_rate.CODE, 1, ("10", "15", "15", "25"), 1, 850, _COOL, "residential")
 _ALL_ELECTRIC = _HOUSE._replace(kvas=("15", "25"), monthly_kwh=1400, seasons=_HEAT_AND_COOL)
@@ -109,7 +110,7 @@ _DEAL = (
     *(_HOUSE, _SHOP, _WORKS, _PLANT, _FARM, _BINS, PREPAID_HOME),
     *(one for other in (_CABIN, PREPAID_HOME, _PUBLIC, _FARM) for one in (*_STREET, other)),
     *(one for other in (_SHOP, PREPAID_HOME, _ELEVATOR, _FARM) for one in (*_STREET, other)),
-    *(_WORKS, _HOUSE, PREPAID_HOME, _CABIN, _SHOP),
+    *(_WORKS, _HOUSE, PREPAID_HOME, _CABIN, VILLAGE_LIGHTS),
 )
 
 
@@ -176,6 +177,10 @@ def invent(count: int, chance: Random) -> list[Member]:
             row |= {"member": members[-1].row["account"], "service_address": f"Grain bins, {address}, {town}"}
         elif chance.random() < 0.12:
             row["address"] = f"PO Box {chance.randrange(10, 400)}"
+        if trade is VILLAGE_LIGHTS:
+            row |= {"meter": "", "start_read": "", "service_address": f"Street lights, {town}"}
+        if trade.rate == house_rate.CODE and n % 7 == 2:
+            row["round_up"] = "yes"
         if trade.rate == "24":
             row |= chance.choice(
                 [{}, {"primary_voltage": "yes"}, {"contract_kw": "150"}, {"pf_notice_date": "2025-10-01"}]
