@@ -329,4 +329,38 @@ HISTORIES = {
             },
         ),
     ],
+    "an exemption leaves a fee that followed a write-off on its own day": [
+        ("open_account", {"rate": "PPA01", "extra": "set_budget", "habit": "never"}),
+        ("open_account", {"rate": "TOU", "habit": "never", "extra": "pay_into"}),
+        ("wait", {"days": 38}),
+        ("pay", {"days_ago": 35, "who": 3}),
+        ("wait", {"days": 31}),
+        (
+            "in_either_order",
+            {
+                "first": ("write_off", {"who": 1, "amount": 4100, "days_ago": 0}),
+                "second": ("bounce", {"fee": 2500, "whole": True, "which": 2, "who": 1}),
+            },
+        ),
+        ("edit_profile", {"who": 3, "exempt": True}),
+    ],
+    "an unpaid round-up does not let a voided payment make its bill late": [
+        ("keep_customs", {"runs_late_fees": True}),
+        ("open_account", {"rate": "24", "extra": "pay_into"}),
+        ("open_account", {"habit": "late", "rate": "PPA01", "extra": "exempt"}),
+        ("open_account", {"rate": "TOU", "habit": "all but the gift", "extra": "rounds up"}),
+        ("wait", {"days": 25}),
+        ("pay_for_two", {"who": 1, "amount": 12000}),
+        ("return_a_check", {"which": 5, "who": 1}),
+        ("wait", {"days": 29}),
+        ("void", {"which": 5, "who": 1}),
+    ],
+    "the same price entered again changes no bill": [
+        ("open_account", {"extra": "set_budget", "habit": "never", "rate": "STREET"}),
+        ("wait", {"days": 14}),
+        ("price_a_light", {"days_ago": 14, "price": "8"}),
+        ("wait", {"days": 59}),
+        ("price_a_light", {"price": "8", "days_ago": 14}),
+        ("wait", {"days": 44}),
+    ],
 }

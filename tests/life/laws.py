@@ -13,7 +13,9 @@ from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
 from tests.life import twin
 
-_PRICED_FROM = "terms monthly_fee rider_value tariff_version municipal_tax register_read bill change dated_fact"
+_PRICED_FROM = (
+    "terms monthly_fee rider_value tariff_version municipal_tax register_read bill change dated_fact import_undone"
+)
 _BILLED_READS = "read WHERE date <= (SELECT max(end_date) FROM bill)"
 _COUNTED = (*_PRICED_FROM.split(), "rebill_due", _BILLED_READS, f"{_BILLED_READS} AND stands")
 _FACTS = text("SELECT " + ", ".join(f"(SELECT count(*) FROM {rows})" for rows in _COUNTED))
@@ -54,6 +56,8 @@ def a_corrected_office(town):
 def _by_the_rate_sheet(view, bill, book):
     """None unless it is one whole month on one meter and one set of terms."""
     account, serving = view.account(bill.account_id), view.serving[bill.account_id]
+    if not serving:
+        return None
     terms, reads = account.terms_on(bill.start), {read.date: read for read in serving[0].reads}
     is_plain = len(serving) == 1 and not any(bill.start < one.effective < bill.end for one in account.terms)
     has_plain_rate = terms.rate in twin.SHEETS and terms.kva <= 25 and len(book.versions[terms.rate]) == 1
@@ -68,7 +72,11 @@ def _by_the_rate_sheet(view, bill, book):
     if terms.rate == "PEAK" and not {day for day in reads if account.start_date < day < bill.end} <= billed_to:
         return None  # a stray read is passed over with its kW, and the twin knows nothing of strays
     pca_cents = Fraction(pca.value) * 100 if pca else 0
-    return twin.power_and_state_tax(terms.rate, kwh, kw, pca_cents, is_taxed=not terms.state_tax_exempt)
+    deemed_kwh, lights = twin.lights(view.devices[account.id], book.device_prices, bill.start, bill.end)
+    billed = [line.amount_cents for line in bill.lines if line.code.startswith("device:")]
+    assert abs(sum(billed) - lights) <= Fraction(len(billed), 2), f"Law 1: lights are {billed}, and not {lights}"
+    is_taxed = not terms.state_tax_exempt
+    return twin.power_and_state_tax(terms.rate, kwh, kw, pca_cents, deemed_kwh, sum(billed), is_taxed=is_taxed)
 
 
 def _came_back(view, paper):
@@ -83,7 +91,8 @@ def _was_paid_as_asked(view, paper):
     shown = {e.receipt_number for e in view.entries(paper.account_id, "payment") if e.id <= paper.last_entry_id}
     payments = [e for e in view.standing(paper.account_id, "payment") if e.receipt_number not in shown]
     paid = -sum(entry.amount_cents for entry in payments if entry.date <= (paper.due or paper.sent))
-    return paid >= paper.asks_cents and not _came_back(view, paper)
+    gift = next((e.amount_cents for e in view.entries(paper.account_id, "round_up") if e.bill_id == paper.bill_id), 0)
+    return paid >= paper.asks_cents - gift and not _came_back(view, paper)
 
 
 def _is_what_a_cutoff_is_for(view, paper):
@@ -179,7 +188,7 @@ def late_fees_of_a_plain_account(town, account):
         return
     if any(bill.statement.is_drafted or bill.terms.overlook_cents for bill in own):
         return
-    terms = [(b.id, b.bill_date, b.terms.due_date, b.total_cents, b.rate != "RES04") for b in own]
+    terms = [(b.id, b.bill_date, b.terms.due_date, b.total_cents, twin.penalty(b.rate, b.lines)) for b in own]
     fees = twin.late_fees(terms, [(entry.date, -entry.amount_cents) for entry in view.entries(key, "payment")])
     for bill in own:
         posted, is_assessed = view.late_fees(key)[bill.id], bill.terms.due_date < own[-1].bill_date

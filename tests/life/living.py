@@ -13,7 +13,18 @@ from tests.life.steps.billing import reports_of
 from tests.life.town import Town
 from tests.ties import assert_reports_tie
 
-for _subject in ("accounts", "bank", "billing", "comparisons", "money", "plans", "reads", "routine", "service"):
+for _subject in (
+    "accounts",
+    "bank",
+    "billing",
+    "comparisons",
+    "lights",
+    "money",
+    "plans",
+    "reads",
+    "routine",
+    "service",
+):
     import_module(f"tests.life.steps.{_subject}")
 import_module("tests.life.steps.new_accounts")
 

@@ -9,13 +9,9 @@ from itertools import count
 from clerkapp.rules.refusal import Refusal
 from tests.life import laws
 from tests.life.trials import on_trial
-from tests.life.view import View
+from tests.life.view import NothingToDo, View
 from tests.life.world import World
 from tests.sample_office import SampleOffice
-
-
-class NothingToDo(Exception):
-    """The step does not apply: there is no payment to reverse, say."""
 
 
 def need(found):

@@ -11,8 +11,13 @@ from clerkapp.store.ledger import ledger, orders, plans
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
 from clerkapp.store.schema.billing import bill
+from clerkapp.store.tariffs import devices
 
 _CUTOFF_DATES = select(bill.c.account_id, bill.c.id, bill.c.cutoff_date).where(bill.c.revision == 0)
+
+
+class NothingToDo(Exception):
+    """The step does not apply: there is no payment to reverse, say."""
 
 
 def _stored(load):
@@ -32,6 +37,7 @@ class View:
     _entries = _stored(ledger.entries)
     bills = _stored(bills.of_accounts)  # as they stand after corrections
     serving = _stored(lambda books: meters.serving(books, all_reads=True))
+    devices = _stored(devices.fitted)
     waiting = _stored(rebills.flagged)
     open_orders = _stored(orders.still_open)
     protections = _stored(orders.protections)
@@ -80,12 +86,21 @@ class View:
         """By bill, after waivers."""
         fees = Counter()
         for entry in self.entries(key, "late_fee", "late_fee_credit", "reversal"):
-            if entry.bill_id and not entry.fund:
+            if entry.bill_id and not entry.fund and not entry.reference.startswith("Round-up"):
                 fees[entry.bill_id] += entry.amount_cents
         return +fees
 
+    def installed(self, key):
+        if not self.serving[key]:
+            raise NothingToDo
+        return self.serving[key][-1]
+
+    def gifts(self, key, bill_id=None):
+        """Standing, on this bill or on all."""
+        return sum(e.amount_cents for e in self.standing(key, "round_up") if bill_id in (None, e.bill_id))
+
     def meter(self, key):
-        return self.serving[key][-1].meter.number
+        return self.installed(key).meter.number
 
     def is_protected(self, key, day):
         return any(one.account_id in (None, key) and one.covers(day) for one in self.protections)

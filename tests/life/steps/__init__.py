@@ -3,7 +3,7 @@
 import inspect
 
 from clerkapp.rules.refusal import Refusal
-from tests.life.town import NothingToDo
+from tests.life.view import NothingToDo
 
 STEPS = {}
 OF_ONE_DAY = []  # those whose order within a day must not matter

@@ -11,11 +11,38 @@ from tests.life.town import form, latest, need
 from tests.life.world import Meter
 from tests.sample_office import account_row
 
-RATES = ("FLAT", "FLAT", "PEAK", "PEAK", "RES04", "SC002", "24", "TOU", "PPA01", "PPA01")
-HABITS = ("as asked", "never", "late", "half")
-EXTRAS = (None, "enroll", "set_budget", "pay_into", "exempt", "owing", "in town", "near rollover")
+RATES = (
+    "FLAT",
+    "FLAT",
+    "PEAK",
+    "PEAK",
+    "RES04",
+    "SC002",
+    "24",
+    "TOU",
+    "PPA01",
+    "PPA01",
+    "PUMP",
+    "PUMP",
+    "CP",
+    "STREET",
+)
+HABITS = ("as asked", "never", "late", "half", "all but the gift")
+EXTRAS = (
+    None,
+    "enroll",
+    "set_budget",
+    "pay_into",
+    "exempt",
+    "owing",
+    "in town",
+    "near rollover",
+    "rounds up",
+    "rounds up",
+    "lit",
+)
 _MOST_ACCOUNTS = 4
-_SERVICE = {"24": {"kva": 300, "phase": 3}, "SC002": {"phase": 3}}
+_SERVICE = {"24": {"kva": 300, "phase": 3}, "SC002": {"phase": 3}, "PUMP": {"horsepower": 20}, "STREET": {"meter": ""}}
 
 
 def _new_account(town, habit, **columns):
@@ -29,11 +56,15 @@ def open_account(town, rate=RATES, habit=HABITS, extra=EXTRAS):
     number, meter = f"M{len(town.world.meters) + 1}", Meter(town.day, 97_000 if extra == "near rollover" else 1000, 33)
     row = _new_account(town, habit, rate=rate, meter=number, start_date=town.day, start_read=meter.first_reading)
     row |= {"demand_meter": rate != "PPA01", "late_fee_exempt": extra == "exempt", **_SERVICE.get(rate, {})}
-    row |= {"owing": {"balance": 20_000}, "in town": {"municipality": TOWN}}.get(extra, {})
+    row |= {"owing": {"balance": 20_000}, "in town": {"municipality": TOWN}, "rounds up": {"round_up": True}}.get(
+        extra, {}
+    )
     town.world.meters[number] = meter
     if extra == "exempt":
         town.world.ever_spared.add(len(town.view.accounts) + 1)
     town.do(new_accounts.open_account, form(**row))
+    if extra == "lit" or rate == "STREET":
+        take(town, "put_up_a_light", who=len(town.view.accounts) - 1)
     if extra in ("enroll", "set_budget", "pay_into"):
         take(town, extra, who=len(town.view.accounts) - 1, **({"amount": 30_000} if extra == "pay_into" else {}))
 
@@ -50,7 +81,9 @@ def move_in(town, who=WHO, habit=HABITS, days_ago=DAYS_AGO, same_member=YES_OR_N
     last, day = town.member(who), ago(town, days_ago)
     row = _new_account(town, habit, member=last.member if same_member else None)
     named = {name: row[name] for name in ("account", "member", "name", "address", "city", "state", "zip")}
-    typed = form(date=day, deposit=deposit, method="check", **named, **read_fields(town, last, day))
+    typed = form(
+        date=day, deposit=deposit, keeps_devices=same_member, method="check", **named, **read_fields(town, last, day)
+    )
     opened = town.do(tenant_moves.move, last.id, typed, out=not last.end_date, into=True)
     assert town.view.fund(opened, "deposit") == 100 * (deposit or 0), "Law 6: the deposit held is not what was paid"
 
@@ -61,13 +94,15 @@ def reopen(town, who=WHO):
 
 
 @step
-def change_terms(town, who=WHO, change=("FLAT", "RES04", "PEAK", "minimum", "untaxed"), days_ago=(-9, *DAYS_AGO, 100)):
+def change_terms(
+    town, who=WHO, change=("FLAT", "RES04", "PEAK", "PUMP", "minimum", "untaxed"), days_ago=(-9, *DAYS_AGO, 100)
+):
     account, day = town.member(who), ago(town, days_ago)
     terms = account.terms_on(day)
     changed = {"minimum": {"contract_minimum": 200}, "untaxed": {"state_tax_exempt": True}}.get(
         change, {"rate": change}
     )
-    kept = {"effective": day, "rate": terms.rate, "kva": terms.kva, "phase": terms.phase}
+    kept = {"effective": day, "rate": terms.rate, "kva": terms.kva, "phase": terms.phase, "horsepower": 40}
     town.do(account_edits.change_terms, account.id, form(**kept | changed))
 
 
@@ -98,6 +133,8 @@ def take_a_light_down(town, who=WHO, days_ago=DAYS_AGO):
 
 
 @step
-def undo_import(town, kind=("payments", "reads", "confirmations", "intervals"), which=WHICH):
+def undo_import(
+    town, kind=("payments", "reads", "confirmations", "intervals", "devices", "account-devices"), which=WHICH
+):
     standing = [one.id for one in import_undo.list_imports(town.desk) if one.kind == kind and not one.undone_why]
     town.do(import_undo.undo_import, latest(sorted(standing), which), form())

@@ -33,6 +33,7 @@ def _must_tell_what_is_past_due(town, paper):
     since = [e for e in entries if e.id > last.last_entry_id or e.date > last.sent]
     if all(e.kind in ("payment", "late_fee", "bill") and e.date <= paper.sent for e in since):
         unpaid = last.asks_cents - last.later_cents + sum(e.amount_cents for e in since if e.kind == "payment")
+        unpaid -= town.view.gifts(paper.account_id)
         shown_late = paper.past_due_cents or (paper.is_drafted and paper.asks_cents)
         assert shown_late >= min(unpaid, paper.asks_cents), f"Law 11: {unpaid} is past due, and it prints {paper}"
 

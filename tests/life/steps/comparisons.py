@@ -23,7 +23,7 @@ def _meanwhile(town, who, what):
     return take(town, name, **chosen, **({} if what == "nothing" else {"who": who}))
 
 
-def _catch_up(town, who):
+def catch_up(town, who):
     """So that nothing that was already waiting gets done along with the step."""
     town.world.slips.clear()
     take(town, "mend_reads", who=who)
@@ -40,7 +40,7 @@ def _catch_up(town, who):
 @step
 def overbill_and_mend(town, who=WHO, slip=(7000, 300, "kW"), meanwhile=tuple(MEANWHILE)):
     """Laws 1 and 5."""
-    _catch_up(town, who)
+    catch_up(town, who)
     account = town.member(who)
     need(not account.is_prepaid and not account.end_date)
 
@@ -61,7 +61,7 @@ def overbill_and_mend(town, who=WHO, slip=(7000, 300, "kW"), meanwhile=tuple(MEA
 @step
 def overcharge_and_mend(town, who=WHO, amount=CENTS, meanwhile=tuple(MEANWHILE)):
     """Law 5."""
-    _catch_up(town, who)
+    catch_up(town, who)
     with town.trial():
         need(_meanwhile(town, who, meanwhile))
         faultless = standing(town, with_dates=False)
@@ -77,7 +77,7 @@ def overcharge_and_mend(town, who=WHO, amount=CENTS, meanwhile=tuple(MEANWHILE))
 @step
 def waive_too_late(town, who=WHO, meanwhile=tuple(MEANWHILE)):
     """Law 5."""
-    _catch_up(town, who)
+    catch_up(town, who)
     waive = get_ready(town, "waive", {"who": who})
     with town.trial():
         recovered = town.view.entries(town.member(who).id, "recovery")
@@ -112,7 +112,7 @@ def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("
     """Law 8."""
     if first != "nothing" and _meanwhile(town, who, first):
         take(town, "pay", who=who, amount=4100)
-    _catch_up(town, who)
+    catch_up(town, who)
     before, (how, undoing, undone_how) = standing(town), UNDONE_BY[slip]
     need(take(town, slip, who=who, **how))
     is_undone = take(town, undoing) if undone_how is None else take(town, undoing, who=who, **undone_how)
@@ -124,7 +124,7 @@ def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("
 @step
 def move_a_payment_and_back(town, who=WHO, which=WHICH):
     """Law 8."""
-    _catch_up(town, who)
+    catch_up(town, who)
     before = standing(town)
     need(take(town, "move_payment", who=who, which=which))
     town.do(reversals.move_payment, a_payment(town, who + 1, 0).id, form(account=town.member(who).number))
@@ -134,10 +134,10 @@ def move_a_payment_and_back(town, who=WHO, which=WHICH):
 @step
 def rebill_and_back(town, who=WHO, which=(0, 1, 2, 3), slip=(300, -250, "kW", "kW")):
     """Law 8."""
-    _catch_up(town, who)
+    catch_up(town, who)
     take(town, "send_orders")  # an unsent disconnect is taken back when its read is doubted
     need(not any((order.action, order.status) == ("disconnect", "new") for order in town.view.open_orders))
-    before, installed = standing(town), town.view.serving[town.member(who).id][-1]
+    before, installed = standing(town), town.view.installed(town.member(who).id)
     read = latest([read for read in installed.reads if read.kw and not read.estimated], which)
     need((town.day - read.date).days < 300)  # past the back-billing limit, a decrease is never taken back
     for wrong_by in (slip, 0):
@@ -151,7 +151,7 @@ def rebill_and_back(town, who=WHO, which=(0, 1, 2, 3), slip=(300, -250, "kW", "k
 @step
 def close_and_reopen(town, who=WHO):
     """Law 8, after a final bill. That bill stands, so the twin has an ordinary one."""
-    _catch_up(town, who)
+    catch_up(town, who)
     account, kept = town.member(who), ("deposit", "membership", "agreement", "is on budget billing", "plans")
     before = {key: value for key, value in standing(town).items() if key[1] in kept}
     need(not account.end_date and take(town, "move_out", who=who))
@@ -184,9 +184,9 @@ def in_either_order(town, first=(("pay", {}),), second=(("bounce", {}),)):
 @step
 def pass_over_a_stray_read(town, who=WHO):
     """One wild read between two that agree changes nothing."""
-    _catch_up(town, who)
+    catch_up(town, who)
     account = town.member(who)
-    last = town.view.serving[account.id][-1].reads[-1]
+    last = town.view.installed(account.id).reads[-1]
     need(not account.is_prepaid and not last.estimated and 2 <= (town.day - last.date).days <= 40)
     need(account.terms[0].kva == 25)  # or the wild read would be possible
     need(last.reading < 95_000)  # across a rollover, the account is held for a clerk instead
@@ -208,7 +208,7 @@ def bill_demand_from_hours(town, who=WHO):
     on_demand = [one for one in town.view.accounts if one.terms[-1].rate in ("PEAK", "24")]
     account, count = latest(on_demand, who), len(town.view.bills)
     who = town.view.accounts.index(account)
-    need(town.view.serving[account.id][-1].reads[-1].date == account.billed_through >= account.terms[-1].effective)
+    need(town.view.installed(account.id).reads[-1].date == account.billed_through >= account.terms[-1].effective)
     need(take(town, "import_intervals", who=who, most_days=8))
     take(town, "bill_one", who=who)
     assert len(town.view.bills) == count, "Demand is billed from hourly intervals"

@@ -168,7 +168,9 @@ def charge_fee(town, who=WHO, amount=CENTS, days_ago=DAYS_AGO):
 
 
 @of_one_day
-def reverse(town, who=WHO, kind=("adjustment", "fee", "write_off", "applied", "refund", "opening"), which=WHICH):
+def reverse(
+    town, who=WHO, kind=("adjustment", "fee", "write_off", "applied", "refund", "opening", "round_up"), which=WHICH
+):
     entry = latest(town.view.standing(town.member(who).id, kind), which)
     return partial(town.do, reversals.reverse, entry.id, town.day, form())
 

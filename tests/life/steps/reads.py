@@ -29,13 +29,16 @@ def as_keyed(town, number, day, slip=0):
 
 
 def read_fields(town, account, day, prefix=""):
+    if not town.view.serving[account.id]:
+        return {}
     slip = town.world.slips.pop(account.id, 0)
     reading, kw = as_keyed(town, town.view.meter(account.id), day, 0 if slip in ("unread", "estimated") else slip)
-    return {f"{prefix}read": reading, f"{prefix}kw": kw}
+    at_peak = {f"{prefix}coincident_kw": 7, f"{prefix}kvar": 4} if any(t.rate == "CP" for t in account.terms) else {}
+    return {f"{prefix}read": reading, f"{prefix}kw": kw} | at_peak
 
 
 def read_by_file(town, found):
-    unread = [a for a in found if town.view.serving[a.id][-1].reads[-1].date < town.day]
+    unread = [a for a in found if town.view.serving[a.id] and town.view.installed(a.id).reads[-1].date < town.day]
     skipped = {
         a.id: town.world.slips.pop(a.id) for a in unread if town.world.slips.get(a.id) in ("unread", "estimated")
     }
@@ -51,7 +54,7 @@ def read_registers(town):
     for account in town.view.accounts:
         if not any(terms.rate == "TOU" for terms in account.terms):
             continue
-        installed = town.view.serving[account.id][-1]
+        installed = town.view.installed(account.id)
         stored = interval_import.registers_of(town.desk, installed.meter_id)
         for read in installed.reads:
             split = {"Night": read.reading // 3, "Day": read.reading - read.reading // 3}
@@ -76,13 +79,13 @@ def key_a_read(town, who=WHO, days_ago=DAYS_AGO, slip=(0, 0, *SLIPS)):
 @step
 def withdraw_read(town, who=WHO):
     key = town.member(who).id
-    town.do(reads.withdraw_read, key, town.day, town.view.serving[key][-1].reads[-1].date)
+    town.do(reads.withdraw_read, key, town.day, town.view.installed(key).reads[-1].date)
 
 
 @step
 def mark_checked(town, who=WHO):
     key = town.member(who).id
-    town.do(reads.mark_checked, key, town.day, town.view.serving[key][-1].reads[-1].date)
+    town.do(reads.mark_checked, key, town.day, town.view.installed(key).reads[-1].date)
 
 
 @step
@@ -94,7 +97,7 @@ def estimate(town, who=WHO):
 def accept_use(town, who=WHO, which=WHICH):
     key = town.member(who).id
     town.world.with_use_accepted.add(town.member(who).location_id)
-    town.do(accepting.accept_use, key, form(date=latest(town.view.serving[key][-1].reads, which).date))
+    town.do(accepting.accept_use, key, form(date=latest(town.view.installed(key).reads, which).date))
 
 
 def correct(town, number, day, slip=0):
@@ -104,7 +107,7 @@ def correct(town, number, day, slip=0):
 
 @step
 def correct_a_read_wrongly(town, who=WHO, which=WHICH, slip=SLIPS):
-    installed = town.view.serving[town.member(who).id][-1]
+    installed = town.view.installed(town.member(who).id)
     correct(town, installed.meter.number, latest(installed.reads, which).date, slip)
 
 
@@ -120,7 +123,7 @@ def mend_reads(town, who=WHO, older_than=(0,)):
 
 @step
 def import_intervals(town, who=WHO, most_days=(2,)):
-    installed = town.view.serving[town.member(who).id][-1]
+    installed = town.view.installed(town.member(who).id)
     meter, first = town.world.meters[installed.meter.number], installed.reads[-1].date
     days = need([first + timedelta(n) for n in range(min(most_days, (town.day - first).days))])
     used = [(meter.reading(day + timedelta(1)) - meter.reading(day)) % 100_000 for day in days]

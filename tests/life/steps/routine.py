@@ -9,7 +9,7 @@ from tests.life.steps.money import take_payment
 from tests.life.steps.reads import read_by_file
 
 # How many days after the due date a member pays, and what part of what the statement asks.
-_PAYS = {"as asked": (0, 1), "late": (4, 1), "half": (-3, 2)}
+_PAYS = {"as asked": (0, 1), "late": (4, 1), "half": (-3, 2), "all but the gift": (0, 1)}
 
 
 @step
@@ -22,6 +22,7 @@ def _members_pay(town):
         days_late, share = _PAYS.get(habit, (0, 0))
         for paper in town.world.statements(key)[-1:] if share else ():
             to_send = paper.asks_cents - (paper.draft_cents or paper.asks_cents * paper.is_drafted)
+            to_send -= town.view.gifts(key, paper.bill_id) * (habit == "all but the gift")
             if paper.due == town.day - timedelta(days_late) and to_send > 1:
                 take_payment(town, town.view.account(key), to_send // share, town.day)
         if (
