@@ -8,10 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 
 from clerkapp.cli import main
+from clerkapp.formats.cells import Cells
 from clerkapp.formats.tariffs.tariff_toml import read_version
-from clerkapp.office.tariffs.quotes import quote
+from clerkapp.office.tariffs.quotes import quote, service_from
 from clerkapp.rules.calendar import days_between
-from clerkapp.rules.metering.usage import DayLoad
+from clerkapp.rules.metering.usage import DayLoad, Read
 from clerkapp.rules.money import dollars
 from clerkapp.shipped import RESOURCES
 
@@ -38,18 +39,22 @@ def test_the_whole_tariff_examples_are_valid():
 def test_each_part_of_a_tariff_comes_to_what_the_manual_says():
     page = (DOCS / "tariff-parts.md").read_text("utf-8")
     worked = re.findall(
-        r"```toml\n(.*?)```\s+June, (\S+) kWh, (\d+) kW(?:, (\d+) kVA)?(?:, after (\d+) kW)?.*?\*\*(\S+)\*\*",
+        r"```toml\n(.*?)```\s+June, (\S+) kWh, (\d+) kW(?:, (\d+) kVA\b)?(?:, after (\d+) kW)?(.*?)\*\*(\S+)\*\*",
         page,
         re.DOTALL,
     )
     assert len(worked) == page.count("\n## ")
-    for part, kwh, kw, kva, kw_in_may, total in worked:
+    for part, kwh, kw, kva, kw_in_may, rest, total in worked:
         version = read_version(f'code = "X"\nname = "X"\neffective = 2020-01-01\n{part}')
         hourly, days = Decimal(kwh.replace(",", "")) / 720, {}
         for day in days_between(date(2026, 5, 1), date(2026, 7, 1)):
             peak = Decimal(kw_in_may if kw_in_may and day.month == 5 else kw)
             days[day] = DayLoad(hourly * 24, peak, (hourly,) * 24, (peak,) * 24)
-        assert dollars(quote([version], days, Decimal(kva or 0))[1].total_cents) == total, part
+        given = {unit: figure for figure, unit in re.findall(r", (\d+) (hp|kVAR|kW at)", rest.partition(":")[0])}
+        service = {"kva": kva, "horsepower": given.get("hp", ""), "phase": "3" * rest.startswith(", three-phase")}
+        figures = Read(date.min, 0, kvar=Decimal(given.get("kVAR", 0)), coincident_kw=Decimal(given.get("kW at", 0)))
+        months = quote([version], days, service_from(Cells(service), [version]), figures=figures)
+        assert dollars(months[1].total_cents) == total, part
 
 
 def test_every_file_that_the_architecture_page_names_is_there():
