@@ -18,12 +18,15 @@ class UsageChart(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._used: dict[date, Decimal] = {}
+        self._empty = ""
         self.setMinimumSize(390, 112)
         self.setAccessibleName("Use by month")
 
-    def set_use(self, use_by_month: Sequence[tuple[date, Decimal]]) -> None:
-        self._used = dict(use_by_month)
-        words = "\n".join(f"{month_and_year(month)}: {figure(kwh)} kWh" for month, kwh in use_by_month)
+    def set_use(self, use_by_month: Sequence[tuple[date, Decimal]] | None) -> None:
+        """None for an account with no meter."""
+        self._used = dict(use_by_month or ())
+        self._empty = "No meter, so no use to chart." if use_by_month is None else "Use appears here after the first bill."
+        words = "\n".join(f"{month_and_year(month)}: {figure(kwh)} kWh" for month, kwh in self._used.items())
         self.setAccessibleDescription(words)
         self.setToolTip(words)
         self.update()
@@ -33,7 +36,7 @@ class UsageChart(QWidget):
         with QPainter(self) as painter:
             if not self._used:
                 painter.setOpacity(0.7)
-                painter.drawText(self.rect(), center, "Use appears here after the first bill.")
+                painter.drawText(self.rect(), center, self._empty)
                 return
             font = painter.font()
             font.setPointSizeF(font.pointSizeF() * 0.82)

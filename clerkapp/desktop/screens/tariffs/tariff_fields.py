@@ -225,7 +225,7 @@ def sections_for(part: TariffPart) -> list[Section]:
     if part.key == "late_fee":
         limits = [Field(f"tiers[{n}].up_to", f"Tier {n + 1} up to $", "short") for n in _places(part, "].percent")]
         percents = [Field(f"tiers[{n}].percent", f"Percent {n + 1}", "short") for n in _places(part, "].percent")]
-        percents.append(Field("tiers_add_up", "Each on its own part", "flag"))
+        limits.append(Field("tiers_add_up", "Each on its own part", "flag"))
         return [Section("", fields, "Fee"), Section("", limits, "Tiers"), Section("", percents, "Tiers")]
     if part.key != "charges":
         return [Section("", fields)]
