@@ -116,19 +116,20 @@ _DEVICE = "device code, light, light type, light code, fixture, fixture type"
 DEVICES = _layout(
     "device effective label price",
     "kwh per",
-    device=_DEVICE,
-    effective="effective date",
-    label="description",
+    device=f"{_DEVICE}, code",
+    effective="effective date, from, start date",
+    label="description, name, name on the bill",
     price="monthly price, monthly charge, charge",
-    kwh="deemed kwh, monthly kwh, kwh a month, kwh per month",
+    kwh="deemed kwh, monthly kwh, kwh a month, kwh per month, kwh month, kwh mo",
+    per="for each, unit, price per",
 )
 ACCOUNT_DEVICES = _layout(
     "account device",
     "count from to tag",
     account=_ACCOUNT,
     device=_DEVICE,
-    count="quantity, qty, units",
-    to="to date, end date, removed",
-    tag="pole, pole tag",
-    **{"from": "from date, start date, installed"},
+    count="quantity, qty, units, how many, number of lights, no of lights, lights, number of fixtures, fixtures",
+    to="to date, end date, removed, date removed, removal date, remove date, removed date, stop date, taken down",
+    tag="pole, pole tag, pole or tag, pole no, pole number, pole id",
+    **{"from": "from date, start date, installed, date installed, install date, installed date, installation date"},
 )

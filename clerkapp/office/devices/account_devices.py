@@ -50,6 +50,11 @@ def fit(books: Books, rows: Sequence[tuple[Account, Fitted]], reason: str = "") 
     settings.record_changes(books, changes)
 
 
+def _can_be_added_to(old: Fitted, new: Fitted) -> bool:
+    """Lights with no tags are only a count."""
+    return not old.tag and old.end == new.end and old.start <= new.start
+
+
 def add_device(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
     """The form has the columns of the account-devices file. Returns the account if it now needs a rebill."""
     cells = Cells(form)
@@ -57,7 +62,14 @@ def add_device(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]
         account, prices = accounts.one(books, account_id), devices.prices(books)
         new = fitted_from(cells, prices, cells.need("from", parse_date))._replace(id=-1)
         desk.must_be_near(new.start, "from")
-        must_fit(account, new, devices.fitted(books, [account_id])[account_id])
+        there = devices.fitted(books, [account_id])[account_id]
+        if same := next((one for one in there if one.overlaps(new) and _can_be_added_to(one, new)), None):
+            total = same.units + new.units
+            ask_first(form, f"It already has {same.units:,} of {same.device}. With these it has {total:,}.", "count")
+            devices.set_end(books, same.id, new.start)
+            trail.record(books, trail.of_account(account), {}, {f"{_named(same)} ends": new.start})
+            new, there = new._replace(units=total), [one for one in there if one is not same]
+        must_fit(account, new, there)
         if new.start < (first := prices[new.device][0].effective):
             raise Refusal(f"device {new.device} has no price before {spoken(first)}", "from")
         if new.units > _MANY_FOR_A_METER and account.profile.revenue_class != "street lighting":
@@ -81,14 +93,18 @@ def end_device(desk: Desk, account_id: int, fitted_id: int, form: Mapping[str, s
         desk.must_be_near(day or old.start, "date")
         if day == old.end:
             raise Refusal(f"it already ends on {spoken(day)}" if day else "it must be filled in", "date")
-        try:
-            must_fit(account, old._replace(end=day), there)
-        except Refusal as refusal:
-            raise Refusal(str(refusal), "date") from None
+        left = old.units - cells.get("count", whole(1, old.units), old.units)
+        if left and not (day and old.is_up_on(day)):
+            raise Refusal(f"all {old.units:,} are already down by then; to put some back, choose Add a light", "count")
+        if other := next((one for one in there if one.id != old.id and one.overlaps(old._replace(end=day))), None):
+            later = f"{other.units:,} of {_named(other)} {_when(other)}"
+            raise Refusal(
+                f"the account has {later}, and the dates overlap; to put more back, choose Add a light", "date"
+            )
         devices.set_end(books, fitted_id, day)
         field = f"{_named(old)} ends"
         trail.record(books, trail.of_account(account), {field: old.end}, {field: day}, reason)
-        if (left := old.units - cells.get("count", whole(1, old.units), old.units)) and day and old.is_up_on(day):
+        if left and day:
             fit(books, [(account, old._replace(units=left, start=day))], reason)
         first, last = sorted((day or date.max, old.end or date.max))
         return reach_back(books, account, first, cells, last)

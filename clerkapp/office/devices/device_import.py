@@ -66,7 +66,11 @@ def take_account_devices(books: Books, rows: Iterable[Row], report: ImportReport
         report.desk.must_be_near(fitted.start, "from")
         return account, fitted
 
-    for row, (account, new) in report.parse(rows, parse):
+    parsed = report.parse(rows, parse)
+    blank = [str(row.line) for row, _ in parsed if not row.cells.get("count", "").strip()]
+    if 0 < len(blank) < len(parsed):
+        report.notes.append(f"{counted(len(blank), 'row')} with no count, from line {blank[0]}: each is one light.")
+    for row, (account, new) in parsed:
         if (account.id, new) in stored:
             report.skip(row.line, "this device is already there")
             continue
@@ -96,5 +100,14 @@ def undoing(books: Books, added: Mapping[str, range], reason: str) -> Iterator[N
     if orphans := sorted(up - left.keys()):
         raise Refusal(f"This import cannot be undone, because accounts have {listed(orphans)}. Nothing was changed.")
     gone = [(key, one) for key, own in fitted.items() for one in own if one.id in added["account_device"]]
+    for key, old in gone:
+        for one in fitted[key]:
+            goes_on = (one.device, one.tag, one.start) == (old.device, old.tag, old.end) and one.start != one.end
+            if goes_on and one.id not in added["account_device"]:
+                raise Refusal(
+                    f"This import cannot be undone, because the count of {one.device} on account "
+                    f"{accounts.one(books, key).number} changed on {spoken(one.start)}. End those lights on that "
+                    "day first. Nothing was changed."
+                )
     spans = [Span(key, one.start, one.end or date.max) for key, one in gone]
     reprice(books, [*spans, *price_list.days_changed(books, prices, left)], reason)

@@ -87,12 +87,18 @@ def add_prices(books: Books, new: Sequence[DevicePrice], reason: str) -> set[int
 
 
 def set_price(desk: Desk, form: Mapping[str, str]) -> set[int]:
-    """A new device, a new price, or the right one for a date that has one. Returns the accounts to rebill."""
+    """A new price, or the right one for a date that has one. Returns the accounts to rebill.
+
+    With `is_new`, the device's code must not be in use.
+    """
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
         known = devices.prices(books)
         price, reason = price_from(cells, known), cells.text("reason", 200)
         desk.must_be_near(price.effective, "effective")
+        if cells.flag("is_new") and price.device in known:
+            taken = f"{price.device} is already the code of {known[price.device][-1].label}"
+            raise Refusal(f"{taken}; choose another, or New price to change that light", "device")
         if price in known.get(price.device, ()):
             return set()
         if doubt := doubt_of(price):

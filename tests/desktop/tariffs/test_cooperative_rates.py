@@ -49,7 +49,7 @@ def new_light(clerk, code, price, kwh="", per="Month"):
 def put_up(clerk, code, count=1, since="1/1/26"):
     clerk.open_account("000001")
     clerk.menu("Service", "Add a light")
-    clerk.fill({"Device": f"{code},", "How many": str(count), "From": f"{since}\n"})
+    clerk.fill({"Light": f"{code},", "How many": str(count), "From": f"{since}\n"})
     assert clerk.message == "Saved."
 
 

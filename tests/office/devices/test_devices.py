@@ -215,3 +215,68 @@ def test_check_finds_kwh_that_the_reports_have_lost(lit):
         books.run(text("DROP TRIGGER sale_no_update"))
         books.run(text("UPDATE sale SET watt_hours = 0 WHERE part = 'device:L175'"))
     assert "Account 000001: its bills and the reports differ on the kWh of device L175." in lit.faults()
+
+
+def _counts(office):
+    return [(one.units, str(one.start), str(one.end)) for one, _ in office.page().devices]
+
+
+def test_a_new_light_cannot_take_the_code_of_another(lit):
+    form = {"device": "l175", "label": "Flood", "effective": "2027-01-01", "price": "25", "is_new": "yes"}
+    with pytest.raises(Refusal, match="L175 is already the code of Light L175"):
+        price_list.set_price(lit.desk, form)
+
+
+def test_more_lights_of_a_kind_raise_its_count(lit):
+    put_up(lit, count=5)
+    form = {"device": "L175", "count": "2", "from": "2026-08-01"}
+    with pytest.raises(AskFirst, match="With these it has 7"):
+        account_devices.add_device(lit.desk, lit.id_of(), form)
+    account_devices.add_device(lit.desk, lit.id_of(), form | {CONFIRMED: "yes"})
+    assert _counts(lit) == [(5, "2026-01-01", "2026-08-01"), (7, "2026-08-01", "None")]
+
+
+def test_a_count_is_refused_for_lights_that_are_already_down(lit):
+    put_up(lit, count=5, to="2026-06-01")
+    with pytest.raises(Refusal, match="all 5 are already down by then"):
+        account_devices.end_device(lit.desk, lit.id_of(), 1, {"date": "2026-08-01", "count": "2"})
+
+
+def test_an_import_is_not_undone_while_the_rest_of_its_lights_go_on(lit):
+    put_up(lit, count=5)
+    account_devices.end_device(lit.desk, lit.id_of(), 1, {"date": "2026-08-01", "count": "2"})
+    last = import_undo.list_imports(lit.desk)[0].id
+    with pytest.raises(Refusal, match="count of L175 on account 000001 changed on Aug 1, 2026"):
+        import_undo.undo_import(lit.desk, last, {"reason": "Wrong file"})
+    account_devices.end_device(lit.desk, lit.id_of(), 2, {"date": "2026-08-01"})
+    import_undo.undo_import(lit.desk, last, {"reason": "Wrong file"})
+    assert _counts(lit) == [(3, "2026-08-01", "2026-08-01")]
+
+
+def test_files_may_use_an_offices_own_headings(office):
+    office.account()
+    office.bring(
+        "devices",
+        {
+            "Code": "D",
+            "Name on the bill": "Dusk",
+            "From": "1/1/25",
+            "Price": "0.29",
+            "For each": "Day",
+            "kWh/month": "40",
+        },
+    )
+    office.bring(
+        "account-devices",
+        {
+            "Account": "1",
+            "Light": "D",
+            "Number of lights": "3",
+            "Date installed": "3/15/26",
+            "Date removed": "6/15/26",
+            "Pole No": "P4",
+        },
+    )
+    ((fitted, price),) = office.page().devices
+    assert (_counts(office), fitted.tag) == ([(3, "2026-03-15", "2026-06-15")], "P4")
+    assert price.in_words == "$0.29 a day, 40 kWh a month"

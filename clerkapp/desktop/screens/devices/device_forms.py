@@ -29,12 +29,12 @@ def _which(screen: Screen) -> Field | None:
         screen.banner.say("No light has a price yet. Enter one under Tariffs, Lights.", "warning")
         return None
     choices = {price.device: f"{price.device}, {price.label}: {price.in_words}" for price in offered}
-    return Field("device", "Device", "choice", choices=choices)
+    return Field("device", "Light", "choice", choices=choices)
 
 
 def enter_price(screen: Screen, like: DevicePrice | None = None, *, is_correction: bool = False) -> None:
     def submit(form: dict[str, str]) -> None:
-        touched = price_list.set_price(screen.shell.desk, form)
+        touched = price_list.set_price(screen.shell.desk, form | {"is_new": "no" if like else "yes"})
         screen.report("Saved.")
         if touched:
             rebill_waiting(screen, touched, form["reason"].strip())

@@ -59,7 +59,10 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
 
     for fitted, price in sorted(page.devices, key=lambda one: one[0].end is not None):
         if fitted.start != fitted.end:
-            detail = f"{fitted.units:,} at {price.in_words}." + f" Pole or tag {fitted.tag}." * bool(fitted.tag)
+            detail = (
+                f"{fitted.units:,}{', each' * (fitted.units > 1)} at {price.in_words}."
+                + f" Pole or tag {fitted.tag}." * bool(fitted.tag)
+            )
             yield Arrangement(price.label, detail, fitted.start, fitted.end, partial(end_device, screen, page, fitted))
     if page.account.profile.round_up:
         detail = "Each bill is rounded up to the dollar, for charity."
