@@ -25,7 +25,9 @@ class UsageChart(QWidget):
     def set_use(self, use_by_month: Sequence[tuple[date, Decimal]] | None) -> None:
         """None for an account with no meter."""
         self._used = dict(use_by_month or ())
-        self._empty = "No meter, so no use to chart." if use_by_month is None else "Use appears here after the first bill."
+        self._empty = (
+            "No meter, so no use to chart." if use_by_month is None else "Use appears here after the first bill."
+        )
         words = "\n".join(f"{month_and_year(month)}: {figure(kwh)} kWh" for month, kwh in self._used.items())
         self.setAccessibleDescription(words)
         self.setToolTip(words)

@@ -127,7 +127,7 @@ def field_orders(desk: Desk, ids: Collection[int]) -> Printout:
             a.location.route,
             a.number,
             f"{a.contact.name}\n{a.location.service_address}",
-            meter_number(serving[a.id]) or "None",
+            meter_number(serving[a.id]) or "Unmetered",
             dollars(arrears.cents),
             "__________",
             "____________",

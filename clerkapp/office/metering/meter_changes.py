@@ -75,7 +75,9 @@ def must_be_able_to_end(books: Books, account: Account, day: date, why: str) -> 
         # The last bill can be cut short by a rebill.
         billed = uses[-1].start if uses[-1].end == billed and day > uses[-1].start else billed
     if day < billed and billed > account.start_date:
-        raise Refusal(f"{spoken(day)} is inside a billed period: the account is billed up to {spoken(billed)}", "date")
+        advice = "; only its last bill can be cut short, so adjust for any earlier days" * (why == MOVE_OUT)
+        reached = f"the account is billed up to {spoken(billed)}"
+        raise Refusal(f"{spoken(day)} is inside a billed period: {reached}{advice}", "date")
     return billed
 
 

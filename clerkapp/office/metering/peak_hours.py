@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.formats.tariffs.clock_hours import parse_hours
+from clerkapp.formats.tariffs.clock_hours import hours_in_words, parse_hours
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import hold_for_rebill
@@ -19,6 +19,7 @@ from clerkapp.store.metering import supplier_peaks
 
 MOST_PEAKS = 4  # days in a month
 _DEAD_OF_NIGHT = range(5)
+_LONGEST_PEAK_HOURS = 8
 
 
 def _typed(desk: Desk, cells: Cells, month: date) -> Iterator[PeakHour]:
@@ -48,6 +49,12 @@ def set_peak_hours(desk: Desk, form: Mapping[str, str]) -> set[int]:
     cells = Cells(form)
     month, reason = cells.need("month", parse_date).replace(day=1), cells.text("reason", 200)
     hours = sorted(set(_typed(desk, cells, month)))
+    for field in (f"hours{place}" for place in range(MOST_PEAKS) if cells.text(f"hours{place}")):
+        own, says_which = parse_hours(form[field]), any(map(str.isalpha, form[field].replace("to", "")))
+        if len(own) > _LONGEST_PEAK_HOURS:
+            ask_first(form, f'"{form[field]}" is {len(own)} hours, which is long for a peak.', field)
+        if not says_which and min(own) >= _DEAD_OF_NIGHT.stop and max(own) < 12:
+            ask_first(form, f"That is {hours_in_words(own)}. For the evening, type pm.", field)
     if night := next((peak for peak in hours if peak.hour in _DEAD_OF_NIGHT), None):
         ask_first(form, f"{night.in_words} is in the night. For the afternoon, type pm.", "hours0")
     with desk.transaction("billing clerk") as books:

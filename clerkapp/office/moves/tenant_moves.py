@@ -60,6 +60,8 @@ def _forward(books: Books, account: Account, form: Mapping[str, str]) -> None:
 def _move_out(books: Books, account: Account, form: Mapping[str, str], day: date) -> None:
     if meters.latest_at(books, account.location_id):
         take_closing_read(books, account, Cells(form), day, MOVE_OUT)
+    elif form.get("read", "").strip():
+        raise Refusal(f"account {account.number} has no meter, so leave this blank", "read")
     elif day < max(account.start_date, must_be_able_to_end(books, account, day, MOVE_OUT)):
         raise Refusal(f"the account starts on {spoken(account.start_date)}", "date")
     hold_if_closing_bears(books, account, day, f"Moved out on {spoken(day)}.")

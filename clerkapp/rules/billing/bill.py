@@ -9,7 +9,7 @@ from typing import NamedTuple
 from clerkapp.rules.calendar import DAY, days_between, spoken
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.metering.interval_demand import TooLong, with_interval_peaks
-from clerkapp.rules.metering.possible_use import Limit, excesses, is_as_billed, without_strays
+from clerkapp.rules.metering.possible_use import Limit, excesses, impossible_demand, is_as_billed, without_strays
 from clerkapp.rules.metering.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
 from clerkapp.rules.money import ZERO, round_to, trimmed
 from clerkapp.rules.policy import Policy
@@ -118,6 +118,10 @@ def charges_for(
     charges = charges_as_read(facts._replace(installations=screened), start, end, bill_date, book, policy)
     if charges.too_long and not takes_long_intervals:
         raise Held(charges.too_long.why_held)
+    if any(line.kind == "demand" for line in charges.lines):
+        for use in charges.meters:
+            if why := impossible_demand(use, Limit(facts.account.terms, 0).kva(use.start, use.end)):
+                raise Held(why)
     return charges
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Terms, terms_on
-from clerkapp.rules.metering.usage import Installation, Read, advance, measure, on_dials
+from clerkapp.rules.metering.usage import Installation, MeterUse, Read, advance, measure, on_dials
 from clerkapp.rules.money import figure, round_to, trimmed
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.wording import counted
@@ -106,6 +106,18 @@ def excesses(installations: Sequence[Installation], start: date, end: date, limi
         for before, after in pairwise(reads_that_count(installed, start, end)):
             if found := excess(installed, before, after, limit):
                 yield found
+
+
+def impossible_demand(use: MeterUse, kva: Decimal) -> str | None:
+    """The allowances are wide, since the two figures may come from windows of different lengths."""
+    read = f"The read of {spoken(use.end)} has"
+    if use.kw and use.coincident_kw and use.coincident_kw > 2 * use.kw:
+        peak = f"{figure(use.coincident_kw)} kW at the supplier's peak"
+        return f"{read} {peak}, but its highest demand is {figure(use.kw)} kW. Correct the read."
+    for unit, value in (("kVAR", use.kvar), ("kW at the supplier's peak", use.coincident_kw)):
+        if value and value > 3 * kva:
+            return f"{read} {figure(value)} {unit}, on {figure(kva)} kVA. Correct the read, or the transformer's size."
+    return None
 
 
 def is_as_billed(installations: Sequence[Installation], start: date, end: date, billed_kwh: Decimal | None) -> bool:

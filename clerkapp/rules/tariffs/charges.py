@@ -177,7 +177,7 @@ def _line(charge: Charge, label: str, quantity: Decimal, price: Decimal, lead: s
     what += " a year" * (span == "year" and unit != span)
     exact, share, code = quantity * price, "", ADJUSTED if charge.above or charge.above_percent_of_kw else ""
     if charge.least and exact < charge.least:
-        what += f" is {dollars(to_cents(exact))}, so the least, {unit_price(charge.least)}, applies. That"
+        what += f" is {dollars(to_cents(exact))}, so the least, {unit_price(charge.least)}, applies. The charge"
         quantity, unit, price, exact, code = ONE, span, charge.least, charge.least, ADJUSTED
     if days != month_days and charge.kind not in ("energy", "daily") and not charge.yearly_in:
         exact, share = exact * days / month_days, f"{days}/{month_days}"

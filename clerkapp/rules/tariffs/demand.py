@@ -102,6 +102,8 @@ def as_kva(kw: Decimal, usage: Usage, version: Version) -> tuple[Decimal, str]:
     elif usage.kvar is not None:
         metered = (usage.kvar**2 + (usage.kw or ZERO) ** 2).sqrt()
         kva, how = metered * kw / usage.kw if usage.kw else max(kw, metered), f"With {figure(usage.kvar)} kVAR"
+        if usage.kw and kw != usage.kw:
+            how = f"At the power factor that {figure(usage.kw)} kW and {figure(usage.kvar)} kVAR give"
     elif kw:
         lacks = f"the read of {spoken(usage.end)} has no power factor and no kVAR"
         raise Held(f"Rate {version.code} bills demand in kVA, and {lacks}.")

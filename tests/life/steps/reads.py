@@ -33,7 +33,8 @@ def read_fields(town, account, day, prefix=""):
         return {}
     slip = town.world.slips.pop(account.id, 0)
     reading, kw = as_keyed(town, town.view.meter(account.id), day, 0 if slip in ("unread", "estimated") else slip)
-    at_peak = {f"{prefix}coincident_kw": 7, f"{prefix}kvar": 4} if any(t.rate == "CP" for t in account.terms) else {}
+    at_peak = {f"{prefix}coincident_kw": min(7, kw or 7), f"{prefix}kvar": 4}
+    at_peak = at_peak if any(t.rate == "CP" for t in account.terms) else {}
     return {f"{prefix}read": reading, f"{prefix}kw": kw} | at_peak
 
 

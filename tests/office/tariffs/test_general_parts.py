@@ -4,10 +4,10 @@ import pytest
 
 from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office.members import account_edits
-from clerkapp.office.metering import interval_import, read_corrections
+from clerkapp.office.metering import interval_import, peak_hours, read_corrections
 from clerkapp.office.metering.peak_hours import set_peak_hours
 from clerkapp.office.moves import tenant_moves
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import AskFirst, Refusal
 from tests.own_rate import ENERGY, lines_of, own_rate
 from tests.plain_rate import move_out
 from tests.public_data import hourly_csv
@@ -45,7 +45,7 @@ def test_a_yearly_charge_falls_once_and_whole_and_a_missing_horsepower_holds_onl
     terms = {"effective": "2026-04-01", "rate": "OWN", "kva": "15", "phase": "1", "horsepower": "20"}
     account_edits.change_terms(office.desk, office.id_of(), terms)
     yearly = office.bill("2026-05-04").drafts[0].bill.lines[1]
-    assert yearly.working == "20 hp at $15.00 a year is $300.00, so the least, $375.00, applies. That is $375.00."
+    assert yearly.working == "20 hp at $15.00 a year is $300.00, so the least, $375.00, applies. The charge is $375.00."
     assert totals(office, [6])[3:] == ["385.00", "10.00"]
 
 
@@ -197,3 +197,23 @@ def test_demand_in_kva_needs_a_power_factor_or_kvar(office, figures, total):
         not total
     )
     assert office.totals() == total
+
+
+@pytest.mark.parametrize(
+    ("figures", "why"),
+    [
+        ({"coincident_kw": 50}, "50 kW at the supplier's peak, but its highest demand is 10 kW"),
+        ({"coincident_kw": 8, "kvar": 1000}, "1,000 kVAR, on 25 kVA"),
+    ],
+)
+def test_a_demand_that_cannot_be_holds_the_account(office, figures, why):
+    own_rate(office, '{ kind = "coincident", label = "Peak", price = 10 }')
+    office.account(rate="OWN", kva=25)
+    office.read("2026-02-01", 2000, kw=10, **figures)
+    assert why in office.bill("2026-02-01").held[0][1]
+
+
+@pytest.mark.parametrize(("typed", "asked"), [("5-7", "That is 5 am to 7 am"), ("7pm-5pm", "is 22 hours")])
+def test_odd_peak_hours_are_questioned(office, typed, asked):
+    with pytest.raises(AskFirst, match=asked):
+        peak_hours.set_peak_hours(office.desk, {"month": "2026-01-01", "date0": "2026-01-20", "hours0": typed})

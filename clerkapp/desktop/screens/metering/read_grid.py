@@ -29,6 +29,12 @@ from clerkapp.rules.refusal import Refusal
 _READ = 6
 _FIELDS = dict(enumerate(("read", *DEMAND_FIGURES), _READ))
 _RARE = ("coincident_kw", "kvar")  # their columns show only where a rate on the sheet has them
+_GIVE_WAY = (0, 4)  # the route and the last read's date, so that the note still has room
+
+
+def _label_of(refusal: Refusal) -> str:
+    names = {"kw": "The kW", "kvar": "The kVAR", "coincident_kw": "Peak kW"}
+    return names.get(refusal.field, refusal.field.replace("_", " "))
 
 
 @dataclass(eq=False)
@@ -62,7 +68,7 @@ class SheetLine:
         try:
             return self.stop.verdict(self.as_keyed())
         except Refusal as refusal:
-            return Verdict(None, refusal.sentence(refusal.field.replace("_", " ")), True)
+            return Verdict(None, refusal.sentence(_label_of(refusal)), True)
 
     @property
     def tone(self) -> look.Tone | None:
@@ -154,6 +160,8 @@ class ReadGrid(Listing[SheetLine]):
         wanted = {name for stop in stops for name in stop.version.read_figures}
         for place, name in _FIELDS.items():
             self.table.setColumnHidden(place, name in _RARE and name not in wanted)
+        for place in _GIVE_WAY:
+            self.table.setColumnHidden(place, not wanted.isdisjoint(_RARE))
         for line in self.lines:
             if typed := unsaved.get(line.stop.meter.number):
                 line.typed, line.refusal = typed, "Press Enter on it to save it."
@@ -201,7 +209,7 @@ class ReadGrid(Listing[SheetLine]):
             if line.stop.present != before:
                 self._before.append((line, before))
         except Refusal as refusal:
-            line.refusal = refusal.sentence(refusal.field.replace("_", " "))
+            line.refusal = refusal.sentence(_label_of(refusal))
             QApplication.beep()
             return refusal.field
         finally:

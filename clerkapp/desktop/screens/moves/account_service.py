@@ -93,7 +93,8 @@ def _move(screen: Screen, page: AccountPage, form: dict[str, str], *, out: bool,
 
 
 def _where(page: AccountPage) -> str:
-    return f"{page.account.location.service_address}, meter {meter_number(page.installations) or 'none'}."
+    meter = meter_number(page.installations)
+    return f"{page.account.location.service_address}, {f'meter {meter}' if meter else 'which has no meter'}."
 
 
 def _bill_the_leaver(screen: Screen, page: AccountPage, then: Callable[[bool], object] = lambda _: None) -> None:
