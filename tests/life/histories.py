@@ -363,4 +363,18 @@ HISTORIES = {
         ("price_a_light", {"price": "8", "days_ago": 14}),
         ("wait", {"days": 44}),
     ],
+    "a_corrected_gift_does_not_lower_the_late_fee": [
+        ("open_account", {"extra": "rounds up", "rate": "RES04", "habit": "never"}),
+        ("wait", {"days": 4}),
+        ("overbill_and_mend", {"who": 1, "slip": 300}),
+    ],
+    "the_first_of_two_parts_is_paid_a_day_late": [
+        ("open_account", {"extra": "in town", "rate": "24"}),
+        ("wait", {"days": 60}),
+        ("close_and_reopen", {"who": 1}),
+        ("wait", {"days": 1}),
+        ("close_and_reopen", {"who": 1}),
+        ("wait", {"days": 35}),
+        ("close_last_month", {}),
+    ],
 }

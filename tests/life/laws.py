@@ -100,18 +100,22 @@ def _is_what_a_cutoff_is_for(view, paper):
     return bool(passed) and max(passed) <= paper.bill_id
 
 
-def _must_draw_nothing(view, paper, law):
+def _must_draw_nothing(view, paper, law, *, was_late_with_a_part=False):
     key = paper.account_id
     assert not view.late_fees(key)[paper.bill_id], f"Law {law}: a late fee on {paper}"
-    if _is_what_a_cutoff_is_for(view, paper) and view.balance(key) > 0:
+    if not was_late_with_a_part and _is_what_a_cutoff_is_for(view, paper) and view.balance(key) > 0:
         assert key not in view.due_for_cutoff, f"Law {law}: due for cut-off for {paper}"
 
 
 def paying_as_asked(town, account):
     """Law 2."""
-    for paper in town.world.statements(account.id):
+    papers = town.world.statements(account.id)
+    for paper in papers:
         if _was_paid_as_asked(town.view, paper):
-            _must_draw_nothing(town.view, paper, 2)
+            # It listed each earlier bill that was not yet due, under that bill's own date.
+            parts = (one for one in papers if one.due and one.sent < paper.sent <= one.due < (paper.due or one.due))
+            was_late = any(not _was_paid_as_asked(town.view, one) for one in parts)
+            _must_draw_nothing(town.view, paper, 2, was_late_with_a_part=was_late)
 
 
 def a_promised_draft(town, account):

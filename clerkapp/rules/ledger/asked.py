@@ -18,6 +18,15 @@ def left_to_pay_cents(entries: Sequence[Entry], issued: Issued, day: date = date
     return issued.asked_cents - _paid_since(entries, issued, day) - _let_off_since(entries, issued, day)
 
 
+def gifts_raised_since(entries: Sequence[Entry], issued: Issued) -> int:
+    """By corrections to the bills that it showed. It did not ask for that much."""
+    raised: Counter[int | None] = Counter()
+    for entry in entries:
+        if is_round_up(entry) and (entry.bill_id or 0) <= issued.bill_id and not issued.shows(entry):
+            raised[entry.bill_id] += entry.amount_cents
+    return (+raised).total()
+
+
 def _paid_since(entries: Sequence[Entry], issued: Issued, day: date) -> int:
     undone = reversed_ids(entries)
     paid: Counter[int] = Counter()

@@ -11,7 +11,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.asked import gifts_raised_since, left_to_pay_cents
 from clerkapp.rules.ledger.entries import Entry, is_worked_out, standing, written_off_cents
 from clerkapp.rules.ledger.faultless import faultless_entries
 from clerkapp.rules.ledger.history import History, Issued
@@ -349,6 +349,7 @@ class _Replay:
         )
         if cents:
             gifts = sum(one.open_cents for one in self._open if one.is_gift and one.asked_by <= bill.asked_by)
+            gifts -= min(gifts, gifts_raised_since(entries, issued))
             cents = min(cents, left_to_pay_cents(entries, issued, terms.due_date) - gifts)
         energy_cents = energy_cents_of(issued.bill_id, entries) if cents and terms.fee.base == "energy_charges" else 0
         unpaid = Unpaid(bill.cents, cents, energy_cents)
