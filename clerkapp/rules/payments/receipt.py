@@ -32,6 +32,7 @@ class Receipt(NamedTuple):
     batch_id: int | None = None
     once: str | None = None
     senders_number: str = ""  # a bank's or a processor's own, for this payment
+    group_number: str = ""  # where it was paid to a statement group
 
     @property
     def change_cents(self) -> int:

@@ -129,7 +129,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
     books.insert(unassessed, [(key,) for key, b in keyed if b.terms.fee.charges_anything and not b.revision])
     promised = [(key, b.statement) for key, b in keyed if b.statement.is_drafted and not b.revision]
-    books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None) for key, one in promised])
+    books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None, None) for key, one in promised])
     return ids
 
 

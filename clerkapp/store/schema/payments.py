@@ -49,7 +49,7 @@ receipt = Table(
     key_to("drawer_id", "drawer.id", nullable=True),
     key_to("batch_id", "batch.id", nullable=True),
     *optional(Text, "once"),
-    *required(Text, "senders_number"),
+    *required(Text, "senders_number", "group_number"),
     *signed(),
     UniqueConstraint("once"),
     CheckConstraint("amount_cents > 0", name="amount"),
