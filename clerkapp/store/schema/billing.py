@@ -72,6 +72,5 @@ promised_draft = Table(
     key_to("bill_id", "bill.id", primary_key=True),
     *optional(Date, "chosen_day"),  # where the member's own day takes the place of the due date
     *required(Boolean, "is_part"),  # the member is to pay the rest
-    *optional(Integer, "drawn_with"),  # the bill that stands for all of a group's, in their one draft
 )
 rebill_due = Table("rebill_due", metadata, key_to("bill_id", "bill.id", primary_key=True), *required(Text, "reason"))

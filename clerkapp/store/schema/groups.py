@@ -51,3 +51,10 @@ group_bill = Table(
     key_to("statement_id", "group_statement.id", primary_key=True),
     Index(None, "statement_id"),
 )
+# The bill that stands for this one in a group's draft. The latest stands.
+drawn_with = Table(
+    "drawn_with",
+    metadata,
+    key_to("bill_id", "bill.id", primary_key=True),
+    key_to("lead_id", "bill.id", primary_key=True),
+)

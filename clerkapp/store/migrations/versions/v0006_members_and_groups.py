@@ -42,7 +42,6 @@ def _keep_on_record(table: str) -> None:
 
 def _groups() -> None:
     op.add_column("receipt", sa.Column("group_number", TEXT, nullable=False, server_default=""))
-    op.add_column("promised_draft", sa.Column("drawn_with", sa.Integer()))
     _table(
         "statement_group",
         "id",
@@ -93,7 +92,14 @@ def _groups() -> None:
         bill_id="bill.id",
         statement_id="group_statement.id",
     )
-    for table in ("group_statement", "group_line", "group_bill"):
+    _table(
+        "drawn_with",
+        "bill_id lead_id",
+        *_required(sa.Integer(), "bill_id", "lead_id"),
+        bill_id="bill.id",
+        lead_id="bill.id",
+    )
+    for table in ("group_statement", "group_line", "group_bill", "drawn_with"):
         _keep_on_record(table)
 
 
