@@ -16,7 +16,8 @@ ACCOUNTS = _layout(
     "member multiplier dials cycle service_address email phone class municipality contract_kw contract_minimum "
     "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
     "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason "
-    "state_tax_exempt municipal_tax_exempt country horsepower round_up",
+    "state_tax_exempt municipal_tax_exempt country horsepower round_up statement_group",
+    statement_group="invoice group, billing group, bill group, summary bill, master account",
     horsepower="hp, motor hp, connected hp",
     round_up="roundup, operation round up",
     account=_ACCOUNT,

@@ -50,6 +50,7 @@ class NewAccount(NamedTuple):
     meter: Meter | None  # none on an unmetered rate
     start_read: Decimal
     balance_cents: int = 0
+    statement_group: str = ""
 
 
 def parse_phase(text: str) -> int:
@@ -175,6 +176,7 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
         meter,
         must_fit_dials(cells.need("start_read", parse_reading), meter, "start_read") if meter else ZERO,
         cells.get("balance", cents(None), 0),
+        cells.get("statement_group", identifier, ""),
     )
 
 
@@ -251,6 +253,7 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns |= terms_columns(new.terms) | meter_columns(new.meter)
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
     columns |= {"start_read": new.start_read if new.meter else None, "balance": from_cents(new.balance_cents)}
+    columns["statement_group"] = new.statement_group
     columns["tax_exempt"] = new.terms.state_tax_exempt and new.terms.municipal_tax_exempt
     return {name: columns[name] for name in ACCOUNTS.columns}
 

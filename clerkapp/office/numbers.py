@@ -6,10 +6,11 @@ from functools import cached_property
 
 from clerkapp.formats.cells import identifier
 from clerkapp.office.desk import Desk
+from clerkapp.rules.members.group import Group
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store.books import Books
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 
 
 def bare(number: str) -> str:
@@ -40,8 +41,21 @@ class Numbers:
         return self._ids[fits[0]]
 
 
+def payees(books: Books, ending: str = "") -> Numbers:
+    """Accounts, and statement groups, whose keys are given below zero."""
+    own = accounts.numbers_like(books, ending) if ending else accounts.ids_by_number(books)
+    return Numbers("account", own | {number: -key for number, key in groups.ids_by_number(books, ending).items()})
+
+
+def account_or_group(books: Books, typed: str) -> int | Group:
+    key = payees(books, bare(typed)).find(typed)
+    return key if key > 0 else groups.one(books, -key)
+
+
 def account_id(books: Books, typed: str) -> int:
-    return Numbers("account", accounts.numbers_like(books, bare(typed))).find(typed)
+    if isinstance(found := account_or_group(books, typed), Group):
+        raise Refusal(f"{found.number} is a statement group; give one of its accounts")
+    return found
 
 
 def find_account(desk: Desk, typed: str) -> int:

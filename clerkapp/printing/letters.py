@@ -80,7 +80,7 @@ def draw_letter(
     signers: Sequence[str] = (),
 ) -> None:
     _head(pen, letterhead, logo, title, spoken(day), f"Account {account.number}")
-    draw_mailing_address(pen, account.contact.mailing_lines)
+    draw_mailing_address(pen, account.mail_on(day).mailing_lines)
     y, width = WINDOW_SHOWS_TO_Y + 14, RIGHT + LEFT - 2 * INCH
     y += 12 + pen.block(INCH, y, f"{title}: service at {account.location.service_address}", 12, width, 45, bold=True)
     for paragraph in paragraphs:

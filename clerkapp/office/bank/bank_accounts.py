@@ -26,7 +26,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 from clerkapp.store.settings import Change as Change
 
 
@@ -95,7 +95,9 @@ def _in_words(one: BankAccount | None) -> str:
 
 
 def replace_all(books: Books, new: Mapping[int, BankAccount | None], reason: str) -> None:
-    """By account. With no new details, its enrollment ends."""
+    """By account. With no new details, its enrollment ends. A group has one, so new details replace its last."""
+    together = groups.of_accounts(books, [key for key, one in new.items() if one]).values()
+    new = dict.fromkeys(bank.enrolled(books, {key for group in together for key in group.account_ids})) | dict(new)
     old = bank.enrolled(books, new.keys())
     bank.end(books, [one.id for one in old.values()], books.now.date())
     bank.add_accounts(books, [one for one in new.values() if one])

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, get_args
 
@@ -21,7 +21,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 
 _AS_TEXT = "export the file again, and do not save it from Excel unless the column is text"
 _EXCEL_DIGITS = 15
@@ -198,6 +198,28 @@ def _one_for_each_account(parsed: Sequence[tuple[Row, Given]], report: ImportRep
     return kept
 
 
+class _GroupDrafts:
+    """A file may list each of a group's accounts. The first enrolls the group, and the rest must agree with it."""
+
+    def __init__(self, books: Books, ids: Collection[int], key: str) -> None:
+        self._key, self._groups = key, groups.of_accounts(books, ids)
+        self._enrolled = bank.enrolled(books, {one for group in self._groups.values() for one in group.account_ids})
+        self._given: dict[int, Given] = {}
+
+    def already_drawn(self, given: Given) -> str:
+        if (group := self._groups.get(given.account.id)) is None:
+            return ""
+        if old := next((self._enrolled[key] for key in group.account_ids if key in self._enrolled), None):
+            is_same = _is_same_bank_account(given, old, self._key)
+        elif (first := self._given.setdefault(group.id, given)) is given:
+            return ""
+        else:
+            is_same = (first.routing, first.number) == (given.routing, given.number)
+        if not is_same:
+            raise Refusal(f"its group, {group.number}, has one draft, and that is on another bank account", "account")
+        return f"its group, {group.number}, is drawn from that bank account"
+
+
 def take_bank_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     key = bank_key.key_for(books)
     parsed = _one_for_each_account(_parse(books, list(rows), report), report)
@@ -205,11 +227,14 @@ def take_bank_accounts(books: Books, rows: Iterable[Row], report: ImportReport) 
     enrolled, earlier = bank.enrolled(books, ids), defaultdict(list)
     for old in bank.ever_given(books, ids):
         earlier[old.account_id].append(old)
-    taken, left = [], []
+    taken, left, together = [], [], _GroupDrafts(books, ids, key)
     for row, given in parsed:
         current = enrolled.get(given.account.id)
         try:
             why = _already_there(row, given, current, earlier[given.account.id], key)
+            if not why and (drawn_with := together.already_drawn(given)):
+                report.skip(row.line, drawn_with)
+                continue
         except Refusal as refusal:
             report.refuse(row.line, refusal)
             continue

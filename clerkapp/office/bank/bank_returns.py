@@ -38,7 +38,7 @@ from clerkapp.store.bank import bank
 from clerkapp.store.bank.bank import BankDraft, BankNotice
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
-from clerkapp.store.members import accounts, fees
+from clerkapp.store.members import accounts, fees, groups
 
 _BY_HAND = " by hand"
 _IDENTIFICATION_WIDTH = 15
@@ -141,6 +141,8 @@ def _named(books: Books, found: Sequence[tuple[BankNotice, datetime, bool]]) -> 
 def _by_what_it_says(books: Books, entry: BankEntry) -> BankDraft | None:
     """A bank may give entries its own trace numbers. Our account number, the amount and the bank account remain."""
     found = accounts.with_number_starting(books, entry.identification, _IDENTIFICATION_WIDTH)
+    if group_id := groups.ids_by_number(books, entry.identification).get(entry.identification):
+        found += groups.one(books, group_id).account_ids
     sent = [one for key in found for one in bank.sent_for(books, key)]
     banks, made = bank.by_key(books, [one.bank_id for one in sent]), entry.made or books.now.date()
     fits = [one for one in sent if not _mismatch(entry, one, banks[one.bank_id]) and made - one.effective <= _OLDEST]

@@ -12,9 +12,10 @@ from clerkapp.formats.cells import Cells
 from clerkapp.office.bank import bank_key
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
+from clerkapp.office.ledger.group_money import Payee
 from clerkapp.office.ledger.posting import after_change
 from clerkapp.office.ledger.reversals import void_all
-from clerkapp.office.payments.counter import post_receipts
+from clerkapp.office.payments.counter import group_shares, post_receipts
 from clerkapp.office.printouts import Printout, cooperative_name
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
@@ -29,9 +30,10 @@ from clerkapp.rules.bank.banking import (
     name_for_the_bank,
 )
 from clerkapp.rules.bank.drawing import NOTICE, Drawn, Part, parts_of
+from clerkapp.rules.billing.group_statement import GroupStatement
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import add_months, slashed, spoken
-from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.asked import left_of_group_cents, left_to_pay_cents
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share
@@ -40,10 +42,10 @@ from clerkapp.rules.wording import counted, in_number_order
 from clerkapp.store import settings
 from clerkapp.store.bank import bank
 from clerkapp.store.bank.bank import BankDraft, DraftFile
-from clerkapp.store.billing import bills, rebills
+from clerkapp.store.billing import bills, group_statements, rebills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 
 WAITS_FOR_REBILL = "Its bills are being corrected. Rebill it, then write another file"
 _ASKED_AGAIN, _PAID = "A later statement asks for this too", "Nothing of it is still owed"
@@ -63,6 +65,7 @@ class Planned(NamedTuple):
     effective: date
     left_out: str = ""
     parts: Sequence[Part] = ()
+    group: GroupStatement | None = None  # then `bill` has the group's amount
 
     @property
     def warning(self) -> str:
@@ -113,41 +116,47 @@ def too_early(planned: Sequence[Planned], today: date) -> str:
     )
 
 
-def _draft_of(bill: Bill, history: History, drawn: Sequence[Drawn], day: date) -> tuple[int, list[Part]]:
-    """What is still owed of the bill, and the entries that may be drawn for it."""
-    issued = next(one for one in history.statements if one.bill_id == bill.id)
-    balance = sum(entry.amount_cents for entry in history.entries)
+def _draft_of(bill: Bill, of_all: Sequence[History], drawn: Sequence[Drawn], day: date) -> tuple[int, list[Part]]:
+    """What is still owed of the bill, or of its group's statement, and the entries that may be drawn for it."""
+    issued = next(one for history in of_all for one in history.statements if one.bill_id == bill.id)
+    entries = sorted((entry for history in of_all for entry in history.entries), key=lambda entry: entry.id)
+    balance = sum(entry.amount_cents for entry in entries)
     # A corrected statement is the member's latest notice of how much will be drawn.
-    rebilled = sum(
-        entry.amount_cents for entry in history.entries if entry.kind == "rebill" and not issued.shows(entry)
-    )
+    rebilled = sum(entry.amount_cents for entry in entries if entry.kind == "rebill" and not issued.shows(entry))
     noticed = bill.amount_due_cents + min(0, rebilled)
-    owed = max(0, min(noticed, left_to_pay_cents(history.entries, issued), balance))
-    return owed, parts_of(owed, bill.statement.draft_cents, drawn, history.entries, day)
+    left = left_of_group_cents(issued) if issued.group else left_to_pay_cents(entries, issued)
+    owed = max(0, min(noticed, left, balance))
+    return owed, parts_of(owed, bill.statement.draft_cents, drawn, entries, day)
 
 
 def _plan(books: Books, due: date | None) -> list[Planned]:
     enrolled, soonest = bank.enrolled(books), banking_days_after(books.now.date(), 1)
-    promised = bills.load(books, bank.undrafted_bills(books, due) if due else ())
-    names = accounts.names(books, enrolled.keys() | {bill.account_id for bill in promised})
-    loaded, latest = histories.load(books, [b.account_id for b in promised]), {b.account_id: b.id for b in promised}
+    promised = sorted(bills.load(books, bank.undrafted_bills(books, due) if due else ()), key=lambda bill: bill.id)
+    together = group_statements.of_bills(books, [bill.id for bill in promised])
+    covers = {b.id: together[b.id].account_ids if b.id in together else [b.account_id] for b in promised}
+    latest = {key: bill_id for bill_id, ids in covers.items() for key in ids}
+    names, loaded = accounts.names(books, enrolled.keys() | latest.keys()), histories.load(books, latest.keys())
     waiting, drawn = rebills.flagged(books, latest.keys()), bank.drawn_since_a_return(books, enrolled.values())
     planned = [Planned(*names[key], one, None, 0, soonest) for key, one in enrolled.items() if one.ready_on is None]
-    for bill in promised:
-        key, promised_for = bill.account_id, bill.statement.draft_on or bill.terms.due_date
-        effective, details = banking_day_from(max(promised_for, bill.bill_date + NOTICE, soonest)), enrolled.get(key)
-        owed, parts = _draft_of(bill, loaded[key], drawn.get(key, ()), effective)
+    for own in promised:
+        group, ids = together.get(own.id), covers[own.id]
+        bill, details = group.as_bill(own) if group else own, next((enrolled[k] for k in ids if k in enrolled), None)
+        promised_for = bill.statement.draft_on or bill.terms.due_date
+        effective = banking_day_from(max(promised_for, bill.bill_date + NOTICE, soonest))
+        earlier = drawn.get(details.account_id, ()) if details else ()
+        owed, parts = _draft_of(bill, [loaded[key] for key in ids], earlier, effective)
         causes = (
-            (latest[key] != bill.id, _ASKED_AGAIN),
+            (all(latest[key] != bill.id for key in ids), _ASKED_AGAIN),
             (not owed, _PAID),
             (details is None, "No longer enrolled. Tell the member to pay another way"),
             (details and not details.is_ready_by(effective), "Its new details wait for their prenote"),
-            (key in waiting, WAITS_FOR_REBILL),
+            (any(key in waiting for key in ids), WAITS_FOR_REBILL),
             (not parts, _MAY_NOT_BE_RETRIED),
         )
         why = next((words for holds, words in causes if holds), "")
+        named = (bill.statement.account, bill.statement.mail_to[0]) if group else names[own.account_id]
         parts = [] if why else parts
-        planned.append(Planned(*names[key], details, bill, sum(p.amount_cents for p in parts), effective, why, parts))
+        planned.append(Planned(*named, details, bill, sum(p.amount_cents for p in parts), effective, why, parts, group))
     return sorted(planned, key=lambda one: in_number_order(one.account))
 
 
@@ -171,6 +180,12 @@ def due_dates(desk: Desk) -> list[date]:
         return list(still_to_draw(books))
 
 
+def _group_numbers(books: Books, drafts: Sequence[BankDraft]) -> dict[int | None, str]:
+    """By bill, for the drafts that were a group's."""
+    found = group_statements.of_bills(books, [one.bill_id for one in drafts if one.bill_id])
+    return {bill_id: one.summary.front.account for bill_id, one in found.items()}
+
+
 def _as_bytes(books: Books, file_id: int) -> bytes:
     made = next((one for one in bank.files(books) if one.id == file_id), None)
     if made is None or made.canceled_why:
@@ -178,9 +193,11 @@ def _as_bytes(books: Books, file_id: int) -> bytes:
     key, drafts = bank_key.key_for(books), bank.in_file(books, file_id)
     details = bank.by_key(books, [one.bank_id for one in drafts])
     names, debits = accounts.names(books, [one.account_id for one in details.values()]), []
+    together = _group_numbers(books, drafts)
     for one in drafts:
         own = details[one.bank_id]
         (account, name), number = names[own.account_id], sealing.unseal(key, own.sealed_number)
+        account = together.get(one.bill_id, account)
         if number is None:
             raise Refusal(f"The bank account number of {account} does not open with the key. Enroll it again.")
         debits.append(
@@ -210,11 +227,14 @@ class _Going(NamedTuple):
         return self.details.sec_code, self.planned.effective, self.part.purpose
 
 
-def _payment(going: _Going, bill: Bill, trace: str) -> tuple[Receipt, list[Share]]:
+def _payment(going: _Going, bill: Bill, trace: str, payees: Mapping[int, Payee]) -> tuple[Receipt, list[Share]]:
     """Dated the due date even where the bank draws later: our delay never makes a member late."""
     one, cents = going.planned, going.part.amount_cents
     day = min(bill.terms.due_date, bill.statement.chosen_day or date.max)
-    return Receipt(day, "ach", f"Draft {trace[8:]}", cents), [Share(bill.account_id, one.account, one.name, cents)]
+    receipt = Receipt(day, "ach", f"Draft {trace[8:]}", cents)
+    if payee := payees.get(bill.id):
+        return receipt._replace(group_number=payee.group.number), group_shares(payee, cents, day)
+    return receipt, [Share(bill.account_id, one.account, one.name, cents)]
 
 
 def _post(books: Books, going: Sequence[_Going]) -> int:
@@ -223,7 +243,9 @@ def _post(books: Books, going: Sequence[_Going]) -> int:
     file_id = bank.add_file(books, origin, _MODIFIERS[earlier % len(_MODIFIERS)])
     traces = [f"{origin.routing[:8]}{key % 10**7:07}" for key in bank.next_draft_keys(books, len(going))]
     traced = [(one, one.planned.bill, trace) for one, trace in zip(going, traces, strict=True)]
-    numbers = iter(post_receipts(books, [_payment(one, bill, trace) for one, bill, trace in traced if bill])[0])
+    statements = {bill.id: one.planned.group for one, bill, _ in traced if bill and one.planned.group}
+    payees = {key: Payee(books, groups.one(books, one.group_id), one.account_ids) for key, one in statements.items()}
+    numbers = iter(post_receipts(books, [_payment(one, bill, trace, payees) for one, bill, trace in traced if bill])[0])
     drafts = []
     for (planned, details, part), bill, trace in traced:
         bill_id, number = (bill.id, next(numbers)) if bill else (None, None)
@@ -308,6 +330,7 @@ def print_register(desk: Desk, file_id: int) -> Printout:
         drafts, cooperative = bank.in_file(books, file_id), cooperative_name(books)
         details = bank.by_key(books, [one.bank_id for one in drafts])
         names = accounts.names(books, [one.account_id for one in details.values()])
+        together = _group_numbers(books, drafts)
     headings = (
         Heading("Account", 5),
         Heading("Name", 13),
@@ -318,7 +341,8 @@ def print_register(desk: Desk, file_id: int) -> Printout:
     )
     rows = [
         (
-            *names[own.account_id],
+            together.get(one.bill_id, names[own.account_id][0]),
+            names[own.account_id][1],
             f"{own.routing} {own.masked}",
             slashed(one.effective),
             one.trace,

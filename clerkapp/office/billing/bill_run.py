@@ -7,7 +7,8 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office.billing import review
+from clerkapp.office.billing import group_statements, review
+from clerkapp.office.billing.draft_promises import promising_for_groups
 from clerkapp.office.billing.estimates import true_up
 from clerkapp.office.billing.plan_charges import close_plans
 from clerkapp.office.billing.rebilling import Rebilled
@@ -40,7 +41,7 @@ from clerkapp.store.billing.bills import Run as Run
 from clerkapp.store.billing.bills import RunKind
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger, plans
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 from clerkapp.store.tariffs import tariffs
 
 _STALE_DAYS, _MONTH_DAYS = 90, 31
@@ -157,6 +158,7 @@ def _make_bills(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
         else:
             drafts.append(statements.make(account, charges, inputs.past_use[account.id], warning))
 
+    drafts = promising_for_groups(books, drafts, statements.groups)
     _must_be_the_right_year(plan.bill_date, drafts, desk.today)
     warnings = review.warnings(drafts, plan, inputs.book, inputs.policy, settings.load(books, Letterhead), desk.today)
     warnings += review.true_ups(trued_up)
@@ -262,5 +264,8 @@ def _store(books: Books, result: RunResult) -> int | None:
     closed = [draft.account.id for draft in drafts if draft.bill.statement.is_final]
     had_plans = close_plans(books, closed, plan.bill_date, by_closing=True)
     follow(books, dict.fromkeys(had_plans, plan.bill_date))
+    if groups.in_use(books):
+        stored = [draft.bill._replace(id=key) for key, draft in zip(bill_ids, drafts, strict=True)]
+        group_statements.issue_for_run(books, run_id, stored, plan.bill_date)
     call_off_with_an_alert(books, [draft.account.id for draft in drafts], "a new statement has been issued")
     return run_id

@@ -114,8 +114,8 @@ def corrected_statements(
         used = [use._replace(kwh=kwh.get((account.id, use.start), use.kwh)) for use in uses[account.id]]
         statement = replace(
             statement,
-            mail_to=account.contact.mailing_lines,
-            zip=account.contact.mailing_order,
+            mail_to=account.mail_on(day).mailing_lines,
+            zip=account.mail_on(day).mailing_order,
             history=use_by_month([use for use in used if use.start <= after.start]),
             is_final=account.end_date is not None and account.end_date <= last.end,
             is_drafted=last.statement.is_drafted and balance > 0 and is_to_be_drawn and after.first_id == last.id,

@@ -5,11 +5,19 @@ from collections.abc import Collection
 from clerkapp.office.desk import Desk
 from clerkapp.office.printouts import Printout
 from clerkapp.office.safekeeping import staff
+from clerkapp.rules.billing.group_statement import GroupStatement
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store.billing import bills, printing
+from clerkapp.rules.wording import in_number_order
+from clerkapp.store.billing import bills, group_statements, printing
 from clerkapp.store.billing.bills import Addressed
 from clerkapp.store.billing.printing import How as How
 from clerkapp.store.books import Books
+from clerkapp.store.members import groups
+
+
+def _envelope(statement: GroupStatement) -> Addressed:
+    front = statement.summary.front
+    return Addressed((front.zip, in_number_order(front.account)), statement.lead_id, tuple(statement.account_ids))
 
 
 def to_mail(books: Books, run_ids: Collection[int]) -> list[Addressed]:
@@ -18,7 +26,10 @@ def to_mail(books: Books, run_ids: Collection[int]) -> list[Addressed]:
     right = {bill.first_id: bill.id for bill in in_place}
     stands_for = right | {bill.id: right[bill.first_id] for bill in in_place}
     order = bills.mailing_order(books, run_ids)
-    return list(dict.fromkeys(found._replace(bill_id=stands_for.get(found.bill_id, found.bill_id)) for found in order))
+    mail = [found._replace(bill_id=stands_for.get(found.bill_id, found.bill_id)) for found in order]
+    if groups.in_use(books) and (together := group_statements.as_they_stand(books, [one.bill_id for one in mail])):
+        mail = sorted(_envelope(together[one.bill_id]) if one.bill_id in together else one for one in mail)
+    return list(dict.fromkeys(mail))
 
 
 def unprinted(books: Books, run_ids: Collection[int] | None = None) -> set[int]:
@@ -47,5 +58,6 @@ def mark_sent(desk: Desk, bill_ids: Collection[int], how: How) -> None:
     with desk.transaction("cashier") as books:
         waiting = {run_id: unprinted(books, [run_id]) for run_id in printing.unprinted_runs(books)}
         sent = set(bill_ids) & set().union(*waiting.values())
-        printing.mark_statements(books, sent)
+        with_them = {key for one in group_statements.of_bills(books, sent).values() for key in one.bill_ids} - sent
+        printing.mark_statements(books, sent | with_them - printing.gone_out(books, with_them))
         printing.mark_runs(books, [run_id for run_id, own in waiting.items() if own <= sent], how)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office.billing import group_statements
 from clerkapp.office.billing.corrected_statements import corrected_statements
 from clerkapp.office.billing.repricing import Correction as Correction
 from clerkapp.office.billing.repricing import Request as Request
@@ -93,7 +94,9 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     issued = corrected_statements(books, to_post, [*entries, *followed.late_fees, *followed.recovered], request.day)
     change_cents = sum(correction.change_cents for correction in to_post)
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
-    bills.add_bills(books, run_id, issued, ledger.last_entry_id(books))
+    keys = bills.add_bills(books, run_id, issued, ledger.last_entry_id(books))
+    stored = [bill._replace(id=key) for key, bill in zip(keys, issued, strict=True)]
+    group_statements.issue_for_corrections(books, run_id, stored, request.day)
     if all(bill.statement.is_in_place for bill in issued):
         printing.mark_runs(books, [run_id], "with their run")
     return Rebilled(request, len(chosen), corrections, followed.late_fees, run_id)

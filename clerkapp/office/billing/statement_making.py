@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from clerkapp.office.billing.draft_promises import promising
 from clerkapp.office.billing.plan_charges import BillPlans, PlanEffect
 from clerkapp.office.billing.run_plan import Draft, RunPlan
 from clerkapp.office.ledger.adjustments import closing_entries
-from clerkapp.rules.bank import drawing
 from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.calendar import DAY
@@ -25,6 +25,7 @@ from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger
+from clerkapp.store.members import groups
 
 _NOT_POSTED = -1  # stands for the number that the bill will get
 
@@ -38,7 +39,8 @@ class StatementMaker:
         self._last_bills = bills.last_bills(books, ids)
         self._plans = BillPlans(books, ids, day, policy)
         self._settlements = closing_entries(books, [account for account in due if account.end_date], day)
-        self._banks = bank.enrolled(books, ids)
+        self.groups = groups.of_accounts(books, ids)
+        self._banks = {key: one for key, one in bank.enrolled(books, ids).items() if key not in self.groups}
         self._drawn = bank.drawn_since_a_return(books, self._banks.values())
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
         self._histories = histories.load(books, self._needing_a_replay(books, ids))
@@ -93,7 +95,7 @@ class StatementMaker:
         settlement: Sequence[Entry],
         effect: PlanEffect,
     ) -> Bill:
-        plan, version = self._plan, charges.versions[-1]
+        plan, version, mail = self._plan, charges.versions[-1], account.mail_on(self._plan.bill_date)
         entries = [*self._activity.get(account.id, ()), *settlement]
         # An opening balance that was corrected before the first bill was never the member's.
         openings = {entry.id for entry in entries if entry.kind == "opening"}
@@ -109,8 +111,8 @@ class StatementMaker:
         energy = energy_cents(charges.lines) if terms.fee.base == "energy_charges" else 0
         statement = Statement(
             account=account.number,
-            mail_to=account.contact.mailing_lines,
-            zip=account.contact.mailing_order,
+            mail_to=mail.mailing_lines,
+            zip=mail.mailing_order,
             service_address=account.location.service_address,
             rate_name=version.name,
             previous_cents=previous_cents,
@@ -141,23 +143,9 @@ class StatementMaker:
         )
 
     def _with_bank_draft(self, draft: Draft) -> Draft:
-        """The statement is the member's notice of how much will be drawn, and when."""
-        bill, details, drawn = draft.bill, self._banks[draft.account.id], self._drawn.get(draft.account.id, ())
-        chosen = drawing.chosen_day(bill.bill_date, details.draw_day)
-        day = chosen or max(bill.terms.due_date, bill.bill_date + drawing.NOTICE)
+        bill, drawn = draft.bill, self._drawn.get(draft.account.id, ())
         entries = self._as_if_posted(draft).entries if drawn else ()
-        parts = drawing.parts_of(bill.amount_due_cents, details.cap_cents, drawn, entries, day)
-        cents = sum(part.amount_cents for part in parts)
-        if not (cents and details.is_ready_by(day)):
-            return draft
-        statement = replace(
-            bill.statement,
-            is_drafted=True,
-            chosen_day=chosen,
-            draft_on=None if day == bill.terms.due_date else day,
-            draft_cents=None if cents == bill.amount_due_cents else cents,
-        )
-        return draft._replace(bill=bill._replace(statement=statement))
+        return promising(draft, bill.amount_due_cents, self._banks[draft.account.id], drawn, entries)
 
     def _as_if_posted(self, draft: Draft) -> History:
         bill, history = draft.bill, self._histories[draft.account.id]

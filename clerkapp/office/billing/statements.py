@@ -13,13 +13,16 @@ from clerkapp.office.billing import mailing
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file, save_files
 from clerkapp.office.printouts import Placed, Printout
+from clerkapp.printing.billing.group_statement import draw_group_statement
 from clerkapp.printing.billing.statement import draw_statement
 from clerkapp.printing.pen import Pen
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.members.group import Group
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
-from clerkapp.store.billing import bills
+from clerkapp.store.billing import bills, group_statements
+from clerkapp.store.books import Books
 
 _BATCH = 500
 # A PDF is built in memory, so a larger run goes out as several.
@@ -27,6 +30,7 @@ VOLUME = 20_000
 
 
 def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
+    """A bill that was on a group's statement stands for all of that."""
     with desk.reading() as books:
         now = settings.load(books, Letterhead)
         # A run posted before there was an address takes today's, or its members would not know where to pay.
@@ -40,14 +44,21 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
         pen, index = None, list[Placed]()
         for first in range(0, len(bill_ids), _BATCH):
             batch = bill_ids[first : first + _BATCH]
-            loaded = {bill.id: bill for bill in bills.load(books, batch)}
+            together = group_statements.of_bills(books, batch)
+            wanted = {*batch, *(key for one in together.values() for key in one.bill_ids)}
+            loaded = {bill.id: bill for bill in bills.load(books, wanted)}
             for bill in map(loaded.__getitem__, batch):
                 if len(index) % 20 == 0:
                     desk.progress("Laying out statements", len(index), len(bill_ids))
                 letterhead, body = letterheads[bill.run_id], bill.statement
                 pen = pen or Pen(title, letterhead.name)
                 start = pen.pages
-                draw_statement(pen, bill, letterhead, logos.get(letterhead.logo_id or 0), paper)
+                logo = logos.get(letterhead.logo_id or 0)
+                if group := together.get(bill.id):
+                    body = group.summary.front
+                    draw_group_statement(pen, group, [loaded[key] for key in group.bill_ids], letterhead, logo, paper)
+                else:
+                    draw_statement(pen, bill, letterhead, logo, paper)
                 index.append(Placed(body.account, body.mail_to, body.zip, range(start, pen.pages), bill.id))
                 if paper.two_sided:
                     pen.end_sheet()
@@ -74,6 +85,14 @@ def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) ->
     return made._replace(runs=run_ids, volume=volume, volumes=others)
 
 
+def _mail_of(books: Books, payee: int | Group, run_ids: Collection[int]) -> list[int]:
+    mail = mailing.to_mail(books, run_ids)
+    if not isinstance(payee, Group):
+        return [found.bill_id for found in mail if payee in found.account_ids]
+    together = group_statements.of_bills(books, [found.bill_id for found in mail])
+    return sorted(key for key, one in together.items() if one.group_id == payee.id)
+
+
 def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
     with desk.reading() as books:
         runs = [run for run in bills.runs(books) if run.bills]
@@ -82,8 +101,7 @@ def of_date(desk: Desk, day: date, account: str | None = None) -> Printout:
             latest = f" The latest are dated {spoken(runs[0].date)}." if runs else ""
             raise Refusal(f"No bills are dated {spoken(day)}.{latest}")
         if account is not None:
-            account_id = numbers.account_id(books, account)
-            own = [found.bill_id for found in mailing.to_mail(books, run_ids) if found.account_id == account_id]
+            own = _mail_of(books, numbers.account_or_group(books, account), run_ids)
     if account is None:
         return of_runs(desk, run_ids, day)
     if not own:

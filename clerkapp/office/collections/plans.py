@@ -12,6 +12,7 @@ from clerkapp.office.ledger import late_fees
 from clerkapp.office.ledger.adjustments import must_follow_prepaid, owed_then_and_now
 from clerkapp.office.ledger.overdue import owings
 from clerkapp.office.ledger.posting import Consequences, after_change, after_posting
+from clerkapp.office.members.grouping import must_be_in_no_group
 from clerkapp.office.payments.counter import take_with_other_work
 from clerkapp.rules.collections.protections import months_to_pay
 from clerkapp.rules.ledger.entries import BOOKS, SERVICE_FEES, fee_entry, shift
@@ -169,6 +170,7 @@ def set_budget(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
     """Start budget billing, or change its level amount. With no `amount`, it comes from the last twelve months."""
     with desk.transaction("billing clerk") as books:
         account = _billed_monthly(books, account_id)
+        must_be_in_no_group(books, account, "a budget account")
         level = Cells(form).optional("amount", cents(above=True)) or _suggested(books, account_id)
         if level is None:
             raise Refusal("The account has under twelve months of bills to work from. Type a level amount.", "amount")

@@ -9,6 +9,7 @@ from clerkapp.office import trail
 from clerkapp.office.billing.rebilling import rebill_in
 from clerkapp.office.billing.repricing import Request, leaning_on_a_correction
 from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.group_money import lacking_transfers
 from clerkapp.office.ledger.posting import after_change
 from clerkapp.office.moves.reopening import funds_spent_on_closing, reverse_all
 from clerkapp.rules.calendar import spoken
@@ -75,6 +76,9 @@ def _findings(desk: Desk, books: Books) -> Iterator[tuple[int, str]]:
         for entry in filter(is_on_closing, _spent_though_open(books, history)):
             named = f"{FUND_NAMES[entry.fund or 'deposit'].lower()} of {dollars(-entry.amount_cents)}"
             yield history.account_id, f"The account was reopened, but its {named} stays spent."
+    for (day, giver, taker), cents in lacking_transfers(books, None, desk.today).items():
+        named = f"Its transfer of {spoken(day)} to account {accounts.one(books, taker).number}"
+        yield giver, f"{named} is {dollars(abs(cents))} too {'low' if cents > 0 else 'high'}."
     for stale in leaning_on_a_correction(books):
         named = f"The bill of {spoken(stale.before.bill_date)} leans on a demand that has been corrected"
         yield stale.account.id, f"{named}, and should be {dollars(stale.after.total_cents)}."

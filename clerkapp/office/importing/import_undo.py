@@ -69,6 +69,8 @@ def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
     found = [account for account in accounts.load(books) if account.id in ids]  # less any withdrawn since
     serving = meters.serving(books, ids, all_reads=True)
     ledgers = ledger.entries(books, ids)
+    for own in ledgers.values():  # with the opening balances, these have come to nothing
+        own[:] = [entry for entry in own if entry.kind != "group_transfer"]
     with_history = old_use.since(books, ids, date.min)
     busy = [
         f"account {a.number}"
@@ -107,9 +109,8 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             done += _undo_confirmations(books, added)
         elif found.kind == "payments":
             voided = [entry for entry in void_all(books, added["receipt"], why) if entry.receipt_number]
-            done += (
-                f" Reversed {counted(len(voided), 'payment')} totaling {dollars(sum(e.amount_cents for e in voided))}."
-            )
+            count, cents = len({entry.receipt_number for entry in voided}), sum(entry.amount_cents for entry in voided)
+            done += f" Reversed {counted(count, 'payment')} totaling {dollars(cents)}."
             if put_back := reinstate_all(books, added["entry"], added["receipt"], why):
                 done += f" Put back {counted(put_back, 'earlier payment')} that it had reversed."
         elif found.kind in ("reads", "registers", "intervals"):

@@ -12,11 +12,13 @@ from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, cents_paid, date_as_written, parse_date
 from clerkapp.formats.tables import Row
 from clerkapp.formats.telling_words import is_called_off_by, is_nothing
+from clerkapp.office import numbers
 from clerkapp.office.bank.bank_returns import take_return_of_receipt
 from clerkapp.office.import_report import ImportReport
+from clerkapp.office.ledger.group_money import Payee
 from clerkapp.office.ledger.reversals import post_returned, post_undoing
 from clerkapp.office.numbers import Numbers, bare
-from clerkapp.office.payments.counter import post_receipts
+from clerkapp.office.payments.counter import group_shares, post_receipts
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import reversal_of
 from clerkapp.rules.money import dollars
@@ -26,7 +28,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 from clerkapp.store.payments import receipts
 from clerkapp.store.payments.receipts import Brought
 
@@ -41,11 +43,28 @@ _NOT_HONORED = ("return", "nsf", "bounce", "chargeback", "charged back", "insuff
 class _Paid(NamedTuple):
     line: int
     receipt: Receipt
-    share: Share
+    share: Share  # with a group's key below zero, until it is shared out
     written_on: date  # an earlier release took no notice of a time zone
 
     def __str__(self) -> str:
         return f"{dollars(self.receipt.amount_cents)} for account {self.share.account} on {spoken(self.receipt.date)}"
+
+
+class _Payees:
+    def __init__(self, books: Books) -> None:
+        self._books, self.known = books, numbers.payees(books)
+        self._groups: dict[int, Payee] = {}
+
+    def find(self, text: str) -> int:
+        if (key := self.known.find(text)) < 0 and key not in self._groups:
+            self._groups[key] = Payee(self._books, groups.one(self._books, -key))
+        return key
+
+    def shared_out(self, paid: _Paid) -> tuple[Receipt, list[Share]]:
+        if (payee := self._groups.get(paid.share.account_id)) is None:
+            return paid.receipt, [paid.share]
+        receipt = paid.receipt._replace(group_number=payee.group.number)
+        return receipt, group_shares(payee, receipt.amount_cents, receipt.date)
 
 
 def _senders_number(text: str) -> str:
@@ -66,15 +85,15 @@ def _series_of_references(rows: Sequence[Row]) -> set[tuple[int, str]]:
     return {(len(text), text[:6]) for text in references if not holds_card_number(text, is_card=False)}
 
 
-def _parsed(books: Books, rows: Sequence[Row], known: Numbers, report: ImportReport) -> list[_Paid]:
+def _parsed(books: Books, rows: Sequence[Row], payees: _Payees, report: ImportReport) -> list[_Paid]:
     starts, series = accounts.start_dates(books), _series_of_references(rows)
 
     def parse(cells: Cells) -> tuple[Receipt, Share, date]:
-        account_id, reference = cells.need("account", known.find), cells.text("reference", 60)
+        account_id, reference = cells.need("account", payees.find), cells.text("reference", 60)
         is_card = (len(reference), reference[:6]) not in series and holds_card_number(reference, is_card=False)
         receipt = records.receipt_from(cells, cells.need("amount", cents_paid()), is_card_number=is_card)
         report.desk.must_be_near(receipt.date, "date")
-        if (starts[account_id] - receipt.date).days > 365:
+        if (starts.get(account_id, date.min) - receipt.date).days > 365:
             raise Refusal(f"{spoken(receipt.date)} is over a year before the account opened", "date")
         own = cells.text("transaction", 200)
         receipt = receipt._replace(senders_number="" if _has_lost_digits(own) else _senders_number(own))
@@ -253,16 +272,16 @@ def _take_back(books: Books, rows: Sequence[Row], known: Numbers, report: Import
 
 
 def take_payments(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
-    known, every = Numbers("account", accounts.ids_by_number(books)), [_as_return(row) for row in rows]
-    parsed = _parsed(books, [row for row in every if row.meaning == "take"], known, report)
+    payees, every = _Payees(books), [_as_return(row) for row in rows]
+    parsed = _parsed(books, [row for row in every if row.meaning == "take"], payees, report)
     new, added = _new_among(books, parsed, report), range(0)
     is_whole = len(parsed) + len(report.bad) == len(every)
     report.rows_cents = sum(one.receipt.amount_cents for one in parsed) if is_whole else None
     report.taken, report.total_cents = len(new), sum(one.receipt.amount_cents for one in new)
     report.note_future([one.receipt.date for one in new])
     if new:
-        added, followed = post_receipts(books, [(one.receipt, [one.share]) for one in new])
+        added, followed = post_receipts(books, [payees.shared_out(one) for one in new])
         if followed.late_fees:
             report.notes.append(f"Paid on time after all: {counted(len(followed.late_fees), 'late fee')} taken back.")
         report.notes += followed.news
-    _take_back(books, [row for row in every if row.meaning != "take"], known, report, added)
+    _take_back(books, [row for row in every if row.meaning != "take"], payees.known, report, added)

@@ -9,7 +9,7 @@ from clerkapp.formats.cells import Cells
 from clerkapp.office import trail
 from clerkapp.office.collections.plans import ListedAgreement, ListedBudget, agreements_in, budgets_in
 from clerkapp.office.desk import Desk
-from clerkapp.office.inquiry.matters import Matter, what_matters
+from clerkapp.office.inquiry.matters import Matter, of_several, what_matters
 from clerkapp.office.ledger.adjustments import written_off_by_member
 from clerkapp.office.ledger.late_fees import balances_with_fees
 from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL
@@ -139,11 +139,19 @@ def last_write_off_cents(desk: Desk, account_id: int) -> int:
     return -max(made, key=lambda entry: entry.id).amount_cents if made else 0
 
 
+def matters_of(books: Books, payer: Payer) -> list[Matter]:
+    held = held_accounts(books, [one.account.id for one in payer.each or [payer]])
+    found = {
+        one.number: what_matters(books, one.account, one.owing, one.owed, is_held=one.account.id in held)
+        for one in payer.each or [payer]
+    }
+    return of_several(found, payer.owed) if payer.each else found[payer.number]
+
+
 def at_the_counter(desk: Desk, typed: str) -> tuple[Payer, list[Matter]]:
     with desk.reading() as books:
         payer = payer_of(books, Cells({"account": typed}))
-        is_held = bool(held_accounts(books, [payer.account.id]))
-        return payer, what_matters(books, payer.account, payer.owing, payer.owed, is_held=is_held)
+        return payer, matters_of(books, payer)
 
 
 def account_page(desk: Desk, account_id: int) -> AccountPage:

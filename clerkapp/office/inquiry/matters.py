@@ -1,6 +1,7 @@
 """What a clerk must know first about the member at the counter, the most pressing first."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -14,9 +15,12 @@ from clerkapp.rules.payments.returned import Returned
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import orders
 from clerkapp.store.ledger.orders import Order
+from clerkapp.store.members import groups
 from clerkapp.store.payments import receipts
 
 _RETURN_IS_NEWS_MONTHS = 3
+_MOST_NAMED = 3
+_PAST_DUE = "is past due"
 
 
 class Matter(NamedTuple):
@@ -77,5 +81,23 @@ def what_matters(books: Books, account: Account, owing: Owing, owed: Owed, *, is
         matters.append(Matter(f"Cash only until {spoken(owed.cash_only_until)}", "problem"))
     matters += _bounced(books, owed.returned, owing.day)
     if owed.past_due_cents:
-        matters.append(Matter(f"{dollars(owed.past_due_cents)} is past due", "warning"))
+        matters.append(Matter(f"{dollars(owed.past_due_cents)} {_PAST_DUE}", "warning"))
+    if group := groups.of_accounts(books, [account.id]).get(account.id):
+        return [*matters, *_agreements(owing), Matter(f"On the statement of group {group.number}", "info")]
     return [*matters, *_agreements(owing)]
+
+
+def of_several(by_account: Mapping[str, Sequence[Matter]], owed: Owed) -> list[Matter]:
+    """What is pressing on any of them, with the accounts that it is about."""
+    about = defaultdict(list)
+    for number, own in by_account.items():
+        for matter in own:
+            if matter.weight != "info" and not matter.words.endswith(_PAST_DUE):
+                about[matter].append(number)
+    named = [
+        matter._replace(words=f"{numbers[0]}{f' and {len(numbers) - 1} more' * bool(numbers[1:])}: {matter.words}")
+        for matter, numbers in sorted(about.items(), key=lambda item: item[0].weight != "problem")
+    ]
+    if named[_MOST_NAMED:]:
+        named[_MOST_NAMED:] = [Matter(f"{len(named) - _MOST_NAMED} more: see the member's page", "warning")]
+    return named + [Matter(f"{dollars(owed.past_due_cents)} {_PAST_DUE}", "warning")] * bool(owed.past_due_cents)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import overdue_among
+from clerkapp.rules.billing.group_statement import schedule_of
 from clerkapp.rules.ledger.owing import Owing, Schedule
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.payments.returned import Returned, cash_only_until
@@ -54,6 +55,19 @@ def owed_by(books: Books, account: Account, owing: Owing) -> Owed:
         cash_only,
         to_reconnect,
         returned,
+    )
+
+
+def owed_together(each: Sequence[Owed]) -> Owed:
+    balance = sum(one.balance_cents for one in each)
+    return Owed(
+        balance,
+        sum(one.unposted_fee_cents for one in each),
+        schedule_of((one.schedule for one in each), balance),
+        sum(one.to_stop_cutoff_cents for one in each),
+        sum(one.to_restore_cents for one in each),
+        max((one.cash_only_until for one in each if one.cash_only_until), default=None),
+        sum(one.to_reconnect_cents for one in each),
     )
 
 

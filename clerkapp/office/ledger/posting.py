@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from clerkapp.office.ledger import service_orders
+from clerkapp.office.ledger.group_money import pool_credit, with_their_groups
 from clerkapp.office.ledger.overdue import call_off_field_orders
 from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.owing import Owing
@@ -13,21 +14,23 @@ from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 
 
 class Consequences(NamedTuple):
     late_fees: Sequence[Entry] = ()
-    recovered: Sequence[Entry] = ()  # all else that was worked out: recoveries, plans, prepaid debt and interest
+    recovered: Sequence[Entry] = ()  # all else that was worked out: recoveries, plans, debt, interest and transfers
     news: Sequence[str] = ()  # what the clerk must act on
 
 
 def follow(books: Books, days: Mapping[int, date]) -> list[Entry]:
     """Post what these accounts' histories call for and their ledgers lack. Each has the date of what changed."""
+    days = with_their_groups(books, days)
+    transfers = pool_credit(books, days.keys(), max(days.values(), default=date.min))
     loaded = histories.load(books, days.keys())
     entries = [entry for key, history in loaded.items() for entry in what_follows(history, days[key])]
     ledger.post(books, entries)
-    return entries
+    return [*transfers, *entries]
 
 
 def post(books: Books, entries: Sequence[Entry]) -> Consequences:
@@ -42,6 +45,9 @@ def after_posting(books: Books, entries: Sequence[Entry]) -> Consequences:
     if all(entry.receipt_number and not entry.link_id for entry in entries):
         # New money changes nothing on most accounts, and a file may bring thousands.
         touched = histories.open_to_money_of(books, days.keys(), min(entry.date for entry in entries))
+        touched |= days.keys() & {
+            span.account_id for spans in groups.sharing_money(books, days.keys()) for span in spans
+        }
         followed = follow(books, {key: days[key] for key in touched})
     else:
         # Whether a bill's draft has come back is read from its receipt, wherever that money has been moved.
@@ -61,6 +67,7 @@ def after_change(books: Books, ids: Collection[int], day: date) -> Consequences:
 def _with_service(
     books: Books, days: Mapping[int, date], posted: Sequence[Entry], followed: Sequence[Entry]
 ) -> Consequences:
+    days = with_their_groups(books, days)
     today, changes = books.now.date(), Counter[int]()
     for entry in posted:
         if entry.date <= today:

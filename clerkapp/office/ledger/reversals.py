@@ -46,6 +46,7 @@ _INSTEAD = {
     "settled": "Start the plan again.",
     "recovery": "Write it off again.",
     "transfer": "Write it off again.",
+    "group_transfer": "It follows from the group's payments, so correct those, or take the account out of the group.",
 }
 
 

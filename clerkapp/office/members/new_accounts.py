@@ -12,6 +12,8 @@ from clerkapp.office import approvals
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.adjustments import written_off_by_member
+from clerkapp.office.ledger.posting import follow
+from clerkapp.office.members.grouping import Joining
 from clerkapp.office.tariffs.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import spoken
@@ -25,7 +27,7 @@ from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import ledger, orders
-from clerkapp.store.members import accounts, notes, search
+from clerkapp.store.members import accounts, groups, notes, search
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
@@ -34,6 +36,7 @@ from clerkapp.store.settings import Change as Change
 def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[NewAccount]:
     """Accounts as the accounts file would give them: the latest terms, and the latest meter with its first read."""
     serving, balances = meters.serving(books, ids, all_reads=True), ledger.opening_balances(books, ids)
+    together = groups.of_accounts(books, ids)
     return [
         NewAccount(
             a.number,
@@ -45,6 +48,7 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
             last_meter(serving[a.id]),
             next((read.reading for installed in serving[a.id][-1:] for read in installed.reads), ZERO),
             balances.get(a.id, 0),
+            together[a.id].number if a.id in together else "",
         )
         for a in found
     ]
@@ -96,6 +100,8 @@ def _in_words(new: NewAccount) -> str:
     return (
         f"{who}. Member {new.member}, rate {terms.rate}, {terms.kva} kVA, "
         f"{f'meter {new.meter.number}' if new.meter else 'no meter'}, from {terms.effective}"
+        + f", in group {new.statement_group}"
+        * bool(new.statement_group)
     )
 
 
@@ -107,6 +113,7 @@ class Intake:
         existing = accounts.numbered(books, {new.number for new in candidates})
         self._existing = {new.number: new for new in as_new_accounts(books, existing, [a.id for a in existing])}
         self._members = accounts.members(books, {new.member for new in candidates})
+        self._joining = Joining(books, [new.number for new in candidates])
         self._known_meters = meters.ids_by_number(books, {new.meter.number for new in candidates if new.meter})
         self._member_kva: dict[str, Decimal] = defaultdict(Decimal)
         for account in accounts.of_members(books, [member.id for member in self._members.values()]):
@@ -133,6 +140,8 @@ class Intake:
             new = self._at_known_meter(new, new.meter)
         if must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member])):
             self._overridden[new.number] = new.terms
+        member = self._members[new.member].number if new.member in self._members else new.member
+        self._joining.must_fit(new.number, member, new.statement_group, is_prepaid=self._is_prepaid(new))
         self._accepted[new.number] = new
         if new.meter:
             self._meters_taken[new.meter.number] = new.number
@@ -208,6 +217,10 @@ class Intake:
                 for e in opening_entries(key, new.terms.effective, new.balance_cents, is_prepaid=key in on_prepaid)
             ],
         )
+        joins = {key: (new.statement_group, members[new.member].id) for key, new in keyed if new.statement_group}
+        if joins:
+            self._joining.store(joins)
+            follow(books, {key: new.terms.effective for key, new in keyed if key in joins})
         self._raise_alerts(keyed)
         search.reindex(books, ids)
         return ids

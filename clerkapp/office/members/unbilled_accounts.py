@@ -12,6 +12,7 @@ from clerkapp.office import approvals, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.posting import Consequences, after_change
 from clerkapp.office.members import first_meter
+from clerkapp.office.members.grouping import must_be_in_no_group, must_not_be_a_groups
 from clerkapp.office.members.new_accounts import as_new_accounts
 from clerkapp.office.tariffs.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs.rates import load_rate_book
@@ -25,7 +26,7 @@ from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger, orders, plans
-from clerkapp.store.members import accounts, restarting, search
+from clerkapp.store.members import accounts, groups, restarting, search
 from clerkapp.store.metering import old_use
 from clerkapp.store.prepaid import prepaid
 
@@ -64,7 +65,7 @@ def as_opened(desk: Desk, account_id: int) -> dict[str, Any]:
 
 
 def _is_opening(entry: Entry) -> bool:
-    return entry.kind == "opening" or entry.fund == "debt"
+    return entry.kind in ("opening", "group_transfer") or entry.fund == "debt"
 
 
 def _ties(books: Books, account: Account) -> Iterator[str]:
@@ -73,6 +74,8 @@ def _ties(books: Books, account: Account) -> Iterator[str]:
         yield "it has had a payment, a deposit or a charge. Reverse that, or move it to another account"
     if bank.enrolled(books, [account.id]):
         yield "it is on bank draft. End that"
+    if group := groups.of_accounts(books, [account.id]).get(account.id):
+        yield f"it is in statement group {group.number}. Take it out"
     if plans.budgets(books, [account.id]):
         yield "it is on budget billing. End that"
 
@@ -95,7 +98,10 @@ def _approve_lowering(books: Books, account: Account, old_cents: int, new_cents:
 def _renumber(books: Books, account: Account, new: NewAccount, *, is_member_typed: bool) -> Account:
     if new.number != account.number and (taken := accounts.numbered(books, [new.number])):
         raise Refusal(f"{new.number} is already the account of {taken[0].contact.name}", "account")
+    must_not_be_a_groups(books, new.number)
     member = accounts.members(books, [new.member]).get(new.member)
+    if member is None or member.id != account.member_id:
+        must_be_in_no_group(books, account, "another member's account")
     if member and member.id != account.member_id and not is_member_typed:
         raise Refusal(f"member {new.member} is {member.contact.name}; type that number, or a new one", "member")
     member = member or accounts.add_members(books, [(new.member, account.contact)])[0]

@@ -1,15 +1,17 @@
 """Taking money, at the counter or from a file."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells, cents, one_of
+from clerkapp.formats.cells import Cells, cents, one_of, parse_date
 from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.group_money import Payee
 from clerkapp.office.ledger.overdue import owings
-from clerkapp.office.ledger.owed import Owed, owed_by, owed_today
+from clerkapp.office.ledger.owed import Owed, owed_by, owed_today, owed_together
 from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.office.payments import drawers
 from clerkapp.office.printouts import Printout, stationery
@@ -17,16 +19,19 @@ from clerkapp.printing.letters import draw_receipt
 from clerkapp.printing.pen import Pen
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import CASH, FUNDS, RECEIVABLE, Entry, standing
+from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.members.group import Group
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
 from clerkapp.rules.payments.returned import MAY_BOUNCE
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
+from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
-from clerkapp.store.members import accounts, notes
+from clerkapp.store.members import accounts, groups, notes
 from clerkapp.store.payments import receipts
 
 _SUSPECT_MULTIPLE = 10
@@ -36,11 +41,25 @@ _LARGEST_BILL_CENTS = 10_000  # nobody hands over a bill only to get it back as 
 
 
 class Payer(NamedTuple):
+    """For a group, `account` and `owing` are its lowest open account's, and the rest is of them all."""
+
     account: Account
     owed: Owed
     last_bill_cents: int
     alerts: Sequence[str]
     owing: Owing
+    payee: Payee | None = None
+    each: Sequence["Payer"] = ()
+
+    @property
+    def number(self) -> str:
+        return self.payee.group.number if self.payee else self.account.number
+
+    @property
+    def place(self) -> str:
+        return (
+            f"A group of {counted(len(self.each), 'account')}" if self.payee else self.account.location.service_address
+        )
 
 
 class Paid(NamedTuple):
@@ -49,18 +68,37 @@ class Paid(NamedTuple):
     followed: Consequences
 
 
-def payer_of(books: Books, cells: Cells) -> Payer:
-    account_id = cells.need("account", lambda text: numbers.account_id(books, text))
-    last = bills.last_bills(books, [account_id]).get(account_id)
-    account = accounts.one(books, account_id)
-    owing = Owing(histories.one(books, account_id), books.now.date())
+def _payer(books: Books, account: Account, history: History) -> Payer:
+    last, owing = bills.last_bills(books, [account.id]).get(account.id), Owing(history, books.now.date())
     return Payer(
         account,
         owed_by(books, account, owing),
         last.total_cents if last else 0,
-        [note.text for note in notes.of_account(books, account_id) if note.is_alert],
+        [note.text for note in notes.of_account(books, account.id) if note.is_alert],
         owing,
     )
+
+
+def _group_payer(books: Books, group: Group) -> Payer:
+    payee = Payee(books, group)
+    each = [_payer(books, account, payee.histories[account.id]) for account in payee.accounts]
+    lowest = next(one for one in each if one.account == payee.lowest_open)
+    return lowest._replace(
+        owed=owed_together([one.owed for one in each]),
+        last_bill_cents=sum(one.last_bill_cents for one in each),
+        alerts=[f"{one.number}: {alert}" for one in each for alert in one.alerts],
+        payee=payee,
+        each=each,
+    )
+
+
+def payer_of(books: Books, cells: Cells) -> Payer:
+    def find(text: str) -> Payer:
+        if isinstance(found := numbers.account_or_group(books, text), Group):
+            return _group_payer(books, found)
+        return _payer(books, accounts.one(books, found), histories.one(books, found))
+
+    return cells.need("account", find)
 
 
 def find_payer(desk: Desk, typed: str) -> Payer:
@@ -68,51 +106,70 @@ def find_payer(desk: Desk, typed: str) -> Payer:
         return payer_of(books, Cells({"account": typed}))
 
 
-def _share(books: Books, form: Mapping[str, str]) -> tuple[Share, list[str]]:
-    """With what is doubtful about its amount."""
+def group_shares(payee: Payee, amount_cents: int, day: date) -> list[Share]:
+    return [Share(a.id, a.number, a.contact.name, part) for a, part in payee.share_out(amount_cents, day)]
+
+
+class _Keyed(NamedTuple):
+    shares: Sequence[Share] = ()
+    doubts: Sequence[str] = ()  # about its amount
+    payee: Payee | None = None
+
+
+def _keyed(books: Books, form: Mapping[str, str]) -> _Keyed:
     cells = Cells(form)
     payer = payer_of(books, cells)
     amount, fund = cells.need("amount", cents(above=True)), cells.optional("fund", one_of(tuple(FUNDS)))
-    name, owed = payer.account.contact.name, payer.owed.balance_cents
-    share, doubts = Share(payer.account.id, payer.account.number, name, amount, fund), []
+    name, owed, doubts = payer.account.contact.name, payer.owed.balance_cents, []
+    if payer.payee and fund:
+        raise Refusal(
+            f"{payer.number} is a statement group, and this is held on one account; give its number", "account"
+        )
+    if payer.payee:
+        shares = group_shares(payer.payee, amount, cells.get("date", parse_date, books.now.date()))
+    else:
+        shares = [Share(payer.account.id, payer.account.number, name, amount, fund)]
     usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
     if payer.owed.cash_only_until and form.get("method") in MAY_BOUNCE:
-        doubts.append(f"Account {payer.account.number} is cash only until {spoken(payer.owed.cash_only_until)}.")
+        doubts.append(f"Account {payer.number} is cash only until {spoken(payer.owed.cash_only_until)}.")
     if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
         doubts.append(f"{dollars(amount)} is a great deal to pay ahead. Is the decimal point right?")
     if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:
         against = f"the {dollars(usual)} that {name} owes" if owed > 0 else f"the last bill of {name}, {dollars(usual)}"
         doubts.append(f"{dollars(amount)} is {amount // usual:,} times {against}. Is the decimal point right?")
-    return share, doubts
+    return _Keyed(shares, doubts, payer.payee)
 
 
-def _doubts(books: Books, receipt: Receipt, shares: Sequence[Share]) -> Iterator[str]:
+def _like_it(books: Books, receipt: Receipt, ids: Collection[int], amount_cents: int) -> Iterator[str]:
+    """Earlier receipts that brought these accounts this much between them."""
+    paid: Counter[tuple[int | None, date]] = Counter()
+    for entry in (entry for own in ledger.entries(books, ids).values() for entry in standing(own)):
+        is_near = abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0)
+        if is_near and (entry.kind, entry.reference) == ("payment", receipt.reference):
+            paid[entry.receipt_number, entry.date] -= entry.amount_cents
+    for number, day in (key for key, total in paid.items() if total == amount_cents):
+        yield f"Receipt {number} of {spoken(day)} has the same account, amount and reference."
+
+
+def _doubts(books: Books, receipt: Receipt, earlier: Sequence[Share], last: _Keyed) -> Iterator[str]:
     if (age := (books.now.date() - receipt.date).days) > _SUSPECT_AGE_DAYS:
         yield f"It is dated {spoken(receipt.date)}, which is {age:,} days ago."
+    shares = [*earlier, *last.shares]
     if len({(share.account_id, share.fund) for share in shares}) < len(shares):
         yield "The same account is on this receipt twice."
-    ledgers = ledger.entries(books, {share.account_id for share in shares})
-    for share in shares:
-        for entry in standing(ledgers[share.account_id]):
-            is_same = (entry.kind, entry.reference, -entry.amount_cents) == (
-                "payment",
-                receipt.reference,
-                share.amount_cents,
-            )
-            if is_same and abs(entry.date - receipt.date).days <= (_SUSPECT_AGE_DAYS if receipt.reference else 0):
-                yield (
-                    f"Receipt {entry.receipt_number} of {spoken(entry.date)} "
-                    "has the same account, amount and reference."
-                )
+    for share in earlier if last.payee else shares:
+        yield from _like_it(books, receipt, [share.account_id], share.amount_cents)
+    if last.payee:
+        yield from _like_it(books, receipt, last.payee.histories.keys(), sum(one.amount_cents for one in last.shares))
 
 
-def check_share(desk: Desk, form: Mapping[str, str], *, is_confirmed: bool = False) -> Share:
-    """One account's part of a check that covers several. Nothing is posted."""
+def check_shares(desk: Desk, form: Mapping[str, str], *, is_confirmed: bool = False) -> list[Share]:
+    """One account's or one group's part of a check that covers several. Nothing is posted."""
     with desk.reading() as books:
-        share, doubts = _share(books, form)
+        shares, doubts, _ = _keyed(books, form)
     if doubts and not is_confirmed:
         raise AskFirst(doubts[0], "amount")
-    return share
+    return list(shares)
 
 
 def _entry(number: int, receipt: Receipt, share: Share) -> Entry:
@@ -149,7 +206,10 @@ def _still_off(books: Books, owed: Mapping[int, Owing]) -> Iterator[str]:
 
 def _paid(books: Books, number: int, followed: Consequences) -> Paid:
     taken = receipts.one(books, number)
-    owed = owings(books, {share.account_id for share in taken.shares}, books.now.date())
+    ids = {share.account_id for share in taken.shares}
+    if taken.receipt.group_number:
+        ids.update(key for group in groups.of_accounts(books, ids).values() for key in group.account_ids)
+    owed = owings(books, ids, books.now.date())
     followed = followed._replace(news=[*followed.news, *_still_off(books, owed)])
     return Paid(taken, sum(owing.balance_cents for owing in owed.values()), followed)
 
@@ -166,15 +226,17 @@ def _vetted(
 ) -> tuple[Receipt, list[Share]]:
     cells = Cells(form)
     is_blank = earlier and not (cells.text("account") or cells.text("amount"))
-    share, doubts_of_amount = (None, []) if is_blank else _share(books, form)
-    shares = [*earlier, share] if share else [*earlier]
+    last = _Keyed() if is_blank else _keyed(books, form)
+    shares = [*earlier, *last.shares]
     receipt = keyed_receipt(form, sum(share.amount_cents for share in shares))
+    if last.payee and not earlier:
+        receipt = receipt._replace(group_number=last.payee.group.number)
     desk.must_have_come(receipt.date, "date")
     tendered = cells.optional("tendered", cents()) if receipt.method == "cash" else None
     if tendered is not None and tendered < receipt.amount_cents:
         raise Refusal(f"{dollars(tendered)} is less than the payment of {dollars(receipt.amount_cents)}", "tendered")
     drawers.must_be_open(books)
-    doubts = [] if is_confirmed else [*doubts_of_amount, *_doubts(books, receipt, shares)]
+    doubts = [] if is_confirmed else [*last.doubts, *_doubts(books, receipt, earlier, last)]
     field = "amount" if doubts else "tendered"
     # The method stays from the last payment, so a check's number can land in "Cash given".
     if not is_confirmed and tendered and (change := tendered - receipt.amount_cents) >= _LARGEST_BILL_CENTS:

@@ -15,6 +15,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees, service_orders
 from clerkapp.office.ledger.posting import after_change, after_posting, follow
 from clerkapp.office.members.account_edits import meters_of, must_still_qualify
+from clerkapp.office.members.grouping import must_be_in_no_group
 from clerkapp.office.metering.meter_changes import take_closing_read
 from clerkapp.office.prepaid.prepaid_charging import charge
 from clerkapp.office.tariffs.rates import load_rate_book
@@ -33,6 +34,7 @@ def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: dat
     if account.is_prepaid == to_prepaid:
         raise Refusal(f"Account {account.number} is {'already' if to_prepaid else 'not'} on prepaid service.")
     meters_of(books, account)
+    must_be_in_no_group(books, account, "a prepaid account")
     if account.terms[-1].effective > day:
         raise Refusal(f"its terms change on {spoken(account.terms[-1].effective)}, so this can be no earlier", "date")
     for entry in standing(ledger.entries(books, [account.id])[account.id]):

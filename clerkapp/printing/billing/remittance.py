@@ -120,7 +120,7 @@ def draw_amount_due(pen: Pen, bill: Bill) -> float:
     return deeper
 
 
-def draw_stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
+def draw_stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float, noun: str = "Account") -> None:
     from reportlab.graphics.barcode.code128 import Code128  # slow to load
 
     statement = bill.statement
@@ -136,7 +136,7 @@ def draw_stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float) -> None:
         else f"{_drafted_on(bill) if statement.is_drafted else 'Nothing is due'}. Keep this for your records."
     )
     pen.text(LEFT, top + 16, advice, 8.5, gray=SOFT)
-    pen.text(LEFT, top + 40, f"Account {statement.account}", 12, bold=True, within=300)
+    pen.text(LEFT, top + 40, f"{noun} {statement.account}", 12, bold=True, within=300)
     pen.block(LEFT, top + 46, "\n".join(statement.mail_to), 9.5, 290, 58)
 
     pen.box(SIDE, top + 26, SIDE_WIDTH, 26, fill=0.93)

@@ -138,20 +138,30 @@ def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
     return [*_section(title, list(_charge_rows(lines))), total_row]
 
 
-def body_rows(bill: Bill, itemized: Sequence[Activity], after_charges: Sequence[Activity]) -> list[Row]:
-    """`itemized` and `after_charges` are the entries that the summary had no room to list."""
+def charge_rows(bill: Bill) -> list[Row]:
     rows = list(_use_rows(bill))
     rows += charge_section("Current charges", bill.lines, "Total current charges")
     for line in bill.lines:
         if _needs_its_working(line, bill):
             rows += _notes(line.working)
-    rows += _section(AFTER_CHARGES, [Row(_money_cells(item.label, "", item.amount_cents)) for item in after_charges])
-    rows += _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])
-    rows += _section(
-        "What changed", [row._replace(gray=0) for change in bill.statement.changes for row in _notes(change)]
-    )
+    return rows
+
+
+def plan_and_change_rows(bill: Bill) -> list[Row]:
+    rows = _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])
+    changes = [row._replace(gray=0) for change in bill.statement.changes for row in _notes(change)]
+    return rows + _section("What changed", changes)
+
+
+def entry_rows(itemized: Sequence[Activity]) -> list[Row]:
     entries = [Row(_money_cells(f"{spoken(item.date)}   {item.label}", "", item.amount_cents)) for item in itemized]
-    return rows + _section("Payments and other entries", entries)
+    return _section("Payments and other entries", entries)
+
+
+def body_rows(bill: Bill, itemized: Sequence[Activity], after_charges: Sequence[Activity]) -> list[Row]:
+    """`itemized` and `after_charges` are the entries that the summary had no room to list."""
+    after = _section(AFTER_CHARGES, [Row(_money_cells(item.label, "", item.amount_cents)) for item in after_charges])
+    return [*charge_rows(bill), *after, *plan_and_change_rows(bill), *entry_rows(itemized)]
 
 
 def paginate(rows: Sequence[Row], *heights: float) -> list[list[Row]]:

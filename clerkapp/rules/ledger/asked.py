@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import attrgetter
 
 from clerkapp.rules.ledger.entries import Entry, is_our_slip, is_round_up, is_worked_out, reversed_ids, standing
-from clerkapp.rules.ledger.history import Issued
+from clerkapp.rules.ledger.history import History, Issued
 from clerkapp.rules.ledger.late_fees import is_of_a_fee, is_waiver
 
 _DATE = attrgetter("date")
@@ -16,6 +16,24 @@ _DATE = attrgetter("date")
 def left_to_pay_cents(entries: Sequence[Entry], issued: Issued, day: date = date.max) -> int:
     """Payments and credits since the statement lower it. Nothing raises it but the member's own payment coming back."""
     return issued.asked_cents - _paid_since(entries, issued, day) - _let_off_since(entries, issued, day)
+
+
+def left_of_group_cents(issued: Issued, day: date = date.max) -> int:
+    """Of its group's statement. Money counts whichever of the accounts it was keyed to."""
+    group = issued.group
+    assert group
+    if day not in group.left_by_day:
+        whole = issued._replace(bill_date=group.day, last_entry_id=group.last_entry_id)
+        money = sorted((entry for own in group.ledgers for entry in own if entry.receipt_number), key=attrgetter("id"))
+        let_off = sum(_let_off_since(own, whole, day) for own in group.ledgers)
+        group.left_by_day[day] = group.asked_cents - _paid_since(money, whole, day) - let_off
+    return group.left_by_day[day]
+
+
+def least_left_cents(history: History, issued: Issued, day: date = date.max) -> int:
+    """Of what the account was asked, and of what its group was."""
+    own = left_to_pay_cents(history.entries, issued, day)
+    return min(own, left_of_group_cents(issued, min(day, history.as_of))) if issued.group else own
 
 
 def gifts_raised_since(entries: Sequence[Entry], issued: Issued) -> int:

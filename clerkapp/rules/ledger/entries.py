@@ -13,7 +13,7 @@ from clerkapp.rules.tariffs.taxes import MUNICIPAL
 EntryKind = Literal[
     "opening", "bill", "rebill", "payment", "refund", "late_fee", "late_fee_credit", "fee", "adjustment", "write_off",
     "reversal", "held", "interest", "applied", "carried", "returned", "over_short",
-    "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer", "round_up",
+    "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer", "round_up", "group_transfer",
 ]  # fmt: skip
 _KIND_NAMES: dict[EntryKind, str] = {
     "opening": "Opening balance",
@@ -41,6 +41,7 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "recovery": "Write-off recovered",
     "transfer": "Balance transferred",
     "round_up": "{reference}",
+    "group_transfer": "{reference}",
 }
 
 SALE_KINDS = ("bill", "rebill", "prepaid")
@@ -177,7 +178,7 @@ def written_off_cents(entries: Sequence[Entry]) -> int:
 
 def is_worked_out(entry: Entry) -> bool:
     """It follows from the rest of the history, and was nobody's decision."""
-    if entry.kind in FEE_KINDS or entry.fund == "debt":
+    if entry.kind in FEE_KINDS or entry.fund == "debt" or entry.kind == "group_transfer":
         return True
     moves_an_agreement = entry.fund == "agreement" and entry.kind in ("settled", "deferred")
     return entry.link_id is not None and (entry.kind == "recovery" or moves_an_agreement)

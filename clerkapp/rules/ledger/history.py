@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -9,6 +10,17 @@ from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.policy import Policy
+
+
+@dataclass(frozen=True, eq=False)
+class AskedOfGroup:
+    """A group's statement, which asked one amount for all these accounts."""
+
+    day: date
+    last_entry_id: int
+    asked_cents: int
+    ledgers: Sequence[Sequence[Entry]]
+    left_by_day: dict[date, int] = field(default_factory=dict)  # worked out once for all its accounts
 
 
 class Issued(NamedTuple):
@@ -22,6 +34,7 @@ class Issued(NamedTuple):
     last_entry_id: int
     is_assessed: bool = False  # a late-fee run has passed its due date
     awaits_draft: bool = False  # it says "paid by bank draft", and no draft of it has been returned
+    group: AskedOfGroup | None = None
 
     def shows(self, entry: Entry) -> bool:
         return entry.id <= self.last_entry_id and entry.date <= self.bill_date
@@ -41,6 +54,7 @@ class History(NamedTuple):
     prepaid_times: Sequence[PrepaidTime] = ()
     budget_until: date = date.min  # date.max while a plan is in force
     fees_from: date = date.min  # a bill due before this gains no late fee; date.max while the account is exempt
+    as_of: date = date.max  # what its group's other accounts did later does not count
 
     def first_asked_by(self, entry: Entry) -> int:
         """The place of the first statement that showed this entry: one past the last, if none has."""
@@ -81,6 +95,7 @@ class History(NamedTuple):
             agreements=[one._replace(ended=end_by_then(one.ended)) for one in self.agreements if one.start <= day],
             prepaid_times=[one._replace(end=end_by_then(one.end)) for one in self.prepaid_times if one.start <= day],
             budget_until=end_by_then(self.budget_until) or date.max,
+            as_of=day,
         )
 
     def _taken_off_and_put_back(self) -> set[int]:

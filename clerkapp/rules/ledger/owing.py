@@ -8,12 +8,13 @@ from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from clerkapp.rules.calendar import DAY
-from clerkapp.rules.ledger.asked import left_to_pay_cents
+from clerkapp.rules.ledger.asked import least_left_cents
 from clerkapp.rules.ledger.entries import standing
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.late_fees import posted_fees
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.ledger.reconciling import outcome_of
+from clerkapp.rules.ledger.replay import Turn, claims_of
 from clerkapp.rules.money import percent_of
 
 AgreementState = Literal["Kept", "Broken", "Paid off", "Ended"]
@@ -78,6 +79,11 @@ class Owing:
         own = (charge for charge in self._outcome.charges if charge.entry.bill_id == bill_id)
         return sum(charge.open_cents for charge in own if charge.entry.kind in ("bill", "rebill"))
 
+    @property
+    def claims(self) -> list[tuple[Turn, int]]:
+        """Each open charge's cents, with its turn for a group's money."""
+        return claims_of(self._outcome.charges, self._statements, self.day)
+
     def _fees_foretold(self, place: int) -> int:
         """On this statement's bill, and on earlier ones that were not yet due when it went out."""
         sent = self._statements[place].bill_date
@@ -89,7 +95,7 @@ class Owing:
         behind, most = [0] * len(self._statements), self._open_so_far[-1]
         for place in reversed(range(len(behind))):
             if most := min(most, self._open_so_far[place]):
-                left = left_to_pay_cents(self.history.entries, self._statements[place]) + self._fees_foretold(place)
+                left = least_left_cents(self.history, self._statements[place]) + self._fees_foretold(place)
                 behind[place] = most = max(0, min(most, left - self._gifts_so_far[place]))
         return behind
 
@@ -112,7 +118,7 @@ class Owing:
             else:
                 by_date[due] = by_date.get(due, 0) + more
         if self._statements and self._gifts_so_far[-2] and (last := self._statements[-1]).terms.due_date >= self.day:
-            left = left_to_pay_cents(self.history.entries, last) - self._behind[-1]
+            left = least_left_cents(self.history, last) - self._behind[-1]
             if (gifts := min(self._gifts_so_far[-2], left)) > 0:
                 by_date[last.terms.due_date], dated = by_date.get(last.terms.due_date, 0) + gifts, dated + gifts
         return Schedule(past_due, tuple(by_date.items()), self.due_cents - dated)

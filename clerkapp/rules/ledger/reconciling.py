@@ -16,12 +16,16 @@ from clerkapp.rules.ledger.entries import (
 )
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.late_fees import fee_change, posted_fees
-from clerkapp.rules.ledger.replay import Outcome, replay
+from clerkapp.rules.ledger.replay import Outcome, Replay, replay
 from clerkapp.rules.money import dollars, figure
 
 
+def replay_of(history: History, day: date) -> Replay:
+    return Replay.of(history.with_unposted(_put_right_first(history, day)))
+
+
 def outcome_of(history: History, day: date) -> Outcome:
-    return replay(history.with_unposted(_put_right_first(history, day)))
+    return replay_of(history, day).to_the_end()
 
 
 def what_follows(history: History, day: date) -> list[Entry]:

@@ -5,13 +5,13 @@ Nothing here depends on the order in which a day's entries were keyed.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
 from clerkapp.rules.calendar import DAY, spoken
-from clerkapp.rules.ledger.asked import gifts_raised_since, left_to_pay_cents
+from clerkapp.rules.ledger.asked import gifts_raised_since, least_left_cents
 from clerkapp.rules.ledger.entries import Entry, is_worked_out, standing, written_off_cents
 from clerkapp.rules.ledger.faultless import faultless_entries
 from clerkapp.rules.ledger.history import History, Issued
@@ -20,6 +20,7 @@ from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.money import percent_of
 
 ChargeKey = tuple[str, int]
+Turn = tuple[int, date, date]
 # On prepaid, these are owed from before, so they go to the debt and leave the credit alone.
 _FROM_BEFORE_PREPAID = (
     "opening",
@@ -90,17 +91,30 @@ class _Day:
     due: list[Issued] = field(default_factory=list)
     starts_prepaid: bool = False
     ends_prepaid: bool = False
+    transfers: list[Entry] = field(default_factory=list)  # from the rest of its group, or to it
 
 
 def replay(history: History) -> Outcome:
-    entries = faultless_entries(history)
-    set_asides: dict[int, SetAside] = {}
-    standing_ids = [entry.id for entry in entries if _sets_aside(entry)]
-    # One that has since been reversed still stood when a later one was made.
-    for entry in (one for one in history.entries if _sets_aside(one) and one.id <= max(standing_ids, default=0)):
-        known = history.known_to(entry)
-        set_asides[entry.id] = _Replay(known, faultless_entries(known), set_asides).up_to(entry)
-    return _Replay(history, entries, set_asides).to_the_end()
+    return Replay.of(history).to_the_end()
+
+
+def _rank(charge: Charge, statements: Sequence[Issued], today: date) -> int:
+    """Money goes to billed charges; then to late fees, what no statement has shown, and gifts."""
+    if charge.is_late_fee:
+        return 1
+    if charge.is_gift:
+        return 3
+    return 0 if charge.asked_by < len(statements) and statements[charge.asked_by].bill_date <= today else 2
+
+
+def claims_of(charges: Iterable[Charge], statements: Sequence[Issued], today: date) -> list[tuple[Turn, int]]:
+    """What is open of each, with a turn that can be compared with another account's."""
+
+    def turn(charge: Charge) -> Turn:
+        asked_on = statements[charge.asked_by].bill_date if charge.asked_by < len(statements) else date.max
+        return _rank(charge, statements, today), asked_on, charge.entry.date
+
+    return [(turn(charge), charge.open_cents) for charge in charges if charge.open_cents]
 
 
 def _sets_aside(entry: Entry) -> bool:
@@ -125,6 +139,9 @@ def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
             day = _day_of(entry, history)
         decided = max(decided, day)
         days[decided].decisions.append(entry)
+    for entry in history.entries:
+        if entry.kind == "group_transfer":
+            days[entry.date].transfers.append(entry)
     for issued in history.statements:
         days[issued.bill_date].statements.append(issued)
         if issued.is_assessed:
@@ -164,7 +181,7 @@ def _ending(history: History, agreement: Agreement) -> Entry:
     return Entry(history.account_id, agreement.ended, "settled", 0, link_id=agreement.entry_id, id=_NOT_POSTED)
 
 
-class _Replay:
+class Replay:
     def __init__(self, history: History, entries: list[Entry], set_asides: Mapping[int, SetAside]) -> None:
         self._history = history
         self._set_asides = {entry.id: set_asides[entry.id] for entry in entries if entry.id in set_asides}
@@ -174,6 +191,17 @@ class _Replay:
         self._open: list[Charge] = []
         self._bills: dict[int | None, Charge] = {}
         self._is_prepaid = False
+
+    @classmethod
+    def of(cls, history: History) -> "Replay":
+        entries = faultless_entries(history)
+        set_asides: dict[int, SetAside] = {}
+        standing_ids = [entry.id for entry in entries if _sets_aside(entry)]
+        # One that has since been reversed still stood when a later one was made.
+        for entry in (one for one in history.entries if _sets_aside(one) and one.id <= max(standing_ids, default=0)):
+            known = history.known_to(entry)
+            set_asides[entry.id] = cls(known, faultless_entries(known), set_asides).up_to(entry)
+        return cls(history, entries, set_asides)
 
     def up_to(self, set_aside: Entry) -> SetAside:
         self._live(stop_at=set_aside)
@@ -191,25 +219,68 @@ class _Replay:
 
     def _live(self, stop_at: Entry | None = None) -> None:
         for today in sorted(self._days):
-            day = self._days[today]
-            if day.ends_prepaid:
-                self._leave_prepaid(today)
-            on_prepaid = [entry for entry in day.entries if day.starts_prepaid and entry.kind in ("payment", "prepaid")]
-            for entry in day.entries:
-                if entry not in on_prepaid:
-                    self._enter(entry)
-            for issued in day.statements:
-                self._keep_recoveries_shown(issued)
+            self.take_in(today)
+            if not self.decide(today, stop_at):
+                return
+            self.end_day(today)
+
+    def _first_on_prepaid(self, day: _Day) -> list[Entry]:
+        return [entry for entry in day.entries if day.starts_prepaid and entry.kind in ("payment", "prepaid")]
+
+    def take_in(self, today: date) -> None:
+        day = self._days[today]
+        if day.ends_prepaid:
+            self._leave_prepaid(today)
+        on_prepaid = self._first_on_prepaid(day)
+        for entry in day.entries:
+            if entry not in on_prepaid:
+                self._enter(entry)
+        if day.transfers:
+            self._transfer(today, day.transfers)
+        for issued in day.statements:
+            self._keep_recoveries_shown(issued)
+        self._pay(today)
+
+    def decide(self, today: date, stop_at: Entry | None = None) -> bool:
+        """False if it came to where it was to stop."""
+        for entry in self._days[today].decisions:
+            if stop_at and stop_at.id <= entry.id < _NOT_POSTED:
+                return False
+            self._decide(entry)
             self._pay(today)
-            for entry in day.decisions:
-                if stop_at and stop_at.id <= entry.id < _NOT_POSTED:
-                    return
-                self._decide(entry)
-                self._pay(today)
-            if day.starts_prepaid:
-                self._go_prepaid(today, on_prepaid)
-            for issued in day.due:
-                self._assess(issued)
+        return True
+
+    def end_day(self, today: date) -> None:
+        day = self._days[today]
+        if day.starts_prepaid:
+            self._go_prepaid(today, self._first_on_prepaid(day))
+        for issued in day.due:
+            self._assess(issued)
+
+    def forget_transfers(self) -> set[date]:
+        """So that they can be worked out afresh. Returns the days on which anything else happens."""
+        for day in self._days.values():
+            day.transfers = []
+        return set(self._days)
+
+    @property
+    def spare_cents(self) -> int:
+        """Credit that its group may use. The account's own write-off comes first."""
+        return 0 if self._is_prepaid else max(0, self._found.credit_cents - self._found.written_off_cents)
+
+    def claims(self, today: date) -> list[tuple[Turn, int]]:
+        return [] if self._is_prepaid else claims_of(self._open, self._history.statements, today)
+
+    def receive(self, today: date, cents: int) -> None:
+        """From its group; or, below zero, to it."""
+        self._found.credit_cents += cents
+        self._pay(today)
+
+    def _transfer(self, today: date, transfers: Sequence[Entry]) -> None:
+        self._found.credit_cents -= sum(entry.amount_cents for entry in transfers)
+        if (short := -self._found.credit_cents) > 0:  # until the group's transfers are worked out again
+            self._found.credit_cents = 0
+            self._charge(("group", today.toordinal()), transfers[-1], short)
 
     def _enter(self, entry: Entry) -> None:
         found, cents = self._found, entry.amount_cents
@@ -246,18 +317,12 @@ class _Replay:
         found.credit_cents += cents - toward_debt
 
     def _pay(self, today: date) -> None:
-        """Money goes to billed charges, oldest first; then to late fees, what no statement has shown, and gifts."""
         found, statements = self._found, self._history.statements
         if not (found.credit_cents and self._open):
             return
 
         def turn(charge: Charge) -> tuple[int, int]:
-            if charge.is_late_fee:
-                return 1, charge.asked_by
-            if charge.is_gift:
-                return 3, charge.asked_by
-            is_billed = charge.asked_by < len(statements) and statements[charge.asked_by].bill_date <= today
-            return 0 if is_billed else 2, charge.asked_by
+            return _rank(charge, statements, today), charge.asked_by
 
         for charge in sorted(self._open, key=turn):
             paid = min(found.credit_cents, charge.open_cents)
@@ -350,7 +415,7 @@ class _Replay:
         if cents:
             gifts = sum(one.open_cents for one in self._open if one.is_gift and one.asked_by <= bill.asked_by)
             gifts -= min(gifts, gifts_raised_since(entries, issued))
-            cents = min(cents, left_to_pay_cents(entries, issued, terms.due_date) - gifts)
+            cents = min(cents, least_left_cents(self._history, issued, terms.due_date) - gifts)
         energy_cents = energy_cents_of(issued.bill_id, entries) if cents and terms.fee.base == "energy_charges" else 0
         unpaid = Unpaid(bill.cents, cents, energy_cents)
         fee, why_spared = terms.fee_cents(unpaid), ""

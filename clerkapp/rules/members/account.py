@@ -43,6 +43,29 @@ class Contact(NamedTuple):
         return f"{self.country.upper()} {self.zip}".strip()
 
 
+class Away(NamedTuple):
+    """Where a member's mail goes for part of each year. The days are a month and a day, and both count."""
+
+    first: tuple[int, int]
+    last: tuple[int, int]
+    address: str
+    city: str
+    state: str
+    zip: str
+    country: str = ""
+
+    def covers(self, day: date) -> bool:
+        is_after, is_before = self.first <= (day.month, day.day), (day.month, day.day) <= self.last
+        return is_after and is_before if self.first <= self.last else is_after or is_before
+
+    def of(self, home: Contact) -> Contact:
+        return home._replace(address=self.address, city=self.city, state=self.state, zip=self.zip, country=self.country)
+
+
+def mail_on(day: date, home: Contact, away: Away | None) -> Contact:
+    return away.of(home) if away and away.covers(day) else home
+
+
 class Location(NamedTuple):
     service_address: str
     municipality: str = ""
@@ -110,6 +133,10 @@ class Account(NamedTuple):
     # Oldest first, and empty if there has been no change. `location` and `profile` have the latest.
     municipalities: tuple[Dated, ...] = ()
     classes: tuple[Dated, ...] = ()
+    away: Away | None = None  # its member's, unless it has an address of its own
+
+    def mail_on(self, day: date) -> Contact:
+        return mail_on(day, self.contact, self.away)
 
     def terms_on(self, day: date) -> Terms:
         return terms_on(self.terms, day)

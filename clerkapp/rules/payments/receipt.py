@@ -80,6 +80,8 @@ class Taken(NamedTuple):
 
     @property
     def accounts(self) -> str:
+        if self.receipt.group_number and not any(share.moved_to for share in self.shares):
+            return self.receipt.group_number
         return _with_moves((s.account, s.moved_to.account if s.moved_to else s.account) for s in self.shares)
 
     @property

@@ -15,6 +15,7 @@ from clerkapp.store.books import Books, Ids
 from clerkapp.store.importing.imports import not_undone
 from clerkapp.store.schema.bank import bank_account, bank_notice, draft, draft_file
 from clerkapp.store.schema.billing import bill, promised_draft
+from clerkapp.store.schema.groups import drawn_with
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.payments import returned_payment
 
@@ -56,7 +57,11 @@ class BankNotice(NamedTuple):
 _CANCELED = select(draft_file.c.id).where(draft_file.c.canceled_why.is_not(None))
 _WAS_OUR_FAULT = exists().where(bank_notice.c.draft_id == draft.c.id, bank_notice.c.code.in_(TO_MEND))
 _WAS_TRIED = draft.c.file_id.not_in(_CANCELED) & ~_WAS_OUR_FAULT
-_IS_DRAWN = exists().where(draft.c.bill_id == bill.c.id, _WAS_TRIED)
+_DRAWN_WITH = (
+    select(func.max(drawn_with.c.lead_id)).where(drawn_with.c.bill_id == bill.c.id).correlate(bill).scalar_subquery()
+)
+IS_FOR_THE_BILL = draft.c.bill_id == func.coalesce(_DRAWN_WITH, bill.c.id)
+_IS_DRAWN = exists().where(IS_FOR_THE_BILL, _WAS_TRIED)
 _DRAWN_ON = func.coalesce(promised_draft.c.chosen_day, bill.c.due_date)
 
 
@@ -186,7 +191,13 @@ def totals_by_file(books: Books) -> dict[int, tuple[int, int, int, date]]:
 def undrafted_bills(books: Books, day: date) -> list[int]:
     """The bills whose statements promised a draft on this day, and which no standing file has drawn."""
     query = select(bill.c.id).join(promised_draft).where(_DRAWN_ON.in_([day]), ~_IS_DRAWN)
-    return [key for (key,) in books.rows(query)]
+    return [key for (key,) in books.rows(query.where(_DRAWN_WITH.is_(None)))]
+
+
+def draw_with(books: Books, bill_ids: Collection[int], lead_id: int) -> None:
+    """One draft is for all these bills, but for any that a file has already drawn."""
+    waiting = select(bill.c.id).where(books.among(bill.c.id, bill_ids), bill.c.id != lead_id, ~_IS_DRAWN)
+    books.insert(drawn_with, [(key, lead_id) for (key,) in books.rows(waiting)])
 
 
 def with_a_promised_draft(books: Books, ids: Ids) -> set[int]:

@@ -78,8 +78,9 @@ class LastBill(NamedTuple):
 class Addressed(NamedTuple):
     """A statement's place in the mail."""
 
+    place: tuple[str, str]  # by ZIP code, and then by number
     bill_id: int
-    account_id: int
+    account_ids: tuple[int, ...]
 
 
 @lru_cache(maxsize=64)
@@ -129,7 +130,7 @@ def add_bills(books: Books, run_id: int, bills: Sequence[Bill], last_entry_id: i
     books.insert(bill_line, [(key, place, *line) for key, b in keyed for place, line in enumerate(b.lines)])
     books.insert(unassessed, [(key,) for key, b in keyed if b.terms.fee.charges_anything and not b.revision])
     promised = [(key, b.statement) for key, b in keyed if b.statement.is_drafted and not b.revision]
-    books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None, None) for key, one in promised])
+    books.insert(promised_draft, [(key, one.chosen_day, one.draft_cents is not None) for key, one in promised])
     return ids
 
 
@@ -206,7 +207,7 @@ def last_due_date(books: Books) -> date | None:
 def mailing_order(books: Books, run_ids: Collection[int]) -> list[Addressed]:
     query = select(bill.c.id, account.c.id, statement.c.zip, account.c.number)
     rows = books.rows(query.select_from(bill.join(account).join(statement)).where(bill.c.run_id.in_(run_ids)))
-    return [Addressed(*row[:2]) for row in sorted(rows, key=lambda row: (row[2], in_number_order(row[3]), row[0]))]
+    return sorted(Addressed((row[2], in_number_order(row[3])), row[0], (row[1],)) for row in rows)
 
 
 def _bill(row: Any, lines: Sequence[Line]) -> Bill:

@@ -1,20 +1,24 @@
 """Loading accounts' histories in bulk."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from sqlalchemy import exists, func, or_, select
 
-from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
+from clerkapp.rules.ledger.entries import Entry
+from clerkapp.rules.ledger.history import AskedOfGroup, History, Issued, PrepaidTime
 from clerkapp.rules.policy import Policy
 from clerkapp.store import settings
+from clerkapp.store.bank.bank import IS_FOR_THE_BILL
 from clerkapp.store.billing.bills import payment_terms
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.ledger import ledger, plans
+from clerkapp.store.members import groups
 from clerkapp.store.schema.bank import draft
 from clerkapp.store.schema.billing import bill, promised_draft, unassessed
 from clerkapp.store.schema.collections import budget
+from clerkapp.store.schema.groups import group_bill, group_line, group_statement
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account
 from clerkapp.store.schema.payments import void
@@ -22,7 +26,7 @@ from clerkapp.store.schema.prepaid import stint
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
 # The bank never tried a void draft: its file was canceled, or the bank could not read it.
-_WAS_TRIED = (draft.c.bill_id == bill.c.id) & ~exists().where(void.c.number == draft.c.receipt_number).correlate(draft)
+_WAS_TRIED = IS_FOR_THE_BILL & ~exists().where(void.c.number == draft.c.receipt_number).correlate(draft)
 _WAS_RETURNED = exists().where(_WAS_TRIED, _LEFT_OF_DRAFT.correlate(draft).scalar_subquery() == 0)
 # Once a draft of part of the amount is drawn, the rest is the member's to pay on time.
 _HAS_DRAWN_ITS_PART = promised_draft.c.is_part & exists().where(_WAS_TRIED).correlate(bill)
@@ -60,8 +64,35 @@ _ACCOUNTS = (
 def _statements(books: Books, ids: Collection[int]) -> dict[int, list[Issued]]:
     found = defaultdict(list)
     for row in books.rows(narrowed(_STATEMENTS, books.among(bill.c.account_id, ids))):
-        found[row[0]].append(Issued._make((*row[1:4], payment_terms(*row[8:]), *row[4:8])))
+        found[row[0]].append(Issued._make((*row[1:4], payment_terms(*row[8:]), *row[4:8], None)))
     return found
+
+
+def _asked_of_groups(
+    books: Books, ids: Collection[int], entries: Mapping[int, Sequence[Entry]]
+) -> dict[int, AskedOfGroup]:
+    """By bill, for those that went out on a group's statement. `entries` are the ledgers that are already loaded."""
+    own = group_statement.c
+    query = select(bill.c.id, own.id, own.date, own.last_entry_id).select_from(
+        bill.join(group_bill).join(
+            group_statement, (own.id == group_bill.c.statement_id) & (own.run_id == bill.c.run_id)
+        )
+    )
+    if not (rows := books.rows(query.where(books.among(bill.c.account_id, ids), bill.c.revision == 0))):
+        return {}
+    lines = defaultdict[int, dict[int, int]](dict)
+    for key, account_id, cents in books.rows(
+        select(group_line).where(books.among(group_line.c.statement_id, {row[1] for row in rows}))
+    ):
+        lines[key][account_id] = cents
+    others = {key for amounts in lines.values() for key in amounts}.difference(ids)
+    ledgers = {**entries, **(ledger.entries(books, others) if others else {})}
+    ledgers = {key: sorted(own, key=lambda one: one.id) for key, own in ledgers.items()}
+    asked = {
+        key: AskedOfGroup(day, last_id, sum(lines[key].values()), [ledgers.get(one, ()) for one in lines[key]])
+        for key, day, last_id in {row[1:] for row in rows}
+    }
+    return {row[0]: asked[row[1]] for row in rows}
 
 
 def load(books: Books, ids: Collection[int]) -> dict[int, History]:
@@ -69,6 +100,9 @@ def load(books: Books, ids: Collection[int]) -> dict[int, History]:
         return {}
     policy, entries = settings.load(books, Policy), ledger.entries(books, ids)
     statements, agreements = _statements(books, ids), plans.agreements(books, ids)
+    if groups.in_use(books) and (asked := _asked_of_groups(books, ids, entries)):
+        for own in statements.values():
+            own[:] = [issued._replace(group=asked.get(issued.bill_id)) for issued in own]
     found: dict[int, History] = {}
     for row in books.rows(narrowed(_ACCOUNTS, books.among(account.c.id, ids))):
         history = found.get(row.id) or History(

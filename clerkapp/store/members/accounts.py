@@ -7,11 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, exists, func, select, update
 
-from clerkapp.rules.members.account import Account, Contact, Dated, Location, Profile, Terms
+from clerkapp.rules.members.account import Account, Away, Contact, Dated, Location, Profile, Terms
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering.meters import BILLED_THROUGH
+from clerkapp.store.schema.groups import group_account, group_statement, statement_group
 from clerkapp.store.schema.members import account, account_search, dated_fact, location, member, terms
+from clerkapp.store.schema.memberships import merged_member, seasonal_address
 from clerkapp.store.schema.metering import meter
 from clerkapp.store.schema.prepaid import stint
 
@@ -66,6 +68,7 @@ _ACCOUNTS = select(
     *account.c[*Profile._fields],
 ).select_from(account.join(member).join(location))
 _STANDS = ~account.c.is_withdrawn
+_AWAY = select(seasonal_address).join(account, account.c.member_id == seasonal_address.c.member_id)
 
 
 def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, FactName], tuple[Dated, ...]]:
@@ -76,6 +79,12 @@ def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, Fa
     return {key: tuple(own.values()) for key, own in found.items()}
 
 
+def seasonal_addresses(books: Books, which: ColumnElement[bool]) -> dict[int, Away]:
+    """By member, for those who have such accounts."""
+    rows = books.rows(narrowed(_AWAY, which))
+    return {row[0]: Away(divmod(row[1], 100), divmod(row[2], 100), *row[3:]) for row in rows}
+
+
 def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
     dated: dict[int, dict[date, Terms]] = defaultdict(dict)
     restated_at: dict[int, int] = {}
@@ -84,7 +93,7 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
             restated_at[row[0]] = row[-1]
         elif row[-1] > restated_at.get(row[0], 0):
             dated[row[0]][row[1]] = Terms._make(row[1:-1])
-    facts = _dated_facts(books, which)
+    facts, away = _dated_facts(books, which), seasonal_addresses(books, which)
     return [
         Account._make(
             (
@@ -95,6 +104,7 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
                 tuple(dated[row[0]].values()),
                 facts.get((row[0], "municipality"), ()),
                 facts.get((row[0], "revenue_class"), ()),
+                None if row[11] else away.get(row[2]),
             )
         )
         for row in sorted(books.rows(narrowed(_ACCOUNTS, which)), key=lambda row: in_number_order(row[1]))
@@ -186,8 +196,17 @@ def highest_number(books: Books) -> str | None:
 
 
 def members(books: Books, numbers: Collection[str]) -> dict[str, Member]:
-    rows = books.rows(select(member).where(books.among(member.c.number, numbers)))
-    return {row.number: Member(row.id, row.number, Contact._make(row[2:])) for row in rows}
+    """By the number asked for. That of a record which was merged into another finds the one that was kept."""
+    asked = member.alias("asked")
+    kept = asked.outerjoin(merged_member, merged_member.c.member_id == asked.c.id).join(
+        member, member.c.id == func.coalesce(merged_member.c.into_id, asked.c.id)
+    )
+    rows = books.rows(select(asked.c.number, member).select_from(kept).where(books.among(asked.c.number, numbers)))
+    return {row[0]: Member(row[1], row[2], Contact._make(row[3:])) for row in rows}
+
+
+def member_numbers(books: Books, member_ids: Collection[int]) -> dict[int, str]:
+    return dict(books.rows(select(member.c.id, member.c.number).where(books.among(member.c.id, member_ids))))
 
 
 def add_members(books: Books, new: Sequence[tuple[str, Contact]]) -> list[Member]:
@@ -268,4 +287,9 @@ def withdraw(books: Books, added: Mapping[str, range], mark: str) -> None:
     books.run(
         update(stint).where(books.within(stint.c.account_id, ids)).values(end_date=stint.c.start_date, open_from=None)
     )
+    books.run(delete(group_account).where(books.within(group_account.c.account_id, ids)))
+    is_unused = [
+        ~exists().where(table.c.group_id == statement_group.c.id) for table in (group_account, group_statement)
+    ]
+    books.run(delete(statement_group).where(*is_unused))
     books.run(delete(account_search).where(books.within(account_search.c.account_id, ids)))

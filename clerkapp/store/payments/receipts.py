@@ -13,6 +13,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import brought_by_a_file, not_undone
 from clerkapp.store.members import accounts
 from clerkapp.store.payments import returned_payments
+from clerkapp.store.schema.groups import statement_group
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
 from clerkapp.store.schema.payments import LATEST_CORRECTION, METHOD, REFERENCE, receipt, receipt_correction, void
@@ -39,7 +40,13 @@ class Brought(NamedTuple):
     senders_number: str
 
 
-_BROUGHT = select(receipt.c.number, entry.c.account_id, *receipt.c[*Brought._fields[2:]]).join(entry).where(AS_TAKEN)
+# Where a receipt was paid to a group, that group's key, below zero, stands for the account.
+_PAYEE = func.coalesce(-statement_group.c.id, entry.c.account_id)
+_BROUGHT = (
+    select(receipt.c.number, _PAYEE, *receipt.c[*Brought._fields[2:]])
+    .select_from(receipt.join(entry).outerjoin(statement_group, statement_group.c.number == receipt.c.group_number))
+    .where(AS_TAKEN)
+)
 
 
 def add(books: Books, receipts: Sequence[Receipt]) -> range:
@@ -77,12 +84,13 @@ def imported_between(books: Books, first: date, last: date) -> list[Brought]:
     # One that had bounced before its import was undone is not void, and must not come in again.
     taken_back = ~not_undone(receipt) & exists().where(void.c.number == receipt.c.number)
     query = _BROUGHT.where(brought_by_a_file(receipt), ~taken_back, receipt.c.date.between(first, last))
-    return [Brought._make(row) for row in books.rows(query)]
+    return list(dict.fromkeys(map(Brought._make, books.rows(query))))
 
 
 def like(books: Books, account_id: int, amount_cents: int, first: date, last: date) -> list[Brought]:
     """An account's receipts for this much that a bank or a card could take back, however they were entered."""
-    query = _BROUGHT.where(entry.c.account_id == account_id, receipt.c.amount_cents == amount_cents)
+    own = entry.c.account_id == account_id if account_id > 0 else statement_group.c.id == -account_id
+    query = _BROUGHT.where(own, receipt.c.amount_cents == amount_cents)
     query = query.outerjoin(receipt_correction, LATEST_CORRECTION)
     stands = (METHOD != "cash", ~exists().where(void.c.number == receipt.c.number))
     query = query.where(receipt.c.date.between(first, last), *stands).distinct().order_by(receipt.c.number)

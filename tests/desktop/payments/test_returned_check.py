@@ -19,7 +19,7 @@ def clerk(launch, office):
     bill(office, 2, 2000)
     bill(office, 2, 1500, "000002")
     fees.save_listed_fee(office.desk, {"name": RETURNED_PAYMENT_FEE, "amount": "25"}, ListedFee(RETURNED_PAYMENT_FEE))
-    office.take("70", "000002", [counter.check_share(office.desk, {"account": "1", "amount": "120"})], reference="4101")
+    office.take("70", "000002", counter.check_shares(office.desk, {"account": "1", "amount": "120"}), reference="4101")
     office.today = "2026-02-10"
     return launch()
 

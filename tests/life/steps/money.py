@@ -70,7 +70,9 @@ def return_by_file(town, who=WHO, which=WHICH):
 
 @of_one_day
 def pay_for_two(town, who=WHO, amount=CENTS):
-    other = counter.check_share(town.desk, form(account=town.member(who + 1).number, amount=2000), is_confirmed=True)
+    (other,) = counter.check_shares(
+        town.desk, form(account=town.member(who + 1).number, amount=2000), is_confirmed=True
+    )
     return partial(take_payment, town, town.member(who), amount, town.day, [other])
 
 

@@ -95,7 +95,7 @@ def test_a_reversal_made_by_mistake_is_put_back_once(billed):
 
 def test_a_returned_check_comes_off_every_account_that_it_covered(billed):
     billed.account("000002")
-    billed.take("30", "000002", [counter.check_share(billed.desk, {"account": "1", "amount": "100"})])
+    billed.take("30", "000002", counter.check_shares(billed.desk, {"account": "1", "amount": "100"}))
     reversals.reverse(
         billed.desk, billed.entry_id("payment"), day(billed.today), WHY | {"fee": "20"}, whole_receipt=True
     )

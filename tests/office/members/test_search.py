@@ -73,7 +73,7 @@ def test_an_account_is_found_however_the_member_says_it(office):
 def test_a_check_or_a_receipt_finds_each_account_that_it_paid(office):
     for number in ("A", "B", "C"):
         office.account(number, address="Depot Ave")
-    share = counter.check_share(office.desk, {"account": "A", "amount": "10"}, is_confirmed=True)
+    (share,) = counter.check_shares(office.desk, {"account": "A", "amount": "10"}, is_confirmed=True)
     office.take("15", "B", [share], reference="004471")
     office.take("30", "C", reference="1")
     check = "Check 004471, $25.00, Dec 21, 2026"

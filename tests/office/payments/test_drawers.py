@@ -5,7 +5,7 @@ from sqlalchemy import text
 
 from clerkapp.office.ledger import reversals
 from clerkapp.office.payments import drawers
-from clerkapp.office.payments.counter import check_share, take_payment
+from clerkapp.office.payments.counter import check_shares, take_payment
 from clerkapp.office.payments.deposit_list import deposit_list
 from clerkapp.rules.refusal import AskFirst, Refusal
 from tests.printing.reading import overlaps, pages_of, text_in
@@ -129,4 +129,4 @@ def test_a_long_deposit_list_repeats_its_headings_and_adds_up(counter):
 def test_one_account_twice_on_a_check_asks_first(counter):
     form = {"account": "101", "amount": "253.50", "date": counter.today}
     with pytest.raises(AskFirst, match="on this receipt twice"):
-        take_payment(counter.desk, form, "a", [check_share(counter.desk, form)])
+        take_payment(counter.desk, form, "a", check_shares(counter.desk, form))

@@ -50,7 +50,7 @@ def test_after_several_moves_the_first_and_the_last_are_named(four):
 
 
 def test_each_share_of_one_check_is_followed_by_itself(four):
-    four.take("30", "102", earlier=[counter.check_share(four.desk, {"account": "101", "amount": "20"})])
+    four.take("30", "102", earlier=counter.check_shares(four.desk, {"account": "101", "amount": "20"}))
     move(four, "102", "104")
     assert listed(four) == [("101, 102 (moved to 104)", "Ada, Bo (moved to Di)")]
     move(four, "101", "102")

@@ -37,7 +37,9 @@ def test_a_deposit_has_no_balance(office):
 def test_each_account_of_a_long_receipt_has_its_own(office):
     numbers = [str(number) for number in range(101, 131)]
     office.bring("accounts", *(account_row(number, balance=number) for number in numbers))
-    office.take("100", "130", [counter.check_share(office.desk, {"account": n, "amount": "100"}) for n in numbers[:-1]])
+    office.take(
+        "100", "130", [counter.check_shares(office.desk, {"account": n, "amount": "100"})[0] for n in numbers[:-1]]
+    )
     words = printed(office)
     assert all(f"Balance of account {n} after this payment ${int(n) - 100}.00" in words for n in numbers)
 

@@ -81,7 +81,10 @@ class PaymentsScreen(Screen):
         words.append(f"Receipt {taken.number}: {dollars(taken.receipt.amount_cents)} from {taken.names.rstrip('.')}.")
         if fee:
             words.append(f"It was on time, so a late fee of {dollars(fee)} was taken back.")
-        words += [f"{entry.label}: {dollars(entry.amount_cents)}." for entry in paid.followed.recovered]
+        moved = [entry for entry in paid.followed.recovered if entry.kind == "group_transfer"]
+        words += [f"{e.label}: {dollars(e.amount_cents)}." for e in paid.followed.recovered if e not in moved]
+        if (cents := -sum(entry.amount_cents for entry in moved if entry.link_id)) > 0:
+            words.append(f"{dollars(cents)} of it went on to the group's other accounts.")
         words += [
             f"{dollars(s.amount_cents)} is held as a {FUND_NAMES[s.fund].lower()}." for s in paid.taken.shares if s.fund
         ]

@@ -184,10 +184,8 @@ class PaymentEntry(QWidget):
                 )
         else:
             self._payer, account = payer, payer.account
-            self._who.setText(f"{account.number}  {account.contact.name}")
-            self._owes.setText(
-                f"{account.location.service_address}\n{'Prepaid. ' * account.is_prepaid}{_standing(payer)}"
-            )
+            self._who.setText(f"{payer.number}  {account.contact.name}")
+            self._owes.setText(f"{payer.place}\n{'Prepaid. ' * account.is_prepaid}{_standing(payer)}")
         self.strip.show_matters(matters)
         self._show_sums()
         return refused
@@ -242,11 +240,11 @@ class PaymentEntry(QWidget):
         if refusal := self.look_up():
             self._refuse(refusal)
         elif payer := self._payer:
-            self.form.fill({"account": payer.account.number} | ({"amount": scanned} if scanned else {}))
+            self.form.fill({"account": payer.number} | ({"amount": scanned} if scanned else {}))
             self.form.focus(self._last_field if scanned else "amount")
             if payer.alerts and self._alerted != payer.account.id:
                 self._alerted = payer.account.id
-                dialogs.alert(self, f"Alert on {payer.account.number}", "\n\n".join(payer.alerts))
+                dialogs.alert(self, f"Alert on {payer.number}", "\n\n".join(payer.alerts))
         return self._payer
 
     def _pay_in_full(self) -> None:
@@ -271,7 +269,7 @@ class PaymentEntry(QWidget):
             self.form.focus(self._last_field if name == "amount" else "amount" if self._payer else "account")
 
     def _add_share(self, is_confirmed: bool) -> None:
-        self._earlier.append(counter.check_share(self._shell.desk, self.form.values(), is_confirmed=is_confirmed))
+        self._earlier += counter.check_shares(self._shell.desk, self.form.values(), is_confirmed=is_confirmed)
         self.form.fill({"account": "", "amount": "", "fund": ""})
         self.form.focus("account")
         self._banner.dismiss()

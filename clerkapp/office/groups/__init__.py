@@ -1,0 +1,1 @@
+"""Statement groups: accounts of one member that share a statement."""

@@ -1,0 +1,103 @@
+"""A group's money: which account a payment goes to, and the transfers that move credit to another's open charges."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from clerkapp.rules.ledger.entries import CARRIED, Entry, against
+from clerkapp.rules.ledger.history import History
+from clerkapp.rules.ledger.reconciling import replay_of
+from clerkapp.rules.ledger.replay import Replay, Turn
+from clerkapp.rules.members.group import Span
+
+Claims = Mapping[int, Sequence[tuple[Turn, int]]]  # by account, the lowest number first
+
+
+class Transfer(NamedTuple):
+    day: date
+    giver: int
+    taker: int
+
+
+def shared_out(cents: int, claims: Claims) -> Counter[int]:
+    """Oldest charges first, and in a tie the lowest account's. What they cannot take is left out."""
+    every = [(turn, key, open_cents) for key, own in claims.items() for turn, open_cents in own]
+    shares = Counter[int]()
+    for _, key, open_cents in sorted(every, key=lambda claim: claim[0]):
+        if paid := min(cents, open_cents):
+            shares[key] += paid
+            cents -= paid
+    return shares
+
+
+def _pool(today: date, together: Mapping[int, Replay]) -> Iterator[tuple[Transfer, int]]:
+    for giver, replay in together.items():
+        if replay.spare_cents:
+            claims = {key: other.claims(today) for key, other in together.items() if key != giver}
+            if not any(claims.values()):
+                return
+            for taker, cents in shared_out(replay.spare_cents, claims).items():
+                replay.receive(today, -cents)
+                together[taker].receive(today, cents)
+                yield Transfer(today, giver, taker), cents
+
+
+def _called_for(histories: Mapping[int, History], spans: Sequence[Span], day: date) -> Counter[Transfer]:
+    """The accounts are lived side by side, since one's late fee depends on another's money."""
+    replays = {span.account_id: replay_of(histories[span.account_id], day) for span in spans}
+    busy: dict[date, list[Replay]] = defaultdict(list, {span.start: [] for span in spans})
+    for replay in replays.values():
+        for today in replay.forget_transfers():
+            busy[today].append(replay)
+    found = Counter[Transfer]()
+
+    def pool(today: date) -> None:
+        groups: dict[int, dict[int, Replay]] = defaultdict(dict)
+        for span in spans:
+            if span.covers(today):
+                groups[span.group_id][span.account_id] = replays[span.account_id]
+        for together in groups.values():
+            found.update(dict(_pool(today, together)))
+
+    for today, active in sorted(busy.items()):
+        for replay in active:
+            replay.take_in(today)
+        pool(today)
+        for replay in active:
+            replay.decide(today)
+        pool(today)
+        for replay in active:
+            replay.end_day(today)
+    return found
+
+
+def _posted(histories: Sequence[History]) -> Counter[Transfer]:
+    """A transfer is two entries: the giver's, and then the taker's, which is linked to it."""
+    legs = {entry.id: entry for one in histories for entry in one.entries if entry.kind == "group_transfer"}
+    found = Counter[Transfer]()
+    for taken in legs.values():
+        if taken.link_id in legs:
+            found[Transfer(taken.date, legs[taken.link_id].account_id, taken.account_id)] -= taken.amount_cents
+    return found
+
+
+def transfers_due(histories: Mapping[int, History], spans: Sequence[Span], day: date) -> dict[Transfer, int]:
+    """None, for a group that is right. Below zero, it undoes one that was posted."""
+    found = _called_for(histories, spans, day)
+    found.subtract(_posted([histories[key] for key in {span.account_id for span in spans}]))
+    return {transfer: cents for transfer, cents in sorted(found.items()) if cents}
+
+
+def transfer_entries(transfer: Transfer, cents: int, numbers: Mapping[int, str], first_id: int) -> list[Entry]:
+    """The first is to be posted as `first_id`."""
+    day, giver, taker = transfer
+    undone, reason = "", "A group's credit goes to its other accounts' open charges."
+    if cents < 0:
+        undone, reason = " undone", "The money has been reversed, or is no longer needed there."
+    given = Entry(giver, day, "group_transfer", cents, f"Transfer to {numbers[taker]}{undone}", reason)
+    taken = Entry(taker, day, "group_transfer", -cents, f"Transfer from {numbers[giver]}{undone}", reason)
+    return [
+        given._replace(postings=against(CARRIED, cents)),
+        taken._replace(postings=against(CARRIED, -cents), link_id=first_id),
+    ]
