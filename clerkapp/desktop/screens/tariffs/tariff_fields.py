@@ -223,7 +223,7 @@ def _places(part: TariffPart, ending: str) -> range:
 def sections_for(part: TariffPart) -> list[Section]:
     fields = KINDS[part.key].fields
     if part.key == "late_fee":
-        limits = [Field(f"tiers[{n}].up_to", f"Tier {n + 1} up to $", "short") for n in _places(part, "].percent")]
+        limits = [Field(f"tiers[{n}].up_to", f"Up to $ ({n + 1})", "short") for n in _places(part, "].percent")]
         percents = [Field(f"tiers[{n}].percent", f"Percent {n + 1}", "short") for n in _places(part, "].percent")]
         limits.append(Field("tiers_add_up", "Each on its own part", "flag"))
         return [Section("", fields, "Fee"), Section("", limits, "Tiers"), Section("", percents, "Tiers")]
