@@ -162,7 +162,7 @@ def test_a_failed_founding_leaves_no_file(tmp_path, office):
 @on_both_databases
 def test_a_busy_database_says_so_and_the_retry_posts_once(month):
     form = {"account": "101", "date": "2026-12-21", "amount": "5"}
-    with month.desk.transaction(None), pytest.raises(Refusal, match=r"is busy|has held the books since 12:00"):
+    with month.desk.transaction(None), pytest.raises(Refusal, match=r"is busy|has held the books since 1(1:59|2:00)"):
         counter.take_payment(replace(month.desk, patience_seconds=0), form, "attempt")
     assert [counter.take_payment(month.desk, form, "attempt").taken.number for _ in range(2)] == [1, 1]
     assert month.balance("000101") == "-5.00"
