@@ -86,8 +86,11 @@ def exchange_meter(arguments: Namespace) -> int:
 def move_out(arguments: Namespace) -> int:
     """Close an account. The next bill run gives it a final bill."""
     with desk_for(arguments) as desk:
-        tenant_moves.move(desk, find_account(desk, arguments.account), form_of(arguments), out=True, into=False)
-    print(f"Account {arguments.account} is closed from {spoken(arguments.date)}.")
+        key = find_account(desk, arguments.account)
+        opened = tenant_moves.move(desk, key, form_of(arguments), out=True, into=False)
+        print(f"Account {arguments.account} is closed from {spoken(arguments.date)}.")
+        if opened:
+            print(tenant_moves.reverted_in_words(desk, opened))
     return DONE
 
 

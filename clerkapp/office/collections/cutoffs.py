@@ -10,6 +10,7 @@ from clerkapp.office.collections.plans import ListedAgreement, ListedBudget, agr
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import late_fees, posting, service_orders
 from clerkapp.office.ledger.overdue import Overdue, overdue
+from clerkapp.office.members.landlords import copies_go_to
 from clerkapp.office.printouts import Printout, cooperative_name, stationery
 from clerkapp.office.settings import holidays_of
 from clerkapp.printing.letters import draw_letter
@@ -75,7 +76,7 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
         new = {a.id: arrears.cents for a, arrears, *_ in due if (day, arrears.cents) not in given[a.id]}
         orders.add_notices(books, new, "cut-off", day)
         due = overdue(books, day, [row.account.id for row in due])
-        fee = fees.usual_cents(books, RECONNECTION_FEE)
+        fee, copies = fees.usual_cents(books, RECONNECTION_FEE), copies_go_to(books, [row.account for row in due], day)
     pen = Pen("Cut-off notices", letterhead.name)
     for row in desk.each("Writing notices", due):
         assert row.order_from
@@ -92,6 +93,13 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
             "If you have already paid, thank you. Please call to be sure that we have your payment.",
         ]
         draw_letter(pen, row.account, "Cut-off notice", day, paragraphs, letterhead, logo)
+        for other in copies[row.account.id]:
+            about = (
+                f"We have sent this notice to {row.account.contact.name.rstrip('.')}. "
+                "You are named to get a copy. It is not a bill, and you owe nothing because of it."
+            )
+            copy = row.account._replace(contact=other, away=None)
+            draw_letter(pen, copy, "Copy of a cut-off notice", day, [about, *paragraphs], letterhead, logo)
     return Printout(f"Cut-off notices {day.isoformat()}", pen.finish(), kind="notices")
 
 

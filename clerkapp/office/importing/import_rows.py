@@ -9,6 +9,7 @@ from clerkapp.formats.records import NewAccount
 from clerkapp.formats.tables import Row
 from clerkapp.office import trail
 from clerkapp.office.import_report import ImportReport
+from clerkapp.office.members.duplicates import twice_among
 from clerkapp.office.members.new_accounts import Intake
 from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.office.numbers import Numbers
@@ -19,8 +20,9 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
 from clerkapp.rules.tariffs.tariff import RiderValue
+from clerkapp.rules.wording import counted, listed
 from clerkapp.store.books import Books
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, memberships
 from clerkapp.store.metering import interval_data, meters
 from clerkapp.store.prepaid import prepaid
 
@@ -38,6 +40,7 @@ def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> No
     for row, new in parsed:
         try:
             if there := intake.already_there(new.number):
+                new = new._replace(member=intake.member_number(new.member))
                 given = {name: value for name, value in records.account_columns(new).items() if row.cells.get(name)}
                 for column, old, _ in trail.differences(records.account_columns(there), given):
                     raise Refusal(f'account {new.number} is already there, with "{old}"', column)
@@ -48,6 +51,12 @@ def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> No
         except Refusal as refusal:
             report.refuse(row.line, refusal)
     report.taken = len(intake.store())
+    if twice := twice_among(memberships.every(books), intake.new_members) if intake.new_members else ():
+        some = listed([f"{number} and {other}" for number, other in twice[:3]])
+        report.notes.append(
+            f"{counted(len(twice), 'new member')} with another's name and address, such as {some}. "
+            "If they are one, give both the same member number, or merge them later."
+        )
     if opening_cents:
         report.notes.append(f"Their opening balances total {dollars(opening_cents)}.")
 

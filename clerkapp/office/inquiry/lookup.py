@@ -23,7 +23,9 @@ from clerkapp.rules.collections.protections import Protection, why_protected
 from clerkapp.rules.ledger.deposits import held_cents
 from clerkapp.rules.ledger.entries import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
 from clerkapp.rules.ledger.owing import Owing
-from clerkapp.rules.members.account import Account, Terms
+from clerkapp.rules.members.account import Account, Contact, Terms
+from clerkapp.rules.members.group import Group
+from clerkapp.rules.members.membership import Landlord, Membership
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 from clerkapp.rules.metering.usage import Installation
 from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, nearest_price
@@ -34,7 +36,7 @@ from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import histories, ledger, orders
-from clerkapp.store.members import accounts, fees, notes, search
+from clerkapp.store.members import accounts, fees, groups, landlords, memberships, notes, search
 from clerkapp.store.members.notes import Note as Note
 from clerkapp.store.members.search import Match as Match
 from clerkapp.store.metering import meters
@@ -93,6 +95,11 @@ class AccountPage(NamedTuple):
     notes: Sequence[Note]
     changes: Sequence[tuple[Change, str, datetime]]
     next_change: int
+    landlord: tuple[Membership, Landlord] | None
+    third_party: Contact | None
+    mail: Contact  # today, which may be the seasonal address
+    group: Group | None
+    group_draft: BankAccount | None  # where another of its group's accounts is the one enrolled
 
     @property
     def billed_through(self) -> date:
@@ -116,6 +123,11 @@ def held_accounts(books: Books, ids: Ids = None) -> dict[int, str]:
 def find(desk: Desk, text: str, limit: int = 12) -> list[Match]:
     with desk.reading() as books:
         return search.find(books, text, limit)
+
+
+def find_members_too(desk: Desk, text: str, limit: int = 12) -> list[Match]:
+    with desk.reading() as books:
+        return search.with_members(books, text, search.find(books, text, limit))[:limit]
 
 
 def list_accounts(desk: Desk) -> list[ListedAccount]:
@@ -170,7 +182,17 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         protections, book = orders.protections(books), load_rate_book(books)
         waiting = rebills.flagged(books, [account_id]).get(account_id, {})
         owed, held = owed_by(books, account, owing), held_accounts(books, [account_id]).get(account_id, "")
+        let_by, group = (
+            landlords.at(books, account.location_id),
+            groups.of_accounts(books, [account_id]).get(account_id),
+        )
+        drawn_from = bank.enrolled(books, group.account_ids if group else [account_id])
         return AccountPage(
+            landlord=(memberships.one(books, let_by.member_id), let_by) if let_by else None,
+            third_party=landlords.third_parties(books, [account_id]).get(account_id),
+            mail=account.mail_on(desk.today),
+            group=group,
+            group_draft=next((one for key, one in drawn_from.items() if key != account_id), None),
             account=account,
             terms=account.terms_on(desk.today),
             version=book.terms_of_rate(account.terms_on(desk.today).rate, desk.today),
@@ -198,7 +220,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             has_been_prepaid=bool(prepaid.stints(books, [account_id])),
             agreements=agreements_in(books, desk.today, [account_id]),
             budget=next(iter(budgets_in(books, [account_id])), None),
-            bank=bank.enrolled(books, [account_id]).get(account_id),
+            bank=drawn_from.get(account_id),
             protections=[protection for protection in protections if protection.account_id == account_id],
             protected=why_protected(protections, account_id, desk.today) or "",
             written_off_cents=sum(

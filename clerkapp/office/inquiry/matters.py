@@ -20,12 +20,16 @@ from clerkapp.store.payments import receipts
 
 _RETURN_IS_NEWS_MONTHS = 3
 _MOST_NAMED = 3
-_PAST_DUE = "is past due"
+_PAST_DUE, _IN_GROUP = "is past due", "On the statement of group"
 
 
 class Matter(NamedTuple):
     words: str
     weight: Literal["problem", "warning", "info"]
+
+    @property
+    def is_of_its_group(self) -> bool:
+        return self.words.startswith(_IN_GROUP)
 
 
 def _cutoff(owed: Owed, out: Sequence[Order]) -> Iterator[Matter]:
@@ -83,7 +87,7 @@ def what_matters(books: Books, account: Account, owing: Owing, owed: Owed, *, is
     if owed.past_due_cents:
         matters.append(Matter(f"{dollars(owed.past_due_cents)} {_PAST_DUE}", "warning"))
     if group := groups.of_accounts(books, [account.id]).get(account.id):
-        return [*matters, *_agreements(owing), Matter(f"On the statement of group {group.number}", "info")]
+        return [*matters, *_agreements(owing), Matter(f"{_IN_GROUP} {group.number}", "info")]
     return [*matters, *_agreements(owing)]
 
 

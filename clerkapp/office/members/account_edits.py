@@ -12,6 +12,7 @@ from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.overdue import hold_for_rebill
 from clerkapp.office.members import dated_changes
 from clerkapp.office.members.dated_changes import reach_back
+from clerkapp.office.members.memberships import change_contact
 from clerkapp.office.tariffs.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
@@ -22,7 +23,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import orders
-from clerkapp.store.members import accounts, search
+from clerkapp.store.members import accounts, memberships, search
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
 
@@ -52,11 +53,10 @@ def edit_contact(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
         accounts.set_own_contact(books, account_id, contact if own else None)
         if own or account.has_own_contact:
             trail.record(books, trail.of_account(account), account.contact._asdict(), contact._asdict())
-        if not own:
-            before = accounts.members(books, [account.member])[account.member].contact
-            accounts.set_member_contact(books, account.member_id, contact)
-            trail.record(books, f"member {account.member}", before._asdict(), contact._asdict())
-        search.reindex(books, [a.id for a in accounts.of_members(books, [account.member_id])])
+        if own:
+            search.reindex(books, [account_id])
+        else:
+            change_contact(books, memberships.one(books, account.member_id), contact)
 
 
 def edit_profile(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:

@@ -13,7 +13,9 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.adjustments import written_off_by_member
 from clerkapp.office.ledger.posting import follow
+from clerkapp.office.members.duplicates import likely_the_same
 from clerkapp.office.members.grouping import Joining
+from clerkapp.office.numbers import bare
 from clerkapp.office.tariffs.qualifying import must_qualify, open_kva
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import spoken
@@ -21,7 +23,7 @@ from clerkapp.rules.ledger.entries import opening_entries
 from clerkapp.rules.members.account import Account, Contact, Terms
 from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, last_meter
 from clerkapp.rules.money import ZERO, dollars
-from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
 from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import settings
@@ -128,6 +130,10 @@ class Intake:
     def already_there(self, number: str) -> NewAccount | None:
         return self._existing.get(number) or self._accepted.get(number)
 
+    def member_number(self, typed: str) -> str:
+        """A record that was merged goes by the number of the one that was kept."""
+        return self._members[typed].number if typed in self._members else typed
+
     def accept(self, new: NewAccount) -> None:
         if there := self.already_there(new.number):
             raise Refusal(f"{new.number} is already the account of {there.contact.name}", "account")
@@ -140,7 +146,7 @@ class Intake:
             new = self._at_known_meter(new, new.meter)
         if must_qualify(self._book, Applicant(new.terms, new.profile, new.meter, self._member_kva[new.member])):
             self._overridden[new.number] = new.terms
-        member = self._members[new.member].number if new.member in self._members else new.member
+        member = self.member_number(new.member)
         self._joining.must_fit(new.number, member, new.statement_group, is_prepaid=self._is_prepaid(new))
         self._accepted[new.number] = new
         if new.meter:
@@ -170,6 +176,10 @@ class Intake:
         must_follow_last_read(books, installed, day, start_read)
         self._vacant[new.number] = location_id
         return new._replace(meter=installed.meter)
+
+    @property
+    def new_members(self) -> set[str]:
+        return {new.member for new in self._accepted.values()} - self._members.keys()
 
     def store(self) -> range:
         books, news = self._books, list(self._accepted.values())
@@ -272,6 +282,12 @@ def open_from_form(books: Books, form: Mapping[str, str]) -> int:
         raise Refusal(f"member {new.member} is {member.contact.name}; type that number, or a new one", "member")
     intake = Intake(books, book, [new])
     intake.accept(new)
+    for other, why in () if member or form.get(CONFIRMED) else likely_the_same(books, new.contact)[:1]:
+        raise AskFirst(
+            f"Member {other.number}, {', '.join(other.contact.mailing_lines)}, has {why}. If this is that member, "
+            f"cancel, and type {other.number} as the member number. Is a new member right?",
+            "member",
+        )
     return intake.store()[0]
 
 
@@ -282,10 +298,19 @@ def open_account(desk: Desk, form: Mapping[str, str]) -> int:
         return open_from_form(books, form)
 
 
+def next_number(books: Books) -> str:
+    """Nothing, where the office's numbers have letters."""
+    number, taken = accounts.highest_number(books) or "000000", {bare(one) for one in groups.ids_by_number(books)}
+    while number.isdigit():
+        number = str(int(number) + 1).zfill(len(number))
+        if bare(number) not in taken:
+            return number
+    return ""
+
+
 def next_account_number(desk: Desk) -> str:
     with desk.reading() as books:
-        highest = accounts.highest_number(books) or "000000"
-    return str(int(highest) + 1).zfill(len(highest)) if highest.isdigit() else ""
+        return next_number(books)
 
 
 def member_contact(desk: Desk, number: str) -> Contact | None:

@@ -10,11 +10,15 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.store.members import accounts, notes
 
 
-def add_note(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
-    cells = Cells(form)
+def note_from(cells: Cells) -> str:
     text = cells.need("text", words(2000, 40))
     if holds_card_number(text, is_card=False):
         raise Refusal("it holds what looks like a card number, which is never stored", "text")
+    return text
+
+
+def add_note(desk: Desk, account_id: int, form: Mapping[str, str]) -> None:
+    text = note_from(cells := Cells(form))
     with desk.transaction("cashier") as books:
         notes.add(books, account_id, text, cells.flag("is_alert"))
 

@@ -23,6 +23,7 @@ from clerkapp.office.metering.meter_changes import (
     withdraw_closing_read,
 )
 from clerkapp.office.moves.reopening import undo_settlement
+from clerkapp.office.moves.reverting import landlords_account, landlords_form, undo_reverting
 from clerkapp.office.payments.counter import take_with_other_work
 from clerkapp.office.prepaid.prepaid_enrolment import charge_up_to_the_last_run, settle, unsettle
 from clerkapp.office.tariffs.rates import load_rate_book
@@ -91,6 +92,18 @@ def _move_in(books: Books, last: Account, form: Mapping[str, str], day: date) ->
         raise Refusal(str(refusal), field) from None
 
 
+def _revert(books: Books, tenant: Account, form: Mapping[str, str], day: date) -> int | None:
+    if (own := landlords_form(books, tenant)) is None:
+        return None
+    try:
+        opened = _move_in(books, tenant, own | {"read": form.get("read", "")}, day)
+    except Refusal as refusal:
+        cause = refusal.sentence(refusal.field)
+        raise Refusal(f"The service cannot go to the landlord, {own['name'].rstrip('.')}. {cause}") from None
+    hand_over(books, tenant, accounts.one(books, opened))
+    return opened
+
+
 def _take_funds(books: Books, account: Account, form: Mapping[str, str]) -> None:
     paid = {fund: Cells(form).get(fund, cents(), 0) for fund in FUNDS}
     name = account.contact.name
@@ -102,6 +115,7 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
     """Close this account, open the next one at its location, or both. Returns the new account, if there is one.
 
     The form has `date` and `read`; `forward_` fields for whoever leaves; and the accounts file's for whoever comes.
+    If nobody comes, the service goes to any landlord, unless it `stays_empty`.
     Any `deposit` and `membership` are taken on one receipt, by `method` and `reference`.
     """
     day = Cells(form).need("date", parse_date)
@@ -120,9 +134,24 @@ def move(desk: Desk, account_id: int, form: Mapping[str, str], *, out: bool, int
             _take_funds(books, accounts.one(books, opened), form)
             if Cells(form).flag("keeps_devices"):
                 hand_over(books, account, accounts.one(books, opened))
+        elif not Cells(form).flag("stays_empty"):
+            opened = _revert(books, account, form, day)
         if out and (account.is_prepaid or account.billed_through >= day):
             _settle_with_no_final_bill(books, account._replace(end_date=day), max(day, desk.today))
         return opened
+
+
+def held_by_landlord(desk: Desk, account_id: int) -> int | None:
+    """The landlord's open account at this account's location."""
+    with desk.reading() as books:
+        own = landlords_account(books, accounts.one(books, account_id).location_id)
+    return own.id if own else None
+
+
+def reverted_in_words(desk: Desk, account_id: int) -> str:
+    with desk.reading() as books:
+        own = accounts.one(books, account_id)
+    return f"The service goes to the landlord, {own.contact.name}, as account {own.number}."
 
 
 def _settle_with_no_final_bill(books: Books, account: Account, day: date) -> None:
@@ -149,6 +178,7 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences
         account = accounts.one(books, account_id)
         if (closed := account.end_date) is None:
             raise Refusal(f"Account {account.number} is open.")
+        between = undo_reverting(books, account, closed, f"Move-out undone: {reason}")
         for other in accounts.at_locations(books, [account.location_id]):
             is_later = other.end_date is None or other.end_date > max(closed, other.start_date)
             if other.id != account_id and is_later:
@@ -171,4 +201,5 @@ def reopen(desk: Desk, account_id: int, form: Mapping[str, str]) -> Consequences
             service_before.restore(books, before)
         back = undo_settlement(books, account, f"Move-out undone: {reason}", with_plans=not was_prepaid)
         trail.record(books, trail.of_account(account), {"closed": closed}, {"closed": None}, reason)
-        return Consequences(news=[f"Back as before the move-out: the {listed(back)}."] if back else [])
+        news = [f"Back as before the move-out: the {listed(back)}."] if back else []
+        return Consequences(news=news + ([f"The landlord's account, {between.number}, is closed."] if between else []))

@@ -50,7 +50,7 @@ def monthly_statements(desk: Desk, month: date, ids: Ids = None) -> Printout:
         owners = {stint.id: stint.account_id for stint in prepaid.stints(books, ids) if stint.id in months}
         if not owners:
             raise Refusal(f"No prepaid days of {month_and_year(first)} have been charged.")
-        found = {a.id: a for a in accounts.load(books, set(owners.values()))}
+        found = {a.id: a._replace(contact=a.mail_on(desk.today)) for a in accounts.load(books, set(owners.values()))}
         ledgers = ledger.entries(books, set(owners.values()))
         book, (letterhead, logo) = load_rate_book(books), stationery(books)
         two_sided = settings.load(books, Policy).two_sided

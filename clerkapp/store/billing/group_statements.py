@@ -2,17 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from datetime import date
+from typing import NamedTuple
 
 import msgspec
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, exists, func, select
 
 from clerkapp.rules.billing.group_statement import Cut, GroupStatement, Summary
 from clerkapp.store.books import Books
 from clerkapp.store.schema.billing import bill
-from clerkapp.store.schema.groups import group_bill, group_line, group_statement
+from clerkapp.store.schema.groups import group_bill, group_line, group_statement, statement_group
 
 _decode = msgspec.json.Decoder(Summary).decode
 _OWN = group_statement.c
+
+
+class Sent(NamedTuple):
+    day: date
+    group: str
+    is_correction: bool
+    accounts: int
+    amount_due_cents: int
+    lead_id: int
 
 
 def add(books: Books, new: Sequence[GroupStatement]) -> None:
@@ -82,3 +93,17 @@ def still_asked_for(books: Books, group_id: int) -> list[int]:
     )
     query = select(group_line.c.account_id).join(group_statement).where(_OWN.id == last.scalar_subquery())
     return [key for (key,) in books.rows(query.where(~since.exists()))]
+
+
+def sent_to(books: Books, group_ids: Collection[int]) -> list[Sent]:
+    """Newest first, less any whose place another has taken."""
+    own, newer = group_line.c.statement_id == _OWN.id, group_statement.alias("newer")
+    figures = (func.count(), func.sum(group_line.c.amount_cents))
+    query = select(
+        *(_OWN.date, statement_group.c.number, _OWN.is_correction),
+        *(select(figure).where(own).scalar_subquery() for figure in figures),
+        select(func.max(group_bill.c.bill_id)).where(group_bill.c.statement_id == _OWN.id).scalar_subquery(),
+    ).join(statement_group)
+    stands = ~exists().where(newer.c.group_id == _OWN.group_id, newer.c.replaces_id == _OWN.id)
+    rows = books.rows(query.where(books.among(_OWN.group_id, group_ids), stands).order_by(_OWN.id.desc()))
+    return [Sent._make((*row[:4], int(row[4]), row[5])) for row in rows]

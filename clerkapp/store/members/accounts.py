@@ -68,7 +68,11 @@ _ACCOUNTS = select(
     *account.c[*Profile._fields],
 ).select_from(account.join(member).join(location))
 _STANDS = ~account.c.is_withdrawn
-_AWAY = select(seasonal_address).join(account, account.c.member_id == seasonal_address.c.member_id)
+_AWAY = (
+    select(account.c.id, *seasonal_address.c[1:])
+    .select_from(seasonal_address.join(member).join(account))
+    .where(func.coalesce(account.c.address, member.c.address) == member.c.address)
+)
 
 
 def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, FactName], tuple[Dated, ...]]:
@@ -79,8 +83,7 @@ def _dated_facts(books: Books, which: ColumnElement[bool]) -> dict[tuple[int, Fa
     return {key: tuple(own.values()) for key, own in found.items()}
 
 
-def seasonal_addresses(books: Books, which: ColumnElement[bool]) -> dict[int, Away]:
-    """By member, for those who have such accounts."""
+def _away(books: Books, which: ColumnElement[bool]) -> dict[int, Away]:
     rows = books.rows(narrowed(_AWAY, which))
     return {row[0]: Away(divmod(row[1], 100), divmod(row[2], 100), *row[3:]) for row in rows}
 
@@ -93,7 +96,7 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
             restated_at[row[0]] = row[-1]
         elif row[-1] > restated_at.get(row[0], 0):
             dated[row[0]][row[1]] = Terms._make(row[1:-1])
-    facts, away = _dated_facts(books, which), seasonal_addresses(books, which)
+    facts, away = _dated_facts(books, which), _away(books, which)
     return [
         Account._make(
             (
@@ -104,7 +107,7 @@ def _load(books: Books, which: ColumnElement[bool]) -> list[Account]:
                 tuple(dated[row[0]].values()),
                 facts.get((row[0], "municipality"), ()),
                 facts.get((row[0], "revenue_class"), ()),
-                None if row[11] else away.get(row[2]),
+                away.get(row[0]),
             )
         )
         for row in sorted(books.rows(narrowed(_ACCOUNTS, which)), key=lambda row: in_number_order(row[1]))
@@ -187,6 +190,12 @@ def billed_through_by_location(books: Books) -> dict[int, Reached]:
 def cycles(books: Books) -> list[str]:
     found = [cycle for (cycle,) in books.rows(select(account.c.cycle).where(~account.c.is_withdrawn).distinct())]
     return sorted(found, key=lambda cycle: (len(cycle), cycle))
+
+
+def ever_closed_at(books: Books) -> set[int]:
+    """The locations where an account has closed."""
+    query = select(account.c.location_id).where(account.c.end_date.is_not(None), _STANDS)
+    return {key for (key,) in books.rows(query)}
 
 
 def highest_number(books: Books) -> str | None:

@@ -1,5 +1,6 @@
 """Notes on an account. An alert is a note that comes up whenever the account does."""
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import NamedTuple
 
@@ -28,8 +29,11 @@ def end_alert(books: Books, note_id: int) -> tuple[int, str]:
     return tuple(books.rows(select(note.c.account_id, note.c.text).where(note.c.id == note_id))[0])
 
 
-def of_account(books: Books, account_id: int) -> list[Note]:
+def of_accounts(books: Books, ids: Collection[int]) -> list[Note]:
     """Newest first."""
-    return [
-        Note(*row) for row in books.rows(select(note).where(note.c.account_id == account_id).order_by(note.c.id.desc()))
-    ]
+    query = select(note).where(books.among(note.c.account_id, ids)).order_by(note.c.id.desc())
+    return [Note(*row) for row in books.rows(query)]
+
+
+def of_account(books: Books, account_id: int) -> list[Note]:
+    return of_accounts(books, [account_id])

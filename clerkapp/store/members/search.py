@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Text, and_, case, delete, func, literal, or_, select
 
+from clerkapp.rules.members.membership import ROLES
 from clerkapp.rules.members.slips import near_spellings
 from clerkapp.rules.members.sought import Sought, Word, sought, words_of
-from clerkapp.rules.wording import folded
+from clerkapp.rules.wording import counted, folded
 from clerkapp.store.books import Books
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups, memberships
 from clerkapp.store.members.search_payments import accounts_paid
 from clerkapp.store.schema.members import account, account_search, location, member
 from clerkapp.store.schema.metering import installation, meter
@@ -29,6 +30,7 @@ _FOUND = select(
     accounts.NAME.label("name"),
     location.c.service_address,
     account.c.end_date,
+    account.c.member_id,
     member.c.number.label("member"),
     member.c.name.label("member_name"),
     *(
@@ -50,6 +52,7 @@ class Match(NamedTuple):
     why: str = ""  # what matched, where the number, name and address do not show it
     is_near: bool = False
     is_closed: bool = False
+    member_id: int | None = None  # where the match is a member or a group; `account_id` is then one of its accounts
 
     @property
     def note(self) -> str:
@@ -70,14 +73,28 @@ def _meters(books: Books, ids: Collection[int]) -> dict[int, list[str]]:
     return meters
 
 
+def _about_members(books: Books, ids: Collection[int]) -> dict[int, list[tuple[str, str]]]:
+    """By member: what else finds it, each with what it is."""
+    found = defaultdict[int, list[tuple[str, str]]](list)
+    for key, people in memberships.people(books, ids).items():
+        for one in people:
+            found[key] += [] if one.role == "phone" else [(f"{ROLES[one.role]}:", one.name)]
+            found[key] += [("Phone", one.phone), ("Phone", _digits(one.phone))] * bool(one.phone)
+    for key, numbers in memberships.merged_numbers(books, ids).items():
+        found[key] += [("Once member", number) for number in numbers]
+    return found
+
+
 def reindex(books: Books, ids: Collection[int]) -> None:
     meters, found = _meters(books, ids), accounts.load(books, ids)
     members = accounts.members(books, {a.member for a in found if a.has_own_contact})
+    together, about = groups.of_accounts(books, ids), _about_members(books, {a.member_id for a in found})
     rows = []
     for a in found:
         words = [a.number, a.member, *a.contact, _digits(a.contact.phone), a.location.service_address]
         if a.has_own_contact:
             words.append(members[a.member].contact.name)
+        words += [*(text for _, text in about[a.member_id]), *([together[a.id].number] if a.id in together else [])]
         rows.append((a.id, folded(" ".join([*words, *meters[a.id]]))))
     books.run(delete(account_search).where(books.among(account_search.c.account_id, ids)))
     books.insert(account_search, rows)
@@ -161,7 +178,7 @@ def _near(books: Books, wanted: Sought, found: Collection[int], limit: int) -> S
     return books.rows(query.order_by(slips, *_OPEN_FIRST).limit(limit))
 
 
-def _why(row: Any, wanted: Sought, meters: Sequence[str]) -> str:
+def _why(row: Any, wanted: Sought, meters: Sequence[str], about: Sequence[tuple[str, str]]) -> str:
     in_sight = f"{row.number} {row.name} {row.service_address}"
     if wanted.phone and wanted.phone[-_LOCAL_DIGITS:] in _digits(row.phone):
         return f"Phone {row.phone}"
@@ -172,6 +189,7 @@ def _why(row: Any, wanted: Sought, meters: Sequence[str]) -> str:
         ("Mail goes to", " ".join(f"{row.address}, {row.city} {row.zip}".split())),
         ("Member", f"{row.member}, {row.member_name}"),
         ("E-mail", row.email),
+        *about,
     ]
 
     def matched(fact: tuple[str, str]) -> int:
@@ -192,7 +210,10 @@ def find(books: Books, text: str, limit: int) -> list[Match]:
         return []
     rows, paid = _exact(books, wanted, limit), accounts_paid(books, wanted, limit)
     meters = _meters(books, [row.id for row in rows])
-    exact = [(_match(row, _why(row, wanted, meters[row.id])), row.rank < _IN_PART) for row in rows]
+    about = _about_members(books, {row.member_id for row in rows})
+    exact = [
+        (_match(row, _why(row, wanted, meters[row.id], about[row.member_id])), row.rank < _IN_PART) for row in rows
+    ]
     payers = {row.id: row for row in books.rows(_FOUND.where(books.among(account.c.id, paid)))} if paid else {}
     by_payment = [_match(payers[key], why) for key, why in paid.items() if key in payers]
     room = limit - min(len(by_payment), limit // 2)  # a common house number must not crowd out the check
@@ -202,4 +223,44 @@ def find(books: Books, text: str, limit: int) -> list[Match]:
         found.setdefault(match.account_id, match)
     if len(found) < limit and not by_payment:
         found |= {row.id: _match(row, is_near=True) for row in _near(books, wanted, list(found), limit - len(found))}
-    return list(found.values())[:limit]
+    return [*_group_numbered(books, wanted.text), *found.values()][:limit]
+
+
+def _group_numbered(books: Books, text: str) -> list[Match]:
+    ids = [
+        key
+        for number, key in groups.ids_by_number(books, text).items()
+        if number.lower().lstrip("0") == text.lstrip("0")
+    ]
+    found = [group for group in groups.load(books, ids) if group.account_ids] if ids else []
+    return [
+        Match(
+            group.account_ids[0],
+            group.number,
+            memberships.one(books, group.member_id).contact.name,
+            counted(len(group.account_ids), "account"),
+            "Statement group",
+            member_id=group.member_id,
+        )
+        for group in found
+    ]
+
+
+def with_members(books: Books, text: str, matches: Sequence[Match]) -> list[Match]:
+    """A member comes before its accounts, where the text is the member's own and its page has more to show."""
+    wanted, ids = sought(text), [match.account_id for match in matches if not (match.is_near or match.member_id)]
+    owners = dict(books.rows(select(account.c.id, account.c.member_id).where(books.among(account.c.id, ids))))
+    theirs = select(account.c.member_id, func.count()).where(books.among(account.c.member_id, set(owners.values())))
+    counts = dict(books.rows(theirs.where(~account.c.is_withdrawn).group_by(account.c.member_id)))
+    members, about = memberships.load(books, counts.keys()), _about_members(books, counts.keys())
+    found = []
+    for match in matches:
+        one = None if match.member_id else members.pop(owners.get(match.account_id, 0), None)
+        is_its_number = match.number.lower().lstrip("0") == wanted.text.lstrip("0")
+        if one and (counts[one.id] > 1 or about[one.id]) and not is_its_number:
+            own = " ".join((one.number, one.contact.name, _digits(one.contact.phone), *(x for _, x in about[one.id])))
+            if all(word.is_in(own) for word in wanted.words):
+                held = counted(counts[one.id], "account")
+                found.append(Match(match.account_id, one.number, one.contact.name, held, "Member", member_id=one.id))
+        found.append(match)
+    return found

@@ -35,7 +35,7 @@ LEAST = {
     "cashier": """
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
         notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt
-        method_corrections.correct_method account_edits.set_round_up""",
+        method_corrections.correct_method account_edits.set_round_up memberships.add_member_note""",
     "billing clerk": """
         accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
         account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
@@ -56,13 +56,15 @@ LEAST = {
         bank_accounts.set_choices bank_returns.match_by_hand return_letters.print_letters
         order_sending.send_orders order_sending.print_orders service_orders.confirm rates.set_rider_value
         price_list.set_price account_devices.add_device account_devices.end_device fee_conversion.turn_into_device
-        peak_hours.set_peak_hours""",
+        peak_hours.set_peak_hours statement_groups.set_group memberships.edit_member memberships.set_person
+        memberships.set_seasonal_address landlords.set_landlord landlords.set_third_party
+        empty_locations.read_empty_meter""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
         settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
-        rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate""",
+        rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate duplicates.merge""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -85,6 +87,8 @@ FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} |
 }
 FORMS = {"bank_accounts.enroll": {"kind": "checking"}, "plans.make_agreement": {"kind": "arrears"}}
 FORMS |= {"fee_conversion.turn_into_device": {"fee": "Metering"}, "peak_hours.set_peak_hours": {"month": "2026-03-01"}}
+FORMS |= {"statement_groups.set_group": {"group": "G1"}, "memberships.set_person": {"role": "joint"}}
+FORMS |= {"memberships.set_seasonal_address": {"first": "11/1", "last": "3/1"}}
 
 
 def use_cases():
@@ -121,7 +125,7 @@ def arguments_for(office, folder):
         **dict.fromkeys(("version", "present", "proposed"), version),
         **dict.fromkeys(("ids", "account_ids", "bill_ids", "run_ids"), (key,)),
         **dict.fromkeys(("typed", "text", "once", "title", "reason", "caption", "offered"), "101"),
-        "account_id": key,
+        **dict.fromkeys(("account_id", "member_id", "kept_id"), key),
         "month": when.replace(day=1),
         "plan": office.plan("2026-03-03"),
         "book": "cash",
