@@ -61,8 +61,11 @@ UNLISTED = {
     "backups": "safekeeping.backups.BackupsScreen",
     "bank": "bank.bank_draft.BankScreen",
     "drawers": "payments.drawers.DrawersScreen",
+    "empty locations": "moves.empty_locations.EmptyLocationsScreen",
     "imports": "importing.past_imports.ImportsScreen",
     "lights": "devices.light_list.LightsScreen",
+    "member": "inquiry.member.MemberScreen",
+    "membership list": "members.roll.RollScreen",
     "month end": "closing.month_end.MonthEndScreen",
     "preview": "preview.PreviewScreen",
     "put right": "corrections.put_right.PutRightScreen",
@@ -72,7 +75,7 @@ UNLISTED = {
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
-_UNDER |= {"lights": "tariffs"}
+_UNDER |= {"lights": "tariffs"} | dict.fromkeys(("member", "membership list", "empty locations"), "members")
 # These show work in hand, which is gone once they are left.
 _PASSING = ("preview", "rebill", "tariff")
 _CHANGE_COUNTS = ("reads", "billing", "late fees", "prepaid", "collections")
@@ -193,7 +196,7 @@ class MainWindow(QMainWindow):
         for name, key in _SCREEN_KEYS.items():
             add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
         go.addSeparator()
-        for name in ("drawers", "bank", "lights", "month end"):
+        for name in ("drawers", "bank", "lights", "membership list", "empty locations", "month end"):
             add(go, {"bank": "Bank draft"}.get(name, name.capitalize()), partial(self.go, name))
         manual = self.menuBar().addMenu("&Help")
         add(manual, "&Help for this screen", self._help, "F1")

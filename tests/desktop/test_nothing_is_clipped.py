@@ -9,13 +9,14 @@ from PySide6.QtWidgets import QFileDialog, QLabel, QMenu, QPushButton, QTabWidge
 
 from clerkapp.desktop.window import LISTED, UNLISTED
 from clerkapp.office.demo.history import make_demo
+from clerkapp.office.inquiry import lookup
 from clerkapp.office.ledger import overdue
 from tests.desktop.clipping import clipped
 from tests.sample_office import noon
 
 # Less Windows's taskbar, and a window's title bar.
 ROOMS = {"1366 x 768": QSize(1366, 690), "200%": QSize(960, 470)}
-OPENED_BY_OTHERS = ("account", "preview", "rebill", "tariff")
+OPENED_BY_OTHERS = ("account", "member", "preview", "rebill", "tariff")
 
 
 @pytest.fixture(scope="module")
@@ -92,6 +93,7 @@ def test_nothing_is_clipped(launch, demo, tmp_path, monkeypatch, room):
         tour.of_screen(name)
     behind = overdue.cutoff_list(desk, desk.today)[0].account
     tour.of_screen("account", behind.id)
+    tour.of_screen("member", lookup.find(desk, "G1005")[0].member_id)
     clerk.window.go("payments", behind.number)
     list(tour.look("a payer"))
     clerk.window.go("billing")

@@ -75,7 +75,7 @@ class AccountSummary(QFrame):
         self.balance.setText(dollars(abs(page.owed.balance_cents)))
         self._standing.setText("\n".join(_standing(page)))
         self._mail.setText(
-            "\n".join(filter(None, (*account.contact.mailing_lines, account.contact.phone, account.contact.email)))
+            "\n".join(filter(None, (*page.mail.mailing_lines, account.contact.phone, account.contact.email)))
         )
         size = f"{figure(terms.kva)} kVA, {PHASES[terms.phase]}, " * bool(terms.kva)
         size += f"{figure(terms.horsepower)} hp, " if terms.horsepower else ""

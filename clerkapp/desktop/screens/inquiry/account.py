@@ -15,7 +15,7 @@ from clerkapp.desktop.screens.inquiry import account_lists
 from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
 from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
 from clerkapp.desktop.screens.ledger import account_money
-from clerkapp.desktop.screens.members import account_forms
+from clerkapp.desktop.screens.members import account_forms, landlord_forms
 from clerkapp.desktop.screens.moves import account_service
 from clerkapp.desktop.screens.payments.returned_check import returned_check
 from clerkapp.desktop.screens.screen import Screen
@@ -82,6 +82,7 @@ class AccountScreen(Screen):
             look.as_next_step(
                 look.button("Take a &payment", lambda: self.shell.go("payments", self.page.account.number))
             ),
+            look.button("Member s&ummary", lambda: self.shell.go("member", self.page.account.member_id)),
             look.menu_button(
                 "Mone&y",
                 ("Charge a fee…", on(money.charge_fee)),
@@ -111,6 +112,7 @@ class AccountScreen(Screen):
                 ("Welcome letter", on(service.welcome_letter), is_open),
                 ("Final bill…", on(service.final_bill), is_closed),
                 ("Reopen…", on(service.reopen), is_closed),
+                ("Landlord…", on(landlord_forms.set_landlord), is_metered),
                 None,
                 ("Add a light…", on(device_forms.add_device), is_open),
                 ("Turn a fee into a light…", self._turn_fee_into_light, lambda: bool(self._running_fees())),
@@ -171,6 +173,7 @@ class AccountScreen(Screen):
             ("Price prepaid months again…", on(plans.price_prepaid_again), lambda: self.page.has_been_prepaid),
             None,
             ("Protect from cut-off…", on(plans.protect)),
+            ("Copy of cut-off notices…", on(landlord_forms.set_third_party)),
             ("Disconnect…", lambda: plans.disconnect(self, self.page.account), can_switch("on")),
             ("Reconnect…", lambda: plans.reconnect(self, self.page.account), can_switch("off")),
         )

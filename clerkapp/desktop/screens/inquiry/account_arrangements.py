@@ -15,6 +15,7 @@ from clerkapp.desktop.screens.collections.account_plans import (
 from clerkapp.desktop.screens.devices.device_forms import end_device
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members.account_forms import edit
+from clerkapp.desktop.screens.members.landlord_forms import set_landlord, set_third_party
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.rows_model import Column
@@ -84,6 +85,18 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
         detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. "
         detail += ", ".join(filter(None, (page.bank.status, page.bank.choices))) + "."
         yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
+    if drawn := page.group_draft:
+        detail = f"Drawn with its group, from {drawn.masked}. The enrollment is on another of the group's accounts."
+        yield Arrangement("Bank draft", detail, drawn.start, None, partial(screen.shell.open_account, drawn.account_id))
+    if page.landlord:
+        member, let = page.landlord
+        detail = (
+            f"{member.contact.name}, member {member.number}." + " Gets a copy of cut-off notices." * let.gets_notices
+        )
+        yield Arrangement("Landlord", detail, None, None, partial(set_landlord, screen, page))
+    if page.third_party:
+        detail = ", ".join(page.third_party.mailing_lines)
+        yield Arrangement("Copy of cut-off notices", detail, None, None, partial(set_third_party, screen, page))
     if page.budget:
         budget = page.budget.budget
         yield Arrangement(

@@ -1,6 +1,7 @@
 """Members: every account, to sort, filter and open."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QComboBox
@@ -18,6 +19,7 @@ from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.money import dollars
 from clerkapp.rules.wording import counted
 
+_LISTS = ("&Membership list", "&Empty locations")
 _VIEWS: dict[str, Callable[[ListedAccount], object]] = {
     "all": lambda _: True,
     "owing": lambda row: row.balance_cents > 0,
@@ -63,8 +65,9 @@ class MembersScreen(Screen):
         add = look.as_next_step(look.button("&New account…", lambda: account_forms.new_account(self)))
         bring = look.button("&Import…", lambda: import_dialog.import_file(self, "accounts"))
         interest = look.button("Credit &deposit interest…", self._credit_interest)
+        lists = (look.button(text, partial(shell.go, text.replace("&", "").lower())) for text in _LISTS)
         self.lay_out(
-            look.row(look.title("Members"), look.STRETCH, add, bring, interest), self.listing, grow=self.listing
+            look.row(look.title("Members"), look.STRETCH, add, bring, *lists, interest), self.listing, grow=self.listing
         )
         self.setFocusProxy(self.listing)
 

@@ -106,16 +106,25 @@ def _bill_the_leaver(screen: Screen, page: AccountPage, then: Callable[[bool], o
 
 
 def move_out(screen: Screen, page: AccountPage) -> None:
+    fields, intro, opened = [_DATE, *read_fields(page), *_FORWARDING], _where(page), list[int | None]()
+    if page.landlord and page.landlord[0].id != page.account.member_id:
+        intro += f" On this read, the service goes to the landlord, {page.landlord[0].contact.name.rstrip('.')}."
+        fields.append(Field("stays_empty", "The landlord does not want it this time", "flag"))
+
+    def follow_on() -> None:
+        reverted = f" {tenant_moves.reverted_in_words(screen.shell.desk, opened[0])}" if opened[0] else ""
+        screen.report(f"Account {page.account.number} is closed.{reverted}")
+        _bill_the_leaver(screen, page)
+
     dialog = screen.ask(
         "Move out",
-        [Section(f"{page.account.contact.name} moves out", [_DATE, *read_fields(page), *_FORWARDING])],
+        [Section(f"{page.account.contact.name} moves out", fields)],
         {"date": screen.shell.today(), "forward_state": home_state(screen.shell.desk)},
-        lambda form: _move(screen, page, form, out=True, into=False),
-        f"Account {page.account.number} is closed.",
+        lambda form: opened.append(_move(screen, page, form, out=True, into=False)),
         ok="Move out",
-        intro=_where(page),
+        intro=intro,
     )
-    dialog.accepted.connect(lambda: _bill_the_leaver(screen, page))
+    dialog.accepted.connect(follow_on)
 
 
 def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: bool) -> None:
@@ -160,7 +169,9 @@ def transfer(screen: Screen, page: AccountPage, when_back: WhenBack) -> None:
 
 
 def move_in(screen: Screen, page: AccountPage, when_back: WhenBack) -> None:
-    _open_next(screen, page, when_back, out=False)
+    """Where the landlord has the service, it is a transfer from the landlord."""
+    between = tenant_moves.held_by_landlord(screen.shell.desk, page.account.id)
+    _open_next(screen, account_page(screen.shell.desk, between) if between else page, when_back, out=bool(between))
 
 
 def welcome_letter(screen: Screen, page: AccountPage) -> None:

@@ -22,7 +22,7 @@ class SearchBox(QLineEdit):
         self.textEdited.connect(self._search)
 
     def _search(self, text: str) -> None:
-        size = self.matches.fill(lookup.find(self._shell.desk, text))
+        size = self.matches.fill(lookup.find_members_too(self._shell.desk, text))
         self.matches.step(1)
         corner = self.mapTo(self.window(), QPoint(0, self.height()))
         width = min(max(self.width(), size.width()), self.window().width() - corner.x())
@@ -36,7 +36,7 @@ class SearchBox(QLineEdit):
             self.matches.clearSelection()
             self.matches.found = []
             self.clear()
-            self._shell.open_account(match.account_id)
+            self._shell.go("member" if match.member_id else "account", match.member_id or match.account_id)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER_KEYS:
