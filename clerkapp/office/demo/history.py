@@ -13,6 +13,7 @@ from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
 from clerkapp.office.demo import house_rate, lights, prepaid
+from clerkapp.office.demo.memberships import paid_by_groups, tell_of
 from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
 from clerkapp.office.importing.importers import import_table
@@ -126,7 +127,7 @@ def _first_month(rate: str, bill_dates: Sequence[date], desk: Desk) -> int:
 
 def _start_budgets(desk: Desk, numbers: Sequence[str]) -> None:
     for account_id in (find_account(desk, number) for number in numbers):
-        if plans.suggested_level(desk, account_id):
+        if plans.suggested_level(desk, account_id) and not account_page(desk, account_id).group:
             plans.set_budget(desk, account_id, {})
 
 
@@ -225,11 +226,12 @@ def make_demo(
                 "payments",
                 (
                     row
-                    for row in _payments(result, by_number, next_day, chance)
+                    for row in paid_by_groups(_payments(result, by_number, next_day, chance), by_number)
                     if month < months - 2 or row["account"] not in behind
                 ),
             )
             if month == months - 2:
-                _start_budgets(_on(desk, next_day - DAY), [member.row["account"] for member in members[4::40]])
+                _start_budgets(_on(desk, next_day - DAY), [member.row["account"] for member in members[9::40]])
         _arrange(desk, behind)
+        tell_of(desk, members)
         _prepaid(desk, [member for member in everyone if member.trade is PREPAID_HOME], chance)

@@ -112,6 +112,8 @@ _DEAL = (
     *(one for other in (_SHOP, PREPAID_HOME, _ELEVATOR, _FARM) for one in (*_STREET, other)),
     *(_WORKS, _HOUSE, PREPAID_HOME, _CABIN, VILLAGE_LIGHTS),
 )
+# By their places in the deal. They share the first farm's statement.
+_OF_THE_FARM = {5: "Grain bins", 7: "Hired hand's house", 8: "Shop and well"}
 
 
 @dataclass
@@ -172,11 +174,13 @@ def invent(count: int, chance: Random) -> list[Member]:
             "service_address": f"{address}, {town}",
             "municipality": town if route < 2 and "Road" not in address else "",
         }
-        if trade is _BINS:  # a second account of the farm before it
-            row |= {key: members[-1].row[key] for key in ("name", "address", "city", "zip", "phone")}
-            row |= {"member": members[-1].row["account"], "service_address": f"Grain bins, {address}, {town}"}
-        elif chance.random() < 0.12:
+        if trade is not _BINS and chance.random() < 0.12:
             row["address"] = f"PO Box {chance.randrange(10, 400)}"
+        if what := _OF_THE_FARM.get(n % len(_DEAL)):
+            farm = members[n - n % len(_DEAL) + _DEAL.index(_FARM)].row
+            farm["statement_group"] = f"G{farm['account'].lstrip('0')}"
+            row |= {key: farm[key] for key in ("name", "address", "city", "zip", "phone", "statement_group")}
+            row |= {"member": farm["account"], "service_address": f"{what}, {address}, {town}"}
         if trade is VILLAGE_LIGHTS:
             row |= {"meter": "", "start_read": "", "service_address": f"Street lights, {town}"}
         if trade.rate == house_rate.CODE and n % 7 == 2:
