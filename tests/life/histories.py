@@ -377,4 +377,38 @@ HISTORIES = {
         ("wait", {"days": 35}),
         ("close_last_month", {}),
     ],
+    "an_agreement_and_a_bounce_in_a_group": [
+        ("keep_customs", {"collects": True, "is_one_farm": True}),
+        ("open_account", {"extra": "exempt", "rate": "PEAK"}),
+        ("wait", {"days": 28}),
+        ("open_account", {"extra": "rounds up", "rate": "24"}),
+        ("wait", {"days": 10}),
+        ("open_account", {"rate": "24", "habit": "late", "extra": "in town"}),
+        ("wait", {"days": 88}),
+        (
+            "in_either_order",
+            {
+                "first": ("agree", {"who": 0, "months": 1, "amount": 1000, "days_ago": 0}),
+                "second": ("bounce", {"who": 0, "fee": None, "whole": False, "which": 1}),
+            },
+        ),
+    ],
+    "a_landlord_and_a_tenant_are_both_behind": [
+        ("keep_customs", {"runs_late_fees": True, "collects": True}),
+        ("open_account", {"extra": "rounds up", "rate": "SC002", "habit": "never"}),
+        ("open_account", {"extra": "rounds up", "habit": "never"}),
+        ("open_account", {"rate": "24"}),
+        ("wait", {"days": 90}),
+        ("let_a_house", {"who": 1}),
+        ("wait", {"days": 79}),
+    ],
+    "a_group_is_cut_off": [
+        ("open_account", {"rate": "24", "habit": "never"}),
+        ("open_account", {"rate": "PEAK", "habit": "never", "extra": "owing"}),
+        ("open_account", {"rate": "PPA01", "extra": "rounds up"}),
+        ("wait", {"days": 26}),
+        ("join_or_leave", {}),
+        ("wait", {"days": 46}),
+        ("cut_off", {"who": 3}),
+    ],
 }

@@ -26,7 +26,39 @@ def judge(town):
     for account in town.view.accounts:
         for law in _OF_EACH_ACCOUNT:
             law(town, account)
+    a_group(town)
     a_corrected_office(town)
+
+
+def _group_paid_as_asked(view, asked):
+    paper, ids = asked.paper, asked.account_ids
+    if any(_came_back(view, paper._replace(account_id=key)) for key in ids):
+        return False
+    shown = {e.receipt_number for key in ids for e in view.entries(key, "payment") if e.id <= paper.last_entry_id}
+    payments = [e for key in ids for e in view.standing(key, "payment") if e.receipt_number not in shown]
+    return -sum(e.amount_cents for e in payments if e.date <= (paper.due or paper.sent)) >= paper.asks_cents
+
+
+def a_group(town):
+    """Laws 2 and 3, however the money was keyed; and no credit lies idle beside another account's debt."""
+    view, sent = town.view, town.world.group_statements()
+    returned = {e.receipt_number for one in view.accounts for e in view.entries(one.id, "reversal")}
+    for asked in sent:
+        paper = asked.paper
+        has_gone = any(one.bill_id >= paper.bill_id for one in town.world.drafts)
+        has_come_back = any(
+            one.bill_id >= paper.bill_id and one.receipt_number in returned for one in town.world.drafts
+        )
+        awaits_draft = paper.is_drafted and not has_come_back and not (paper.draft_cents and has_gone)
+        if awaits_draft or _group_paid_as_asked(view, asked):
+            others = (one for one in town.world.every_paper if one.due and one.sent <= paper.sent <= one.due)
+            has_parts = any(one.due < (paper.due or one.due) for one in others)
+            for key, bill_id in asked.bill_ids.items():
+                own = paper._replace(account_id=key, bill_id=bill_id)
+                _must_draw_nothing(view, own, 3 if awaits_draft else 2, was_late_with_a_part=has_parts)
+    in_credit = [key for key in view.groups if view.balance(key) < 0]
+    owing = [key for key in view.groups if view.balance(key) > 0]
+    assert not (in_credit and owing), f"A group has credit on {in_credit}, and owes on {owing}"
 
 
 def a_corrected_office(town):
@@ -146,6 +178,7 @@ def money_that_we_got(town, account):
     credit = -view.balance(key)
     came_in = view.standing(key, "payment", "applied", "interest", "adjustment", "opening", "transfer")
     got = -sum(min(0, entry.amount_cents) for entry in came_in)
+    got -= min(0, sum(entry.amount_cents for entry in view.entries(key, "group_transfer")))
     paid_out = sum(entry.amount_cents for entry in view.standing(key, "refund"))
     was_level = any(entry.fund == "budget" for entry in view.entries(key))
     assert was_level or credit <= max(0, got - paid_out), f"Law 5: a credit of {credit}, where we got {got}"
@@ -190,7 +223,7 @@ def late_fees_of_a_plain_account(town, account):
     is_plain = all(entry.kind in ("bill", "payment", "late_fee", "late_fee_credit") for entry in view.entries(key))
     if not own or not is_plain or key in town.world.ever_spared or any(entry.fund for entry in view.entries(key)):
         return
-    if any(bill.statement.is_drafted or bill.terms.overlook_cents for bill in own):
+    if key in town.world.ever_grouped or any(bill.statement.is_drafted or bill.terms.overlook_cents for bill in own):
         return
     terms = [(b.id, b.bill_date, b.terms.due_date, b.total_cents, twin.penalty(b.rate, b.lines)) for b in own]
     fees = twin.late_fees(terms, [(entry.date, -entry.amount_cents) for entry in view.entries(key, "payment")])

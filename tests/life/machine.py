@@ -90,7 +90,8 @@ for _copy in range(4):
     _add_rule(f"set_aside_in_either_order_{_copy}", st.tuples(_setting_aside, _money).map(_on_one_account))
 _OFTEN = """
     slip_and_undo slip_and_undo overbill_and_mend rebill_and_back rebill_and_back pay bounce run_prepaid
-    next_read_goes_wrong pay_what_the_counter_says pay_what_the_counter_says agree_on_what_is_past_due round_up"""
+    next_read_goes_wrong pay_what_the_counter_says pay_what_the_counter_says agree_on_what_is_past_due round_up
+    pay_the_group join_or_leave"""
 for _copy, _name in enumerate(_OFTEN.split()):
     _add_rule(f"{_name}_{_copy}", _steps_of(_name))
 

@@ -18,7 +18,9 @@ NO_BEARING = {
     "names, notes and paper": """
         account_edits.edit_contact notes.add_note notes.end_alert power_factor_notice.power_factor_notice
         settings.set_logo prepaid_accounts.low_credit_notices draft_files.save_again month_end.explain
-        month_end.renumber month_end.enter_purchase return_letters.lift_cash_only""",
+        month_end.renumber month_end.enter_purchase return_letters.lift_cash_only memberships.edit_member
+        memberships.set_person memberships.set_seasonal_address memberships.add_member_note
+        landlords.set_third_party""",
     "logins, keys and copies of the whole books": """
         staff.new_recovery_code staff.save_login bank_key.change_passphrase bank_key.start_over backups.save_copy
         restoring.restore restoring.move""",

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from clerkapp.office.ledger import overdue
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.ledger import ledger, orders, plans
-from clerkapp.store.members import accounts
+from clerkapp.store.members import accounts, groups
 from clerkapp.store.metering import meters
 from clerkapp.store.schema.billing import bill
 from clerkapp.store.tariffs import devices
@@ -43,6 +43,7 @@ class View:
     protections = _stored(orders.protections)
     agreements = _stored(plans.agreements)
     budgets = _stored(plans.budgets)
+    groups = _stored(lambda books: groups.of_accounts(books, None))
 
     @_stored
     def cutoff_dates(books):

@@ -3,9 +3,12 @@
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import date
+from types import SimpleNamespace
 from typing import NamedTuple
 
 from tests.life.founding import FIRST_DAY
+
+GROUP = SimpleNamespace(number="G", member="FARM")
 
 
 class Meter(NamedTuple):
@@ -40,6 +43,14 @@ class Paper(NamedTuple):
     draft_cents: int | None = None  # where the member is to send the rest
 
 
+class GroupPaper(NamedTuple):
+    """`paper` has what its front page asks, and the first of its accounts."""
+
+    paper: Paper
+    account_ids: tuple
+    bill_ids: dict  # by account
+
+
 class Draft(NamedTuple):
     account_id: int
     bill_id: int
@@ -63,6 +74,8 @@ class World:
     slips: dict = field(default_factory=dict)  # by account: what will be wrong with its next read
     habits: dict = field(default_factory=dict)  # by account: how its member pays
     papers: list = field(default_factory=list)
+    group_papers: list = field(default_factory=list)
+    ever_grouped: set = field(default_factory=set)
     drafts: list = field(default_factory=list)
     write_offs: dict = field(default_factory=dict)  # by account
     ever_spared: set = field(default_factory=set)  # the accounts that have been exempt from late fees
@@ -71,6 +84,18 @@ class World:
 
     def copy(self):
         return World(**{name: copy(value) for name, value in vars(self).items()})
+
+    @property
+    def every_paper(self):
+        return [*self.papers, *(one.paper for one in self.group_papers)]
+
+    def group_statements(self):
+        return [one for one in self.group_papers if not one.paper.is_correction]
+
+    def last_asked_by(self, account_id):
+        """The latest statement that had this account on it, its own or its group's."""
+        found = [*self.statements(account_id), *(g for g in self.group_statements() if account_id in g.account_ids)]
+        return max(found, key=lambda one: getattr(one, "paper", one).last_entry_id, default=None)
 
     def statements(self, account_id):
         """The regular ones, oldest first."""

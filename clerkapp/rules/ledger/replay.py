@@ -190,7 +190,7 @@ class Replay:
         self._found = Outcome()
         self._open: list[Charge] = []
         self._bills: dict[int | None, Charge] = {}
-        self._is_prepaid = False
+        self._is_prepaid = self._is_looking_back = False
 
     @classmethod
     def of(cls, history: History) -> "Replay":
@@ -204,6 +204,7 @@ class Replay:
         return cls(history, entries, set_asides)
 
     def up_to(self, set_aside: Entry) -> SetAside:
+        self._is_looking_back = True
         self._live(stop_at=set_aside)
         left, pieces = -set_aside.amount_cents, {}
         for charge in self._oldest_first():
@@ -235,11 +236,12 @@ class Replay:
         for entry in day.entries:
             if entry not in on_prepaid:
                 self._enter(entry)
-        if day.transfers:
-            self._transfer(today, day.transfers)
         for issued in day.statements:
             self._keep_recoveries_shown(issued)
         self._pay(today)
+        if day.transfers:
+            self._transfer(today, day.transfers)
+            self._pay(today)
 
     def decide(self, today: date, stop_at: Entry | None = None) -> bool:
         """False if it came to where it was to stop."""
@@ -280,7 +282,8 @@ class Replay:
         self._found.credit_cents -= sum(entry.amount_cents for entry in transfers)
         if (short := -self._found.credit_cents) > 0:  # until the group's transfers are worked out again
             self._found.credit_cents = 0
-            self._charge(("group", today.toordinal()), transfers[-1], short)
+            if not self._is_looking_back:  # by the end of that day they had been, so nothing set aside is this
+                self._charge(("group", today.toordinal()), transfers[-1], short)
 
     def _enter(self, entry: Entry) -> None:
         found, cents = self._found, entry.amount_cents

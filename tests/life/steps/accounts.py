@@ -8,7 +8,7 @@ from tests.life.steps import DAYS_AGO, WHICH, WHO, YES_OR_NO, step, take
 from tests.life.steps.money import ago
 from tests.life.steps.reads import read_fields
 from tests.life.town import form, latest, need
-from tests.life.world import Meter
+from tests.life.world import GROUP, Meter
 from tests.sample_office import account_row
 
 RATES = (
@@ -59,6 +59,10 @@ def open_account(town, rate=RATES, habit=HABITS, extra=EXTRAS):
     row |= {"owing": {"balance": 20_000}, "in town": {"municipality": TOWN}, "rounds up": {"round_up": True}}.get(
         extra, {}
     )
+    if town.world.customs.get("is_one_farm"):
+        is_apart = rate == "PPA01" or extra == "set_budget"
+        row |= {"member": GROUP.member, "statement_group": None if is_apart else GROUP.number}
+        town.world.ever_grouped.add(len(town.view.accounts) + 1)
     town.world.meters[number] = meter
     if extra == "exempt":
         town.world.ever_spared.add(len(town.view.accounts) + 1)

@@ -8,7 +8,7 @@ from clerkapp.office.today import work_waiting
 from tests.bank_files import NUMBER, answer
 from tests.life.steps import WHICH, WHO, YES_OR_NO, of_one_day, step, take
 from tests.life.town import form, latest, need
-from tests.life.world import Draft
+from tests.life.world import GROUP, Draft
 
 
 @step
@@ -44,13 +44,29 @@ def _must_be_a_fair_retry(town, account, cents):
     assert len(tries) <= 2 * sum(one.purpose != "RETRY PYMT" for one in like), "A draft is tried again too often"
 
 
+def _note_a_groups_draft(town, planned, purpose, line, drawn):
+    ids, bill_id = planned.group.account_ids, planned.bill.id
+    assert town.view.waiting.keys().isdisjoint(ids), "Law 4: a group that waits for a rebill was drawn"
+    drawn[bill_id] += int(line[29:39])
+    said = [
+        g.paper.draft_cents or g.paper.asks_cents for g in town.world.group_statements() if g.paper.bill_id == bill_id
+    ]
+    assert drawn[bill_id] <= min(said, default=10**12), f"Law 11: {drawn} was drawn, and the statement said {said}"
+    paid = (entry for key in ids for entry in town.view.entries(key, "payment"))
+    (receipt,) = {entry.receipt_number for entry in paid if entry.reference == f"Draft {line[87:]}"}
+    town.world.drafts.append(Draft(ids[0], bill_id, receipt, line, purpose))
+
+
 @step
 def write_draft_file(town, which=(0, 1)):
     """Law 4, and no member is drawn for more than the statement said."""
-    promised = sorted({paper.draft_on for paper in town.world.papers if paper.draft_on})
+    promised = sorted({paper.draft_on for paper in town.world.every_paper if paper.draft_on})
     due, path, waiting = latest(promised, which) if promised else None, town.new_path("ach"), town.view.waiting
     planned, drawn = {one.account: one for one in town.do(draft_files.write_file, due, path) if one.bill}, Counter()
     for purpose, line in _entries_by_purpose(path):
+        if line[39:54].strip() == GROUP.number:
+            _note_a_groups_draft(town, planned[GROUP.number], purpose, line, drawn)
+            continue
         account = next(one for one in town.view.accounts if one.number == line[39:54].strip())
         assert account.id not in waiting, "Law 4: an account that waits for a rebill was drawn"
         bill_id, cents = planned[account.number].bill.id, int(line[29:39])
@@ -89,7 +105,7 @@ def look_at_today(town):
     """Law 3, where nothing has been keyed since the statement."""
     named = town.do(work_waiting.outlook).overdue_drafts
     for account in town.view.accounts:
-        for paper in town.world.statements(account.id)[-1:]:
+        for paper in town.world.statements(account.id)[-1:] if account.id not in town.world.ever_grouped else ():
             is_untouched = town.view.entries(account.id)[-1].id <= paper.last_entry_id
             is_still_owed = town.view.balance(account.id) >= paper.asks_cents
             if paper.is_drafted and paper.draft_on < town.day and is_untouched and is_still_owed:

@@ -14,13 +14,14 @@ from clerkapp.office.closing import month_end
 from clerkapp.office.prepaid import prepaid_enrolment
 from clerkapp.office.tariffs import rates
 from clerkapp.rules.refusal import Refusal
-from clerkapp.store.billing import bills
+from clerkapp.store.billing import bills, group_statements
 from tests.life import papers
 from tests.life.founding import FIRST_DAY, TOWN
 from tests.life.steps import WHO, YES_OR_NO, of_one_day, step
 from tests.life.steps.money import ago
 from tests.life.steps.reads import read_registers
 from tests.life.town import form, need
+from tests.life.world import GroupPaper
 from tests.ties import report
 
 
@@ -47,14 +48,30 @@ def mail_statements(town):
         issued = sorted(bills.load(books, [placed.bill_id for placed in made.placed]), key=lambda bill: bill.id)
         seen = {bill.id: books.value(_last_entry_of(bill.id)) for bill in issued}
     pages = {placed.bill_id: placed.pages[0] for placed in made.placed}
-    for bill in issued:
+    with town.desk.reading() as books:
+        together = group_statements.of_bills(books, pages)
+        printed = {key: bills.load(books, one.bill_ids) for key, one in together.items()}
+    for key, one in sorted(together.items()):
+        _read_group_statement(town, texts[pages[key]], one, printed[key])
+    for bill in (bill for bill in issued if bill.id not in together):
         sent = run_dates[bill.run_id]
         paper = papers.read_statement(texts[pages[bill.id]], bill.account_id, bill.first_id, sent, seen[bill.id])
         _must_tell_what_is_past_due(town, paper)
         town.world.papers.append(paper)
     statements.mark_printed(town.desk, made.runs)
     if not town.is_on_trial:
-        _must_have_mailed_the_right_bills(town, issued)
+        _must_have_mailed_the_right_bills(town, [bill for bill in issued if bill.id not in together])
+
+
+def _read_group_statement(town, words, statement, printed):
+    """Law 11: it asks what the accounts that it lists owed between them."""
+    ids, (last_id, sent) = tuple(statement.account_ids), statement.cut
+    paper = papers.read_statement(words, ids[0], max(bill.first_id for bill in printed), sent, last_id)
+    shown = (e for key in ids for e in town.view.entries(key) if e.id <= last_id and e.date <= sent)
+    owed = max(0, sum(entry.amount_cents for entry in shown))
+    assert paper.asks_cents == owed, f"Law 11: a group is asked {paper.asks_cents}, and owes {owed}"
+    latest = {bill.account_id: bill.first_id for bill in sorted(printed, key=lambda bill: bill.first_id)}
+    town.world.group_papers.append(GroupPaper(paper, ids, latest))
 
 
 def _last_entry_of(bill_id):
@@ -72,7 +89,8 @@ def _must_have_mailed_the_right_bills(town, issued):
 
 def _post(town, plan, reviewed=None):
     """Law 11: a statement shows all that its own run did."""
-    for draft in town.do(bill_run.post_bills, plan, reviewed).drafts:
+    drafts = town.do(bill_run.post_bills, plan, reviewed).drafts
+    for draft in (draft for draft in drafts if draft.account.id not in town.view.groups):
         entries = town.view.entries(draft.account.id)
         owed = sum(entry.amount_cents for entry in entries if entry.date <= plan.bill_date)
         assert draft.bill.amount_due_cents == owed, f"Law 11: it asks {draft.bill.amount_due_cents}, and {owed} is owed"

@@ -29,10 +29,11 @@ def send_cutoff_notices(town):
 def _must_have_been_warned(town, key, cents):
     """Law 11."""
     own = [paper for paper in town.world.papers if paper.account_id == key]
+    own += [one.paper for one in town.world.group_papers if key in one.account_ids]
     fees = sum(town.view.late_fees(key).values())
     named = [p for p in own if p.asks_cents + fees * bool(p.bill_id) >= cents and p.sent <= ago(town, NOTICE_DAYS)]
     assert named, f"Law 11: cut off for {cents}, which no paper named ten days ago: {own[-3:]}"
-    last = town.world.statements(key)[-1]
+    last = getattr(asked := town.world.last_asked_by(key), "paper", asked)
     if last.cutoff and not any(paper.bill_id is None and paper.sent >= last.sent for paper in own):
         assert town.day > last.cutoff, f"Law 11: cut off before the date on {last}"
     assert not town.view.is_protected(key, town.day), "Law 10: a protected account is cut off"
@@ -43,7 +44,7 @@ def send_field_orders(town):
     take(town, "mail_statements")
     text = " ".join(papers.texts_of(town.do(cutoffs.field_orders, list(need(town.view.due_for_cutoff))).pdf))
     for account in town.view.accounts:
-        if listed := re.search(rf"{account.contact.name} .*?\$([\d,]+)\.(\d\d)", text):
+        if listed := re.search(rf"\b{account.number} {account.contact.name} .*?\$([\d,]+)\.(\d\d)", text):
             _must_have_been_warned(town, account.id, int(listed[1].replace(",", "") + listed[2]))
 
 
