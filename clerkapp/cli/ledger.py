@@ -10,7 +10,7 @@ from clerkapp.office.collections import plans
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import account_page, last_write_off_cents
 from clerkapp.office.ledger import adjustments
-from clerkapp.office.ledger.owed import what_is_owed
+from clerkapp.office.ledger.owed import what_a_number_owes
 from clerkapp.office.ledger.posting import Consequences
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid import prepaid_enrolment
@@ -21,7 +21,7 @@ from clerkapp.rules.money import dollars, from_cents
 def owes(arguments: Namespace) -> int:
     """Say what an account owes, with the late fees that have fallen due, as one JSON object."""
     with desk_for(arguments) as desk:
-        owed = what_is_owed(desk, find_account(desk, arguments.account), arguments.date)
+        owed = what_a_number_owes(desk, arguments.account, arguments.date)
     amounts = {
         "due": owed.due_cents,
         "past_due": owed.past_due_cents,

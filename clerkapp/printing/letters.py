@@ -61,7 +61,8 @@ def draw_receipt(
     y += 8 * bool(balances)
     for account, cents in balances.items():
         y = next_row(y, 110)
-        label = f"Balance {f'of account {account} ' * (len(taken.shares) > 1)}after this payment"
+        whose = f"of group {account} " if receipt.group_number else f"of account {account} " * (len(taken.shares) > 1)
+        label = f"Balance {whose}after this payment"
         pen.text(RIGHT - 110, y, label, 10.5, right=True, within=420)
         pen.text(RIGHT, y, owed_or_credit(cents), 10.5, right=True, within=105)
     closing = f"VOID. This receipt is not proof of payment. {taken.void_reason}" if taken.void_reason else "Thank you."

@@ -93,13 +93,14 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
             "If you have already paid, thank you. Please call to be sure that we have your payment.",
         ]
         draw_letter(pen, row.account, "Cut-off notice", day, paragraphs, letterhead, logo)
+        quoted = [f"“{paragraph}”" for paragraph in paragraphs[:2]]
         for other in copies[row.account.id]:
             about = (
                 f"We have sent this notice to {row.account.contact.name.rstrip('.')}. "
-                "You are named to get a copy. It is not a bill, and you owe nothing because of it."
+                "You are named to get a copy. It is not a bill, and you owe nothing because of it. The notice says:"
             )
             copy = row.account._replace(contact=other, away=None)
-            draw_letter(pen, copy, "Copy of a cut-off notice", day, [about, *paragraphs], letterhead, logo)
+            draw_letter(pen, copy, "Copy of a cut-off notice", day, [about, *quoted], letterhead, logo)
     return Printout(f"Cut-off notices {day.isoformat()}", pen.finish(), kind="notices")
 
 

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.overdue import overdue_among
 from clerkapp.rules.billing.group_statement import schedule_of
 from clerkapp.rules.ledger.owing import Owing, Schedule
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.members.group import Group
 from clerkapp.rules.payments.returned import Returned, cash_only_until
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories
@@ -82,3 +84,11 @@ def what_is_owed(desk: Desk, account_id: int, day: date | None = None) -> Owed:
         if day is None:
             return owed_today(books, account)
         return owed_by(books, account, Owing(histories.one(books, account_id).through(day), day))
+
+
+def what_a_number_owes(desk: Desk, typed: str, day: date | None = None) -> Owed:
+    """An account's, or a group's."""
+    with desk.reading() as books:
+        payee = numbers.account_or_group(books, typed)
+    ids = payee.account_ids if isinstance(payee, Group) else [payee]
+    return owed_together([what_is_owed(desk, key, day) for key in ids])

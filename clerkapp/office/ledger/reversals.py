@@ -6,6 +6,7 @@ from datetime import date
 from clerkapp.formats.cells import Cells, cents, one_of, parse_date
 from clerkapp.office import approvals, numbers, trail
 from clerkapp.office.desk import Desk
+from clerkapp.office.ledger.group_money import Payee
 from clerkapp.office.ledger.posting import Consequences, after_posting
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.deposits import held_cents
@@ -21,6 +22,7 @@ from clerkapp.rules.ledger.entries import (
     written_off_cents,
 )
 from clerkapp.rules.ledger.late_fees import is_waiver, posted_fees
+from clerkapp.rules.members.group import Group
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.returned import CAUSES
 from clerkapp.rules.refusal import Refusal
@@ -55,6 +57,11 @@ def _entry(books: Books, entry_id: int) -> Entry:
     if entry is None:
         raise Refusal(f"There is no entry {entry_id}.")
     return entry
+
+
+def _is_a_groups(books: Books, entry: Entry) -> bool:
+    """The clerk keyed one payment, and never chose its shares. So they go together."""
+    return bool(entry.receipt_number and receipts.one(books, entry.receipt_number).receipt.group_number)
 
 
 def _undoing(books: Books, entry: Entry, day: date, reason: str, done: str = "reversed") -> Entry:
@@ -159,7 +166,7 @@ def reverse(
     with desk.transaction("billing clerk") as books:
         entry = _entry(books, entry_id)
         entries = [_undoing(books, entry, day, reason)]
-        if whole_receipt and entry.receipt_number:
+        if entry.receipt_number and (whole_receipt or _is_a_groups(books, entry)):
             others = (e for e in standing(ledger.of_receipt(books, entry.receipt_number)) if e.id != entry.id)
             entries += [_undoing(books, other, day, reason) for other in others]
         if entry.kind == "round_up":  # with whatever has corrected it
@@ -233,19 +240,23 @@ def _payment(books: Books, entry_id: int) -> Entry:
 
 
 def move_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:
-    """Move a payment to the form's `account`."""
+    """Move a payment to the form's `account`, which may be a group. One that was paid to a group moves as a whole."""
     cells = Cells(form)
     with desk.transaction("billing clerk") as books:
         entry = _payment(books, entry_id)
-        account_id = cells.need("account", lambda text: numbers.account_id(books, text))
-        if account_id == entry.account_id:
+        payee = cells.need("account", lambda text: numbers.account_or_group(books, text))
+        account_id = Payee(books, payee).lowest_open.id if isinstance(payee, Group) else payee
+        shares = [entry]
+        if _is_a_groups(books, entry):
+            shares += [e for e in standing(ledger.of_receipt(books, entry.receipt_number or 0)) if e.id != entry.id]
+        if not (shares := [share for share in shares if share.account_id != account_id]):
             raise Refusal("the payment is already on that account", "account")
-        reason = cells.reason()
-        names = accounts.names(books, [entry.account_id, account_id])
-        taken_off = _undoing(books, entry, entry.date, f"To account {names[account_id][0]}: {reason}", "moved")
-        return post_undoing(
-            books, [taken_off, _again(entry, account_id, f"From account {names[entry.account_id][0]}: {reason}")]
-        )
+        reason, entries = cells.reason(), []
+        names = accounts.names(books, [account_id, *(share.account_id for share in shares)])
+        for share in shares:
+            entries.append(_undoing(books, share, share.date, f"To account {names[account_id][0]}: {reason}", "moved"))
+            entries.append(_again(share, account_id, f"From account {names[share.account_id][0]}: {reason}"))
+        return post_undoing(books, entries)
 
 
 def reinstate_payment(desk: Desk, entry_id: int, form: Mapping[str, str]) -> list[Entry]:

@@ -9,6 +9,7 @@ from clerkapp.formats.cells import Cells, identifier, one_of
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.members.memberships import numbered
+from clerkapp.office.numbers import bare
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.members.account import Account, Contact
 from clerkapp.rules.members.membership import Landlord
@@ -31,6 +32,13 @@ def _member(books: Books, cells: Cells) -> int:
     try:
         return numbered(books, number).id
     except Refusal:
+        for account in accounts.load(
+            books,
+            [key for typed, key in accounts.numbers_like(books, bare(number)).items() if bare(typed) == bare(number)],
+        ):
+            raise Refusal(
+                f"{account.number} is an account; its member's number is {account.member}", "member"
+            ) from None
         if not cells.text("name"):
             raise Refusal(
                 f'there is no member "{number}"; to add one, fill in the name and address', "member"

@@ -25,14 +25,15 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
-from clerkapp.rules.payments.returned import MAY_BOUNCE
+from clerkapp.rules.payments.returned import MAY_BOUNCE, cash_only_until
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
+from clerkapp.store.ledger.ledger import SignedEntry
 from clerkapp.store.members import accounts, groups, notes
-from clerkapp.store.payments import receipts
+from clerkapp.store.payments import receipts, returned_payments
 
 _SUSPECT_MULTIPLE = 10
 _SUSPECT_AGE_DAYS = 25
@@ -110,6 +111,16 @@ def group_shares(payee: Payee, amount_cents: int, day: date) -> list[Share]:
     return [Share(a.id, a.number, a.contact.name, part) for a, part in payee.share_out(amount_cents, day)]
 
 
+def _group_is_cash_only(books: Books, payer: Payer) -> date | None:
+    """Money that is keyed to one of a group's accounts reaches the others."""
+    group = groups.of_accounts(books, [payer.account.id]).get(payer.account.id)
+    after, returned = (
+        payer.owing.history.policy.cash_only_after,
+        returned_payments.of_accounts(books, group.account_ids) if group else {},
+    )
+    return max(filter(None, (cash_only_until(own, after, books.now.date()) for own in returned.values())), default=None)
+
+
 class _Keyed(NamedTuple):
     shares: Sequence[Share] = ()
     doubts: Sequence[str] = ()  # about its amount
@@ -130,8 +141,8 @@ def _keyed(books: Books, form: Mapping[str, str]) -> _Keyed:
     else:
         shares = [Share(payer.account.id, payer.account.number, name, amount, fund)]
     usual = 0 if payer.account.is_prepaid else owed if owed > 0 else payer.last_bill_cents
-    if payer.owed.cash_only_until and form.get("method") in MAY_BOUNCE:
-        doubts.append(f"Account {payer.number} is cash only until {spoken(payer.owed.cash_only_until)}.")
+    if form.get("method") in MAY_BOUNCE and (until := payer.owed.cash_only_until or _group_is_cash_only(books, payer)):
+        doubts.append(f"Account {payer.number} is cash only until {spoken(until)}.")
     if payer.account.is_prepaid and not fund and amount >= _SUSPECT_PREPAYMENT_CENTS:
         doubts.append(f"{dollars(amount)} is a great deal to pay ahead. Is the decimal point right?")
     if not fund and 0 < usual * _SUSPECT_MULTIPLE <= amount:
@@ -305,19 +316,24 @@ def entered_on(desk: Desk, day: date) -> list[Taken]:
         return receipts.entered_on(books, day)
 
 
-def _balance_after(books: Books, account_id: int, number: int) -> int:
+def _as_it_stood(history: History, last: SignedEntry) -> int:
     """As the counter showed it then, with the late fees that had fallen due, posted or not."""
-    then, history = ledger.up_to_receipt(books, account_id, number), histories.one(books, account_id)
-    entries = [one.entry for one in then]
-    statements = [one for one in history.statements if one.last_entry_id < entries[-1].id]
-    owing = Owing(history._replace(entries=entries, statements=statements), then[-1].entered_at.date())
+    entries = [entry for entry in history.entries if entry.id <= last.entry.id]
+    statements = [one for one in history.statements if one.last_entry_id < last.entry.id]
+    owing = Owing(history._replace(entries=entries, statements=statements), last.entered_at.date())
     return sum(entry.amount_cents for entry in entries) + owing.unposted_fee_cents
 
 
 def balances_after(books: Books, taken: Taken) -> dict[str, int]:
-    """By account number. A deposit or a membership fee changes no balance, so has none."""
+    """By account number, or by the group's. A deposit or a membership fee changes no balance, so has none."""
     paid = {share.account: share.account_id for share in taken.shares if not share.fund}
-    return {account: _balance_after(books, key, taken.number) for account, key in paid.items()}
+    lasts = {key: ledger.up_to_receipt(books, key, taken.number)[-1] for key in paid.values()}
+    if number := taken.receipt.group_number:
+        spans = (span for own in groups.sharing_money(books, lasts.keys()) for span in own)
+        group_id, last = groups.ids_by_number(books, number)[number], max(lasts.values(), key=lambda one: one.entry.id)
+        ids = {span.account_id for span in spans if span.group_id == group_id and span.covers(last.entered_at.date())}
+        return {number: sum(_as_it_stood(own, last) for own in histories.load(books, ids | lasts.keys()).values())}
+    return {account: _as_it_stood(histories.one(books, key), lasts[key]) for account, key in paid.items()}
 
 
 def print_receipt(desk: Desk, number: int) -> Printout:

@@ -1,6 +1,7 @@
 """Steps that hold the office against another: its faultless twin, its own past, or the same day in another order."""
 
 from clerkapp.office.ledger import reversals
+from clerkapp.store.payments import receipts
 from tests.life.standing import assert_same, standing
 from tests.life.steps import CENTS, WHICH, WHO, get_ready, step, take
 from tests.life.steps.money import a_payment
@@ -125,7 +126,9 @@ def slip_and_undo(town, who=WHO, slip=(*UNDONE_BY, "bounce", "bounce"), first=("
 def move_a_payment_and_back(town, who=WHO, which=WHICH):
     """Law 8."""
     catch_up(town, who)
-    before = standing(town)
+    before, number = standing(town), a_payment(town, who, which).receipt_number
+    with town.desk.reading() as books:
+        need(not (number and receipts.one(books, number).receipt.group_number))  # its shares move together
     need(take(town, "move_payment", who=who, which=which))
     town.do(reversals.move_payment, a_payment(town, who + 1, 0).id, form(account=town.member(who).number))
     assert_same(8, before, standing(town))
