@@ -411,4 +411,32 @@ HISTORIES = {
         ("wait", {"days": 46}),
         ("cut_off", {"who": 3}),
     ],
+    "a_new_gift_changes_no_earlier_fee": [
+        ("open_account", {"rate": "CP"}),
+        ("open_account", {"rate": "RES04", "habit": "half", "extra": "near rollover"}),
+        ("wait", {"days": 50}),
+        ("round_up", {"who": 3}),
+        ("wait", {"days": 16}),
+        ("void", {"who": 3}),
+        ("wait", {"days": 101}),
+    ],
+    "a_recovered_debt_and_a_prepaid_payment_on_one_day": [
+        ("keep_customs", {"runs_late_fees": True, "sends_drafts": False, "collects": True, "is_one_farm": True}),
+        ("open_account", {"extra": "rounds up"}),
+        ("open_account", {"rate": "PPA01"}),
+        ("open_account", {"rate": "SC002", "extra": "rounds up", "habit": "all but the gift"}),
+        ("wait", {"days": 3}),
+        ("open_account", {"extra": "rounds up", "rate": "PPA01", "habit": "late"}),
+        ("wait", {"days": 13}),
+        ("doubt_a_bill_before_its_draft", {}),
+        ("wait", {"days": 15}),
+        ("overcharge_and_mend", {"who": 2, "amount": 30000, "meanwhile": "write-off"}),
+        (
+            "in_either_order",
+            {
+                "first": ("recover_write_off", {"amount": 30000, "who": 3}),
+                "second": ("pay", {"amount": 12000, "who": 3, "days_ago": 0}),
+            },
+        ),
+    ],
 }

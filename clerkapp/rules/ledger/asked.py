@@ -40,7 +40,7 @@ def gifts_raised_since(entries: Sequence[Entry], issued: Issued) -> int:
     """By corrections to the bills that it showed. It did not ask for that much."""
     raised: Counter[int | None] = Counter()
     for entry in entries:
-        if is_round_up(entry) and (entry.bill_id or 0) <= issued.bill_id and not issued.shows(entry):
+        if is_round_up(entry) and 0 < (entry.bill_id or 0) <= issued.bill_id and not issued.shows(entry):
             raised[entry.bill_id] += entry.amount_cents
     return (+raised).total()
 

@@ -233,7 +233,10 @@ class Replay:
         if day.ends_prepaid:
             self._leave_prepaid(today)
         on_prepaid = self._first_on_prepaid(day)
-        for entry in day.entries:
+        # A debt that is recovered onto prepaid takes its share of the day's payments, whichever was keyed first.
+        for entry in (
+            sorted(day.entries, key=lambda entry: entry.kind != "transfer") if self._is_prepaid else day.entries
+        ):
             if entry not in on_prepaid:
                 self._enter(entry)
         for issued in day.statements:
