@@ -39,7 +39,9 @@ def assert_reports_tie(office, months):
         assert credited["242"] == total(of("round-up"), "given")
         assert credited["241.1"] == total(register, "state_tax") == total(of("state-tax"), "tax")
         assert credited["241.2"] == total(register, "municipal_tax") == total(of("municipal-tax"), "tax")
-        assert total(register, "kwh") == total(of("sales"), "kwh") == total(of("state-tax"), "kwh")
+        assert total(register, "kwh") == total(of("sales"), "kwh")
+        assert total(of("sales"), "delivered") == total(of("state-tax"), "kwh")
+        assert -credited["555"] == total(of("generation"), "credits") == -total(register, "generation")
         opening, *movements, closing = map(Decimal, receivables.values())
         assert opening == -so_far["142.1"] and sum(movements) == -credited["142.1"]
         so_far.update(credited)

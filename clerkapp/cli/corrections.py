@@ -119,7 +119,7 @@ def add_commands(commands: Commands) -> None:
         parser.add_argument("account", metavar="ACCOUNT")
     for parser in (read, leave):
         parser.add_argument("--read", required=parser is read, metavar="N")
-        for name in ("kw", "power-factor", "coincident-kw", "kvar"):
+        for name in ("kw", "power-factor", "coincident-kw", "kvar", "received"):
             parser.add_argument(f"--{name}", metavar="X")
     for name in ("address", "city", "state", "zip", "country"):
         leave.add_argument(f"--forward-{name}", metavar="TEXT")
@@ -133,5 +133,6 @@ def add_commands(commands: Commands) -> None:
     for name, kind in (("final-read", "N"), ("meter", "M"), ("start-read", "N"), ("multiplier", "X")):
         swap.add_argument(f"--{name}", required=True, metavar=kind)
     swap.add_argument("--dials", metavar="N")
-    for name in ("kw", "power-factor", "coincident-kw", "kvar"):
+    swap.add_argument("--start-received", metavar="N")
+    for name in ("kw", "power-factor", "coincident-kw", "kvar", "received"):
         swap.add_argument(f"--final-{name}", metavar="X")

@@ -16,7 +16,10 @@ ACCOUNTS = _layout(
     "member multiplier dials cycle service_address email phone class municipality contract_kw contract_minimum "
     "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
     "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason "
-    "state_tax_exempt municipal_tax_exempt country horsepower round_up statement_group",
+    "state_tax_exempt municipal_tax_exempt country horsepower round_up statement_group "
+    "generation_plan start_received opening_bank",
+    generation_plan="net metering plan, solar plan",
+    opening_bank="bank kwh, banked kwh, kwh bank",
     statement_group="invoice group, billing group, bill group, summary bill, master account",
     horsepower="hp, motor hp, connected hp",
     round_up="roundup, operation round up",
@@ -47,7 +50,8 @@ ACCOUNTS = _layout(
 )._replace(vocabulary=telling_words.ACCOUNTS)
 READS = _layout(
     "meter date read",
-    "kw power_factor type coincident_kw kvar",
+    "kw power_factor type coincident_kw kvar received",
+    received="received read, received reading, received register, reverse read, reverse reading, export read",
     coincident_kw="cp kw, coincident demand, coincident peak kw, cp demand",
     kvar="reactive demand, max kvar, kvar demand",
     meter=_METER,
@@ -90,12 +94,15 @@ USAGE = _layout(
     **{"from": "from date, start date, service from"},
 )._replace(vocabulary=telling_words.METERING)
 REGISTERS = _layout(
-    "meter date period read", "kw", **{n: READS.other_names[n] for n in ("meter", "date", "read", "kw")}
+    "meter date period read",
+    "kw received",
+    **{n: READS.other_names[n] for n in ("meter", "date", "read", "kw", "received")},
 )._replace(vocabulary=telling_words.METERING)
 CONFIRMATIONS = _layout("meter date action", meter=_METER, action="status")
 INTERVALS = _layout(
     "start kwh",
-    "meter",
+    "meter received",
+    received="received kwh, kwh received, export, export kwh",
     start="interval start, start date time, timestamp, date time, start time, start date, date, "
     "usage date, read date, interval end, end time",
     kwh="usage, use, consumption, import, delivered, energy, energy usage, energy consumed, interval kwh, wh, mwh",
@@ -134,3 +141,12 @@ ACCOUNT_DEVICES = _layout(
     tag="pole, pole tag, pole or tag, pole no, pole number, pole id",
     **{"from": "from date, start date, installed, date installed, install date, installed date, installation date"},
 )
+GENERATION_PLANS = _layout(
+    "plan effective method price",
+    "settle_month",
+    plan="code, generation plan",
+    effective="effective date, from, start date",
+    price="price per kwh, credit price, buyback price",
+    settle_month="settles in, settlement month, true up month",
+)
+EXPECTED_OUTPUT = _layout("month kwh", kwh="ac system output, ac output, ac energy, output, production, generation")

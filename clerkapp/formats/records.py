@@ -18,6 +18,7 @@ from clerkapp.formats.cells import (
     yes_or_no,
 )
 from clerkapp.formats.layouts import ACCOUNTS
+from clerkapp.formats.telling_words import is_nothing
 from clerkapp.rules.members.account import (
     LARGE_COMMERCIAL_ABOVE_KVA,
     REVENUE_CLASSES,
@@ -30,7 +31,8 @@ from clerkapp.rules.metering.usage import Meter, Read
 from clerkapp.rules.money import ZERO, figure, from_cents, trimmed
 from clerkapp.rules.payments.receipt import METHODS, Receipt, holds_card_number
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.tariffs.tariff import RateBook, RiderValue
+from clerkapp.rules.tariffs.generation import version_on
+from clerkapp.rules.tariffs.tariff import RateBook, RiderValue, Version
 from clerkapp.rules.wording import listed
 
 parse_kva = number(0, 1_000_000, 2, above=True)
@@ -51,6 +53,9 @@ class NewAccount(NamedTuple):
     start_read: Decimal
     balance_cents: int = 0
     statement_group: str = ""
+    generation_plan: str = ""
+    start_received: Decimal | None = None
+    opening_bank: Decimal = ZERO
 
 
 def parse_phase(text: str) -> int:
@@ -166,6 +171,7 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
     if version.unmetered and cells.text("meter"):
         raise Refusal(f"rate {version.code} is unmetered, so leave this blank", "meter")
     meter = None if version.unmetered else meter_from(cells, Meter("", demand=bool(version.read_figures)))
+    plan = plan_from(cells, book, version)
     return NewAccount(
         account,
         cells.get("member", identifier, account),
@@ -176,15 +182,56 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
         meter,
         must_fit_dials(cells.need("start_read", parse_reading), meter, "start_read") if meter else ZERO,
         cells.get("balance", cents(None), 0),
-        cells.get("statement_group", identifier, ""),
+        "" if is_nothing(cells.text("statement_group")) else cells.get("statement_group", identifier, ""),
+        plan,
+        start_received(cells, meter, is_wanted=bool(plan)) if meter else None,
+        opening_bank(cells, book, plan, terms.effective),
     )
+
+
+def plan_from(cells: Cells, book: RateBook, version: Version) -> str:
+    """The generation plan, if any, of an account on this rate."""
+    if not (typed := cells.text("generation_plan")):
+        return ""
+    if (code := next((code for code in book.generation_plans if code.casefold() == typed.casefold()), None)) is None:
+        known = (
+            f"the plans are {listed(sorted(book.generation_plans))}"
+            if book.generation_plans
+            else "enter it under Tariffs"
+        )
+        raise Refusal(f'there is no generation plan "{typed}"; {known}', "generation_plan")
+    if version.prepaid or version.unmetered:
+        raise Refusal(
+            f"rate {version.code} is {'prepaid' if version.prepaid else 'unmetered'}, so it takes no plan",
+            "generation_plan",
+        )
+    return code
+
+
+def start_received(cells: Cells, meter: Meter, *, is_wanted: bool) -> Decimal | None:
+    reading = cells.optional("start_received", parse_reading)
+    return (ZERO if is_wanted else None) if reading is None else must_fit_dials(reading, meter, "start_received")
+
+
+def opening_bank(cells: Cells, book: RateBook, plan: str, day: date) -> Decimal:
+    kwh, versions = cells.get("opening_bank", number(0, 10**8, 3), ZERO), book.generation_plans.get(plan, ())
+    if kwh and not (versions and (version_on(versions, day) or versions[0]).method == "kwh_bank"):
+        raise Refusal("only an account whose generation plan has a bank of kWh can start with one", "opening_bank")
+    return kwh
+
+
+def must_all_fit_dials(read: Read, meter: Meter, prefix: str = "") -> None:
+    must_fit_dials(read.reading, meter, f"{prefix}read")
+    if read.received is not None:
+        must_fit_dials(read.received, meter, f"{prefix}received")
 
 
 def figures_from(cells: Cells, day: date, prefix: str = "") -> Read:
     reading, kw = cells.need(f"{prefix}read", parse_reading), cells.optional(f"{prefix}kw", parse_kw)
     factor, leading = cells.optional(f"{prefix}power_factor", parse_power_factor) or (None, False)
     coincident_kw, kvar = (cells.optional(prefix + name, parse_kw) for name in ("coincident_kw", "kvar"))
-    return Read(day, reading, kw, factor, leading, coincident_kw=coincident_kw, kvar=kvar)
+    received = cells.optional(f"{prefix}received", parse_reading)
+    return Read(day, reading, kw, factor, leading, coincident_kw=coincident_kw, kvar=kvar, received=received)
 
 
 def read_from(cells: Cells, day: date | None = None) -> Read:
@@ -253,7 +300,8 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns |= terms_columns(new.terms) | meter_columns(new.meter)
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
     columns |= {"start_read": new.start_read if new.meter else None, "balance": from_cents(new.balance_cents)}
-    columns["statement_group"] = new.statement_group
+    columns |= {name: getattr(new, name) for name in ("statement_group", "generation_plan", "start_received")}
+    columns["opening_bank"] = new.opening_bank or None
     columns["tax_exempt"] = new.terms.state_tax_exempt and new.terms.municipal_tax_exempt
     return {name: columns[name] for name in ACCOUNTS.columns}
 
@@ -268,4 +316,5 @@ def read_columns(meter: str, read: Read) -> dict[str, Any]:
         "type": "estimated" if read.estimated else "actual",
         "coincident_kw": read.coincident_kw,
         "kvar": read.kvar,
+        "received": read.received,
     }

@@ -109,6 +109,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.get("cash_only_after", whole(0, 12), 0),
         cells.flag("deemed_kwh_count"),
         cells.text("charity", 30),
+        cells.flag("taxes_delivered"),
     )
     if new.debt_recovery_percent != old.debt_recovery_percent:
         # Payments up to today keep the share that they gave.

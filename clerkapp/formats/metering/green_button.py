@@ -25,7 +25,7 @@ _ZONES = {
     -8: "America/Los_Angeles",
     -9: "America/Anchorage",
 }
-_WATT_HOURS, _DELIVERED = "72", "1"
+_WATT_HOURS, _DELIVERED, _RECEIVED = "72", "1", "19"
 _FLOWS = {"19": "energy received from the member", "4": "net energy"}
 _RUNNING_TOTALS = ("1", "2", "3", "9", "13")
 _ESTIMATED, _FORECAST = {"8", "9", "10", "13"}, "12"
@@ -107,11 +107,11 @@ def _readings(block: Element, kind: Element, notes: list[str]) -> Iterator[_Read
             yield _Reading(start, seconds, kwh, bool(marks & _ESTIMATED))
 
 
-def _why_not_used(kind: Element) -> str:
+def _why_not_used(kind: Element, wanted: str) -> str:
     flow = _text(kind, "flowDirection") or _DELIVERED
     if _text(kind, "uom") != _WATT_HOURS or _text(kind, "commodity") not in ("", "0", "1", "2"):
         return f"readings that are not electricity in watt-hours, such as gas (unit {_text(kind, 'uom')})"
-    return "" if flow == _DELIVERED else _FLOWS.get(flow, f"flow direction {flow}")
+    return "" if flow == wanted else _FLOWS.get(flow, f"flow direction {flow}")
 
 
 def _between_totals(totals: Sequence[_Reading], notes: list[str]) -> Iterator[_Reading]:
@@ -124,12 +124,14 @@ def _between_totals(totals: Sequence[_Reading], notes: list[str]) -> Iterator[_R
             yield _Reading(start, end - start, after.kwh - before.kwh, before.is_estimated or after.is_estimated)
 
 
-def _series_in(entries: Sequence[Element], index: _Index, notes: list[str]) -> dict[str, list[_Reading]]:
+def _series_in(
+    entries: Sequence[Element], index: _Index, notes: list[str], flow: str = _DELIVERED
+) -> dict[str, list[_Reading]]:
     found = defaultdict[_Series, list[_Reading]](list)
     for entry in entries:
         for block in (one for one in entry.iter("IntervalBlock") if one.find("IntervalReading") is not None):
             link, kind = index.type_of(entry)
-            if why := _why_not_used(kind):
+            if why := _why_not_used(kind, flow):
                 notes.append(why)
             else:
                 series = _Series(link, _text(kind, "accumulationBehaviour") in _RUNNING_TOTALS)
@@ -151,6 +153,18 @@ def _in_words(link: str, readings: Sequence[_Reading], index: _Index) -> str:
     return f"{name}: {kwh} kWh, every {readings[0].seconds // 60:,} minutes"
 
 
+def _received_with(
+    link: str, delivered: Sequence[_Reading], entries: Sequence[Element], index: _Index
+) -> dict[tuple[int, int], Decimal]:
+    """By start and length: the same meter's received kWh, where they are for the same intervals."""
+    for other, readings in _series_in(entries, index, [], _RECEIVED).items():
+        found = {one[:2]: one.kwh for one in readings}
+        is_its = other.partition("/MeterReading")[0] == link.partition("/MeterReading")[0]
+        if is_its and any(one[:2] in found for one in delivered):
+            return found
+    return {}
+
+
 def _from_feed(feed: Element, answers: Answers) -> IntervalFile:
     entries, notes, zone = feed.findall("entry") or [feed], list[str](), _zone(feed)
     series = _series_in(entries, index := _Index(entries), notes)
@@ -161,12 +175,15 @@ def _from_feed(feed: Element, answers: Answers) -> IntervalFile:
     questions = [which_meter(choices, answers)] if len(series) > 1 else []
     if questions and not questions[0].answer:
         return IntervalFile([], [], questions=questions)
-    readings = list(series.values())[int(questions[0].answer) - 1 if questions else 0]
+    link, readings = list(series.items())[int(questions[0].answer) - 1 if questions else 0]
     if not all(one.seconds for one in readings):
         raise ValueError
     intervals = [interval_of(datetime.fromtimestamp(one.start, UTC), one.seconds, one.kwh, zone) for one in readings]
+    if _FLOWS[_RECEIVED] in notes and (back := _received_with(link, readings, entries, index)):
+        intervals = [one._replace(received=back.get(read[:2])) for one, read in zip(intervals, readings, strict=True)]
+        left_out = ", ".join(note for note in dict.fromkeys(notes) if note != _FLOWS[_RECEIVED])
     estimated = frozenset(one.start for one, read in zip(intervals, readings, strict=True) if read.is_estimated)
-    return IntervalFile(sorted(intervals), [f"Not used: {left_out}."] * bool(notes), "", questions, (), estimated)
+    return IntervalFile(sorted(intervals), [f"Not used: {left_out}."] * bool(left_out), "", questions, (), estimated)
 
 
 def read_green_button(data: bytes, answers: Answers) -> IntervalFile:

@@ -20,7 +20,7 @@ from clerkapp.formats.tables import Row, Table, arrange, day_first, may_be_day_f
 from clerkapp.formats.workbooks import is_workbook
 from clerkapp.rules.calendar import OFFICE_ZONE
 from clerkapp.rules.metering.intervals import Interval
-from clerkapp.rules.money import round_to
+from clerkapp.rules.money import ZERO, round_to
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 
@@ -61,11 +61,11 @@ def _from_ends(rows: Sequence[tuple[datetime, Decimal]]) -> list[tuple[datetime,
     return [(end - length, kwh) for end, (_, kwh) in zip(ends, rows, strict=True)]
 
 
-def _parsed(row: Row) -> tuple[datetime, Decimal]:
+def _parsed(row: Row, column: str = "kwh") -> tuple[datetime, Decimal]:
     try:
         if row.fault:
             raise Refusal(row.fault)
-        return Cells(row.cells).need("start", _moment), Cells(row.cells).need("kwh", _kwh)
+        return Cells(row.cells).need("start", _moment), Cells(row.cells).need(column, _kwh)
     except Refusal as refusal:
         column = f', column "{refusal.field}"' if refusal.field else ""
         raise Refusal(f"line {row.line}{column}: {refusal}") from None
@@ -133,7 +133,13 @@ def _from_table(table: Table, meter: str) -> IntervalFile:
         parsed = _from_ends(parsed)
         notes.append("Its times are taken as the end of each interval.")
     marked = {start.replace(tzinfo=None) for row, (start, _) in zip(rows, parsed, strict=True) if "type" in row.cells}
-    intervals, on_clocks = _placed(parsed)
+    intervals, on_clocks = _placed(list(parsed))
+    if any(row.cells.get("received") for row in rows):
+        back = [
+            (start, _parsed(row, "received")[1] if row.cells.get("received") else ZERO)
+            for row, (start, _) in zip(rows, parsed, strict=True)
+        ]
+        intervals = [one._replace(received=other.kwh) for one, other in zip(intervals, _placed(back)[0], strict=True)]
     clock = UTC if parsed[0][0].utcoffset() == timedelta() else None
     estimated = frozenset(
         one.start

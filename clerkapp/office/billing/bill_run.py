@@ -7,7 +7,7 @@ from heapq import nlargest
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, parse_date
-from clerkapp.office.billing import group_statements, review
+from clerkapp.office.billing import bank_moves, group_statements, review
 from clerkapp.office.billing.draft_promises import promising_for_groups
 from clerkapp.office.billing.estimates import true_up
 from clerkapp.office.billing.plan_charges import close_plans
@@ -156,7 +156,8 @@ def _make_bills(desk: Desk, books: Books, plan: RunPlan) -> RunResult:
         except Held as reason:
             held.append((account, str(reason)))
         else:
-            drafts.append(statements.make(account, charges, inputs.past_use[account.id], warning))
+            earlier = inputs.facts[account.id].earlier
+            drafts.append(statements.make(account, charges, inputs.past_use[account.id], warning, earlier))
 
     drafts = promising_for_groups(books, drafts, statements.groups)
     _must_be_the_right_year(plan.bill_date, drafts, desk.today)
@@ -219,7 +220,7 @@ def _measure_and_price(account: Account, plan: RunPlan, inputs: _Inputs) -> Char
 
 def _judge_the_use(account: Account, charges: Charges, plan: RunPlan, inputs: _Inputs) -> str | None:
     """A warning of odd use, unless a clerk has checked the read. Raises Held if the office holds such bills."""
-    if not charges.meters:
+    if not charges.meters or charges.netted:  # the sun decides how much a generating member takes from us
         return None
     use, kva = PastUse(charges.start, charges.end, charges.kwh), account.terms_on(charges.end).kva
     warning = unusual_use(use, inputs.past_use[account.id], inputs.policy, kva)
@@ -259,6 +260,7 @@ def _store(books: Books, result: RunResult) -> int | None:
     bill_ids = bills.add_bills(books, run_id, [draft.bill for draft in drafts], last_entry_id)
     ledger.post(books, [entry for key, draft in zip(bill_ids, drafts, strict=True) for entry in draft.entries(key)])
 
+    bank_moves.post_for_bills(books, [draft.bill for draft in drafts])
     plans.save_budgets(books, [draft.plans.budget for draft in drafts if draft.plans.budget and draft.plans.is_level])
     tariffs.mark_billed(books, {(version.code, version.effective) for draft in drafts for version in draft.versions})
     closed = [draft.account.id for draft in drafts if draft.bill.statement.is_final]

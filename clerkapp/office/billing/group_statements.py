@@ -21,7 +21,7 @@ from clerkapp.rules.billing.statement import Bill, Statement
 from clerkapp.rules.calendar import month_and_day
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import Foretold, Schedule, foretell
-from clerkapp.rules.members.account import Account
+from clerkapp.rules.members.account import Account, Contact
 from clerkapp.rules.members.group import Group
 from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills, group_statements, printing
@@ -74,9 +74,8 @@ class _Maker:
                 else _why_not_billed(account, history, self._day, is_held=account.id in self._held)
             )
         entries = [entry for entry in history.entries if entry.date <= self._day]
-        return line_of(
-            account.id, account.number, account.location.service_address, entries, max(cuts, default=Cut()), note
-        )
+        billed, before = {bill.first_id for bill in own}, max(cuts, default=Cut())
+        return line_of(account.id, account.number, account.location.service_address, entries, before, billed, note)
 
     def _lines(self, wanted: _Wanted) -> list[GroupLine]:
         """A closed account drops off once it has nothing to show."""
@@ -90,9 +89,26 @@ class _Maker:
                 lines.append(line)
         return lines
 
+    def _mail_to(self, wanted: _Wanted) -> Contact:
+        """The member's address; but once every account has closed, the last forwarding address."""
+        own = [self._accounts[key][1] for key in wanted.account_ids]
+        forwarded = [account for account in own if account.has_own_contact]
+        if forwarded and all(account.end_date for account in own):
+            return max(forwarded, key=lambda account: account.end_date or date.min).contact
+        return self._members[wanted.group.member_id].mail_on(self._day)
+
+    def _earlier_draft_day(self, wanted: _Wanted) -> date | None:
+        """Where an earlier statement's draft is still to come, and will draw its own part."""
+        if wanted.corrects or not (wanted.before and wanted.before.summary.front.is_drafted):
+            return None
+        issued = (one for key in wanted.account_ids for one in self._histories[key].statements)
+        due = next((one.terms.due_date for one in issued if one.bill_id == wanted.before.lead_id), None)
+        day = wanted.before.summary.front.draft_on or due
+        return day if day and day > self._day else None
+
     def _front(self, wanted: _Wanted, lines: Sequence[GroupLine]) -> Statement:
         foretold = {line.account_id: _foretold(self._histories[line.account_id], self._day) for line in lines}
-        mail = self._members[wanted.group.member_id].mail_on(self._day)
+        mail = self._mail_to(wanted)
         lasts = {key: self._histories[key].statements[-1:] for key in foretold}
         not_yet_due = [key for key, last in lasts.items() if last and last[0].terms.due_date >= self._day]
         cutoffs = [one.first_cutoff for one in foretold.values() if one.first_cutoff]
@@ -124,6 +140,7 @@ class _Maker:
             chosen_day=promise.chosen_day,
             draft_on=promise.draft_on,
             draft_cents=promise.draft_cents,
+            also_drawn_on=self._earlier_draft_day(wanted),
         )
 
     def make(self, wanted: _Wanted) -> GroupStatement:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.office.billing import group_statements
+from clerkapp.office.billing import bank_moves, group_statements
 from clerkapp.office.billing.corrected_statements import corrected_statements
 from clerkapp.office.billing.repricing import Correction as Correction
 from clerkapp.office.billing.repricing import Request as Request
@@ -24,6 +24,7 @@ from clerkapp.rules.wording import counted
 from clerkapp.store.billing import bills, printing, rebills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
+from clerkapp.store.tariffs import generation
 
 
 class Rebilled(NamedTuple):
@@ -96,6 +97,7 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
     run_id = bills.add_run(books, "correction", request.day, None, len(issued), change_cents)
     keys = bills.add_bills(books, run_id, issued, ledger.last_entry_id(books))
     stored = [bill._replace(id=key) for key, bill in zip(keys, issued, strict=True)]
+    bank_moves.post_for_corrections(books, {bill.account_id for bill in issued}, request.day, request.reason)
     group_statements.issue_for_corrections(books, run_id, stored, request.day)
     if all(bill.statement.is_in_place for bill in issued):
         printing.mark_runs(books, [run_id], "with their run")
@@ -113,8 +115,12 @@ def clear_needless_rebills(desk: Desk, books: Books, account_id: int) -> None:
 
 
 def hold_if_closing_bears(books: Books, account: Account, day: date, reason: str) -> None:
-    """For a move-out on a day that is already billed, or its undoing. A final bill settles a yearly minimum."""
-    if load_rate_book(books).terms_of_rate(account.terms_on(day - DAY).rate, day - DAY).yearly_minimum:
+    """For a move-out on a day that is already billed, or its undoing.
+
+    A final bill settles a yearly minimum, and a bank of kWh.
+    """
+    version = load_rate_book(books).terms_of_rate(account.terms_on(day - DAY).rate, day - DAY)
+    if version.yearly_minimum or generation.on_plans(books, [account.id]):
         rebills.flag(books, [account.id], day, day - DAY, reason)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs.pricing_inputs import load_facts
 from clerkapp.office.tariffs.rates import load_rate_book
-from clerkapp.rules.billing.bill import Charges, charges_for
+from clerkapp.rules.billing.bill import Charges, charges_for, received_by_month
 from clerkapp.rules.billing.differences import back_billing_limit, compare
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import DAY, add_months, spoken
@@ -26,7 +26,9 @@ from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
-from clerkapp.store.tariffs import tariffs
+from clerkapp.store.tariffs import generation, tariffs
+
+_A_BANK_REACHES_MONTHS = 1200
 
 
 class Request(NamedTuple):
@@ -78,7 +80,8 @@ def _leans_on(bill: Bill, day: date, look_back_months: int) -> bool:
 
 
 def _with_those_that_lean(books: Books, chosen: Sequence[Bill]) -> list[Bill]:
-    look_back, ends = _looking_back(books, {bill.account_id for bill in chosen}), defaultdict(list)
+    ids, ends = {bill.account_id for bill in chosen}, defaultdict(list)
+    look_back = _looking_back(books, ids) | dict.fromkeys(generation.on_plans(books, ids), _A_BANK_REACHES_MONTHS)
     for bill in chosen:
         ends[bill.account_id].append(bill.end)
     found = {bill.id: bill for bill in chosen}
@@ -106,7 +109,9 @@ def _repriced(before: Bill, charges: Charges, account: Account) -> Bill:
         billed_kw=charges.billed_kw,
         total_cents=charges.total_cents,
         lines=charges.lines,
-        statement=replace(before.statement, meters=tuple(charges.meters), rate_name=version.name),
+        statement=replace(
+            before.statement, meters=tuple(charges.meters), rate_name=version.name, netted=charges.netted
+        ),
         revision=before.revision + 1,
         original_id=before.first_id,
     )
@@ -143,13 +148,18 @@ class _Repricer:
         )
         after = _repriced(before, charges, account)
         is_sold_alike = (after.end, after.rate, after.revenue_class) == (before.end, before.rate, before.revenue_class)
+        is_netted_alike = (after.statement.netted, after.received_kwh) == (before.statement.netted, before.received_kwh)
+        is_sold_alike = is_sold_alike and is_netted_alike and (after.kwh == before.kwh or not charges.netted)
         if is_sold_alike and not any(change.differs for change in compare(before.lines, after.lines)):
             return None
         self.versions_used.update((version.code, version.effective) for version in charges.versions)
         is_old = before.bill_date < back_billing_limit(after.revenue_class, day, self._policy)
         too_old = is_old and end == before.end and after.total_cents > before.total_cents
         if facts.earlier and not too_old:
-            self._facts[account.id] = facts.after(charges)
+            self._facts[account.id] = facts = facts.after(charges)
+        if charges.netted:
+            back = received_by_month([one for one in facts.earlier if one.start <= before.start])
+            after = after._replace(statement=replace(after.statement, received_history=back))
         return Correction(account, before, after, too_old)
 
 

@@ -12,7 +12,7 @@ from clerkapp.printing.pen import unprintable
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import passed_over_in_words
-from clerkapp.rules.money import ZERO, dollars
+from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
 from clerkapp.rules.tariffs.tariff import RateBook
@@ -105,7 +105,10 @@ def _account_warnings(draft: Draft, plan: RunPlan, policy: Policy) -> Iterator[s
         yield "It has no meter and no lights, so the bill is for nothing."
     if any(use.estimated for use in bill.statement.meters[-1:]):
         yield "The read is an estimate."
-    if bill.total_cents < 0:
+    netted = bill.statement.netted
+    if bill.received_kwh and not (netted and netted.plan):
+        yield f"{figure(bill.received_kwh)} kWh were received, and earn nothing: the account is on no generation plan."
+    if bill.total_cents < 0 and not netted:
         yield f"The charges come to {dollars(bill.total_cents)}."
     if letters := unprintable("".join(bill.statement.mail_to) + bill.statement.service_address):
         yield f"The statement's font cannot print {letters} in the name or address."

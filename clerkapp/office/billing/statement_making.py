@@ -7,7 +7,7 @@ from clerkapp.office.billing.draft_promises import promising
 from clerkapp.office.billing.plan_charges import BillPlans, PlanEffect
 from clerkapp.office.billing.run_plan import Draft, RunPlan
 from clerkapp.office.ledger.adjustments import closing_entries
-from clerkapp.rules.billing.bill import Charges
+from clerkapp.rules.billing.bill import Charges, Earlier, received_by_month
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.calendar import DAY
 from clerkapp.rules.ledger.entries import Entry
@@ -60,7 +60,14 @@ class StatementMaker:
         last = self._last_bills.get(account_id)
         return last.amount_due_cents if last else 0
 
-    def make(self, account: Account, charges: Charges, past_use: Sequence[PastUse], warning: str | None) -> Draft:
+    def make(
+        self,
+        account: Account,
+        charges: Charges,
+        past_use: Sequence[PastUse],
+        warning: str | None,
+        earlier: Sequence[Earlier] = (),
+    ) -> Draft:
         is_final = charges.end == account.end_date
         settlement = self._settlements[account.id] if is_final else []
         is_last = is_final or charges.end == self._plan.prepaid_from
@@ -69,6 +76,9 @@ class StatementMaker:
             gift = round_up(account.id, self._plan.bill_date, charges.total_cents, self._policy.charity)
             effect = effect._replace(entries=[gift, *effect.entries])
         bill = self._bill(account, charges, past_use, settlement, effect)
+        if charges.netted:
+            back = received_by_month([*earlier, Earlier(charges.start, charges.end, "", (), None, bill.received_kwh)])
+            bill = bill._replace(statement=replace(bill.statement, netted=charges.netted, received_history=back))
         draft = Draft(account, bill, charges.versions, self._last_bills.get(account.id), warning, settlement, effect)
         draft = self._with_what_follows(draft) if account.id in self._histories else draft
         return self._with_bank_draft(draft) if account.id in self._banks else draft

@@ -15,7 +15,7 @@ from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.office.numbers import Numbers
 from clerkapp.office.tariffs.rates import add_rider_values, load_rate_book
 from clerkapp.rules.calendar import spoken
-from clerkapp.rules.metering.usage import DEMAND_FIGURES, Read
+from clerkapp.rules.metering.usage import FIGURES, Read
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.odd_prices import unusual_rider_value
@@ -43,7 +43,9 @@ def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> No
                 new = new._replace(member=intake.member_number(new.member))
                 given = {name: value for name, value in records.account_columns(new).items() if row.cells.get(name)}
                 for column, old, _ in trail.differences(records.account_columns(there), given):
-                    raise Refusal(f'account {new.number} is already there, with "{old}"', column)
+                    has = f'with "{old}"' if old else "without this"
+                    where = "; change that on the member's page" * (column == "statement_group")
+                    raise Refusal(f"account {new.number} is already there, {has}{where}", column)
                 report.skip(row.line, f"account {new.number} is already there")
             else:
                 intake.accept(new)
@@ -65,7 +67,7 @@ def _filled_in(old: Read, new: Read) -> Read:
     """The old read with any figure that it lacked. Any other difference is refused."""
     if new.reading == int(old.reading):  # the dials drop the fraction that interval data carried on
         new = new._replace(reading=old.reading)
-    for column, name in (("read", "reading"), *zip(DEMAND_FIGURES, DEMAND_FIGURES, strict=True)):
+    for column, name in (("read", "reading"), *zip(FIGURES, FIGURES, strict=True)):
         was, now = getattr(old, name), getattr(new, name)
         if was is not None and now is not None and was != now:
             raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
@@ -89,7 +91,7 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
             place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
             if place is None:
                 raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
-            records.must_fit_dials(read.reading, place.installation.meter, "read")
+            records.must_all_fit_dials(read, place.installation.meter)
             reached = billed_through[place.location_id]
             if old := taken.get(key) or stored.get(key):
                 if key not in taken and read.date > reached.day and read.date in worked_out[meter_id]:

@@ -9,6 +9,7 @@ from clerkapp.office import trail
 from clerkapp.office.bank.bank_import import undo_bank_accounts
 from clerkapp.office.desk import Desk
 from clerkapp.office.devices import device_import
+from clerkapp.office.generation import generation_plans
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.ledger.reversals import post_undoing, reinstate_all, void_all
 from clerkapp.office.metering.interval_import import FILLED_IN
@@ -119,13 +120,14 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             done += " " + undo_bank_accounts(books, added["bank_account"], why)
         elif found.kind == "riders":
             done += " Rebill any run that was priced with its values."
-        elif is_of_devices:
+        elif is_of_devices or found.kind == "generation-plans":
             done += " Any account that was billed with it now waits for a rebill."
         else:
             _undo_openings(books, added, why)
         if found.kind == "accounts":
             _undo_accounts(books, added, f"~{import_id}")
         trail.record(books, f"import {import_id}", {found.kind: found.name}, {found.kind: "undone"}, reason)
-        with device_import.undoing(books, added, why) if is_of_devices else nullcontext():
+        around = generation_plans.undoing(books, why) if found.kind == "generation-plans" else nullcontext()
+        with device_import.undoing(books, added, why) if is_of_devices else around:
             imports.mark_undone(books, import_id, reason)
         return done

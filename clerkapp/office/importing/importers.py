@@ -17,6 +17,7 @@ from clerkapp.office.bank import bank_import
 from clerkapp.office.desk import Desk
 from clerkapp.office.devices import device_import
 from clerkapp.office.files import read_file
+from clerkapp.office.generation import generation_plans
 from clerkapp.office.import_report import ImportReport, naming
 from clerkapp.office.importing import conversion, import_rows, payment_import
 from clerkapp.office.importing.date_order import doubt_of_dates, doubt_of_day_first
@@ -48,6 +49,7 @@ IMPORTERS: Mapping[str, Importer] = {
     "riders": Importer("rider value", layouts.RIDERS, import_rows.take_riders),
     "devices": Importer("device price", layouts.DEVICES, device_import.take_devices),
     "account-devices": Importer("device row", layouts.ACCOUNT_DEVICES, device_import.take_account_devices),
+    "generation-plans": Importer("plan version", layouts.GENERATION_PLANS, generation_plans.take_plans),
     "balances": Importer("opening balance", layouts.BALANCES, conversion.take_balances),
     "deposits": Importer("deposit", layouts.DEPOSITS, conversion.take_deposits),
     "usage": Importer("period", layouts.USAGE, conversion.take_usage),

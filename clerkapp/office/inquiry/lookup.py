@@ -30,12 +30,14 @@ from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 from clerkapp.rules.metering.usage import Installation
 from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, nearest_price
 from clerkapp.rules.tariffs.fees import MonthlyFee
+from clerkapp.rules.tariffs.generation import Generator, OnPlan, plan_on
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import settings
 from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.ledger import histories, ledger, orders
+from clerkapp.store.ledger import histories, kwh_bank, ledger, orders
+from clerkapp.store.ledger.kwh_bank import KwhEntry as KwhEntry
 from clerkapp.store.members import accounts, fees, groups, landlords, memberships, notes, search
 from clerkapp.store.members.notes import Note as Note
 from clerkapp.store.members.search import Match as Match
@@ -44,7 +46,7 @@ from clerkapp.store.metering.meters import ReadRecord as ReadRecord
 from clerkapp.store.payments import receipts
 from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
-from clerkapp.store.tariffs import devices
+from clerkapp.store.tariffs import devices, generation
 
 
 class ListedAccount(NamedTuple):
@@ -99,7 +101,16 @@ class AccountPage(NamedTuple):
     third_party: Contact | None
     mail: Contact  # today, which may be the seasonal address
     group: Group | None
+    generation_plans: Sequence[OnPlan]
+    system: Generator | None
+    kwh_bank: Sequence[KwhEntry]
     group_draft: BankAccount | None  # where another of its group's accounts is the one enrolled
+
+    @property
+    def has_received(self) -> bool:
+        return bool(plan_on(self.generation_plans, date.max)) or any(
+            r.read.received is not None for r in self.reads[-3:]
+        )
 
     @property
     def billed_through(self) -> date:
@@ -192,6 +203,9 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             third_party=landlords.third_parties(books, [account_id]).get(account_id),
             mail=account.mail_on(desk.today),
             group=group,
+            generation_plans=generation.on_plans(books, [account_id]).get(account_id, ()),
+            system=generation.generators(books, [account.location_id]).get(account.location_id),
+            kwh_bank=kwh_bank.entries(books, [account_id])[account_id],
             group_draft=next((one for key, one in drawn_from.items() if key != account_id), None),
             account=account,
             terms=account.terms_on(desk.today),

@@ -83,7 +83,7 @@ def reset(books: Books, account: Account, new: NewAccount, form: Mapping[str, st
         meters.set_meter(books, installed._replace(meter_id=meter_id), new.meter)
         orders.rename_meter(books, installed.meter.number, new.meter.number)
     if not is_on_record:
-        meters.add_reads(books, [(meter_id, Read(start, new.start_read))], reason)
+        meters.add_reads(books, [(meter_id, Read(start, new.start_read, received=new.start_received))], reason)
     _must_fit_dials(books, meter_id, start, new.meter.dials)
 
 

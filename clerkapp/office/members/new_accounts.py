@@ -25,20 +25,24 @@ from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, la
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
 from clerkapp.rules.tariffs.eligibility import Applicant
+from clerkapp.rules.tariffs.generation import OnPlan, plan_on
 from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
-from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.ledger import kwh_bank, ledger, orders
+from clerkapp.store.ledger.kwh_bank import KwhEntry
 from clerkapp.store.members import accounts, groups, notes, search
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
 from clerkapp.store.settings import Change as Change
+from clerkapp.store.tariffs import generation
 
 
 def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[NewAccount]:
     """Accounts as the accounts file would give them: the latest terms, and the latest meter with its first read."""
     serving, balances = meters.serving(books, ids, all_reads=True), ledger.opening_balances(books, ids)
-    together = groups.of_accounts(books, ids)
+    together, on_plans = groups.of_accounts(books, ids), generation.on_plans(books, ids)
+    banks = kwh_bank.entries(books, on_plans.keys())
     return [
         NewAccount(
             a.number,
@@ -51,6 +55,9 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
             next((read.reading for installed in serving[a.id][-1:] for read in installed.reads), ZERO),
             balances.get(a.id, 0),
             together[a.id].number if a.id in together else "",
+            plan_on(on_plans.get(a.id, ()), date.max),
+            next((read.received for installed in serving[a.id][-1:] for read in installed.reads), None),
+            kwh_bank.opening_kwh(banks[a.id]),
         )
         for a in found
     ]
@@ -95,6 +102,16 @@ def spare_meter(books: Books, number: str, day: date, reading: Decimal) -> int:
     if not must_be_free(books, number, meter_id, day, reading):
         meters.add_reads(books, [(meter_id, Read(day, reading))])
     return meter_id
+
+
+def fill_in_received(books: Books, meter_id: int, day: date, reading: Decimal | None) -> None:
+    """On a read that is on record. One that it already has stays, since it also ends the period before."""
+    there = meters.reads_since(books, [meter_id], day).get((meter_id, day))
+    if there and there.received is None and reading is not None:
+        meters.withdraw_reads(books, [(meter_id, day)])
+        meters.add_reads(books, [(meter_id, there._replace(received=reading))], "Received read filled in")
+    elif there and reading and there.received != reading:
+        raise Refusal(f"this meter's received read of {spoken(day)} is on record as {there.received}", "start_received")
 
 
 def _in_words(new: NewAccount) -> str:
@@ -210,7 +227,9 @@ class Intake:
             if new.number not in self._vacant:
                 installs.append((place, meter_id, start, new.meter))
             if (meter_id, start) not in already_read:
-                reads.append((meter_id, Read(start, new.start_read)))
+                reads.append((meter_id, Read(start, new.start_read, received=new.start_received)))
+            else:
+                fill_in_received(books, meter_id, start, new.start_received)
         ids = accounts.add_accounts(books, rows)
         keyed = list(zip(ids, news, strict=True))
         accounts.add_terms(books, [(key, new.terms) for key, new in keyed])
@@ -226,6 +245,11 @@ class Intake:
                 for key, new in keyed
                 for e in opening_entries(key, new.terms.effective, new.balance_cents, is_prepaid=key in on_prepaid)
             ],
+        )
+        on_plans = [(key, new) for key, new in keyed if new.generation_plan]
+        generation.put_on_plans(books, [(key, OnPlan(date.min, new.generation_plan)) for key, new in on_plans])
+        kwh_bank.post(
+            books, [KwhEntry(key, new.terms.effective, "opening", new.opening_bank, "") for key, new in on_plans]
         )
         joins = {key: (new.statement_group, members[new.member].id) for key, new in keyed if new.statement_group}
         if joins:

@@ -123,6 +123,11 @@ def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None
         if outside := len(found.days) - len(in_service):
             notes.append(f"Left out: {counted(outside, 'day')} not yet over, or when the meter was not in service.")
         new = {day: load for day, load in in_service.items() if stored.get(day) != load}
+        # A file with no received kWh must not take the place of days that have them.
+        fuller = {
+            day for day in new.keys() & stored.keys() if new[day].received is None and stored[day].received is not None
+        }
+        new = {day: load for day, load in new.items() if not (day in fuller and is_same_day(load, stored[day]))}
         if clash := sorted(day for day in new.keys() & stored.keys() if not is_same_day(new[day], stored[day])):
             raise Refusal(
                 f"{path.name} overlaps different data that meter {meter} already has, "
@@ -139,8 +144,12 @@ def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None
         return len(new), notes
 
 
-def _register(cells: Cells, read: str, kw: str) -> Register:
-    return Register(cells.need(read, records.parse_reading), cells.optional(kw, records.parse_kw))
+def _register(cells: Cells, ending: str = "") -> Register:
+    return Register(
+        cells.need(f"read{ending}", records.parse_reading),
+        cells.optional(f"kw{ending}", records.parse_kw),
+        cells.optional(f"received{ending}", records.parse_reading),
+    )
 
 
 def take_registers(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
@@ -157,7 +166,7 @@ def take_registers(books: Books, rows: Iterable[Row], report: ImportReport) -> N
             c.need("meter", known.find),
             c.need("date", parse_date),
             c.need("period", period),
-            _register(c, "read", "kw"),
+            _register(c),
         ),
     )
     stored, taken = interval_data.registers(books, {found[0] for _, found in parsed}), []
@@ -181,7 +190,10 @@ def registers_of(desk: Desk, meter_id: int) -> dict[tuple[date, str], Register]:
 
 
 def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
-    """The form has `date`, and `read NAME` and `kw NAME` for each period. Returns the account if it needs a rebill."""
+    """The form has `date`, and `read NAME`, `kw NAME` and `received NAME` for each period.
+
+    Returns the account if it needs a rebill.
+    """
     cells = Cells(form)
     day = cells.need("date", parse_date)
     desk.must_have_come(day, "date")
@@ -191,7 +203,7 @@ def enter_registers(desk: Desk, account_id: int, form: Mapping[str, str]) -> set
             raise Refusal(f"the account had no meter on {spoken(day)}", "date")
         stored, changed = interval_data.registers(books, [installed.meter_id])[installed.meter_id], []
         for name in (field.removeprefix("read ") for field in form if field.startswith("read ")):
-            register = _register(cells, f"read {name}", f"kw {name}")
+            register = _register(cells, f" {name}")
             records.must_fit_dials(register.reading, installed.meter, f"read {name}")
             if stored.get((day, name)) != register:
                 changed.append((installed.meter_id, day, name, register))

@@ -10,15 +10,16 @@ from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.members.account_edits import meters_of, must_still_qualify
-from clerkapp.office.members.new_accounts import spare_meter
+from clerkapp.office.members.new_accounts import fill_in_received, spare_meter
 from clerkapp.office.metering.read_corrections import mend_estimates
 from clerkapp.office.tariffs.rates import load_rate_book
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import Limit, without_strays
 from clerkapp.rules.metering.usage import Installation, Read, advance, on_dials
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.generation import plan_on
 from clerkapp.store import settings
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
@@ -26,6 +27,7 @@ from clerkapp.store.ledger import service_before
 from clerkapp.store.members import accounts, search
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
+from clerkapp.store.tariffs import generation
 
 MOVE_OUT, _EXCHANGE = "Move-out", "Exchange"
 _IN_PLACE = ", in place of an earlier read"
@@ -55,6 +57,18 @@ def _must_not_fall(books: Books, account: Account, installed: Installation, read
         raise Refusal(
             f"{read.reading} is lower than the read of {on_dials(previous.reading, dials)} on {spoken(previous.date)}",
             field,
+        )
+
+
+def _must_have_received(books: Books, account: Account, installed: Installation, read: Read, field: str) -> None:
+    if read.received is None:
+        if plan_on(generation.on_plans(books, [account.id]).get(account.id, ()), read.date - DAY):
+            raise Refusal("the account is on a generation plan, so this read needs its received kWh", field)
+        return
+    last = max((old for old in installed.reads if old.date < read.date and old.received is not None), default=None)
+    if last and last.received is not None and advance(last.received, read.received, installed.meter.dials) is None:
+        raise Refusal(
+            f"{read.received} is lower than the received read of {last.received} on {spoken(last.date)}", field
         )
 
 
@@ -94,6 +108,7 @@ def take_closing_read(
     field, dials = f"{prefix}read", installed.meter.dials
     read = records.figures_from(cells, day, prefix)
     reading = records.must_fit_dials(read.reading, installed.meter, field)
+    records.must_all_fit_dials(read, installed.meter, prefix)
     there = next((old for old in installed.reads if old.date == day), None)
     if there and day in (billed, installed.start):
         if there.reading != reading:
@@ -109,6 +124,7 @@ def take_closing_read(
         raise Refusal("the rate bills demand, so this read needs its kW", f"{prefix}kw")
     if "reactive" in version.kinds and whole.kvar is None:
         raise Refusal("the rate bills reactive power, so this read needs its kVAR", f"{prefix}kvar")
+    _must_have_received(books, account, installed, whole, f"{prefix}received")
     if there is None or there.reading != reading or there.estimated or read != Read(day, reading):
         read = whole if there and not there.estimated else read
         meters.withdraw_reads(books, [(installed.meter_id, day)])
@@ -134,6 +150,8 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
                     f"meter {old.meter.number} has a later read, of {spoken(later[-1].date)}; remove that first", "date"
                 )
             meter_id = spare_meter(books, new.number, day, start_read)
+            is_on_a_plan = bool(plan_on(generation.on_plans(books, [account_id]).get(account_id, ()), day))
+            fill_in_received(books, meter_id, day, records.start_received(cells, new, is_wanted=is_on_a_plan))
             service_before.remember(books, [account_id], "exchange")
             service_orders.meter_changed(books, account)
         elif new == old.meter:

@@ -83,7 +83,7 @@ def correct_read(desk: Desk, form: Mapping[str, str]) -> list[Account]:
         new = records.read_from(cells).filled_from(old)
         for _, installed in meters.placements(books, [meter_id])[meter_id]:
             if installed.covers(day):
-                records.must_fit_dials(new.reading, installed.meter, "read")
+                records.must_all_fit_dials(new, installed.meter)
         reason = cells.reason()
         if new == old._replace(checked=False):
             return []

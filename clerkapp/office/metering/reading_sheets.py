@@ -31,6 +31,7 @@ _COLUMNS = (
     "read",
     "kw",
 )
+_RECEIVED = ("last received", "received")
 
 
 def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Printout:
@@ -38,7 +39,7 @@ def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Prin
     stops = [stop for stop in reading_sheet(desk, day) if route in (None, stop.account.location.route)]
     if not stops:
         raise Refusal(f"No meter{f' of route {route}' * bool(route)} is in service before {spoken(day)}.")
-    listings, rows = list[Listing](), []
+    listings, rows, has_received = list[Listing](), [], any(stop.has_received for stop in stops)
     for name, own in groupby(stops, key=lambda stop: stop.account.location.route):
         lines = []
         for stop in own:
@@ -46,19 +47,21 @@ def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Prin
             place = stop.account.location
             last = on_dials(stop.previous.reading, stop.meter.dials)
             who = f"{account.contact.name}\n{place.service_address}"
-            blanks = ("\n_______________", "\n________" * stop.needs_kw)
+            back = None if stop.previous.received is None else on_dials(stop.previous.received, stop.meter.dials)
+            second = f"\nReceived {back or ''}" * stop.has_received
+            blanks = ("\n_______________" * (1 + stop.has_received), "\n________" * stop.needs_kw)
             lines.append(
                 (
                     str(place.stop or ""),
                     account.number,
                     who,
                     stop.meter.number,
-                    f"{last}\n{slashed(stop.previous.date)}",
+                    f"{last}\n{slashed(stop.previous.date)}{second}",
                     *blanks,
                 )
             )
             known = (name, place.stop, account.number, account.contact.name, place.service_address, stop.meter.number)
-            rows.append((*known, stop.previous.date, last, day, None, None))
+            rows.append((*known, stop.previous.date, last, day, None, None, *(back, None) * has_received))
         total = ("", "", counted(len(lines), "meter"), "", "", "", "")
         listings.append(
             Listing(f"Route {name}" if name else "No route", _HEADINGS, lines, total, starts_page=bool(listings))
@@ -69,5 +72,5 @@ def print_reading_sheet(desk: Desk, day: date, route: str | None = None) -> Prin
     return Printout(
         title,
         report_pdf(cooperative, "Reading sheet", f"For {spoken(day)}", listings),
-        sheets=[Sheet("Reads", _COLUMNS, rows)],
+        sheets=[Sheet("Reads", _COLUMNS + _RECEIVED * has_received, rows)],
     )

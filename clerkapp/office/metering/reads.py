@@ -11,7 +11,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.billing.bill import is_due_a_bill
 from clerkapp.rules.billing.statement import CHART_MONTHS
-from clerkapp.rules.calendar import add_months, spoken
+from clerkapp.rules.calendar import DAY, add_months, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import Limit, excess, without_strays
 from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
@@ -19,12 +19,14 @@ from clerkapp.rules.metering.usage import Installation, Meter, Read, advance
 from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.generation import plan_on
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store import settings
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
+from clerkapp.store.tariffs import generation
 
 # An unbilled read this near the sheet's date is that round's read: keying another replaces it.
 SAME_ROUND_DAYS = 10
@@ -49,6 +51,11 @@ class Stop(NamedTuple):
     is_read: bool
     history: Sequence[PastUse]
     policy: Policy
+    is_on_a_plan: bool = False
+
+    @property
+    def has_received(self) -> bool:
+        return self.is_on_a_plan or self.previous.received is not None
 
     @property
     def meter(self) -> Meter:
@@ -61,7 +68,8 @@ class Stop(NamedTuple):
     @property
     def figures(self) -> tuple[str, ...]:
         """What is read off its meter, beyond the kWh."""
-        return tuple(dict.fromkeys((*["kw", "power_factor"] * self.meter.demand, *self.version.read_figures)))
+        demand = (*["kw", "power_factor"] * self.meter.demand, *self.version.read_figures)
+        return tuple(dict.fromkeys((*demand, *["received"] * self.has_received)))
 
     def _lacks(self, read: Read) -> str | None:
         """A coincident kW is never asked for here, since interval data may give it."""
@@ -70,7 +78,18 @@ class Stop(NamedTuple):
             return "a kW read"
         if read.kvar is None and ("reactive" in kinds or ("kva_demand" in kinds and read.kw and not read.power_factor)):
             return "a kVAR read" if "reactive" in kinds else "a power factor or a kVAR read"
-        return None
+        return "a received read" if self.is_on_a_plan and read.received is None else None
+
+    def _doubt_of_received(self, previous: Read, read: Read, limit: Limit) -> str:
+        if previous.received is None or read.received is None or read.date <= previous.date:
+            return ""
+        before, after = previous._replace(reading=previous.received), read._replace(reading=read.received)
+        held = " The account will be held." * self.is_on_a_plan
+        if advance(before.reading, after.reading, self.meter.dials) is None:
+            return f"The received read is lower than the last.{held}"
+        return f"More was received than the transformer can carry.{held}" * bool(
+            excess(self.installed, before, after, limit)
+        )
 
     def _with(self, read: Read, limit: Limit) -> Installation:
         """The meter as it would be with this read on the line, less any strays."""
@@ -97,6 +116,8 @@ class Stop(NamedTuple):
             return Verdict(kwh, f"Impossible on {figure(found.kva)} kVA. The account will be held.", True)
         if lacking := self._lacks(read):
             return Verdict(kwh, f"Needs {lacking}, or the account will be held.", True)
+        if doubt := self._doubt_of_received(previous, read, limit):
+            return Verdict(kwh, doubt, True)
         if (read.date, kwh) in installed.accepted:
             return Verdict(kwh, "This use has been accepted.")
         use = PastUse(previous.date, read.date, kwh)
@@ -120,6 +141,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
     book, policy = load_rate_book(books), settings.load(books, Policy)
     serving, last_bills = meters.serving(books, ids), bills.last_bills(books, ids)
     history, stops = bills.past_use(books, ids, history_since(day)), []
+    on_plans = generation.on_plans(books, ids) if book.generation_plans else {}
     for account in (one for one in found if serving[one.id]):
         installed, last = serving[account.id][-1], last_bills.get(account.id)
         version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
@@ -141,6 +163,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
                 is_read,
                 history[account.id],
                 policy,
+                bool(plan_on(on_plans.get(account.id, ()), day - DAY)),
             )
         )
     return sorted(stops, key=lambda s: s.account.location.route_order)
@@ -155,7 +178,7 @@ def reading_sheet(desk: Desk, day: date, cycle: str | None = None) -> list[Stop]
 def read_as_keyed(stop: Stop, day: date, form: Mapping[str, str], *, keep_date: bool) -> Read:
     """With `keep_date`, a read that is typed over keeps its own date instead of taking the sheet's."""
     read = records.read_from(Cells(form), stop.present.date if stop.present and keep_date else day)
-    records.must_fit_dials(read.reading, stop.meter, "read")
+    records.must_all_fit_dials(read, stop.meter)
     return read
 
 

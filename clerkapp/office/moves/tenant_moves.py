@@ -32,6 +32,7 @@ from clerkapp.rules.ledger.entries import FUNDS
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.payments.receipt import Share
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.generation import plan_on
 from clerkapp.rules.wording import listed
 from clerkapp.store import settings
 from clerkapp.store.billing import rebills
@@ -39,6 +40,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger, orders, service_before
 from clerkapp.store.members import accounts, search
 from clerkapp.store.metering import meters
+from clerkapp.store.tariffs import generation
 
 FORWARDING = "forward_"
 _FORWARDED = "Forwarding address."
@@ -85,10 +87,20 @@ def _move_in(books: Books, last: Account, form: Mapping[str, str], day: date) ->
         "cycle": last.profile.cycle,
     }
     stays |= records.meter_columns(installed.meter) | {"start_date": day, "start_read": form.get("read", "")}
+    # The system stays with the house, and so does its plan, unless the next member is on prepaid.
+    rate, book = form.get("rate") or terms.rate, load_rate_book(books)
+    if rate in book.versions and not book.terms_of_rate(rate, day).prepaid:
+        stays["generation_plan"] = plan_on(generation.on_plans(books, [last.id]).get(last.id, ()), day)
+    stays["start_received"] = form.get("received", "")
+    there = meters.reads_since(books, [installed.meter_id], day).get((installed.meter_id, day))
+    if stays.get("generation_plan") and not stays["start_received"] and (there is None or there.received is None):
+        raise Refusal("the location is on a generation plan, so this read needs its received kWh", "received")
     try:
         return open_from_form(books, {name: as_text(value) for name, value in stays.items()} | dict(form))
     except Refusal as refusal:
-        field = {"start_read": "read", "start_date": "date", "meter": "date"}.get(refusal.field, refusal.field)
+        field = {"start_read": "read", "start_received": "received", "start_date": "date", "meter": "date"}.get(
+            refusal.field, refusal.field
+        )
         raise Refusal(str(refusal), field) from None
 
 

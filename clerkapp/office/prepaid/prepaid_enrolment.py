@@ -19,15 +19,17 @@ from clerkapp.office.members.grouping import must_be_in_no_group
 from clerkapp.office.metering.meter_changes import take_closing_read
 from clerkapp.office.prepaid.prepaid_charging import charge
 from clerkapp.office.tariffs.rates import load_rate_book
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.ledger.entries import standing
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.tariffs.generation import plan_on
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
 from clerkapp.store.prepaid import prepaid
+from clerkapp.store.tariffs import generation
 
 
 def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: date, *, to_prepaid: bool) -> Terms:
@@ -35,6 +37,11 @@ def _new_terms(books: Books, account: Account, form: Mapping[str, str], day: dat
         raise Refusal(f"Account {account.number} is {'already' if to_prepaid else 'not'} on prepaid service.")
     meters_of(books, account)
     must_be_in_no_group(books, account, "a prepaid account")
+    on_plans = generation.on_plans(books, [account.id]).get(account.id, ())
+    if to_prepaid and (plan_on(on_plans, day - DAY) or plan_on(on_plans, date.max)):
+        raise Refusal(
+            f"Account {account.number} is on a generation plan, which prepaid service cannot have. End that first."
+        )
     if account.terms[-1].effective > day:
         raise Refusal(f"its terms change on {spoken(account.terms[-1].effective)}, so this can be no earlier", "date")
     for entry in standing(ledger.entries(books, [account.id])[account.id]):

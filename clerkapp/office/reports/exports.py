@@ -12,7 +12,7 @@ from clerkapp.office.ledger import service_orders
 from clerkapp.office.members.new_accounts import as_new_accounts
 from clerkapp.office.prepaid import order_sending
 from clerkapp.rules.ledger.entries import DEFERRED
-from clerkapp.rules.money import from_cents
+from clerkapp.rules.money import ZERO, from_cents
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.tariffs.lines import Line
 from clerkapp.rules.wording import in_number_order
@@ -21,7 +21,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
-from clerkapp.store.tariffs import devices
+from clerkapp.store.tariffs import devices, generation
 
 Rows = Iterable[Iterable[Any]]
 
@@ -53,10 +53,11 @@ def _bills(books: Books) -> Rows:
                 b.cutoff_date,
                 b.start,
                 b.end,
-                b.kwh,
+                b.billed_kwh,
                 b.billed_kw,
             ),
             *(from_cents(b.total_cents), b.rate, [line_keys(line) for line in b.lines], b.device_kwh),
+            *(b.kwh, b.received_kwh, b.statement.netted.closing_kwh if b.statement.netted else ZERO),
         )
 
 
@@ -107,6 +108,10 @@ def _account_devices(books: Books) -> Rows:
     return ((number, *one[:5]) for key, number in named for one in fitted[key] if one.start != one.end)
 
 
+def _generation_plans(books: Books) -> Rows:
+    return (plan for dated in generation.plans(books).values() for plan in dated)
+
+
 def _held(books: Books) -> Rows:
     reasons = bills.held_by_latest_run(books)
     return ((number, reasons[key]) for key, (number, _) in accounts.names(books, reasons.keys()).items())
@@ -115,6 +120,7 @@ def _held(books: Books) -> Rows:
 EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
     "accounts": (layouts.ACCOUNTS.columns, _accounts),
     "reads": (layouts.READS.columns, _reads),
+    "generation-plans": (layouts.GENERATION_PLANS.columns, _generation_plans),
     "bills": (
         (
             "account",
@@ -129,6 +135,7 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
             "rate",
             "lines",
             "device_kwh",
+            *("delivered_kwh", "received_kwh", "bank_kwh"),
         ),
         _bills,
     ),

@@ -12,8 +12,19 @@ from clerkapp.rules.refusal import Refusal
 
 # In the packet's order, which has the board's page first.
 OFFERED = sorted((name for name, one in REPORTS.items() if not one.is_of_account), key=lambda name: name != "board")
-# The rest have a row for nearly every account, or are wanted once a year.
-USUAL = [name for name in OFFERED if name not in ("register", "aging", "deposits", "round-up", "patronage", "eia-861")]
+# These have a row for nearly every account, or are wanted once a year, or by few offices.
+_UNUSUAL = (
+    "register",
+    "aging",
+    "deposits",
+    "round-up",
+    "patronage",
+    "eia-861",
+    "generation",
+    "kwh-banks",
+    "net-metering",
+)
+USUAL = [name for name in OFFERED if name not in _UNUSUAL]
 
 
 def print_packet(desk: Desk, month: date, form: Mapping[str, str]) -> Printout:

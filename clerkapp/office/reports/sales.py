@@ -1,8 +1,9 @@
 """Reports of what was sold, and of the taxes on it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +12,7 @@ from clerkapp.rules.calendar import month_and_year
 from clerkapp.rules.ledger.chart import CLASSES
 from clerkapp.rules.money import round_to
 from clerkapp.rules.tariffs.lines import DEVICE
-from clerkapp.rules.tariffs.sales import EXEMPT, POWER, RIDER
+from clerkapp.rules.tariffs.sales import EXEMPT, NETTED, POWER, RECEIVED, RIDER
 from clerkapp.rules.tariffs.taxes import MUNICIPAL, PER_KWH_LEG, PERCENT_LEG
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store.closing import months
@@ -22,6 +23,7 @@ _PARTS = {
     DEVICE: "Lights",
     "rider:": "Riders",
     "fees": "Fees",
+    "generation:": "Generation",
     "state:": "State tax",
     "municipal:": "Municipal tax",
 }
@@ -74,9 +76,13 @@ def _reclassed(scope: Scope) -> Iterator[tuple[str, int]]:
 def _by_rate(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     power, counts = scope.sums(pick.where(part=POWER), "rate"), _consumers(scope, pick, "rate")
     lights, riders = (scope.sums(pick.where(part=part), "rate") for part in (DEVICE, RIDER))
+    netted, received = (scope.sums(_sold(scope, part), "rate") for part in (NETTED, RECEIVED))
     for rate, sold in sorted(scope.sums(pick, "rate").items()):
+        both_ways = (power[rate].watt_hours + netted[rate].watt_hours, received[rate].watt_hours)
         cents = (power[rate].cents, lights[rate].cents, riders[rate].cents, sold.cents)
-        yield ReportRow((rate, counts[rate].accounts, power[rate].watt_hours, *cents), pick.where(rate=rate))
+        yield ReportRow(
+            (rate, counts[rate].accounts, power[rate].watt_hours, *cents, *both_ways), pick.where(rate=rate)
+        )
 
 
 def _by_class(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
@@ -125,20 +131,25 @@ def _lights(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
 
 
 def _losses(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
-    def row(name: str, bought: int | None, billed: int, behind: Pick) -> ReportRow:
-        lost = None if bought is None else bought - billed
-        percent = round_to(Decimal(lost) * 100 / bought, 1) if bought and lost is not None else None
-        return ReportRow((name, bought, billed, lost, percent), behind)
-
     purchases, sold = months.purchases(scope.books), scope.sums(pick, "month")
+    netted, received = (scope.sums(_sold(scope, part), "month") for part in (NETTED, RECEIVED))
     bought = {month: kwh * 1000 for month, kwh in purchases.items() if scope.first <= month <= scope.last}
+
+    def row(name: str, own: Sequence[date]) -> ReportRow:
+        billed, offset, from_members = (
+            sum(sums[month].watt_hours for month in own) for sums in (sold, netted, received)
+        )
+        supplied = sum(bought[month] for month in own) if own[0] in bought else None
+        lost = None if supplied is None else supplied + from_members - billed - offset
+        percent = (
+            round_to(Decimal(lost) * 100 / (supplied + from_members), 1) if supplied and lost is not None else None
+        )
+        return ReportRow((name, supplied, billed, lost, percent, from_members, offset), pick.where(month=tuple(own)))
+
     for month in sorted(sold.keys() | bought.keys()):
-        yield row(month_and_year(month), bought.get(month), sold[month].watt_hours, pick.where(month=month))
+        yield row(month_and_year(month), [month])
     if bought:
-        billed = sum(sold[month].watt_hours for month in bought)
-        yield row(
-            "Total, where both are known", sum(bought.values()), billed, pick.where(month=tuple(bought))
-        )._replace(is_total=True)
+        yield row("Total, where both are known", list(bought))._replace(is_total=True)
 
 
 def _state_tax(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
@@ -222,6 +233,8 @@ REPORTS = {
             Figure("lights", "Lights", narrow=only(part=DEVICE)),
             Figure("riders", "Riders", narrow=only(part=RIDER)),
             _REVENUE,
+            Figure("delivered", "kWh delivered", "kwh"),
+            Figure("received", "kWh received", "kwh"),
         ),
         _revenue,
         _by_rate,
@@ -290,13 +303,16 @@ REPORTS = {
             Figure("billed", "Billed", "kwh"),
             Figure("lost", "Not billed", "kwh"),
             Figure("percent", "Percent", "percent"),
+            Figure("received", "From members", "kwh", shows_zero=False),
+            Figure("netted", "Delivered, but netted", "kwh", shows_zero=False),
         ),
         lambda scope: _sold(scope, POWER),
         _losses,
         "twelve months",
         (
             "Enter the kWh bought under Month end. Bills lag the power that was bought, "
-            "so trust the total more than any one month."
+            "so trust the total more than any one month. "
+            "What members sent us counts as supply, and netted kWh are no loss."
         ),
         has_total=False,
     ),

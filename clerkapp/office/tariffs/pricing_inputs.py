@@ -8,9 +8,10 @@ from clerkapp.rules.members.account import Account
 from clerkapp.rules.tariffs.tariff import RateBook, Version
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.ledger import kwh_bank
 from clerkapp.store.members import fees
 from clerkapp.store.metering import interval_data, meters
-from clerkapp.store.tariffs import devices
+from clerkapp.store.tariffs import devices, generation
 
 
 def load_facts(
@@ -40,9 +41,13 @@ def load_facts(
                 )
                 for i in serving[account.id]
             ]
-    earlier = defaultdict(list)
-    if leaning := on_rates(lambda version: version.yearly_minimum):
-        for bill in bills.of_accounts(books, [account.id for account in leaning]):
-            earlier[bill.account_id].append(Earlier(bill.start, bill.end, bill.rate, bill.lines))
+    on_plans = generation.on_plans(books, ids) if book.generation_plans else {}
+    earlier, banks = defaultdict(list), kwh_bank.entries(books, on_plans.keys()) if on_plans else {}
+    if leaning := {account.id for account in on_rates(lambda version: version.yearly_minimum)} | on_plans.keys():
+        for b in bills.of_accounts(books, leaning):
+            earlier[b.account_id].append(Earlier(b.start, b.end, b.rate, b.lines, b.statement.netted, b.received_kwh))
     monthly, fitted = fees.monthly(books, ids), devices.fitted(books, ids) if book.device_prices else {}
-    return {a.id: Facts(a, serving[a.id], monthly[a.id], fitted.get(a.id, ()), earlier.get(a.id, ())) for a in found}
+    facts = {a.id: Facts(a, serving[a.id], monthly[a.id], fitted.get(a.id, ()), earlier.get(a.id, ())) for a in found}
+    for key, own in on_plans.items():
+        facts[key] = facts[key]._replace(plans=own, opening_bank_kwh=kwh_bank.opening_kwh(banks[key]))
+    return facts

@@ -20,7 +20,7 @@ from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import supplier_peaks
-from clerkapp.store.tariffs import devices, tariffs
+from clerkapp.store.tariffs import devices, generation, tariffs
 
 # The sizes of the ten blocks of 65 ILCS 5/8-11-2. Each municipality sets its own price for each.
 MUNICIPAL_BLOCK_KWH = (
@@ -70,6 +70,7 @@ def load_rate_book(books: Books) -> RateBook:
         tariffs.retired(books),
         devices.prices(books),
         supplier_peaks.by_month(books),
+        generation.plans(books),
     )
 
 

@@ -68,6 +68,12 @@ def due_parts(bill: Bill) -> list[tuple[str, str]]:
 def _if_paid_late(bill: Bill) -> tuple[str, str]:
     """Under a list of parts, it must not be taken for the last part alone."""
     label = f"{'Total if' if due_parts(bill) else 'If'} paid after {month_and_day(bill.terms.due_date)}"
+    by_date, is_of_a_group = (
+        bill.statement.schedule.by_date if bill.statement.schedule else (),
+        not bill.statement.rate_name,
+    )
+    if is_of_a_group and any(due < bill.terms.due_date for due, _ in by_date):  # its fee counts those parts' too
+        label = "Total if each part is late"
     return label, dollars(bill.amount_due_cents + bill.statement.late_fee_cents)
 
 
@@ -89,6 +95,8 @@ def _drafted_on(bill: Bill) -> str:
     day = bill.statement.draft_on or bill.terms.due_date
     if bill.to_send_cents:
         return f"Bank draft pays {dollars(bill.amount_due_cents - bill.to_send_cents)} on {month_and_day(day)}"
+    if earlier := bill.statement.also_drawn_on:
+        return f"Paid by bank drafts on {' and '.join(map(month_and_day, sorted((earlier, day))))}"
     return f"Paid by bank draft on {spoken(day)}"
 
 

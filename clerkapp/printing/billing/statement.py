@@ -128,19 +128,26 @@ def _chart(pen: Pen, bill: Bill, y: float) -> float:
     used: dict[date, Decimal] = dict(bill.statement.history)
     latest, height = max(used), 52.0
     months = [add_months(latest, back) for back in range(1 - CHART_MONTHS, 1)]
-    most = max(used.get(month, ZERO) for month in months)
+    back: dict[date, Decimal] = dict(bill.statement.received_history)
+    most = max(max(used.get(month, ZERO), back.get(month, ZERO)) for month in months)
     pen.text(SIDE, y, "Your use by month", 10.5, bold=True)
     pen.text(RIGHT, y, f"highest {figure(most)} kWh", 8, right=True, gray=SOFT, within=90)
     pen.rule(SIDE, RIGHT, y + 4.5)
     base, step = y + 11 + height, SIDE_WIDTH / CHART_MONTHS
     for place, month in enumerate(months):
         x, bar = SIDE + place * step, height * float(used.get(month, ZERO) / most) if most else 0
+        width = (step - 4) / 2 if back else step - 4
         if bar:
-            pen.box(x + 2, base - bar, step - 4, bar, fill=0 if month == latest else 0.62)
+            pen.box(x + 2, base - bar, width, bar, fill=0 if month == latest else 0.62)
+        if back.get(month):
+            bar = height * float(back[month] / most)
+            pen.box(x + 2.6 + width, base - bar, width - 0.4, bar, edge=0.5)
         pen.text(x + step / 2 - 2.2, base + 9, MONTHS[month.month - 1][0], 7.5, gray=SOFT)
     pen.rule(SIDE, RIGHT, base)
     pen.text(SIDE + 1, base + 17, str(months[0].year), 7.5, gray=SOFT)
     pen.text(RIGHT - 1, base + 17, str(latest.year), 7.5, gray=SOFT, right=True)
+    if back:
+        pen.text(SIDE + 27, base + 17, "Solid: delivered. Outline: received.", 7.5, gray=SOFT)
     daily = round_to(bill.kwh / (bill.end - bill.start).days, 1)
     draw_pair(pen, base + 30, "Average daily use", f"{daily:,} kWh")
     return base + 30

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from clerkapp.printing.pen import LEFT, SOFT, Pen, wrap
+from clerkapp.rules.billing.generation_words import bank_figures, generation_note, netting_figures
 from clerkapp.rules.billing.statement import Activity, Bill
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.metering.usage import MeterUse
@@ -79,6 +80,11 @@ def _meter_rows(meters: Sequence[MeterUse]) -> Iterator[Row]:
             _meter_cells(use.meter, dates, days, use.previous, use.present, figure(use.multiplier), figure(use.kwh)),
             8.5,
         )
+        if use.received:
+            back = _meter_cells(
+                "", "Received from you", "", *use.received[:2], figure(use.multiplier), figure(use.received[2])
+            )
+            yield Row(back, 8.5)
         notes = ["ESTIMATED read: the next actual read will true it up" if use.estimated else "Actual read"]
         if use.kw is not None:
             notes.append(f"demand {figure(use.kw)} kW")
@@ -126,6 +132,22 @@ def _use_rows(bill: Bill) -> Iterator[Row]:
         yield Row(cells, 8.5, space_above=3, rule_above=True)
 
 
+def _generation_rows(bill: Bill) -> Iterator[Row]:
+    if not (netted := bill.statement.netted):
+        return
+    columns = [
+        own for own in (list(netting_figures(netted, bill.kwh, bill.received_kwh)), list(bank_figures(netted))) if own
+    ]
+    edges, depth = ((LEFT, 200), (216, BODY_RIGHT)) if columns[1:] else ((LEFT, BODY_RIGHT),), max(map(len, columns))
+    for place in range(depth):
+        is_total, cells = place == depth - 1, []
+        for own, (left, right) in zip(columns, edges, strict=True):
+            for label, kwh in own[-1:] if is_total else own[:-1][place : place + 1]:
+                cells += [Cell(left, label, right - left - 54), Cell(right, f"{figure(kwh)} kWh", 52, True)]
+        yield Row(cells, 8.5, is_total)
+    yield from _notes(generation_note(netted, bill.kwh))
+
+
 def _needs_its_working(line: Line, bill: Bill) -> bool:
     """A member cannot work it out from the page alone."""
     if line.kind == "demand" and line.code != ADJUSTED:
@@ -140,6 +162,7 @@ def charge_section(title: str, lines: Sequence[Line], total: str) -> list[Row]:
 
 def charge_rows(bill: Bill) -> list[Row]:
     rows = list(_use_rows(bill))
+    rows += _section("Your generation", list(_generation_rows(bill)))
     rows += charge_section("Current charges", bill.lines, "Total current charges")
     for line in bill.lines:
         if _needs_its_working(line, bill):

@@ -6,12 +6,23 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+from clerkapp.rules.billing.statement import use_by_month
 from clerkapp.rules.calendar import DAY, days_between, spoken
 from clerkapp.rules.members.account import Account, Terms
 from clerkapp.rules.metering.interval_demand import TooLong, with_interval_peaks
 from clerkapp.rules.metering.possible_use import Limit, excesses, impossible_demand, is_as_billed, without_strays
-from clerkapp.rules.metering.usage import Installation, MeterUse, Usage, measure, months_marked_off, read_dates
-from clerkapp.rules.money import ZERO, round_to, trimmed
+from clerkapp.rules.metering.unusual_use import PastUse
+from clerkapp.rules.metering.usage import (
+    Installation,
+    MeterUse,
+    Usage,
+    measure,
+    months_marked_off,
+    read_dates,
+    received_kwh,
+    turned_around,
+)
+from clerkapp.rules.money import ZERO, figure, round_to, trimmed
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Held
 from clerkapp.rules.tariffs.charges import Part, Period, RiderShare, Year, days_of_use
@@ -19,7 +30,9 @@ from clerkapp.rules.tariffs.coincident import coincident_demand
 from clerkapp.rules.tariffs.demand import Peak, past_peaks
 from clerkapp.rules.tariffs.devices import Fitted, device_lines
 from clerkapp.rules.tariffs.fees import MonthlyFee, fee_lines
+from clerkapp.rules.tariffs.generation import GenerationPlan, Netted, OnPlan, plan_on, version_on
 from clerkapp.rules.tariffs.lines import Line, deemed_kwh, total_cents
+from clerkapp.rules.tariffs.netting import Carried, kwh_by_name, price_on_a_plan, together
 from clerkapp.rules.tariffs.pricing import price
 from clerkapp.rules.tariffs.tariff import Ratchet, RateBook, Version, holds_yearly_day
 from clerkapp.rules.tariffs.time_of_use import ByPeriod, by_period, past_peaks_in
@@ -34,6 +47,8 @@ class Earlier(NamedTuple):
     end: date
     rate: str
     lines: Sequence[Line]
+    netted: Netted | None = None
+    received_kwh: Decimal = ZERO
 
 
 class Facts(NamedTuple):
@@ -43,12 +58,21 @@ class Facts(NamedTuple):
     installations: Sequence[Installation]
     monthly_fees: Sequence[MonthlyFee] = ()
     devices: Sequence[Fitted] = ()
-    earlier: Sequence[Earlier] = ()  # in date order, and only where a rate calls for them
+    earlier: Sequence[Earlier] = ()  # in date order, and only where a rate or a plan calls for them
+    plans: Sequence[OnPlan] = ()
+    opening_bank_kwh: Decimal = ZERO
 
     def after(self, charges: "Charges") -> "Facts":
         """With these charges in place of any bill for their period."""
         others = [one for one in self.earlier if one.start != charges.start]
-        own = Earlier(charges.start, charges.end, charges.versions[-1].code, charges.lines)
+        own = Earlier(
+            charges.start,
+            charges.end,
+            charges.versions[-1].code,
+            charges.lines,
+            charges.netted,
+            received_kwh(charges.meters),
+        )
         return self._replace(earlier=sorted([*others, own], key=lambda one: one.start))
 
 
@@ -61,10 +85,15 @@ class Charges(NamedTuple):
     meters: Sequence[MeterUse]
     versions: Sequence[Version]
     too_long: TooLong | None = None
+    netted: Netted | None = None
 
     @property
     def total_cents(self) -> int:
         return total_cents(self.lines)
+
+
+def received_by_month(bills: Sequence[Earlier]) -> tuple[tuple[date, Decimal], ...]:
+    return use_by_month([PastUse(one.start, one.end, one.received_kwh) for one in bills])
 
 
 def is_due_a_bill(account: Account, last_bill_date: date | None, day: date) -> bool:
@@ -140,7 +169,7 @@ def other_lines(facts: Facts, usage: Usage, month_days: int, book: RateBook) -> 
     return devices + fee_lines(facts.monthly_fees, usage, month_days)
 
 
-def _period(
+def period_of(
     facts: Facts, first: date, last: date, bill_date: date, book: RateBook, policy: Policy
 ) -> tuple[Period, TooLong | None]:
     account, usage = facts.account, measure(facts.installations, first, last)
@@ -180,18 +209,63 @@ def _year_ending(facts: Facts, start: date, end: date, version: Version, so_far:
     return Year(start, lines)
 
 
+def _plan_for(facts: Facts, end: date, bill_date: date, book: RateBook) -> GenerationPlan | None:
+    """The account's on the bill's last day, in the version of the bill's date."""
+    if not (code := plan_on(facts.plans, end - DAY)):
+        return None
+    if (plan := version_on(book.generation_plans.get(code, ()), bill_date)) is None:
+        raise Held(f"Generation plan {code} has no version for {spoken(bill_date)}. Enter one under Tariffs.")
+    return plan
+
+
+def _carried_to(facts: Facts, start: date) -> Carried:
+    before = [one for one in facts.earlier if one.start < start]
+    if not before:
+        return Carried((("", facts.opening_bank_kwh),) if facts.opening_bank_kwh else ())
+    return Carried(last.closing, last.price) if (last := before[-1].netted) else Carried()
+
+
+def _received(
+    facts: Facts, first: date, last: date, bill_date: date, book: RateBook, policy: Policy
+) -> dict[str, Decimal]:
+    """By time-of-use period, measured and split just as the delivered kWh are."""
+    back = facts._replace(installations=[turned_around(one) for one in facts.installations])
+    try:
+        usage = measure(back.installations, first, last)
+        kva = Limit(facts.account.terms, 0).kva(first, last)
+        if usage.kwh > kva * policy.possible_kwh_per_kva * usage.days:
+            raise Held(f"{figure(usage.kwh)} kWh in {usage.days} days cannot pass {figure(kva)} kVA. Correct the read.")
+        return kwh_by_name(_split(usage, back, bill_date, bill_date, book))
+    except Held as cause:
+        raise Held(f"Received kWh: {cause}") from None
+
+
 def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:
     """With every read taken at its word, and the highest interval where nothing else shows the demand."""
     months = months_marked_off([start, *read_dates(facts.installations, start, end - DAY), end], policy)
     lines: list[Line] = []
     meters: list[MeterUse] = []
     versions: list[Version] = []
-    demands, first_too_long = [], None
+    demands, first_too_long, netted = [], None, list[Netted]()
+    plan, carried = (
+        (_plan_for(facts, end, bill_date, book), _carried_to(facts, start)) if facts.plans else (None, Carried())
+    )
     for first, last in months:
-        period, too_long = _period(facts, first, last, bill_date, book, policy)
+        period, too_long = period_of(facts, first, last, bill_date, book, policy)
         if last == end and (year := _year_ending(facts, start, end, period.parts[-1].version, lines)):
             period = period._replace(year=year)
-        own, billed_kw = price(period)
+        if plan or carried.bank:
+            received = _received(facts, first, last, bill_date, book, policy) if plan else {}
+            is_last, taxes = last == facts.account.end_date, policy.taxes_delivered
+            month: Netted | None
+            (own, billed_kw), month = price_on_a_plan(
+                period, received, plan, carried, is_last=is_last, taxes_delivered=taxes
+            )
+            carried = Carried(month.closing, month.price)
+        else:
+            own, billed_kw = price(period)
+            month = Netted("", None, ZERO, period.usage.kwh, period.usage.kwh) if netted else None
+        netted += [month] if month else []
         if len(months) > 1 or len(period.parts) > 1:
             own = [line._replace(period=line.period or days_of_use(first, last)) for line in own]
         if too_long:
@@ -203,7 +277,17 @@ def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book:
         if billed_kw is not None:
             demands.append(billed_kw)
     kwh = sum((meter.kwh for meter in meters), ZERO)
-    return Charges(start, end, kwh, max(demands, default=None), lines, meters, versions, first_too_long)
+    return Charges(
+        start,
+        end,
+        kwh,
+        max(demands, default=None),
+        lines,
+        meters,
+        versions,
+        first_too_long,
+        together(netted) if netted else None,
+    )
 
 
 def _priced_alike(one: Terms, other: Terms, version: Version) -> bool:

@@ -51,6 +51,7 @@ class Parts(NamedTuple):
     discount: int
     riders: int
     fees_and_taxes: int
+    generation: int = 0
 
 
 def _share(line: Line) -> Decimal:
@@ -154,4 +155,5 @@ def split_difference(now: Billed, then: Billed) -> Parts:
         discount=change("discount"),
         riders=change("rider"),
         fees_and_taxes=change("other", "tax"),
+        generation=change("generation"),
     )

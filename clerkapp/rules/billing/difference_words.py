@@ -133,7 +133,14 @@ def causes(now: Billed, then: Billed, parts: Parts) -> list[Cause]:
     taken_off = f"{dollars(-now.cents('discount'))} was taken off, against {dollars(-then.cents('discount'))}."
     changed = _changed_amounts(now.of_kind("other", "tax"), then.of_kind("other", "tax"))
     others = _sentences([f"{label} is {dollars(new)}, against {dollars(old)}." for label, new, old in changed])
+    credited = f"{dollars(-now.cents('generation'))} was credited, against {dollars(-then.cents('generation'))}."
     occasional = [
+        Cause(
+            "Generation",
+            parts.generation,
+            credited,
+            f"your generation earned {'less' if parts.generation > 0 else 'more'}",
+        ),
         _demand(now, then, parts.demand),
         plain(MINIMUM, parts.minimum, added, "what was added to reach the minimum"),
         Cause(

@@ -60,6 +60,12 @@ def what_changed(before: Bill, after: Bill) -> Iterator[str]:
         yield f"The class of service was {before.revenue_class}, and is now {after.revenue_class}."
     if before.kwh != after.kwh:
         yield f"Use was {figure(before.kwh)} kWh, and is now {figure(after.kwh)} kWh."
+    if before.received_kwh != after.received_kwh:
+        yield f"We received {figure(after.received_kwh)} kWh from you, and not {figure(before.received_kwh)}."
+    if (banks := [one.statement.netted.closing_kwh if one.statement.netted else 0 for one in (before, after)])[
+        0
+    ] != banks[1]:
+        yield f"Your bank after this bill was {banks[0]:,} kWh, and is now {banks[1]:,} kWh."
     if before.device_kwh != after.device_kwh:
         yield f"Unmetered use was {figure(before.device_kwh)} kWh, and is now {figure(after.device_kwh)} kWh."
     for change in compare(before.lines, after.lines):

@@ -1,7 +1,7 @@
 """A group's one statement. It asks for the balance of all its accounts, whether or not this run billed them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -75,11 +75,19 @@ class GroupStatement(NamedTuple):
         return dated_like._replace(amount_due_cents=self.summary.amount_due_cents, statement=self.summary.front)
 
 
-def line_of(account_id: int, account: str, address: str, entries: Sequence[Entry], before: Cut, note: str) -> GroupLine:
+def line_of(
+    account_id: int,
+    account: str,
+    address: str,
+    entries: Sequence[Entry],
+    before: Cut,
+    billed: Container[int | None],
+    note: str,
+) -> GroupLine:
     """`entries` are all those up to the statement's date, so the line comes to the account's balance."""
     openings = {entry.id for entry in entries if entry.kind == "opening"}
     new = [e for e in entries if not (before.shows(e) or e.id in openings or e.link_id in openings)]
-    charges = sum(entry.amount_cents for entry in new if entry.kind in _CHARGES)
+    charges = sum(entry.amount_cents for entry in new if entry.kind in _CHARGES and entry.bill_id in billed)
     paid = sum(entry.amount_cents for entry in new if entry.receipt_number)
     change = sum(entry.amount_cents for entry in new)
     rest = sorted((entry for entry in new if entry.kind != "bill"), key=lambda entry: (entry.date, entry.id))

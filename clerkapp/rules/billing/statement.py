@@ -13,7 +13,8 @@ from clerkapp.rules.ledger.late_fees import PaymentTerms
 from clerkapp.rules.ledger.owing import Schedule
 from clerkapp.rules.members.account import RevenueClass
 from clerkapp.rules.metering.unusual_use import PastUse
-from clerkapp.rules.metering.usage import MeterUse
+from clerkapp.rules.metering.usage import MeterUse, received_kwh
+from clerkapp.rules.tariffs.generation import Netted
 from clerkapp.rules.tariffs.lines import Line, deemed_kwh
 from clerkapp.rules.tariffs.sales import Sale, sales_of
 
@@ -55,6 +56,9 @@ class Statement:
     chosen_day: date | None = None  # the member's own, for the draft
     draft_on: date | None = None  # where that is not the due date
     draft_cents: int | None = None  # where the draft is for only part of the amount due
+    also_drawn_on: date | None = None  # where an earlier statement's draft will pay part of a group's amount
+    netted: Netted | None = None
+    received_history: tuple[tuple[date, Decimal], ...] = ()
 
 
 class Bill(NamedTuple):
@@ -79,7 +83,16 @@ class Bill(NamedTuple):
 
     @property
     def sales(self) -> list[Sale]:
-        return sales_of(self.lines, self.kwh, self.rate, self.revenue_class)
+        return sales_of(self.lines, self.kwh, self.rate, self.revenue_class, self.received_kwh, self.statement.netted)
+
+    @property
+    def received_kwh(self) -> Decimal:
+        return received_kwh(self.statement.meters)
+
+    @property
+    def billed_kwh(self) -> Decimal:
+        """What the rate priced. `kwh` is what was delivered."""
+        return self.statement.netted.billed_kwh if self.statement.netted else self.kwh
 
     @property
     def device_kwh(self) -> Decimal:

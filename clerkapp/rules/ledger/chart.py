@@ -40,5 +40,6 @@ USUAL_CHART: dict[str, LedgerAccount] = {
     entries.LATE_FEES: LedgerAccount("450", "Late fees"),
     entries.SERVICE_FEES: LedgerAccount("451", "Service fees"),
     entries.ADJUSTMENTS: LedgerAccount("456", "Adjustments"),
+    entries.PURCHASED_POWER: LedgerAccount("555", "Power bought from members"),
     entries.OVER_SHORT: LedgerAccount("903", "Cash over and short"),
 }

@@ -61,6 +61,7 @@ BAD_DEBTS = "bad debts"
 DEPOSIT_INTEREST = "deposit interest"
 OVER_SHORT = "cash over and short"
 CHARITY = "round-up for charity"
+PURCHASED_POWER = "purchased power"
 ROUND_UP = "Round-up"  # how the name of each such entry begins
 CARRIED = "between accounts"  # always nets to zero
 
@@ -120,6 +121,8 @@ def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Posting
     for line in lines:
         if line.kind == "tax":
             book = MUNICIPAL_TAX if line.code.startswith(MUNICIPAL) else STATE_TAX
+        elif line.kind == "generation":
+            book = PURCHASED_POWER
         else:
             book = SERVICE_FEES if line.kind == "other" and line.deemed_kwh is None else sales
         books[RECEIVABLE] += line.amount_cents
@@ -129,7 +132,7 @@ def bill_postings(lines: Iterable[Line], revenue_class: RevenueClass) -> Posting
 
 def book_of(part: str, revenue_class: str) -> str:
     """Where `bill_postings` puts this part of a sale."""
-    taxes = {"municipal": MUNICIPAL_TAX, "state": STATE_TAX, FEES: SERVICE_FEES}
+    taxes = {"municipal": MUNICIPAL_TAX, "state": STATE_TAX, "generation": PURCHASED_POWER, FEES: SERVICE_FEES}
     return taxes.get(part.partition(":")[0], f"sales: {revenue_class}")
 
 

@@ -11,7 +11,10 @@ from clerkapp.rules.money import ZERO, round_to
 
 
 def estimate(previous: Read, meter: Meter, history: Sequence[PastUse], day: date) -> Read | None:
-    """At the daily use of the same time last year, or else of the last three bills. Demand repeats the last."""
+    """At the daily use of the same time last year, or else of the last three bills. Demand repeats the last.
+
+    Nothing is taken to have been received: the next true read brings all of that.
+    """
     yardsticks = usual_daily_kwh(history, day)
     if not yardsticks:
         return None
@@ -20,7 +23,8 @@ def estimate(previous: Read, meter: Meter, history: Sequence[PastUse], day: date
     reading = (previous.reading + turned) % 10**meter.dials
     if advance(previous.reading, reading, meter.dials) != turned:
         return None
-    return Read(day, reading, previous.kw, estimated=True, coincident_kw=previous.coincident_kw, kvar=previous.kvar)
+    kept = {name: getattr(previous, name) for name in ("coincident_kw", "kvar", "received")}
+    return Read(day, reading, previous.kw, estimated=True, **kept)
 
 
 def _turned(reads: Sequence[Read], dials: int) -> Decimal:

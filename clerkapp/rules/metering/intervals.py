@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import groupby, pairwise
@@ -25,6 +26,7 @@ class Interval(NamedTuple):
     start: datetime
     end: datetime
     kwh: Decimal
+    received: Decimal | None = None
 
     @property
     def seconds(self) -> int:
@@ -67,8 +69,17 @@ def _day_load(intervals: Sequence[Interval]) -> DayLoad:
     return DayLoad(sum(kwh, ZERO), max(kw), tuple(kwh), kw, minutes, wider)
 
 
+def _with_received(load: DayLoad, intervals: Sequence[Interval]) -> DayLoad:
+    if any(one.received is None for one in intervals):
+        return load
+    back = _day_load([one._replace(kwh=one.received or ZERO) for one in intervals])
+    return replace(load, received=back.kwh, hourly_received=back.hourly_kwh)
+
+
 def is_same_day(one: DayLoad, other: DayLoad) -> bool:
-    """By the figures that every release has stored."""
+    """By the figures that every release has stored, and by what was received where both have that."""
+    if None not in (one.received, other.received) and one.received != other.received:
+        return False
     return all(getattr(one, name) == getattr(other, name) for name in ("kwh", "kw", "hourly_kwh", "hourly_kw"))
 
 
@@ -89,7 +100,7 @@ def local_days(intervals: Sequence[Interval]) -> LocalDays:
             )
         has_ends = own[0].start.time() == time() and own[-1].end.replace(tzinfo=None) == midnight
         if has_ends and (not gaps or all(before.end == after.start for before, after in pairwise(own))):
-            days[day] = _day_load(own)
+            days[day] = _with_received(_day_load(own), own)
         else:
             partial.append(day)
     return LocalDays(days, gaps, partial)
@@ -108,9 +119,16 @@ def daily_reads(
         turned = on_the_register(load.kwh, meter)
         if load.longest_minutes <= window_minutes:
             kw = trimmed(on_the_register(peak_kw(load, window_minutes), meter))
-        if (there := reads.get(day + DAY)) and there.kw is None and kw is not None:
-            found.append(there._replace(kw=kw))
-        elif day in reads and not there:
-            reads[day + DAY] = Read(day + DAY, trimmed((reads[day].reading + turned) % 10**meter.dials), kw)
+        received = reads[day].received if day in reads else None
+        if received is not None:
+            back = load.received
+            received = None if back is None else trimmed((received + on_the_register(back, meter)) % 10**meter.dials)
+        if there := reads.get(day + DAY):
+            if (filled := there.filled_from(Read(day, ZERO, kw, leading=there.leading, received=received))) != there:
+                reads[day + DAY] = filled
+                found.append(filled)
+        elif day in reads:
+            reading = trimmed((reads[day].reading + turned) % 10**meter.dials)
+            reads[day + DAY] = Read(day + DAY, reading, kw, received=received)
             found.append(reads[day + DAY])
     return found

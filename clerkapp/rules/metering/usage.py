@@ -1,7 +1,7 @@
 """From meter reads to kWh and kW. A read dated D is taken at the start of day D."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -15,6 +15,7 @@ from clerkapp.rules.refusal import Held
 
 DEMAND_WINDOWS = (15, 30, 60)  # in minutes
 DEMAND_FIGURES = ("kw", "power_factor", "coincident_kw", "kvar")
+FIGURES = (*DEMAND_FIGURES, "received")  # all that a read may have beyond its kWh
 
 
 class Read(NamedTuple):
@@ -27,10 +28,11 @@ class Read(NamedTuple):
     checked: bool = False
     coincident_kw: Decimal | None = None  # at the power supplier's peak
     kvar: Decimal | None = None
+    received: Decimal | None = None  # the second register, of kWh from the member
 
     def filled_from(self, other: "Read") -> "Read":
         """With the other's figure for each that this one lacks."""
-        lacking = {name: getattr(other, name) for name in DEMAND_FIGURES if getattr(self, name) is None}
+        lacking = {name: getattr(other, name) for name in FIGURES if getattr(self, name) is None}
         return self._replace(**lacking, leading=other.leading if self.power_factor is None else self.leading)
 
 
@@ -47,6 +49,7 @@ class Register(NamedTuple):
 
     reading: Decimal
     kw: Decimal | None = None
+    received: Decimal | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +62,8 @@ class DayLoad:
     hourly_kw: tuple[Decimal, ...] = ()
     minutes: int = 0  # of its longest interval
     wider_kw: dict[int, tuple[Decimal, ...]] = field(default_factory=dict)  # `hourly_kw` for each longer demand window
+    received: Decimal | None = None
+    hourly_received: tuple[Decimal, ...] = ()
 
     @property
     def longest_minutes(self) -> int:
@@ -105,6 +110,7 @@ class MeterUse:
     passed_over: tuple[tuple[date, str], ...] = ()
     coincident_kw: Decimal | None = None
     kvar: Decimal | None = None
+    received: tuple[str, str, Decimal] | None = None  # its previous and present reads, and its kWh
 
 
 class Usage(NamedTuple):
@@ -201,7 +207,39 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
         tuple((r.date, on_dials(r.reading, meter.dials)) for r in installation.passed_over if start < r.date < end),
         _highest([r.coincident_kw for r in reads[1:]], meter.multiplier),
         _highest([r.kvar for r in reads[1:]], meter.multiplier),
+        None if last.received is None else _received(installation, start, end),
     )
+
+
+def turned_around(installation: Installation) -> Installation:
+    """The same meter with its received kWh in place of the delivered, so that they are measured in the same way."""
+    return installation._replace(
+        reads=[r._replace(reading=r.received, received=None) for r in installation.reads if r.received is not None],
+        registers={
+            key: one._replace(reading=one.received)
+            for key, one in installation.registers.items()
+            if one.received is not None
+        },
+        days={
+            day: replace(load, kwh=load.received, hourly_kwh=load.hourly_received)
+            for day, load in installation.days.items()
+            if load.received is not None
+        },
+        passed_over=(),
+    )
+
+
+def _received(installation: Installation, start: date, end: date) -> tuple[str, str, Decimal] | None:
+    """None if it cannot be told. That holds only an account on a generation plan."""
+    try:
+        use = _meter_use(turned_around(installation._replace(days={}, registers={})), start, end)
+    except Held:
+        return None
+    return use.previous, use.present, use.kwh
+
+
+def received_kwh(meters: Sequence[MeterUse]) -> Decimal:
+    return sum([use.received[2] for use in meters if use.received], ZERO)
 
 
 def measure(installations: Sequence[Installation], start: date, end: date) -> Usage:

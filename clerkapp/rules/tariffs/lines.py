@@ -6,10 +6,13 @@ from typing import Literal, NamedTuple
 
 from clerkapp.rules.money import ZERO, dollars, figure, to_cents, unit_price
 
-LineKind = Literal["fixed", "capacity", "demand", "energy", "rider", "discount", "minimum", "other", "tax"]
+LineKind = Literal[
+    "fixed", "capacity", "demand", "energy", "rider", "discount", "minimum", "other", "generation", "tax"
+]
 OF_DOLLARS, EACH = "$", "each"
 ADJUSTED = "adjusted"  # the code of a charge that a threshold or a least has changed
 DEVICE = "device:"  # and its code
+GENERATION = "generation:credit"
 
 
 class Line(NamedTuple):

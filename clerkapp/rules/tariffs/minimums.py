@@ -67,7 +67,9 @@ def yearly_minimum(period: Period, charged_cents: int) -> list[Line]:
         floor, why = floor * days / 365, f"{why}, for {days} days of 365,"
     outside = {rider.code for rider in part.version.riders if not rider.toward_minimum}
     counted = (
-        x for x in year.lines if x.kind not in ("other", "tax") and not (x.kind == "rider" and x.code in outside)
+        x
+        for x in year.lines
+        if x.kind not in ("other", "generation", "tax") and not (x.kind == "rider" and x.code in outside)
     )
     floor_cents, charged_cents = to_cents(floor), charged_cents + total_cents(counted)
     if (amount := floor_cents - charged_cents) <= 0:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from clerkapp.rules.money import round_to, to_cents
+from clerkapp.rules.money import ZERO, round_to, to_cents
+from clerkapp.rules.tariffs.generation import Netted
 from clerkapp.rules.tariffs.lines import OF_DOLLARS, Line, deemed_kwh
 from clerkapp.rules.tariffs.taxes import PER_KWH_LEG, PERCENT_LEG
 
 POWER, FEES, EXEMPT, RIDER = "power", "fees", "state:exempt", "rider:"
+RECEIVED, NETTED = "generation:received", "generation:netted"  # kWh from the member, and those delivered but not billed
 
 
 class Sale(NamedTuple):
@@ -26,11 +28,22 @@ def _watt_hours(kwh: Decimal) -> int:
     return int(round_to(kwh * 1000, 0))
 
 
-def sales_of(lines: Sequence[Line], kwh: Decimal, rate: str, revenue_class: str) -> list[Sale]:
-    """`kwh` is the meter's. The power has the devices' too, so that every kWh sold is in one place."""
-    kwh += deemed_kwh(lines)
-    used = _watt_hours(kwh)
-    parts = {POWER: [used, 0, 0]}
+def sales_of(
+    lines: Sequence[Line],
+    kwh: Decimal,
+    rate: str,
+    revenue_class: str,
+    received: Decimal = ZERO,
+    netted: Netted | None = None,
+) -> list[Sale]:
+    """`kwh` is what was delivered. The power has what was billed, with the devices', so every kWh sold is there."""
+    deemed = deemed_kwh(lines)
+    parts = {POWER: [_watt_hours((netted.billed_kwh if netted else kwh) + deemed), 0, 0]}
+    if received or netted:
+        parts[RECEIVED] = [_watt_hours(received), 0, 0]
+        parts[NETTED] = [_watt_hours(kwh + deemed) - parts[POWER][0], 0, 0]
+    kwh = (netted.taxed_kwh if netted else kwh) + deemed
+    used = _watt_hours(kwh) if netted else parts[POWER][0]
     for line in lines:
         kind = line.kind
         if kind in ("tax", "rider"):
@@ -39,6 +52,9 @@ def sales_of(lines: Sequence[Line], kwh: Decimal, rate: str, revenue_class: str)
                 sums[1] += to_cents(line.quantity)
             else:
                 sums[0] += used if line.quantity == kwh else _watt_hours(line.quantity)
+        elif kind == "generation":
+            sums = parts.setdefault(line.code, [0, 0, 0])
+            sums[0] += _watt_hours(line.quantity)
         elif line.deemed_kwh is not None:
             sums = parts.setdefault(line.code, [0, 0, 0])
             sums[0] += _watt_hours(line.deemed_kwh)

@@ -11,6 +11,7 @@ from clerkapp.rules.members.account import RevenueClass
 from clerkapp.rules.money import ZERO, figure, unit_price
 from clerkapp.rules.tariffs.coincident import PeakHour
 from clerkapp.rules.tariffs.devices import DevicePrice
+from clerkapp.rules.tariffs.generation import GenerationPlan
 from clerkapp.rules.tariffs.holidays import Observed, holidays_in
 from clerkapp.rules.tariffs.penalties import LateFee
 from clerkapp.rules.tariffs.seasons import DayOfYear, is_in_season, season_starts
@@ -315,6 +316,7 @@ class RateBook:
     retired: frozenset[str] = frozenset()
     device_prices: Mapping[str, Sequence[DevicePrice]] = field(default_factory=dict)
     peak_hours: Mapping[date, Sequence[PeakHour]] = field(default_factory=dict)  # by the first day of the month
+    generation_plans: Mapping[str, Sequence[GenerationPlan]] = field(default_factory=dict)
 
     def version_for(self, code: str, day_of_use: date, bill_date: date) -> Version | None:
         for version in reversed(self.versions.get(code, ())):

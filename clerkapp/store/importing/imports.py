@@ -11,6 +11,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.schema.bank import bank_account
 from clerkapp.store.schema.collections import service_before
 from clerkapp.store.schema.devices import account_device, device_price
+from clerkapp.store.schema.generation import generation_plan
 from clerkapp.store.schema.importing import file_import, file_mapping, import_span, import_undone
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
@@ -21,7 +22,7 @@ from clerkapp.store.schema.tariffs import rider_value
 _TRACKED = (
     *(account, bank_account, entry, interval_day, member, meter),
     *(old_use, read, receipt, register_read, rider_value),
-    *(account_device, device_price, service_before),
+    *(account_device, device_price, generation_plan, service_before),
 )
 
 

@@ -47,7 +47,7 @@ def registers(books: Books, meter_ids: Collection[int]) -> dict[int, dict[tuple[
         .where(books.among(register_read.c.meter_id, meter_ids), not_undone(register_read))
         .order_by(register_read.c.id)
     ):
-        found[row.meter_id][row.date, row.period] = Register(row.reading, row.kw)
+        found[row.meter_id][row.date, row.period] = Register(row.reading, row.kw, row.received)
     return found
 
 

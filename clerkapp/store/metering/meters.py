@@ -28,6 +28,7 @@ _READ = (
     read.c.checked,
     read.c.coincident_kw,
     read.c.kvar,
+    read.c.received,
 )
 _INSTALLATION = (
     *(installation.c.id, installation.c.meter_id, installation.c.start_date, installation.c.end_date),

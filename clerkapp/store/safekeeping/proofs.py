@@ -13,18 +13,21 @@ from clerkapp.rules.ledger.entries import (
     BOOKS,
     FUNDS,
     MUNICIPAL_TAX,
+    PURCHASED_POWER,
     RECEIVABLE,
     SALE_KINDS,
     SERVICE_FEES,
     STATE_TAX,
     book_of,
 )
-from clerkapp.rules.money import dollars
+from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.payments.receipt import CHECK_METHODS
 from clerkapp.rules.tariffs.lines import DEVICE
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.billing.bills import STANDS
 from clerkapp.store.books import Books
 from clerkapp.store.closing import months
+from clerkapp.store.ledger import kwh_bank
 from clerkapp.store.payments import drawers, receipts
 from clerkapp.store.payments.receipts import AS_TAKEN
 from clerkapp.store.schema.billing import bill, bill_line, bill_run, statement
@@ -33,6 +36,7 @@ from clerkapp.store.schema.ledger import entry, posting, sale
 from clerkapp.store.schema.members import account
 from clerkapp.store.schema.payments import receipt, void
 from clerkapp.store.schema.prepaid import prepaid_month, stint
+from clerkapp.store.tariffs import generation
 
 Query = Select[*tuple[Any, ...]]
 FILE_IS_DAMAGED = "The database file is damaged"
@@ -45,6 +49,7 @@ _GUARDED = (
     "group_bill",
     "group_line",
     "group_statement",
+    "kwh_entry",
     "posting",
     "read",
     "receipt",
@@ -290,7 +295,7 @@ def sales_agree_with_the_ledger(books: Books) -> Iterator[str]:
     for part, revenue_class, cents in books.rows(_SALES):
         owed[book_of(part, revenue_class)] += int(cents)
     for book, cents in books.rows(_BY_BOOK):
-        owed[book] += int(cents) * (book in (STATE_TAX, MUNICIPAL_TAX) or book.startswith("sales"))
+        owed[book] += int(cents) * (book in (STATE_TAX, MUNICIPAL_TAX, PURCHASED_POWER) or book.startswith("sales"))
     for book, cents in owed.items():
         if cents and book != SERVICE_FEES:  # which one-time fees go to as well
             yield f"The reports and the ledger differ by {dollars(abs(cents))} on {book}."
@@ -342,6 +347,17 @@ def gifts_round_bills_up(books: Books) -> Iterator[str]:
         yield f"{named}, for {dollars(total)}, is rounded up by {dollars(int(cents))}."
 
 
+def banks_add_up(books: Books) -> Iterator[str]:
+    if not (ids := generation.on_plans(books).keys()):
+        return
+    moves, last = kwh_bank.entries(books, ids), {one.account_id: one for one in bills.of_accounts(books, ids)}
+    for key in sorted(last.keys() - rebills.flagged(books, ids).keys()):
+        statement, held = last[key].statement, kwh_bank.held_kwh(moves[key])
+        if held != (closing := statement.netted.closing_kwh if statement.netted else ZERO):
+            named = f"Account {statement.account}: its last bill leaves {figure(closing)} kWh in its bank"
+            yield f"{named}, but the bank's ledger has {figure(held)}."
+
+
 def closed_months_stand(books: Books) -> Iterator[str]:
     for month, day in books.rows(select(entry.c.month, func.max(entry.c.date)).group_by(entry.c.month)):
         if day >= add_months(month, 1):
@@ -385,5 +401,6 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     sales_agree_with_the_ledger,
     lights_are_sold,
     gifts_round_bills_up,
+    banks_add_up,
     closed_months_stand,
 )

@@ -29,7 +29,7 @@ read = Table(
     *required(Exact, "reading"),
     *optional(Exact, "kw", "power_factor"),
     *required(Boolean, "is_leading", "estimated", "checked"),
-    *optional(Exact, "coincident_kw", "kvar"),
+    *optional(Exact, "coincident_kw", "kvar", "received"),
     *required(Boolean, "stands"),
     *required(Text, "reason"),
     *signed(),
@@ -71,7 +71,7 @@ register_read = Table(
     *required(Date, "date"),
     *required(Text, "period"),
     *required(Exact, "reading"),
-    *optional(Exact, "kw"),
+    *optional(Exact, "kw", "received"),
     *signed(),
     Index(None, "meter_id"),
 )

@@ -60,7 +60,7 @@ def test_a_held_account_does_not_hold_the_others_and_its_bill_follows(farm):
         "Part is due by Feb 23",
         "Current, due Feb 23 $190.00",
         "Current, due Feb 28 $30.00",
-        "Total if paid after Feb 28 $231.00",
+        "Total if each part is late $231.00",
     ]
     assert re.findall(r"Total current charges (\S+)", detail) == ["$30.00"]
 
@@ -102,7 +102,7 @@ def test_a_correction_after_printing_gives_the_groups_new_balance(farm):
     assert "What changed" in detail
     pay(farm, "2026-02-23", 190, "G1")
     month(farm, 3)
-    assert "All 3 accounts $220.00 -$190.00 $0.00 $220.00 $250.00" in printed(farm, "2026-03-03")[0]
+    assert "All 3 accounts $220.00 -$190.00 -$30.00 $250.00 $250.00" in printed(farm, "2026-03-03")[0]
 
 
 def test_an_account_that_closes_has_its_final_bill_on_the_statement_and_then_drops_off(farm):

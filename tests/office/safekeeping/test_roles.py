@@ -58,13 +58,14 @@ LEAST = {
         price_list.set_price account_devices.add_device account_devices.end_device fee_conversion.turn_into_device
         peak_hours.set_peak_hours statement_groups.set_group memberships.edit_member memberships.set_person
         memberships.set_seasonal_address landlords.set_landlord landlords.set_third_party
-        empty_locations.read_empty_meter""",
+        empty_locations.read_empty_meter account_generation.set_generation""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
         settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
-        rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate duplicates.merge""",
+        rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate duplicates.merge
+        generation_plans.save_plan""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -89,6 +90,7 @@ FORMS = {"bank_accounts.enroll": {"kind": "checking"}, "plans.make_agreement": {
 FORMS |= {"fee_conversion.turn_into_device": {"fee": "Metering"}, "peak_hours.set_peak_hours": {"month": "2026-03-01"}}
 FORMS |= {"statement_groups.set_group": {"group": "G1"}, "memberships.set_person": {"role": "joint"}}
 FORMS |= {"memberships.set_seasonal_address": {"first": "11/1", "last": "3/1"}}
+FORMS |= {"solar_savings.what_solar_would_save": {f"month{n}": "1" for n in range(1, 13)} | {"used_at_once": "5"}}
 
 
 def use_cases():
