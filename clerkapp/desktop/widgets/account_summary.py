@@ -11,7 +11,7 @@ from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import PHASES
 from clerkapp.rules.metering.usage import last_meter
-from clerkapp.rules.money import dollars, figure
+from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.wording import counted
 
 
@@ -23,6 +23,8 @@ def _standing(page: AccountPage) -> list[str]:
         lines.append(f"Includes {dollars(page.owed.unposted_fee_cents)} of late fees not yet posted")
     lines += [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
     lines += [f"{FUND_NAMES[fund]}: {owed_or_credit(cents)}" for fund, cents in page.deferred.items() if cents]
+    if page.kwh_bank:
+        lines.append(f"Bank: {figure(sum((entry.kwh for entry in page.kwh_bank), ZERO))} kWh")
     if not account.end_date:
         lines.append(f"Open since {spoken(account.start_date)}")
     return lines

@@ -4,6 +4,7 @@ from html import escape
 
 from PySide6.QtWidgets import QTextBrowser
 
+from clerkapp.rules.billing.generation_words import Figure, bank_figures, generation_note, netting_figures
 from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars, figure
@@ -15,6 +16,11 @@ def _row(label: str, amount: str, working: str, *, bold: bool = False) -> str:
         f'<tr><td{weight}>{escape(label)}</td><td align="right"{weight}><nobr>{amount}</nobr></td>'
         f'<td style="padding-left: 12px">{escape(working)}</td></tr>'
     )
+
+
+def _sum_row(*figures: Figure, note: str = "") -> str:
+    *steps, (label, kwh) = figures
+    return _row(label, f"{figure(kwh)} kWh", " ".join([*(f"{step}: {figure(one)}." for step, one in steps), note]))
 
 
 class BillWorking(QTextBrowser):
@@ -34,6 +40,13 @@ class BillWorking(QTextBrowser):
             times = f", times {figure(use.multiplier)}" if use.multiplier != 1 else ""
             working = f"From {use.previous} on {spoken(use.start)} to {kind}{use.present} on {spoken(use.end)}{times}."
             rows.append(_row(f"Meter {use.meter}", f"{figure(use.kwh)} kWh", working))
+            if use.received:
+                working = f"From {use.received[0]} to {use.received[1]}{times}."
+                rows.append(_row("Received", f"{figure(use.received[2])} kWh", working))
+        if netted := bill.statement.netted:
+            rows.append(_sum_row(*netting_figures(netted, bill.kwh, bill.received_kwh)))
+            if netted.has_a_bank:
+                rows.append(_sum_row(*bank_figures(netted), note=generation_note(netted, bill.kwh)))
         period = ""
         for line in bill.lines:
             if line.period != period:

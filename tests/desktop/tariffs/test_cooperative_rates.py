@@ -121,7 +121,7 @@ def test_6_tiers_on_what_is_past_due(clerk, office):
     clerk.fill({"Percent": "", "At least": "5"})
     clerk.use("Tiers")
     assert_reachable(clerk)
-    clerk.fill({"Tier 1 up to $": "1000", "Percent 1": "1.5", "Tier 2 up to $": "5,000", "Percent 2": "2"})
+    clerk.fill({"Up to $ (1)": "1000", "Percent 1": "1.5", "Up to $ (2)": "5,000", "Percent 2": "2"})
     clerk.fill({"Percent 3": "2.5"})
     clerk.use("Save")
     for number, kwh in zip("1234", (1200, 9000, 20_000, 60_000), strict=True):

@@ -11,6 +11,7 @@ from clerkapp.desktop.screens.bank import bank_forms
 from clerkapp.desktop.screens.collections import account_plans
 from clerkapp.desktop.screens.corrections import accept_use
 from clerkapp.desktop.screens.devices import device_forms
+from clerkapp.desktop.screens.generation import generation_forms
 from clerkapp.desktop.screens.inquiry import account_lists
 from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
 from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
@@ -166,6 +167,14 @@ class AccountScreen(Screen):
             None,
             ("Round up for charity…", on(plans.start_round_up), lambda: is_monthly() and not rounds_up()),
             ("Stop rounding up", on(plans.stop_round_up), rounds_up),
+            None,
+            (
+                "Own generation…",
+                on(generation_forms.set_generation),
+                lambda: is_monthly() and bool(self.page.installations),
+            ),
+            ("Bank of kWh", on(generation_forms.show_bank), lambda: bool(self.page.generation_plans)),
+            ("What would solar save…", on(generation_forms.what_solar_would_save), is_monthly),
             None,
             ("Go onto prepaid…", on(plans.enrol_in_prepaid), lambda: is_monthly() and bool(self.page.installations)),
             ("Leave prepaid…", on(plans.leave_prepaid), lambda: self.page.account.is_prepaid),

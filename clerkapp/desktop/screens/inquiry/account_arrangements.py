@@ -13,6 +13,7 @@ from clerkapp.desktop.screens.collections.account_plans import (
     stop_round_up,
 )
 from clerkapp.desktop.screens.devices.device_forms import end_device
+from clerkapp.desktop.screens.generation.generation_forms import set_generation, show_bank
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members.account_forms import edit
 from clerkapp.desktop.screens.members.landlord_forms import set_landlord, set_third_party
@@ -20,6 +21,7 @@ from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.rows_model import Column
 from clerkapp.office.collections import plans
+from clerkapp.office.generation.account_generation import system_in_words
 from clerkapp.office.inquiry.lookup import AccountPage
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.money import dollars
@@ -85,6 +87,12 @@ def arrangements(screen: Screen, page: AccountPage) -> Iterator[Arrangement]:
         detail = f"{page.bank.kind.capitalize()} {page.bank.masked} at {page.bank.routing}. "
         detail += ", ".join(filter(None, (page.bank.status, page.bank.choices))) + "."
         yield Arrangement("Bank draft", detail, page.bank.start, None, partial(bank_forms.end_enrollment, screen, page))
+    for one, following in zip(page.generation_plans, [*page.generation_plans[1:], None], strict=False):
+        if one.plan:
+            start, end = max(one.effective, page.account.start_date), following.effective if following else None
+            detail = f"Plan {one.plan}. {system_in_words(page.system) or 'Its system is not recorded'}."
+            acts = (partial(act, screen, page) for act in (set_generation, show_bank))
+            yield Arrangement("Own generation", detail, start, end, *acts)
     if drawn := page.group_draft:
         detail = f"Drawn with its group, from {drawn.masked}. The enrollment is on another of the group's accounts."
         yield Arrangement("Bank draft", detail, drawn.start, None, partial(screen.shell.open_account, drawn.account_id))

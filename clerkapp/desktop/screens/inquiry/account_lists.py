@@ -145,6 +145,7 @@ def reads(page: Page) -> list[Column[ReadRecord]]:
             (record.stands and key in doubts.passed_over, "passed over"),
             (record.read.coincident_kw is not None, f"{record.read.coincident_kw} kW at the supplier's peak"),
             (record.read.kvar is not None, f"{record.read.kvar} kVAR"),
+            (record.read.received is not None, f"received read {record.read.received}"),
             (record.read.estimated, "estimated"),
             (record.read.checked, "checked"),
             (record.reason, record.reason),

@@ -23,12 +23,12 @@ from clerkapp.formats.exports import as_text
 from clerkapp.formats.records import power_factor_text
 from clerkapp.office.metering import reads
 from clerkapp.office.metering.reads import Stop, Verdict
-from clerkapp.rules.metering.usage import DEMAND_FIGURES, Read, on_dials
+from clerkapp.rules.metering.usage import FIGURES, Read, on_dials
 from clerkapp.rules.refusal import Refusal
 
 _READ = 6
-_FIELDS = dict(enumerate(("read", *DEMAND_FIGURES), _READ))
-_RARE = ("coincident_kw", "kvar")  # their columns show only where a rate on the sheet has them
+_FIELDS = dict(enumerate(("read", *FIGURES), _READ))
+_RARE = ("coincident_kw", "kvar", "received")  # their columns show only where a meter on the sheet has them
 _GIVE_WAY = (0, 4)  # the route and the last read's date, so that the note still has room
 
 
@@ -91,6 +91,7 @@ _COLUMNS: list[Column[SheetLine]] = [
     Column("PF %", lambda line: line.cell("power_factor"), "number", editable=True),
     Column("Peak kW", lambda line: line.cell("coincident_kw"), "number", editable=True),
     Column("kVAR", lambda line: line.cell("kvar"), "number", editable=True),
+    Column("Received", lambda line: line.cell("received"), "number", editable=True),
     Column("Use, kWh", lambda line: line.verdict.kwh, "number"),
     Column("Note", lambda line: line.note, "wide", least="⚠ High use: 10,000 kWh, where about 1,000"),
 ]
@@ -157,11 +158,11 @@ class ReadGrid(Listing[SheetLine]):
         self._editing, self.lines = None, [SheetLine(stop, day, day == self._shell.today()) for stop in stops]
         self._unsaved: dict[str, dict[str, str]] = unsaved
         self._before = []
-        wanted = {name for stop in stops for name in stop.version.read_figures}
+        wanted = {name for stop in stops for name in stop.figures}
         for place, name in _FIELDS.items():
             self.table.setColumnHidden(place, name in _RARE and name not in wanted)
         for place in _GIVE_WAY:
-            self.table.setColumnHidden(place, not wanted.isdisjoint(_RARE))
+            self.table.setColumnHidden(place, len(wanted.intersection(_RARE)) > 1)
         for line in self.lines:
             if typed := unsaved.get(line.stop.meter.number):
                 line.typed, line.refusal = typed, "Press Enter on it to save it."

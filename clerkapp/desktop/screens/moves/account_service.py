@@ -37,6 +37,7 @@ _FIGURES = (
     Field("power_factor", "Power factor", "short", "%"),
     Field("coincident_kw", "kW at supplier's peak", "short"),
     Field("kvar", "kVAR read", "short"),
+    Field("received", "Received read", "short"),
 )
 _FORWARDING = (
     Field("forward_address", "Forwarding address", "lines", "For the final bill"),
@@ -52,7 +53,7 @@ WhenBack = Callable[[Callable[[], object]], None]
 
 
 def _figure_fields(page: AccountPage, meter: Meter, prefix: str = "") -> list[Field]:
-    wanted = {*page.version.read_figures, *["kw", "power_factor"] * meter.demand}
+    wanted = {*page.version.read_figures, *["kw", "power_factor"] * meter.demand, *["received"] * page.has_received}
     return [field._replace(name=prefix + field.name) for field in _FIGURES if field.name in wanted]
 
 
@@ -259,7 +260,11 @@ def _exchange(desk: Desk, account_id: int, form: dict[str, str]) -> None:
 
 def exchange_meter(screen: Screen, page: AccountPage) -> None:
     old = page.installations[-1].meter
-    new = [account_forms.METER[0], Field("start_read", "Start read", "short"), *account_forms.METER[1:]]
+    starts = [
+        Field("start_read", "Start read", "short"),
+        *[Field("start_received", "Start, received", "short")] * page.has_received,
+    ]
+    new = [account_forms.METER[0], *starts, *account_forms.METER[1:]]
     sections = [
         Section(f"Meter {old.number} comes out", [_DATE, *read_fields(page, "final_", "Final read")]),
         Section("The meter that goes in", new),

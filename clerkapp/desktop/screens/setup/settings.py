@@ -63,6 +63,7 @@ _SECTIONS = (
             Field("standard_month_days", "Scale other periods by", "short", "days to a month"),
             Field("rider_day", "Use rider values of", "choice", choices=_RIDER_DAYS),
             Field("deemed_kwh_count", "Lights' deemed kWh bear riders and taxes", "flag"),
+            Field("taxes_delivered", "Tax all kWh delivered, not &just those billed", "flag"),
         ],
         "&Billing",
     ),

@@ -56,6 +56,7 @@ def enter_registers(screen: Screen, page: AccountPage) -> None:
             )
         )
         fields += [Field(f"kw {name}", f"{name.replace('&', '&&')} kW", "short")] * (name in with_demand)
+        fields += [Field(f"received {name}", f"{name.replace('&', '&&')} received", "short")] * page.has_received
     intro = "Enter these for the start read's date, and then with each read of the total register."
     edit(
         screen,

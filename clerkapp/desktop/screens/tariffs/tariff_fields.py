@@ -76,7 +76,7 @@ KINDS: dict[str, Kind] = {
                 coincident="The kW at the supplier's peak",
                 reactive="The kVAR",
             ),
-            Field("price", "Price", "short", "dollars, or cents with c"),
+            Field("price", "Price", "short", "$, or ¢ with c"),
             _SEASON,
             Field("period", "Time-of-use period", hint="All hours; or a period's name"),
             Field("group", "Printed under", hint="A heading with a subtotal"),

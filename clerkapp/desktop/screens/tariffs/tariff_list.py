@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QTabWidget, QTextBrowser
 
 from clerkapp.desktop.screens.devices.price_tab import PriceTab
+from clerkapp.desktop.screens.generation.plan_list import plan_listing
 from clerkapp.desktop.screens.importing import import_dialog
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
@@ -20,6 +21,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office.generation.generation_plans import list_plans
 from clerkapp.office.members import fees
 from clerkapp.office.tariffs import rates, tariff_files
 from clerkapp.office.tariffs.rate_study import rate_study
@@ -107,9 +109,10 @@ class TariffsScreen(Screen):
         self.tabs.addTab(look.panel(look.row(self.riders)), "&Riders")
         self.tabs.addTab(look.panel(look.row(self.taxes)), "&Municipal taxes")
         self.tabs.addTab(look.panel(look.row(self.fees)), "Fee&s")
-        self.lights, self.peaks = PriceTab(self), peak_listing(self)
+        self.lights, self.peaks, self.generation = PriceTab(self), peak_listing(self), plan_listing(self)
         self.tabs.addTab(self.lights, "&Lights")
         self.tabs.addTab(look.panel(look.row(self.peaks)), "&Peak hours")
+        self.tabs.addTab(look.panel(look.row(self.generation)), "Genera&tion")
         self.tabs.currentChanged.connect(self._focus_list)
         self.lay_out(look.title("Tariffs"), self.tabs, grow=self.tabs)
 
@@ -183,8 +186,9 @@ class TariffsScreen(Screen):
         )
 
     def _focus_list(self) -> None:
-        shown = (self.versions, self.riders, self.taxes, self.fees, self.lights, self.peaks)[self.tabs.currentIndex()]
-        self.help_topic = "lights" if shown is self.lights else ""
+        lists = (self.versions, self.riders, self.taxes, self.fees, self.lights, self.peaks, self.generation)
+        shown = lists[self.tabs.currentIndex()]
+        self.help_topic = "lights" if shown is self.lights else "generation" if shown is self.generation else ""
         if shown is self.lights:  # it looks over every account's fees, so it waits until it is wanted
             self.lights.refresh()
         self.setFocusProxy(shown)
@@ -198,6 +202,7 @@ class TariffsScreen(Screen):
         self.refresh()
 
     def refresh(self) -> None:
+        self.generation.set_records(list_plans(self.shell.desk), keep_place=True)
         desk = self.shell.desk
         self.versions.set_records(sorted(rates.list_versions(desk), key=lambda row: row.retired), keep_place=True)
         self.riders.set_records(rates.list_rider_values(desk))

@@ -1,0 +1,56 @@
+"""Generation by keyboard. The figures are those of `tests/solar.py`."""
+
+from tests.desktop.keyboard import assert_reachable, rows
+from tests.plain_rate import bill, open_plain
+from tests.solar import PLANS, months, open_solar, run
+
+
+def test_a_plan_is_entered_an_account_joins_it_and_the_grid_asks_for_received(launch, office):
+    open_plain(office)
+    office.today = "2026-02-01"
+    clerk = launch()
+    clerk.go("Tariffs")
+    clerk.use("Generation")
+    assert_reachable(clerk)
+    clerk.use("New plan")
+    clerk.fill({"Code": "BANK", "The bank settles in": "April", "Price of a kWh": "4\n"})
+    assert "must be under a dollar a kWh; for cents, type 4c" in clerk.message
+    clerk.fill({"Price of a kWh": "4c\n"})
+    assert "What is left each April is paid at $0.04 a kWh" in rows(clerk.screen.generation)[0]["How it works"]
+    clerk.open_account("000001")
+    clerk.menu("Plans", "Own generation")
+    assert_reachable(clerk)
+    clerk.fill({"Received read": "20", "Size": "7.6", "Connected on": "1/1/26\n"})
+    clerk.go("Reads")
+    clerk.type("1200\n520\n")
+    assert run(office, 2).drafts[0].bill.statement.netted.closing_kwh == 300
+
+
+def test_the_accounts_page_shows_the_bank(launch, office):
+    months(open_solar(office), (200, 500), (700, 600))
+    clerk = launch()
+    clerk.open_account("000001")
+    assert "Bank: 200 kWh" in clerk.sees
+    clerk.menu("Plans", "Bank of kWh")
+    (listing,) = clerk.dialog.findChildren(type(clerk.screen.ledger))
+    assert [(row["What"], row["kWh"], row["In the bank"]) for row in rows(listing)] == [
+        ("Used", "-100", "200"),
+        ("Banked", "300", "300"),
+    ]
+
+
+def test_what_solar_would_save_is_worked_out_from_an_imported_year(launch, office):
+    office.bring("generation-plans", *PLANS)
+    bill(open_plain(office), 2, 2000)  # January's 1,000 kWh, for $120
+    path = office.write("sun.csv", [{"Month": month, "AC System Output (kWh)": 600} for month in range(1, 13)])
+    clerk = launch()
+    clerk.open_account("000001")
+    clerk.menu("Plans", "What would solar save")
+    assert_reachable(clerk)
+    clerk.use("Import")
+    clerk.choose_file(path)
+    clerk.fill({"Used as it is made": "50\n"})
+    words = " ".join(clerk.save_and_read(office.path.with_name("solar.pdf")).split())
+    assert "$78.00 $42.00" in words  # net billing: 700 kWh delivered, and 300 bought at 4 cents
+    assert words.count("$60.00 $60.00") == 2
+    assert "You use 50% of its output as it is made" in words
