@@ -6,6 +6,7 @@ from clerkapp.formats.tariffs.tariff_toml import read_version
 from clerkapp.office import settings
 from clerkapp.office.bank import bank_accounts
 from clerkapp.office.devices import price_list
+from clerkapp.office.generation import generation_plans
 from clerkapp.office.members import fees
 from clerkapp.office.setup import cooperative
 from clerkapp.office.tariffs import rates
@@ -57,6 +58,11 @@ charges = [
 ]"""
 STREET = 'code = "STREET"\nname = "Street lights"\nunmetered = true' + _PLAIN % ""
 LIGHTS = {"YARD": {"price": "9.25", "kwh": "73"}, "SMALL": {"price": "0.29", "per": "day"}}
+PLANS = {
+    "BANK": {"method": "kwh_bank", "price": "0.04", "settle_month": "6"},
+    "NET": {"method": "monthly_net", "price": "0.05"},
+    "BUY": {"method": "net_billing", "price": "0.06"},
+}
 
 
 def found(path):
@@ -66,6 +72,8 @@ def found(path):
             rates.save_version(desk, read_version(sheet))
         for code, price in LIGHTS.items():
             price_list.set_price(desk, {"device": code, "label": code, "effective": "2025-01-01"} | price)
+        for code, plan in PLANS.items():
+            generation_plans.save_plan(desk, {"plan": code, "effective": "2025-01-01"} | plan)
         rates.set_municipal_tax(desk, {"municipality": TOWN, "effective": "2026-01-01", "percent": str(TOWN_PERCENT)})
         settings.save_some(desk, {"address": "1 Main St", "deposit_percent": "2"})
         fees.save_listed_fee(desk, {"name": RETURNED_PAYMENT_FEE, "amount": "25"}, ListedFee(RETURNED_PAYMENT_FEE))

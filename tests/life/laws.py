@@ -3,6 +3,7 @@
 Those that need a step to be taken, such as an undoing or another order, are judged in `steps`.
 """
 
+from datetime import date, timedelta
 from fractions import Fraction
 
 from sqlalchemy import text
@@ -15,6 +16,7 @@ from tests.life import twin
 
 _PRICED_FROM = (
     "terms monthly_fee rider_value tariff_version municipal_tax register_read bill change dated_fact import_undone"
+    " account_plan kwh_entry"
 )
 _BILLED_READS = "read WHERE date <= (SELECT max(end_date) FROM bill)"
 _COUNTED = (*_PRICED_FROM.split(), "rebill_due", _BILLED_READS, f"{_BILLED_READS} AND stands")
@@ -88,7 +90,7 @@ def a_corrected_office(town):
 def _by_the_rate_sheet(view, bill, book):
     """None unless it is one whole month on one meter and one set of terms."""
     account, serving = view.account(bill.account_id), view.serving[bill.account_id]
-    if not serving:
+    if not serving or bill.statement.netted:
         return None
     terms, reads = account.terms_on(bill.start), {read.date: read for read in serving[0].reads}
     is_plain = len(serving) == 1 and not any(bill.start < one.effective < bill.end for one in account.terms)
@@ -178,6 +180,7 @@ def money_that_we_got(town, account):
     credit = -view.balance(key)
     came_in = view.standing(key, "payment", "applied", "interest", "adjustment", "opening", "transfer")
     got = -sum(min(0, entry.amount_cents) for entry in came_in)
+    got -= sum(min(0, bill.total_cents) for bill in view.bills if bill.account_id == key)  # power that we bought
     got -= min(0, sum(entry.amount_cents for entry in view.entries(key, "group_transfer")))
     paid_out = sum(entry.amount_cents for entry in view.standing(key, "refund"))
     was_level = any(entry.fund == "budget" for entry in view.entries(key))
@@ -232,7 +235,34 @@ def late_fees_of_a_plain_account(town, account):
         assert posted == fees.get(bill.id, 0) or not (posted or is_assessed), f"A late fee of {posted}, where {fees}"
 
 
+def a_bank_of_kwh(town, account):
+    """Law 1: the netting, worked from each bill's two registers. A bill of several months is taken at its word."""
+    own = [bill for bill in town.view.bills if bill.account_id == account.id]
+    if account.id in town.view.waiting or account.location_id not in town.world.generating:
+        return
+    for before, bill in zip([None, *own], own, strict=False):
+        netted, short = bill.statement.netted, bill.kwh - bill.received_kwh
+        if netted is None or (town.day - bill.bill_date).days > 300:
+            continue
+        bank = before.statement.netted.closing_kwh if before and before.statement.netted else 0
+        assert not before or netted.opening_kwh == bank, f"Law 1: a bank opens at {netted.opening_kwh}, after {bank}"
+        if (bill.end - bill.start).days > 45 or bill.rate == "TOU":
+            continue
+        bank, credit = netted.opening_kwh, -sum(line.amount_cents for line in bill.lines if line.kind == "generation")
+        if netted.plan == "BANK":
+            left = max(0, bank - short)
+            june = date(2026 + (bill.start > date(2026, 6, 30)) + (bill.start > date(2027, 6, 30)), 6, 1)
+            is_settled = (
+                bill.end == account.end_date or (bill.end - timedelta(1)).month == 6 or bill.start <= june < bill.end
+            )
+            wanted = (max(0, short - bank), 0 if is_settled else left, 4 * left * is_settled)
+        else:
+            paid = {"NET": 5 * max(0, -short), "BUY": 6 * bill.received_kwh, "": 0}[netted.plan]
+            wanted = (max(0, short) if netted.plan == "NET" else bill.kwh, 0, paid + 4 * bank)
+        assert (bill.billed_kwh, netted.closing_kwh, credit) == wanted, f"Law 1: {netted} should come to {wanted}"
+
+
 _OF_EACH_ACCOUNT = (
     *(paying_as_asked, a_promised_draft, a_wrong_figure, money_that_we_got, a_write_off, field_orders),
-    *(possible_use, late_fees_of_a_plain_account),
+    *(possible_use, late_fees_of_a_plain_account, a_bank_of_kwh),
 )

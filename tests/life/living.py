@@ -18,6 +18,7 @@ for _subject in (
     "bank",
     "billing",
     "comparisons",
+    "generation",
     "groups",
     "lights",
     "money",

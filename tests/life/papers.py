@@ -44,7 +44,7 @@ def _next_such(month_and_day, sent):
 
 
 def _draft_day(text, sent):
-    in_part = re.search(r"Bank draft pays \S+ on (\w{3} \d+)", text)
+    in_part = re.search(r"(?:Bank draft pays \S+ on|Paid by bank drafts on \w{3} \d+ and) (\w{3} \d+)", text)
     return _next_such(in_part[1], sent - timedelta(40)) if in_part else _day(f"Paid by bank draft on {_DAY}", text)
 
 

@@ -68,7 +68,7 @@ def test_the_laws_hold_in_a_few_lives(founded):
 
 
 def test_the_laws_hold_on_postgresql(founded, server):
-    assert lives(founded, 4, 2, server)["steps"] > 50
+    assert lives(founded, 4, 3, server)["steps"] > 50
 
 
 @pytest.mark.parametrize("name", HISTORIES)

@@ -20,6 +20,11 @@ class Meter(NamedTuple):
         days = (day - self.since).days
         return (self.first_reading + self.kwh_a_day * days + days * 7 % 11) % 100_000
 
+    def received(self, day):
+        """More than is delivered in some months, and less in others."""
+        days = (day - self.since).days
+        return 25 * days + 25 * min(days % 120, 60) + 1500 * (days // 120) if days > 0 else 0
+
     def kw(self, day):
         return 10 + day.month % 3
 
@@ -76,6 +81,7 @@ class World:
     papers: list = field(default_factory=list)
     group_papers: list = field(default_factory=list)
     ever_grouped: set = field(default_factory=set)
+    generating: set = field(default_factory=set)  # locations
     drafts: list = field(default_factory=list)
     write_offs: dict = field(default_factory=dict)  # by account
     ever_spared: set = field(default_factory=set)  # the accounts that have been exempt from late fees

@@ -12,10 +12,11 @@ from clerkapp.office import settings
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
-from clerkapp.office.demo import house_rate, lights, prepaid
+from clerkapp.office.demo import house_rate, lights, prepaid, solar
 from clerkapp.office.demo.memberships import paid_by_groups, tell_of
 from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
+from clerkapp.office.generation.account_generation import set_generation
 from clerkapp.office.importing.importers import import_table
 from clerkapp.office.inquiry.lookup import account_page
 from clerkapp.office.ledger import reversals, service_orders
@@ -37,7 +38,7 @@ _DETAILS = {
     "phone": "(217) 555-0100",
     "website": "prairielark.example",
     "message": "This is a sample. The cooperative and its members are invented, "
-    "and so are the residential rate, the lights' prices, and the rider and municipal tax values.",
+    "and so are the residential rate, the solar plan, the lights' prices, and the rider and municipal tax values.",
     "charity": "Lark Neighbors Fund",
 }
 _READ_BEFORE_BILL = timedelta(days=2)
@@ -64,6 +65,7 @@ def _set_up(desk: Desk, first_day: date) -> None:
     new_rates.add_rate(desk, house_rate.SHEET | since | {CONFIRMED: "yes"})  # no account starts before it
     new_rates.add_rate(desk, lights.SHEET | since | {CONFIRMED: "yes"})
     _import(desk, "devices", lights.prices(first_day))
+    _import(desk, "generation-plans", [solar.PLAN | since])
     blocks = {f"block{place}": cents for place, cents in enumerate(_BLOCK_CENTS)}
     rates.set_municipal_tax(desk, since | blocks | {"municipality": TOWNS[0][0]})
     rates.set_municipal_tax(desk, since | {"municipality": TOWNS[1][0], "percent": "2"})
@@ -85,6 +87,9 @@ def _read(member: Member, start: date, end: date, chance: Random, swing: float =
     kwh = member.use(start, end, chance) * swing
     member.reading = (member.reading + round(kwh / member.trade.multiplier)) % 100_000
     row = {"meter": member.row["meter"], "date": end.isoformat(), "read": str(member.reading)}
+    if member.row.get("generation_plan"):
+        member.received += solar.sent_back_kwh(member.trade.monthly_kwh * member.size, start, end)
+        row["received"] = str(member.received)
     if member.trade.rate == "24":
         kw = kwh / (end - start).days / 24 / chance.uniform(0.38, 0.46)
         row |= {
@@ -233,5 +238,10 @@ def make_demo(
             if month == months - 2:
                 _start_budgets(_on(desk, next_day - DAY), [member.row["account"] for member in members[9::40]])
         _arrange(desk, behind)
-        tell_of(desk, members)
+        tell_of(members, desk)
+        for row in (member.row for member in members if member.row.get("generation_plan")):
+            system = {"kind": "solar", "system_kw": "9.6", "connected": read_dates[0].isoformat()}
+            set_generation(
+                desk, find_account(desk, row["account"]), system | {"generation_plan": row["generation_plan"]}
+            )
         _prepaid(desk, [member for member in everyone if member.trade is PREPAID_HOME], chance)

@@ -25,7 +25,7 @@ def paid_by_groups(rows: Iterable[dict[str, str]], members: Mapping[str, Member]
     return list(found.values())
 
 
-def tell_of(desk: Desk, members: Sequence[Member]) -> None:
+def tell_of(members: Sequence[Member], desk: Desk) -> None:
     if not members[_LEAVER:]:
         return
     farm = next(member.row for member in members if member.row.get("statement_group"))

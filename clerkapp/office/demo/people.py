@@ -5,7 +5,7 @@ from datetime import date
 from random import Random
 from typing import NamedTuple
 
-from clerkapp.office.demo import house_rate, lights
+from clerkapp.office.demo import house_rate, lights, solar
 
 _GIVEN = """Alma Boyd Carla Dale Edna Floyd Gail Hugh Inez Joel Kay Lyle Mabel Ned Opal Perry Quinn Rosa Stan Thea
 Ulla Vern Wanda Ximena Yusuf Zelda Arturo Bea Cyrus Dora Emmett Faye"""
@@ -124,6 +124,7 @@ class Member:
     lateness: float
     reading: int
     power_factor: float
+    received: int = 0
 
     def use(self, start: date, end: date, chance: Random) -> float:
         month = (start + (end - start) / 2).month
@@ -185,6 +186,8 @@ def invent(count: int, chance: Random) -> list[Member]:
             row |= {"meter": "", "start_read": "", "service_address": f"Street lights, {town}"}
         if trade.rate == house_rate.CODE and n % 7 == 2:
             row["round_up"] = "yes"
+        if trade.rate == house_rate.CODE and solar.has_a_roof(n):
+            row |= {"generation_plan": solar.PLAN["plan"]}
         if trade.rate == "24":
             row |= chance.choice(
                 [{}, {"primary_voltage": "yes"}, {"contract_kw": "150"}, {"pf_notice_date": "2025-10-01"}]

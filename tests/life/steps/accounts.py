@@ -3,7 +3,7 @@
 from clerkapp.office.importing import import_undo
 from clerkapp.office.members import account_edits, fees, new_accounts
 from clerkapp.office.moves import tenant_moves
-from tests.life.founding import TOWN
+from tests.life.founding import PLANS, TOWN
 from tests.life.steps import DAYS_AGO, WHICH, WHO, YES_OR_NO, step, take
 from tests.life.steps.money import ago
 from tests.life.steps.reads import read_fields
@@ -40,6 +40,7 @@ EXTRAS = (
     "rounds up",
     "rounds up",
     "lit",
+    *("BANK", "BANK", "NET", "BUY"),
 )
 _MOST_ACCOUNTS = 4
 _SERVICE = {"24": {"kva": 300, "phase": 3}, "SC002": {"phase": 3}, "PUMP": {"horsepower": 20}, "STREET": {"meter": ""}}
@@ -66,7 +67,11 @@ def open_account(town, rate=RATES, habit=HABITS, extra=EXTRAS):
     town.world.meters[number] = meter
     if extra == "exempt":
         town.world.ever_spared.add(len(town.view.accounts) + 1)
-    town.do(new_accounts.open_account, form(**row))
+    if is_generating := extra in PLANS and rate not in ("PPA01", "STREET", "TOU"):
+        row |= {"generation_plan": extra, "opening_bank": 200 * (extra == "BANK")}
+    key = town.do(new_accounts.open_account, form(**row))
+    if is_generating:
+        town.world.generating.add(town.view.account(key).location_id)
     if extra == "lit" or rate == "STREET":
         take(town, "put_up_a_light", who=len(town.view.accounts) - 1)
     if extra in ("enroll", "set_budget", "pay_into"):

@@ -35,6 +35,8 @@ def read_fields(town, account, day, prefix=""):
     reading, kw = as_keyed(town, town.view.meter(account.id), day, 0 if slip in ("unread", "estimated") else slip)
     at_peak = {f"{prefix}coincident_kw": min(7, kw or 7), f"{prefix}kvar": 4}
     at_peak = at_peak if any(t.rate == "CP" for t in account.terms) else {}
+    if account.location_id in town.world.generating:
+        at_peak[f"{prefix}received"] = town.world.meters[town.view.meter(account.id)].received(day)
     return {f"{prefix}read": reading, f"{prefix}kw": kw} | at_peak
 
 
@@ -74,7 +76,9 @@ def next_read_goes_wrong(town, who=WHO, slip=(*SLIPS, "unread", "estimated", "es
 def key_a_read(town, who=WHO, days_ago=DAYS_AGO, slip=(0, 0, *SLIPS)):
     account, day = town.member(who), ago(town, days_ago)
     reading, kw = as_keyed(town, town.view.meter(account.id), day, slip)
-    town.do(reads.enter_read, account.id, town.day, Read(day, Decimal(reading), Decimal(kw)))
+    back = Decimal(town.world.meters[town.view.meter(account.id)].received(day))
+    back = back if account.location_id in town.world.generating else None
+    town.do(reads.enter_read, account.id, town.day, Read(day, Decimal(reading), Decimal(kw), received=back))
 
 
 @step
@@ -128,6 +132,7 @@ def import_intervals(town, who=WHO, most_days=(2,)):
     meter, first = town.world.meters[installed.meter.number], installed.reads[-1].date
     days = need([first + timedelta(n) for n in range(min(most_days, (town.day - first).days))])
     used = [(meter.reading(day + timedelta(1)) - meter.reading(day)) % 100_000 for day in days]
+    need(town.member(who).location_id not in town.world.generating)
     hours = [kwh * installed.meter.multiplier / 20 * (hour < 20) for kwh in used for hour in range(24)]
     (path := town.new_path("csv")).write_text(hourly_csv(str(first), hours))
     town.do(interval_import.import_intervals, installed.meter.number, path)
