@@ -439,4 +439,9 @@ HISTORIES = {
             },
         ),
     ],
+    "a_bill_of_nothing_still_reports_what_was_delivered": [
+        ("open_account", {"rate": "PUMP", "habit": "never", "extra": "BANK"}),
+        ("wait", {"days": 51}),
+        ("audit", {"every_month": True}),
+    ],
 }

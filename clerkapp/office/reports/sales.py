@@ -77,7 +77,8 @@ def _by_rate(scope: Scope, pick: Pick) -> Iterator[ReportRow]:
     power, counts = scope.sums(pick.where(part=POWER), "rate"), _consumers(scope, pick, "rate")
     lights, riders = (scope.sums(pick.where(part=part), "rate") for part in (DEVICE, RIDER))
     netted, received = (scope.sums(_sold(scope, part), "rate") for part in (NETTED, RECEIVED))
-    for rate, sold in sorted(scope.sums(pick, "rate").items()):
+    revenue = scope.sums(pick, "rate")
+    for rate, sold in ((rate, revenue[rate]) for rate in sorted({*revenue, *netted, *received})):
         both_ways = (power[rate].watt_hours + netted[rate].watt_hours, received[rate].watt_hours)
         cents = (power[rate].cents, lights[rate].cents, riders[rate].cents, sold.cents)
         yield ReportRow(
