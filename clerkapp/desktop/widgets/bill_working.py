@@ -46,7 +46,7 @@ class BillWorking(QTextBrowser):
         if netted := bill.statement.netted:
             rows.append(_sum_row(*netting_figures(netted, bill.kwh, bill.received_kwh)))
             if netted.has_a_bank:
-                rows.append(_sum_row(*bank_figures(netted), note=generation_note(netted, bill.kwh)))
+                rows.append(_sum_row(*bank_figures(netted), note=generation_note(netted, bill)))
         period = ""
         for line in bill.lines:
             if line.period != period:

@@ -29,7 +29,8 @@ from clerkapp.rules.billing.bill import PASS_OVER_DAYS, Charges, Facts, charges_
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.members.account import Account
-from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_received, unusual_use
+from clerkapp.rules.metering.usage import received_kwh
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Letterhead, Policy
 from clerkapp.rules.refusal import Held, Refusal
@@ -220,10 +221,14 @@ def _measure_and_price(account: Account, plan: RunPlan, inputs: _Inputs) -> Char
 
 def _judge_the_use(account: Account, charges: Charges, plan: RunPlan, inputs: _Inputs) -> str | None:
     """A warning of odd use, unless a clerk has checked the read. Raises Held if the office holds such bills."""
-    if not charges.meters or charges.netted:  # the sun decides how much a generating member takes from us
+    if not charges.meters:
         return None
     use, kva = PastUse(charges.start, charges.end, charges.kwh), account.terms_on(charges.end).kva
-    warning = unusual_use(use, inputs.past_use[account.id], inputs.policy, kva)
+    if charges.netted:  # the sun decides how much such a member takes from us, so only what came back is judged
+        days, system_kw = (charges.end - charges.start).days, inputs.facts[account.id].system_kw
+        warning = unusual_received(received_kwh(charges.meters), days, system_kw, kva)
+    else:
+        warning = unusual_use(use, inputs.past_use[account.id], inputs.policy, kva)
     reads = (read for installed in inputs.facts[account.id].installations for read in installed.reads)
     if warning is None or any(read.checked and read.date == charges.end for read in reads):
         return None

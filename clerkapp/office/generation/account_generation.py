@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from itertools import takewhile
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, number, one_of, parse_date
@@ -38,6 +39,8 @@ def _set_system(books: Books, account: Account, form: Mapping[str, str]) -> None
                 f"{figure(kw)} kW is far more than its transformer of {figure(kva)} kVA. Is that watts?",
                 "system_kw",
             )
+    elif cells.text("connected"):
+        raise Refusal("it must be filled in; or, for no system, clear the date too", "system_kw")
     old = generation.generators(books, [account.location_id]).get(account.location_id)
     generation.set_generator(books, account.location_id, new)
     trail.record(books, trail.of_account(account), {"system": system_in_words(old)}, {"system": system_in_words(new)})
@@ -51,12 +54,11 @@ def _start_the_register(books: Books, account: Account, day: date, cells: Cells)
         if day >= account.billed_through
         else max((s for s in starts if s <= day), default=account.start_date)
     )
-    for installed in (one for one in meters_of(books, account) if start < (one.end or date.max)):
-        first = next((read for read in installed.reads if read.date == max(start, installed.start)), None)
-        if first and first.received is None:
-            fill_in_received(
-                books, installed.meter_id, first.date, records.start_received(cells, installed.meter, is_wanted=True)
-            )
+    for installed in (one for one in meters_of(books, account) if one.start <= day < (one.end or date.max)):
+        reading = records.start_received(cells, installed.meter, is_wanted=True)
+        before = [read for read in installed.reads if start <= read.date <= day]
+        for read in takewhile(lambda read: read.received is None, before):
+            fill_in_received(books, installed.meter_id, read.date, reading)
 
 
 def set_generation(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[int]:
@@ -95,6 +97,10 @@ def set_generation(desk: Desk, account_id: int, form: Mapping[str, str]) -> set[
 
 def _set_opening_bank(books: Books, account: Account, cells: Cells, first_plan: str) -> set[int]:
     old = kwh_bank.opening_kwh(kwh_bank.entries(books, [account.id])[account.id])
+    if cells.text("opening_bank") and cells.text("generation_plan") and not first_plan:
+        raise Refusal(
+            f"an opening bank needs the plan to be from the account's start, {spoken(account.start_date)}", "effective"
+        )
     new = records.opening_bank(cells, load_rate_book(books), first_plan, account.start_date)
     if new == old:
         return set()

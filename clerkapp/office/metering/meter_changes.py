@@ -116,6 +116,9 @@ def take_closing_read(
                 f"the read of {spoken(day)} is on record as {on_dials(there.reading, dials)}; correct that read first",
                 field,
             )
+        if read.received is not None and there.received not in (None, read.received):
+            on_record = f"the received read of {spoken(day)} is on record as {there.received}"
+            raise Refusal(f"{on_record}; correct that read first", f"{prefix}received")
         return installed, reading
     _must_not_fall(books, account, installed, read, field)
     version = load_rate_book(books).terms_of_rate(account.terms_on(day).rate, day)

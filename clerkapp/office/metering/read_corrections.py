@@ -54,11 +54,11 @@ def mend_estimates(books: Books, meter_ids: Collection[int], through: date) -> l
     """Make these meters' estimates what their true reads up to `through` give. Returns the accounts to rebill."""
     placements, touched = meters.placements(books, meter_ids), dict[int, Account]()
     for meter_id, reads in meters.reads_as_entered(books, meter_ids, but_for=TRUED_UP).items():
-        standing = {read.date: read.reading for read, _ in reads}
+        standing = {read.date: (read.reading, read.received) for read, _ in reads}
         for start, end, dials in _stays(placements[meter_id]):
             entered = [read for _, read in reads if start <= read.date <= end]
             for read in trued_up(entered, dials, through) if entered else ():
-                if read.reading != standing[read.date]:
+                if (read.reading, read.received) != standing[read.date]:
                     reason = _PUT_BACK if read in entered else TRUED_UP
                     touched |= {account.id: account for account in replace_reads(books, meter_id, [read], reason)}
     return list(touched.values())

@@ -14,7 +14,7 @@ from clerkapp.rules.billing.statement import CHART_MONTHS
 from clerkapp.rules.calendar import DAY, add_months, spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.metering.possible_use import Limit, excess, without_strays
-from clerkapp.rules.metering.unusual_use import PastUse, unusual_use
+from clerkapp.rules.metering.unusual_use import PastUse, unusual_received, unusual_use
 from clerkapp.rules.metering.usage import Installation, Meter, Read, advance
 from clerkapp.rules.money import figure, trimmed
 from clerkapp.rules.policy import Policy
@@ -52,6 +52,7 @@ class Stop(NamedTuple):
     history: Sequence[PastUse]
     policy: Policy
     is_on_a_plan: bool = False
+    system_kw: Decimal | None = None
 
     @property
     def has_received(self) -> bool:
@@ -85,11 +86,12 @@ class Stop(NamedTuple):
             return ""
         before, after = previous._replace(reading=previous.received), read._replace(reading=read.received)
         held = " The account will be held." * self.is_on_a_plan
-        if advance(before.reading, after.reading, self.meter.dials) is None:
+        if (turned := advance(before.reading, after.reading, self.meter.dials)) is None:
             return f"The received read is lower than the last.{held}"
-        return f"More was received than the transformer can carry.{held}" * bool(
-            excess(self.installed, before, after, limit)
-        )
+        if excess(self.installed, before, after, limit):
+            return f"More was received than the transformer can carry.{held}"
+        days, kva = (read.date - previous.date).days, limit.kva(previous.date, read.date)
+        return "" if read.checked else unusual_received(turned * self.meter.multiplier, days, self.system_kw, kva) or ""
 
     def _with(self, read: Read, limit: Limit) -> Installation:
         """The meter as it would be with this read on the line, less any strays."""
@@ -142,6 +144,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
     serving, last_bills = meters.serving(books, ids), bills.last_bills(books, ids)
     history, stops = bills.past_use(books, ids, history_since(day)), []
     on_plans = generation.on_plans(books, ids) if book.generation_plans else {}
+    systems = generation.generators(books, None) if on_plans else {}
     for account in (one for one in found if serving[one.id]):
         installed, last = serving[account.id][-1], last_bills.get(account.id)
         version, reads = book.terms_of_rate(account.terms_on(day).rate, day), installed.reads
@@ -164,6 +167,7 @@ def load_stops(books: Books, day: date, found: Sequence[Account]) -> list[Stop]:
                 history[account.id],
                 policy,
                 bool(plan_on(on_plans.get(account.id, ()), day - DAY)),
+                systems[account.location_id].kw if account.location_id in systems else None,
             )
         )
     return sorted(stops, key=lambda s: s.account.location.route_order)

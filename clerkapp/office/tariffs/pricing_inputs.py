@@ -48,6 +48,8 @@ def load_facts(
             earlier[b.account_id].append(Earlier(b.start, b.end, b.rate, b.lines, b.statement.netted, b.received_kwh))
     monthly, fitted = fees.monthly(books, ids), devices.fitted(books, ids) if book.device_prices else {}
     facts = {a.id: Facts(a, serving[a.id], monthly[a.id], fitted.get(a.id, ()), earlier.get(a.id, ())) for a in found}
+    systems = generation.generators(books, {facts[key].account.location_id for key in on_plans}) if on_plans else {}
     for key, own in on_plans.items():
-        facts[key] = facts[key]._replace(plans=own, opening_bank_kwh=kwh_bank.opening_kwh(banks[key]))
+        system, opening = systems.get(facts[key].account.location_id), kwh_bank.opening_kwh(banks[key])
+        facts[key] = facts[key]._replace(plans=own, opening_bank_kwh=opening, system_kw=system.kw if system else None)
     return facts

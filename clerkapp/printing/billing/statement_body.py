@@ -145,7 +145,7 @@ def _generation_rows(bill: Bill) -> Iterator[Row]:
             for label, kwh in own[-1:] if is_total else own[:-1][place : place + 1]:
                 cells += [Cell(left, label, right - left - 54), Cell(right, f"{figure(kwh)} kWh", 52, True)]
         yield Row(cells, 8.5, is_total)
-    yield from _notes(generation_note(netted, bill.kwh))
+    yield from _notes(generation_note(netted, bill))
 
 
 def _needs_its_working(line: Line, bill: Bill) -> bool:

@@ -61,6 +61,7 @@ class Facts(NamedTuple):
     earlier: Sequence[Earlier] = ()  # in date order, and only where a rate or a plan calls for them
     plans: Sequence[OnPlan] = ()
     opening_bank_kwh: Decimal = ZERO
+    system_kw: Decimal | None = None
 
     def after(self, charges: "Charges") -> "Facts":
         """With these charges in place of any bill for their period."""
@@ -229,7 +230,9 @@ def _received(
     facts: Facts, first: date, last: date, bill_date: date, book: RateBook, policy: Policy
 ) -> dict[str, Decimal]:
     """By time-of-use period, measured and split just as the delivered kWh are."""
-    back = facts._replace(installations=[turned_around(one) for one in facts.installations])
+    # A meter that has been taken out may never have had the second register.
+    turned = map(turned_around, facts.installations)
+    back = facts._replace(installations=[one for one in turned if one.reads or one.end is None or one.end >= last])
     try:
         usage = measure(back.installations, first, last)
         kva = Limit(facts.account.terms, 0).kva(first, last)
@@ -237,7 +240,7 @@ def _received(
             raise Held(f"{figure(usage.kwh)} kWh in {usage.days} days cannot pass {figure(kva)} kVA. Correct the read.")
         return kwh_by_name(_split(usage, back, bill_date, bill_date, book))
     except Held as cause:
-        raise Held(f"Received kWh: {cause}") from None
+        raise Held(f"Received kWh: {cause}".replace("has no read dated", "has no received read dated")) from None
 
 
 def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book: RateBook, policy: Policy) -> Charges:

@@ -24,6 +24,7 @@ class Billed(NamedTuple):
     total_cents: int | None
     lines: Sequence[Line] = ()
     billed_kw: Decimal | None = None
+    is_netted: bool = False  # its kWh are what was left to bill, after generation
 
     @property
     def days(self) -> int:

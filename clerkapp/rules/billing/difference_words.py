@@ -81,6 +81,14 @@ def _use(now: Billed, then: Billed, cents: int) -> Cause:
         if 0 < kwh(later.get(key, ())) < round_to(now.kwh, 0) or 0 < kwh(earlier.get(key, ())) < round_to(then.kwh, 0)
     ]
     detail = " ".join([f"{per_day(now)} kWh a day, against {per_day(then)}.", *spread[:_MOST_NAMED]])
+    if now.is_netted or then.is_netted:
+        left = f"{'more' if cents > 0 else 'less'} was left to bill after your generation: {per_day(now)} kWh a day"
+        return Cause(
+            "Use, less generation",
+            cents,
+            f"The kWh here are those billed. {detail}",
+            f"{left}, against {per_day(then)}",
+        )
     if (now.daily_kwh - then.daily_kwh) * cents > 0 and per_day(now) != per_day(then):
         way = "more" if cents > 0 else "less"
         clause = f"you used {way} electricity each day: {per_day(now)} kWh, against {per_day(then)}"

@@ -49,7 +49,9 @@ class Explanation(NamedTuple):
 
 
 def _billed(bill: Bill) -> Billed:
-    return Billed(bill.start, bill.end, bill.billed_kwh, bill.total_cents, bill.lines, bill.billed_kw)
+    return Billed(
+        bill.start, bill.end, bill.billed_kwh, bill.total_cents, bill.lines, bill.billed_kw, bill.billed_kwh != bill.kwh
+    )
 
 
 def _pushing(change_cents: int, found: Sequence[Cause]) -> list[Cause]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from clerkapp.rules.billing.statement import Bill
 from clerkapp.rules.calendar import month_and_year
 from clerkapp.rules.money import figure, unit_price
 from clerkapp.rules.tariffs.generation import Netted
@@ -15,7 +16,7 @@ def netting_figures(netted: Netted, delivered: Decimal, received: Decimal) -> It
     yield "Delivered to you", delivered
     if netted.method in ("kwh_bank", "monthly_net"):
         offset = delivered - netted.billed_kwh - netted.used_kwh
-        yield "Received from you" + f", of {figure(received)}" * (offset != received), -offset
+        yield "Received from you" if offset == received else "Offset by what you sent", -offset
     if netted.used_kwh:
         yield "Covered by your bank", -netted.used_kwh
     yield "Billed", netted.billed_kwh
@@ -30,7 +31,7 @@ def bank_figures(netted: Netted) -> Iterator[Figure]:
         yield "Your bank now", netted.closing_kwh
 
 
-def generation_note(netted: Netted, delivered: Decimal) -> str:
+def generation_note(netted: Netted, bill: Bill) -> str:
     words = []
     if netted.closing[1:] or (netted.closing and netted.closing[0][0]):
         words.append(f"It holds {', '.join(f'{figure(kwh)} {name} kWh' for name, kwh in netted.closing)}.")
@@ -40,8 +41,10 @@ def generation_note(netted: Netted, delivered: Decimal) -> str:
             words.append(
                 f"What is left {outcome} on the bill whose period ends in {month_and_year(netted.settles_on)}."
             )
-        else:
+        elif not bill.statement.is_final:
             words.append(f"What is left {outcome} on the final bill.")
-    if netted.taxed_kwh != netted.billed_kwh:
-        words.append(f"Taxes are on all {figure(delivered)} kWh delivered.")
+    if netted.method == "kwh_bank" and netted.settled_kwh and netted.billed_kwh:
+        words.append("The billed kWh came after the bank was settled, or in other hours than it held.")
+    if netted.taxed_kwh != netted.billed_kwh and any(line.kind == "tax" for line in bill.lines):
+        words.append(f"Taxes are on all {figure(bill.kwh)} kWh delivered.")
     return " ".join(words)

@@ -13,7 +13,7 @@ from clerkapp.rules.money import ZERO, round_to
 def estimate(previous: Read, meter: Meter, history: Sequence[PastUse], day: date) -> Read | None:
     """At the daily use of the same time last year, or else of the last three bills. Demand repeats the last.
 
-    Nothing is taken to have been received: the next true read brings all of that.
+    Nothing is taken to have been received: the next true read shares that out.
     """
     yardsticks = usual_daily_kwh(history, day)
     if not yardsticks:
@@ -42,6 +42,23 @@ def _spread(before: Read, estimates: Sequence[Read], after: Read, dials: int) ->
     return spread
 
 
+def _spread_received(before: Read, estimates: Sequence[Read], after: Read, dials: int) -> Sequence[Read]:
+    """Always, since kWh that come a month late offset other use, and may miss a bank's settling."""
+    if (
+        before.received is None
+        or after.received is None
+        or (true := advance(before.received, after.received, dials)) is None
+    ):
+        return estimates
+    shares = (
+        round_to(true * (read.date - before.date).days / (after.date - before.date).days, 0) for read in estimates
+    )
+    return [
+        read._replace(received=(before.received + min(share, true)) % 10**dials)
+        for read, share in zip(estimates, shares, strict=True)
+    ]
+
+
 def trued_up(reads: Sequence[Read], dials: int, through: date = date.max) -> list[Read]:
     """What each estimate should read, given a meter's reads as they were entered, whoever had the account.
 
@@ -57,6 +74,6 @@ def trued_up(reads: Sequence[Read], dials: int, through: date = date.max) -> lis
         elif read.date > through:
             return found
         else:
-            found += _spread(last_true, run, read, dials)
+            found += _spread_received(last_true, _spread(last_true, run, read, dials), read, dials)
             last_true, run = read, []
     return found + run

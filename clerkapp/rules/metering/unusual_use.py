@@ -13,6 +13,9 @@ _SMALL_SWING_KWH = 100
 _A_YEAR, _NEAR = timedelta(days=365), timedelta(days=15)
 
 
+_BEST_DAY_HOURS = 7  # at full output: more than a roof in Illinois averages over any month
+
+
 class PastUse(NamedTuple):
     start: date
     end: date
@@ -46,3 +49,9 @@ def unusual_use(use: PastUse, history: Sequence[PastUse], policy: Policy, kva: D
     if use.kwh * 100 < low * policy.low_use_percent and low - use.kwh > _SMALL_SWING_KWH:
         return f"Low use: {figure(use.kwh)} kWh, where about {low:,.0f} is usual."
     return None
+
+
+def unusual_received(kwh: Decimal, days: int, system_kw: Decimal | None, kva: Decimal) -> str | None:
+    """Where the system's size is not on record, the transformer's stands for it."""
+    size, named = (system_kw, f"{figure(system_kw)} kW system") if system_kw else (kva, f"{figure(kva)} kVA service")
+    return f"High received: {figure(kwh)} kWh, from a {named}." if kwh > size * _BEST_DAY_HOURS * days else None

@@ -207,14 +207,20 @@ def _meter_use(installation: Installation, start: date, end: date) -> MeterUse:
         tuple((r.date, on_dials(r.reading, meter.dials)) for r in installation.passed_over if start < r.date < end),
         _highest([r.coincident_kw for r in reads[1:]], meter.multiplier),
         _highest([r.kvar for r in reads[1:]], meter.multiplier),
-        None if last.received is None else _received(installation, start, end),
+        None if last.received is None and not last.estimated else _received(installation, start, end),
     )
 
 
 def turned_around(installation: Installation) -> Installation:
     """The same meter with its received kWh in place of the delivered, so that they are measured in the same way."""
+    reads: list[Read] = []
+    for read in installation.reads:
+        if read.received is not None:
+            reads.append(read._replace(reading=read.received, received=None))
+        elif read.estimated and reads:
+            reads.append(read._replace(reading=reads[-1].reading))
     return installation._replace(
-        reads=[r._replace(reading=r.received, received=None) for r in installation.reads if r.received is not None],
+        reads=reads,
         registers={
             key: one._replace(reading=one.received)
             for key, one in installation.registers.items()

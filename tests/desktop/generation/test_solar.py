@@ -1,5 +1,6 @@
 """Generation by keyboard. The figures are those of `tests/solar.py`."""
 
+from clerkapp.office.generation.account_generation import set_generation
 from tests.desktop.keyboard import assert_reachable, rows
 from tests.plain_rate import bill, open_plain
 from tests.solar import PLANS, months, open_solar, run
@@ -54,3 +55,17 @@ def test_what_solar_would_save_is_worked_out_from_an_imported_year(launch, offic
     assert "$78.00 $42.00" in words  # net billing: 700 kWh delivered, and 300 bought at 4 cents
     assert words.count("$60.00 $60.00") == 2
     assert "You use 50% of its output as it is made" in words
+
+
+def test_changing_the_system_leaves_a_coming_plan_where_it_is(launch, office):
+    months(open_solar(office), (200, 500))
+    set_generation(office.desk, office.id_of(), {"generation_plan": "BUY", "effective": "2026-06-01"})
+    clerk = launch()
+    clerk.open_account("000001")
+    clerk.menu("Plans", "Own generation")
+    clerk.fill({"Size": "7.6", "Connected on": "1/1/26\n"})
+    assert months(office, (700, 200), first=3) == [4000]
+    clerk.open_account("000001")
+    clerk.use("Bills")
+    clerk.use("Why so high?")
+    assert "more was left to bill after your generation" in clerk.sees

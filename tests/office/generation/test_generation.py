@@ -147,7 +147,7 @@ def test_received_kwh_with_no_plan_are_a_warning_and_are_credited_once_it_has_on
 @pytest.mark.parametrize(
     ("received", "why"),
     [
-        ("", "Received kWh: Meter M000001 has no read dated Feb 1"),
+        ("", "Received kWh: Meter M000001 has no received read dated Feb 1"),
         ("150", "Received kWh: The read fell"),
         ("90000", "cannot pass 15 kVA"),
     ],
@@ -232,3 +232,46 @@ def test_check_finds_a_bank_that_differs_from_its_bills(office):
     assert office.faults() == [
         "Account 000001: its last bill leaves 300 kWh in its bank, but the bank's ledger has 299."
     ]
+
+
+@pytest.mark.parametrize("received", [600, ""])
+def test_an_estimates_received_kwh_are_trued_up(office, received):
+    months(open_solar(office, "NET"), (600, 600))
+    office.read("2026-03-01", 2160, type="estimated", received=received)  # 20 kWh a day, each way
+    assert run(office, 3).drafts[0].bill.total_cents == 7600
+    office.read("2026-04-01", 2780, received=1780)
+    run(office, 4)
+    assert (office.totals(), office.faults()) == (["20.00"] * 3, [])
+
+
+def test_a_received_read_that_is_high_for_the_system_is_a_warning(roof):
+    set_plan(roof, "BANK", kind="solar", system_kw="7.6", connected="2025-06-01")
+    roof.read("2026-02-01", 1200, received=9200)
+    assert "High received: 9,200 kWh, from a 7.6 kW system." in [notice.text for notice in run(roof, 2).warnings]
+    with pytest.raises(Refusal, match="for no system, clear the date too"):
+        set_plan(roof, "BANK", connected="2025-06-01")
+
+
+def test_a_move_out_on_a_billed_day_must_agree_with_its_received_read(roof):
+    months(roof, (200, 500))
+    with pytest.raises(Refusal, match="received read of Feb 1, 2026 is on record as 500"):
+        tenant_moves.move(
+            roof.desk, roof.id_of(), {"date": "2026-02-01", "read": "1200", "received": "650"}, out=True, into=False
+        )
+
+
+def test_solar_starts_with_a_new_meter_in_mid_month(office):
+    open_solar(office, "").today = "2026-01-20"
+    form = {"date": "2026-01-15", "final_read": "1400", "meter": "M2", "start_read": "0"}
+    meter_changes.exchange_meter(office.desk, office.id_of(), form)
+    set_plan(office, "NET", effective="2026-01-15", start_received="40")
+    office.read("2026-02-01", 200, "M2", received=340)
+    assert run(office, 2).drafts[0].bill.total_cents == 5000
+
+
+def test_a_plan_that_starts_after_an_unbilled_read_starts_from_that_read(office):
+    open_solar(office, "").read("2026-02-01", 1500)
+    office.today = "2026-02-02"
+    set_plan(office, "NET", effective="2026-02-02", start_received="0")
+    assert run(office, 2).drafts[0].bill.total_cents == 7000
+    assert months(office, (500, 200), first=3) == [5000]

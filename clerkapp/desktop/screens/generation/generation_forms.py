@@ -43,7 +43,7 @@ def set_generation(screen: Screen, page: AccountPage) -> None:
     )
     values = {
         "generation_plan": now or next(iter(plans)),
-        "effective": page.billed_through,
+        "effective": max([page.billed_through, *(one.effective for one in page.generation_plans)]),
         "opening_bank": opening or "",
     }
     values |= {"start_received": 0} | (page.system._asdict() | {"system_kw": page.system.kw} if page.system else {})
