@@ -219,10 +219,14 @@ def _plan_for(facts: Facts, end: date, bill_date: date, book: RateBook) -> Gener
     return plan
 
 
-def _carried_to(facts: Facts, start: date) -> Carried:
+def _carried_to(facts: Facts, start: date, bill_date: date, book: RateBook) -> Carried:
     before = [one for one in facts.earlier if one.start < start]
     if not before:
-        return Carried((("", facts.opening_bank_kwh),) if facts.opening_bank_kwh else ())
+        # An opening bank is worth what the first plan pays, even if the account leaves that before its first bill.
+        first = version_on(book.generation_plans.get(facts.plans[0].plan, ()), bill_date)
+        return Carried(
+            (("", facts.opening_bank_kwh),) if facts.opening_bank_kwh else (), first.price if first else ZERO
+        )
     return Carried(last.closing, last.price) if (last := before[-1].netted) else Carried()
 
 
@@ -251,7 +255,9 @@ def charges_as_read(facts: Facts, start: date, end: date, bill_date: date, book:
     versions: list[Version] = []
     demands, first_too_long, netted = [], None, list[Netted]()
     plan, carried = (
-        (_plan_for(facts, end, bill_date, book), _carried_to(facts, start)) if facts.plans else (None, Carried())
+        (_plan_for(facts, end, bill_date, book), _carried_to(facts, start, bill_date, book))
+        if facts.plans
+        else (None, Carried())
     )
     for first, last in months:
         period, too_long = period_of(facts, first, last, bill_date, book, policy)

@@ -117,6 +117,13 @@ def test_a_rebill_goes_through_the_bank_to_every_later_bill(roof):
     assert [(row["kwh"], row["worth"]) for row in report(roof, "kwh-banks", "2026-04")] == [("700", "28.00")]
 
 
+def test_an_opening_bank_is_paid_for_when_the_plan_is_left_before_the_first_bill(office):
+    set_plan(open_solar(office, opening_bank=500), "", effective="2026-01-10")
+    # $20.00 a month and 300 kWh at $0.10, less 500 kWh at $0.04.
+    assert months(office, (300, 0)) == [3000]
+    assert office.faults() == []
+
+
 def test_an_opening_bank_is_used_and_a_final_bill_settles_the_rest(office):
     assert months(open_solar(office, opening_bank=500), (300, 100)) == [2000]
     form = {"date": "2026-03-01", "read": "1400", "received": "150"}
