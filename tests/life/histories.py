@@ -444,4 +444,27 @@ HISTORIES = {
         ("wait", {"days": 51}),
         ("audit", {"every_month": True}),
     ],
+    "an_agreement_lets_no_other_account_of_its_group_off": [
+        ("keep_customs", {"runs_late_fees": True, "is_one_farm": True}),
+        ("open_account", {"habit": "half", "extra": "exempt"}),
+        ("open_account", {"habit": "all but the gift", "rate": "PPA01", "extra": "BANK"}),
+        ("open_account", {"extra": "exempt", "rate": "PEAK", "habit": "half"}),
+        ("wait", {"days": 66}),
+        (
+            "in_either_order",
+            {
+                "first": ("agree", {"who": 3, "months": 1, "days_ago": 0, "amount": 2500}),
+                "second": ("adjust", {"direction": "charge", "who": 3, "amount": 30000, "days_ago": 0}),
+            },
+        ),
+        ("wait", {"days": 1}),
+        ("rebill_and_back", {"who": 3, "slip": -250}),
+    ],
+    "a_write_off_spares_no_other_account_of_its_group_a_late_fee": [
+        ("keep_customs", {"runs_late_fees": True, "collects": True, "is_one_farm": True}),
+        ("open_account", {"extra": "rounds up", "habit": "never", "rate": "24"}),
+        ("open_account", {"extra": "BANK", "habit": "late"}),
+        ("wait", {"days": 34}),
+        ("overcharge_and_mend", {"meanwhile": "write-off", "amount": 30000}),
+    ],
 }

@@ -24,10 +24,18 @@ def left_of_group_cents(issued: Issued, day: date = date.max) -> int:
     assert group
     if day not in group.left_by_day:
         whole = issued._replace(bill_date=group.day, last_entry_id=group.last_entry_id)
-        money = sorted((entry for own in group.ledgers for entry in own if entry.receipt_number), key=attrgetter("id"))
-        let_off = sum(_let_off_since(own, whole, day) for own in group.ledgers)
-        group.left_by_day[day] = group.asked_cents - _paid_since(money, whole, day) - let_off
+        money = sorted((entry for _, own in group.lines for entry in own if entry.receipt_number), key=attrgetter("id"))
+        asked = sum(cents - _let_off_the_group(own, cents, whole, day) for cents, own in group.lines)
+        group.left_by_day[day] = asked - _paid_since(money, whole, day)
     return group.left_by_day[day]
+
+
+def _let_off_the_group(entries: Sequence[Entry], line_cents: int, issued: Issued, day: date) -> int:
+    """One account's credit may pay the others. Its write-off or agreement takes no more than was left of its line."""
+    if not (let_off := _let_off_since(entries, issued, day)):
+        return 0
+    credited = _let_off_since([one for one in entries if one.kind not in ("write_off", "deferred")], issued, day)
+    return min(let_off, max(credited, line_cents - _paid_since(entries, issued, day)))
 
 
 def least_left_cents(history: History, issued: Issued, day: date = date.max) -> int:

@@ -18,8 +18,7 @@ class AskedOfGroup:
 
     day: date
     last_entry_id: int
-    asked_cents: int
-    ledgers: Sequence[Sequence[Entry]]
+    lines: Sequence[tuple[int, Sequence[Entry]]]  # what it asked of each account, and that account's ledger
     left_by_day: dict[date, int] = field(default_factory=dict)  # worked out once for all its accounts
 
 

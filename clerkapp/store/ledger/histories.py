@@ -89,7 +89,7 @@ def _asked_of_groups(
     ledgers = {**entries, **(ledger.entries(books, others) if others else {})}
     ledgers = {key: sorted(own, key=lambda one: one.id) for key, own in ledgers.items()}
     asked = {
-        key: AskedOfGroup(day, last_id, sum(lines[key].values()), [ledgers.get(one, ()) for one in lines[key]])
+        key: AskedOfGroup(day, last_id, [(cents, ledgers.get(one, ())) for one, cents in lines[key].items()])
         for key, day, last_id in {row[1:] for row in rows}
     }
     return {row[0]: asked[row[1]] for row in rows}
