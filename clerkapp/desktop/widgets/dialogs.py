@@ -30,6 +30,7 @@ class Dialog(QDialog):
 
     def __init__(self, parent: QWidget, title: str, ok: str, act: Callable[[], object], cancel: str = "Cancel") -> None:
         super().__init__(parent.window())
+        self._confirmed: dict[str, str] = {}
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._act, self._has_acted = act, False
@@ -127,6 +128,15 @@ class Dialog(QDialog):
         self._jobs = None
         self.say("Canceled. Nothing was changed." if was_cancelled else "", "info")
 
+    def ask_first(self, question: AskFirst, yes: str) -> None:
+        """On a yes it acts again, with the answer in `_confirmed`."""
+
+        def go_on() -> None:
+            self._confirmed[CONFIRMED] = "yes"
+            QTimer.singleShot(0, self, self.accept)
+
+        confirm(self, "Check this", str(question), yes, go_on, is_risky=True)
+
     def refuse(self, refusal: Refusal) -> None:
         self.say(self.explain(refusal), "problem")
         if isinstance(refusal, NeedsApproval):
@@ -156,7 +166,6 @@ class FormDialog(Dialog):
         intro: str = "",
     ) -> None:
         super().__init__(parent, title, ok, lambda: submit(self.form.values() | self._confirmed))
-        self._confirmed: dict[str, str] = {}
         self.form = Form(sections, today)
         self.form.fill(values)
         self.form.edited.connect(lambda: self._confirmed.clear())
@@ -175,13 +184,9 @@ class FormDialog(Dialog):
             super().keyPressEvent(event)
 
     def refuse(self, refusal: Refusal) -> None:
-        def go_on() -> None:
-            self._confirmed[CONFIRMED] = "yes"
-            QTimer.singleShot(0, self, self.accept)
-
         super().refuse(refusal)
         if isinstance(refusal, AskFirst):
-            confirm(self, "Check this", str(refusal), "It is right", go_on, is_risky=True)
+            self.ask_first(refusal, "It is right")
 
     def explain(self, refusal: Refusal) -> str:
         if isinstance(refusal, Conflict):

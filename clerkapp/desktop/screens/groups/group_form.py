@@ -1,6 +1,6 @@
 """Choosing which of a member's accounts share a statement."""
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem
 
 from clerkapp.desktop.screens.screen import Screen
@@ -8,7 +8,7 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.office.groups import statement_groups
 from clerkapp.office.inquiry.member_page import MemberPage, OwnAccount
 from clerkapp.rules.members.group import Group
-from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
+from clerkapp.rules.refusal import AskFirst, Refusal
 from clerkapp.rules.wording import counted
 
 _ON, _OFF = Qt.CheckState.Checked, Qt.CheckState.Unchecked
@@ -23,7 +23,7 @@ class GroupDialog(dialogs.Dialog):
 
     def __init__(self, screen: Screen, page: MemberPage, group: Group | None) -> None:
         super().__init__(screen, "Statement group", "Save", self._save)
-        self._screen, self._member_id, self._confirmed = screen, page.member.id, dict[str, str]()
+        self._screen, self._member_id = screen, page.member.id
         self.number = QLineEdit(
             group.number if group else statement_groups.next_group_number(screen.shell.desk, page.member.id)
         )
@@ -72,10 +72,6 @@ class GroupDialog(dialogs.Dialog):
         return refusal.sentence("Group number" * (refusal.field == "group"))
 
     def refuse(self, refusal: Refusal) -> None:
-        def go_on() -> None:
-            self._confirmed[CONFIRMED] = "yes"
-            QTimer.singleShot(0, self, self.accept)
-
         super().refuse(refusal)
         if isinstance(refusal, AskFirst):
-            dialogs.confirm(self, "Check this", str(refusal), "The member has agreed", go_on, is_risky=True)
+            self.ask_first(refusal, "The member has agreed")
