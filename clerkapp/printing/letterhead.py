@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 from functools import lru_cache
 
-from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, SOFT, Pen
+from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.rules.policy import Letterhead
 from clerkapp.rules.refusal import Refusal
 
@@ -64,3 +64,9 @@ def draw_letterhead(pen: Pen, letterhead: Letterhead, logo: bytes | None) -> Non
 
 def draw_mailing_address(pen: Pen, lines: Sequence[str]) -> None:
     pen.block(WINDOW_LEFT + 1, WINDOW_TOP + 1, "\n".join(lines), 11, WINDOW_WIDTH - 2, WINDOW_HEIGHT - 2)
+
+
+def draw_later_page_head(pen: Pen, letterhead: Letterhead, title: str, number: int, pages: int) -> None:
+    pen.text(LEFT, 50, letterhead.name, 12, bold=True, within=400)
+    pen.text(LEFT, 65, title, gray=SOFT)
+    pen.text(RIGHT, 50, f"Page {number} of {pages}", right=True)

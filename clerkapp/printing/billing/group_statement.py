@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from clerkapp.printing.billing.remittance import SIDE, SIDE_WIDTH, draw_amount_due, draw_pair, draw_stub
 from clerkapp.printing.billing.statement_body import Row, charge_rows, entry_rows, plan_and_change_rows
-from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_Y, draw_letterhead, draw_mailing_address
+from clerkapp.printing.letterhead import WINDOW_SHOWS_TO_Y, draw_later_page_head, draw_letterhead, draw_mailing_address
 from clerkapp.printing.pen import INCH, LEFT, PAGE_HEIGHT, RIGHT, SOFT, Pen
 from clerkapp.rules.billing.group_statement import GroupLine, GroupStatement
 from clerkapp.rules.billing.statement import Bill
@@ -176,9 +176,8 @@ def draw_group_statement(
     for number, page in enumerate(pages, 1):
         if number > 1:
             top = _LATER_TOP
-            pen.text(LEFT, 50, letterhead.name, 12, bold=True, within=400)
-            pen.text(LEFT, 65, f"Group {whole.statement.account}, statement of {spoken(statement.cut.day)}", gray=SOFT)
-            pen.text(RIGHT, 50, f"Page {number} of {len(pages)}", right=True)
+            title = f"Group {whole.statement.account}, statement of {spoken(statement.cut.day)}"
+            draw_later_page_head(pen, letterhead, title, number, len(pages))
         for piece in page:
             piece.draw(pen, top)
             top += piece.height

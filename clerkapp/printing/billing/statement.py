@@ -16,6 +16,7 @@ from clerkapp.printing.billing.remittance import (
 from clerkapp.printing.billing.statement_body import AFTER_CHARGES, body_rows, paginate
 from clerkapp.printing.letterhead import (
     WINDOW_SHOWS_TO_Y,
+    draw_later_page_head,
     draw_letterhead,
     draw_mailing_address,
 )
@@ -60,9 +61,8 @@ def draw_statement(pen: Pen, bill: Bill, letterhead: Letterhead, logo: bytes | N
         top = WINDOW_SHOWS_TO_Y
         if number > 1:
             top = _LATER_TOP
-            pen.text(LEFT, 50, letterhead.name, 12, bold=True, within=400)
-            pen.text(LEFT, 65, f"Account {statement.account}, statement of {spoken(bill.bill_date)}", gray=SOFT)
-            pen.text(RIGHT, 50, f"Page {number} of {len(pages)}", right=True)
+            title = f"Account {statement.account}, statement of {spoken(bill.bill_date)}"
+            draw_later_page_head(pen, letterhead, title, number, len(pages))
         for row in page:
             row.draw(pen, top)
             top += row.height
