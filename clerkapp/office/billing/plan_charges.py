@@ -7,7 +7,7 @@ from typing import NamedTuple
 from clerkapp.rules.billing.bill import Charges
 from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger.entries import Entry, deferred_cents, shift
-from clerkapp.rules.ledger.plans import Budget, level_amount
+from clerkapp.rules.ledger.plans import REVIEW_LOOKS_BACK_MONTHS, Budget, level_amount, months_asked
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.policy import Policy
 from clerkapp.store.billing import bills
@@ -46,7 +46,7 @@ class BillPlans:
         self._agreements, self._budgets = plans.agreements(books, ids), plans.budgets(books, ids)
         self.account_ids = self._agreements.keys() | self._budgets.keys()
         self._ledgers = ledger.entries(books, self.account_ids)
-        self._charges = bills.past_charges(books, self._budgets.keys(), add_months(day, -15))
+        self._charges = bills.past_charges(books, self._budgets.keys(), add_months(day, -REVIEW_LOOKS_BACK_MONTHS))
 
     def effect(self, account_id: int, charges: Charges, *, is_last: bool) -> PlanEffect:
         """On an account's last ordinary bill, all that was put off comes due."""
@@ -65,13 +65,11 @@ class BillPlans:
         if is_last:
             return PlanEffect(budget._replace(end=day), entries=[*due, *_settled(account_id, day, behind)])
         reviewed = None
-        if day.month in self._policy.budget_review_months and add_months(budget.start, 2) <= day:
+        if budget.is_reviewed_on(day, self._policy.budget_review_months):
             this_one = (PastUse(charges.start, charges.end, charges.kwh), charges.total_cents)
             reviewed = level_amount([*self._charges[account_id], this_one], behind)
         budget = budget if reviewed is None else budget._replace(level_cents=reviewed)
-        # A bill that covers several months asks the level amount for each.
-        months = max(1, round((charges.end - charges.start).days / 30.4))
-        levelling = budget.level_cents * months - charges.total_cents
+        levelling = budget.level_cents * months_asked(charges.start, charges.end) - charges.total_cents
         return PlanEffect(budget, levelling, due, behind - levelling, unbilled, reviewed is not None)
 
 

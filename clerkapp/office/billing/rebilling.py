@@ -1,11 +1,11 @@
 """Cancel and rebill: post what differs when bills are priced again, and issue the corrected statements."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from clerkapp.office.billing import bank_moves, group_statements
+from clerkapp.office.billing import bank_moves, group_statements, level_amounts
 from clerkapp.office.billing.corrected_statements import corrected_statements
 from clerkapp.office.billing.repricing import Correction as Correction
 from clerkapp.office.billing.repricing import Request as Request
@@ -53,8 +53,8 @@ class Rebilled(NamedTuple):
         return {correction.before.id: correction.change_cents for correction in self.corrections}
 
 
-def _entry(correction: Correction, request: Request, level_bills: Collection[int | None]) -> Entry:
-    """A correction to a budget bill goes to the budget balance, and the level amount stands."""
+def _entry(correction: Correction, request: Request, asks_more_cents: int | None) -> Entry:
+    """A correction to a budget bill goes to the budget balance, but for any change in its level amount."""
     before = correction.before
     entry = Entry(
         before.account_id,
@@ -70,7 +70,7 @@ def _entry(correction: Correction, request: Request, level_bills: Collection[int
     )
     if before.terms.fee.base == "energy_charges":
         entry = entry._replace(energy_cents=energy_cents(correction.after.lines) - energy_cents(before.lines))
-    return levelled(entry, -entry.amount_cents) if before.first_id in level_bills else entry
+    return entry if asks_more_cents is None else levelled(entry, asks_more_cents - entry.amount_cents)
 
 
 def _gifts(books: Books, corrections: Sequence[Correction], day: date) -> Iterator[Entry]:
@@ -89,7 +89,8 @@ def rebill_in(desk: Desk, books: Books, request: Request) -> Rebilled:
         return Rebilled(request, len(chosen), corrections, [], None)
     desk.step("Posting corrections")
     level_bills = ledger.level_bills(books, {correction.account.id for correction in to_post})
-    entries = [_entry(correction, request, level_bills) for correction in to_post]
+    asks_more = {**dict.fromkeys(level_bills, 0), **level_amounts.review_again(books, to_post, request.reason)}
+    entries = [_entry(correction, request, asks_more.get(correction.before.first_id)) for correction in to_post]
     entries += _gifts(books, to_post, request.day)
     followed = posting.post(books, entries)
     issued = corrected_statements(books, to_post, [*entries, *followed.late_fees, *followed.recovered], request.day)

@@ -1,9 +1,10 @@
 """Payment agreements and budget billing. What they put off is kept out of the balance until it is billed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
+from clerkapp.rules.calendar import add_months
 from clerkapp.rules.ledger.entries import Entry, shift, standing
 from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.money import dollars
@@ -12,6 +13,7 @@ from clerkapp.rules.wording import counted
 # Rate 24, Service Provision 5.
 PARTICIPATION_MONTHS = 8
 REST_OF_AGREEMENT = "Rest of agreement"
+REVIEW_LOOKS_BACK_MONTHS = 15
 _A_YEAR_DAYS = 350
 
 
@@ -65,6 +67,14 @@ class Budget(NamedTuple):
     level_cents: int
     end: date | None = None
     id: int = 0
+
+    def is_reviewed_on(self, bill_date: date, review_months: Collection[int]) -> bool:
+        return bill_date.month in review_months and add_months(self.start, 2) <= bill_date
+
+
+def months_asked(start: date, end: date) -> int:
+    """A bill that covers several months asks the level amount for each."""
+    return max(1, round((end - start).days / 30.4))
 
 
 def level_amount(charges: Sequence[tuple[PastUse, int]], behind_cents: int = 0) -> int | None:

@@ -211,6 +211,18 @@ def test_a_budget_is_reviewed_in_its_months_and_settled_on_leaving(on_budget):
     assert (on_budget.balance(), on_budget.month(5, 29_000).drafts[0].bill.amount_due_cents) == ("460.00", 64_200)
 
 
+def test_a_rebill_reviews_again_a_level_amount_that_leaned_on_the_wrong_bill(on_budget):
+    for month, reading in ((2, 22_000), (3, 25_000), (4, 38_000)):
+        on_budget.month(month, reading)
+    # April is 1,205.00 too high, which raises a twelfth of the year from 322.46 to 422.88.
+    assert on_budget.ledger()[-1] == ("2026-04-03", "bill", "423.00")
+    on_budget.correct_read("2026-04-01", 28_000)
+    on_budget.rebill("2026-04-05")
+    assert on_budget.ledger()[-1] == ("2026-04-05", "rebill", "-100.00")
+    on_budget.month(5, 29_000)
+    assert (on_budget.ledger()[-1], on_budget.faults()) == (("2026-05-03", "bill", "323.00"), [])
+
+
 def test_a_final_bill_settles_the_budget_and_the_agreement(on_budget):
     plans.make_agreement(on_budget.desk, on_budget.id_of(), {"kind": "participation", "amount": "400", "months": "4"})
     on_budget.month(2, 22_000)
