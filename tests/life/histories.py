@@ -467,4 +467,28 @@ HISTORIES = {
         ("wait", {"days": 34}),
         ("overcharge_and_mend", {"meanwhile": "write-off", "amount": 30000}),
     ],
+    "a_level_amount_reviewed_on_a_wrong_bill": [
+        ("open_account", {"rate": "PEAK", "extra": "set_budget", "habit": "half"}),
+        ("wait", {"days": 379}),
+        ("agree_on_what_is_past_due", {"months": 1, "is_late": True}),
+        ("wait", {"days": 61}),
+        ("overbill_and_mend", {"slip": "kW", "meanwhile": "write-off"}),
+    ],
+    "a_bounce_that_undoes_transfers_on_the_day_of_an_agreement": [
+        ("keep_customs", {"is_one_farm": True, "collects": True, "sends_drafts": False}),
+        ("open_account", {"habit": "all but the gift", "extra": "in town", "rate": "PEAK"}),
+        ("open_account", {"habit": "never", "rate": "RES04", "extra": "exempt"}),
+        ("wait", {"days": 43}),
+        ("agree", {"amount": 1000, "who": 3, "days_ago": 6}),
+        ("wait", {"days": 32}),
+        ("spread_a_fee", {"amount": 82000, "who": 1, "months": 1}),
+        ("wait", {"days": 34}),
+        (
+            "in_either_order",
+            {
+                "first": ("agree", {"months": 8, "who": 1, "days_ago": 0, "amount": 30000}),
+                "second": ("bounce", {"who": 1, "fee": None, "whole": True, "which": 5}),
+            },
+        ),
+    ],
 }

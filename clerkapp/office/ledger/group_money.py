@@ -14,6 +14,8 @@ from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import histories, ledger
 from clerkapp.store.members import accounts, groups
 
+_MOST_ROUNDS = 4
+
 
 def with_their_groups(books: Books, days: Mapping[int, date]) -> dict[int, date]:
     """Each account that has shared money with one of these, which a change may reach."""
@@ -33,16 +35,27 @@ def lacking_transfers(books: Books, ids: Ids, day: date) -> dict[Transfer, int]:
     return found
 
 
-def pool_credit(books: Books, ids: Ids, day: date) -> list[Entry]:
-    """Post the transfers that these accounts' groups call for, and undo those that they no longer do."""
-    if not (due := lacking_transfers(books, ids, day)):
-        return []
+def _post_transfers(books: Books, due: Mapping[Transfer, int]) -> list[Entry]:
     named = accounts.names(books, {key for transfer in due for key in transfer[1:]})
     numbers, first_id = {key: number for key, (number, _) in named.items()}, ledger.last_entry_id(books) + 1
     entries: list[Entry] = []
     for transfer, cents in due.items():
         entries += transfer_entries(transfer, cents, numbers, first_id + len(entries))
     ledger.post(books, entries)
+    return entries
+
+
+def pool_credit(books: Books, ids: Ids, day: date) -> list[Entry]:
+    """Post the transfers that these accounts' groups call for, and undo those that they no longer do."""
+    entries: list[Entry] = []
+    for _ in range(_MOST_ROUNDS):
+        if not (due := lacking_transfers(books, ids, day)):
+            break
+        entries += _post_transfers(books, due)
+        # They may change which charges the day's agreement or write-off took, and so what is called for after it.
+        moved = {key for transfer in due for key in transfer[1:]}
+        if not (ids := ledger.with_any(books, "write_off", moved) | ledger.with_any(books, "deferred", moved)):
+            break
     return entries
 
 

@@ -1,7 +1,7 @@
 """All that decides what an account owes: its ledger, the statements that asked for it, and its plans."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -54,6 +54,7 @@ class History(NamedTuple):
     budget_until: date = date.min  # date.max while a plan is in force
     fees_from: date = date.min  # a bill due before this gains no late fee; date.max while the account is exempt
     as_of: date = date.max  # what its group's other accounts did later does not count
+    transfers_keyed: Mapping[int, date] = {}  # by entry. A group's transfer has the date of its money, however late
 
     def first_asked_by(self, entry: Entry) -> int:
         """The place of the first statement that showed this entry: one past the last, if none has."""
@@ -115,7 +116,8 @@ class History(NamedTuple):
         put_back = self._taken_off_and_put_back()
 
         def is_of_its_day(other: Entry) -> bool:
-            return other.date == entry.date and other.bill_id in bill_ids and other.id not in put_back
+            is_dated = entry.date in (other.date, self.transfers_keyed.get(other.id))
+            return is_dated and other.bill_id in bill_ids and other.id not in put_back
 
         # Late fees are only a record of what has been charged, which an exemption lets stand.
         known = [one for one in self.entries if one.id <= entry.id or is_of_its_day(one) or one.kind in FEE_KINDS]

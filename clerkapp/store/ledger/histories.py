@@ -95,12 +95,21 @@ def _asked_of_groups(
     return {row[0]: asked[row[1]] for row in rows}
 
 
+def _transfers_keyed(books: Books, entries: Mapping[int, Sequence[Entry]]) -> dict[int, date]:
+    """Only an agreement or a write-off asks when they were."""
+    ids = [key for key, own in entries.items() if any(one.kind in ("write_off", "deferred") for one in own)]
+    query = select(entry.c.id, entry.c.entered_at).where(entry.c.kind == "group_transfer")
+    return {key: at.date() for key, at in books.rows(query.where(books.among(entry.c.account_id, ids)))} if ids else {}
+
+
 def load(books: Books, ids: Collection[int]) -> dict[int, History]:
     if not ids:
         return {}
     policy, entries = settings.load(books, Policy), ledger.entries(books, ids)
     statements, agreements = _statements(books, ids), plans.agreements(books, ids)
-    if groups.in_use(books) and (asked := _asked_of_groups(books, ids, entries)):
+    has_groups = groups.in_use(books)
+    transfers_keyed = _transfers_keyed(books, entries) if has_groups else {}
+    if has_groups and (asked := _asked_of_groups(books, ids, entries)):
         for own in statements.values():
             own[:] = [issued._replace(group=asked.get(issued.bill_id)) for issued in own]
     found: dict[int, History] = {}
@@ -113,6 +122,7 @@ def load(books: Books, ids: Collection[int]) -> dict[int, History]:
             agreements.get(row.id, ()),
             budget_until=row.budget_until or date.min,
             fees_from=date.max if row.late_fee_exempt else row.late_fees_from or date.min,
+            transfers_keyed=transfers_keyed,
         )
         if row.prepaid_from:
             opened_on_it = row.prepaid_from == row.start_date and not history.prepaid_times

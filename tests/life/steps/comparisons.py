@@ -174,8 +174,6 @@ def in_either_order(town, first=(("pay", {}),), second=(("bounce", {}),)):
     for name, chosen in (first, second) if names & {"agree", "write_off"} else ():
         if name in ("void", "move_payment"):  # these take their payment's date, which may be behind what is set aside
             need(a_payment(town, chosen.get("who", 0), chosen.get("which", 0)).date == town.day)
-        if name in ("bounce", "reinstate", "bank_returns_a_draft"):  # and so do the transfers that these undo
-            need(not any(town.view.entries(one.id, "group_transfer") for one in town.view.accounts))
     works = [get_ready(town, name, chosen) for name, chosen in (first, second)]
     with town.trial():
         for work in reversed(works):
