@@ -4,6 +4,7 @@ from collections import Counter
 from functools import partial
 
 from clerkapp.office.bank import bank_accounts, bank_returns, draft_files
+from clerkapp.office.importing import importers
 from clerkapp.office.today import work_waiting
 from tests.bank_files import NUMBER, answer
 from tests.life.steps import WHICH, WHO, YES_OR_NO, of_one_day, step, take
@@ -90,6 +91,14 @@ def cancel_draft_file(town):
 def bank_returns_a_draft(town, which=WHICH, code=("R01", "R01", "R02", "R17")):
     path = answer(town.new_path("ach"), (latest(town.world.drafts, which).line, code, ""))
     return partial(town.do, bank_returns.take_answers, path)
+
+
+@step
+def return_a_draft_in_a_payments_file(town, which=WHICH):
+    drawn = latest(town.world.drafts, which)
+    row = form(account=drawn.line[39:54].strip(), date=town.day, amount=int(drawn.line[29:39]), type="Return")
+    path = town.write(town.new_path("csv").name, [row])
+    town.do(importers.import_table, "payments", importers.load_table("payments", path), path.name, reverse_returns=True)
 
 
 @step

@@ -113,10 +113,9 @@ def bounce(town, who=WHO, which=WHICH, fee=(None, 2500), whole=YES_OR_NO):
 
 
 @step
-def return_a_check(town, who=WHO, which=WHICH, fee=(None, 2500)):
+def return_a_check(town, who=WHO, which=WHICH, fee=(None, 2500), cause=("funds", "closed")):
     number = need(a_payment(town, who, which).receipt_number)
-    need(number not in {draft.receipt_number for draft in town.world.drafts})  # the bank's file returns those
-    town.do(reversals.return_check, number, form(cause="funds", fee=fee))
+    town.do(reversals.return_check, number, form(cause=cause, fee=fee))
     left = [e for one in town.view.accounts for e in town.view.standing(one.id, "payment", "held")]
     assert number not in {entry.receipt_number for entry in left}, "Law 6: part of a returned check still counts"
     assert "has come back unpaid" in papers.texts_of(town.do(return_letters.print_letters, number).pdf)[0]
