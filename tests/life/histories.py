@@ -491,4 +491,10 @@ HISTORIES = {
             },
         ),
     ],
+    "a_credit_that_became_a_charge_before_it_was_printed": [
+        ("open_account", {"habit": "half", "extra": "BANK"}),
+        ("wait", {"days": 3}),
+        ("close_and_reopen", {"who": 2}),
+        ("wait", {"days": 44}),
+    ],
 }

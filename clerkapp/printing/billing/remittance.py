@@ -46,7 +46,13 @@ def _when_to_pay(bill: Bill) -> str | None:
         return f"Part is due by {month_and_day(schedule.by_date[0][0])}"
     if schedule.by_date:
         return f"Due by {spoken(schedule.by_date[0][0])}"
-    return _later(bill) if bill.statement.corrected_on else None
+    return _later(bill) if statement.corrected_on or _has_no_date(bill) else None
+
+
+def _has_no_date(bill: Bill) -> bool:
+    """A bill that asked for nothing was raised before it was printed, and an increase waits for the next."""
+    schedule = bill.statement.schedule
+    return bool(bill.statement.is_in_place and schedule and 0 < schedule.later_cents == bill.amount_due_cents)
 
 
 def _later(bill: Bill) -> str:
@@ -81,6 +87,8 @@ def _if_unpaid(bill: Bill) -> list[tuple[str, str]]:
     statement = bill.statement
     if not bill.to_send_cents:
         return [("Due date", spoken(bill.terms.due_date))] if statement.draft_on else []
+    if _has_no_date(bill):
+        return []
     rows = [] if statement.corrected_on or statement.is_drafted else [_if_paid_late(bill)]
     if statement.schedule is None:
         return [*rows, ("Cut-off date if unpaid", spoken(bill.cutoff_date))]
@@ -134,7 +142,7 @@ def draw_stub(pen: Pen, bill: Bill, letterhead: Letterhead, top: float, noun: st
     statement = bill.statement
     heading, amount, when = what_to_pay(bill)
     owes = bill.to_send_cents > 0
-    may_be_late = owes and not (statement.corrected_on or statement.is_drafted)
+    may_be_late = owes and not (statement.corrected_on or statement.is_drafted or _has_no_date(bill))
     if owes and statement.is_drafted:
         heading, amount = "Amount to send", dollars(bill.to_send_cents)
     pen.rule(0, RIGHT + LEFT, top, dashed=True)
