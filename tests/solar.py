@@ -10,6 +10,11 @@ PLANS = (
     {"plan": "NET", "effective": "2025-01-01", "method": "monthly_net", "price": "0.04", "settle_month": ""},
     {"plan": "BUY", "effective": "2025-01-01", "method": "net_billing", "price": "0.04", "settle_month": ""},
 )
+TIME_OF_USE = 'periods = [{ name = "Day", hours = [[8, 20]] }, { name = "Night", hours = [[0, 8], [20, 24]] }]'
+BY_PERIOD = (
+    '{ kind = "energy", label = "Day", period = "Day", price = 0.2 }',
+    '{ kind = "energy", label = "Night", period = "Night", price = 0.05 }',
+)
 
 
 def open_solar(office, plan="BANK", **columns):

@@ -61,7 +61,9 @@ READS = _layout(
     power_factor="pf",
     type="read type",
 )._replace(
-    vocabulary=telling_words.METERING, last_resorts={"read": "kwh reading, kwh read", "date": "date time, timestamp"}
+    vocabulary=telling_words.METERING,
+    last_resorts={"read": "kwh reading, kwh read", "date": "date time, timestamp"},
+    takes_received_alone=True,
 )
 PAYMENTS = _layout(
     "account date amount",

@@ -14,8 +14,10 @@ from clerkapp.rules.refusal import Refusal
 ENDS = "ends"  # a cell of this name says that the row's time is the end of its interval
 _CLOCK = re.compile(r"\d:\d\d")
 _HAS_ZONE = re.compile(r"(?<=\d)Z$|:\d\d(\.\d+)? ?[-+]\d\d|[A-Z]{1,2}[CT]$")
-_UNITS_OF = {"read": known.ENERGY_UNITS, "kwh": known.ENERGY_UNITS, "kw": known.POWER_UNITS} | dict.fromkeys(
-    ("amount", "balance", "value"), known.MONEY_UNITS
+_UNITS_OF = (
+    {"read": known.ENERGY_UNITS, "kwh": known.ENERGY_UNITS, "kw": known.POWER_UNITS}
+    | dict.fromkeys(("amount", "balance", "value"), known.MONEY_UNITS)
+    | {"received": known.ENERGY_UNITS}
 )
 _EVERY_UNIT = {*known.ENERGY_UNITS, *known.MONEY_UNITS, *known.POWER_UNITS, *known.OTHER_UNITS}
 _END_WORDS = frozenset(("end", "ending", "stop", "he"))
@@ -135,6 +137,8 @@ class Measures:
             if "address" not in self._headings and column in self._headings:
                 self.read_as[spare.heading] = "unit"
                 units[column] = self._each_unit(spare, column, stated[column], in_cents)
+        if "received" in self._headings and self.quantity in units:
+            units.setdefault("received", units[self.quantity])
         for column, each in units.items():
             self._convert(column, each)
 
@@ -175,5 +179,5 @@ class Measures:
         choices = {"applied": "Yes: take it as it is", "multiply": "No: multiply it"}
         self.questions.append(asked := Question(spare.heading, text, choices).answered_from(self._answers))
         for row, own in zip(self._rows, spare.texts, strict=True):
-            if asked.answer == "multiply" and own and row.cells.get("kwh"):
-                row.cells["kwh"] = _times(row.cells["kwh"], factors[own], f"times {own}")
+            for column in filter(row.cells.get, ("kwh", "received")) if asked.answer == "multiply" and own else ():
+                row.cells[column] = _times(row.cells[column], factors[own], f"times {own}")

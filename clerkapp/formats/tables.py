@@ -10,6 +10,7 @@ from itertools import compress
 from typing import NamedTuple
 
 from clerkapp.formats.cells import date_as_written, parse_number
+from clerkapp.formats.directions import with_received_folded_in
 from clerkapp.formats.excel_cells import Record, Worksheet, from_serial, moment_text
 from clerkapp.formats.grids import FileMapping, Grid, Source, cut, guess_starts, key_of, keys_of, open_source
 from clerkapp.formats.masking import hide_numbers
@@ -51,6 +52,7 @@ class Layout(NamedTuple):
     vocabulary: Vocabulary = ANY_OTHER
     last_resorts: Mapping[str, str] = {}  # names that count only where the column has no other
     ranked: tuple[str, ...] = ()  # columns that take the first of their names, where a file has several
+    takes_received_alone: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -345,6 +347,8 @@ def to_table(grid: Grid, layout: Layout, mapping: FileMapping | None = None, ans
     if answer_to(DATES, mapping.answers) == DAY_FIRST and not _is_surely_month_first(rows, layout):
         _put_month_first(rows, layout)
     _doubt_dates(rows, layout)
+    if "received" in layout.optional:
+        rows = with_received_folded_in(rows, layout.required[-1], may_stand_alone=layout.takes_received_alone)
     # A row that cannot be cut into its cells may have anything in its status.
     is_taken = [row.meaning == "take" or bool(row.overflow) for row in rows]
     return Table(

@@ -19,7 +19,8 @@ from clerkapp.rules.wording import counted, listed
 
 _MOST_ASKED = 8
 _BLANK, _FILLED = "blank", "filled in"
-_CHOICES = {"take": "Take those rows", "leave": "Leave them out", "return": "They are returns"}
+_CHOICES = {"take": "Take those rows", "leave": "Leave them out"}
+_OTHER_CHOICES = {"return": "They are returns", "received": "They are kWh received from the member"}
 _SIGNS = "signs"
 _RETURN_CODE = re.compile(r"r\d\d")
 
@@ -184,7 +185,9 @@ class Reader:
         return is_flag
 
     def _questions(self, spare: Spare, shown: Sequence[str], unknown: Sequence[str], verb: str) -> Iterator[Question]:
-        choices = {key: words for key, words in _CHOICES.items() if key != "return" or self._vocabulary.takes_returns}
+        choices = _CHOICES | {
+            key: words for key, words in _OTHER_CHOICES.items() if key in self._vocabulary.values.values()
+        }
         for value in unknown:
             said = value or _BLANK
             quoted = said if said in (_BLANK, _FILLED) else f'"{said[:40]}"'

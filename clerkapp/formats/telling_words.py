@@ -6,7 +6,8 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 # A "return" is money going back. A row that is "undone" is the payment itself, which has since been taken back.
-Meaning = Literal["take", "leave", "return", "undone"]
+# One that is "received" has the kWh that the member sent back.
+Meaning = Literal["take", "leave", "return", "undone", "received"]
 
 
 def words_of(text: str) -> list[str]:
@@ -106,9 +107,10 @@ METERING = Vocabulary(
     | _each("take", "actual, a, act, read, validated, verified, raw, measured, regular, billed, active, final")
     | _each("take", "ami, amr, manual, delivered, del, forward, fwd, consumption, import, usage, total, kwh, energy")
     | _each("take", "kwh del, electric, electricity, electric usage, estimated, estimate, est")
-    | _each("take", "delivered kwh, 1 8 0, customer, self, initial")
-    | _each("leave", "received kwh, 2 8 0")
-    | _each("leave", "received, rec, reverse, rev, generation, generated, export, surplus generation, kwh rec")
+    | _each("take", "delivered kwh, kwh delivered, del kwh, 1 8 0, customer, self, initial")
+    | _each("received", "received, rec, reverse, rev, export, surplus generation, kwh rec, received kwh, 2 8 0")
+    | _each("received", "kwh received, rec kwh, reverse kwh, export kwh, kwh export, exported")
+    | _each("leave", "generation, generated")  # all that the system made, and not what came back
     | _each("leave", "gas, natural gas, natural gas usage, gas usage, water, missing, no read, forecast"),
     _ALARMS | _set("received generation export reverse therms therm ccf gallons kvarh kvah forecast"),
     _OTHERS - {"service"},

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from clerkapp.formats import records
-from clerkapp.formats.cells import Cells
+from clerkapp.formats.cells import Cells, parse_date
 from clerkapp.formats.records import NewAccount
 from clerkapp.formats.tables import Row
 from clerkapp.office import trail
@@ -25,6 +26,8 @@ from clerkapp.store.books import Books
 from clerkapp.store.members import accounts, memberships
 from clerkapp.store.metering import interval_data, meters
 from clerkapp.store.prepaid import prepaid
+
+_NOT_GIVEN = Decimal(-1)
 
 
 def take_accounts(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
@@ -74,9 +77,17 @@ def _filled_in(old: Read, new: Read) -> Read:
     return old.filled_from(new)
 
 
+def _read_from(cells: Cells) -> Read:
+    """A row may have the received register alone, for a read that is already there."""
+    if cells.text("read") or not cells.text("received"):
+        return records.read_from(cells)
+    received = cells.need("received", records.parse_reading)
+    return Read(cells.need("date", parse_date), _NOT_GIVEN, received=received)
+
+
 def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     known = Numbers("meter", meters.ids_by_number(books))
-    parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), records.read_from(cells)))
+    parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find), _read_from(cells)))
     meter_ids = {meter_id for _, (meter_id, _) in parsed}
     placements, billed_through = meters.placements(books, meter_ids), accounts.billed_through_by_location(books)
     late_for_prepaid = set()
@@ -91,6 +102,10 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
             place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
             if place is None:
                 raise Refusal(f"meter {row.cells['meter']} was not in service on {spoken(read.date)}", "date")
+            if read.reading == _NOT_GIVEN:
+                if not (delivered := taken.get(key) or stored.get(key)):
+                    raise Refusal("a received read needs a delivered read of the same date", "read")
+                read = read._replace(reading=delivered.reading)
             records.must_all_fit_dials(read, place.installation.meter)
             reached = billed_through[place.location_id]
             if old := taken.get(key) or stored.get(key):

@@ -15,15 +15,10 @@ from tests.plain_rate import go_prepaid, open_plain, printed
 from tests.postgresql import on_sqlite
 from tests.public_data import DATA
 from tests.sample_office import rows_of
-from tests.solar import PLANS, banks, months, open_solar, run
+from tests.solar import BY_PERIOD, PLANS, TIME_OF_USE, banks, months, open_solar, run
 from tests.ties import assert_reports_tie, report
 
 SOLAR = DATA.parent / "cases" / "solar"
-TIME_OF_USE = 'periods = [{ name = "Day", hours = [[8, 20]] }, { name = "Night", hours = [[0, 8], [20, 24]] }]'
-BY_PERIOD = (
-    '{ kind = "energy", label = "Day", period = "Day", price = 0.2 }',
-    '{ kind = "energy", label = "Night", period = "Night", price = 0.05 }',
-)
 
 
 @pytest.fixture

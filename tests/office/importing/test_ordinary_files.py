@@ -43,8 +43,8 @@ def test_f3_reads_in_other_units_directions_and_qualities(office):
         "meter,date,read,UOM,Direction,Quality|M000001,2/1/26,2000000,Wh,Delivered,Estimated|"
         "M000001,2/1/26,55,kWh,Received,Good",
     )
-    assert [office.export("reads")[-1][key] for key in ("read", "type")] == ["2000.000", "estimated"]
-    assert [remark.cause for remark in report.left_out] == ['Direction is "Received"']
+    assert [office.export("reads")[-1][key] for key in ("read", "received", "type")] == ["2000.000", "55", "estimated"]
+    assert report.left_out == []
     with pytest.raises(Refusal, match='its unit is "therms"'):
         bring(office, "reads", "meter,date,read,unit|M000001,3/1/26,3000,therms")
 
