@@ -92,4 +92,4 @@ class AccountSummary(QFrame):
             others = [other.number for other in page.others_of_member]
             service[-1] += f", who also has {', '.join(others[:3])}{' and more' if others[3:] else ''}"
         self._service.setText("\n".join(service))
-        self._chart.set_use(page.use_by_month if page.installations else None)
+        self._chart.set_use(page.use_by_month if page.installations else None, page.received_by_month)

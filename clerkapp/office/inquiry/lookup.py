@@ -27,6 +27,7 @@ from clerkapp.rules.members.account import Account, Contact, Terms
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.members.membership import Landlord, Membership
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
+from clerkapp.rules.metering.unusual_use import PastUse
 from clerkapp.rules.metering.usage import Installation
 from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, nearest_price
 from clerkapp.rules.tariffs.fees import MonthlyFee
@@ -111,6 +112,12 @@ class AccountPage(NamedTuple):
         return bool(plan_on(self.generation_plans, date.max)) or any(
             r.read.received is not None for r in self.reads[-3:]
         )
+
+    @property
+    def received_by_month(self) -> Sequence[tuple[date, Decimal]]:
+        standing = {bill.first_id: bill for bill in sorted(self.bills, key=lambda bill: (bill.start, bill.revision))}
+        uses = [PastUse(bill.start, bill.end, bill.received_kwh) for bill in standing.values()]
+        return use_by_month(uses) if any(use.kwh for use in uses) else ()
 
     @property
     def billed_through(self) -> date:

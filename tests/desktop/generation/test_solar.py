@@ -1,9 +1,12 @@
 """Generation by keyboard. The figures are those of `tests/solar.py`."""
 
+from clerkapp.desktop.widgets.bill_working import BillWorking
+from clerkapp.desktop.widgets.usage_chart import UsageChart
 from clerkapp.office.generation.account_generation import set_generation
 from tests.desktop.keyboard import assert_reachable, rows
+from tests.own_rate import own_rate
 from tests.plain_rate import bill, open_plain
-from tests.solar import PLANS, months, open_solar, run
+from tests.solar import BY_PERIOD, PLANS, TIME_OF_USE, months, open_solar, run
 
 
 def test_a_plan_is_entered_an_account_joins_it_and_the_grid_asks_for_received(launch, office):
@@ -69,3 +72,32 @@ def test_changing_the_system_leaves_a_coming_plan_where_it_is(launch, office):
     clerk.use("Bills")
     clerk.use("Why so high?")
     assert "more was left to bill after your generation" in clerk.sees
+
+
+def test_the_last_received_read_is_shown_where_the_next_is_keyed(launch, office):
+    months(open_solar(office), (200, 500))
+    office.today = "2026-03-01"
+    clerk = launch()
+    clerk.go("Reads")
+    assert rows(clerk.screen.grid)[0]["Note"] == "Last received read: 00500."
+    clerk.open_account("000001")
+    assert clerk.screen.findChild(UsageChart).toolTip() == "January 2026: 200 kWh, and 500 received"
+    clerk.menu("Service", "Move out")
+    assert "last: 00500" in clerk.sees
+    clerk.fill({"Read": "1300", "Received read": "550\n"})
+    assert "Bank of kWh paid out" in clerk.dialog.findChild(BillWorking).toPlainText()
+
+
+def test_each_periods_received_register_is_keyed(launch, office):
+    own_rate(office, *BY_PERIOD, more=TIME_OF_USE)
+    open_solar(office, rate="OWN").today = "2026-02-01"
+    clerk = launch()
+    clerk.open_account("000001")
+    for day, figures in (("1/1/26", (0, 0, 0, 0)), ("2/1/26", (100, 500, 300, 0))):
+        clerk.menu("Service", "Period registers")
+        assert_reachable(clerk)
+        names = ("Day read", "Day received", "Night read", "Night received")
+        clerk.fill({"Read on": day} | dict(zip(names, map(str, figures), strict=True)))
+        clerk.press("Return")
+    assert months(office, (400, 500)) == [1500]  # the night's 300 kWh at 5 cents
+    assert office.page().bills[0].statement.netted.closing == (("Day", 400),)

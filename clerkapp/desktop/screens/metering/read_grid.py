@@ -76,7 +76,13 @@ class SheetLine:
 
     @property
     def note(self) -> str:
-        return look.SIGNS[self.tone or "info"] + (f"Not saved. {self.refusal}" if self.refusal else self.verdict.note)
+        words = f"Not saved. {self.refusal}" if self.refusal else self.verdict.note
+        return look.SIGNS[self.tone or "info"] + " ".join(filter(None, (words, self._last_received)))
+
+    @property
+    def _last_received(self) -> str:
+        last = self.stop.previous.received
+        return "" if last is None or self.refusal else f"Last received read: {on_dials(last, self.stop.meter.dials)}."
 
 
 _COLUMNS: list[Column[SheetLine]] = [

@@ -64,7 +64,14 @@ def read_fields(page: AccountPage, prefix: str = "", label: str = "Read") -> lis
     last = "".join(
         f"{on_dials(read.reading, installed.meter.dials)} on {spoken(read.date)}" for read in installed.reads[-1:]
     )
-    return [Field(f"{prefix}read", label, "short", last), *_figure_fields(page, installed.meter, prefix)]
+    back = "".join(
+        f"last: {on_dials(read.received, installed.meter.dials)}"
+        for read in installed.reads[-1:]
+        if read.received is not None
+    )
+    figures = _figure_fields(page, installed.meter, prefix)
+    figures = [field._replace(hint=back) if field.name.endswith("received") else field for field in figures]
+    return [Field(f"{prefix}read", label, "short", last), *figures]
 
 
 def _lights_left(page: AccountPage) -> int:
