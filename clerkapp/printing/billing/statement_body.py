@@ -71,7 +71,7 @@ def _meter_cells(*texts: str) -> list[Cell]:
     return [Cell(x, text, within, right) for (x, within, right), text in zip(places, texts, strict=True)]
 
 
-def _meter_rows(meters: Sequence[MeterUse]) -> Iterator[Row]:
+def _meter_rows(meters: Sequence[MeterUse], *, is_netted: bool) -> Iterator[Row]:
     headings = _meter_cells("Meter", "Read dates", "Days", "Previous", "Present", "Multiplier", "kWh")
     yield Row(headings, 7.5, gray=SOFT, space_above=3, rule_above=True, is_heading=True)
     for use in meters:
@@ -80,7 +80,7 @@ def _meter_rows(meters: Sequence[MeterUse]) -> Iterator[Row]:
             _meter_cells(use.meter, dates, days, use.previous, use.present, figure(use.multiplier), figure(use.kwh)),
             8.5,
         )
-        if use.received:
+        if use.received and (use.received[2] or is_netted):
             back = _meter_cells(
                 "", "Received from you", "", *use.received[:2], figure(use.multiplier), figure(use.received[2])
             )
@@ -124,7 +124,7 @@ def _use_rows(bill: Bill) -> Iterator[Row]:
     meters, deemed = bill.statement.meters, f"{figure(bill.device_kwh)} kWh"
     yield _heading("Your meter reads" if meters[1:] else "Your meter" if meters else "Your unmetered service", 0)
     if meters:
-        yield from _meter_rows(meters)
+        yield from _meter_rows(meters, is_netted=bool(bill.statement.netted))
         yield from _notes(f"Lights that are not on your meter count as another {deemed}.") if bill.device_kwh else ()
     else:
         days = f"{slashed(bill.start)} – {slashed(bill.end)}, {counted((bill.end - bill.start).days, 'day')}"
