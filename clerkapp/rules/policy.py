@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -18,6 +18,16 @@ class Letterhead:
     remit_address: str = ""
     message: str = ""
     logo_id: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Of the unattended work."""
+
+    pc: str = ""  # whose Task Scheduler runs it
+    at: time = time(2)
+    every_minutes: int = 5
+    since: datetime = datetime.min
 
 
 @dataclass(frozen=True, slots=True)

@@ -37,6 +37,10 @@ class Database(ABC):
     def explain(self, error: BaseException) -> Refusal | None:
         """The driver's error in plain words, unless it is a fault in the program."""
 
+    @abstractmethod
+    def home(self, connection: Connection) -> str:
+        """The same from every desk, and different for any copy."""
+
     def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
         return nullcontext()
 

@@ -73,6 +73,10 @@ class Postgresql(Database):
         self._lock.take(connection, patience, asker)
         self._settle_doubt(connection)
 
+    def home(self, connection: Connection) -> str:
+        own = "SELECT system_identifier, oid FROM pg_control_system(), pg_database WHERE datname = current_database()"
+        return "{} {}".format(*connection.exec_driver_sql(own).one())
+
     def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
         return kept_alive(connection)
 

@@ -8,12 +8,14 @@ import msgspec
 from sqlalchemy import ColumnElement, and_, delete, select, true
 
 from clerkapp.rules.bank.banking import KeyLock, Originator
-from clerkapp.rules.policy import Letterhead, Policy
+from clerkapp.rules.meter_system.link import MeterLink
+from clerkapp.rules.policy import Letterhead, Policy, Schedule
 from clerkapp.store.books import Books, narrowed
 from clerkapp.store.schema import desk as tables
 
-Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock)
+Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock, MeterLink, Schedule)
 _NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
+_NAMES |= {MeterLink: "meter system", Schedule: "schedule"}
 
 
 _VALUE = select(tables.setting.c.value)

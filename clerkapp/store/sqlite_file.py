@@ -1,5 +1,6 @@
 """A database that is one SQLite file on a local disk."""
 
+import platform
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -52,6 +53,9 @@ class SqliteFile(Database):
             if sqlite_damage.is_damaged(self.path, connection, is_first_write=not self._has_written):
                 raise Refusal(f"{self.name} {_DAMAGED}. Nothing was changed.")
             self._has_written = True
+
+    def home(self, connection: Connection) -> str:
+        return f"{platform.node()} {self.path.resolve()}".lower()
 
     def explain(self, error: BaseException) -> Refusal | None:
         trouble = _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)

@@ -18,6 +18,9 @@ class Trial(Database):
     def explain(self, error):
         return self._real.explain(error)
 
+    def home(self, connection):
+        return self._real.home(connection)
+
     def commit(self, connection):
         self._is_kept[-1] = True
 

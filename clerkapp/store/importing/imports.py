@@ -15,12 +15,12 @@ from clerkapp.store.schema.generation import generation_plan
 from clerkapp.store.schema.importing import file_import, file_mapping, import_span, import_undone
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account, member
-from clerkapp.store.schema.metering import interval_day, meter, old_use, read, register_read
+from clerkapp.store.schema.metering import interval_day, interval_part, meter, old_use, read, register_read
 from clerkapp.store.schema.payments import receipt
 from clerkapp.store.schema.tariffs import rider_value
 
 _TRACKED = (
-    *(account, bank_account, entry, interval_day, member, meter),
+    *(account, bank_account, entry, interval_day, interval_part, member, meter),
     *(old_use, read, receipt, register_read, rider_value),
     *(account_device, device_price, generation_plan, service_before),
 )

@@ -15,9 +15,10 @@ from clerkapp.store.schema.members import account
 
 # "cut off" is a field order for a crew. The others are for the meter system.
 Action = Literal["disconnect", "arm", "cut off"]
-Status = Literal["new", "sent", "confirmed", "canceled"]
+# One that is "sending" may have reached the meter system, so it can no longer be taken back.
+Status = Literal["new", "sending", "sent", "confirmed", "canceled"]
 NoticeKind = Literal["low credit", "cut-off"]
-OPEN: tuple[Status, ...] = ("new", "sent")
+OPEN: tuple[Status, ...] = ("new", "sending", "sent")
 
 
 class Order(NamedTuple):
@@ -52,6 +53,21 @@ def still_open(books: Books, ids: Ids = None) -> list[Order]:
     return _load(books, books.among(service_order.c.account_id, ids), _IS_OPEN)
 
 
+def one(books: Books, order_id: int) -> Order:
+    return Order(*books.rows(_ORDERS.where(service_order.c.id == order_id))[0])
+
+
+def awaiting_the_button(books: Books) -> list[Order]:
+    """The latest order of each armed account, where the meter has confirmed it."""
+    armed = select(account.c.id).where(account.c.service == "armed", account.c.end_date.is_(None))
+    latest = {order.account_id: order for order in _load_where(books, service_order.c.account_id.in_(armed))}
+    return [order for order in latest.values() if (order.action, order.status) == ("arm", "confirmed")]
+
+
+def _load_where(books: Books, which: ColumnElement[bool]) -> list[Order]:
+    return [Order(*row) for row in books.rows(_ORDERS.where(which))]
+
+
 def set_status(books: Books, orders: Collection[Order], status: Status) -> None:
     if orders:
         books.run(
@@ -72,7 +88,7 @@ def set_service(books: Books, ids: Collection[int], service: Service, day: date)
 
 def unsent_disconnects(books: Books, ids: Ids) -> set[int]:
     """The books count these accounts as off, but their lights are on until the order goes out."""
-    return {one.account_id for one in still_open(books, ids) if (one.action, one.status) == ("disconnect", "new")}
+    return {own.account_id for own in still_open(books, ids) if (own.action, own.status) == ("disconnect", "new")}
 
 
 def not_on(books: Books, ids: Ids = None) -> set[int]:

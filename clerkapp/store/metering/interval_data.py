@@ -3,17 +3,26 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import msgspec
 from sqlalchemy import func, select
 
 from clerkapp.rules.calendar import DAY
+from clerkapp.rules.metering.intervals import Interval
 from clerkapp.rules.metering.usage import DayLoad, Register
 from clerkapp.store.books import Books
 from clerkapp.store.importing.imports import brought_by_intervals, not_undone
-from clerkapp.store.schema.metering import interval_day, read, register_read
+from clerkapp.store.schema.metering import interval_day, interval_part, read, register_read
 
 _decode = msgspec.json.Decoder(DayLoad).decode
+
+
+class Part(NamedTuple):
+    """An interval of a day that is not yet whole."""
+
+    interval: Interval
+    is_estimated: bool
 
 
 def days(books: Books, meter_ids: Collection[int], since: date) -> dict[int, dict[date, DayLoad]]:
@@ -29,6 +38,17 @@ def days(books: Books, meter_ids: Collection[int], since: date) -> dict[int, dic
 
 def add_days(books: Books, meter_id: int, loads: Mapping[date, DayLoad]) -> None:
     books.add(interval_day, [(meter_id, day, msgspec.json.encode(load).decode()) for day, load in loads.items()])
+
+
+def parts(books: Books, meter_id: int, days: Collection[date]) -> list[Part]:
+    """Oldest first."""
+    c = interval_part.c
+    query = select(c.part).where(c.meter_id == meter_id, c.date.in_(days), not_undone(interval_part)).order_by(c.id)
+    return [msgspec.json.decode(part, type=Part) for (part,) in books.rows(query)]
+
+
+def add_parts(books: Books, meter_id: int, new: Sequence[Part]) -> None:
+    books.add(interval_part, [(meter_id, one.interval.start.date(), msgspec.json.encode(one).decode()) for one in new])
 
 
 def kw_from_intervals(books: Books, meter_ids: Collection[int], since: date) -> dict[int, set[date]]:

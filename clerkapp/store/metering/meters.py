@@ -235,9 +235,20 @@ def set_meter(books: Books, installed: Installation, setup: Meter) -> None:
     books.run(update(installation).where(installation.c.id == installed.id).values(values))
 
 
-def add_reads(books: Books, reads: Sequence[tuple[int, Read]], reason: str = "") -> None:
+def add_reads(books: Books, reads: Sequence[tuple[int, Read]], reason: str | list[str] = "") -> None:
+    """With one reason for all, or one for each."""
     prepaid.reopen_around(books, [(meter_id, taken.date) for meter_id, taken in reads])
-    books.add(read, [(meter_id, *taken, True, reason) for meter_id, taken in reads])
+    reasons = [reason] * len(reads) if isinstance(reason, str) else reason
+    books.add(read, [(meter_id, *taken, True, why) for (meter_id, taken), why in zip(reads, reasons, strict=True)])
+
+
+def reasons_on(books: Books, meter_ids: Collection[int], days: Collection[date]) -> dict[tuple[int, date], list[str]]:
+    """Of the reads that stand on these days, and of those that they replaced."""
+    which, found = (books.among(read.c.meter_id, meter_ids), read.c.date.in_(days)), defaultdict(list)
+    rows = books.rows(select(read.c.meter_id, read.c.date, read.c.reason, read.c.stands).where(*which))
+    for meter_id, day, reason, _ in rows:
+        found[meter_id, day].append(reason)
+    return {(meter_id, day): found[meter_id, day] for meter_id, day, _, stands in rows if stands}
 
 
 def withdraw_reads(books: Books, reads: Collection[tuple[int, date]]) -> None:

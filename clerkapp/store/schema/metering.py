@@ -63,6 +63,15 @@ interval_day = Table(
     *required(Text, "load"),
     Index(None, "meter_id", "date"),
 )
+interval_part = Table(
+    "interval_part",
+    metadata,
+    id_column(),
+    key_to("meter_id", "meter.id"),
+    *required(Date, "date"),
+    *required(Text, "part"),
+    Index(None, "meter_id", "date"),
+)
 register_read = Table(
     "register_read",
     metadata,

@@ -1,0 +1,4 @@
+"""The meter system.
+
+The link to it, and what it reports.
+"""

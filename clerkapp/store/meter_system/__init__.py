@@ -1,0 +1,4 @@
+"""The meter system.
+
+How far each order has got, and what each meter last said.
+"""
