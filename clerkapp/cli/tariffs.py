@@ -27,7 +27,7 @@ def quote(arguments: Namespace) -> int:
             book, notes = rates.rate_book(desk), []
         if not (versions := list(book.versions.get(arguments.tariff, ()))):
             raise Refusal(f'There is no rate or file "{arguments.tariff}".')
-    found, file_notes, _, _ = load_interval_file(arguments.intervals, "", lambda _: dict(arguments.answer))
+    found, file_notes, *_ = load_interval_file(arguments.intervals, "", lambda _: dict(arguments.answer))
     if found.gaps:
         raise Refusal("\n".join([*found.gaps[:20], f"{arguments.intervals.name} has gaps, so it cannot be priced."]))
     months = quotes.quote(versions, found.days, quotes.service_from(Cells(form_of(arguments)), versions), book)

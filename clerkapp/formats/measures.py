@@ -90,8 +90,9 @@ class Measures:
         if self._date:
             self._clocks(spares, title)
         self._units(spares, title, in_cents)
-        for spare in spares if self.quantity == "kwh" else ():  # a read's multiplier is its meter's, in the books
-            if known.MULTIPLIERS.intersection(spare.words):
+        for spare in spares:  # a read's multiplier is its meter's, in the books; CMEP's constant may be another
+            is_of_use = self.quantity == "kwh" and known.MULTIPLIERS.intersection(spare.words)
+            if is_of_use or (self.quantity == "read" and spare.heading == known.CMEP_CONSTANT):
                 self._multiplier(spare)
 
     def _clocks(self, spares: Sequence[Spare], title: str) -> None:
@@ -172,12 +173,18 @@ class Measures:
         for text in set(spare.texts) - {""}:
             found = Decimal(text) if re.fullmatch(r"-?\d" if is_power else r"\d{1,7}(\.\d{1,6})?", text) else None
             factors[text] = Decimal(10) ** found if is_power and found is not None else found
+        if self.quantity == "read":
+            self.read_as[spare.heading] = "multiplier"
         if not (others := sorted(text for text in factors if factors[text] != 1)):
             return
         self.read_as[spare.heading] = "multiplier"
-        text = f'{spare.heading} is "{others[0][:20]}". Has {self._headings["kwh"]} been multiplied by it?'
+        doubt = f"Has {self._headings[self.quantity]} been multiplied by it?"
+        doubt = "Is that the meter's multiplier in the books?" if self.quantity == "read" else doubt
+        text = f'{spare.heading} is "{others[0][:20]}". {doubt}'
         choices = {"applied": "Yes: take it as it is", "multiply": "No: multiply it"}
         self.questions.append(asked := Question(spare.heading, text, choices).answered_from(self._answers))
         for row, own in zip(self._rows, spare.texts, strict=True):
-            for column in filter(row.cells.get, ("kwh", "received")) if asked.answer == "multiply" and own else ():
+            for column in (
+                filter(row.cells.get, (self.quantity, "received")) if asked.answer == "multiply" and own else ()
+            ):
                 row.cells[column] = _times(row.cells[column], factors[own], f"times {own}")

@@ -111,7 +111,8 @@ METERING = Vocabulary(
     | _each("received", "received, rec, reverse, rev, export, surplus generation, kwh rec, received kwh, 2 8 0")
     | _each("received", "kwh received, rec kwh, reverse kwh, export kwh, kwh export, exported")
     | _each("leave", "generation, generated")  # all that the system made, and not what came back
-    | _each("leave", "gas, natural gas, natural gas usage, gas usage, water, missing, no read, forecast"),
+    | _each("leave", "gas, natural gas, natural gas usage, gas usage, water, missing, no read, forecast")
+    | _each("leave", "steam, another commodity, another register, interval use"),
     _ALARMS | _set("received generation export reverse therms therm ccf gallons kvarh kvah forecast"),
     _OTHERS - {"service"},
     telltales=_set("delivered del electric electricity total kwh") | {"delivered kwh", "1 8 0"},
@@ -147,6 +148,8 @@ OTHER_UNITS = _set("therms therm ccf gal gallons kvarh kvah kva kvar cad eur gbp
 # A meter's other registers, which come in the same file as its kWh.
 OTHER_REGISTERS = _set("kw kvarh kvah kva kvar")
 ZONES = _set("utc gmt est edt cst cdt mst mdt pst pdt et ct mt pt")
+CMEP_CONSTANT = "CMEP constant"
+EITHER = " or "  # between the numbers that a file gives for one meter
 MULTIPLIERS = _set("multiplier mult constant")
 MEMBERS_FEES = _set("convenience service surcharge customer payer")
 SIDES = {"cr": "CR", "c": "CR", "credit": "CR", "dr": "DR", "d": "DR", "db": "DR", "debit": "DR"}

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from clerkapp.formats.cells import identifier
+from clerkapp.formats.telling_words import EITHER
 from clerkapp.office.desk import Desk
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.refusal import Refusal
@@ -39,6 +40,19 @@ class Numbers:
         if not fits:
             raise Refusal(f'there is no {self._noun} "{typed}"')
         return self._ids[fits[0]]
+
+    def has(self, typed: str) -> bool:
+        return typed in self._ids or bare(typed) in self._by_bare
+
+    def find_either(self, typed: str) -> int:
+        """A file may give two numbers, of which only one is ours."""
+        if EITHER not in typed or self.has(typed):
+            return self.find(typed)
+        if len(found := {self.find(one) for one in typed.split(EITHER) if self.has(one)}) > 1:
+            raise Refusal(f"it could be {self._noun} {typed}")
+        if not found:
+            raise Refusal(f'there is no {self._noun} "{typed}"')
+        return found.pop()
 
 
 def payees(books: Books, ending: str = "") -> Numbers:

@@ -21,6 +21,7 @@ class IntervalFile(NamedTuple):
     questions: Sequence[Question] = ()
     headings: Sequence[str] = ()
     estimated: frozenset[datetime] = frozenset()  # the starts of those that were not measured
+    is_cut_by_utc: bool = False  # so the next file has the rest of its last day
 
 
 def which_meter(choices: dict[str, str], answers: Answers) -> Question:

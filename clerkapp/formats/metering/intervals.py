@@ -1,4 +1,4 @@
-"""Interval data, from a table of local times or from Green Button XML."""
+"""Interval data, from a table of local times from Green Button XML, or from CMEP."""
 
 import re
 from collections import Counter
@@ -13,6 +13,7 @@ from clerkapp.formats.grids import FileMapping, open_source
 from clerkapp.formats.layouts import INTERVALS
 from clerkapp.formats.limits import MOST_INTERVAL_ROWS
 from clerkapp.formats.measures import ENDS
+from clerkapp.formats.metering import cmep
 from clerkapp.formats.metering.green_button import read_green_button
 from clerkapp.formats.metering.interval_file import METER, IntervalFile, interval_of, which_meter
 from clerkapp.formats.questions import DATES, Answers, Question, answer_to, order_of_dates
@@ -155,6 +156,8 @@ def read_intervals(
     """`answers` is given the file's headings."""
     if data[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<"):
         return read_green_button(data, answers(()))
+    if cmep.is_cmep(data):
+        return cmep.as_intervals(data, meter, answers(()))
     if not is_workbook(data) and max(data.count(b"\n"), data.count(b"\r")) > MOST_INTERVAL_ROWS:
         raise Refusal(f"it has more than {MOST_INTERVAL_ROWS:,} rows; download fewer months or meters at a time")
     grid = arrange(open_source(data), INTERVALS, FileMapping())

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from clerkapp.formats import layouts, limits
 from clerkapp.formats.cells import cents
 from clerkapp.formats.exports import Sheet
-from clerkapp.formats.grids import FileMapping, open_source
+from clerkapp.formats.grids import FileMapping, Source, open_source
 from clerkapp.formats.masking import hide_numbers
+from clerkapp.formats.metering import cmep
 from clerkapp.formats.questions import DATES, Answers, Question, answer_to, must_be_answered, order_of_dates
 from clerkapp.formats.tables import Layout, Row, Table, arrange, to_table
 from clerkapp.office import saved_answers
@@ -23,6 +24,7 @@ from clerkapp.office.importing import conversion, import_rows, payment_import
 from clerkapp.office.importing.date_order import doubt_of_dates, doubt_of_day_first
 from clerkapp.office.ledger.service_orders import take_confirmations
 from clerkapp.office.metering.interval_import import take_registers
+from clerkapp.office.metering.read_import import take_reads
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
@@ -42,7 +44,7 @@ class Importer(NamedTuple):
 
 IMPORTERS: Mapping[str, Importer] = {
     "accounts": Importer("account", layouts.ACCOUNTS, import_rows.take_accounts),
-    "reads": Importer("read", layouts.READS, import_rows.take_reads),
+    "reads": Importer("read", layouts.READS, take_reads),
     "payments": Importer("payment", layouts.PAYMENTS, payment_import.take_payments),
     "confirmations": Importer("confirmation", layouts.CONFIRMATIONS, take_confirmations),
     "registers": Importer("register", layouts.REGISTERS, take_registers),
@@ -61,13 +63,17 @@ def title_of(kind: str) -> str:
     return kind.replace("-", " ").capitalize()
 
 
+def source_of(data: bytes) -> Source:
+    return [cmep.as_reads(data)] if cmep.is_cmep(data) else open_source(data)
+
+
 def load_table(
     kind: str, path: Path, mapping: FileMapping | None = None, answers: Callable[[Sequence[str]], Answers] | None = None
 ) -> Table:
     """`answers` is given the file's headings."""
     data, layout = read_file(path, limits.TABLE), IMPORTERS[kind].layout
     with naming(path.name):
-        grid = arrange(open_source(data), layout, mapping or FileMapping())
+        grid = arrange(source_of(data), layout, mapping or FileMapping())
         return to_table(grid, layout, mapping, answers(grid.headings) if answers else {})
 
 

@@ -10,7 +10,7 @@ import msgspec
 
 from clerkapp.formats import layouts, limits, tables
 from clerkapp.formats.cells import Cells, one_of, whole, words
-from clerkapp.formats.grids import FileMapping, Grid, Source, key_of, open_source
+from clerkapp.formats.grids import FileMapping, Grid, Source, key_of
 from clerkapp.formats.limits import MOST_COLUMNS
 from clerkapp.formats.questions import Answers
 from clerkapp.formats.tables import Table
@@ -18,7 +18,7 @@ from clerkapp.office import saved_answers, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.office.import_report import ImportReport, naming
-from clerkapp.office.importing.importers import IMPORTERS, import_table, shown
+from clerkapp.office.importing.importers import IMPORTERS, import_table, shown, source_of
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import listed
 from clerkapp.store.importing import imports
@@ -118,7 +118,7 @@ def open_file(desk: Desk, path: Path, kind: str | None) -> Opened:
     """With the saved mapping or the guess that fits best. With no `kind`, that is guessed too."""
     data = read_file(path, limits.TABLE)
     with naming(path.name):
-        source = open_source(data)
+        source = source_of(data)
     head: Source = (
         "".join(source[:100_000].splitlines(True)[:100])
         if isinstance(source, str)

@@ -23,12 +23,14 @@ from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.metering.interval_demand import shows_the_peak
 from clerkapp.rules.metering.intervals import LocalDays, daily_reads, is_same_day, local_days
 from clerkapp.rules.metering.usage import DayLoad, Installation, Register
+from clerkapp.rules.money import ZERO, figure, trimmed
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store.books import Books
 from clerkapp.store.importing import imports
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import interval_data, meters
+from clerkapp.store.metering.interval_data import Part
 
 FILLED_IN = "Demand filled in from a file"
 
@@ -38,6 +40,7 @@ class Loaded(NamedTuple):
     notes: list[str]  # on what else it holds
     estimated: set[date]  # the days with a figure that the meter system did not measure
     headings: Sequence[str]
+    parts: Sequence[Part]  # of days that a later file may complete
 
 
 def _some(days: Sequence[date]) -> str:
@@ -45,28 +48,44 @@ def _some(days: Sequence[date]) -> str:
 
 
 def load_interval_file(
-    path: Path, meter: str = "", answers: Callable[[Sequence[str]], Answers] = lambda _: {}
+    path: Path,
+    meter: str = "",
+    answers: Callable[[Sequence[str]], Answers] = lambda _: {},
+    waiting: Callable[[set[date]], Sequence[Part]] | None = None,
 ) -> Loaded:
-    """`answers` is given the file's headings."""
+    """`answers` is given the file's headings. `waiting` gives what earlier files left of the days that it asks for."""
     data = read_file(path, limits.INTERVALS)
     try:
         held = read_intervals(data, meter, answers)
         must_be_answered(path.name, held.questions)
         if meter and held.meter and bare(held.meter) != bare(meter):
             raise Refusal(f"it is for meter {held.meter}, and not for {meter}")
-        found = local_days(held.intervals)
-        if not found.days:
+        found, marked, parts = local_days(held.intervals), set(held.estimated), list[Part]()
+        if keeps_parts := bool(waiting and held.is_cut_by_utc and found.partial):
+            assert waiting
+            earlier = waiting(set(found.partial))
+            own = {one.start for one in held.intervals}
+            marked |= {part.interval.start for part in earlier if part.is_estimated and part.interval.start not in own}
+            rest = {part.interval.start: part.interval for part in earlier if part.interval.start not in own}
+            found = local_days([*held.intervals, *rest.values()])
+            left = (Part(one, one.start in marked) for one in held.intervals if one.start.date() in found.partial)
+            parts = [part for part in left if part not in earlier]
+        if not (found.days or keeps_parts):
             raise Refusal("it has no whole day of data")
     except Unanswered:
         raise
     except Refusal as refusal:
         raise Refusal(f"{path.name}: {refusal}. Nothing was changed.") from None
-    notes, estimated = list(held.notes), {start.date() for start in held.estimated} & found.days.keys()
+    notes, estimated = list(held.notes), {start.date() for start in marked} & found.days.keys()
+    if held.is_cut_by_utc:
+        kwh = figure(trimmed(sum((one.kwh for one in held.intervals), ZERO)))
+        notes.append(f"It holds {counted(len(held.intervals), 'interval')}, of {kwh} kWh in all.")
     if found.partial:
-        notes.append(f"Left out, as not whole days: {_some(found.partial)}.")
+        fate = "Kept until another file brings the rest" if keeps_parts else "Left out, as not whole days"
+        notes.append(f"{fate}: {_some(found.partial)}.")
     if estimated:
         notes.append(f"The file marks some use as estimated, on {_some(sorted(estimated))}.")
-    return Loaded(found, notes, estimated, held.headings)
+    return Loaded(found, notes, estimated, held.headings, parts)
 
 
 def _carry_the_register(
@@ -107,7 +126,14 @@ def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None
     given = dict(answers or {})
     with desk.reading("billing clerk") as books:
         earlier = saved_answers.by_headings(books, "intervals")
-    found, notes, estimated, headings = load_interval_file(path, meter, lambda own: earlier.get(tuple(own), {}) | given)
+
+    def waiting(days: set[date]) -> list[Part]:
+        with desk.reading() as books:
+            return interval_data.parts(books, Numbers("meter", meters.ids_by_number(books)).find(meter), days)
+
+    found, notes, estimated, headings, parts = load_interval_file(
+        path, meter, lambda own: earlier.get(tuple(own), {}) | given, waiting
+    )
     notes = found.gaps[:10] + notes
     with desk.transaction("billing clerk") as books:
         meter_id = Numbers("meter", meters.ids_by_number(books)).find(meter)
@@ -118,7 +144,7 @@ def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None
             for day, load in found.days.items()
             if day < desk.today and any(i.covers(day) and i.covers(day + DAY) for _, i in placed)
         }
-        if not in_service:
+        if not in_service and (found.days or not any(i.covers(day) for day in found.partial for _, i in placed)):
             raise Refusal(f"Meter {meter} was not in service on any past day of {path.name}. Nothing was changed.")
         if outside := len(found.days) - len(in_service):
             notes.append(f"Left out: {counted(outside, 'day')} not yet over, or when the meter was not in service.")
@@ -137,6 +163,7 @@ def import_intervals(desk: Desk, meter: str, path: Path, answers: Answers | None
         saved_answers.keep(books, "intervals", FileMapping(headings=tuple(headings), answers=lasting), "", path.name)
         before = imports.next_keys(books)
         interval_data.add_days(books, meter_id, new)
+        interval_data.add_parts(books, meter_id, parts)
         for location_id, installed in placed:
             notes += _carry_the_register(books, location_id, installed, stored | new, estimated)
         if imports.next_keys(books) != before:

@@ -56,7 +56,7 @@ class Stop(NamedTuple):
 
     @property
     def has_received(self) -> bool:
-        return self.is_on_a_plan or self.previous.received is not None
+        return self.is_on_a_plan or bool(self.previous.received)
 
     @property
     def meter(self) -> Meter:
