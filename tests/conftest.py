@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
 from clerkapp.office.setup import cooperative
+from tests import meter_server
 from tests.compiled_queries import share_compiled_queries
 from tests.like_windows import hold_to_windows_rules
 from tests.postgresql import running_server, spare_port
@@ -54,7 +55,16 @@ def server():
 @pytest.fixture(autouse=True)
 def _private_home(tmp_path, monkeypatch):
     monkeypatch.setenv("CLERKAPP_HOME", str(tmp_path / "home"))
-    for name in ("DB", "BANK_PASSPHRASE", "USER", "PASSWORD", "APPROVER", "NEW_PASSWORD"):
+    for name in (
+        "DB",
+        "BANK_PASSPHRASE",
+        "USER",
+        "PASSWORD",
+        "APPROVER",
+        "NEW_PASSWORD",
+        "METER_PASSWORD",
+        "MAIL_PASSWORD",
+    ):
         monkeypatch.delenv(f"CLERKAPP_{name}", raising=False)
 
 
@@ -86,6 +96,14 @@ def office(request, blank_database, tmp_path):
     made = SampleOffice(shutil.copy(blank_database, folder / "coop.db"), place=place)
     yield made
     made.desk.close()
+
+
+@pytest.fixture
+def meters(office):
+    """A meter system, which the office is linked to."""
+    with meter_server.serving() as running:
+        meter_server.link(office, running)
+        yield running
 
 
 @pytest.fixture

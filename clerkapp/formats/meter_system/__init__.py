@@ -1,0 +1,4 @@
+"""The meter system.
+
+Its web service, spoken to within limits.
+"""
