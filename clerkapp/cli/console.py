@@ -2,8 +2,12 @@
 
 import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from clerkapp.cli.ending import stop_if_asked
+
+if TYPE_CHECKING:
+    from clerkapp.office.job_runs import Report
 
 DONE, REFUSED, HELD = 0, 1, 3
 
@@ -30,3 +34,13 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for first, *figures in rows:
         print("  ".join([first.ljust(widths[0]), *map(str.rjust, figures, widths[1:])]))
+
+
+def show_report(report: "Report") -> int:
+    """Returns the exit code that it calls for."""
+    clear_progress()
+    for line in [*report.done, *report.passed_over] or ["There was nothing to do."] * (not report.faults):
+        print(line)
+    for fault in report.faults:
+        tell(fault)
+    return REFUSED if report.faults else HELD if report.passed_over else DONE

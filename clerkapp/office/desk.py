@@ -88,6 +88,14 @@ class Desk:
                 with self.saving():
                     self.database.commit(connection)
 
+    def home(self, books: Books) -> str:
+        """Which books these are. Only those that were named for it may reach members and meters."""
+        return self.database.home(books.connection)
+
+    def on(self, day: date) -> "Desk":
+        """For a command that is told its date."""
+        return self if day == self.today else replace(self, clock=lambda: datetime.combine(day, self.clock().time()))
+
     def must_be(self, least: Role) -> None:
         with self.reading(least):
             pass

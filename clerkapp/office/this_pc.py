@@ -10,6 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 _SERVICE = "clerkapp"
+_unsaved: dict[tuple[Path, str], str] = {}
 
 
 def home() -> Path:
@@ -52,6 +53,18 @@ def recall_secret(name: str) -> str | None:
     with suppress(Exception):
         return keyring.get_password(_SERVICE, name)
     return None
+
+
+def keep_password(name: str, password: str) -> bool:
+    """Where there is no keyring, it lasts until the program closes."""
+    _unsaved[home(), name] = password
+    if is_saved := keep_secret(name, password):
+        del _unsaved[home(), name]
+    return is_saved
+
+
+def recall_password(name: str, variable: str) -> str | None:
+    return _unsaved.get((home(), name)) or os.environ.get(variable) or recall_secret(name)
 
 
 def log_fault(error: BaseException, now: datetime) -> str:

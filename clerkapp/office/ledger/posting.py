@@ -12,6 +12,8 @@ from clerkapp.rules.ledger.entries import FEE_KINDS, Entry
 from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.ledger.reconciling import what_follows
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.meter_system.link import MeterLink
+from clerkapp.store import settings
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
 from clerkapp.store.members import accounts, groups
@@ -92,10 +94,12 @@ def _follow_with_service(books: Books, account: Account, day: date, change_cents
         is_paid_up = account.service == "off" and not Owing(histories.one(books, account.id), books.now.date()).arrears
         return f"The service of {account.number} is off: reconnect it under Collections." if is_paid_up else None
     if account.service == "off" and service_orders.arm_those_in_credit(books, [account], day, books.now.date()):
-        return (
-            f"The power of {account.number} can come back on. Send the order, under Prepaid, "
-            "and tell the member to press the button on the meter."
+        how = (
+            "The order goes to the meter now. Tell"
+            if settings.load(books, MeterLink).url
+            else "Send the order, under Prepaid, and tell"
         )
+        return f"The power of {account.number} can come back on. {how} the member to press the button on the meter."
     if account.service == "armed" and service_orders.withdraw_arming(books, account, change_cents):
         return f"The power of {account.number} stays off: its credit is gone, so the order to restore it is canceled."
     return None

@@ -137,7 +137,8 @@ def withdraw_arming(books: Books, account: Account, change_cents: int) -> bool:
 def confirm(desk: Desk, order: Order) -> None:
     """A disconnect was carried out; or, for an order to arm, the service is back on."""
     with desk.transaction("billing clerk") as books:
-        if order.id not in [one.id for one in orders.still_open(books, [order.account_id])]:
+        awaited = (*orders.still_open(books, [order.account_id]), *orders.awaiting_the_button(books))
+        if order.id not in [one.id for one in awaited]:
             raise Refusal("That order is no longer open.")
         orders.set_status(books, [order], "confirmed")
         if order.action == "arm":

@@ -18,7 +18,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store import settings
-from clerkapp.store.books import Books
+from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import ledger, orders
 from clerkapp.store.ledger.orders import OPEN
 from clerkapp.store.ledger.orders import Order as Order
@@ -56,12 +56,12 @@ def _cancel(books: Books, waiting: Sequence[Order], reasons: Mapping[int, str]) 
     ]
 
 
-def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> tuple[list[Ordered], list[str]]:
+def fit_to_go(desk: Desk, books: Books, statuses: Collection[str], ids: Ids = None) -> tuple[list[Ordered], list[str]]:
     """With a sentence for each order that was canceled instead."""
     day = desk.today
     protections = orders.protections(books)
     holidays = holidays_of(settings.load(books, Policy))
-    waiting = [order for order in orders.still_open(books) if order.action == "disconnect"]
+    waiting = [order for order in orders.still_open(books, ids) if order.action == "disconnect"]
     overtaken = _overtaken(desk, books, waiting)
     stale = {
         order.account_id: f"it was ordered on {spoken(order.date)}, more than a business day ago"
@@ -76,13 +76,15 @@ def _fit_to_go(desk: Desk, books: Books, statuses: Collection[str]) -> tuple[lis
         is_protected = why_protected(protections, order.account_id, day)
         return order.account_id not in overtaken and is_business_day(day, holidays) and not is_protected
 
-    return with_accounts(books, [o for o in orders.still_open(books) if o.status in statuses and may_go(o)]), canceled
+    return with_accounts(
+        books, [o for o in orders.still_open(books, ids) if o.status in statuses and may_go(o)]
+    ), canceled
 
 
 def send_orders(desk: Desk, path: Path, tell: Callable[[str], object] = lambda _: None) -> int:
     """Save the new orders as CSV, and `tell` of each that was canceled. An earlier file is never written over."""
     with desk.transaction("billing clerk") as books:
-        new, canceled = _fit_to_go(desk, books, ("new",))
+        new, canceled = fit_to_go(desk, books, ("new",))
         if new and path.exists():
             raise Refusal(
                 f"{path} is already there, and may hold orders that have not been picked up. Choose another name."
@@ -99,7 +101,7 @@ def send_orders(desk: Desk, path: Path, tell: Callable[[str], object] = lambda _
 def print_orders(desk: Desk) -> Printout:
     """The orders that have not been confirmed, in route order."""
     with desk.transaction("billing clerk") as books:
-        found, canceled = _fit_to_go(desk, books, OPEN)
+        found, canceled = fit_to_go(desk, books, OPEN)
         found.sort(key=lambda row: row.account.location.route_order)
         orders.set_status(books, [row.order for row in found], "sent")
         name = cooperative_name(books)

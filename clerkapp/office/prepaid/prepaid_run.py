@@ -13,6 +13,7 @@ from clerkapp.office.settings import holidays_of
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.collections.protections import why_no_disconnect
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.prepaid.daily_charges import Metered
@@ -60,6 +61,9 @@ def _restore(books: Books, current: Sequence[tuple[Account, Metered]], day: date
         for account, metered in current
         if account.service == "armed" and _has_used_since(metered, account.service_since)
     ]
+    if settings.load(books, MeterLink).url:  # the use may be from before the disconnect, and the meter can be asked
+        unconfirmed = {order.account_id for order in orders.still_open(books, in_use)}
+        in_use = [key for key in in_use if key not in unconfirmed]
     service_orders.back_on(books, in_use, day)
     off = [account for account, _ in current if account.service == "off"]
     in_credit = service_orders.arm_those_in_credit(books, off, day, day)

@@ -1,0 +1,4 @@
+"""The meter system.
+
+Fetching its reads, sending it orders, and asking it for a meter's state.
+"""
