@@ -68,6 +68,10 @@ def add_answers(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--answer", type=answer, action="append", default=[], metavar="QUESTION=ANSWER", help=words)
 
 
+def add_scheduled(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduled", action="store_true", help="sign in with the login that was kept for this")
+
+
 def form_of(arguments: argparse.Namespace) -> dict[str, str]:
     """The arguments as the text of a form, which is how the office takes them from the window too."""
     return {name: str(value) for name, value in vars(arguments).items() if value is not None}
@@ -80,7 +84,11 @@ def place_for(arguments: argparse.Namespace) -> Place:
     return place
 
 
-def signed_in(desk: Desk) -> Desk:
+def signed_in(desk: Desk, *, is_scheduled: bool = False) -> Desk:
+    if is_scheduled and not os.environ.get("CLERKAPP_USER"):
+        from clerkapp.office.night.scheduling import as_scheduled
+
+        return as_scheduled(desk)
     if not os.environ.get("CLERKAPP_USER"):
         raise Refusal("This cooperative has staff logins. Set CLERKAPP_USER and CLERKAPP_PASSWORD.")
     desk = staff.sign_in(
@@ -94,7 +102,8 @@ def signed_in(desk: Desk) -> Desk:
 @contextmanager
 def desk_for(arguments: argparse.Namespace, *, signs_in: bool = True) -> Iterator[Desk]:
     with closing(open_desk(place_for(arguments), user_name(), datetime.now)) as opened:
-        desk = (signed_in(opened) if signs_in and staff.has_logins(opened) else opened).watched_by(show_progress)
+        must_sign_in, is_scheduled = signs_in and staff.has_logins(opened), getattr(arguments, "scheduled", False)
+        desk = (signed_in(opened, is_scheduled=is_scheduled) if must_sign_in else opened).watched_by(show_progress)
         yield replace(desk, saving=ending.saving)
         if arguments.command in _KEEP_THE_DAYS_BACKUP and not getattr(arguments, "dry_run", False):
             try:

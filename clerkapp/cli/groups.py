@@ -9,6 +9,8 @@ _COMMANDS = {
     "corrections": "reverse correct-read accept-use rebill exchange-meter move-out",
     "ledger": "owes adjust write-off agree go-prepaid",
     "prepaid": "prepaid send-orders prepaid-statements cutoffs",
+    "meter_system": "set-meter-system meter-sync",
+    "night": "night schedule",
     "tariffs": "quote",
     "bank": "set-bank draft returns",
     "reports": "report export",

@@ -35,7 +35,8 @@ LEAST = {
     "cashier": """
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
         notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt
-        method_corrections.correct_method account_edits.set_round_up memberships.add_member_note""",
+        method_corrections.correct_method account_edits.set_round_up memberships.add_member_note
+        links.try_link links.give_password""",
     "billing clerk": """
         accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
         account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
@@ -58,14 +59,16 @@ LEAST = {
         price_list.set_price account_devices.add_device account_devices.end_device fee_conversion.turn_into_device
         peak_hours.set_peak_hours statement_groups.set_group memberships.edit_member memberships.set_person
         memberships.set_seasonal_address landlords.set_landlord landlords.set_third_party
-        empty_locations.read_empty_meter account_generation.set_generation""",
+        empty_locations.read_empty_meter account_generation.set_generation fetching.get_reads syncing.sync
+        night_work.do_the_night""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
         settings.save_some setting_up.choose_rates staff.new_recovery_code staff.save_login
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
         rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate duplicates.merge
-        generation_plans.save_plan""",
+        generation_plans.save_plan links.set_up links.remove links.say_these_are_live links.use_the_stand_in
+        syncing.release_disconnects scheduling.schedule scheduling.unschedule""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -73,7 +76,7 @@ OPEN_TO_ALL = """
     backups.daily backups.ages
     restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
     staff.change_password output.printout output.as_bytes output.save_report statements.save
-    mailing.must_be_current mailing.mark_sent statements.save_for_mailing"""
+    mailing.must_be_current mailing.mark_sent statements.save_for_mailing scheduling.as_scheduled"""
 FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {
     **dict.fromkeys(("date", "effective", "start", "last_day"), "2026-03-01"),
     **dict.fromkeys(("amount", "control", "read", "percent", "value", "months", "kwh", "cash", "checks"), "5"),
