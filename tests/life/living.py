@@ -21,6 +21,7 @@ for _subject in (
     "generation",
     "groups",
     "lights",
+    "meter_system",
     "money",
     "plans",
     "reads",

@@ -24,6 +24,9 @@ NO_BEARING = {
     "logins, keys and copies of the whole books": """
         staff.new_recovery_code staff.save_login bank_key.change_passphrase bank_key.start_over backups.save_copy
         restoring.restore restoring.move""",
+    "reaching the outside world": """
+        links.set_up links.remove links.say_these_are_live links.try_link links.give_password scheduling.schedule
+        scheduling.unschedule""",
     "lists that later work chooses from": """
         fees.remove_listed_fee mappings.save setting_up.choose_rates rates.set_retired""",
     "rehearsals, which post nothing": "counter.vet_payment mappings.try_import",

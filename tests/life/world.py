@@ -86,6 +86,8 @@ class World:
     write_offs: dict = field(default_factory=dict)  # by account
     ever_spared: set = field(default_factory=set)  # the accounts that have been exempt from late fees
     with_use_accepted: set = field(default_factory=set)  # locations
+    switches: dict = field(default_factory=dict)  # by meter: on, off or armed
+    disconnects_sent: set = field(default_factory=set)
     closed_reports: dict = field(default_factory=dict)  # by month
 
     def copy(self):

@@ -102,14 +102,14 @@ def run_prepaid(town, has_reads=(True, True, False)):
         read_by_file(town, [account for account in town.view.accounts if account.is_prepaid and not account.end_date])
     result = town.do(prepaid_run.run_prepaid, town.day)
     for account in result.disconnected:
-        _must_be_used_up(town, account, town.day)
+        must_be_used_up(town, account, town.day)
     held = {account.id for account, _ in result.charges.held}
     if not town.world.customs.get("has_rates_to_rebill"):
         for key in {account.id for account, _ in result.charges.metered} - held:
             assert not (cents := _priced_again(town, key)), f"Law 1: prepaid days are {cents} off the facts"
 
 
-def _must_be_used_up(town, account, ordered):
+def must_be_used_up(town, account, ordered):
     """Law 10."""
     read = next((r for i in town.view.serving[account.id] for r in i.reads if r.date == ordered), None)
     assert read and not read.estimated, "Law 10: a disconnect with no read of its day"
@@ -126,7 +126,7 @@ def send_orders(town):
     for row in rows_of(path) if path.exists() else ():
         if row["action"] == "disconnect":
             account = next(one for one in town.view.accounts if one.number == row["account"])
-            _must_be_used_up(town, account, town.day.fromisoformat(row["date"]))
+            must_be_used_up(town, account, town.day.fromisoformat(row["date"]))
             with town.trial():
                 take(town, "price_prepaid_again", who=town.view.accounts.index(account))
                 assert town.view.balance(account.id) >= 0, "Law 10: a disconnect for days that were priced wrongly"
