@@ -1,4 +1,4 @@
-"""What runs by itself beside the window: the idle lock, the day's backup, and payments that are waiting."""
+"""What runs by itself beside the window: the idle lock, the day's backup, and payments and arms that wait."""
 
 from datetime import date, timedelta
 
@@ -7,6 +7,7 @@ from PySide6.QtGui import QWindow
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QWidget
 from shiboken6 import isValid
 
+from clerkapp.desktop.meter_watch import MeterWatch
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.waiting_payments import Waiting
 from clerkapp.desktop.widgets import dialogs
@@ -39,6 +40,7 @@ class Guard(QObject):
         app = QApplication.instance()
         assert isinstance(app, QApplication)
         app.focusWindowChanged.connect(self._watch)
+        self.meters = MeterWatch(shell)
         shell.waiting.posted.connect(self._posted)
         shell.waiting.refused.connect(self._not_posted)
 
@@ -77,6 +79,8 @@ class Guard(QObject):
                 self._backed_up,
                 self._backup_failed,
             )
+        self.meters.look()
+        self._shell.looked.emit()
         if not self.is_locked:
             self._shell.waiting.post_next()
 

@@ -1,6 +1,7 @@
 """What every screen needs from the window around it: the desk, background work, and the way to other screens."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -31,6 +32,9 @@ class Shell(QObject):
     settings_changed = Signal()
     noted = Signal(str)
     backed_up = Signal()
+    saved = Signal()  # from any thread, after each commit
+    meters_heard = Signal()
+    looked = Signal()  # every few seconds, for what changes by itself
     counted = Signal(object)  # what waits in each screen
     seated = Signal()  # someone has signed in
     reopening = Signal(object)  # after a restore or a move: the place, its password, and what to tell the clerk
@@ -44,8 +48,13 @@ class Shell(QObject):
         self.seat(desk)
 
     def seat(self, desk: Desk) -> None:
-        self.desk: Desk = replace(desk, patience_seconds=_PATIENCE_SECONDS)
+        self.desk: Desk = replace(desk, patience_seconds=_PATIENCE_SECONDS, saving=self._saving)
         self.seated.emit()
+
+    @contextmanager
+    def _saving(self) -> Iterator[None]:
+        yield
+        self.saved.emit()
 
     def today(self) -> date:
         return self.desk.today

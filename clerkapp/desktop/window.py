@@ -66,6 +66,7 @@ UNLISTED = {
     "lights": "devices.light_list.LightsScreen",
     "member": "inquiry.member.MemberScreen",
     "membership list": "members.roll.RollScreen",
+    "meter system": "meter_system.link_screen.MeterSystemScreen",
     "month end": "closing.month_end.MonthEndScreen",
     "preview": "preview.PreviewScreen",
     "put right": "corrections.put_right.PutRightScreen",
@@ -75,7 +76,9 @@ UNLISTED = {
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
-_UNDER |= {"lights": "tariffs"} | dict.fromkeys(("member", "membership list", "empty locations"), "members")
+_UNDER |= {"lights": "tariffs", "meter system": "prepaid"} | dict.fromkeys(
+    ("member", "membership list", "empty locations"), "members"
+)
 # These show work in hand, which is gone once they are left.
 _PASSING = ("preview", "rebill", "tariff")
 _CHANGE_COUNTS = ("reads", "billing", "late fees", "prepaid", "collections")
@@ -130,6 +133,7 @@ class MainWindow(QMainWindow):
         shell.settings_changed.connect(self._show_name)
         shell.noted.connect(lambda text: self.statusBar().showMessage(text, 15_000))
         shell.seated.connect(self._show_name)
+        self.guard.meters.failed.connect(lambda words: self.screen_shown.banner.say(words, "problem"))
         self.guard.another_user.connect(self._start_afresh)
         self._show_name()
         self.resize(QSize(1280, 700).boundedTo(self.screen().availableSize()))
@@ -196,7 +200,7 @@ class MainWindow(QMainWindow):
         for name, key in _SCREEN_KEYS.items():
             add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
         go.addSeparator()
-        for name in ("drawers", "bank", "lights", "membership list", "empty locations", "month end"):
+        for name in ("drawers", "bank", "lights", "membership list", "empty locations", "meter system", "month end"):
             add(go, {"bank": "Bank draft"}.get(name, name.capitalize()), partial(self.go, name))
         manual = self.menuBar().addMenu("&Help")
         add(manual, "&Help for this screen", self._help, "F1")

@@ -127,6 +127,7 @@ class Screen(QWidget):
         *,
         ok: str,
         intro: str = "",
+        values: Mapping[str, Any] = {},
     ) -> FormDialog:
         """A form whose work is slow. It stays open until the work is done, so a refusal loses nothing typed."""
 
@@ -138,5 +139,5 @@ class Screen(QWidget):
             self.shell.run(lambda desk: work(desk, form), finish, dialog.refuse)
             dialog.wait(self.shell.jobs)
 
-        dialog = self.ask(title, [Section("", fields)], {}, submit, ok=ok, intro=intro)
+        dialog = self.ask(title, [Section("", fields)], values, submit, ok=ok, intro=intro)
         return dialog

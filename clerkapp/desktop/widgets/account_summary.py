@@ -6,11 +6,11 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QLabel
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.usage_chart import UsageChart
 from clerkapp.office.inquiry.lookup import AccountPage
-from clerkapp.rules.calendar import spoken
+from clerkapp.rules.calendar import month_and_day, spoken
 from clerkapp.rules.ledger.balance_words import owed_or_credit
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import PHASES
-from clerkapp.rules.metering.usage import last_meter
+from clerkapp.rules.metering.usage import last_meter, on_dials
 from clerkapp.rules.money import ZERO, dollars, figure
 from clerkapp.rules.wording import counted
 
@@ -35,6 +35,17 @@ def _what_is_billed(page: AccountPage) -> str:
     times = f" × {figure(meter.multiplier)}" if meter and meter.multiplier != 1 else ""
     lights = sum(fitted.units for fitted, _ in page.devices if fitted.end is None)
     return (f"Meter {meter.number}{times}" if meter else "No meter") + f", {counted(lights, 'light')}" * bool(lights)
+
+
+def _from_the_meter(page: AccountPage) -> str:
+    installed = page.installations[-1]
+    said = [
+        f"Read {on_dials(r.reading, installed.meter.dials)} on {month_and_day(r.date)}" for r in installed.reads[-1:]
+    ]
+    if page.meter_said:
+        state, at = page.meter_said
+        said.append(f"{state} at {at:%H:%M}, {month_and_day(at.date())}")
+    return "; ".join(said)
 
 
 class AccountSummary(QFrame):
@@ -91,5 +102,7 @@ class AccountSummary(QFrame):
         if page.others_of_member:
             others = [other.number for other in page.others_of_member]
             service[-1] += f", who also has {', '.join(others[:3])}{' and more' if others[3:] else ''}"
+        if page.has_meter_system:
+            service.append(_from_the_meter(page))
         self._service.setText("\n".join(service))
         self._chart.set_use(page.use_by_month if page.installations else None, page.received_by_month)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QDialog,
     QDialogButtonBox,
+    QLayout,
     QVBoxLayout,
     QWidget,
 )
@@ -172,6 +173,12 @@ class FormDialog(Dialog):
         self.present(*([look.label(intro, wrap=True)] if intro else []), self.form, grow=self.form)
         self.form.focus()
         self.take_as_unedited()
+
+    def add_above_the_form(self, row: QLayout) -> None:
+        holder = self.form.parentWidget()
+        layout = holder.layout() if holder else None
+        assert isinstance(layout, QVBoxLayout)
+        layout.insertLayout(layout.indexOf(self.form), row)
 
     def take_as_unedited(self) -> None:
         self._kept = self._opened_with = self.form.values()

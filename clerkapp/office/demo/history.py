@@ -21,6 +21,7 @@ from clerkapp.office.importing.importers import import_table
 from clerkapp.office.inquiry.lookup import account_page
 from clerkapp.office.ledger import reversals, service_orders
 from clerkapp.office.members import fees
+from clerkapp.office.meter_system import links
 from clerkapp.office.numbers import find_account
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.office.safekeeping.database_address import Place
@@ -245,3 +246,4 @@ def make_demo(
                 desk, find_account(desk, row["account"]), system | {"generation_plan": row["generation_plan"]}
             )
         _prepaid(desk, [member for member in everyone if member.trade is PREPAID_HOME], chance)
+        links.use_the_stand_in(desk)

@@ -26,9 +26,10 @@ from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.members.account import Account, Contact, Terms
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.members.membership import Landlord, Membership
+from clerkapp.rules.meter_system.link import MeterLink, State
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 from clerkapp.rules.metering.unusual_use import PastUse
-from clerkapp.rules.metering.usage import Installation
+from clerkapp.rules.metering.usage import Installation, meter_number
 from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, nearest_price
 from clerkapp.rules.tariffs.fees import MonthlyFee
 from clerkapp.rules.tariffs.generation import Generator, OnPlan, plan_on
@@ -42,6 +43,7 @@ from clerkapp.store.ledger.kwh_bank import KwhEntry as KwhEntry
 from clerkapp.store.members import accounts, fees, groups, landlords, memberships, notes, search
 from clerkapp.store.members.notes import Note as Note
 from clerkapp.store.members.search import Match as Match
+from clerkapp.store.meter_system import progress
 from clerkapp.store.metering import meters
 from clerkapp.store.metering.meters import ReadRecord as ReadRecord
 from clerkapp.store.payments import receipts
@@ -106,12 +108,12 @@ class AccountPage(NamedTuple):
     system: Generator | None
     kwh_bank: Sequence[KwhEntry]
     group_draft: BankAccount | None  # where another of its group's accounts is the one enrolled
+    has_meter_system: bool
+    meter_said: tuple[State, datetime] | None
 
     @property
     def has_received(self) -> bool:
-        return bool(plan_on(self.generation_plans, date.max)) or any(
-            r.read.received is not None for r in self.reads[-3:]
-        )
+        return bool(plan_on(self.generation_plans, date.max)) or any(r.read.received for r in self.reads[-3:])
 
     @property
     def received_by_month(self) -> Sequence[tuple[date, Decimal]]:
@@ -205,7 +207,11 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             groups.of_accounts(books, [account_id]).get(account_id),
         )
         drawn_from = bank.enrolled(books, group.account_ids if group else [account_id])
+        installations = meters.serving(books, [account_id])[account_id]
+        has_link = bool(installations and settings.load(books, MeterLink).url)
         return AccountPage(
+            has_meter_system=has_link,
+            meter_said=progress.last_state(books, meter_number(installations)) if has_link else None,
             landlord=(memberships.one(books, let_by.member_id), let_by) if let_by else None,
             third_party=landlords.third_parties(books, [account_id]).get(account_id),
             mail=account.mail_on(desk.today),
@@ -228,7 +234,7 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
             ledger=rows,
             bills=issued,
             unpaid_cents={bill.id: owing.unpaid_cents(bill.id) for bill in issued if not bill.revision},
-            installations=meters.serving(books, [account_id])[account_id],
+            installations=installations,
             reads=meters.read_records(books, account_id),
             doubts=doubts_of(books, account),
             monthly_fees=fees.monthly(books, [account_id])[account_id],

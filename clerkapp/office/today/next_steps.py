@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import held_accounts
+from clerkapp.office.meter_system.standing import Standing, standing_in
 from clerkapp.office.safekeeping import backups
 from clerkapp.office.safekeeping.backups import Ages
 from clerkapp.office.safekeeping.database_address import warning_for
@@ -50,6 +51,7 @@ class Today(NamedTuple):
     backups: Ages
     warning: str
     unprinted: Sequence[Run]
+    unattended: Standing
 
 
 def tally(amounts: Sequence[int]) -> Tally:
@@ -90,4 +92,5 @@ def today(desk: Desk) -> Today:
             backups.ages(desk),
             warning_for(desk.place),
             [run for run in posted if not run.printed],
+            standing_in(desk, books),
         )

@@ -17,6 +17,7 @@ from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, 
 from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
 from clerkapp.desktop.screens.ledger import account_money
 from clerkapp.desktop.screens.members import account_forms, landlord_forms
+from clerkapp.desktop.screens.meter_system import meter_actions
 from clerkapp.desktop.screens.moves import account_service
 from clerkapp.desktop.screens.payments.returned_check import returned_check
 from clerkapp.desktop.screens.screen import Screen
@@ -118,6 +119,11 @@ class AccountScreen(Screen):
                 ("Add a light…", on(device_forms.add_device), is_open),
                 ("Turn a fee into a light…", self._turn_fee_into_light, lambda: bool(self._running_fees())),
                 None,
+                (
+                    "Ask the meter",
+                    lambda: meter_actions.ask_meter(self, self.page.account.id),
+                    lambda: self.page.has_meter_system,
+                ),
                 ("Exchange the meter…", on(service.exchange_meter), has_a_meter_now),
                 ("Change the multiplier…", on(service.change_multiplier), has_a_meter_now),
                 ("Undo the last exchange…", on(service.undo_exchange), has_a_meter_now),

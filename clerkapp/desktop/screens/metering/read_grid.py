@@ -82,7 +82,11 @@ class SheetLine:
     @property
     def _last_received(self) -> str:
         last = self.stop.previous.received
-        return "" if last is None or self.refusal else f"Last received read: {on_dials(last, self.stop.meter.dials)}."
+        return (
+            ""
+            if last is None or self.refusal or not self.stop.has_received
+            else f"Last received read: {on_dials(last, self.stop.meter.dials)}."
+        )
 
 
 _COLUMNS: list[Column[SheetLine]] = [

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox
 
 from clerkapp.desktop.screens.importing import import_dialog
+from clerkapp.desktop.screens.meter_system import meter_actions
 from clerkapp.desktop.screens.metering.read_grid import ReadGrid, SheetLine
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
@@ -17,6 +18,7 @@ from clerkapp.desktop.widgets.boxes.cycle_box import CycleBox
 from clerkapp.desktop.widgets.boxes.date_box import DateBox
 from clerkapp.desktop.widgets.form import Field, Section
 from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.office import settings
 from clerkapp.office.billing.estimates import estimate_reads
 from clerkapp.office.desk import Desk
 from clerkapp.office.metering import reading_sheets, reads
@@ -54,6 +56,7 @@ class ReadsScreen(Screen):
         self.grid.saved.connect(self._count)
         self.grid.current_changed.connect(self._say_where)
         self.grid.add_action("&Remove the read", "Del", lambda: self._change_read(reads.withdraw_read))
+        self._get = look.button("Get reads", lambda: meter_actions.get_reads(self))
         buttons = (
             look.button("&Mark as checked", lambda: self._change_read(reads.mark_checked)),
             look.menu_button(
@@ -61,6 +64,7 @@ class ReadsScreen(Screen):
             ),
             look.button("&Open the account", self._open_account),
             look.button("Reading sheet…", self._ask_route),
+            self._get,
             look.button("&Import…", lambda: import_dialog.import_file(self, "reads")),
         )
         keys = look.label("Enter saves and moves on. Ctrl+Z undoes. Del removes a read.", soft=True)
@@ -71,6 +75,7 @@ class ReadsScreen(Screen):
     def arrive(self, subject: Any) -> None:
         view, cycle = subject or ("all", self._cycle.cycle)
         self._cycle.offer(self.shell.desk, cycle)
+        self._get.setVisible(settings.has_meter_system(self.shell.desk))
         self._view.setCurrentIndex(list(_VIEWS).index(view))
         self.grid.set_records([])
         self.refresh()

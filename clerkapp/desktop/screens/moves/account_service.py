@@ -6,6 +6,7 @@ from functools import partial
 from clerkapp.desktop.screens.billing.rebill import rebill_waiting
 from clerkapp.desktop.screens.members import account_forms
 from clerkapp.desktop.screens.members.account_forms import edit
+from clerkapp.desktop.screens.meter_system import meter_actions
 from clerkapp.desktop.screens.payments.paid_by import PAID_BY, follow_method
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -133,6 +134,8 @@ def move_out(screen: Screen, page: AccountPage) -> None:
         intro=intro,
     )
     dialog.accepted.connect(follow_on)
+    if page.has_meter_system:
+        meter_actions.offer_the_meters_read(screen, dialog, page.account.id)
 
 
 def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: bool) -> None:
@@ -167,6 +170,8 @@ def _open_next(screen: Screen, page: AccountPage, when_back: WhenBack, *, out: b
     )
     dialog.accepted.connect(follow_on)
     account_forms.follow_member(screen, dialog.form)
+    if page.has_meter_system:
+        meter_actions.offer_the_meters_read(screen, dialog, account.id)
     follow_method(dialog.form)
     for fund, cents in counter.usual_funds(shell.desk).items():
         dialog.form.hint(fund, f"last: {dollars(cents)}")  # typed by the clerk, since it says that money was taken

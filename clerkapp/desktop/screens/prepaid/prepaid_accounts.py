@@ -1,6 +1,7 @@
 """Prepaid: the daily run, who runs out next, who is off, and the orders for the meter system."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QTabWidget
 
 from clerkapp.desktop.screens.collections.account_plans import prepaid_statements
 from clerkapp.desktop.screens.importing import import_dialog
+from clerkapp.desktop.screens.meter_system import meter_actions
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
@@ -15,8 +17,9 @@ from clerkapp.desktop.widgets import dialogs, look
 from clerkapp.desktop.widgets.files import choose_file
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office import settings
 from clerkapp.office.ledger import service_orders
-from clerkapp.office.ledger.service_orders import Ordered
+from clerkapp.office.meter_system.standing import Followed, follow_orders
 from clerkapp.office.prepaid import order_sending, prepaid_accounts
 from clerkapp.office.prepaid.prepaid_accounts import Overview, PrepaidAccount
 from clerkapp.office.prepaid.prepaid_run import PrepaidResult, run_prepaid
@@ -31,7 +34,7 @@ _VIEWS: dict[str, Callable[[PrepaidAccount], bool]] = {
 }
 _SERVICE = {"on": "On", "ordered": "Ordered off", "off": "Off", "armed": "Button to press"}
 _SERVICE_TONES: dict[str, look.Tone] = {"on": "done", "ordered": "warning", "off": "problem", "armed": "warning"}
-_ORDER_TONES: dict[str, look.Tone] = {"new": "warning", "sent": "info", "confirmed": "done"}
+_ORDER_TONES: dict[str, look.Tone] = {"new": "warning", "sending": "warning", "sent": "info", "confirmed": "done"}
 
 
 def _first_few(notes: Sequence[str]) -> list[str]:
@@ -55,6 +58,11 @@ def _note(row: PrepaidAccount) -> str:
     )
 
 
+def _order_status(row: Followed) -> str:
+    words = {"new": "Held" if row.is_held else "Not sent", "sending": "No answer yet"}
+    return words.get(row.order.status, row.order.status.capitalize())
+
+
 _ACCOUNTS: list[Column[PrepaidAccount]] = [
     Column("Account", lambda row: row.account.number),
     Column("Name", lambda row: row.account.contact.name, "wide"),
@@ -67,18 +75,19 @@ _ACCOUNTS: list[Column[PrepaidAccount]] = [
     Column("Service", lambda row: _SERVICE[_service(row)], chip=lambda row: _SERVICE_TONES[_service(row)]),
     Column("Note", _note, "wide"),
 ]
-_ORDERS: list[Column[Ordered]] = [
+_ORDERS: list[Column[Followed]] = [
     Column("Date", lambda row: row.order.date),
     Column("Order", lambda row: "Restore" if row.order.action == "arm" else "Disconnect"),
     Column(
         "Status",
-        lambda row: "Not sent" if row.order.status == "new" else row.order.status.capitalize(),
+        _order_status,
         chip=lambda row: _ORDER_TONES.get(row.order.status),
     ),
     Column("Meter", lambda row: row.order.meter),
     Column("Account", lambda row: row.account.number),
     Column("Name", lambda row: row.account.contact.name, "wide"),
     Column("Why", lambda row: row.order.reason, "wide"),
+    Column("Progress", lambda row: row.in_words, "wide"),
 ]
 
 
@@ -102,7 +111,10 @@ class PrepaidScreen(Screen):
             "problem" if row.account.service == "off" else "warning" if row.is_low or row.has_impossible_use else None
         )
         self._save = look.button("&Save the order file…", self._send)
+        self._send_now = look.button("Sen&d now", self._send_by_link)
+        self._has_link = False
         tools = [
+            self._send_now,
             self._save,
             look.button("&Print the list", lambda: preview(self, order_sending.print_orders)),
             look.button("&Confirm…", self._confirm),
@@ -122,7 +134,14 @@ class PrepaidScreen(Screen):
         self.tabs.addTab(look.panel(look.row(self.orders)), "&Orders")
         self.tabs.currentChanged.connect(self._focus_list)
         self._run_button, self._has_run = look.button("&Run for today", self._run), False
-        buttons = (look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")), self._run_button)
+        self._get = look.button("Ge&t reads", lambda: meter_actions.get_reads(self))
+        shell.meters_heard.connect(self._reload_if_shown)
+        buttons = (
+            look.button("M&eter system", lambda: shell.go("meter system")),
+            self._get,
+            look.button("&Import reads…", lambda: import_dialog.import_file(self, "reads")),
+            self._run_button,
+        )
         self.lay_out(look.row(look.title("Prepaid"), self._last_run, look.STRETCH, *buttons), self.tabs, grow=self.tabs)
 
     def _focus_list(self) -> None:
@@ -133,7 +152,8 @@ class PrepaidScreen(Screen):
     def _point_to_the_next_step(self) -> None:
         """Someone may be waiting in the dark for an order, so one that is in view comes before the run."""
         to_send = self.tabs.currentIndex() == 1 and any(row.order.status == "new" for row in self.orders.model.records)
-        look.as_next_step(self._save, to_send)
+        look.as_next_step(self._save, to_send and not self._has_link)
+        look.as_next_step(self._send_now, to_send and self._has_link)
         look.as_next_step(self._run_button, not (to_send or self._has_run))
 
     def arrive(self, subject: Any) -> None:
@@ -142,12 +162,26 @@ class PrepaidScreen(Screen):
         self.refresh()
 
     def refresh(self) -> None:
+        self._has_link = settings.has_meter_system(self.shell.desk)
+        for button in (self._get, self._send_now):
+            button.setVisible(self._has_link)
+        self.orders.table.setColumnHidden(len(_ORDERS) - 1, not self._has_link)
         self._focus_list()
-        self.load(prepaid_accounts.overview, self._show)
-        self.load(service_orders.list_orders, self._show_orders, "orders")
+        self._reload_if_shown(is_shown=True)
 
-    def _show_orders(self, orders: Sequence[Ordered]) -> None:
-        self.orders.set_records(orders)
+    def _reload_if_shown(self, *, is_shown: bool = False) -> None:
+        if is_shown or self.isVisible():
+            self.load(prepaid_accounts.overview, self._show)
+            self.load(follow_orders, partial(self._show_orders, keep_place=not is_shown), "orders")
+
+    def _send_by_link(self) -> None:
+        if held := sum(row.is_held for row in self.orders.model.records):
+            meter_actions.release(self, held)
+        else:
+            meter_actions.send_orders(self)
+
+    def _show_orders(self, orders: Sequence[Followed], *, keep_place: bool) -> None:
+        self.orders.set_records(orders, keep_place=keep_place)
         self._point_to_the_next_step()
 
     def _show(self, overview: Overview) -> None:

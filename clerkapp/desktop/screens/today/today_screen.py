@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
 from clerkapp.desktop.screens.screen import Screen
+from clerkapp.desktop.screens.today import unattended_tiles
 from clerkapp.desktop.screens.today.waiting_counts import counts_of
 from clerkapp.desktop.shell import Shell
 from clerkapp.desktop.widgets import look
@@ -16,6 +17,7 @@ from clerkapp.desktop.widgets.banner import Banner
 from clerkapp.desktop.widgets.bar_chart import BarChart
 from clerkapp.desktop.widgets.tile import Tile
 from clerkapp.office.desk import Desk
+from clerkapp.office.meter_system.standing import Standing, standing
 from clerkapp.office.setup import setting_up
 from clerkapp.office.today.glance import Glance, glance
 from clerkapp.office.today.next_steps import CycleStatus, Run, Tally, Today, today
@@ -80,6 +82,8 @@ class TodayScreen(Screen):
         self._glance: Glance | None = None
         self._warning = Banner()
         shell.backed_up.connect(self.refresh_if_shown)
+        shell.looked.connect(self._look_for_alerts)
+        self._status: Today | None = None
         self.guide: Guide | None = None
         self._guide_column = look.column(look.heading("Getting started"))
         self._guide_room = look.panel(self._guide_column, 2)
@@ -88,6 +92,16 @@ class TodayScreen(Screen):
 
     def refresh(self) -> None:
         self.load(today, self._show_first)
+
+    def _look_for_alerts(self) -> None:
+        """They come with the passing of time, and from other desks."""
+
+        def show(found: Standing) -> None:
+            if self._status and found != self._status.unattended:
+                self._show(self._status._replace(unattended=found), self._outlook)
+
+        if self.isVisible() and self._status:
+            self.load(standing, show, "alerts", lambda _: None)
 
     def _show_first(self, status: Today) -> None:
         """The slower figures stay as they last were, or say that they are coming."""
@@ -126,7 +140,7 @@ class TodayScreen(Screen):
             grid.addWidget(tile, 0, 2 * place, 1, 1 if tile is backup else 2, Qt.AlignmentFlag.AlignTop)
         return look.column(look.heading("At a glance, in dollars"), grid, spacing=5)
 
-    def _show_guide(self, status: Today, standing: setting_up.Standing) -> None:
+    def _show_guide(self, status: Today, so_far: setting_up.Standing) -> None:
         from clerkapp.desktop.screens.setup.guide import Guide
 
         if self.guide is None:
@@ -135,13 +149,15 @@ class TodayScreen(Screen):
             assign_access_keys(self._guide_room, MENU_KEYS)
             self.guide.show()
         self._guide_room.show()
-        self.guide.show_standing(status, standing)
+        self.guide.show_standing(status, so_far)
 
     def _show(self, status: Today, slower: "Outlook | None") -> None:
-        self._outlook, day = slower, status.day
+        self._status, self._outlook, day = status, slower, status.day
         self._title.setText(f"{_WEEKDAYS[day.weekday()]}, {MONTHS[day.month - 1]} {day.day}")
         self._warning.say(status.warning, "warning")
         sections = [self._cycle(status, cycle, slower.unusual[cycle.cycle] if slower else 0) for cycle in status.cycles]
+        if alerts := unattended_tiles.alerts(status.unattended, self.shell.go):
+            sections.insert(0, _section("Needs attention", alerts))
         if status.has_accounts:
             sections += [
                 self._money(status, slower),
@@ -244,6 +260,7 @@ class TodayScreen(Screen):
                     "warning",
                 )
             )
+        tiles += unattended_tiles.last_runs(status.unattended, self.shell.desk.clock(), go)
         return [_section("Prepaid and collections", tiles)] if tiles else []
 
     def _cycle(self, status: Today, cycle: CycleStatus, unusual: int) -> look.Placeable:
