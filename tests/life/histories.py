@@ -497,4 +497,73 @@ HISTORIES = {
         ("close_and_reopen", {"who": 2}),
         ("wait", {"days": 44}),
     ],
+    "a_groups_draft_of_part_of_its_amount": [
+        ("keep_customs", {"is_one_farm": True, "collects": True}),
+        ("open_account", {"extra": "owing", "rate": "PUMP"}),
+        ("open_account", {"extra": "enroll", "rate": "SC002"}),
+        ("wait", {"days": 38}),
+        ("write_draft_file", {}),
+        ("wait", {"days": 5}),
+        ("bounce", {"who": 2, "whole": True, "fee": 2500, "which": 5}),
+        ("wait", {"days": 38}),
+    ],
+    "a_payment_dated_back_behind_one_to_the_group": [
+        ("keep_customs", {"sends_drafts": False, "is_one_farm": True}),
+        ("open_account", {"habit": "half", "rate": "RES04", "extra": "enroll"}),
+        ("open_account", {"extra": "BANK", "rate": "PEAK"}),
+        ("wait", {"days": 80}),
+        (
+            "in_either_order",
+            {
+                "first": ("pay", {"days_ago": 35, "who": 0, "amount": "half"}),
+                "second": ("pay_the_group", {"amount": 100, "by_file": False, "days_ago": 0}),
+            },
+        ),
+    ],
+    "the_first_statement_of_an_account_that_has_left_its_group": [
+        ("keep_customs", {"sends_drafts": False, "is_one_farm": True}),
+        ("open_account", {"rate": "RES04", "extra": "pay_into", "habit": "half"}),
+        ("open_account", {"habit": "half", "extra": "in town"}),
+        ("open_account", {"extra": "BANK", "habit": "half", "rate": "SC002"}),
+        ("wait", {"days": 6}),
+        (
+            "in_either_order",
+            {
+                "first": ("charge_fee", {"who": 3, "days_ago": 0, "amount": 12000}),
+                "second": ("pay_for_two", {"amount": 82000, "who": 3}),
+            },
+        ),
+        ("wait", {"days": 4}),
+        ("close_and_reopen", {"who": 1}),
+        ("join_or_leave", {"who": 1}),
+        ("wait", {"days": 21}),
+    ],
+    "a_bill_below_zero_pays_the_oldest_charges": [
+        ("open_account", {"rate": "SC002", "habit": "never", "extra": "enroll"}),
+        ("open_account", {"rate": "PUMP", "habit": "half", "extra": "NET"}),
+        ("wait", {"days": 166}),
+        ("open_wrong_and_mend", {"slip": "late", "mend": "withdraw", "balance": 20000}),
+    ],
+    "what_is_left_of_a_payment_to_the_group": [
+        ("keep_customs", {"runs_late_fees": True, "is_one_farm": True, "collects": True}),
+        ("open_account", {"habit": "half", "extra": "pay_into", "rate": "TOU"}),
+        ("open_account", {"rate": "PEAK", "extra": "exempt"}),
+        ("wait", {"days": 36}),
+        (
+            "in_either_order",
+            {
+                "first": ("pay_the_group", {"by_file": False, "amount": "all", "days_ago": 0}),
+                "second": ("pay_for_two", {"who": 0, "amount": 12000}),
+            },
+        ),
+    ],
+    "a_group_with_an_earlier_bill_that_is_due_later": [
+        ("keep_customs", {"runs_late_fees": True, "sends_drafts": False, "is_one_farm": True, "collects": True}),
+        ("open_account", {"extra": "pay_into", "habit": "never", "rate": "SC002"}),
+        ("open_account", {"rate": "STREET", "extra": "rounds up"}),
+        ("wait", {"days": 27}),
+        ("run_bills", {"due_in": 40}),
+        ("wait", {"days": 36}),
+        ("pay_the_group", {"amount": 30000}),
+    ],
 }

@@ -5,7 +5,7 @@ from datetime import date
 
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.ledger.owing import Owing
-from clerkapp.rules.ledger.pooling import Transfer, shared_out, transfer_entries, transfers_due
+from clerkapp.rules.ledger.pooling import Transfer, shared_by_the_group, transfer_entries, transfers_due
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.refusal import Refusal
@@ -76,11 +76,9 @@ class Payee:
         return min(self.accounts, key=lambda one: (one.id not in self.group.account_ids, one.end_date is not None))
 
     def share_out(self, cents: int, day: date) -> list[tuple[Account, int]]:
-        """On the facts of its own day. What the last statement listed comes before an account that has joined since."""
+        """On the facts of its own day."""
         claims = {a.id: Owing(self.histories[a.id].through(day), day).claims for a in self.accounts}
-        shares = shared_out(cents, {key: own for key, own in claims.items() if key in self._asked})
-        shares += shared_out(cents - shares.total(), {k: own for k, own in claims.items() if k not in self._asked})
-        shares[self.lowest_open.id] += cents - shares.total()
+        shares = shared_by_the_group(cents, claims, self._asked, self.lowest_open.id)
         for key, paid in shares.items():  # a file may bring the group another payment
             self.histories[key] = self.histories[key].with_unposted([Entry(key, day, "payment", -paid)])
         return [(account, shares[account.id]) for account in self.accounts if shares[account.id]]

@@ -40,7 +40,13 @@ def _let_off_the_group(entries: Sequence[Entry], line_cents: int, issued: Issued
 
 def least_left_cents(history: History, issued: Issued, day: date = date.max) -> int:
     """Of what the account was asked, and of what its group was."""
-    own = left_to_pay_cents(history.entries, issued, day)
+    entries = history.entries
+    if issued.group and history.group_receipts:  # which account got a share of those is the group's own affair
+        shown = {one.receipt_number for one in entries if issued.shows(one)}
+        entries = [
+            one for one in entries if one.receipt_number in shown or one.receipt_number not in history.group_receipts
+        ]
+    own = left_to_pay_cents(entries, issued, day)
     return min(own, left_of_group_cents(issued, min(day, history.as_of))) if issued.group else own
 
 

@@ -1,7 +1,7 @@
 """All that decides what an account owes: its ledger, the statements that asked for it, and its plans."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -55,6 +55,7 @@ class History(NamedTuple):
     fees_from: date = date.min  # a bill due before this gains no late fee; date.max while the account is exempt
     as_of: date = date.max  # what its group's other accounts did later does not count
     transfers_keyed: Mapping[int, date] = {}  # by entry. A group's transfer has the date of its money, however late
+    group_receipts: Collection[int] = ()  # paid to a group's number, and so to no account in particular
 
     def first_asked_by(self, entry: Entry) -> int:
         """The place of the first statement that showed this entry: one past the last, if none has."""

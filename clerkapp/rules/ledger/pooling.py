@@ -1,10 +1,11 @@
 """A group's money: which account a payment goes to, and the transfers that move credit to another's open charges."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from clerkapp.rules.calendar import DAY
 from clerkapp.rules.ledger.entries import CARRIED, Entry, against
 from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.reconciling import replay_of
@@ -31,6 +32,14 @@ def shared_out(cents: int, claims: Claims) -> Counter[int]:
     return shares
 
 
+def shared_by_the_group(cents: int, claims: Claims, listed: Collection[int], lowest: int) -> Counter[int]:
+    """What its last statement listed comes before an account that has joined since."""
+    shares = shared_out(cents, {key: own for key, own in claims.items() if key in listed})
+    shares += shared_out(cents - shares.total(), {key: own for key, own in claims.items() if key not in listed})
+    shares[lowest] += cents - shares.total()
+    return +shares
+
+
 def _pool(today: date, together: Mapping[int, Replay]) -> Iterator[tuple[Transfer, int]]:
     for giver, replay in together.items():
         if replay.spare_cents:
@@ -43,8 +52,35 @@ def _pool(today: date, together: Mapping[int, Replay]) -> Iterator[tuple[Transfe
                 yield Transfer(today, giver, taker), cents
 
 
+def _share_afresh(
+    today: date, keyed: Mapping[int, int], together: Mapping[int, Replay], lowest: int
+) -> Iterator[tuple[Transfer, int]]:
+    """A payment to the group comes after the day's other money, whichever was keyed first."""
+    claims = {key: replay.claims(today) for key, replay in together.items()}
+    listed = {key for key, replay in together.items() if replay.was_on_the_groups_statement(today)}
+    shares = shared_by_the_group(sum(keyed.values()), claims, listed, lowest)
+    for key, cents in shares.items():
+        together[key].receive(today, cents)
+    lacking = shares - Counter(keyed)
+    for giver, cents in (Counter(keyed) - shares).items():
+        for taker in lacking:
+            if moved := min(cents, lacking[taker]):
+                cents, lacking[taker] = cents - moved, lacking[taker] - moved
+                yield Transfer(today, giver, taker), moved
+
+
+def _until_its_own_statement(span: Span, history: History) -> Span:
+    """An account that has left asks for its own money from then on."""
+    if span.end is None:
+        return span
+    within = [one for one in history.statements if span.covers(one.bill_date)]
+    last = max((place for place, one in enumerate(within) if one.group), default=len(within))
+    return span._replace(end=within[last + 1].bill_date - DAY) if within[last + 1 :] else span
+
+
 def _called_for(histories: Mapping[int, History], spans: Sequence[Span], day: date) -> Counter[Transfer]:
     """The accounts are lived side by side, since one's late fee depends on another's money."""
+    spans = [_until_its_own_statement(span, histories[span.account_id]) for span in spans]
     replays = {span.account_id: replay_of(histories[span.account_id], day) for span in spans}
     busy: dict[date, list[Replay]] = defaultdict(list, {span.start: [] for span in spans})
     for replay in replays.values():
@@ -52,21 +88,28 @@ def _called_for(histories: Mapping[int, History], spans: Sequence[Span], day: da
             busy[today].append(replay)
     found = Counter[Transfer]()
 
-    def pool(today: date) -> None:
-        groups: dict[int, dict[int, Replay]] = defaultdict(dict)
-        for span in spans:
-            if span.covers(today):
-                groups[span.group_id][span.account_id] = replays[span.account_id]
-        for together in groups.values():
-            found.update(dict(_pool(today, together)))
+    def groups_on(today: date) -> Iterator[tuple[dict[int, Replay], int]]:
+        """Each with the account that keeps what is left over."""
+        own = defaultdict[int, list[Span]](list)
+        for span in (span for span in spans if span.covers(today)):
+            own[span.group_id].append(span)
+        for each in own.values():
+            lowest = min(each, key=lambda span: (span.end is not None, span.is_closed_on(today)))
+            yield {span.account_id: replays[span.account_id] for span in each}, lowest.account_id
 
     for today, active in sorted(busy.items()):
+        groups = list(groups_on(today))
+        keyed = [{key: one.withhold_share(today) for key, one in own.items() if one in active} for own, _ in groups]
         for replay in active:
             replay.take_in(today)
-        pool(today)
+        for (together, lowest), shares in zip(groups, keyed, strict=True):
+            found.update(dict(_pool(today, together)))
+            if any(shares.values()):
+                found.update(dict(_share_afresh(today, shares, together, lowest)))
         for replay in active:
             replay.decide(today)
-        pool(today)
+        for together, _ in groups:
+            found.update(dict(_pool(today, together)))
         for replay in active:
             replay.end_day(today)
     return found

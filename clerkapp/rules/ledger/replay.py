@@ -241,10 +241,9 @@ class Replay:
                 self._enter(entry)
         for issued in day.statements:
             self._keep_recoveries_shown(issued)
-        self._pay(today)
-        if day.transfers:
+        if day.transfers:  # first, since one may pass on a share of that day's payment
             self._transfer(today, day.transfers)
-            self._pay(today)
+        self._pay(today)
 
     def decide(self, today: date, stop_at: Entry | None = None) -> bool:
         """False if it came to where it was to stop."""
@@ -267,6 +266,19 @@ class Replay:
         for day in self._days.values():
             day.transfers = []
         return set(self._days)
+
+    def withhold_share(self, today: date) -> int:
+        """Of what was paid to its group's number that day, so that it can be shared out afresh."""
+        day, receipts = self._days[today], self._history.group_receipts
+        if not receipts or self._is_prepaid or day.starts_prepaid:
+            return 0
+        shares = [entry for entry in day.entries if entry.kind == "payment" and entry.receipt_number in receipts]
+        day.entries = [entry for entry in day.entries if entry not in shares]
+        return -sum(entry.amount_cents for entry in shares)
+
+    def was_on_the_groups_statement(self, today: date) -> bool:
+        sent = [issued for issued in self._history.statements if issued.bill_date <= today]
+        return bool(sent and sent[-1].group)
 
     @property
     def spare_cents(self) -> int:

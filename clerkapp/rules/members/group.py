@@ -19,6 +19,10 @@ class Span(NamedTuple):
     account_id: int
     start: date
     end: date | None
+    closed: date | None = None  # when the account did
+
+    def is_closed_on(self, day: date) -> bool:
+        return self.closed is not None and self.closed <= day
 
     def covers(self, day: date) -> bool:
         return self.start <= day <= (self.end or day)

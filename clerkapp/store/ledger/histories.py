@@ -21,7 +21,7 @@ from clerkapp.store.schema.collections import budget
 from clerkapp.store.schema.groups import group_bill, group_line, group_statement
 from clerkapp.store.schema.ledger import entry
 from clerkapp.store.schema.members import account
-from clerkapp.store.schema.payments import void
+from clerkapp.store.schema.payments import receipt, void
 from clerkapp.store.schema.prepaid import stint
 
 _LEFT_OF_DRAFT = select(func.sum(entry.c.amount_cents)).where(entry.c.receipt_number == draft.c.receipt_number)
@@ -102,6 +102,13 @@ def _transfers_keyed(books: Books, entries: Mapping[int, Sequence[Entry]]) -> di
     return {key: at.date() for key, at in books.rows(query.where(books.among(entry.c.account_id, ids)))} if ids else {}
 
 
+def _group_receipts(books: Books, ids: Collection[int]) -> set[int]:
+    """Less those that a clerk has since moved to an account."""
+    own = select(entry.c.receipt_number, entry.c.reference).join(receipt).where(receipt.c.group_number != "")
+    rows = books.rows(own.where(books.among(entry.c.account_id, ids)))
+    return {number for number, _ in rows} - {number for number, label in rows if label.endswith(" moved")}
+
+
 def load(books: Books, ids: Collection[int]) -> dict[int, History]:
     if not ids:
         return {}
@@ -109,6 +116,7 @@ def load(books: Books, ids: Collection[int]) -> dict[int, History]:
     statements, agreements = _statements(books, ids), plans.agreements(books, ids)
     has_groups = groups.in_use(books)
     transfers_keyed = _transfers_keyed(books, entries) if has_groups else {}
+    group_receipts = _group_receipts(books, ids) if has_groups else set()
     if has_groups and (asked := _asked_of_groups(books, ids, entries)):
         for own in statements.values():
             own[:] = [issued._replace(group=asked.get(issued.bill_id)) for issued in own]
@@ -123,6 +131,7 @@ def load(books: Books, ids: Collection[int]) -> dict[int, History]:
             budget_until=row.budget_until or date.min,
             fees_from=date.max if row.late_fee_exempt else row.late_fees_from or date.min,
             transfers_keyed=transfers_keyed,
+            group_receipts=group_receipts,
         )
         if row.prepaid_from:
             opened_on_it = row.prepaid_from == row.start_date and not history.prepaid_times

@@ -19,7 +19,7 @@ _GROUPS = select(*statement_group.c["id", "number", "member_id"], account.c.id, 
     )
 )
 _ANY = select(exists().select_from(group_account))
-_SPANS = select(statement_group.c.member_id, account.c.number, *group_account.c[1:]).select_from(
+_SPANS = select(statement_group.c.member_id, account.c.number, *group_account.c[1:], account.c.end_date).select_from(
     group_account.join(statement_group).join(account, account.c.id == group_account.c.account_id)
 )
 
