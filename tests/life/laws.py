@@ -38,7 +38,11 @@ def _group_paid_as_asked(view, asked):
         return False
     shown = {e.receipt_number for key in ids for e in view.entries(key, "payment") if e.id <= paper.last_entry_id}
     payments = [e for key in ids for e in view.standing(key, "payment") if e.receipt_number not in shown]
-    return -sum(e.amount_cents for e in payments if e.date <= (paper.due or paper.sent)) >= paper.asks_cents
+    # An earlier bill that was given longer to pay does not put off this one's own date.
+    due = min(
+        paper.due or paper.sent, next(bill.terms.due_date for bill in view.bills if bill.first_id == paper.bill_id)
+    )
+    return -sum(e.amount_cents for e in payments if e.date <= due) >= paper.asks_cents
 
 
 def a_group(town):
@@ -47,7 +51,8 @@ def a_group(town):
     returned = {e.receipt_number for one in view.accounts for e in view.entries(one.id, "reversal")}
     for asked in sent:
         paper = asked.paper
-        has_gone = any(one.bill_id >= paper.bill_id for one in town.world.drafts)
+        paid = (e for key in asked.account_ids for e in view.entries(key, "payment") if e.id > paper.last_entry_id)
+        has_gone = any(entry.reference.startswith("Draft") for entry in paid)
         has_come_back = any(
             one.bill_id >= paper.bill_id and one.receipt_number in returned for one in town.world.drafts
         )

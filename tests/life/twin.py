@@ -61,7 +61,8 @@ def late_fees(bills, payments):
     fees, unpaid, credit, owed_in_fees = {}, {}, 0, 0
     for day in sorted({day for _, *days, _, _ in bills for day in days} | {day for day, _ in payments}):
         credit += sum(amount for paid, amount in payments if paid == day)
-        unpaid |= {number: total for number, billed, _, total, _ in bills if billed == day}
+        credit -= sum(min(0, total) for _, billed, _, total, _ in bills if billed == day)  # power that we bought
+        unpaid |= {number: max(0, total) for number, billed, _, total, _ in bills if billed == day}
         for number, left in unpaid.items():
             unpaid[number], credit = max(0, left - credit), max(0, credit - left)
         owed_in_fees, credit = max(0, owed_in_fees - credit), max(0, credit - owed_in_fees)
