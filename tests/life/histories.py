@@ -566,4 +566,11 @@ HISTORIES = {
         ("wait", {"days": 36}),
         ("pay_the_group", {"amount": 30000}),
     ],
+    "a_bill_on_the_day_of_a_payment_to_the_group": [
+        ("keep_customs", {"is_one_farm": True, "runs_late_fees": True, "sends_drafts": False, "collects": True}),
+        ("open_account", {"extra": "BANK", "habit": "late"}),
+        ("open_account", {"habit": "late", "extra": "rounds up", "rate": "CP"}),
+        ("wait", {"days": 54}),
+        ("pass_over_a_stray_read", {"who": 2}),
+    ],
 }

@@ -277,7 +277,8 @@ class Replay:
         return -sum(entry.amount_cents for entry in shares)
 
     def was_on_the_groups_statement(self, today: date) -> bool:
-        sent = [issued for issued in self._history.statements if issued.bill_date <= today]
+        """The last before this day, since one of the day itself may be still in the making."""
+        sent = [issued for issued in self._history.statements if issued.bill_date < today]
         return bool(sent and sent[-1].group)
 
     @property
