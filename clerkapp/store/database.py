@@ -41,6 +41,10 @@ class Database(ABC):
     def home(self, connection: Connection) -> str:
         """The same from every desk, and different for any copy."""
 
+    @abstractmethod
+    def sole_sender(self) -> AbstractContextManager[bool]:
+        """Whether no other desk is sending mail. The turn ends with its program, however that ends."""
+
     def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
         return nullcontext()
 

@@ -8,8 +8,8 @@ from sqlalchemy import delete, select
 from clerkapp.store.books import Books
 from clerkapp.store.schema.desk import job_run
 
-# "link" is the latest word from the meter system, whatever the work was.
-Job = Literal["night", "sync", "reads", "link"]
+# "link" is the latest word from the meter system, and "mail" from the mail server, whatever the work was.
+Job = Literal["night", "sync", "reads", "link", "mail"]
 Outcome = Literal["started", "done", "in part", "failed"]
 
 

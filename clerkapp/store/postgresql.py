@@ -1,6 +1,7 @@
 """A database on a PostgreSQL server, for several desks."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
@@ -11,6 +12,7 @@ from clerkapp.store import postgresql_troubles
 from clerkapp.store.database import Asker, Database
 from clerkapp.store.postgresql_lock import WriteLock, kept_alive, session_settings
 
+_MAIL_KEY = int.from_bytes(b"clerkmai")
 _CONNECT_SECONDS = 10
 
 
@@ -76,6 +78,16 @@ class Postgresql(Database):
     def home(self, connection: Connection) -> str:
         own = "SELECT system_identifier, oid FROM pg_control_system(), pg_database WHERE datname = current_database()"
         return "{} {}".format(*connection.exec_driver_sql(own).one())
+
+    @contextmanager
+    def sole_sender(self) -> Iterator[bool]:
+        with self.connection() as connection:
+            is_ours = bool(connection.scalar(text("SELECT pg_try_advisory_lock(:key)"), {"key": _MAIL_KEY}))
+            connection.commit()
+            try:
+                yield is_ours
+            finally:
+                connection.invalidate()  # the lock ends with the session
 
     def _kept_alive(self, connection: Connection) -> AbstractContextManager[None]:
         return kept_alive(connection)

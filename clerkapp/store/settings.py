@@ -8,14 +8,16 @@ import msgspec
 from sqlalchemy import ColumnElement, and_, delete, select, true
 
 from clerkapp.rules.bank.banking import KeyLock, Originator
+from clerkapp.rules.mail.messages import MailServer
+from clerkapp.rules.mail.wording import Wording
 from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.policy import Letterhead, Policy, Schedule
 from clerkapp.store.books import Books, narrowed
 from clerkapp.store.schema import desk as tables
 
-Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock, MeterLink, Schedule)
+Settings = TypeVar("Settings", Letterhead, Policy, Originator, KeyLock, MeterLink, Schedule, MailServer, Wording)
 _NAMES = {Letterhead: "letterhead", Policy: "policy", Originator: "originator", KeyLock: "bank key"}
-_NAMES |= {MeterLink: "meter system", Schedule: "schedule"}
+_NAMES |= {MeterLink: "meter system", Schedule: "schedule", MailServer: "mail server", Wording: "mail wording"}
 
 
 _VALUE = select(tables.setting.c.value)

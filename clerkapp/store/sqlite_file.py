@@ -2,7 +2,8 @@
 
 import platform
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Literal
 
@@ -56,6 +57,19 @@ class SqliteFile(Database):
 
     def home(self, connection: Connection) -> str:
         return f"{platform.node()} {self.path.resolve()}".lower()
+
+    @contextmanager
+    def sole_sender(self) -> Iterator[bool]:
+        """An empty database beside the books, for the sake of SQLite's own portable lock."""
+        with ExitStack() as stack:
+            try:
+                turn = stack.enter_context(closing(sqlite3.connect(f"{self.path}-mail", 0, isolation_level=None)))
+                is_ours = turn.execute("BEGIN IMMEDIATE") is not None
+            except sqlite3.Error as error:
+                if not isinstance(refusal := self.explain(error), Busy):
+                    raise refusal or error from error
+                is_ours = False
+            yield is_ours
 
     def explain(self, error: BaseException) -> Refusal | None:
         trouble = _TROUBLES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)

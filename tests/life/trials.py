@@ -21,6 +21,9 @@ class Trial(Database):
     def home(self, connection):
         return self._real.home(connection)
 
+    def sole_sender(self):
+        return self._real.sole_sender()
+
     def commit(self, connection):
         self._is_kept[-1] = True
 

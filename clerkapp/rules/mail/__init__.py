@@ -1,0 +1,4 @@
+"""E-mail.
+
+Who takes it, and what each message says.
+"""

@@ -1,0 +1,4 @@
+"""E-mail.
+
+Members' choices, and the outbox.
+"""
