@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 from clerkapp.cli import main
 from clerkapp.office.setup import cooperative
-from tests import meter_server
+from tests import mail_server, meter_server
 from tests.compiled_queries import share_compiled_queries
 from tests.like_windows import hold_to_windows_rules
 from tests.postgresql import running_server, spare_port
@@ -104,6 +104,14 @@ def meters(office):
     with meter_server.serving() as running:
         meter_server.link(office, running)
         yield running
+
+
+@pytest.fixture
+def mailbox(office, tmp_path, monkeypatch):
+    """A mail server, which the office is set up to use."""
+    with mail_server.receiving(tmp_path, monkeypatch) as box:
+        mail_server.use(office, box)
+        yield box
 
 
 @pytest.fixture

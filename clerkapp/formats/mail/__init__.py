@@ -1,0 +1,4 @@
+"""E-mail.
+
+Building a message, and handing it to an SMTP server.
+"""
