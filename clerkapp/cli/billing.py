@@ -53,7 +53,11 @@ def assess_late_fees(arguments: Namespace) -> int:
 def save_statements(arguments: Namespace) -> int:
     """Save the statements of the bills of one date as a PDF."""
     with desk_for(arguments) as desk:
-        saved = statements.save_all(desk, arguments.date, arguments.out, arguments.account, arguments.list)
+        try:
+            saved = statements.save_all(desk, arguments.date, arguments.out, arguments.account, arguments.list)
+        except statements.AllByEmail as refusal:
+            print(refusal)
+            return DONE
     for path, count in saved.items():
         print(f"Saved {counted(count, 'statement')} to {path.absolute()}")
     if arguments.list:

@@ -17,7 +17,8 @@ ACCOUNTS = _layout(
     "primary_voltage pf_notice_date tax_exempt late_fee_exempt balance route stop ct demand_meter "
     "pf_facilities_date motor_amps motor_approval own_generation generation_approval override_reason "
     "state_tax_exempt municipal_tax_exempt country horsepower round_up statement_group "
-    "generation_plan start_received opening_bank",
+    "generation_plan start_received opening_bank delivery consent_date consent",
+    delivery="bill delivery, statement delivery, delivery method",
     generation_plan="net metering plan, solar plan",
     opening_bank="bank kwh, banked kwh, kwh bank",
     statement_group="invoice group, billing group, bill group, summary bill, master account",

@@ -27,6 +27,7 @@ from clerkapp.rules.members.account import (
     Profile,
     Terms,
 )
+from clerkapp.rules.members.delivery import HOWS, Choice, How, is_address
 from clerkapp.rules.metering.usage import Meter, Read
 from clerkapp.rules.money import ZERO, figure, from_cents, trimmed
 from clerkapp.rules.payments.receipt import METHODS, Receipt, holds_card_number
@@ -56,6 +57,7 @@ class NewAccount(NamedTuple):
     generation_plan: str = ""
     start_received: Decimal | None = None
     opening_bank: Decimal = ZERO
+    delivery: Choice = Choice()
 
 
 def parse_phase(text: str) -> int:
@@ -186,7 +188,20 @@ def new_account_from(cells: Cells, book: RateBook) -> NewAccount:
         plan,
         start_received(cells, meter, is_wanted=bool(plan)) if meter else None,
         opening_bank(cells, book, plan, terms.effective),
+        delivery_from(cells, contact.email),
     )
+
+
+def delivery_from(cells: Cells, address: str) -> Choice:
+    also: dict[str, How] = {"e-mail": "email", "ebill": "email", "e-bill": "email", "paperless": "email"}
+    also |= {"mail": "paper", "print": "paper", "paper and email": "both", "paper and e-mail": "both"}
+    how = cells.optional("delivery", one_of(tuple(HOWS), also))
+    if how is None or how == "paper":
+        return Choice()
+    if not is_address(address):
+        cause = f'"{address}" is not one e-mail address' if address else "it is needed"
+        raise Refusal(f"{cause}, for statements to go by e-mail", "email")
+    return Choice(how, cells.optional("consent_date", parse_date), cells.text("consent", 100))
 
 
 def plan_from(cells: Cells, book: RateBook, version: Version) -> str:
@@ -301,6 +316,7 @@ def account_columns(new: NewAccount) -> dict[str, Any]:
     columns |= {"account": new.number, "member": new.member, "start_date": new.terms.effective}
     columns |= {"start_read": new.start_read if new.meter else None, "balance": from_cents(new.balance_cents)}
     columns |= {name: getattr(new, name) for name in ("statement_group", "generation_plan", "start_received")}
+    columns |= dict(zip(("delivery", "consent_date", "consent"), new.delivery, strict=True))
     columns["opening_bank"] = new.opening_bank or None
     columns["tax_exempt"] = new.terms.state_tax_exempt and new.terms.municipal_tax_exempt
     return {name: columns[name] for name in ACCOUNTS.columns}

@@ -33,7 +33,7 @@ def task_xml(about: str, command: Sequence[str], first: datetime, every_minutes:
         "StopIfGoingOnBatteries": "false",
         "StartWhenAvailable": "true",
         "WakeToRun": "false" if every_minutes else "true",
-        "ExecutionTimeLimit": "PT30M" if every_minutes else "PT4H",
+        "ExecutionTimeLimit": "PT30M" if every_minutes else "PT20H",
     }
     _fill(
         task,

@@ -29,7 +29,11 @@ _BATCH = 500
 VOLUME = 20_000
 
 
-def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
+class AllByEmail(Refusal):
+    pass
+
+
+def render(desk: Desk, bill_ids: Sequence[int], title: str, *, is_for_email: bool = False) -> Printout:
     """A bill that was on a group's statement stands for all of that."""
     with desk.reading() as books:
         now = settings.load(books, Letterhead)
@@ -41,6 +45,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
         logo_ids = {letterhead.logo_id for letterhead in letterheads.values()}
         logos = {key: settings.logo(books, key) for key in logo_ids if key is not None}
         paper = settings.load(books, Policy)  # as now in use, even for a reprint
+        paper = replace(paper, two_sided=False) if is_for_email else paper
         pen, index = None, list[Placed]()
         for first in range(0, len(bill_ids), _BATCH):
             batch = bill_ids[first : first + _BATCH]
@@ -62,7 +67,7 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
                 index.append(Placed(body.account, body.mail_to, body.zip, range(start, pen.pages), bill.id))
                 if paper.two_sided:
                     pen.end_sheet()
-        unprinted = mailing.unprinted(books).intersection(bill_ids)
+        unprinted = set() if is_for_email else mailing.unprinted(books).intersection(bill_ids)
     if pen is None:
         raise Refusal("There are no statements to print.")
 
@@ -77,7 +82,9 @@ def render(desk: Desk, bill_ids: Sequence[int], title: str) -> Printout:
 
 def of_runs(desk: Desk, run_ids: Collection[int], day: date, volume: int = 1) -> Printout:
     with desk.reading() as books:
-        order = mailing.to_mail(books, run_ids)
+        order = mailing.on_paper(books, run_ids)
+        if not order and mailing.to_mail(books, run_ids):
+            raise AllByEmail("Every one of these statements goes by e-mail, so there is none to print.")
     volumes = max(1, -(-len(order) // VOLUME))
     title = f"Statements {day.isoformat()}" + f", volume {volume} of {volumes}" * (volumes > 1)
     made = render(desk, [found.bill_id for found in order[(volume - 1) * VOLUME : volume * VOLUME]], title)

@@ -21,6 +21,7 @@ from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import opening_entries
 from clerkapp.rules.members.account import Account, Contact, Terms
+from clerkapp.rules.members.delivery import Choice
 from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, last_meter
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
@@ -31,6 +32,7 @@ from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import kwh_bank, ledger, orders
 from clerkapp.store.ledger.kwh_bank import KwhEntry
+from clerkapp.store.mail import deliveries
 from clerkapp.store.members import accounts, groups, notes, search
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
@@ -42,7 +44,7 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
     """Accounts as the accounts file would give them: the latest terms, and the latest meter with its first read."""
     serving, balances = meters.serving(books, ids, all_reads=True), ledger.opening_balances(books, ids)
     together, on_plans = groups.of_accounts(books, ids), generation.on_plans(books, ids)
-    banks = kwh_bank.entries(books, on_plans.keys())
+    banks, chosen = kwh_bank.entries(books, on_plans.keys()), deliveries.choices(books, ids)
     return [
         NewAccount(
             a.number,
@@ -58,6 +60,7 @@ def as_new_accounts(books: Books, found: Sequence[Account], ids: Ids) -> list[Ne
             plan_on(on_plans.get(a.id, ()), date.max),
             next((read.received for installed in serving[a.id][-1:] for read in installed.reads), None),
             kwh_bank.opening_kwh(banks[a.id]),
+            chosen.get(a.id, Choice()),
         )
         for a in found
     ]
@@ -251,6 +254,7 @@ class Intake:
         kwh_bank.post(
             books, [KwhEntry(key, new.terms.effective, "opening", new.opening_bank, "") for key, new in on_plans]
         )
+        deliveries.add(books, [(key, None, new.delivery) for key, new in keyed if new.delivery.how != "paper"])
         joins = {key: (new.statement_group, members[new.member].id) for key, new in keyed if new.statement_group}
         if joins:
             self._joining.store(joins)

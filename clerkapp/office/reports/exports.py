@@ -19,6 +19,7 @@ from clerkapp.rules.wording import in_number_order
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import ledger
+from clerkapp.store.mail import outbox
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
 from clerkapp.store.tariffs import devices, generation
@@ -112,6 +113,10 @@ def _generation_plans(books: Books) -> Rows:
     return (plan for dated in generation.plans(books).values() for plan in dated)
 
 
+def _outbox(books: Books) -> Rows:
+    return sorted(outbox.every(books), key=lambda row: in_number_order(row[0]))
+
+
 def _held(books: Books) -> Rows:
     reasons = bills.held_by_latest_run(books)
     return ((number, reasons[key]) for key, (number, _) in accounts.names(books, reasons.keys()).items())
@@ -159,6 +164,7 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
     "orders": ((*order_sending.COLUMNS, "status"), _orders),
     "devices": (layouts.DEVICES.columns, _devices),
     "account-devices": (layouts.ACCOUNT_DEVICES.columns, _account_devices),
+    "outbox": (("account", "address", "kind", "status"), _outbox),
     "held": (("account", "reason"), _held),
 }
 

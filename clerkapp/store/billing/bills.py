@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, lru_cache, partial
 from itertools import groupby
@@ -21,6 +21,7 @@ from clerkapp.rules.tariffs.penalties import LateFee, LateFeeBase
 from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store import settings
+from clerkapp.store.billing.printing import back_on_paper
 from clerkapp.store.books import Books, Ids, narrowed
 from clerkapp.store.metering import old_use
 from clerkapp.store.metering.meters import BILLED_THROUGH
@@ -62,6 +63,7 @@ class Run(NamedTuple):
     entered_by: str
     printed: bool
     how_printed: str | None
+    entered_at: datetime
 
 
 class LastBill(NamedTuple):
@@ -157,10 +159,15 @@ def runs(books: Books) -> list[Run]:
     """Newest first."""
     c = bill_run.c
     how = dict(books.rows(select(printed.c.run_id, printed.c.how).order_by(printed.c.id)))
+    for key in back_on_paper(books):
+        how.pop(key, None)
     return [
         Run(
             *(row.id, row.kind, row.date, row.cycle, msgspec.json.decode(row.letterhead, type=Letterhead)),
-            *(row.bills, row.total_cents, row.entered_by, row.id in how, how.get(row.id)),
+            *(row.bills, row.total_cents, row.entered_by),
+            printed=row.id in how,
+            how_printed=how.get(row.id),
+            entered_at=row.entered_at,
         )
         for row in books.rows(select(bill_run).order_by(c.date.desc(), c.id.desc()))
     ]

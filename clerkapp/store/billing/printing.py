@@ -7,13 +7,22 @@ from sqlalchemy import exists, func, select
 
 from clerkapp.store.books import Books, insert_rows
 from clerkapp.store.schema.billing import bill, bill_run, printed, printed_statement
+from clerkapp.store.schema.groups import group_bill
+from clerkapp.store.schema.mail import outbox
 
-How = Literal["printed", "saved", "mail house", "with their run"]
+How = Literal["printed", "saved", "mail house", "with their run", "e-mail"]
+
+
+def back_on_paper(books: Books) -> set[int]:
+    """The runs with a statement that was to go by e-mail alone, and did not."""
+    is_printed = exists().where(printed_statement.c.bill_id == outbox.c.bill_id)
+    query = select(bill.c.run_id).join(outbox).where(outbox.c.status == "failed", outbox.c.is_alone, ~is_printed)
+    return {key for (key,) in books.rows(query)}
 
 
 def unprinted_runs(books: Books) -> list[int]:
     query = select(bill_run.c.id).where(bill_run.c.bills > 0, ~exists().where(printed.c.run_id == bill_run.c.id))
-    return [key for (key,) in books.rows(query.order_by(bill_run.c.id))]
+    return sorted({key for (key,) in books.rows(query)} | back_on_paper(books))
 
 
 def gone_out(books: Books, bill_ids: Collection[int]) -> set[int]:
@@ -23,9 +32,20 @@ def gone_out(books: Books, bill_ids: Collection[int]) -> set[int]:
 
 
 def seen_in_any_form(books: Books, account_ids: Collection[int]) -> set[int]:
-    """These accounts' bills that have gone out, as first issued or as corrected."""
-    query = select(func.coalesce(bill.c.original_id, bill.c.id)).join(printed_statement)
-    return {key for (key,) in books.rows(query.where(books.among(bill.c.account_id, account_ids)))}
+    """These accounts' bills that have gone out, or are in the outbox, as first issued or as corrected."""
+    with_it, lead = group_bill.alias("with_it"), group_bill.alias("lead")
+    is_in_a_groups = exists().where(
+        with_it.c.bill_id == bill.c.id,
+        lead.c.statement_id == with_it.c.statement_id,
+        outbox.c.bill_id == lead.c.bill_id,
+    )
+    is_seen = (
+        exists().where(printed_statement.c.bill_id == bill.c.id)
+        | exists().where(outbox.c.bill_id == bill.c.id)
+        | is_in_a_groups
+    )
+    query = select(func.coalesce(bill.c.original_id, bill.c.id)).where(books.among(bill.c.account_id, account_ids))
+    return {key for (key,) in books.rows(query.where(is_seen))}
 
 
 def mark_statements(books: Books, bill_ids: Collection[int]) -> None:
