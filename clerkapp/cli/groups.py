@@ -10,6 +10,7 @@ _COMMANDS = {
     "ledger": "owes adjust write-off agree go-prepaid",
     "prepaid": "prepaid send-orders prepaid-statements cutoffs",
     "meter_system": "set-meter-system meter-sync",
+    "mail": "set-mail send-mail",
     "night": "night schedule",
     "tariffs": "quote",
     "bank": "set-bank draft returns",

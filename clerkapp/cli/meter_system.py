@@ -2,9 +2,11 @@
 
 import os
 from argparse import Namespace
+from contextlib import suppress
 
 from clerkapp.cli.arguments import Commands, add_scheduled, command, count_from, desk_for, form_of, iso_date
 from clerkapp.cli.console import DONE, show_report
+from clerkapp.office.mail import sending
 from clerkapp.office.meter_system import links, syncing
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
@@ -24,7 +26,11 @@ def meter_sync(arguments: Namespace) -> int:
             raise Refusal(links.NOT_SET_UP)
         if arguments.release:
             print(f"Released {counted(syncing.release_disconnects(desk), 'disconnect')}.")
-        return show_report(syncing.sync(desk, arguments.date, with_reads=not arguments.orders_only))
+        report = syncing.sync(desk, arguments.date, with_reads=not arguments.orders_only)
+        if arguments.scheduled:  # so that a member hears of it even when no window is open
+            with suppress(Refusal):
+                sending.keep_sending(desk, of_notices_alone=True)
+        return show_report(report)
 
 
 def add_commands(commands: Commands) -> None:

@@ -16,6 +16,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.files import read_file
 from clerkapp.printing.letterhead import as_logo
 from clerkapp.rules.calendar import MONTHS, slashed
+from clerkapp.rules.mail.messages import MailServer
 from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.money import ZERO, from_cents
 from clerkapp.rules.policy import Letterhead, Policy
@@ -40,6 +41,11 @@ def policy(desk: Desk) -> Policy:
 def has_meter_system(desk: Desk) -> bool:
     with desk.reading() as books:
         return bool(settings.load(books, MeterLink).url)
+
+
+def has_mail_server(desk: Desk) -> bool:
+    with desk.reading() as books:
+        return bool(settings.load(books, MailServer).host)
 
 
 def logo(desk: Desk) -> bytes | None:

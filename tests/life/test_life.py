@@ -26,7 +26,12 @@ NO_BEARING = {
         restoring.restore restoring.move""",
     "reaching the outside world": """
         links.set_up links.remove links.say_these_are_live links.try_link links.give_password scheduling.schedule
-        scheduling.unschedule""",
+        scheduling.unschedule mail_server.set_up mail_server.let_these_books_send mail_server.save_wording
+        mail_server.set_stopped mail_server.send_test notices.queue_notices queueing.queue_receipt
+        sending.send_outbox sending.keep_sending sending.must_be_able_to_send""",
+    "how a statement travels, which changes no figure on it": """
+        choices.set_delivery queueing.queue_statements queueing.queue_dated bounces.record_bounce
+        bounces.put_on_paper""",
     "lists that later work chooses from": """
         fees.remove_listed_fee mappings.save setting_up.choose_rates rates.set_retired""",
     "rehearsals, which post nothing": "counter.vet_payment mappings.try_import",

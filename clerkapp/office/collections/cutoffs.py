@@ -68,6 +68,22 @@ def _due_today(desk: Desk, books: Books, ids: Collection[int]) -> list[Overdue]:
     return due
 
 
+def cutoff_words(row: Overdue, day: date, fee: int | None) -> list[str]:
+    assert row.order_from
+    when = "without further notice" if row.order_from <= day else f"on or after {spoken(row.order_from)}"
+    return [
+        f"{dollars(row.arrears.cents)} on this account is unpaid after "
+        f"the cut-off date of {spoken(row.arrears.since)}. "
+        f"Your service may be disconnected {when}.",
+        f"To keep your service on, pay {dollars(row.arrears.cents)} now."
+        + (f" Reconnection costs {dollars(fee)}." if fee else ""),
+        "If you cannot pay in full, call us today about a payment agreement. "
+        "Call us too if someone in your home has a "
+        "medical certificate, if you are on active military duty, or if you dispute this bill.",
+        "If you have already paid, thank you. Please call to be sure that we have your payment.",
+    ]
+
+
 def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
     day = desk.today
     with desk.transaction("billing clerk") as books:
@@ -79,19 +95,7 @@ def cutoff_notices(desk: Desk, ids: Collection[int]) -> Printout:
         fee, copies = fees.usual_cents(books, RECONNECTION_FEE), copies_go_to(books, [row.account for row in due], day)
     pen = Pen("Cut-off notices", letterhead.name)
     for row in desk.each("Writing notices", due):
-        assert row.order_from
-        when = "without further notice" if row.order_from <= day else f"on or after {spoken(row.order_from)}"
-        paragraphs = [
-            f"{dollars(row.arrears.cents)} on this account is unpaid after "
-            f"the cut-off date of {spoken(row.arrears.since)}. "
-            f"Your service may be disconnected {when}.",
-            f"To keep your service on, pay {dollars(row.arrears.cents)} now."
-            + (f" Reconnection costs {dollars(fee)}." if fee else ""),
-            "If you cannot pay in full, call us today about a payment agreement. "
-            "Call us too if someone in your home has a "
-            "medical certificate, if you are on active military duty, or if you dispute this bill.",
-            "If you have already paid, thank you. Please call to be sure that we have your payment.",
-        ]
+        paragraphs = cutoff_words(row, day, fee)
         draw_letter(pen, row.account, "Cut-off notice", day, paragraphs, letterhead, logo)
         quoted = [f"“{paragraph}”" for paragraph in paragraphs[:2]]
         for other in copies[row.account.id]:

@@ -12,7 +12,7 @@ from clerkapp.office import settings
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
-from clerkapp.office.demo import house_rate, lights, prepaid, solar
+from clerkapp.office.demo import email, house_rate, lights, prepaid, solar
 from clerkapp.office.demo.memberships import paid_by_groups, tell_of
 from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
@@ -247,3 +247,4 @@ def make_demo(
             )
         _prepaid(desk, [member for member in everyone if member.trade is PREPAID_HOME], chance)
         links.use_the_stand_in(desk)
+        email.sign_up(members, desk)

@@ -23,7 +23,9 @@ from clerkapp.rules.collections.protections import Protection, why_protected
 from clerkapp.rules.ledger.deposits import held_cents
 from clerkapp.rules.ledger.entries import DEFERRED, FUNDS, Entry, Fund, deferred_cents, reversed_ids
 from clerkapp.rules.ledger.owing import Owing
+from clerkapp.rules.mail.messages import Message
 from clerkapp.rules.members.account import Account, Contact, Terms
+from clerkapp.rules.members.delivery import Recipient
 from clerkapp.rules.members.group import Group
 from clerkapp.rules.members.membership import Landlord, Membership
 from clerkapp.rules.meter_system.link import MeterLink, State
@@ -40,6 +42,7 @@ from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import histories, kwh_bank, ledger, orders
 from clerkapp.store.ledger.kwh_bank import KwhEntry as KwhEntry
+from clerkapp.store.mail import deliveries, outbox
 from clerkapp.store.members import accounts, fees, groups, landlords, memberships, notes, search
 from clerkapp.store.members.notes import Note as Note
 from clerkapp.store.members.search import Match as Match
@@ -108,6 +111,8 @@ class AccountPage(NamedTuple):
     system: Generator | None
     kwh_bank: Sequence[KwhEntry]
     group_draft: BankAccount | None  # where another of its group's accounts is the one enrolled
+    recipient: Recipient  # itself, or its group
+    emails: Sequence[Message]
     has_meter_system: bool
     meter_said: tuple[State, datetime] | None
 
@@ -210,6 +215,8 @@ def account_page(desk: Desk, account_id: int) -> AccountPage:
         installations = meters.serving(books, [account_id])[account_id]
         has_link = bool(installations and settings.load(books, MeterLink).url)
         return AccountPage(
+            recipient=deliveries.for_accounts(books, [account_id])[account_id],
+            emails=outbox.of_account(books, account_id, group.id if group else None),
             has_meter_system=has_link,
             meter_said=progress.last_state(books, meter_number(installations)) if has_link else None,
             landlord=(memberships.one(books, let_by.member_id), let_by) if let_by else None,

@@ -4,6 +4,7 @@ from datetime import date
 
 from clerkapp.office.desk import Desk
 from clerkapp.office.job_runs import Report, recorded
+from clerkapp.office.mail import sending
 from clerkapp.office.meter_system import fetching, syncing
 from clerkapp.office.meter_system.links import Opening, contact, link_of
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
@@ -28,4 +29,6 @@ def do_the_night(desk: Desk, day: date | None = None, opening: Opening | None = 
             if desk.backs_up:
                 backups.back_up(desk, "nightly")
                 report.done.append("Backed up.")
+        with report.going_on():  # last, since a run of statements may take hours
+            report.add(sending.keep_sending(desk))
     return report

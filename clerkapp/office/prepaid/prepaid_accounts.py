@@ -17,8 +17,9 @@ from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import settings
-from clerkapp.store.books import Books
+from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import ledger, orders
+from clerkapp.store.mail import outbox
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters
 from clerkapp.store.prepaid import prepaid
@@ -48,9 +49,9 @@ class Overview(NamedTuple):
     accounts: Sequence[PrepaidAccount]
 
 
-def overview_in(books: Books, day: date) -> Overview:
+def overview_in(books: Books, day: date, among: Ids = None) -> Overview:
     """Those who run out soonest come first."""
-    stints = {stint.account_id: stint for stint in prepaid.unsettled(books) if stint.end is None}
+    stints = {stint.account_id: stint for stint in prepaid.unsettled(books, among) if stint.end is None}
     last_run, policy = prepaid.last_run(books), settings.load(books, Policy)
     since, ids = (last_run or day) - timedelta(_AVERAGED_DAYS), stints.keys()
     balances = ledger.balances(books, ids)
@@ -58,6 +59,8 @@ def overview_in(books: Books, day: date) -> Overview:
     recent = prepaid.charged_since(books, since)
     serving, protections = meters.serving(books, ids), orders.protections(books)
     noticed = orders.last_notices(books, "low credit")
+    for key, mailed in outbox.last_instead_of_paper(books, "low credit").items():
+        noticed[key] = max(mailed, noticed.get(key, mailed))
     paid = ledger.last_payments(books, ids)
     unsent = orders.unsent_disconnects(books, ids)
     found = []
@@ -90,7 +93,7 @@ def overview(desk: Desk) -> Overview:
         return overview_in(books, desk.today)
 
 
-def _low_credit_letter(row: PrepaidAccount, day: date, policy: Policy) -> list[str]:
+def low_credit_words(row: PrepaidAccount, day: date, policy: Policy) -> list[str]:
     if row.credit_cents <= 0:
         opening = f"As of {spoken(day)} your prepaid credit is used up, and {dollars(-row.credit_cents)} is owed."
     else:
@@ -115,7 +118,7 @@ def low_credit_notices(desk: Desk) -> Printout:
         low = [
             row
             for row in overview_in(books, day).accounts
-            if row.needs_notice or (row.is_low and noticed[row.account.id] == day)
+            if row.needs_notice or (row.is_low and noticed.get(row.account.id) == day)
         ]
         if not low:
             raise Refusal("No account needs a low-credit notice.")
@@ -123,5 +126,5 @@ def low_credit_notices(desk: Desk) -> Printout:
         policy, (letterhead, logo) = settings.load(books, Policy), stationery(books)
     pen = Pen("Low-credit notices", letterhead.name)
     for row in desk.each("Writing notices", sorted(low, key=lambda row: row.account.contact.mailing_order)):
-        draw_letter(pen, row.account, "Low credit", day, _low_credit_letter(row, day, policy), letterhead, logo)
+        draw_letter(pen, row.account, "Low credit", day, low_credit_words(row, day, policy), letterhead, logo)
     return Printout(f"Low-credit notices {day.isoformat()}", pen.finish(), kind="notices")

@@ -12,6 +12,7 @@ from clerkapp.office.safekeeping import backups, staff
 from clerkapp.office.safekeeping.damage import damage
 from clerkapp.office.safekeeping.database_address import Place, database_at
 from clerkapp.office.this_pc import home
+from clerkapp.rules.mail.messages import MailServer
 from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Busy, Refusal
@@ -74,7 +75,8 @@ def restore(desk: Desk, backup: Path) -> Path | None:
         opening.migrate(staged)
         with Desk(staged, desk.user, desk.clock).transaction(None) as books:
             settings.set_text(books, settings.MOVED_TO, None)
-            # Members may have paid since the backup was taken.
+            # Members may have paid, and mail may have gone, since the backup was taken.
+            settings.save(books, replace(settings.load(books, MailServer), home=""))
             settings.save(books, replace(settings.load(books, MeterLink), home=""))
             trail.record(books, "database", {}, {"restored from": backup.name})
         kept = _keep_aside(desk)

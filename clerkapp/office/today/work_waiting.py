@@ -12,6 +12,7 @@ from clerkapp.office.collections.plans import agreements_in
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.late_fees import balances_with_fees, fees_fallen_due
 from clerkapp.office.ledger.overdue import overdue
+from clerkapp.office.mail.mail_standing import MailStanding, mail_standing_in
 from clerkapp.office.metering.reads import load_stops
 from clerkapp.office.payments.return_letters import letters_waiting
 from clerkapp.office.prepaid import prepaid_accounts
@@ -33,6 +34,7 @@ class Outlook(NamedTuple):
     to_print: int
     return_letters: int
     unmatched_returns: int
+    mail: MailStanding
 
 
 def outlook(desk: Desk) -> Outlook:
@@ -53,4 +55,5 @@ def outlook(desk: Desk) -> Outlook:
             len(mailing.unprinted(books)),
             letters_waiting(books),
             len(waiting_for_a_match(books)),
+            mail_standing_in(desk, books),
         )

@@ -36,7 +36,8 @@ LEAST = {
         drawers.open_next drawers.start_batch drawers.close_batch drawers.count_drawer notes.add_note
         notes.end_alert counter.take_payment counter.vet_payment reversals.void_receipt
         method_corrections.correct_method account_edits.set_round_up memberships.add_member_note
-        links.try_link links.give_password""",
+        links.try_link links.give_password notices.queue_notices queueing.queue_receipt sending.send_outbox
+        sending.keep_sending sending.must_be_able_to_send""",
     "billing clerk": """
         accepting.accept_use putting_right.put_right account_edits.edit_contact account_edits.edit_profile
         account_edits.edit_location account_edits.change_terms account_edits.edit_meter adjustments.adjust
@@ -60,7 +61,8 @@ LEAST = {
         peak_hours.set_peak_hours statement_groups.set_group memberships.edit_member memberships.set_person
         memberships.set_seasonal_address landlords.set_landlord landlords.set_third_party
         empty_locations.read_empty_meter account_generation.set_generation fetching.get_reads syncing.sync
-        night_work.do_the_night""",
+        night_work.do_the_night choices.set_delivery mail_server.set_stopped mail_server.send_test
+        queueing.queue_statements queueing.queue_dated bounces.record_bounce bounces.put_on_paper""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
@@ -68,7 +70,8 @@ LEAST = {
         tariff_files.import_tariff rates.save_version rates.correct_version rates.remove_version rates.set_retired
         rates.set_municipal_tax return_letters.lift_cash_only new_rates.add_rate duplicates.merge
         generation_plans.save_plan links.set_up links.remove links.say_these_are_live links.use_the_stand_in
-        syncing.release_disconnects scheduling.schedule scheduling.unschedule""",
+        syncing.release_disconnects scheduling.schedule scheduling.unschedule mail_server.set_up
+        mail_server.let_these_books_send mail_server.save_wording""",
 }
 # These come before signing in, or show and change nothing of the books. All the rest are for any login.
 OPEN_TO_ALL = """
@@ -76,7 +79,8 @@ OPEN_TO_ALL = """
     backups.daily backups.ages
     restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
     staff.change_password output.printout output.as_bytes output.save_report statements.save
-    mailing.must_be_current mailing.mark_sent statements.save_for_mailing scheduling.as_scheduled"""
+    mailing.must_be_current mailing.mark_sent statements.save_for_mailing scheduling.as_scheduled
+    sending.attachment_of mail_server.give_password"""
 FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {
     **dict.fromkeys(("date", "effective", "start", "last_day"), "2026-03-01"),
     **dict.fromkeys(("amount", "control", "read", "percent", "value", "months", "kwh", "cash", "checks"), "5"),
@@ -94,6 +98,9 @@ FORMS |= {"fee_conversion.turn_into_device": {"fee": "Metering"}, "peak_hours.se
 FORMS |= {"statement_groups.set_group": {"group": "G1"}, "memberships.set_person": {"role": "joint"}}
 FORMS |= {"memberships.set_seasonal_address": {"first": "11/1", "last": "3/1"}}
 FORMS |= {"solar_savings.what_solar_would_save": {f"month{n}": "1" for n in range(1, 13)} | {"used_at_once": "5"}}
+FORMS |= {
+    f"mail_server.{name}": {"kind": "receipt", "subject": "A", "text": "{facts}"} for name in ("sample", "save_wording")
+}
 
 
 def use_cases():
@@ -140,6 +147,8 @@ def arguments_for(office, folder):
         "code": "24",
         "retired": True,
         "is_wanted": True,
+        "is_stopped": True,
+        "message_id": 1,
         "changes": {"phone": "555-0100"},
         "meter": "M0000101",
         "table": importers.load_table("reads", MONTH / "reads.csv"),

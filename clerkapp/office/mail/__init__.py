@@ -1,0 +1,4 @@
+"""E-mail.
+
+Who takes it, what goes in the outbox, and sending.
+"""
