@@ -1,4 +1,4 @@
-"""What runs by itself beside the window: the idle lock, the day's backup, and payments and arms that wait."""
+"""What runs by itself beside the window: the idle lock, the day's backup, and waiting payments, arms and mail."""
 
 from datetime import date, timedelta
 
@@ -80,6 +80,7 @@ class Guard(QObject):
                 self._backup_failed,
             )
         self.meters.look()
+        self._shell.mail.look(desk)
         self._shell.looked.emit()
         if not self.is_locked:
             self._shell.waiting.post_next()

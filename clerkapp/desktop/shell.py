@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from clerkapp.desktop.jobs import Jobs, Result
+from clerkapp.desktop.mail_watch import MailWatch
 from clerkapp.desktop.memory import Memory
 from clerkapp.desktop.waiting_payments import WaitingPayments
 from clerkapp.desktop.widgets import dialogs
@@ -43,6 +44,7 @@ class Shell(QObject):
         super().__init__(window)
         self._window = window
         self.jobs = Jobs(self)
+        self.mail = MailWatch(self.jobs)
         self.memory = Memory(desk.place)
         self.waiting = WaitingPayments(self.jobs, self.memory, lambda: self.desk)
         self.seat(desk)

@@ -61,6 +61,7 @@ UNLISTED = {
     "backups": "safekeeping.backups.BackupsScreen",
     "bank": "bank.bank_draft.BankScreen",
     "drawers": "payments.drawers.DrawersScreen",
+    "e-mail": "mail.outbox_screen.OutboxScreen",
     "empty locations": "moves.empty_locations.EmptyLocationsScreen",
     "imports": "importing.past_imports.ImportsScreen",
     "lights": "devices.light_list.LightsScreen",
@@ -76,7 +77,7 @@ UNLISTED = {
 }
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
-_UNDER |= {"lights": "tariffs", "meter system": "prepaid"} | dict.fromkeys(
+_UNDER |= {"lights": "tariffs", "meter system": "prepaid", "e-mail": "billing"} | dict.fromkeys(
     ("member", "membership list", "empty locations"), "members"
 )
 # These show work in hand, which is gone once they are left.
@@ -200,7 +201,16 @@ class MainWindow(QMainWindow):
         for name, key in _SCREEN_KEYS.items():
             add(go, name.capitalize(), partial(self.go, name), f"Ctrl+{key}")
         go.addSeparator()
-        for name in ("drawers", "bank", "lights", "membership list", "empty locations", "meter system", "month end"):
+        for name in (
+            "drawers",
+            "bank",
+            "lights",
+            "membership list",
+            "empty locations",
+            "meter system",
+            "e-mail",
+            "month end",
+        ):
             add(go, {"bank": "Bank draft"}.get(name, name.capitalize()), partial(self.go, name))
         manual = self.menuBar().addMenu("&Help")
         add(manual, "&Help for this screen", self._help, "F1")
@@ -214,6 +224,9 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().setMinimumHeight(self.progress.sizeHint().height() + 6)
         self.progress.hide()
+        mailing = look.label(soft=True)
+        self.statusBar().addPermanentWidget(mailing)
+        self.shell.mail.progressed.connect(mailing.setText)
         self.shell.jobs.stopped.connect(self._job_stopped)
 
     def _job_stopped(self, was_cancelled: bool) -> None:

@@ -56,7 +56,7 @@ class AccountSummary(QFrame):
         self.setAutoFillBackground(True)
         self._balance_heading, self.balance = look.label(soft=True), look.label(scale=1.8, bold=True)
         self._standing = self._text()
-        self._mail = self._text()
+        self._mail_heading, self._mail = look.label(soft=True), self._text()
         self._service = self._text()
         self._chart = UsageChart()
         grid = QGridLayout(self)
@@ -65,7 +65,8 @@ class AccountSummary(QFrame):
         grid.setContentsMargins(14, 10, 14, 10)
         headings = (
             self._balance_heading,
-            *(look.label(text, soft=True) for text in ("Mail to", "Service", "kWh by month")),
+            self._mail_heading,
+            *(look.label(text, soft=True) for text in ("Service", "kWh by month")),
         )
         for place, heading in enumerate(headings):
             grid.addWidget(heading, 0, place)
@@ -90,6 +91,7 @@ class AccountSummary(QFrame):
         self._mail.setText(
             "\n".join(filter(None, (*page.mail.mailing_lines, account.contact.phone, account.contact.email)))
         )
+        self._mail_heading.setText("Mail to" if page.recipient.choice.how == "paper" else page.recipient.in_words)
         size = f"{figure(terms.kva)} kVA, {PHASES[terms.phase]}, " * bool(terms.kva)
         size += f"{figure(terms.horsepower)} hp, " if terms.horsepower else ""
         service = [

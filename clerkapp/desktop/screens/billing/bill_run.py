@@ -1,6 +1,6 @@
 """Billing: review, then post, then print."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -10,6 +10,7 @@ from clerkapp.desktop.screens.billing import billing_lists
 from clerkapp.desktop.screens.billing.billing_lists import Flagged
 from clerkapp.desktop.screens.billing.rebill import rebill_run
 from clerkapp.desktop.screens.corrections import accept_use
+from clerkapp.desktop.screens.mail.mail_forms import email_statements
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import Screen
 from clerkapp.desktop.shell import Shell
@@ -21,6 +22,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.office.billing import bill_run, review, statements
 from clerkapp.office.billing.bill_run import Run, RunResult
 from clerkapp.office.billing.run_plan import RunPlan
+from clerkapp.office.mail.choices import is_anyone_on_email
 from clerkapp.rules.calendar import slashed, spoken
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
@@ -71,6 +73,7 @@ class BillingScreen(Screen):
         self._review_button = look.button("1  &Review", self._review)
         self._post = look.button("2  &Post…", self._confirm_post)
         self._print = look.button("3  Pri&nt…", self._print_run)
+        self._email = look.button("4  &E-mail", lambda: self._with_run(lambda run: email_statements(self, [run.id])))
         self.tabs = QTabWidget()
         self._add_tabs()
         steps = look.row(
@@ -81,6 +84,7 @@ class BillingScreen(Screen):
             self._review_button,
             self._post,
             self._print,
+            self._email,
         )
         self.lay_out(look.column(look.title("Billing"), steps), self.tabs, grow=self.tabs)
         self.setFocusProxy(self._dates["date"])
@@ -153,6 +157,8 @@ class BillingScreen(Screen):
     def _show_runs(self, runs: Sequence[Run]) -> None:
         self.runs.set_records(runs, keep_place=True)
         self._print.setEnabled(bool(runs))
+        self._email.setEnabled(bool(runs))
+        self._email.setVisible(is_anyone_on_email(self.shell.desk))
 
     def _plan(self) -> RunPlan:
         return bill_run.plan_run(
@@ -254,13 +260,16 @@ class BillingScreen(Screen):
         self._print.setFocus()
 
     def _print_run(self) -> None:
+        self._with_run(lambda run: preview(self, lambda desk: statements.of_runs(desk, [run.id], run.date)))
+
+    def _with_run(self, act: Callable[[Run], object]) -> None:
         if self._reviewed and self._reviewed.drafts and not self.runs.isVisible():
             self.banner.say(
                 "These bills are not posted yet. Post them first, or choose an earlier run under Posted runs.",
                 "warning",
             )
         elif run := self.runs.current():
-            preview(self, lambda desk: statements.of_runs(desk, [run.id], run.date))
+            act(run)
 
     def _rebill_run(self) -> None:
         if (run := self.runs.current()) and run.kind != "correction":

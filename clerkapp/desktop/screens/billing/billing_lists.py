@@ -73,6 +73,7 @@ _WENT_OUT = {
     "printed": "Printed",
     "saved": "Saved for mailing",
     "mail house": "Saved for mailing, with a list",
+    "e-mail": "Gone out, the last of them by e-mail",
     "with their run": "In place of the bills that they correct",
 }
 
@@ -81,7 +82,7 @@ def _how_it_went_out(run: Run) -> str:
     if not run.bills:
         return "None"
     if not run.printed:
-        return "Still to print. Press Enter to see them."
+        return "Still to go out. Press Enter to print them."
     return _WENT_OUT.get(run.how_printed or "", "Printed or saved")
 
 

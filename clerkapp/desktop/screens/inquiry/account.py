@@ -1,6 +1,7 @@
 """An account is one page: balance and status, ledger, bills with their working, use, meters and notes."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QTimer
@@ -16,6 +17,7 @@ from clerkapp.desktop.screens.inquiry import account_lists
 from clerkapp.desktop.screens.inquiry.account_arrangements import ARRANGEMENTS, arrangements
 from clerkapp.desktop.screens.inquiry.account_bills import BillsTab
 from clerkapp.desktop.screens.ledger import account_money
+from clerkapp.desktop.screens.mail import mail_forms
 from clerkapp.desktop.screens.members import account_forms, landlord_forms
 from clerkapp.desktop.screens.meter_system import meter_actions
 from clerkapp.desktop.screens.moves import account_service
@@ -30,6 +32,7 @@ from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.matters_strip import MattersStrip
 from clerkapp.office.inquiry.lookup import AccountPage, LedgerRow, Note, account_page
 from clerkapp.office.members import notes
+from clerkapp.rules.mail.messages import Message
 from clerkapp.rules.metering.possible_use import IMPOSSIBLE
 
 Row = TypeVar("Row")
@@ -269,7 +272,12 @@ class AccountScreen(Screen):
             look.button("End the alert", self._on_row(lambda: self.notes, self._end_alert)),
         ]
         self.notes = Listing(shell, "Notes", lists.NOTES, "No notes. Choose Add a note.", tools=tools)
-        look.add_tab(self.tabs, "&Notes", look.row(self.notes), self.notes)
+        show = partial(mail_forms.show_message, self)
+        self.emails: Listing[Message] = Listing(shell, "E-mail", mail_forms.MESSAGES, "", choose=show, tools=None)
+        back = look.button("&It came back…", self._on_row(lambda: self.emails, partial(mail_forms.record_bounce, self)))
+        self._mail = look.panel(look.column(look.row(look.heading("E-mail"), back, look.STRETCH), self.emails), 0)
+        look.add_tab(self.tabs, "&Notes", look.column(self._mail, self.notes), self.notes)
+        self._notes_tab = self.tabs.count() - 1
 
         self.changes = Listing(shell, "Changes", lists.CHANGES, "Edits to this account will be listed here.")
         look.add_tab(self.tabs, "&Changes", look.row(self.changes), self.changes)
@@ -317,6 +325,9 @@ class AccountScreen(Screen):
         self.terms.set_records(page.account.terms[::-1])
         self.plans.set_records(list(arrangements(self, page)))
         self.notes.set_records(page.notes)
+        self.emails.set_records(page.emails)
+        self._mail.setVisible(bool(page.emails))
+        self.tabs.setTabText(self._notes_tab, "&Notes and e-mail" if page.emails else "&Notes")
         self.changes.set_records(page.changes)
 
     def _end_alert(self, note: Note) -> None:

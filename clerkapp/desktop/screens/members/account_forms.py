@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from clerkapp.desktop.screens.billing.rebill import rebill_waiting
+from clerkapp.desktop.screens.mail.mail_forms import choose_delivery
 from clerkapp.desktop.screens.screen import REASON, Screen
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.dialogs import FormDialog
@@ -372,6 +373,7 @@ def edit_button(screen: Screen, page: Callable[[], AccountPage]) -> QWidget:
     return look.menu_button(
         "&Edit",
         ("Name and address…", lambda: edit_contact(screen, page())),
+        ("Paper or e-mail…", lambda: choose_delivery(screen, page().account.id, page().recipient)),
         ("Account details…", lambda: edit_profile(screen, page())),
         ("Rate and terms…", lambda: change_terms(screen, page())),
         ("Location…", lambda: edit_location(screen, page())),

@@ -1,7 +1,11 @@
 """A list of receipts, any of which can be printed or voided."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
+from PySide6.QtGui import QShowEvent
+
+from clerkapp.desktop.screens.mail.mail_forms import email_receipt
 from clerkapp.desktop.screens.payments.paid_by import PAID_BY, follow_method
 from clerkapp.desktop.screens.preview import preview
 from clerkapp.desktop.screens.screen import REASON, Screen
@@ -9,10 +13,12 @@ from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.form import Section
 from clerkapp.desktop.widgets.listing import Listing
 from clerkapp.desktop.widgets.rows_model import Column
+from clerkapp.office import settings
 from clerkapp.office.ledger import reversals
 from clerkapp.office.payments import counter, method_corrections
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import METHODS, Taken
+from clerkapp.rules.refusal import Refusal
 
 
 def _note(taken: Taken) -> str:
@@ -43,6 +49,7 @@ class ReceiptList(Listing[Taken]):
     def __init__(self, screen: Screen, name: str, empty: str, tools: Sequence[look.Placeable]) -> None:
         buttons = (
             look.button("&Print receipt", lambda: self._print()),
+            email := look.button("E-mai&l it", lambda: self._send()),
             look.button("Correct the m&ethod…", lambda: self._correct()),
             look.button("&Void…", lambda: self._void()),
         )
@@ -56,11 +63,21 @@ class ReceiptList(Listing[Taken]):
             tools=[*tools, *buttons],
         )
         self._screen = screen
+        self._email = email
         self.model.tone = lambda taken: "problem" if taken.void_reason or taken.is_returned else None
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        with suppress(Refusal):  # with the server out of reach, it stays as it was
+            self._email.setVisible(settings.has_mail_server(self._shell.desk))
 
     def _print(self) -> None:
         if taken := self.current():
             preview(self._screen, lambda desk: counter.print_receipt(desk, taken.number))
+
+    def _send(self) -> None:
+        if taken := self.current():
+            email_receipt(self._screen, taken.number)
 
     def _correct(self) -> None:
         if taken := self.current():

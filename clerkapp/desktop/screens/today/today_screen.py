@@ -82,6 +82,7 @@ class TodayScreen(Screen):
         self._glance: Glance | None = None
         self._warning = Banner()
         shell.backed_up.connect(self.refresh_if_shown)
+        shell.mail.ended.connect(self.refresh_if_shown)
         shell.looked.connect(self._look_for_alerts)
         self._status: Today | None = None
         self.guide: Guide | None = None
@@ -201,9 +202,10 @@ class TodayScreen(Screen):
         if slower and slower.return_letters:
             letters = f"{counted(slower.return_letters, 'letter')} to print"
             tiles.append(Tile("Return letters", letters, self._print_return_letters, "warning"))
-        if status.unprinted:
+        if status.unprinted and (not slower or slower.to_print):
             count = counted(slower.to_print, "statement") if slower and slower.to_print else "Counting…"
             tiles.append(Tile("Still to print", count, partial(go, "billing", "unprinted"), "warning"))
+        tiles += unattended_tiles.mail_tiles(slower.mail, go) if slower else []
         if month := status.month_to_close:
             tiles.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
         if slower and slower.final_bills:
@@ -272,6 +274,7 @@ class TodayScreen(Screen):
         others = {posted.id for other in status.cycles for posted in other.runs} - {posted.id for posted in cycle.runs}
         to_print = [posted for posted in status.unprinted if posted.id not in others]
         is_printed = is_posted and not to_print
+        is_email_next = is_posted and bool(to_print and self._outlook and not self._outlook.to_print)
         bills = counted(sum(posted.bills for posted in cycle.runs), "bill")
         missing = cycle.riders_without_value
         steps: list[Step] = [
@@ -300,10 +303,10 @@ class TodayScreen(Screen):
                 partial(go, "billing", "runs" if is_posted else name),
             ),
             (
-                "Print",
+                "E-mail" if is_email_next else "Print",
                 "Done" if is_printed else _what_waits(to_print, cycle) if is_posted else "After posting",
                 is_printed,
-                partial(go, "billing", "unprinted"),
+                partial(go, "e-mail") if is_email_next else partial(go, "billing", "unprinted"),
             ),
         ]
         now = next((step for step in steps if not step[2]), None)

@@ -1,8 +1,9 @@
-"""What Today says of the meter system and the night's work."""
+"""What Today says of the meter system, the night's work and the e-mail."""
 
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from functools import partial
+from typing import TYPE_CHECKING
 
 from clerkapp.desktop.widgets import look
 from clerkapp.desktop.widgets.tile import Tile
@@ -11,6 +12,9 @@ from clerkapp.office.meter_system.standing import Standing
 from clerkapp.rules.calendar import month_and_day
 from clerkapp.rules.meter_system.link import STAND_IN
 from clerkapp.rules.wording import counted, listed
+
+if TYPE_CHECKING:
+    from clerkapp.office.mail.mail_standing import MailStanding
 
 Go = Callable[..., object]
 _GRACE = timedelta(hours=1)
@@ -57,3 +61,22 @@ def last_runs(standing: Standing, now: datetime, go: Go) -> list[Tile]:
     tiles = [Tile("Meter system", "The demo's stand-in", partial(go, "meter system"))] * (standing.link.url == STAND_IN)
     tiles += _last_run(standing, "night", timedelta(days=1) if plan.pc else None, now, go)
     return tiles + _last_run(standing, "sync", often, now, go)
+
+
+def mail_tiles(mail: "MailStanding", go: Go) -> list[Tile]:
+    to_outbox, tiles = partial(go, "e-mail"), []
+    if count := sum(mail.to_queue.values()):
+        tiles.append(Tile("Still to e-mail", counted(count, "statement"), to_outbox, "warning"))
+    stuck = {
+        "No server is set up": not mail.server.host,
+        "These books are a copy": mail.is_a_copy,
+        "Sending is stopped": mail.server.is_stopped,
+        "The server is failing": mail.fault,
+    }
+    why = next((words for words, is_so in stuck.items() if is_so), "")
+    if mail.waiting or mail.is_a_copy:
+        tiles.append(Tile(f"Outbox: {mail.waiting:,}", why or "Being sent", to_outbox, "problem" if why else None))
+    if lost := mail.unreachable:
+        members = counted(len(lost), "member")
+        tiles.append(Tile("E-mail fails", f"For {members}", partial(go, "e-mail", "unreachable"), "warning"))
+    return tiles
