@@ -53,20 +53,38 @@ def _pool(today: date, together: Mapping[int, Replay]) -> Iterator[tuple[Transfe
 
 
 def _share_afresh(
-    today: date, keyed: Mapping[int, int], together: Mapping[int, Replay], lowest: int
+    today: date, keyed: Mapping[int, tuple[int, int]], together: Mapping[int, Replay], lowest: int
 ) -> Iterator[tuple[Transfer, int]]:
-    """A payment to the group comes after the day's other money, whichever was keyed first."""
+    """Whichever was keyed first, a day's payments to the group come before those to its accounts' own numbers.
+
+    So a member who pays what the counter asks for one account always clears it.
+    """
+    gained = Counter({key: -share for key, (share, _) in keyed.items()})
+
+    def pool() -> None:
+        for (_, giver, taker), cents in _pool(today, together):
+            gained.update({giver: -cents, taker: cents})
+
+    pool()
     claims = {key: replay.claims(today) for key, replay in together.items()}
     listed = {key for key, replay in together.items() if replay.was_on_the_groups_statement(today)}
-    shares = shared_by_the_group(sum(keyed.values()), claims, listed, lowest)
-    for key, cents in shares.items():
-        together[key].receive(today, cents)
-    lacking = shares - Counter(keyed)
-    for giver, cents in (Counter(keyed) - shares).items():
+    shares = shared_by_the_group(sum(share for share, _ in keyed.values()), claims, listed, lowest)
+    gained.update(shares)
+    for key, replay in together.items():
+        replay.receive(today, shares[key] + keyed.get(key, (0, 0))[1])
+    pool()
+    lacking = +gained
+    for giver, cents in (-gained).items():
         for taker in lacking:
             if moved := min(cents, lacking[taker]):
                 cents, lacking[taker] = cents - moved, lacking[taker] - moved
                 yield Transfer(today, giver, taker), moved
+
+
+def _withheld(today: date, active: Mapping[int, Replay]) -> dict[int, tuple[int, int]]:
+    if not any(replay.has_a_share_on(today) for replay in active.values()):
+        return {}
+    return {key: replay.withhold_payments(today) for key, replay in active.items()}
 
 
 def _until_its_own_statement(span: Span, history: History) -> Span:
@@ -99,13 +117,11 @@ def _called_for(histories: Mapping[int, History], spans: Sequence[Span], day: da
 
     for today, active in sorted(busy.items()):
         groups = list(groups_on(today))
-        keyed = [{key: one.withhold_share(today) for key, one in own.items() if one in active} for own, _ in groups]
+        keyed = [_withheld(today, {key: one for key, one in own.items() if one in active}) for own, _ in groups]
         for replay in active:
             replay.take_in(today)
-        for (together, lowest), shares in zip(groups, keyed, strict=True):
-            found.update(dict(_pool(today, together)))
-            if any(shares.values()):
-                found.update(dict(_share_afresh(today, shares, together, lowest)))
+        for (together, lowest), paid in zip(groups, keyed, strict=True):
+            found.update(dict(_share_afresh(today, paid, together, lowest) if paid else _pool(today, together)))
         for replay in active:
             replay.decide(today)
         for together, _ in groups:

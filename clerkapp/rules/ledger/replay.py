@@ -267,14 +267,19 @@ class Replay:
             day.transfers = []
         return set(self._days)
 
-    def withhold_share(self, today: date) -> int:
-        """Of what was paid to its group's number that day, so that it can be shared out afresh."""
-        day, receipts = self._days[today], self._history.group_receipts
-        if not receipts or self._is_prepaid or day.starts_prepaid:
-            return 0
-        shares = [entry for entry in day.entries if entry.kind == "payment" and entry.receipt_number in receipts]
-        day.entries = [entry for entry in day.entries if entry not in shares]
-        return -sum(entry.amount_cents for entry in shares)
+    def withhold_payments(self, today: date) -> tuple[int, int]:
+        """The day's: its share of what was paid to its group's number, and what was paid to its own."""
+        day = self._days[today]
+        if self._is_prepaid or day.starts_prepaid:
+            return 0, 0
+        paid = [entry for entry in day.entries if entry.kind == "payment"]
+        day.entries = [entry for entry in day.entries if entry.kind != "payment"]
+        share = -sum(entry.amount_cents for entry in paid if entry.receipt_number in self._history.group_receipts)
+        return share, -sum(entry.amount_cents for entry in paid) - share
+
+    def has_a_share_on(self, today: date) -> bool:
+        receipts = self._history.group_receipts
+        return bool(receipts) and any(entry.receipt_number in receipts for entry in self._days[today].entries)
 
     def was_on_the_groups_statement(self, today: date) -> bool:
         """The last before this day, since one of the day itself may be still in the making."""

@@ -104,9 +104,12 @@ def _transfers_keyed(books: Books, entries: Mapping[int, Sequence[Entry]]) -> di
 
 def _group_receipts(books: Books, ids: Collection[int]) -> set[int]:
     """Less those that a clerk has since moved to an account."""
-    own = select(entry.c.receipt_number, entry.c.reference).join(receipt).where(receipt.c.group_number != "")
-    rows = books.rows(own.where(books.among(entry.c.account_id, ids)))
-    return {number for number, _ in rows} - {number for number, label in rows if label.endswith(" moved")}
+    own = select(entry.c.receipt_number).join(receipt).where(receipt.c.group_number != "")
+    numbers = {number for (number,) in books.rows(own.where(books.among(entry.c.account_id, ids)))}
+    moved = select(entry.c.receipt_number).where(
+        books.among(entry.c.receipt_number, numbers), entry.c.reference.endswith(" moved")
+    )
+    return numbers - {number for (number,) in books.rows(moved)} if numbers else numbers
 
 
 def load(books: Books, ids: Collection[int]) -> dict[int, History]:
