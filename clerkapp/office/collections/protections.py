@@ -7,6 +7,7 @@ from clerkapp.formats.cells import Cells, one_of, parse_date
 from clerkapp.office import trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger import service_orders
+from clerkapp.office.ledger.overdue import call_off_with_an_alert
 from clerkapp.office.ledger.posting import Consequences
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.collections.protections import OF_ONE_ACCOUNT, OFFICE_WIDE, Protection
@@ -92,4 +93,8 @@ def end_protection(desk: Desk, protection: Protection, form: Mapping[str, str]) 
     with desk.transaction("billing clerk") as books:
         orders.end_protection(books, protection.id, last_day)
         _record(books, ended, spoken(protection.last_day) if protection.last_day else "No end")
+        if ended.holds_through >= desk.today:  # a later last day can bring a lapsed protection back into force
+            ids = None if ended.account_id is None else [ended.account_id]
+            service_orders.arm_the_protected(books, desk.today, ids)
+            call_off_with_an_alert(books, ids, "a protection was made longer")
     return ended
