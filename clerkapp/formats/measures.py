@@ -7,7 +7,7 @@ from decimal import Decimal
 from clerkapp.formats import telling_words as known
 from clerkapp.formats.cells import parse_number
 from clerkapp.formats.questions import Answers, Question
-from clerkapp.formats.rows import Row, Spare
+from clerkapp.formats.rows import READ_AT, Row, Spare
 from clerkapp.formats.telling_words import words_of
 from clerkapp.rules.refusal import Refusal
 
@@ -87,6 +87,10 @@ class Measures:
         self._date = next((column for column in ("date", "start") if column in headings), "")
 
     def read(self, spares: Sequence[Spare], title: str, *, in_cents: bool) -> None:
+        for spare in (one for one in spares if one.heading == known.CMEP_TIME):
+            self.read_as[spare.heading] = "time of day"
+            for row, text in zip(self._rows, spare.texts, strict=True):
+                row.cells[READ_AT] = text
         if self._date:
             self._clocks(spares, title)
         self._units(spares, title, in_cents)

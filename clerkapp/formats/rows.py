@@ -24,3 +24,6 @@ class Spare(NamedTuple):
     @property
     def words(self) -> list[str]:
         return words_of(self.heading)
+
+
+READ_AT = "read at"  # a cell of this name has the time of day at which a meter system took the read

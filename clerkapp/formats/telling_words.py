@@ -148,7 +148,7 @@ OTHER_UNITS = _set("therms therm ccf gal gallons kvarh kvah kva kvar cad eur gbp
 # A meter's other registers, which come in the same file as its kWh.
 OTHER_REGISTERS = _set("kw kvarh kvah kva kvar")
 ZONES = _set("utc gmt est edt cst cdt mst mdt pst pdt et ct mt pt")
-CMEP_CONSTANT = "CMEP constant"
+CMEP_CONSTANT, CMEP_TIME = "CMEP constant", "CMEP taken at"
 EITHER = " or "  # between the numbers that a file gives for one meter
 MULTIPLIERS = _set("multiplier mult constant")
 MEMBERS_FEES = _set("convenience service surcharge customer payer")

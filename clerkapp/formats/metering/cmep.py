@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 from clerkapp.formats.excel_cells import DAY_ZERO, Record, Worksheet
 from clerkapp.formats.metering.interval_file import METER, IntervalFile, interval_of, which_meter
 from clerkapp.formats.questions import Answers
-from clerkapp.formats.telling_words import CMEP_CONSTANT, EITHER
+from clerkapp.formats.telling_words import CMEP_CONSTANT, CMEP_TIME, EITHER
 from clerkapp.formats.text import decode, must_have_short_lines
 from clerkapp.rules.calendar import OFFICE_ZONE, add_months
 from clerkapp.rules.meter_system.link import nearest_midnight
@@ -31,6 +31,7 @@ class Value(NamedTuple):
     figure: Decimal
     is_estimated: bool
     line: int
+    taken_at: str = ""  # on the office's clock
 
 
 class Channel(NamedTuple):
@@ -129,7 +130,7 @@ def _by_midnight(values: Values) -> dict[date, Value]:
     zone, around = ZoneInfo(OFFICE_ZONE), defaultdict[date, list[tuple[timedelta, Value]]](list)
     for end, value in values.items():
         day = nearest_midnight(local := end.astimezone(zone).replace(tzinfo=None))
-        around[day].append((abs(local - datetime.combine(day, time())), value))
+        around[day].append((abs(local - datetime.combine(day, time())), value._replace(taken_at=f"{local:%H:%M}")))
     nearest = {day: min(own) for day, own in around.items()}
     near = {day: value for day, (off, value) in nearest.items() if off <= _NEAR_MIDNIGHT}
     is_daily = all(len(own) == 1 for own in around.values())
@@ -150,20 +151,20 @@ def _read_records(channels: Mapping[Channel, Values]) -> Iterator[Record]:
             registers[meter].setdefault(channel.unit, {}).update(_scaled(channel, values, is_dial=True))
             constants[meter] = f"{trimmed(max(channel.constant, Decimal(1))):f}"
         else:
-            yield min(value.line for value in values.values()), [meter, "", "", "", "", _what_else(channel), ""]
+            yield min(value.line for value in values.values()), [meter, "", "", "", "", _what_else(channel), "", ""]
     for meter, units in registers.items():
         delivered, received = map(_by_midnight, _both_ways(units, "KWHREG"))
         for day in sorted(delivered.keys() | received.keys()):
             both = (delivered.get(day), received.get(day))
             figures = [f"{trimmed(round_to(one.figure, 4)):f}" if one else "" for one in both]
             kind = "estimated" if any(one and one.is_estimated for one in both) else "actual"
-            line = next(one.line for one in both if one)
-            yield line, [meter, day.isoformat(), *figures, kind, "kWh", constants[meter]]
+            first = next(one for one in both if one)
+            yield first.line, [meter, day.isoformat(), *figures, kind, "kWh", constants[meter], first.taken_at]
 
 
 def as_reads(data: bytes) -> Worksheet:
     """As the table of reads that it comes to. Each row keeps the number of its line."""
-    headings = ["Meter", "Date", "Read", "Received", "Type", "Register", CMEP_CONSTANT]
+    headings = ["Meter", "Date", "Read", "Received", "Type", "Register", CMEP_CONSTANT, CMEP_TIME]
     return Worksheet("CMEP", [(1, headings), *sorted(_read_records(read_channels(data)))], DAY_ZERO)
 
 

@@ -29,6 +29,8 @@ from clerkapp.rules.billing.bill import PASS_OVER_DAYS, Charges, Facts, charges_
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.meter_system.link import STAND_IN, MeterLink
+from clerkapp.rules.metering.daily_reads import among_daily_reads
 from clerkapp.rules.metering.unusual_use import PastUse, unusual_received, unusual_use
 from clerkapp.rules.metering.usage import received_kwh
 from clerkapp.rules.money import dollars
@@ -197,6 +199,7 @@ class _Inputs(NamedTuple):
     facts: Mapping[int, Facts]
     past_use: Mapping[int, Sequence[PastUse]]
     waiting_for_rebill: Container[int]
+    has_daily_reads: bool
 
 
 def _load(books: Books, due: Sequence[Account], plan: RunPlan) -> _Inputs:
@@ -207,6 +210,7 @@ def _load(books: Books, due: Sequence[Account], plan: RunPlan) -> _Inputs:
         facts=load_facts(books, due, book),
         past_use=bills.past_use(books, ids, history_since(plan.bill_date)),
         waiting_for_rebill=rebills.flagged(books, ids),
+        has_daily_reads=settings.load(books, MeterLink).url not in ("", STAND_IN),
     )
 
 
@@ -216,6 +220,15 @@ def _measure_and_price(account: Account, plan: RunPlan, inputs: _Inputs) -> Char
         raise Held(WAITS_FOR_REBILL)
     facts, start = inputs.facts[account.id], account.billed_through
     end = plan.prepaid_from or closing_date(facts, start, plan.bill_date, inputs.policy)
+    if (
+        inputs.has_daily_reads
+        and facts.installations
+        and not (plan.prepaid_from or account.end_date or plan.account_id)
+    ):
+        version = inputs.book.terms_of_rate(account.terms_on(end).rate, end)
+        end = among_daily_reads(
+            facts.installations[-1], start, end, plan.bill_date, inputs.policy, by_period=bool(version.periods)
+        )
     return charges_for(facts, start, end, plan.bill_date, inputs.book, inputs.policy)
 
 

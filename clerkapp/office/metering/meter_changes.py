@@ -15,6 +15,7 @@ from clerkapp.office.metering.read_corrections import mend_estimates
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.calendar import DAY, spoken
 from clerkapp.rules.members.account import Account
+from clerkapp.rules.meter_system.link import FROM_A_METER_SYSTEM
 from clerkapp.rules.metering.possible_use import Limit, without_strays
 from clerkapp.rules.metering.usage import Installation, Read, advance, on_dials
 from clerkapp.rules.policy import Policy
@@ -148,7 +149,11 @@ def exchange_meter(desk: Desk, account_id: int, form: Mapping[str, str]) -> None
         new = records.meter_from(cells, old.meter)
         start_read = records.must_fit_dials(cells.need("start_read", records.parse_reading), new, "start_read")
         if new.number != old.meter.number:
-            if later := [read for read in old.reads if read.date > day]:
+            reasons = meters.reasons_on(books, [old.meter_id], [read.date for read in old.reads if read.date > day])
+            # A meter system goes on reporting a meter until it is told of the exchange.
+            automatic = [key for key, own in reasons.items() if all(one.startswith(FROM_A_METER_SYSTEM) for one in own)]
+            meters.withdraw_reads(books, automatic)
+            if later := [read for read in old.reads if read.date > day and (old.meter_id, read.date) not in automatic]:
                 raise Refusal(
                     f"meter {old.meter.number} has a later read, of {spoken(later[-1].date)}; remove that first", "date"
                 )

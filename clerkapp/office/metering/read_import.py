@@ -1,16 +1,18 @@
 """Taking rows of reads, from a file or from the meter system. Twice changes nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 from clerkapp.formats import records
 from clerkapp.formats.cells import Cells, parse_date
+from clerkapp.formats.rows import READ_AT
 from clerkapp.formats.tables import Row
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.calendar import spoken
+from clerkapp.rules.meter_system.link import FROM_A_METER_SYSTEM
 from clerkapp.rules.metering.usage import FIGURES, Read
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.books import Books
@@ -28,7 +30,9 @@ def _filled_in(old: Read, new: Read) -> Read:
     for column, name in (("read", "reading"), *zip(FIGURES, FIGURES, strict=True)):
         was, now = getattr(old, name), getattr(new, name)
         if was is not None and now is not None and was != now:
-            raise Refusal(f"this meter already has {was} for {spoken(old.date)}", column)
+            raise Refusal(
+                f"this meter already has {'an estimate of ' * old.estimated}{was} for {spoken(old.date)}", column
+            )
     return old.filled_from(new)
 
 
@@ -40,8 +44,16 @@ def _read_from(cells: Cells) -> Read:
     return Read(cells.need("date", parse_date), _NOT_GIVEN, received=received)
 
 
-def take_reads(books: Books, rows: Iterable[Row], report: ImportReport, origins: Mapping[int, str] = {}) -> None:
-    """`origins` says, by line, where a read came from. That stays on record with it."""
+def _origin(row: Row) -> str:
+    return f"{FROM_A_METER_SYSTEM}, read at {row.cells[READ_AT]}" if row.cells.get(READ_AT) else ""
+
+
+def _is_of_another_hour(origin: str, earlier: Sequence[str]) -> bool:
+    """A meter that reports every hour would otherwise be at odds with its own read of midnight."""
+    return bool(origin) and origin not in earlier and any(one.startswith(FROM_A_METER_SYSTEM) for one in earlier)
+
+
+def take_reads(books: Books, rows: Iterable[Row], report: ImportReport) -> None:
     known = Numbers("meter", meters.ids_by_number(books))
     parsed = report.parse(rows, lambda cells: (cells.need("meter", known.find_either), _read_from(cells)))
     meter_ids = {meter_id for _, (meter_id, _) in parsed}
@@ -50,9 +62,14 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport, origins:
     since = min((read.date for _, (_, read) in parsed), default=date.max)
     stored = meters.reads_since(books, meter_ids, since)
     worked_out = interval_data.kw_from_intervals(books, meter_ids, since)
-    taken, lines = dict[tuple[int, date], Read](), dict[tuple[int, date], int]()
+    timed_days = {read.date for row, (_, read) in parsed if READ_AT in row.cells}
+    earlier = meters.reasons_on(books, meter_ids, timed_days) if timed_days else {}
+    taken, origins = dict[tuple[int, date], Read](), dict[tuple[int, date], str]()
     for row, (meter_id, read) in parsed:
         key = (meter_id, read.date)
+        if _is_of_another_hour(_origin(row), earlier.get(key) or [origins.get(key, "")]):
+            report.skip(row.line, "this meter has that date's read, from another hour")
+            continue
         try:
             report.desk.must_be_near(read.date, "date")
             place = next((p for p in reversed(placements[meter_id]) if p.installation.covers(read.date)), None)
@@ -82,12 +99,12 @@ def take_reads(books: Books, rows: Iterable[Row], report: ImportReport, origins:
             if read == old:
                 report.skip(row.line, "this read is already there")
             else:
-                taken[key], lines[key] = read, row.line
+                taken[key], origins[key] = read, _origin(row)
         except Refusal as refusal:
             report.refuse(row.line, refusal)
     meters.withdraw_reads(books, [key for key in taken if key in stored])
     new = [key for key in taken if key not in stored]
-    meters.add_reads(books, [(key[0], taken[key]) for key in new], [origins.get(lines[key], "") for key in new])
+    meters.add_reads(books, [(key[0], taken[key]) for key in new], [origins[key] for key in new])
     meters.add_reads(books, [(key[0], read) for key, read in taken.items() if key in stored], FILLED_IN)
     prepaid.reopen(books, late_for_prepaid)
     report.taken = len(taken)

@@ -110,3 +110,15 @@ def test_files_that_are_cut_at_utc_midnight_make_whole_days_between_them(office)
     import_undo.undo_import(office.desk, import_undo.list_imports(office.desk)[0].id, {"reason": "To see"})
     assert [bring(day)[0] for day in (2, 1, 3, 3)] == [0, 1, 1, 0]
     assert [row[:2] for row in reads(office)] == [("2026-01-02", "1048"), ("2026-01-03", "1096")]
+
+
+def test_each_days_file_of_hourly_registers_follows_the_last(office):
+    open_plain(office)
+    for day, first in ((5, 1301), (6, 1325)):
+        hours = [f",,{first + n}" for n in range(1, 24)]
+        office.import_file("reads", file_of(office, line("KWHREG", f"2026020{day}0700,,{first}", *hours)))
+    assert [row[:2] for row in reads(office)] == [
+        ("2026-02-05", "1301"),
+        ("2026-02-06", "1324"),
+        ("2026-02-07", "1348"),
+    ]
