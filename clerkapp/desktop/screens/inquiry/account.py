@@ -276,7 +276,7 @@ class AccountScreen(Screen):
         self.emails: Listing[Message] = Listing(shell, "E-mail", mail_forms.MESSAGES, "", choose=show, tools=None)
         back = look.button("&It came back…", self._on_row(lambda: self.emails, partial(mail_forms.record_bounce, self)))
         self._mail = look.panel(look.column(look.row(look.heading("E-mail"), back, look.STRETCH), self.emails), 0)
-        look.add_tab(self.tabs, "&Notes", look.column(self._mail, self.notes), self.notes)
+        look.add_tab(self.tabs, "&Notes", look.column(self.notes, self._mail), self.notes)
         self._notes_tab = self.tabs.count() - 1
 
         self.changes = Listing(shell, "Changes", lists.CHANGES, "Edits to this account will be listed here.")

@@ -168,7 +168,7 @@ class OutboxScreen(Screen):
             self.report("Mail goes out from these books again.")
 
         question = (
-            "Send e-mail from these books? If they were restored, what shows as waiting may have gone since the backup, "
-            "and would go again."
+            "Send e-mail from these books? If they were restored, what shows as waiting may have gone "
+            "since the backup, and would go again."
         )
         dialogs.confirm(self, "These are the live books", question, "Send from them", act, is_risky=True)
