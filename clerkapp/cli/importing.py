@@ -8,6 +8,7 @@ from pathlib import Path
 from clerkapp.cli.arguments import Commands, add_answers, command, count_from, desk_for, form_of
 from clerkapp.cli.console import DONE, REFUSED, print_table, tell
 from clerkapp.formats.questions import Answers, must_be_answered
+from clerkapp.office import settings
 from clerkapp.office.import_report import ImportReport
 from clerkapp.office.importing import conversion, import_undo, importers, mappings
 from clerkapp.office.metering import interval_import
@@ -71,6 +72,11 @@ def import_file(arguments: Namespace) -> int:
         except importers.ReturnsMatch as refusal:
             raise Refusal(f"{refusal}\nAdd --returns reverse to reverse them, or --returns leave.") from None
         must_be_answered(name, report.questions)
+        if kind == "payments" and not arguments.dry_run and settings.has_meter_system(desk):
+            from clerkapp.office.meter_system.syncing import send_arms
+
+            sent = send_arms(desk)
+            report.notes += [*sent.done, *sent.passed_over, *sent.faults] if sent else ()
     _tell_of(report, kind)
     skipped = f" Skipped {counted(len(report.skipped), 'row')} already there." if report.skipped else ""
     bad = f" Skipped {counted(len(report.bad), 'bad row')}." if report.bad else ""

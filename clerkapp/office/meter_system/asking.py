@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from clerkapp.office.desk import Desk
-from clerkapp.office.meter_system.dispatch import take_state
+from clerkapp.office.meter_system.dispatch import arm_if_wrongly_off, take_state
 from clerkapp.office.meter_system.fetching import cells_of, local_time
 from clerkapp.office.meter_system.links import Opening, contact
 from clerkapp.office.safekeeping import staff
@@ -15,6 +15,7 @@ from clerkapp.rules.meter_system.link import STATE_WORDS, MeterFailed, State
 from clerkapp.rules.metering.usage import meter_number
 from clerkapp.rules.refusal import Refusal
 from clerkapp.store.ledger import orders
+from clerkapp.store.members import accounts
 from clerkapp.store.meter_system import progress
 from clerkapp.store.metering import meters
 
@@ -58,4 +59,6 @@ def ask_meter(desk: Desk, account_id: int, opening: Opening | None = None) -> Me
                     and order.action != "cut off"
                 ):
                     take_state(books, order, says.state)
+            if says.state == "off" and accounts.one(books, account_id).is_prepaid:
+                arm_if_wrongly_off(books, account_id, meter)
     return says

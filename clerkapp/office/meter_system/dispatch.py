@@ -14,6 +14,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.job_runs import Report
 from clerkapp.office.ledger import service_orders
 from clerkapp.office.prepaid.order_sending import fit_to_go
+from clerkapp.office.prepaid.prepaid_run import charge_and_follow
 from clerkapp.rules.meter_system.link import (
     STATE_WORDS,
     MeterFailed,
@@ -24,7 +25,8 @@ from clerkapp.rules.meter_system.link import (
     State,
     StillWaiting,
 )
-from clerkapp.rules.meter_system.progress import IN_FLIGHT_FOR
+from clerkapp.rules.meter_system.progress import IN_FLIGHT_FOR, WATCHED_FOR
+from clerkapp.rules.metering.usage import meter_number
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
 from clerkapp.store import settings
@@ -33,9 +35,21 @@ from clerkapp.store.ledger import orders
 from clerkapp.store.ledger.orders import OPEN, Order
 from clerkapp.store.members import accounts
 from clerkapp.store.meter_system import progress
+from clerkapp.store.metering import meters
+from clerkapp.store.prepaid import prepaid
 
 _MOST_UNANSWERED = 2  # in a row, before it is the link and not the meters that has failed
 _ARM_AGAIN_AFTER = timedelta(minutes=1)
+
+
+def arm_if_wrongly_off(books: Books, account_id: int, meter: str) -> bool:
+    """For a meter that says it is off."""
+    account = accounts.one(books, account_id)
+    is_its_meter = meter_number(meters.serving(books, [account_id])[account_id]) == meter
+    if is_wrong := is_its_meter and account.service == "on" and not account.end_date:
+        why = "The meter was found off, and should be on."
+        service_orders.place(books, "arm", {account_id: (max(account.service_since, books.now.date()), why)})
+    return is_wrong
 
 
 def take_state(books: Books, order: Order, state: State) -> bool:
@@ -44,6 +58,10 @@ def take_state(books: Books, order: Order, state: State) -> bool:
     order, today = orders.one(books, order.id), books.now.date()
     if order.action == "disconnect":
         is_confirmed = state == "off" and order.status in OPEN
+        if order.status == "canceled" and state in ("off", "armed"):  # it has landed after all
+            progress.change(books, [order.id], confirmed_at=books.now, in_flight_until=None)
+            if state == "off":
+                arm_if_wrongly_off(books, order.account_id, order.meter)
     else:
         # A disconnect that is under way could overtake the arm, which is sent again until that has settled.
         earlier = progress.of_disconnects(books, order.meter)
@@ -145,6 +163,16 @@ class Dispatch:
                 found = not_just_tried(books, found)
         self._each("Sending arms", found, self._arm)
 
+    def price_those_off_again(self) -> None:
+        """A read that has been corrected or undone may leave one of them in credit."""
+        with self._desk.transaction("billing clerk") as books:
+            off = [one for one in accounts.load(books, orders.not_on(books)) if one.is_prepaid and not one.end_date]
+            if (off := [one for one in off if one.service == "off"]) and (last := prepaid.last_run(books)):
+                charge_and_follow(self._desk, books, [one.id for one in off], last)
+                is_out = {one.id for one in off} - orders.unsent_disconnects(books, None)
+                today = max(last, self._desk.today)
+                service_orders.arm_those_in_credit(books, [one for one in off if one.id in is_out], today, today)
+
     def _claim(self, books: Books, order: Order) -> str | None:
         """Decide it again, and mark it. Returns its account's number, if it is to go now."""
         if order.status == "sending":
@@ -197,6 +225,7 @@ class Dispatch:
     def confirm(self, *, of_arms_alone: bool = False) -> None:
         with self._desk.reading() as books:
             found = orders.awaiting_the_button(books)
+            found += [orders.one(books, key) for key in progress.overtaken_since(books, books.now - WATCHED_FOR)]
         if not of_arms_alone:
             found += [order for order in self._open("disconnect") if order.status != "new"]
         self._each("Asking meters", found, self._ask)

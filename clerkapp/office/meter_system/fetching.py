@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from clerkapp.formats.rows import Row
+from clerkapp.formats.rows import READ_AT, Row
 from clerkapp.office.desk import Desk
 from clerkapp.office.import_report import ImportReport, Remark
 from clerkapp.office.job_runs import Report, recorded
@@ -14,7 +14,7 @@ from clerkapp.office.meter_system.links import Opening, contact
 from clerkapp.office.metering.read_import import take_reads
 from clerkapp.office.numbers import Numbers
 from clerkapp.rules.calendar import DAY, OFFICE_ZONE, spoken
-from clerkapp.rules.meter_system.link import MeterSystem, Reported, nearest_midnight
+from clerkapp.rules.meter_system.link import FROM_A_METER_SYSTEM, MeterSystem, Reported, nearest_midnight
 from clerkapp.rules.money import round_to, trimmed
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted
@@ -22,7 +22,6 @@ from clerkapp.store.books import Books
 from clerkapp.store.importing import imports
 from clerkapp.store.metering import meters
 
-NAME = "Meter system"
 _FLOAT = re.compile(r"\d{1,9}(\.\d{1,30})?([eE][-+]?0?\d)?", re.ASCII)
 
 
@@ -46,34 +45,25 @@ def cells_of(read: Reported) -> dict[str, str]:
     return {"meter": read.meter, "date": day.isoformat(), "read": read.delivered, "received": read.received, "kw": kw}
 
 
-def _is_later_that_day(origin: str, earlier: Sequence[str]) -> bool:
-    """A meter that reports every hour would otherwise be at odds with its own read of midnight."""
-    return origin not in earlier and any(one.startswith(NAME) for one in earlier)
-
-
 def _take(desk: Desk, books: Books, reported: Sequence[Reported], last_day: date) -> ImportReport:
-    report, rows, origins = ImportReport("read", NAME, desk), list[Row](), dict[int, str]()
-    known, keys = Numbers("meter", meters.ids_by_number(books)), dict[int, tuple[int, date]]()
+    report, rows = ImportReport("read", FROM_A_METER_SYSTEM, desk), list[Row]()
     for line, read in enumerate(reported):
         try:
             cells, moment = cells_of(read), local_time(read)
             if not read.meter:
                 raise Refusal("it names no meter")
-            meter_id, day = known.find(read.meter), nearest_midnight(moment)
+            day = nearest_midnight(moment)
             if day > last_day + DAY:
                 raise Refusal(f"it is dated {spoken(day)}, which has not come")
         except Refusal as refusal:
             report.refuse(line, refusal)
             continue
         if day <= last_day:  # one from this afternoon waits for tomorrow, when there may be a nearer one
-            rows.append(Row(line, cells))
-            keys[line], origins[line] = (meter_id, day), f"{NAME}, read at {moment:%H:%M}"
-    earlier = meters.reasons_on(books, {key for key, _ in keys.values()}, {day for _, day in keys.values()})
-    rows = [row for row in rows if not _is_later_that_day(origins[row.line], earlier.get(keys[row.line], ()))]
+            rows.append(Row(line, cells | {READ_AT: f"{moment:%H:%M}"}))
     before = imports.next_keys(books)
-    take_reads(books, desk.each("Taking reads", rows), report, origins)
+    take_reads(books, desk.each("Taking reads", rows), report)
     if report.taken:
-        imports.add(books, "reads", NAME, report.taken, None, before)
+        imports.add(books, "reads", FROM_A_METER_SYSTEM, report.taken, None, before)
     return report
 
 

@@ -41,14 +41,16 @@ def standing_in(desk: Desk, books: Books) -> Standing:
     ids = [order.id for order in out]
     how_far, placed = progress.of_orders(books, ids), progress.placed_at(books, ids)
     arms = [one.account_id for one in out if one.action == "arm" and placed[one.id] + ARM_IS_LATE_AFTER <= books.now]
-    tried = (how_far[one.id].tried_at for one in out if one.action == "disconnect" and one.status != "new")
+    tried = (
+        how_far[one.id].tried_at or placed[one.id] for one in out if one.action == "disconnect" and one.status != "new"
+    )
     return Standing(
         link,
         link.url != "" and link.is_for_other_books(desk.home(books)),
         settings.load(books, Schedule),
         job_runs.latest(books),
         sorted(number for number, _ in accounts.names(books, arms).values()),
-        sum(at is not None and at + DISCONNECT_IS_LATE_AFTER <= books.now for at in tried),
+        sum(at + DISCONNECT_IS_LATE_AFTER <= books.now for at in tried),
         sum(one.hold == "held" for one in how_far.values()),
     )
 

@@ -31,6 +31,7 @@ def exchange(system: MeterSystem, desk: Desk, report: Report, reads_through: dat
     sends = _may_send(desk, report)
     try:
         if sends:
+            dispatch.price_those_off_again()
             dispatch.arm()
         try:
             if reads_through:

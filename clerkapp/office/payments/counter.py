@@ -23,11 +23,13 @@ from clerkapp.rules.ledger.history import History
 from clerkapp.rules.ledger.owing import Owing
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.members.group import Group
+from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.money import dollars
 from clerkapp.rules.payments.receipt import Receipt, Share, Taken
 from clerkapp.rules.payments.returned import MAY_BOUNCE, cash_only_until
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
 from clerkapp.rules.wording import counted
+from clerkapp.store import settings
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
 from clerkapp.store.ledger import histories, ledger, orders
@@ -209,7 +211,10 @@ def _still_off(books: Books, owed: Mapping[int, Owing]) -> Iterator[str]:
     for account in accounts.load(books, not_on) if not_on else ():
         left = owed_by(books, account, owed[account.id])
         cents = left.to_restore_cents or left.to_reconnect_cents
-        if cents and orders.unsent_disconnects(books, [account.id]):
+        is_unsent = cents and orders.unsent_disconnects(books, [account.id])
+        if is_unsent and left.balance_cents < 0 and settings.load(books, MeterLink).url:
+            yield f"Account {account.number} is in credit, so its disconnect will not be sent."
+        elif is_unsent:
             yield f"Account {account.number} is still ordered off: {dollars(cents)} more keeps the power on."
         elif cents:
             yield f"The power of {account.number} stays off: {dollars(cents)} more brings it back."

@@ -14,14 +14,17 @@ from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Heading, Listing
 from clerkapp.rules.calendar import DAY, business_day_from, is_business_day, slashed, spoken
 from clerkapp.rules.collections.protections import why_protected
+from clerkapp.rules.meter_system.link import MeterLink
 from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
+from clerkapp.rules.wording import counted
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.ledger import ledger, orders
 from clerkapp.store.ledger.orders import OPEN
 from clerkapp.store.ledger.orders import Order as Order
+from clerkapp.store.meter_system import progress
 from clerkapp.store.prepaid import prepaid
 
 COLUMNS = ("account", "meter", "date", "action")
@@ -81,10 +84,18 @@ def fit_to_go(desk: Desk, books: Books, statuses: Collection[str], ids: Ids = No
     ), canceled
 
 
+def _not_held(books: Books, found: Sequence[Ordered]) -> list[Ordered]:
+    held = progress.held(books)
+    return [row for row in found if row.order.id not in held]
+
+
 def send_orders(desk: Desk, path: Path, tell: Callable[[str], object] = lambda _: None) -> int:
     """Save the new orders as CSV, and `tell` of each that was canceled. An earlier file is never written over."""
     with desk.transaction("billing clerk") as books:
         new, canceled = fit_to_go(desk, books, ("new",))
+        if len(free := _not_held(books, new)) < len(new):
+            canceled.append(f"Left out, as held for a supervisor: {counted(len(new) - len(free), 'disconnect')}.")
+        new = free
         if new and path.exists():
             raise Refusal(
                 f"{path} is already there, and may hold orders that have not been picked up. Choose another name."
@@ -102,8 +113,9 @@ def print_orders(desk: Desk) -> Printout:
     """The orders that have not been confirmed, in route order."""
     with desk.transaction("billing clerk") as books:
         found, canceled = fit_to_go(desk, books, OPEN)
-        found.sort(key=lambda row: row.account.location.route_order)
-        orders.set_status(books, [row.order for row in found], "sent")
+        found = sorted(_not_held(books, found), key=lambda row: row.account.location.route_order)
+        if not settings.load(books, MeterLink).url:  # with a link, paper is only a copy
+            orders.set_status(books, [row.order for row in found], "sent")
         name = cooperative_name(books)
     if not found:
         raise Refusal(" ".join([*canceled, "No order is open, or none may be carried out today."]))

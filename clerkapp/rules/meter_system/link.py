@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, Protocol
 from clerkapp.rules.refusal import Refusal
 
 STAND_IN = "stand-in"  # the demo's, in place of an address
+FROM_A_METER_SYSTEM = "Meter system"  # on record with each such read, and with its import
 State = Literal["on", "off", "armed", "unknown"]
 STATE_WORDS: dict[State, str] = {
     "on": "on",

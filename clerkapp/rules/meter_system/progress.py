@@ -7,6 +7,8 @@ ARM_IS_LATE_AFTER = timedelta(minutes=15)
 DISCONNECT_IS_LATE_AFTER = timedelta(hours=2)
 # For this long a disconnect that nobody has heard back from may still be on its way.
 IN_FLIGHT_FOR = timedelta(minutes=5)
+# One that a payment overtook may still reach its meter, which is therefore watched.
+WATCHED_FOR = timedelta(days=2)
 
 
 class OrderProgress(NamedTuple):

@@ -33,6 +33,17 @@ def of_disconnects(books: Books, meter: str) -> list[OrderProgress]:
     return [OrderProgress(*row) for row in books.rows(select(order_progress).join(service_order).where(*which))]
 
 
+def overtaken_since(books: Books, since: datetime) -> list[int]:
+    """Disconnects that went out and were then canceled, and that the meter has not been seen to carry out."""
+    c = order_progress.c
+    which = (service_order.c.action == "disconnect", service_order.c.status == "canceled", c.confirmed_at.is_(None))
+    return [key for (key,) in books.rows(select(c.order_id).join(service_order).where(*which, c.tried_at >= since))]
+
+
+def held(books: Books) -> set[int]:
+    return {key for (key,) in books.rows(select(order_progress.c.order_id).where(order_progress.c.hold == "held"))}
+
+
 def placed_at(books: Books, order_ids: Collection[int]) -> dict[int, datetime]:
     c = service_order.c
     return dict(books.rows(select(c.id, c.entered_at).where(books.among(c.id, order_ids))))

@@ -14,10 +14,12 @@ from clerkapp.formats.meter_system import multispeak
 from clerkapp.office import trail
 from clerkapp.office.collections import protections
 from clerkapp.office.meter_system import asking, links, standing, syncing
+from clerkapp.office.prepaid import order_sending
 from clerkapp.office.prepaid.prepaid_run import run_prepaid
 from clerkapp.rules.refusal import Refusal
 from tests.logins import add_staff, desk_of
 from tests.meter_server import PASSWORD, link, read, run_out
+from tests.plain_rate import open_plain
 from tests.postgresql import on_both_databases, on_sqlite
 from tests.sample_office import SampleOffice
 
@@ -209,3 +211,41 @@ def test_a_meter_is_asked_for_its_state_and_read(office, meters):
     says = asking.ask_meter(run_out(office).desk, office.id_of())
     assert says.in_words == "Meter M000001 is on. Its latest read is 1051, with 20 received, on Jan 6 at 00:05."
     assert office.page().meter_said == ("on", office.clock())
+
+
+def test_a_disconnect_that_lands_long_after_the_payment_is_followed_by_an_arm(office, meters):
+    meters.obeys = False
+    syncing.sync(run_out(office).desk)
+    office.take("50")
+    syncing.sync(later(office, 6))
+    assert service(office) == "on"
+    meters.obeys, meters.states["M000001"] = True, "Open"
+    syncing.sync(later(office, 90))
+    assert (meters.states["M000001"], service(office)) == ("Armed", "armed")
+
+
+def test_correcting_the_read_that_cut_a_member_off_arms_the_meter(office, meters):
+    open_plain(office, rate="PREPAY").take("30")
+    office.today = "2026-01-06"
+    office.read(office.today, 1400)
+    run_prepaid(office.desk, office.desk.today)
+    syncing.sync(office.desk)
+    office.correct_read(office.today, 1040)
+    syncing.sync(office.desk, with_reads=False)
+    assert (meters.events, office.balance()) == ([OFF, ARM], "-22.77")
+
+
+def test_paper_and_the_order_file_get_round_neither_the_link_nor_a_hold(office, meters, tmp_path):
+    link(run_out(office, "1", "2"), meters, most_disconnects="1")
+    order_sending.print_orders(office.desk)
+    syncing.sync(office.desk)
+    assert order_sending.send_orders(office.desk, tmp_path / "orders.csv") == 0
+    syncing.release_disconnects(office.desk)
+    syncing.sync(office.desk)
+    assert len(meters.events) == 2
+
+
+def test_a_file_of_payments_sends_its_arms(office, meters, clerkapp):
+    syncing.sync(run_out(office).desk)
+    path = office.write("p.csv", [{"account": "000001", "date": office.today, "amount": 500}])
+    assert "Sent 1 arm." in clerkapp("import", "payments", path).err and meters.events == [OFF, ARM]

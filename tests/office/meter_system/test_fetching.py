@@ -1,14 +1,19 @@
 """Reads from a meter system, over real HTTP."""
 
+from datetime import date, timedelta
+
 import pytest
 
 from clerkapp.formats.meter_system import multispeak
 from clerkapp.office.importing import import_undo
 from clerkapp.office.meter_system import fetching, standing
+from clerkapp.office.metering import meter_changes
 from clerkapp.rules.refusal import Refusal
 from tests.meter_server import envelope, fault, read
+from tests.own_rate import own_rate
 from tests.plain_rate import open_plain
 from tests.postgresql import on_both_databases
+from tests.solar import BY_PERIOD, TIME_OF_USE
 
 MIDNIGHT = "2026-02-01T00:00:00-06:00"
 
@@ -136,3 +141,35 @@ def test_a_slow_server_is_given_up_on(three, meters, monkeypatch):
     meters.tricks["GetLatestReadings"].append(lambda _: meters.closing.wait() and None)
     with pytest.raises(Refusal, match="did not answer within"):
         fetching.get_reads(three.desk)
+
+
+def _daily(office, meters, meter, days):
+    """10 kWh a day from January 1."""
+    meters.page, meters.reads = (
+        100,
+        [read(meter, f"{date(2026, 1, 1) + timedelta(n)}T00:00:00", 1000 + 10 * n) for n in days],
+    )
+    assert fetching.get_reads(office.desk).passed_over == []
+
+
+def test_a_meter_that_has_fallen_silent_is_held_and_not_billed_for_three_days(three, meters):
+    _daily(three, meters, "M1", range(1, 4))
+    assert three.bill("2026-02-01").held[0][1] == "No new read: meter M1 has not been read since Jan 4, 2026."
+
+
+def test_time_of_use_is_billed_to_the_last_read_that_has_its_periods(office, meters):
+    own_rate(office, *BY_PERIOD, more=TIME_OF_USE)
+    open_plain(office, rate="OWN").today = "2026-02-03"
+    _daily(office, meters, "M000001", range(1, 34))
+    figures = (("01", "Day", 0), ("01", "Night", 0), ("02", "Day", 110), ("02", "Night", 200))
+    office.bring(
+        "registers", *({"meter": "M000001", "date": f"2026-{m}-01", "period": p, "read": n} for m, p, n in figures)
+    )
+    assert office.bill("2026-02-03").total_cents == 3200
+
+
+def test_an_exchange_that_is_keyed_late_sets_the_old_meters_later_reads_aside(three, meters):
+    _daily(three, meters, "M1", range(9, 15))
+    form = {"date": "2026-01-12", "final_read": "1110", "meter": "N1", "start_read": "0"}
+    meter_changes.exchange_meter(three.desk, three.id_of("1"), form)
+    assert max(row[1] for row in taken(three)) == "2026-01-12"

@@ -69,7 +69,7 @@ def offer_the_meters_read(screen: Screen, dialog: dialogs.FormDialog, account_id
 
     def use() -> None:
         read = heard[0].read
-        dialog.form.fill({**read, "date": Cells(read).need("date", parse_date)})
+        dialog.form.fill({**read, "date": min(Cells(read).need("date", parse_date), screen.shell.today())})
         dialog.form.focus("read")
 
     def show(says: MeterSays) -> None:
