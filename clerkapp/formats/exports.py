@@ -4,6 +4,7 @@ import csv
 import errno
 import io
 import json
+import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import date, datetime
@@ -49,6 +50,7 @@ def delimited(rows: Iterable[Sequence[Any]], separator: str = ",", line_end: str
 
 
 def workbook(sheets: Sequence[Sheet]) -> bytes:
+    os.environ["OPENPYXL_LXML"] = "False"  # lxml, which zeep brings, does not report a full disk as an OSError
     from openpyxl import Workbook
 
     if longest := next((len(sheet.rows) for sheet in sheets if len(sheet.rows) >= EXCEL_ROWS), None):
