@@ -111,7 +111,7 @@ class Listing(QWidget, Generic[Record]):
         self.set_records([])
 
     def set_columns(self, columns: Sequence[Column[Record]]) -> None:
-        self._widths = [100] * len(columns)
+        self._widths, self._least_widths = [100] * len(columns), dict[int, int]()
         self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.model.set_columns(columns)
         self._give_chips()
@@ -157,6 +157,12 @@ class Listing(QWidget, Generic[Record]):
             )
             for c in self.model.columns
         ]
+        self._least_widths = {  # a line cannot break inside an e-mail address
+            place: max(130, min(260, _PADDING + max(map(metrics.horizontalAdvance, words), default=0)))
+            for place, c in enumerate(self.model.columns)
+            if c.kind == "wide"
+            for words in [{word for r in sample for word in c.text(r).split() if "@" in word}]
+        }
         self._share_width()
         self.go_to(min(max(place, 0), len(self.model.shown) - 1))
 
@@ -173,7 +179,7 @@ class Listing(QWidget, Generic[Record]):
         # Narrowest first, so that what one cannot give up is asked of the others.
         for place in sorted(wide, key=widths.__getitem__):
             own = widths[place]
-            widths[place] = max(min(130, own), own + left * own // wanted)
+            widths[place] = max(min(self._least_widths.get(place, 130), own), own + left * own // wanted)
             left, wanted = left - (widths[place] - own), wanted - own
         widths = [width + extra for width in widths]
         for place, width in enumerate(widths):

@@ -42,7 +42,7 @@ _SERVER = (
             Field("security", "Security", "choice", choices=_SECURITY),
             Field("sender", "Send from", hint="The address that members reply to"),
             Field("user", "User name", hint="Blank for a relay with no login"),
-            Field("password", "Password", "secret", "Blank keeps the one that this PC has"),
+            Field("password", "Password", "secret", "Blank keeps the old one"),
         ],
     ),
     Section(
