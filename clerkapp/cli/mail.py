@@ -12,7 +12,9 @@ from clerkapp.rules.wording import counted
 def set_mail(arguments: Namespace) -> int:
     """Name the mail server. The password is CLERKAPP_MAIL_PASSWORD."""
     with desk_for(arguments) as desk:
-        mail_server.set_up(desk, form_of(arguments) | {"password": os.environ.get(mail_server.PASSWORD, "")})
+        mail_server.set_up(
+            desk, form_of(arguments) | {"is_live": "yes", "password": os.environ.get(mail_server.PASSWORD, "")}
+        )
     print(f"E-mail goes from {arguments.sender}, through {arguments.host}.")
     return DONE
 

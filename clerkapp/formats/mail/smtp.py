@@ -16,6 +16,8 @@ _OUR_OWN_FAULT = re.compile(
     r"relay|authenticat|starttls|send(ing)? ?(as|limit|quota)|sender (address|denied|rejected)|5\.4\.5\b|5\.1\.8\b",
     re.I,
 )
+_NO_SUCH_USER = re.compile(r"\b5\.1\.1\b|user unknown|unknown user|no such user", re.I)
+_BLOCKED = re.compile(r"\b(spam\w*|blocked|(black|block)list\w*|dmarc|spf)\b", re.I)
 
 
 class ServerDown(Refusal):
@@ -34,6 +36,10 @@ class TryLater(Refusal):
 
 class Undeliverable(Refusal):
     """A 5xx for this message."""
+
+
+class Blocked(Undeliverable):
+    """Its address is not at fault."""
 
 
 class Courier:
@@ -99,14 +105,16 @@ class Courier:
         if 200 <= code < 300:
             return
         said = self._said(code, words)
-        if code == 421 or code < 400 or not is_of_the_message or (code >= 500 and _OUR_OWN_FAULT.search(said)):
+        cause = "" if code < 500 or _NO_SUCH_USER.search(said) else re.sub(r"\S+@\S+", "", said)
+        if code == 421 or code < 400 or not is_of_the_message or _OUR_OWN_FAULT.search(cause):
             self._drop()
             raise ServerDown(f"The mail server takes no mail from us just now. It said {said}.")
         try:
             self.connect().rset()
         except OSError:
             self._drop()
-        raise (TryLater if code < 500 else Undeliverable)(f"The mail server said {said}.")
+        refusal = TryLater if code < 500 else Blocked if _BLOCKED.search(cause) else Undeliverable
+        raise refusal(f"The mail server said {said}.")
 
     def send(self, address: str, data: bytes) -> None:
         smtp, has_begun = self.connect(), False

@@ -68,7 +68,10 @@ def give_password(desk: Desk, form: Mapping[str, str]) -> bool:
 
 
 def set_up(desk: Desk, form: Mapping[str, str]) -> bool:
-    """A field that the form lacks stays as it was. Returns whether any password could be kept."""
+    """A field that the form lacks stays as it was, and a copy stays one without `is_live`.
+
+    Returns whether any password could be kept.
+    """
     cells = Cells(form)
     with desk.transaction("supervisor") as books:
         old, host = settings.load(books, MailServer), cells.need("host", _host)
@@ -87,7 +90,7 @@ def set_up(desk: Desk, form: Mapping[str, str]) -> bool:
             cells.get("sends_receipts", yes_or_no, old.sends_receipts),
             cells.get("sends_prepaid_notices", yes_or_no, old.sends_prepaid_notices),
             old.is_stopped,
-            desk.home(books),
+            desk.home(books) if cells.flag("is_live") or not old.host else old.home,
         )
         trail.record(books, "e-mail", asdict(old), asdict(replace(new, home=old.home)))
         settings.save(books, new)

@@ -96,6 +96,16 @@ def queue_statements(desk: Desk, run_ids: Collection[int]) -> int:
         return count
 
 
+def gives_way_to_a_correction(desk: Desk, books: Books, message: Message) -> bool:
+    """If its bill has been corrected while it waited, the corrected statement is queued in its place."""
+    key = message.bill_id or 0
+    together = group_statements.of_bills(books, [key]).get(key) if message.group_id else None
+    if not (runs := bills.runs_that_corrected(books, together.bill_ids if together else [key])):
+        return False
+    queue(books, [one for one in _of_statements(desk, books, runs) if one.to.number == message.number])
+    return any((one.bill_id or 0) > key for one in outbox.of_account(books, message.account_id, message.group_id))
+
+
 def queue_dated(desk: Desk, day: date) -> int:
     with desk.reading() as books:
         runs = [run for run in bills.runs(books) if run.bills]

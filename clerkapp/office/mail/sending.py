@@ -12,14 +12,14 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from clerkapp.formats.mail.composing import compose
-from clerkapp.formats.mail.smtp import Courier, Dropped, ServerDown, TryLater, Undeliverable
+from clerkapp.formats.mail.smtp import Blocked, Courier, Dropped, ServerDown, TryLater, Undeliverable
 from clerkapp.office.billing import statements
 from clerkapp.office.desk import Desk
 from clerkapp.office.job_runs import Report
 from clerkapp.office.mail import notices
 from clerkapp.office.mail.bounces import give_up
 from clerkapp.office.mail.mail_server import NOT_SET_UP, password_for
-from clerkapp.office.mail.queueing import Writer
+from clerkapp.office.mail.queueing import Writer, gives_way_to_a_correction
 from clerkapp.office.payments import counter
 from clerkapp.office.printouts import Printout
 from clerkapp.rules.mail.messages import MailServer, Message
@@ -50,7 +50,7 @@ def attachment_of(desk: Desk, message: Message) -> Printout | None:
     return counter.print_receipt(desk, message.receipt_number) if message.receipt_number else None
 
 
-def _as_it_is_to_go(books: Books, message: Message) -> Message | None:
+def _as_it_is_to_go(desk: Desk, books: Books, message: Message) -> Message | None:
     """To today's address. One that may already have arrived keeps its words."""
     if not message.bill_id:
         if (facts := notices.as_it_now_stands(books, message)) is None:
@@ -62,6 +62,9 @@ def _as_it_is_to_go(books: Books, message: Message) -> Message | None:
     if to is None or not to.takes_email:
         why = f"Its address is marked. {to.refused}" if to and to.refused else "It no longer takes e-mail."
         give_up(books, message, why, marks_the_address=False)
+        return None
+    if gives_way_to_a_correction(desk, books, message):
+        outbox.change(books, message.id, status="withdrawn", trouble="The corrected statement goes in its place.")
         return None
     return message._replace(address=to.address)
 
@@ -91,7 +94,7 @@ class _Run:
     def _claim(self, key: int) -> tuple[Message, bytes] | None:
         with self._desk.transaction("cashier") as books:
             (stored,) = outbox.by_ids(books, [key])
-            if stored.status != "waiting" or (message := _as_it_is_to_go(books, stored)) is None:
+            if stored.status != "waiting" or (message := _as_it_is_to_go(self._recording, books, stored)) is None:
                 return None
             outbox.change(
                 books, key, tried_at=books.now, address=message.address, subject=message.subject, text=message.text
@@ -114,7 +117,7 @@ class _Run:
                 outbox.change(books, message.id, status="sent", trouble="")
                 fate = "Sent"
             elif isinstance(refusal, Undeliverable):
-                give_up(books, message, str(refusal), marks_the_address=True)
+                give_up(books, message, str(refusal), marks_the_address=not isinstance(refusal, Blocked))
                 fate = "Refused"
             elif isinstance(refusal, TryLater) and message.trouble and message.queued_at + PAPER_AFTER < books.now:
                 give_up(books, message, f"It waited for three days. {refusal}", marks_the_address=False)
@@ -156,6 +159,17 @@ class _Run:
             self._send(key)
 
 
+def _put_stale_ones_on_paper(books: Books, report: Report) -> None:
+    """A server that stays down must not keep a statement from its member until the due date."""
+    waiting = outbox.by_ids(books, outbox.ready(books, datetime.max, with_statements=True))
+    stale = [one for one in waiting if one.bill_id and one.queued_at + PAPER_AFTER < books.now]
+    for one in stale:
+        give_up(books, one, "It waited for three days, and the server is failing.", marks_the_address=False)
+    report.passed_over += [f"Now in the printed run, after three days: {counted(len(stale), 'statement')}."] * bool(
+        stale
+    )
+
+
 def _send_in_turn(desk: Desk, server: MailServer, ready: Callable[[Books], list[int]]) -> Report:
     report = Report()
     with report.going_on(), closing(Courier(server, password_for(server))) as courier:
@@ -167,6 +181,9 @@ def _send_in_turn(desk: Desk, server: MailServer, ready: Callable[[Books], list[
         finally:
             report.done.append(f"Sent {counted(run.counts['Sent'], 'message')}.")
     with suppress(Refusal), desk.unwatched().transaction("cashier") as books:
+        last = job_runs.latest(books).get("mail")
+        if report.faults and last and last.outcome == "failed":
+            _put_stale_ones_on_paper(books, report)
         job_runs.save(books, JobRun("mail", books.now, report.outcome, report.summary))
     return report
 

@@ -300,3 +300,11 @@ def count_reaching(books: Books, version: Version) -> int:
 def held_between(books: Books, first: date, last: date) -> dict[int, str]:
     query = select(held.c.account_id, held.c.reason).join(bill_run).where(bill_run.c.date.between(first, last))
     return dict(books.rows(query.order_by(held.c.run_id)))
+
+
+def runs_that_corrected(books: Books, ids: Collection[int]) -> set[int]:
+    """The runs that hold a later revision of any of these bills."""
+    later = bill.alias("later")
+    same = (later.c.account_id == bill.c.account_id) & (later.c.start_date == bill.c.start_date)
+    query = select(later.c.run_id).join(bill, same).where(books.among(bill.c.id, ids), later.c.id > bill.c.id)
+    return {key for (key,) in books.rows(query)}

@@ -76,7 +76,8 @@ def of_groups(books: Books, group_ids: Collection[int]) -> dict[int, Recipient]:
     each, marked, made = of_accounts(books, [key for one in found for key in one.account_ids]), refused(books), {}
     for group in found:
         own, (name, address) = [each[key] for key in group.account_ids], members[group.member_id]
-        address = address or next((one.address for one in own if one.choice.how != "paper"), "")
+        if not address and len({one.address for one in own}) == 1:  # one account's own may be a tenant's
+            address = own[0].address
         choice = chosen.get(group.id) or of_a_group([one.choice for one in own])
         made[group.id] = Recipient(
             own[0].account_id, group.id, group.number, name, address, choice, marked.get(address.lower(), "")

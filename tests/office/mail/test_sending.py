@@ -158,3 +158,33 @@ def test_a_copy_or_a_restore_sends_nothing_until_someone_says_so(queued, mailbox
     assert mailbox.got == []
     mail_server.let_these_books_send(queued.desk)
     assert (clerkapp("send-mail").code, mailbox.addresses) == (0, ALL)
+
+
+@pytest.mark.parametrize(
+    ("said", "marked"),
+    [
+        ("550 5.1.1 User unknown in relay recipient table", 1),
+        ("550 <bob@relayfarms.example> is not here", 1),
+        ("554 5.7.1 Rejected as spam; client host blocked", 0),
+    ],
+)
+def test_one_refused_message_goes_on_paper_and_stops_no_other(queued, mailbox, said, marked):
+    mailbox.refusals[ALL[0]] = said
+    send(queued)
+    assert (statuses(queued), len(mail_standing(queued.desk)[0].unreachable)) == (["failed", "sent", "sent"], marked)
+
+
+def test_a_server_that_stays_down_puts_statements_on_paper(queued, mailbox):
+    use(queued, mailbox, password="wrong")
+    for days, status in ((2, "waiting"), (4, "failed")):
+        sending.keep_sending(later(queued, days=days))
+        assert statuses(queued) == [status] * 3
+
+
+@on_sqlite
+def test_changing_a_setting_does_not_make_a_copy_live(queued, mailbox, tmp_path):
+    backups.save_copy(queued.desk, tmp_path / "copy.db")
+    copy = use(SampleOffice(tmp_path / "copy.db", queued.today), mailbox, reminder_days="3")
+    sending.keep_sending(copy.desk)
+    copy.desk.close()
+    assert mailbox.got == []

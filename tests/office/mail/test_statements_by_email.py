@@ -4,6 +4,7 @@ import pytest
 
 from clerkapp.office import trail
 from clerkapp.office.billing import bill_run, statements
+from clerkapp.office.groups import statement_groups
 from clerkapp.office.mail import bounces, choices, mail_server, queueing, sending
 from clerkapp.office.mail.mail_standing import mail_standing
 from clerkapp.office.members import account_edits
@@ -180,3 +181,34 @@ def test_no_name_adds_a_header_a_recipient_or_markup(office, mailbox):
 def test_wording_keeps_the_facts(office, text, cause):
     with pytest.raises(Refusal, match=cause):
         mail_server.save_wording(office.desk, {"kind": "reminder", "subject": "Due", "text": text})
+
+
+@pytest.mark.parametrize("group", ["", "G1"])
+def test_a_statement_that_is_corrected_while_it_waits_gives_way(office, mailbox, group):
+    queueing.queue_dated(on_email(office, "1", statement_group=group).desk, FEBRUARY)
+    correct_february(office, 1050, "1")
+    sending.send_outbox(office.desk)
+    assert [row["status"] for row in office.export("outbox")] == ["withdrawn", "sent"]
+    assert "Balance now: $25.00" in mailbox.text() and "Feb 23" in mailbox.text() and paper(office) == ["99"]
+
+
+def test_one_accounts_new_address_redirects_no_other(office, mailbox):
+    on_email(office, "1", "2", member="7", name="Farm", email="farm@home.example")
+    form = {"delivery": "email", "email": "tenant@home.example", "consent": "Phone", "consent_date": office.today}
+    choices.set_delivery(office.desk, office.id_of("2"), form)
+    send(office)
+    assert mailbox.addresses == ["farm@home.example", "tenant@home.example"]
+
+
+def test_a_groups_statement_never_goes_to_one_accounts_own_address(office, mailbox):
+    office.account("0", member="7", name="Farm", statement_group="G7")
+    on_email(office, "2", member="7", name="Hand", statement_group="G7")
+    assert (office.page("2").recipient.address, sorted(paper(office))) == ("", ["99", "G7"])
+
+
+def test_a_groups_choice_of_paper_takes_its_accounts_statements_out_of_the_outbox(office, mailbox):
+    queueing.queue_dated(on_email(office, "1", "2", member="7", name="Farm", email="f@home.example").desk, FEBRUARY)
+    ids = [office.id_of("1"), office.id_of("2")]
+    statement_groups.set_group(office.desk, office.page("1").account.member_id, {"group": "G7"}, ids)
+    choose(office, "2", "paper")
+    assert paper(office) == ["1", "2", "99"]

@@ -69,7 +69,8 @@ def choose_delivery(screen: Screen, account_id: int, now: Recipient) -> None:
     ]
     values = {"delivery": now.choice.how, "email": now.address, "consent": now.choice.consent}
     intro = (
-        f"This is for all of group {now.number}. " * bool(now.group_id) + "A cut-off notice always goes on paper too."
+        f"This is for all of group {now.number}, and the address is the member's own. " * bool(now.group_id)
+        + "A cut-off notice always goes on paper too."
     )
     screen.ask(
         f"Paper or e-mail: {now.number}",
