@@ -1,0 +1,4 @@
+"""Capital credits.
+
+Shares of a margin, retirements, estates and checks.
+"""
