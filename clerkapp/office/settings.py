@@ -122,6 +122,7 @@ def _policy_from(cells: Cells, old: Policy, today: date) -> Policy:
         cells.flag("deemed_kwh_count"),
         cells.text("charity", 30),
         cells.flag("taxes_delivered"),
+        cells.need("least_check", cents(above=True)),
     )
     if new.debt_recovery_percent != old.debt_recovery_percent:
         # Payments up to today keep the share that they gave.

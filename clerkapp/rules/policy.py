@@ -65,6 +65,7 @@ class Policy:
     deemed_kwh_count: bool = True  # toward riders and taxes by the kWh
     charity: str = ""  # which rounded-up cents go to
     taxes_delivered: bool = True  # a generating member is taxed as if there were no generation
+    least_check_cents: int = 2500  # of retired capital
 
     def debt_percent_on(self, day: date) -> Decimal:
         earlier = (percent for last_day, percent in self.earlier_debt_percents if day <= last_day)

@@ -15,7 +15,7 @@ MOST_RETRIES, RETRY_WITHIN = 2, timedelta(days=180)
 # Any later, and the next statement could come before the draft.
 _LATEST_CHOSEN = timedelta(days=26)
 NO_CODE = "R??"  # nobody has said why it came back, so it may not be tried again
-_SETTLES_A_RETURN = ("payment", "applied", "deferred", "write_off", "transfer")
+_SETTLES_A_RETURN = ("payment", "applied", "deferred", "write_off", "transfer", "capital")
 
 
 class Drawn(NamedTuple):

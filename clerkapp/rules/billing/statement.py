@@ -59,6 +59,7 @@ class Statement:
     also_drawn_on: date | None = None  # where an earlier statement's draft will pay part of a group's amount
     netted: Netted | None = None
     received_history: tuple[tuple[date, Decimal], ...] = ()
+    capital: tuple[str, ...] = ()  # notices of what has been allocated
 
 
 class Bill(NamedTuple):

@@ -14,6 +14,7 @@ EntryKind = Literal[
     "opening", "bill", "rebill", "payment", "refund", "late_fee", "late_fee_credit", "fee", "adjustment", "write_off",
     "reversal", "held", "interest", "applied", "carried", "returned", "over_short",
     "prepaid", "deferred", "debt_share", "installment", "settled", "recovery", "transfer", "round_up", "group_transfer",
+    "capital", "offset",
 ]  # fmt: skip
 _KIND_NAMES: dict[EntryKind, str] = {
     "opening": "Opening balance",
@@ -42,6 +43,8 @@ _KIND_NAMES: dict[EntryKind, str] = {
     "transfer": "Balance transferred",
     "round_up": "{reference}",
     "group_transfer": "{reference}",
+    "capital": "{reference}",
+    "offset": "{reference}",  # retired capital, paying a write-off that has just been recovered
 }
 
 SALE_KINDS = ("bill", "rebill", "prepaid")
@@ -62,6 +65,10 @@ DEPOSIT_INTEREST = "deposit interest"
 OVER_SHORT = "cash over and short"
 CHARITY = "round-up for charity"
 PURCHASED_POWER = "purchased power"
+CAPITAL_ASSIGNED = "capital assigned"
+CAPITAL_ASSIGNABLE = "capital assignable"
+CAPITAL_DISCOUNTS = "capital discounts kept"
+CAPITAL_PAYABLE = "capital payable"
 ROUND_UP = "Round-up"  # how the name of each such entry begins
 CARRIED = "between accounts"  # always nets to zero
 

@@ -32,7 +32,9 @@ _FROM_BEFORE_PREPAID = (
     "recovery",
     "transfer",
     "round_up",
+    "offset",
 )
+_DECISIONS = ("write_off", "deferred", "recovery", "offset")
 _NOT_POSTED = 2**62
 
 
@@ -126,7 +128,7 @@ def _calendar(history: History, entries: list[Entry]) -> dict[date, _Day]:
     decisions = [_ending(history, one) for one in history.agreements if one.ended]
     agreed_on = {entry.id: history.counts_from(entry) for entry in entries if entry.kind == "deferred"}
     for entry in entries:
-        if entry.kind in ("write_off", "deferred", "recovery") or (entry.kind == "transfer" and entry.amount_cents < 0):
+        if entry.kind in _DECISIONS or (entry.kind == "transfer" and entry.amount_cents < 0):
             decisions.append(entry)
         elif entry.kind == "installment" and _day_of(entry, history) <= agreed_on.get(entry.link_id or 0, date.min):
             decisions.append(entry)  # on the agreement's own day, it must still come after the agreement

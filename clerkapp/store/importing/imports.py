@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Table, delete, exists, select
 
 from clerkapp.store.books import Books
 from clerkapp.store.schema.bank import bank_account
+from clerkapp.store.schema.capital import capital_act
 from clerkapp.store.schema.collections import service_before
 from clerkapp.store.schema.devices import account_device, device_price
 from clerkapp.store.schema.generation import generation_plan
@@ -22,7 +23,7 @@ from clerkapp.store.schema.tariffs import rider_value
 _TRACKED = (
     *(account, bank_account, entry, interval_day, interval_part, member, meter),
     *(old_use, read, receipt, register_read, rider_value),
-    *(account_device, device_price, generation_plan, service_before),
+    *(account_device, device_price, generation_plan, service_before, capital_act),
 )
 
 

@@ -16,6 +16,7 @@ from clerkapp.store.books import Books
 from clerkapp.store.members import accounts, groups, memberships
 from clerkapp.store.members.search_payments import accounts_paid
 from clerkapp.store.schema.members import account, account_search, location, member
+from clerkapp.store.schema.memberships import merged_member
 from clerkapp.store.schema.metering import installation, meter
 
 _WORDS = account_search.c.words
@@ -264,3 +265,23 @@ def with_members(books: Books, text: str, matches: Sequence[Match]) -> list[Matc
                 found.append(Match(match.account_id, one.number, one.contact.name, held, "Member", member_id=one.id))
         found.append(match)
     return found
+
+
+def without_an_account(books: Books, text: str, limit: int) -> list[Match]:
+    """Former members and heirs, who are on the books for their capital alone. The one of that number is first."""
+    wanted = sought(text)
+    if not wanted.words:
+        return []
+    is_its_number = func.ltrim(func.lower(member.c.number), "0") == wanted.text.lstrip("0")
+    is_named = and_(*(member.c.name.icontains(word, autoescape=True) for word in text.replace(",", " ").split()))
+    query = select(*member.c["id", "number", "name", "address"]).where(
+        member.c.id.not_in(select(account.c.member_id)),
+        member.c.id.not_in(select(merged_member.c.member_id)),
+        ~member.c.number.contains("~"),  # its import was undone
+        or_(is_its_number, is_named),
+    )
+    rows = books.rows(query.order_by(~is_its_number, member.c.name).limit(limit))
+    return [
+        Match(0, number, name, " ".join(where.split()), "No account", member_id=key)
+        for key, number, name, where in rows
+    ]

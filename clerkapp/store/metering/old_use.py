@@ -23,3 +23,11 @@ def since(books: Books, ids: Ids, day: date) -> dict[int, list[tuple[PastUse, in
 
 def add(books: Books, rows: Sequence[tuple[int, PastUse, int | None]]) -> None:
     books.add(old_use, [(account_id, *use, cents) for account_id, use, cents in rows])
+
+
+def charged_in(books: Books, year: int) -> list[tuple[int, int | None]]:
+    """The account and any charges of each period that ended in this year."""
+    in_the_year = old_use.c.end_date.between(date(year, 1, 1), date(year, 12, 31))
+    return [
+        tuple(row) for row in books.rows(select(old_use.c[1], old_use.c[5]).where(in_the_year, not_undone(old_use)))
+    ]

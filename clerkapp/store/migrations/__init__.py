@@ -7,7 +7,7 @@ from sqlalchemy import Connection, inspect
 
 VERSION_TABLE = "clerkapp_version"
 # Oldest first. Listed here so that opening an up-to-date database need not load Alembic, which is slow.
-REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009")
+REVISIONS = ("0001", "0002", "0003", "0004", "0005", "0006", "0007", "0008", "0009", "0010")
 
 # Alembic keeps its state in globals, and two backups of a server may be under way at once.
 _one_at_a_time = threading.Lock()

@@ -93,6 +93,12 @@ def sums(books: Books, pick: Pick, *by: str) -> dict[Any, Sum]:
     )
 
 
+def cents_by_account(books: Books, pick: Pick) -> list[tuple[int, int]]:
+    """Much quicker than `sums`, which counts too."""
+    query = _select(books, pick, entry.c.account_id, func.sum(_cents(pick))).group_by(entry.c.account_id)
+    return [(key, int(cents)) for key, cents in books.rows(query)]
+
+
 class Booked(NamedTuple):
     entry: Entry
     month: date

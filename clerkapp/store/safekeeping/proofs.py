@@ -30,6 +30,7 @@ from clerkapp.store.closing import months
 from clerkapp.store.ledger import kwh_bank
 from clerkapp.store.payments import drawers, receipts
 from clerkapp.store.payments.receipts import AS_TAKEN
+from clerkapp.store.safekeeping import capital_proofs
 from clerkapp.store.schema.billing import bill, bill_line, bill_run, statement
 from clerkapp.store.schema.devices import device_price
 from clerkapp.store.schema.ledger import entry, posting, sale
@@ -56,6 +57,7 @@ _GUARDED = (
     "receipt_correction",
     "sale",
     "statement",
+    *capital_proofs.GUARDED,
 )
 
 
@@ -402,5 +404,6 @@ PROOFS: tuple[Callable[[Books], Iterator[str]], ...] = (
     lights_are_sold,
     gifts_round_bills_up,
     banks_add_up,
+    capital_proofs.capital_adds_up,
     closed_months_stand,
 )

@@ -6,6 +6,7 @@ A database is made by the migrations, and a test compares them with these.
 from clerkapp.store.schema import (
     bank,
     billing,
+    capital,
     closing,
     collections,
     desk,
@@ -29,6 +30,7 @@ from clerkapp.store.schema.columns import metadata
 __all__ = [
     "bank",
     "billing",
+    "capital",
     "closing",
     "collections",
     "desk",

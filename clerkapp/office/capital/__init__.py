@@ -1,0 +1,4 @@
+"""Capital credits.
+
+Bringing in, allocating, retiring, transferring and paying.
+"""

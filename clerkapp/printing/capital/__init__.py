@@ -1,0 +1,4 @@
+"""Capital credits.
+
+Checks and letters.
+"""

@@ -1,0 +1,4 @@
+"""Capital credits.
+
+The capital ledger, and its checks.
+"""
