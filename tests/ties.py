@@ -53,4 +53,5 @@ def assert_reports_tie(office, months):
         )
         assert total(aging, "credit") == -total(of("credits"), "credit") - total(of("prepaid"), "credit")
         assert so_far["235"] == total(of("deposits"), "deposit")
+        assert so_far["201.1"] == total(of("capital-years"), "balance")
     assert closing == total(ledger, "amount")

@@ -15,6 +15,7 @@ _COMMANDS = {
     "tariffs": "quote",
     "bank": "set-bank draft returns",
     "reports": "report export",
+    "capital": "allocate-capital retire-capital retire-estate",
     "closing": "check close bought",
     "safekeeping": "backup restore move audit add-login recover",
 }

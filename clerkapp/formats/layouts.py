@@ -152,4 +152,14 @@ GENERATION_PLANS = _layout(
     price="price per kwh, credit price, buyback price",
     settle_month="settles in, settlement month, true up month",
 )
+CAPITAL = _layout(
+    "member year amount",
+    "retired pool name address city state zip country",
+    member="mbr, membership, patron",
+    year="allocation year, fiscal year, patronage year, alloc year, yr",
+    amount="allocated, allocation, amount allocated, allocated amount, original amount, original allocation, amt",
+    retired="amount retired, retired amount, retired to date, retirement, retirements",
+    pool="allocation type, capital type",
+    **{name: ACCOUNTS.other_names[name] for name in ("name", "address", "city", "state", "zip")},
+)
 EXPECTED_OUTPUT = _layout("month kwh", kwh="ac system output, ac output, ac energy, output, production, generation")

@@ -80,10 +80,27 @@ def draw_letter(
     logo: bytes | None,
     signers: Sequence[str] = (),
 ) -> None:
-    _head(pen, letterhead, logo, title, spoken(day), f"Account {account.number}")
-    draw_mailing_address(pen, account.mail_on(day).mailing_lines)
+    head, subject = (
+        (title, spoken(day), f"Account {account.number}"),
+        f"{title}: service at {account.location.service_address}",
+    )
+    draw_letter_to(pen, account.mail_on(day).mailing_lines, head, subject, paragraphs, letterhead, logo, signers)
+
+
+def draw_letter_to(
+    pen: Pen,
+    mail_to: Sequence[str],
+    head: Sequence[str],
+    subject: str,
+    paragraphs: Sequence[str],
+    letterhead: Letterhead,
+    logo: bytes | None,
+    signers: Sequence[str] = (),
+) -> None:
+    _head(pen, letterhead, logo, *head)
+    draw_mailing_address(pen, mail_to)
     y, width = WINDOW_SHOWS_TO_Y + 14, RIGHT + LEFT - 2 * INCH
-    y += 12 + pen.block(INCH, y, f"{title}: service at {account.location.service_address}", 12, width, 45, bold=True)
+    y += 12 + pen.block(INCH, y, subject, 12, width, 45, bold=True)
     for paragraph in paragraphs:
         y += 11 + pen.block(INCH, y, paragraph, 11, width, 110)
     pen.block(INCH, y + 6, "\n".join(filter(None, (letterhead.name, letterhead.phone))), 11, width, 30)

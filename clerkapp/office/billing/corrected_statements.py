@@ -44,6 +44,7 @@ def _as_a_correction(correction: Correction, posted: Sequence[Entry], balance_ce
         changes=tuple(what_changed(before, after)),
         added_cents=0 if after_charges else sum(max(0, entry.amount_cents) for entry in rebills),
         is_in_place=False,
+        capital=(),
     )
 
 
@@ -69,6 +70,7 @@ def _in_place_of(original: Bill, after: Bill, shown: History, plan: PlanEffect, 
         late_fee_cents=fee_cents,
         plan=tuple(plan.rows(sum(entry.amount_cents for entry in shown.entries))),
         is_in_place=True,
+        capital=first.capital,
     )
 
 

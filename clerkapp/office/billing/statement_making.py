@@ -10,6 +10,7 @@ from clerkapp.office.ledger.adjustments import closing_entries
 from clerkapp.rules.billing.bill import Charges, Earlier, received_by_month
 from clerkapp.rules.billing.statement import Activity, Bill, Statement, activity_of, use_by_month
 from clerkapp.rules.calendar import DAY
+from clerkapp.rules.capital.acts import notice_of
 from clerkapp.rules.ledger.entries import Entry
 from clerkapp.rules.ledger.history import History, Issued, PrepaidTime
 from clerkapp.rules.ledger.late_fees import PaymentTerms, Unpaid
@@ -24,6 +25,7 @@ from clerkapp.rules.tariffs.tariff import Version
 from clerkapp.store.bank import bank
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.capital import capital_ledger
 from clerkapp.store.ledger import histories, ledger
 from clerkapp.store.members import groups
 
@@ -43,6 +45,7 @@ class StatementMaker:
         self._banks = {key: one for key, one in bank.enrolled(books, ids).items() if key not in self.groups}
         self._drawn = bank.drawn_since_a_return(books, self._banks.values())
         self._activity = ledger.not_yet_on_a_statement(books, ids, day)
+        self._capital = capital_ledger.to_tell(books, ids, day)
         self._histories = histories.load(books, self._needing_a_replay(books, ids))
 
     def _needing_a_replay(self, books: Books, ids: Sequence[int]) -> set[int]:
@@ -134,6 +137,7 @@ class StatementMaker:
             after_charges=tuple(after_charges),
             plan=tuple(effect.rows(amount_due)),
             schedule=Schedule(by_date=((plan.due_date, amount_due),) if amount_due > 0 else ()),
+            capital=tuple(map(notice_of, self._capital.get(account.id, ()))),
         )
         return Bill(
             account_id=account.id,

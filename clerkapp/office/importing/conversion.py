@@ -1,7 +1,7 @@
 """Moving in from an old system: balances, deposits and past use, with the totals that prove them."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -27,6 +27,8 @@ from clerkapp.rules.wording import listed
 from clerkapp.shipped import RESOURCES
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.capital import capital_ledger
+from clerkapp.store.capital.capital_ledger import YearTotal
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
 from clerkapp.store.metering import meters, old_use
@@ -153,12 +155,23 @@ class ControlTotal(NamedTuple):
     total: str = ""
 
 
+def _of_capital(years: Sequence[YearTotal]) -> Iterator[ControlTotal]:
+    named = [(f"Capital of {one.year}, {one.pool}", [one]) for one in years] + [("All capital", [*years])] * bool(years)
+    for name, own in named:
+        count, allocated, retired = map(sum, zip(*(one[2:] for one in own), strict=True))
+        yield ControlTotal(f"{name}: allocated", count, dollars(allocated))
+        if retired:
+            yield ControlTotal(f"{name}: not yet retired", count, dollars(allocated - retired))
+
+
 def control_totals(desk: Desk) -> list[ControlTotal]:
     with desk.reading() as books:
         everyone, opening = accounts.load(books), ledger.opening_balances(books).values()
         serving = meters.serving(books, all_reads=True)
         brought = {fund: ledger.brought_in(books, fund) for fund in FUNDS}
         uses = [use for own in old_use.since(books, None, date.min).values() for use, _ in own]
+        imported = [act.id for act in capital_ledger.acts(books) if act.kind == "brought" and act.stands]
+        capital = capital_ledger.by_year(books, imported) if imported else []
     first_meters = [first for account in everyone for first in serving[account.id][:1]]
     start_reads = sum((installed.reads[0].reading for installed in first_meters if installed.reads), ZERO)
 
@@ -180,6 +193,7 @@ def control_totals(desk: Desk) -> list[ControlTotal]:
         money("Opening balances, net", opening),
         *(money(f"{FUND_NAMES[fund]}s", amounts) for fund, amounts in brought.items()),
         ControlTotal("Periods of past use", len(uses), f"{figure(sum((use.kwh for use in uses), ZERO))} kWh"),
+        *_of_capital(capital),
     ]
 
 

@@ -7,6 +7,7 @@ from datetime import date
 from clerkapp.formats.cells import Cells
 from clerkapp.office import trail
 from clerkapp.office.bank.bank_import import undo_bank_accounts
+from clerkapp.office.capital.capital_import import undo_capital
 from clerkapp.office.desk import Desk
 from clerkapp.office.devices import device_import
 from clerkapp.office.generation import generation_plans
@@ -19,6 +20,7 @@ from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
+from clerkapp.store.capital import capital_ledger
 from clerkapp.store.importing import imports
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
@@ -79,6 +81,8 @@ def _undo_accounts(books: Books, added: Mapping[str, range], mark: str) -> None:
         if a.end_date or a.id in with_history or standing(ledgers[a.id]) or sum(len(i.reads) for i in serving[a.id]) > 1
     ]
     _refuse_for(busy, "it has had reads, money, past use or a move since. Undo the later imports first")
+    holding = capital_ledger.holding_any(books, added["member"])
+    _refuse_for([f"member {a.member}" for a in found if a.member_id in holding], "it has capital. Undo that first")
     enrolled = bank.enrolled(books, ids)
     _refuse_for([f"account {a.number}" for a in found if a.id in enrolled], "it is on bank draft. End that first")
     accounts.withdraw(books, added, mark)
@@ -118,6 +122,8 @@ def undo_import(desk: Desk, import_id: int, form: Mapping[str, str]) -> str:
             _undo_reads(books, added)
         elif found.kind == "bank-accounts":
             done += " " + undo_bank_accounts(books, added["bank_account"], why)
+        elif found.kind == "capital":
+            undo_capital(books, added, why, f"~{import_id}")
         elif found.kind == "riders":
             done += " Rebill any run that was priced with its values."
         elif is_of_devices or found.kind == "generation-plans":

@@ -15,6 +15,7 @@ from clerkapp.formats.questions import DATES, Answers, Question, answer_to, must
 from clerkapp.formats.tables import Layout, Row, Table, arrange, to_table
 from clerkapp.office import saved_answers
 from clerkapp.office.bank import bank_import
+from clerkapp.office.capital.capital_import import take_capital
 from clerkapp.office.desk import Desk
 from clerkapp.office.devices import device_import
 from clerkapp.office.files import read_file
@@ -55,6 +56,7 @@ IMPORTERS: Mapping[str, Importer] = {
     "balances": Importer("opening balance", layouts.BALANCES, conversion.take_balances),
     "deposits": Importer("deposit", layouts.DEPOSITS, conversion.take_deposits),
     "usage": Importer("period", layouts.USAGE, conversion.take_usage),
+    "capital": Importer("allocation", layouts.CAPITAL, take_capital),
     "bank-accounts": Importer("bank account", layouts.BANK_ACCOUNTS, bank_import.take_bank_accounts),
 }
 

@@ -15,6 +15,7 @@ from clerkapp.office.ledger.late_fees import balances_with_fees
 from clerkapp.office.ledger.overdue import WAITS_FOR_REBILL
 from clerkapp.office.ledger.owed import Owed, owed_by
 from clerkapp.office.metering.impossible_use import Doubts, doubts_of, holds
+from clerkapp.office.numbers import bare
 from clerkapp.office.payments.counter import Payer, payer_of
 from clerkapp.office.tariffs.rates import load_rate_book
 from clerkapp.rules.bank.banking import BankAccount
@@ -152,7 +153,12 @@ def find(desk: Desk, text: str, limit: int = 12) -> list[Match]:
 
 def find_members_too(desk: Desk, text: str, limit: int = 12) -> list[Match]:
     with desk.reading() as books:
-        return search.with_members(books, text, search.find(books, text, limit))[:limit]
+        found = search.with_members(books, text, search.find(books, text, limit))
+        former = search.without_an_account(books, text, limit)
+    sure = [one for one in found if not one.is_near][: limit - min(len(former), limit // 3)]
+    by_number = [one for one in former[:1] if bare(one.number) == bare(text.strip())]
+    by_number *= not any(bare(one.number) == bare(text.strip()) for one in found)
+    return list(dict.fromkeys([*by_number, *sure, *former, *found] if former else found))[:limit]
 
 
 def list_accounts(desk: Desk) -> list[ListedAccount]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from clerkapp.office.capital.capital_standing import OwnCapital, capital_of
 from clerkapp.office.desk import Desk
 from clerkapp.office.inquiry.lookup import Change, held_accounts
 from clerkapp.office.inquiry.matters import Matter, of_several, what_matters
@@ -54,6 +55,7 @@ class MemberPage(NamedTuple):
     changes: Sequence[tuple[Change, str, datetime]]
     next_change: int
     alike: Sequence[tuple[Membership, str]]
+    capital: OwnCapital
 
     @property
     def funds(self) -> dict[Fund, int]:
@@ -101,4 +103,5 @@ def member_page(desk: Desk, member_id: int) -> MemberPage:
             changes=settings.changes_to(books, [subject_of(member), *(f"member {number}" for number in earlier)]),
             next_change=settings.next_change(books),
             alike=[(one, why) for one, why in likely_the_same(books, member.contact, member.id) if why != NAME_ALONE],
+            capital=capital_of(books, member.id),
         )

@@ -44,7 +44,7 @@ def after_posting(books: Books, entries: Sequence[Entry]) -> Consequences:
     if not entries:
         return Consequences()
     days = {entry.account_id: entry.date for entry in sorted(entries, key=lambda entry: entry.date)}
-    if all(entry.receipt_number and not entry.link_id for entry in entries):
+    if all((entry.receipt_number or entry.kind == "capital") and not entry.link_id for entry in entries):
         # New money changes nothing on most accounts, and a file may bring thousands.
         touched = histories.open_to_money_of(books, days.keys(), min(entry.date for entry in entries))
         touched |= days.keys() & {

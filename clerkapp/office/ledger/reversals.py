@@ -49,6 +49,8 @@ _INSTEAD = {
     "recovery": "Write it off again.",
     "transfer": "Write it off again.",
     "group_transfer": "It follows from the group's payments, so correct those, or take the account out of the group.",
+    "capital": "Undo its whole retirement, under Capital credits.",
+    "offset": "Undo its whole retirement, under Capital credits.",
 }
 
 

@@ -16,6 +16,7 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
 from clerkapp.rules.wording import counted, listed
 from clerkapp.store.books import Books
+from clerkapp.store.capital import capital_ledger
 from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts, groups, memberships, search
 
@@ -53,6 +54,10 @@ def _effects(books: Books, kept: Membership, gone: Membership, moving: Sequence[
     if gone.contact.mailing_lines != kept.contact.mailing_lines:
         was, now = (", ".join(one.contact.mailing_lines) for one in (gone, kept))
         found.append(f"Mail that went to {was} will go to {now}.")
+    if gone.contact.email and kept.contact.email not in ("", gone.contact.email):
+        found.append(f"Any e-mail that went to {gone.contact.email} will go to {kept.contact.email}.")
+    if capital_ledger.holding_any(books, [gone.id]):
+        found.append("Its capital credits come too.")
     if gone.away and kept.away and gone.away != kept.away:
         found.append(f"Its seasonal address, {gone.away.address}, gives way to {kept.away.address}.")
     if own := [group.number for group in groups.of_member(books, gone.id) if group.account_ids]:

@@ -18,6 +18,7 @@ from clerkapp.rules.tariffs.lines import Line
 from clerkapp.rules.wording import in_number_order
 from clerkapp.store.billing import bills
 from clerkapp.store.books import Books
+from clerkapp.store.capital import capital_checks, capital_ledger, holders
 from clerkapp.store.ledger import ledger
 from clerkapp.store.mail import outbox
 from clerkapp.store.members import accounts
@@ -117,6 +118,19 @@ def _outbox(books: Books) -> Rows:
     return sorted(outbox.every(books), key=lambda row: in_number_order(row[0]))
 
 
+def _capital(books: Books) -> Rows:
+    named = holders.named(books)
+    place = {key: place for place, key in enumerate(named)}
+    for one in sorted(capital_ledger.held(books), key=lambda one: place[one.member_id]):
+        amounts = map(from_cents, (one.allocated_cents, one.retired_cents, one.balance_cents))
+        yield named[one.member_id].number, one.year, one.pool, *amounts
+
+
+def _capital_checks(books: Books) -> Rows:
+    checks = sorted(capital_checks.load(books), key=lambda one: in_number_order(one.member))
+    return ((one.member, one.to.name, from_cents(one.cents), one.date, one.status, one.number) for one in checks)
+
+
 def _held(books: Books) -> Rows:
     reasons = bills.held_by_latest_run(books)
     return ((number, reasons[key]) for key, (number, _) in accounts.names(books, reasons.keys()).items())
@@ -165,6 +179,8 @@ EXPORTS: Mapping[str, tuple[tuple[str, ...], Callable[[Books], Rows]]] = {
     "devices": (layouts.DEVICES.columns, _devices),
     "account-devices": (layouts.ACCOUNT_DEVICES.columns, _account_devices),
     "outbox": (("account", "address", "kind", "status"), _outbox),
+    "capital": (("member", "year", "pool", "allocated", "retired", "balance"), _capital),
+    "capital-checks": (("member", "name", "amount", "date", "status", "number"), _capital_checks),
     "held": (("account", "reason"), _held),
 }
 

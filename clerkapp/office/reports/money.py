@@ -48,6 +48,7 @@ _MOVEMENTS = {
     "reversals": ("Reversals and waivers", ("reversal",)),
     "refunds": ("Refunds", ("refund",)),
     "adjustments": ("Adjustments", ("adjustment", "group_transfer")),  # a group's transfers come to nothing
+    "capital": ("Capital credits retired", ("capital", "offset")),
     "write_offs": ("Write-offs, less recoveries", ("write_off", "recovery", "transfer")),
     "deposits": ("Deposits and their interest applied", ("applied", "interest", "held", "carried", "returned")),
     "plans": ("To and from agreements, budgets and prepaid debt", ("deferred", "debt_share", "installment", "settled")),

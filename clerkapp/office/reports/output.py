@@ -13,7 +13,7 @@ from clerkapp.office import numbers
 from clerkapp.office.desk import Desk
 from clerkapp.office.files import save_file
 from clerkapp.office.printouts import Printout
-from clerkapp.office.reports import board, generation, money, sales
+from clerkapp.office.reports import board, capital, generation, money, sales
 from clerkapp.office.reports.shape import Figure, Pick, Report, ReportRow, Scope, Span
 from clerkapp.printing.report import report_pdf
 from clerkapp.printing.report_parts import Chapter, Chart, Heading, Listing, fitted
@@ -26,7 +26,7 @@ from clerkapp.store.ledger import ledger
 from clerkapp.store.members import accounts
 from clerkapp.store.reports import totals
 
-_ALL = sales.REPORTS | money.REPORTS | generation.REPORTS | {"board": board.REPORT}
+_ALL = sales.REPORTS | money.REPORTS | generation.REPORTS | capital.REPORTS | {"board": board.REPORT}
 REPORTS = {
     name: _ALL[name]
     for name in (
@@ -43,7 +43,7 @@ REPORTS = {
             "municipal-tax",
             "journal",
             "history",
-            "patronage",
+            *("patronage", "capital", "capital-years"),
             "board",
         ),
     )

@@ -355,6 +355,7 @@ REPORTS = {
         _revenue,
         _patronage,
         "year so far",
-        "Patronage is what was billed for power, lights and riders. For a whole year, choose December.",
+        "Patronage is what was billed for power, lights and riders. For a whole year, choose December. "
+        "An allocation adds the months that an old system billed.",
     ),
 }

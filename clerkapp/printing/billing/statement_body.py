@@ -173,7 +173,8 @@ def charge_rows(bill: Bill) -> list[Row]:
 def plan_and_change_rows(bill: Bill) -> list[Row]:
     rows = _section("Your plan", [Row(_money_cells(label, "", cents)) for label, cents in bill.statement.plan])
     changes = [row._replace(gray=0) for change in bill.statement.changes for row in _notes(change)]
-    return rows + _section("What changed", changes)
+    capital = [row._replace(gray=0) for notice in bill.statement.capital for row in _notes(notice)]
+    return rows + _section("What changed", changes) + _section("Your capital credits", capital)
 
 
 def entry_rows(itemized: Sequence[Activity]) -> list[Row]:

@@ -12,10 +12,12 @@ from uuid import uuid4
 import clerkapp.office
 from clerkapp.formats.grids import FileMapping
 from clerkapp.office.billing import rebilling
+from clerkapp.office.capital.proposals import Proposal
 from clerkapp.office.importing import importers, mappings
 from clerkapp.office.members import fees, notes
 from clerkapp.office.reports import output
 from clerkapp.office.tariffs import rates
+from clerkapp.rules.capital.acts import Act
 from clerkapp.rules.collections.protections import Protection
 from clerkapp.rules.ledger.plans import Agreement
 from clerkapp.rules.metering.usage import Read
@@ -62,7 +64,10 @@ LEAST = {
         memberships.set_seasonal_address landlords.set_landlord landlords.set_third_party
         empty_locations.read_empty_meter account_generation.set_generation fetching.get_reads syncing.sync
         night_work.do_the_night choices.set_delivery mail_server.set_stopped mail_server.send_test
-        queueing.queue_statements queueing.queue_dated bounces.record_bounce bounces.put_on_paper""",
+        queueing.queue_statements queueing.queue_dated bounces.record_bounce bounces.put_on_paper
+        allocating.allocate retiring.retire retiring.retire_estate transfers.transfer transfers.add_heir undoing.undo
+        checks.write_checks checks.mark checks.mark_cashed checks.reissue checks.pay_what_has_gathered
+        papers.print_checks proposals.carry_out""",
     "supervisor": """
         bank_accounts.set_up bank_key.change_passphrase bank_key.start_over month_end.close_month month_end.renumber
         fees.save_listed_fee fees.remove_listed_fee restoring.restore restoring.move settings.save settings.set_logo
@@ -80,7 +85,7 @@ OPEN_TO_ALL = """
     restoring.is_guarded staff.has_logins staff.signed_in staff.may staff.sign_in staff.approve staff.recover
     staff.change_password output.printout output.as_bytes output.save_report statements.save
     mailing.must_be_current mailing.mark_sent statements.save_for_mailing scheduling.as_scheduled
-    sending.attachment_of mail_server.give_password"""
+    sending.attachment_of mail_server.give_password proposals.date_of"""
 FORM = {key: str(value) for key, value in (account_row("9") | SET_UP).items()} | {
     **dict.fromkeys(("date", "effective", "start", "last_day"), "2026-03-01"),
     **dict.fromkeys(("amount", "control", "read", "percent", "value", "months", "kwh", "cash", "checks"), "5"),
@@ -97,6 +102,7 @@ FORMS = {"bank_accounts.enroll": {"kind": "checking"}, "plans.make_agreement": {
 FORMS |= {"fee_conversion.turn_into_device": {"fee": "Metering"}, "peak_hours.set_peak_hours": {"month": "2026-03-01"}}
 FORMS |= {"statement_groups.set_group": {"group": "G1"}, "memberships.set_person": {"role": "joint"}}
 FORMS |= {"memberships.set_seasonal_address": {"first": "11/1", "last": "3/1"}}
+FORMS |= {"checks.write_checks": {"first_number": "1"}, "transfers.add_heir": {"member": "H"}}
 FORMS |= {"solar_savings.what_solar_would_save": {f"month{n}": "1" for n in range(1, 13)} | {"used_at_once": "5"}}
 FORMS |= {
     f"mail_server.{name}": {"kind": "receipt", "subject": "A", "text": "{facts}"} for name in ("sample", "save_wording")
@@ -149,6 +155,13 @@ def arguments_for(office, folder):
         "is_wanted": True,
         "is_stopped": True,
         "message_id": 1,
+        "act_id": 1,
+        "status": "cashed",
+        "act": (act := Act("allocation", when, "Words", 5)),
+        "proposal": (proposal := Proposal(act, [], {})),
+        "propose": lambda _: proposal,
+        "reviewed": None,
+        "rehearse": True,
         "changes": {"phone": "555-0100"},
         "meter": "M0000101",
         "table": importers.load_table("reads", MONTH / "reads.csv"),
