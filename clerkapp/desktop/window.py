@@ -60,6 +60,7 @@ UNLISTED = {
     "audit trail": "safekeeping.audit.AuditScreen",
     "backups": "safekeeping.backups.BackupsScreen",
     "bank": "bank.bank_draft.BankScreen",
+    "capital credits": "capital.capital_screen.CapitalScreen",
     "drawers": "payments.drawers.DrawersScreen",
     "e-mail": "mail.outbox_screen.OutboxScreen",
     "empty locations": "moves.empty_locations.EmptyLocationsScreen",
@@ -78,7 +79,7 @@ UNLISTED = {
 # The side list marks these for the screens that belong under them.
 _UNDER = {"account": "members", "bank": "payments", "drawers": "payments", "month end": "reports", "tariff": "tariffs"}
 _UNDER |= {"lights": "tariffs", "meter system": "prepaid", "e-mail": "billing"} | dict.fromkeys(
-    ("member", "membership list", "empty locations"), "members"
+    ("member", "membership list", "empty locations", "capital credits"), "members"
 )
 # These show work in hand, which is gone once they are left.
 _PASSING = ("preview", "rebill", "tariff")
@@ -209,6 +210,7 @@ class MainWindow(QMainWindow):
             "empty locations",
             "meter system",
             "e-mail",
+            "capital credits",
             "month end",
         ):
             add(go, {"bank": "Bank draft"}.get(name, name.capitalize()), partial(self.go, name))

@@ -21,6 +21,7 @@ def _standing(page: MemberPage) -> list[str]:
     lines = [f"{counted(len(page.accounts) - closed, 'open account')}" + f", {closed} closed" * bool(closed)]
     for due, cents in page.owed.schedule.by_date[:2]:
         lines.append(f"Due {spoken(due)}" if cents == page.owed.due_cents else f"{dollars(cents)} is due {spoken(due)}")
+    lines += [f"Capital held: {dollars(page.capital.balance_cents)}"] * bool(page.capital.balance_cents)
     return lines + [f"{FUND_NAMES[fund]} held: {dollars(cents)}" for fund, cents in page.funds.items() if cents]
 
 

@@ -18,6 +18,7 @@ from clerkapp.office.payments.return_letters import letters_waiting
 from clerkapp.office.prepaid import prepaid_accounts
 from clerkapp.office.today.next_steps import Tally, tally
 from clerkapp.store.billing import bills
+from clerkapp.store.capital import capital_checks
 from clerkapp.store.members import accounts
 
 
@@ -35,6 +36,7 @@ class Outlook(NamedTuple):
     return_letters: int
     unmatched_returns: int
     mail: MailStanding
+    capital_checks: int  # to write
 
 
 def outlook(desk: Desk) -> Outlook:
@@ -56,4 +58,5 @@ def outlook(desk: Desk) -> Outlook:
             letters_waiting(books),
             len(waiting_for_a_match(books)),
             mail_standing_in(desk, books),
+            capital_checks.count_due(books),
         )

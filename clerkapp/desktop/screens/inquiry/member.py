@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
+from clerkapp.desktop.screens.capital.member_capital import MemberCapital
 from clerkapp.desktop.screens.groups.group_form import GroupDialog
 from clerkapp.desktop.screens.inquiry import account_lists, member_lists
 from clerkapp.desktop.screens.members import account_forms, member_forms
@@ -119,6 +120,7 @@ class MemberScreen(Screen):
         self.lets = add(
             "&Rentals", Listing(shell, "Rentals", lists.LETS, none, choose=lambda a: shell.open_account(a.id))
         )
+        self.capital = MemberCapital(self, self.tabs, lambda: self.page.member)
         write = look.button("Add a note…", self._on_page(member_forms.add_note))
         self.notes = add("&Notes", Listing(shell, "Notes", lists.NOTES, "No notes. Choose Add a note.", tools=[write]))
         none = "Edits to this member will be listed here."
@@ -128,8 +130,9 @@ class MemberScreen(Screen):
         self._show(member_page(self.shell.desk, subject))
         for listing in self.findChildren(Listing):
             listing.filter.clear()
-        self.tabs.setCurrentIndex(0)
-        self.setFocusProxy(self.accounts)
+        first = self.accounts if self.page.accounts else self.capital.years
+        self.tabs.setCurrentIndex(0 if self.page.accounts else self.capital.tab)
+        self.setFocusProxy(first)
         self.setFocus()
 
     def refresh(self) -> None:
@@ -150,5 +153,6 @@ class MemberScreen(Screen):
         self.people.set_records(page.member.people)
         self.statements.set_records(page.statements)
         self.lets.set_records(page.lets)
+        self.capital.show(page.capital)
         self.notes.set_records(page.notes)
         self.changes.set_records(page.changes)

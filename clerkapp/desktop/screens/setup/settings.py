@@ -86,7 +86,12 @@ _SECTIONS = (
         "Co&rrections and deposits",
     ),
     Section(
-        "Deposits", [Field("deposit_percent", "Interest", "short", "% a year, from today")], "Co&rrections and deposits"
+        "Deposits and capital",
+        [
+            Field("deposit_percent", "Interest", "short", "% a year on deposits, from today"),
+            Field("least_check", "Least check", "short", "dollars of capital credits"),
+        ],
+        "Co&rrections and deposits",
     ),
     Section(
         "Prepaid",

@@ -206,6 +206,9 @@ class TodayScreen(Screen):
             count = counted(slower.to_print, "statement") if slower and slower.to_print else "Counting…"
             tiles.append(Tile("Still to print", count, partial(go, "billing", "unprinted"), "warning"))
         tiles += unattended_tiles.mail_tiles(slower.mail, go) if slower else []
+        if slower and slower.capital_checks:
+            to_write = f"{counted(slower.capital_checks, 'check')} to write"
+            tiles.append(Tile("Capital credits", to_write, partial(go, "capital credits", "checks"), "warning"))
         if month := status.month_to_close:
             tiles.append(Tile("Month end", f"{MONTHS[month.month - 1]} is not closed", partial(go, "month end")))
         if slower and slower.final_bills:
