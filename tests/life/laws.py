@@ -183,7 +183,9 @@ def money_that_we_got(town, account):
     """Laws 5 and 6."""
     view, key = town.view, account.id
     credit = -view.balance(key)
-    came_in = view.standing(key, "payment", "applied", "interest", "adjustment", "opening", "transfer")
+    came_in = view.standing(
+        key, "payment", "applied", "interest", "adjustment", "opening", "transfer", "capital", "offset"
+    )
     got = -sum(min(0, entry.amount_cents) for entry in came_in)
     got -= sum(min(0, bill.total_cents) for bill in view.bills if bill.account_id == key)  # power that we bought
     got -= min(0, sum(entry.amount_cents for entry in view.entries(key, "group_transfer")))

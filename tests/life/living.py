@@ -17,6 +17,7 @@ for _subject in (
     "accounts",
     "bank",
     "billing",
+    "capital",
     "comparisons",
     "generation",
     "groups",

@@ -91,7 +91,7 @@ for _copy in range(4):
 _OFTEN = """
     slip_and_undo slip_and_undo overbill_and_mend rebill_and_back rebill_and_back pay bounce run_prepaid
     next_read_goes_wrong pay_what_the_counter_says pay_what_the_counter_says agree_on_what_is_past_due round_up
-    pay_the_group join_or_leave"""
+    pay_the_group join_or_leave retire_capital"""
 for _copy, _name in enumerate(_OFTEN.split()):
     _add_rule(f"{_name}_{_copy}", _steps_of(_name))
 

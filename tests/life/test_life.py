@@ -20,7 +20,7 @@ NO_BEARING = {
         settings.set_logo prepaid_accounts.low_credit_notices draft_files.save_again month_end.explain
         month_end.renumber month_end.enter_purchase return_letters.lift_cash_only memberships.edit_member
         memberships.set_person memberships.set_seasonal_address memberships.add_member_note
-        landlords.set_third_party""",
+        landlords.set_third_party transfers.add_heir papers.print_checks""",
     "logins, keys and copies of the whole books": """
         staff.new_recovery_code staff.save_login bank_key.change_passphrase bank_key.start_over backups.save_copy
         restoring.restore restoring.move""",
@@ -35,7 +35,7 @@ NO_BEARING = {
     "lists that later work chooses from": """
         fees.remove_listed_fee mappings.save setting_up.choose_rates rates.set_retired""",
     "rehearsals, which post nothing": "counter.vet_payment mappings.try_import",
-    "other ways in to what is simulated": "settings.save tariff_files.import_tariff",
+    "other ways in to what is simulated": "settings.save tariff_files.import_tariff proposals.carry_out",
 }
 
 

@@ -12,7 +12,7 @@ from clerkapp.office import settings
 from clerkapp.office.billing import bill_run, statements
 from clerkapp.office.closing import month_end
 from clerkapp.office.collections import plans, protections
-from clerkapp.office.demo import email, house_rate, lights, prepaid, solar
+from clerkapp.office.demo import capital, email, house_rate, lights, prepaid, solar
 from clerkapp.office.demo.memberships import paid_by_groups, tell_of
 from clerkapp.office.demo.people import PREPAID_HOME, TOWNS, Member, invent
 from clerkapp.office.desk import Clock, Desk, Progress
@@ -202,6 +202,11 @@ def make_demo(
         _import(_on(desk, read_dates[0]), "account-devices", lights.on_accounts([m.row for m in members]))
         deposits = [m.row["account"] for m in members[2::12] if not first[m.trade.rate]]
         _import(_on(desk, read_dates[0]), "deposits", ({"account": number, "amount": "250"} for number in deposits))
+        _import(
+            _on(desk, read_dates[0]),
+            "capital",
+            capital.allocations([m for m in members if not first[m.trade.rate]], read_dates[0].year),
+        )
         for month in range(months + 1):
             progress("Inventing a cooperative's history", month, months + 1)
             start, end, day = read_dates[month], read_dates[month + 1], bill_dates[month + 1]
@@ -221,6 +226,8 @@ def make_demo(
                 )
                 break
             _import(then, "reads", (_read(member, start, end, chance) for member in served))
+            if month == months - 1:
+                capital.retire_the_oldest(read_dates[0].year, then)
             result = bill_run.post_bills(then, bill_run.plan_run(then, {"date": day.isoformat()}))
             if result.run_id:
                 statements.mark_printed(then, [result.run_id])

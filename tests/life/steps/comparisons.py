@@ -101,6 +101,7 @@ UNDONE_BY = {
     "return_by_file": ({}, "undo_import", None),
     "adjust": ({"direction": "credit", "amount": 30_000, "days_ago": 14}, "reverse", {"kind": "adjustment"}),
     "charge_fee": ({"amount": 4100, "days_ago": 35}, "reverse", {"kind": "fee"}),
+    "retire_capital": ({"amount": 30_000}, "undo_capital", None),
     "write_off_all": ({}, "reverse", {"kind": "write_off"}),
     "agree": ({"amount": "half"}, "end_agreement", {}),
     "move_out": ({}, "reopen", {}),
