@@ -10,13 +10,12 @@ from clerkapp.office.inquiry.lookup import Change, held_accounts
 from clerkapp.office.inquiry.matters import Matter, of_several, what_matters
 from clerkapp.office.ledger.overdue import owings
 from clerkapp.office.ledger.owed import Owed, owed_by, owed_together
-from clerkapp.office.members.duplicates import likely_the_same
+from clerkapp.office.members.duplicates import surely_alike
 from clerkapp.office.members.memberships import subject_of
 from clerkapp.rules.ledger.deposits import held_cents
 from clerkapp.rules.ledger.entries import FUNDS, Fund
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.members.group import Group
-from clerkapp.rules.members.likeness import NAME_ALONE
 from clerkapp.rules.members.membership import Membership
 from clerkapp.store import settings
 from clerkapp.store.billing import group_statements
@@ -102,6 +101,6 @@ def member_page(desk: Desk, member_id: int) -> MemberPage:
             notes=sorted(written, reverse=True),
             changes=settings.changes_to(books, [subject_of(member), *(f"member {number}" for number in earlier)]),
             next_change=settings.next_change(books),
-            alike=[(one, why) for one, why in likely_the_same(books, member.contact, member.id) if why != NAME_ALONE],
+            alike=surely_alike(books, member),
             capital=capital_of(books, member.id),
         )

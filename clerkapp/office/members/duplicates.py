@@ -9,7 +9,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.members.memberships import change_contact, numbered, subject_of
 from clerkapp.rules.ledger.entries import FUND_NAMES
 from clerkapp.rules.members.account import Account, Contact
-from clerkapp.rules.members.likeness import name_words, why_alike
+from clerkapp.rules.members.likeness import NAME_ALONE, name_words, why_alike
 from clerkapp.rules.members.membership import Membership, Person
 from clerkapp.rules.members.sought import words_of
 from clerkapp.rules.money import dollars
@@ -23,12 +23,25 @@ from clerkapp.store.members import accounts, groups, memberships, search
 _MOST_LOOKED_AT = 25
 
 
-def likely_the_same(books: Books, contact: Contact, but_for: int = 0) -> list[tuple[Membership, str]]:
-    """Each with why."""
+def _to_seek(contact: Contact) -> list[str]:
     texts = (" ".join(sorted(name_words(contact.name))), contact.phone, " ".join(words_of(contact.address)[:2]))
-    ids = {match.account_id for text in texts if text for match in search.find(books, text, _MOST_LOOKED_AT)}
-    others = memberships.load(books, {account.member_id for account in accounts.load(books, ids)} - {but_for})
+    return [text for text in texts if text]
+
+
+def likely_the_same(books: Books, contact: Contact) -> list[tuple[Membership, str]]:
+    """Each with why."""
+    ids = {match.account_id for text in _to_seek(contact) for match in search.find(books, text, _MOST_LOOKED_AT)}
+    others = memberships.load(books, {account.member_id for account in accounts.load(books, ids)})
     return [(one, why) for one in others.values() if (why := why_alike(contact, one.contact))]
+
+
+def surely_alike(books: Books, member: Membership) -> list[tuple[Membership, str]]:
+    """Those with more in common than a name. It is quick enough for each visit to a member's page."""
+    ids = {key for text in _to_seek(member.contact) for key in search.exactly(books, text, _MOST_LOOKED_AT)}
+    others = memberships.load(books, {account.member_id for account in accounts.load(books, ids)} - {member.id})
+    return [
+        (one, why) for one in others.values() if (why := why_alike(member.contact, one.contact)) and why != NAME_ALONE
+    ]
 
 
 def twice_among(members: Sequence[Membership], new_numbers: set[str]) -> list[tuple[str, str]]:

@@ -157,6 +157,8 @@ def open_to_money_of(books: Books, ids: Ids, day: date) -> set[int]:
 
 
 def eventful(books: Books) -> list[int]:
-    """The accounts with more in their ledgers than bills, gifts, payments and prepaid days."""
-    is_event = entry.c.kind.not_in(("bill", "payment", "prepaid", "round_up")) & entry.c.account_id.is_not(None)
+    """The accounts with more in their ledgers than bills, gifts, payments, capital and prepaid days."""
+    is_event = entry.c.kind.not_in(("bill", "payment", "prepaid", "round_up", "capital")) & entry.c.account_id.is_not(
+        None
+    )
     return sorted(key for (key,) in books.rows(select(entry.c.account_id).where(is_event).distinct()))

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Text, and_, case, delete, func, literal, or_, select
+from sqlalchemy import ColumnElement, Text, and_, case, delete, exists, func, literal, or_, select
 
 from clerkapp.rules.members.membership import ROLES
 from clerkapp.rules.members.slips import near_spellings
@@ -204,6 +204,11 @@ def _match(row: Any, why: str = "", *, is_near: bool = False) -> Match:
     return Match(row.id, row.number, row.name, row.service_address, why, is_near, row.end_date is not None)
 
 
+def exactly(books: Books, text: str, limit: int) -> list[int]:
+    """The accounts, with no guess at a spelling."""
+    return [row.id for row in _exact(books, wanted, limit)] if (wanted := sought(text)).words else []
+
+
 def find(books: Books, text: str, limit: int) -> list[Match]:
     """The account of that number, then names, whole words, payments, parts of words, and last the near matches."""
     wanted = sought(text)
@@ -275,10 +280,10 @@ def without_an_account(books: Books, text: str, limit: int) -> list[Match]:
     is_its_number = func.ltrim(func.lower(member.c.number), "0") == wanted.text.lstrip("0")
     is_named = and_(*(member.c.name.icontains(word, autoescape=True) for word in text.replace(",", " ").split()))
     query = select(*member.c["id", "number", "name", "address"]).where(
-        member.c.id.not_in(select(account.c.member_id)),
+        or_(is_its_number, is_named) if len(text.split()) == 1 else is_named,
+        ~exists().where(account.c.member_id == member.c.id),
         member.c.id.not_in(select(merged_member.c.member_id)),
         ~member.c.number.contains("~"),  # its import was undone
-        or_(is_its_number, is_named),
     )
     rows = books.rows(query.order_by(~is_its_number, member.c.name).limit(limit))
     return [
