@@ -154,11 +154,13 @@ GENERATION_PLANS = _layout(
 )
 CAPITAL = _layout(
     "member year amount",
-    "retired pool name address city state zip country",
+    "retired balance pool name address city state zip country",
     member="mbr, membership, patron",
     year="allocation year, fiscal year, patronage year, alloc year, yr",
     amount="allocated, allocation, amount allocated, allocated amount, original amount, original allocation, amt",
-    retired="amount retired, retired amount, retired to date, retirement, retirements",
+    retired="amount retired, retired amount, retired to date, retirement, retirements, refunded, "
+    "amount refunded, refunded to date, paid, amount paid, paid to date, paid out, redeemed",
+    balance="unretired, unretired balance, remaining, remaining balance, outstanding, current balance",
     pool="allocation type, capital type",
     **{name: ACCOUNTS.other_names[name] for name in ("name", "address", "city", "state", "zip")},
 )

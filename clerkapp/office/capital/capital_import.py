@@ -1,5 +1,6 @@
 """Bringing in the allocations of an old system, with the former members who hold some of them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -14,10 +15,10 @@ from clerkapp.office.import_report import ImportReport
 from clerkapp.office.numbers import Numbers, bare
 from clerkapp.rules.capital.acts import USUAL_POOL, Act, Capital, of_year
 from clerkapp.rules.members.account import Contact
-from clerkapp.rules.members.likeness import name_words
+from clerkapp.rules.members.likeness import are_like
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted
+from clerkapp.rules.wording import counted, listed
 from clerkapp.store.books import Books
 from clerkapp.store.capital import capital_ledger, holders
 from clerkapp.store.capital.capital_ledger import Year
@@ -25,6 +26,7 @@ from clerkapp.store.closing import months
 from clerkapp.store.members import accounts
 
 _AMOUNT = cents(0)
+_A_TOTAL = re.compile(r"\W*((grand|sub|report|year|\d{4})\W*)?totals?(\W+(for|all|\d{4})\b.*)?\W*", re.IGNORECASE)
 
 
 class _Given(NamedTuple):
@@ -36,11 +38,24 @@ class _Given(NamedTuple):
 
 def _contact(cells: Cells) -> Contact:
     """An office has lost touch with many former members, so the address may be blank."""
+    if _A_TOTAL.fullmatch(cells.text("name", 200)):
+        raise Refusal("this is a total, and not a member; take the row out", "name")
     if any(cells.text(name, 400) for name in ("city", "state", "zip")):
         return records.contact_from(cells)
     if cells.text("address", 400) and cells.text("address", 400).lower() not in ("unknown", "none", "n/a"):
         raise Refusal("it must be filled in, or else the whole address left blank", "city")
     return Contact(cells.need("name", words(70)), "", "", "", "")
+
+
+def _amounts(cells: Cells) -> tuple[int, int]:
+    """Allocated and retired. Some files give what is left instead."""
+    amount, left = cells.need("amount", _AMOUNT), cells.optional("balance", _AMOUNT)
+    retired = cells.get("retired", _AMOUNT, 0 if left is None else max(0, amount - left))
+    if retired > amount:
+        raise Refusal(f"{dollars(retired)} is more than the {dollars(amount)} that was allocated", "retired")
+    if left not in (None, amount - retired):
+        raise Refusal(f"it is not {dollars(amount)} allocated less {dollars(retired)} retired", "balance")
+    return amount, retired
 
 
 class _Members:
@@ -65,7 +80,7 @@ class _Members:
             if name and (found := bare(typed)) not in self.new:
                 self.new[bare(typed)] = typed, _contact(cells)
             found, number, known = bare(typed), typed, self.new[bare(typed)][1].name if name else ""
-        if name_words(name) and name_words(known) and name_words(name).isdisjoint(name_words(known)):
+        if name and name != known and not are_like(name, known):
             raise Refusal(f"member {number} is {known}; if that is who this is, leave the name blank", "name")
         return found
 
@@ -83,10 +98,8 @@ def _read(books: Books, rows: Iterable[Row], report: ImportReport) -> tuple[_Mem
                     raise Refusal(f"{year} has not come yet", "year")
                 years[said] = year, pool_named(cells.get("pool", words(20), USUAL_POOL), pools)
                 pools.append(years[said][1])
-            amount, retired = cells.need("amount", _AMOUNT), cells.get("retired", _AMOUNT, 0)
-            if retired > amount:
-                raise Refusal(f"{dollars(retired)} is more than the {dollars(amount)} that was allocated", "retired")
-            found[years[said]].append(_Given(row.line, members.of(row, cells), amount, retired))
+            amounts = _amounts(cells)
+            found[years[said]].append(_Given(row.line, members.of(row, cells), *amounts))
         except Refusal as refusal:
             report.refuse(row.line, refusal)
     return members, found
@@ -98,6 +111,7 @@ def _new_in(books: Books, year: Year, given: list[_Given], members: _Members, re
     brought = capital_ledger.as_keyed(books, year, [act.id for act in own if act.kind == "brought"])
     there: dict[int | str, Capital] = {one.member_id: one for one in brought}
     now: dict[int | str, Capital] = {one.member_id: one for one in capital_ledger.held(books, year=year)}
+    is_allocated_here = any(act.kind == "allocation" for act in own)
     lines, new = dict[int | str, int](), []
     for row in given:
         if isinstance(row.member, str) and row.member not in members.new:
@@ -108,12 +122,18 @@ def _new_in(books: Books, year: Year, given: list[_Given], members: _Members, re
             report.refuse(row.line, Refusal(cause, "member"))
         elif not row.allocated_cents:
             report.skip(row.line, "nothing was allocated")
-        elif any(row.member in held and held[row.member][3:5] == row[2:] for held in (there, now)):
+        elif any(
+            row.member in held and held[row.member][3:5] == row[2:]
+            for held in (there, *[now] * (is_allocated_here or row.member in there))
+        ):
             report.skip(row.line, "this is already there")
         elif old := there.get(row.member):
             has = f"{dollars(old.allocated_cents)}, with {dollars(old.retired_cents)} retired"
             report.refuse(row.line, Refusal(f"this member's {of_year(*year)} was brought in as {has}", "amount"))
-        elif any(act.kind == "allocation" for act in own):
+        elif row.member in now and now[row.member][3:5] == row[2:]:
+            cause = "a transfer or a merge has given this member just this; if it is more, undo the transfer first"
+            report.refuse(row.line, Refusal(cause, "amount"))
+        elif is_allocated_here:
             report.refuse(row.line, Refusal(f"{of_year(*year)} was allocated here", "year"))
         else:
             new.append(row)
@@ -139,6 +159,8 @@ def take_capital(books: Books, rows: Iterable[Row], report: ImportReport) -> Non
     day = min(filter(None, (months.booked_span(books)[0], report.desk.today)))  # with the other opening balances
     proposals.store(books, Proposal(Act("brought", day, f"Brought in from {report.file_name}", balance), changes, {}))
     report.notes.append(f"Of that, {dollars(balance)} is not yet retired. Control totals has each year and pool.")
+    if pools := sorted({one.pool for one in changes} - {USUAL_POOL}):
+        report.notes.append(f"Pools other than the cooperative's own: {listed(pools[:8])}.")
     report.notes += [f"With no account: {counted(len(new), 'former member')}."] * bool(new)
 
 

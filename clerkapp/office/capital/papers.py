@@ -112,17 +112,17 @@ def print_capital(desk: Desk, member_id: int) -> Printout:
 
 def print_letters(desk: Desk, act: Act, *, to_all: bool = False) -> Printout:
     """To those whom no statement tells, in ZIP order."""
-    if act.kind != "allocation" or not act.stands:
-        raise Refusal("Letters tell of an allocation. Choose one that stands.")
     with desk.reading() as books:
+        year = next((year for year, touched in capital_ledger.years(books).items() if act.id in touched), None)
+        if act.kind != "allocation" or year is None:
+            raise Refusal("Letters tell of an allocation. Choose one that stands.")
+        own = capital_ledger.as_keyed(books, year, [act.id])
         told = set() if to_all else capital_ledger.told_on_a_statement(books, act.id)
-        shares = {
-            one.member_id: one for one in capital_ledger.held(books, act_ids=[act.id]) if one.member_id not in told
-        }
+        shares = {one.member_id: one for one in own if one.member_id not in told}
         members, (letterhead, logo) = memberships.load(books, shares.keys()), stationery(books)
     mail = [(one.mail_on(desk.today), one) for one in members.values() if one.contact.address]
     if not mail:
-        raise Refusal("Nobody needs a letter: each member is told on the next statement.")
+        raise Refusal("There is no letter to print: each member is told on a statement, or has no address.")
     pen = Pen(f"Letters, {act.title.lower()}", letterhead.name)
     for to, member in desk.each("Laying out letters", sorted(mail, key=lambda pair: pair[0].mailing_order)):
         paragraphs = (

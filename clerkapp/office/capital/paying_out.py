@@ -12,19 +12,26 @@ from clerkapp.rules.money import dollars
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.wording import counted
 from clerkapp.store import settings
+from clerkapp.store.billing import bills, rebills
 from clerkapp.store.books import Books
 from clerkapp.store.capital import capital_checks, holders
 from clerkapp.store.capital.capital_checks import Share
 from clerkapp.store.capital.holders import OwnAccount
 from clerkapp.store.ledger import ledger
+from clerkapp.store.prepaid import prepaid
 
 
 def _owed_by(books: Books, closed: Collection[int], day: date) -> dict[int, int]:
-    """What was owed on this day and has not been paid since, with the late fees that have fallen due."""
+    """With the late fees that have fallen due. A debt counts even if the retirement is dated before it."""
     owing = [key for key, cents in ledger.balances(books, closed).items() if cents > 0]
     late_fees.assess(books, owing, min(day, books.now.date()))
-    then, now = ledger.balances(books, owing, day), ledger.balances(books, owing)
-    return {key: max(0, min(then[key], now[key])) for key in owing}
+    return {key: max(0, cents) for key, cents in ledger.balances(books, owing).items()}
+
+
+def unsettled(books: Books, closed: Collection[int]) -> set[int]:
+    """Those that have yet to get their final bill, or a rebill. What they owe is not known."""
+    to_come = {*bills.awaiting_final_bill(books), *(stint.account_id for stint in prepaid.unsettled(books, closed))}
+    return (to_come | rebills.flagged(books, closed).keys()) & set(closed)
 
 
 class _Payer:
@@ -34,6 +41,7 @@ class _Payer:
         for one in found:
             self._accounts[one.member_id].append(one)
         self._owed = _owed_by(books, [one.id for one in found if not one.is_open], day)
+        self._unsettled = unsettled(books, [one.id for one in found if not one.is_open])
         ledgers = ledger.entries(books, ledger.with_any(books, "write_off", [one.id for one in found]))
         self._written_off = {key: written_off_cents(own) for key, own in ledgers.items()}
         self._since = {key: max(e.date for e in own if e.kind == "write_off") for key, own in ledgers.items()}
@@ -54,7 +62,8 @@ class _Payer:
             if part := min(cents - recovered - closed, self._owed.get(key, 0)):
                 self.entries.append(self._credit(key, part))
                 closed += part
-        rest, lowest = cents - recovered - closed, next((one.id for one in own if one.is_open), None)
+        to_be_billed = [one.id for one in own if one.is_open] or [one.id for one in own if one.id in self._unsettled]
+        rest, lowest = cents - recovered - closed, next(iter(to_be_billed), None)
         if rest and lowest:
             self.entries.append(self._credit(lowest, rest))
             return Payout(member_id, recovered, closed, rest)

@@ -10,6 +10,7 @@ from clerkapp.formats.cells import Cells, parse_date, whole, words
 from clerkapp.office import approvals, trail
 from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.posting import after_posting
+from clerkapp.rules.calendar import spoken
 from clerkapp.rules.capital.acts import USUAL_POOL, Act, Capital, Payout
 from clerkapp.rules.ledger import entries
 from clerkapp.rules.ledger.entries import Entry, Postings
@@ -102,6 +103,8 @@ def pool_of(cells: Cells, years: Mapping[Year, object]) -> str:
 
 def date_of(desk: Desk, cells: Cells) -> date:
     desk.must_be_near(day := cells.get("date", parse_date, desk.today), "date")
+    if (desk.today - day).days > 5 * 365:
+        raise Refusal(f"{spoken(day)} is years ago", "date")
     return day
 
 

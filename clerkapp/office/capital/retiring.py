@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from clerkapp.formats.cells import Cells, cents, identifier, number, whole
-from clerkapp.office.capital.paying_out import paid_out
+from clerkapp.office.capital.paying_out import paid_out, unsettled
 from clerkapp.office.capital.proposals import YEAR, Proposal, carry_out, date_of, must_be_new, pool_of
 from clerkapp.office.desk import Desk
 from clerkapp.office.members.memberships import numbered
@@ -133,6 +133,11 @@ def _estate(desk: Desk, books: Books, cells: Cells) -> Proposal:
         must_be_new(acts, act)
         raise Refusal(f"member {member.number}, {member.contact.name}, has no capital left", "member")
     _must_follow([one for one in acts if one.id in own and one.stands], day)
+    closed = {one.id: one.number for one in holders.accounts_of(books, [member.id]) if not one.is_open}
+    for key in unsettled(books, closed):
+        raise Refusal(
+            f"Account {closed[key]} has a final bill or a rebill to come. Bill it first. Nothing was changed."
+        )
     changes = [shares.at_present_value(one, rate, cycle, day.year) for one in held]
     act = act._replace(cents=sum(one.retired_cents for one in changes))
     proposal = Proposal(act, changes, holders.named(books, [member.id]), payee=cells.text("payee", 70))

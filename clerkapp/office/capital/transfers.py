@@ -51,6 +51,7 @@ def _propose(desk: Desk, books: Books, cells: Cells) -> Proposal:
     title = f"Transfer from member {giver.number} to {listed([named[key].number for key in percents])}"
     terms = f"{giver.id} " + " ".join(f"{key}:{figure(percent)}" for key, percent in sorted(percents.items()))
     act = Act("transfer", date_of(desk, cells), title, 0, terms, giver.id, reason=cells.reason())
+    desk.must_have_come(act.date, "date")
     must_be_new(capital_ledger.acts(books), act)
     held = [one for one in capital_ledger.held(books, member_ids=[giver.id]) if one.balance_cents]
     changes = [change for one in held for change in shares.split(one, percents)]

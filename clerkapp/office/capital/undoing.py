@@ -1,6 +1,7 @@
 """Undoing an act of capital as a whole, by linked entries."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from datetime import date
 
 from clerkapp.formats.cells import Cells
 from clerkapp.office import trail
@@ -10,6 +11,7 @@ from clerkapp.office.desk import Desk
 from clerkapp.office.ledger.posting import after_posting
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.capital.acts import Act
+from clerkapp.rules.capital.checks import Check
 from clerkapp.rules.ledger.entries import reversal_of
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
@@ -45,6 +47,29 @@ def _must_be_the_last_word(books: Books, act: Act) -> None:
             )
 
 
+def _pay_the_rest(books: Books, void: Sequence[Check], day: date) -> None:
+    """A check may have paid other retirements too."""
+    least, payees = (
+        settings.load(books, Policy).least_check_cents,
+        capital_checks.payees(books, [one.id for one in void]),
+    )
+    payee_of = {one.member_id: payees[one.id] for one in void}
+    estates = {act.id for act in capital_ledger.acts(books) if act.kind == "estate"}
+    for key, left in capital_checks.gathered(books, payee_of.keys()).items():
+        if sum(one.cents for one in left) >= least or any(one.act_id in estates for one in left):
+            capital_checks.add(books, day, {key: left}, payee_of[key])
+
+
+def _estates_opened_again(books: Books, act: Act) -> list[str]:
+    later = [one for one in capital_ledger.acts(books) if one.kind == "estate" and one.stands and one.id > act.id]
+    holding = {
+        one.member_id
+        for one in capital_ledger.held(books, member_ids={a.member_id or 0 for a in later}, act_ids=[act.id])
+    }
+    titles = [one.title for one in later if one.member_id in holding and act.kind == "retirement"]
+    return [f"These hold capital again, and should be paid: {'; '.join(titles)}."] * bool(titles)
+
+
 def _void_its_checks(books: Books, act: Act, undoing: Act) -> list[str]:
     own = capital_checks.of_act(books, act.id)
     if cashed := [str(one.number) for one in own if one.status == "cashed"]:
@@ -52,9 +77,7 @@ def _void_its_checks(books: Books, act: Act, undoing: Act) -> list[str]:
         has = f"Checks {some} have" if cashed[1:] else f"Check {some} has"
         raise Refusal(f"{has} been cashed, so this cannot be undone. Nothing was changed.")
     checks.move(books, own, "void", max([undoing.date, *(one.since for one in own)]), undoing.title)
-    least = settings.load(books, Policy).least_check_cents
-    left = capital_checks.gathered(books, {one.member_id for one in own})
-    capital_checks.add(books, undoing.date, {k: s for k, s in left.items() if sum(one.cents for one in s) >= least})
+    _pay_the_rest(books, own, undoing.date)
     written = [one.number for one in own if one.number]
     if not written:
         return []
@@ -76,7 +99,10 @@ def undo_in(books: Books, act: Act, reason: str, approver: str = "") -> list[str
     capital_ledger.add_undoing(books, undoing._replace(undoes_id=act.id))
     news = _void_its_checks(books, act, undoing)
     trail.record(books, "capital credits", {"capital": act.title}, {"capital": title}, reason)
-    return [*news, *after_posting(books, reversals[1:]).news]
+    followed = after_posting(books, reversals[1:])
+    if late := {fee.account_id for fee in followed.late_fees if fee.amount_cents > 0}:
+        news.append(f"Without the credit, {counted(len(late), 'account')} drew a late fee. Waive any that is unfair.")
+    return [*news, *_estates_opened_again(books, act), *followed.news]
 
 
 def undo(desk: Desk, act_id: int, form: Mapping[str, str]) -> list[str]:

@@ -22,6 +22,7 @@ from clerkapp.rules.calendar import spoken
 from clerkapp.rules.ledger.entries import opening_entries
 from clerkapp.rules.members.account import Account, Contact, Terms
 from clerkapp.rules.members.delivery import Choice
+from clerkapp.rules.members.likeness import are_like
 from clerkapp.rules.metering.usage import Installation, Meter, Read, advance, last_meter
 from clerkapp.rules.money import ZERO, dollars
 from clerkapp.rules.refusal import CONFIRMED, AskFirst, Refusal
@@ -30,6 +31,7 @@ from clerkapp.rules.tariffs.generation import OnPlan, plan_on
 from clerkapp.rules.tariffs.tariff import RateBook
 from clerkapp.store import settings
 from clerkapp.store.books import Books, Ids
+from clerkapp.store.capital import capital_ledger
 from clerkapp.store.ledger import kwh_bank, ledger, orders
 from clerkapp.store.ledger.kwh_bank import KwhEntry
 from clerkapp.store.mail import deliveries
@@ -138,7 +140,11 @@ class Intake:
         self._joining = Joining(books, [new.number for new in candidates])
         self._known_meters = meters.ids_by_number(books, {new.meter.number for new in candidates if new.meter})
         self._member_kva: dict[str, Decimal] = defaultdict(Decimal)
-        for account in accounts.of_members(books, [member.id for member in self._members.values()]):
+        theirs = accounts.of_members(books, [member.id for member in self._members.values()])
+        served = {account.member_id for account in theirs}
+        holding = capital_ledger.holding_any(books, {one.id for one in self._members.values()} - served)
+        self._former = {number: one.contact.name for number, one in self._members.items() if one.id in holding}
+        for account in theirs:
             self._member_kva[account.member] += open_kva([account], date.max)
         for new in {new.number: new for new in candidates if new.number not in self._existing}.values():
             self._member_kva[new.member] += new.terms.kva
@@ -157,6 +163,12 @@ class Intake:
     def accept(self, new: NewAccount) -> None:
         if there := self.already_there(new.number):
             raise Refusal(f"{new.number} is already the account of {there.contact.name}", "account")
+        if (
+            (former := self._former.get(new.member))
+            and new.member == new.number
+            and not are_like(former, new.contact.name)
+        ):
+            raise Refusal(f"member {new.member} is {former}, who holds capital; give another member number", "member")
         if new.meter and new.meter.number in self._meters_taken:
             raise Refusal(
                 f"meter {new.meter.number} is already given to account {self._meters_taken[new.meter.number]}",

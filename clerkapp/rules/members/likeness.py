@@ -29,11 +29,16 @@ def _shared(one: Contact, other: Contact) -> str:
     return "e-mail" * bool(one.email and one.email.casefold() == other.email.casefold())
 
 
+def are_like(name: str, other: str) -> bool:
+    """Each word of the shorter is in the longer, but for a slip."""
+    shorter, longer = sorted((name_words(name), name_words(other)), key=len)
+    return bool(shorter) and all(any(_is_near(word, known) for known in longer) for word in shorter)
+
+
 def why_alike(one: Contact, other: Contact) -> str:
     """Nothing, if they are not. A member who has moved has only the name left."""
     shorter, longer = sorted((name_words(one.name), name_words(other.name)), key=len)
     shared = _shared(one, other)
     if shorter == longer and shorter:
         return f"the same name and {shared}" if shared else NAME_ALONE
-    is_like = shorter and all(any(_is_near(word, known) for known in longer) for word in shorter)
-    return f"a like name, and the same {shared}" if is_like and shared else ""
+    return f"a like name, and the same {shared}" if shared and are_like(one.name, other.name) else ""

@@ -134,7 +134,7 @@ def add_notices(books: Books, act_id: int, account_ids: Mapping[int, int]) -> No
 
 
 def told_on_a_statement(books: Books, act_id: int) -> set[int]:
-    return {key for (key,) in books.rows(select(kept(capital_notice)).where(capital_notice.c.act_id == act_id))}
+    return {key for (key,) in books.rows(select(capital_notice.c.member_id).where(capital_notice.c.act_id == act_id))}
 
 
 def to_tell(books: Books, account_ids: Ids, day: date) -> dict[int, list[Capital]]:

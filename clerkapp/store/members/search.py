@@ -278,9 +278,10 @@ def without_an_account(books: Books, text: str, limit: int) -> list[Match]:
     if not wanted.words:
         return []
     is_its_number = func.ltrim(func.lower(member.c.number), "0") == wanted.text.lstrip("0")
-    is_named = and_(*(member.c.name.icontains(word, autoescape=True) for word in text.replace(",", " ").split()))
+    has = member.c.name.contains if books.is_sqlite else member.c.name.icontains  # SQLite's LIKE ignores case
+    is_named = and_(*(has(word, autoescape=True) for word in text.replace(",", " ").split()))
     query = select(*member.c["id", "number", "name", "address"]).where(
-        or_(is_its_number, is_named) if len(text.split()) == 1 else is_named,
+        or_(is_its_number, is_named) if _digits(text) else is_named,
         ~exists().where(account.c.member_id == member.c.id),
         member.c.id.not_in(select(merged_member.c.member_id)),
         ~member.c.number.contains("~"),  # its import was undone

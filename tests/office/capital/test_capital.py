@@ -231,6 +231,9 @@ def test_a_merged_record_brings_its_capital(office):
         (("1", 2000, 7), "was brought in as .9.00"),
         (("1", 2002, 9), "line 2 also has"),
         (("1", 2001, 1, FORMER), "member 1 is Member 1"),
+        (("1", 2001, 1, {"name": "Member Other"}), "member 1 is Member 1"),
+        (("99999", 2001, 1, {"name": "GRAND TOTAL"}), "this is a total"),
+        (("1", 2001, 5, {"retired": 1, "balance": 3}), "it is not .5.00 allocated less"),
     ],
 )
 def test_a_bad_row_is_named_and_nothing_comes_in(office, row, cause):
@@ -328,3 +331,36 @@ def test_check_finds_damage(office, row, fault):
     with office.desk.transaction("supervisor") as books:
         books.run(text(f"INSERT INTO {row}"))
     assert fault in " ".join(office.faults())
+
+
+def test_nobody_gets_a_check_ahead_of_a_final_bill(office):
+    open_plain(office, "1")
+    bring(office, ("1", 2001, 100), ("1", 2002, 100)).today = "2026-02-02"
+    move_out(office, "2026-02-01", 2000, "1")
+    with pytest.raises(Refusal, match="Account 1 has a final bill"):
+        retiring.retire_estate(office.desk, {"member": "1", "rate": "0", "cycle": "25"})
+    retire(office, 2001, 100)
+    office.today = "2026-02-10"
+    office.bill("2026-02-03")
+    assert (office.balance("1"), register(office)) == ("20.00", [])
+    retire(office, 2002, 100, date="2026-01-31")
+    assert (office.balance("1"), register(office), office.faults()) == ("0.00", [("1", "80.00", "due")], [])
+
+
+def test_an_estates_check_keeps_its_payee_when_an_earlier_retirement_is_undone(office):
+    early = retire(bring(office, ("8", 2001, 20, FORMER)), 2001, 50)
+    retiring.retire_estate(office.desk, {"member": "8", "rate": "0", "cycle": "25", "payee": "Estate of Ada"})
+    assert "hold capital again" in undo(office, early)[0]
+    assert [(row["name"], row["amount"]) for row in office.export("capital-checks")][1] == ("Estate of Ada", "10.00")
+
+
+@pytest.mark.parametrize("column", [{"Refunded": 25}, {"Paid to date": 25}, {"Unretired balance": 75}])
+def test_an_old_systems_words_for_what_is_retired(office, column):
+    assert balances(bring(office, ("8", 2001, 100, FORMER | column))) == {("8", "2001"): "75.00"}
+
+
+def test_a_new_account_does_not_take_over_a_former_members_number(office):
+    bring(office, ("8", 2001, 100, FORMER))
+    with pytest.raises(Refusal, match="member 8 is Ada Gone"):
+        office.account("8", name="Zed Newcomer")
+    office.account("8", name="GONE, ADA M")
