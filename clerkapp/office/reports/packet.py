@@ -11,7 +11,10 @@ from clerkapp.printing.report import packet_pdf
 from clerkapp.rules.refusal import Refusal
 
 # In the packet's order, which has the board's page first.
-OFFERED = sorted((name for name, one in REPORTS.items() if not one.is_of_account), key=lambda name: name != "board")
+OFFERED = sorted(
+    (name for name, one in REPORTS.items() if not one.is_of_account and name != "capital-years"),
+    key=lambda name: name != "board",
+)
 # These have a row for nearly every account, or are wanted once a year, or by few offices.
 _UNUSUAL = (
     "register",
@@ -19,6 +22,7 @@ _UNUSUAL = (
     "deposits",
     "round-up",
     "patronage",
+    "capital",
     "eia-861",
     "generation",
     "kwh-banks",
