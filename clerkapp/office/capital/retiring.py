@@ -63,18 +63,10 @@ def _general(books: Books, act: Act, changes: Sequence[Capital], percents: Mappi
 
 def _by_percent(desk: Desk, books: Books, cells: Cells) -> Proposal:
     years, acts = capital_ledger.years(books), capital_ledger.acts(books)
-    year, percent = (
-        (cells.need("year", YEAR), pool_of(cells, years)),
-        cells.need("percent", number(0, 100, 4, above=True)),
-    )
-    act = Act(
-        "retirement",
-        date_of(desk, cells),
-        "",
-        0,
-        f"{figure(percent)}% {of_year(*year)}",
-        reason=cells.text("reason", 200),
-    )
+    year = cells.need("year", YEAR), pool_of(cells, years)
+    percent = cells.need("percent", number(0, 100, 4, above=True))
+    terms = f"{figure(percent)}% {of_year(*year)}"
+    act = Act("retirement", date_of(desk, cells), "", 0, terms, reason=cells.text("reason", 200))
     must_be_new(acts, act)
     if year not in years:
         others = [pool for other, pool in years if other == year[0]]
