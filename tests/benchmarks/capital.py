@@ -13,11 +13,12 @@ from dataclasses import replace
 from datetime import date
 from random import Random
 
+from clerkapp.desktop import app
 from clerkapp.office.closing import month_end
-from clerkapp.office.inquiry.member_page import member_page
 from clerkapp.store.capital import holders
 from clerkapp.store.closing import months
 from tests.capital_books import FORMER
+from tests.desktop.keyboard import Clerk
 from tests.sample_office import SampleOffice
 
 MEMBERS, YEARS = 30_000, 40
@@ -36,6 +37,21 @@ def timed(path, *words):
     )
 
 
+def open_pages(office, keys):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    qt, program, waits = app.application(), app.Program("clerk", office.clock), []
+    program.begin(office.path)
+    clerk = Clerk(program)
+    for key in keys:
+        clerk.settle()
+        began = time.perf_counter()
+        clerk.window.go("member", key)
+        qt.processEvents()
+        clerk.window.grab()
+        waits.append(round((time.perf_counter() - began) * 1000))
+    print(json.dumps({"a member's page, ms": [statistics.median(waits[1:]), max(waits[1:])]}))
+
+
 def main(path):
     office, chance = SampleOffice(path), Random(1)
     with office.desk.reading() as books:
@@ -51,12 +67,7 @@ def main(path):
     timed(path, "import", "capital", str(file))
     timed(path, "allocate-capital", "--year", str(year), "--margin", "1000000", "--date", office.today)
     timed(path, "retire-capital", "--year", str(year - YEARS), "--percent", "100", "--date", office.today)
-    waits = []
-    for key in list(known)[:: len(known) // 21]:
-        began = time.perf_counter()
-        member_page(office.desk, key)
-        waits.append(time.perf_counter() - began)
-    print(json.dumps({"a member's page, ms": round(statistics.median(waits) * 1000)}))
+    open_pages(office, list(known)[:: len(known) // 21])
     timed(path, "check")
 
 
