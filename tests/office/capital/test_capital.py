@@ -364,3 +364,30 @@ def test_a_new_account_does_not_take_over_a_former_members_number(office):
     with pytest.raises(Refusal, match="member 8 is Ada Gone"):
         office.account("8", name="Zed Newcomer")
     office.account("8", name="GONE, ADA M")
+
+
+def test_a_row_that_matches_an_inheritance_is_not_skipped_in_silence(office):
+    bring(office, ("8", 2002, 30, FORMER), ("9", 2001, 1, FORMER))
+    form = {"member": "8", "to1": "9", "percent1": "100", "reason": "Will"}
+    with pytest.raises(Refusal, match="has not come yet"):
+        transfers.transfer(office.desk, form | {"date": "2027-03-01"})
+    transfers.transfer(office.desk, form)
+    with pytest.raises(Refusal, match="undo the transfer first"):
+        bring(office, ("9", 2002, 30))
+    with pytest.raises(Refusal, match="years ago"):
+        retire(office, 2002, 10, date="2016-12-21")
+
+
+def test_a_share_is_told_even_if_its_record_has_been_merged(office):
+    done = allocate(a_closed_year(office))
+    duplicates.merge(office.desk, office.page("1").account.member_id, {"member": "10"})
+    assert "is $3.33" in words_of(papers.print_letters(office.desk, done.act))
+
+
+def test_an_undoing_that_leaves_a_member_late_says_so(office):
+    open_plain(office, "1")
+    office.month(2, 2000, "1")
+    bring(office, ("1", 2001, 120)).today = "2026-02-10"
+    done, office.today = retire(office, 2001, 100), "2026-03-01"
+    assert office.late_fees(office.today) == []
+    assert "1 account drew a late fee" in undo(office, done)[0]
