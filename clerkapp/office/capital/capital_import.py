@@ -35,6 +35,12 @@ class _Given(NamedTuple):
     allocated_cents: int
     retired_cents: int
 
+    def is_just(self, held: Capital | None) -> bool:
+        return held is not None and (held.allocated_cents, held.retired_cents) == (
+            self.allocated_cents,
+            self.retired_cents,
+        )
+
 
 def _contact(cells: Cells) -> Contact:
     """An office has lost touch with many former members, so the address may be blank."""
@@ -114,6 +120,7 @@ def _new_in(books: Books, year: Year, given: list[_Given], members: _Members, re
     is_allocated_here = any(act.kind == "allocation" for act in own)
     lines, new = dict[int | str, int](), []
     for row in given:
+        is_as_brought, is_as_held = row.is_just(there.get(row.member)), row.is_just(now.get(row.member))
         if isinstance(row.member, str) and row.member not in members.new:
             cause = "there is no such member; for a former member, give the name and address too"
             report.refuse(row.line, Refusal(cause, "member"))
@@ -122,15 +129,12 @@ def _new_in(books: Books, year: Year, given: list[_Given], members: _Members, re
             report.refuse(row.line, Refusal(cause, "member"))
         elif not row.allocated_cents:
             report.skip(row.line, "nothing was allocated")
-        elif any(
-            row.member in held and held[row.member][3:5] == row[2:]
-            for held in (there, *[now] * (is_allocated_here or row.member in there))
-        ):
+        elif is_as_brought or (is_as_held and (is_allocated_here or row.member in there)):
             report.skip(row.line, "this is already there")
         elif old := there.get(row.member):
             has = f"{dollars(old.allocated_cents)}, with {dollars(old.retired_cents)} retired"
             report.refuse(row.line, Refusal(f"this member's {of_year(*year)} was brought in as {has}", "amount"))
-        elif row.member in now and now[row.member][3:5] == row[2:]:
+        elif is_as_held:
             cause = "a transfer or a merge has given this member just this; if it is more, undo the transfer first"
             report.refuse(row.line, Refusal(cause, "amount"))
         elif is_allocated_here:
