@@ -2,6 +2,7 @@
 
 from tests.capital_books import FORMER, a_closed_year, balances, bring
 from tests.desktop.keyboard import assert_reachable, rows
+from tests.logins import add_staff
 from tests.plain_rate import open_plain
 
 
@@ -115,3 +116,22 @@ def test_a_former_members_page_prints_transfers_and_pays_an_estate(launch, offic
     clerk.use("Print the worksheet")
     assert "1.102500 $90.70 $9.30" in clerk.save_and_read(office.path.with_name("estate.pdf"))
     assert office.export("capital-checks")[0]["name"] == "Estate of Ada Gone"
+
+
+def test_a_supervisor_approves_at_the_clerks_desk_and_a_small_sum_is_paid(launch, office):
+    def sign(name):
+        clerk.fill({"Name": name, "Password": f"{name * 2}\n"})
+
+    add_staff(bring(office, ("8", 2003, 200, FORMER)))
+    clerk = launch()
+    sign("Bertie")
+    clerk.go("Capital credits")
+    clerk.menu("Retire", "A percent of a year")
+    clerk.type("10\n")
+    post(clerk)
+    assert "needs a second person: Susan" in clerk.sees and balances(office) == {("8", "2003"): "200.00"}
+    sign("Susan")
+    assert (balances(office), rows(clerk.screen.acts)[0]["Approved by"]) == ({("8", "2003"): "180.00"}, "Susan")
+    clerk.open_account("ada gone")
+    clerk.menu("Pay or move", "Pay what has gathered")
+    assert [row["amount"] for row in office.export("capital-checks")] == ["20.00"]
