@@ -17,6 +17,11 @@ def listed(words: Sequence[str], joiner: str = "and") -> str:
     return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} {joiner} {words[-1]}"
 
 
+def some_of(words: Sequence[str], most: int = 5) -> str:
+    """a, b and 7 more."""
+    return listed([*words[:most], f"{len(words) - most:,} more"] if words[most:] else words)
+
+
 _NO_BASE_LETTER = str.maketrans("łøđħı’", "lodhi'")
 
 

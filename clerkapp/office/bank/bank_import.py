@@ -18,7 +18,7 @@ from clerkapp.rules.bank.banking import BankAccount, BankKind, SecCode, is_routi
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.members.account import Account
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted, listed
+from clerkapp.rules.wording import counted, some_of
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
 from clerkapp.store.members import accounts, groups
@@ -156,14 +156,10 @@ def _sealed(given: Given, key: str, report: ImportReport) -> BankAccount:
     return BankAccount(account.id, *details, ready_on, today, draw_day=given.draw_day, cap_cents=given.cap_cents)
 
 
-def _some(words: Sequence[str]) -> str:
-    return listed([*words[:5], f"{len(words) - 5:,} more"] if words[5:] else words)
-
-
 def _notes(taken: Sequence[tuple[Row, Given]]) -> Iterable[str]:
     if mended := [str(row.line) for row, _ in taken if _lacks_its_zero(row.cells["routing"])]:
         yield (
-            f"A routing number had lost its leading zero, which is put back: line {_some(mended)}. "
+            f"A routing number had lost its leading zero, which is put back: line {some_of(mended)}. "
             "Bank account numbers in this file may have lost zeros too, and that cannot be told from the file: "
             "check them against the old system."
         )
@@ -172,7 +168,7 @@ def _notes(taken: Sequence[tuple[Row, Given]]) -> Iterable[str]:
     ]:
         yield (
             f"Excel turns digits after the {_EXCEL_DIGITS}th into zeros. "
-            f"Check the bank account number of line {_some(rounded)}."
+            f"Check the bank account number of line {some_of(rounded)}."
         )
     if waiting := sum(one.needs_prenote for _, one in taken):
         yield f"{counted(waiting, 'prenote')} will go in the next draft file."
@@ -191,7 +187,7 @@ def _one_for_each_account(parsed: Sequence[tuple[Row, Given]], report: ImportRep
             for row, _ in repeats:
                 report.skip(row.line, f"it repeats line {first_row.line}")
         else:
-            lines = _some([str(row.line) for row, _ in own])
+            lines = some_of([str(row.line) for row, _ in own])
             for row, _ in own:
                 cause = f"account {first.account.number} is on lines {lines}, with different details; keep one"
                 report.refuse(row.line, Refusal(cause, "account"))
@@ -249,7 +245,7 @@ def take_bank_accounts(books: Books, rows: Iterable[Row], report: ImportReport) 
     report.taken = len(taken)
     report.notes += _notes(taken)
     if left:
-        report.notes.append(f"Not enrolled again, having left bank draft: account {_some(left)}.")
+        report.notes.append(f"Not enrolled again, having left bank draft: account {some_of(left)}.")
 
 
 def undo_bank_accounts(books: Books, keys: range, reason: str) -> str:
@@ -263,9 +259,11 @@ def undo_bank_accounts(books: Books, keys: range, reason: str) -> str:
     if promised := bank.with_a_promised_draft(books, standing):
         numbers = [number for number, _ in accounts.names(books, promised).values()]
         said.append(
-            f'A statement has said "Paid by bank draft" to account {_some(numbers)}, and has not been drawn: '
+            f'A statement has said "Paid by bank draft" to account {some_of(numbers)}, and has not been drawn: '
             "enroll each again, or tell the member to pay another way."
         )
     if left := [number for number, _ in accounts.names(books, ids - enrolled.keys()).values()]:
-        said.append(f"Before importing the file again, take out those who had left bank draft: account {_some(left)}.")
+        said.append(
+            f"Before importing the file again, take out those who had left bank draft: account {some_of(left)}."
+        )
     return " ".join(said)

@@ -15,7 +15,7 @@ from clerkapp.rules.capital.checks import Check
 from clerkapp.rules.ledger.entries import reversal_of
 from clerkapp.rules.policy import Policy
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted, listed
+from clerkapp.rules.wording import counted, listed, some_of
 from clerkapp.store import settings
 from clerkapp.store.books import Books
 from clerkapp.store.capital import capital_checks, capital_ledger
@@ -73,7 +73,7 @@ def _estates_opened_again(books: Books, act: Act) -> list[str]:
 def _void_its_checks(books: Books, act: Act, undoing: Act) -> list[str]:
     own = capital_checks.of_act(books, act.id)
     if cashed := [str(one.number) for one in own if one.status == "cashed"]:
-        some = listed([*cashed[:5], f"{len(cashed) - 5:,} more"] if cashed[5:] else cashed)
+        some = some_of(cashed)
         has = f"Checks {some} have" if cashed[1:] else f"Check {some} has"
         raise Refusal(f"{has} been cashed, so this cannot be undone. Nothing was changed.")
     checks.move(books, own, "void", max([undoing.date, *(one.since for one in own)]), undoing.title)

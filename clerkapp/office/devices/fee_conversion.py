@@ -15,7 +15,7 @@ from clerkapp.rules.money import dollars, to_cents
 from clerkapp.rules.refusal import Refusal, ask_first
 from clerkapp.rules.tariffs.devices import DevicePrice, Fitted, price_on
 from clerkapp.rules.tariffs.fees import MonthlyFee
-from clerkapp.rules.wording import counted, listed
+from clerkapp.rules.wording import counted, some_of
 from clerkapp.store.books import Books, Ids
 from clerkapp.store.members import accounts, fees
 from clerkapp.store.tariffs import devices
@@ -70,7 +70,7 @@ def turn_into_device(desk: Desk, form: Mapping[str, str], account_id: int | None
             fees.end_monthly(books, fee.id, first)
             trail.record(books, trail.of_account(account), {f"{name} ends": fee.end}, {f"{name} ends": first})
         if changed:
-            some = listed([*changed[:3], f"{len(changed) - 3:,} more"] if changed[3:] else changed)
+            some = some_of(changed, 3)
             ask_first(form, f"This changes the monthly price on {counted(len(changed), 'account')}: {some}.", "device")
         account_devices.fit(books, new, f"In place of the monthly fee {name}.")
         return len(running)

@@ -17,7 +17,7 @@ from clerkapp.office.metering.interval_import import FILLED_IN
 from clerkapp.rules.ledger.entries import reversal_of, standing
 from clerkapp.rules.money import dollars
 from clerkapp.rules.refusal import Refusal
-from clerkapp.rules.wording import counted, listed
+from clerkapp.rules.wording import counted, listed, some_of
 from clerkapp.store.bank import bank
 from clerkapp.store.books import Books
 from clerkapp.store.capital import capital_ledger
@@ -37,7 +37,7 @@ def list_imports(desk: Desk) -> list[Import]:
 
 def _refuse_for(names: Sequence[str], cause: str) -> None:
     if names:
-        some = listed([*names[:5], f"{len(names) - 5:,} more"] if names[5:] else names)
+        some = some_of(names)
         raise Refusal(f"This import cannot be undone, because of {some}: {cause}. Nothing was changed.")
 
 

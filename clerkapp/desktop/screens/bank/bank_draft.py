@@ -26,7 +26,7 @@ from clerkapp.office.bank.bank_returns import Answer
 from clerkapp.office.bank.draft_files import ListedFile, Planned
 from clerkapp.rules.calendar import spoken
 from clerkapp.rules.money import dollars
-from clerkapp.rules.wording import listed
+from clerkapp.rules.wording import some_of
 
 _NACHA = {"NACHA file": "ach txt"}
 _PLANNED: list[Column[Planned]] = [
@@ -71,8 +71,7 @@ _STATES = {
 def _left_for_a_rebill(planned: Sequence[Planned]) -> list[str]:
     """These have money to draw, so the clerk must come back to them."""
     numbers = [one.account for one in planned if one.left_out == draft_files.WAITS_FOR_REBILL]
-    some = [*numbers[:5], f"{len(numbers) - 5:,} more"] if numbers[5:] else numbers
-    return [f"Left out until rebilled: {listed(some)}."] if numbers else []
+    return [f"Left out until rebilled: {some_of(numbers)}."] if numbers else []
 
 
 def _answer_list(shell: Shell, tools: Sequence[look.Placeable] | None) -> Listing[Answer]:
